@@ -1,0 +1,117 @@
+//! One file of a wiki, parsed.
+
+use crate::markdown::{self, Prose};
+use crate::talk::{self, Talk};
+use crate::{Code, Diagnostic, FrontMatter, HeldBack, Source, front_matter};
+
+/// The size of the largest Markdown file that is read.
+pub const MAX_FILE_BYTES: usize = 16 << 20;
+
+/// What a Markdown file's name says about it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct FileName<'a> {
+    /// The path without `.md` or `.talk.md`.
+    pub stem: &'a str,
+    /// Whether the name ends in `.talk.md`.
+    pub is_talk: bool,
+}
+
+impl<'a> FileName<'a> {
+    /// `None` unless `path` ends in `.md` or `.markdown`, in any letter case.
+    pub fn parse(path: &'a str) -> Option<Self> {
+        let stem = without_suffix(path, ".md").or_else(|| without_suffix(path, ".markdown"))?;
+        let article = without_suffix(stem, ".talk");
+        Some(Self { stem: article.unwrap_or(stem), is_talk: article.is_some() })
+    }
+}
+
+fn without_suffix<'a>(text: &'a str, suffix: &str) -> Option<&'a str> {
+    let (stem, end) = text.split_at_checked(text.len().checked_sub(suffix.len())?)?;
+    end.eq_ignore_ascii_case(suffix).then_some(stem)
+}
+
+/// An article or a talk page.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Document {
+    /// The text that may be published.
+    pub source: Source,
+    /// The fields above the text.
+    pub front_matter: FrontMatter,
+    /// The text below the front matter.
+    pub body: Body,
+    /// The `%% comments %%` cut from an article, so that the files they use can be held back.
+    pub comments: Option<Prose>,
+    /// What is wrong with the file, as far as can be told without the rest of the wiki.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// What follows a file's front matter.
+#[derive(Debug)]
+pub enum Body {
+    /// `doc/v1`.
+    Article(Prose),
+    /// `talk/v1`.
+    Talk(Talk),
+}
+
+impl Document {
+    /// Parses a file. `path` runs from the wiki's root, and tells a talk page from an article.
+    ///
+    /// ```
+    /// use talkwiki_parser::{Document, talk::Status};
+    ///
+    /// let text = "## [BUG] Late\n\nBy an hour.\n— *ann · 2026-04-22T14:00Z*\nFixes: #4\n";
+    /// let document = Document::parse("pages/tide.talk.md", text.as_bytes());
+    /// assert_eq!(document.talk().unwrap().topics[0].status(), Status::Closed);
+    /// ```
+    pub fn parse(path: &str, bytes: &[u8]) -> Self {
+        if bytes.len() > MAX_FILE_BYTES {
+            let message = "this file is larger than the limit of 16 MiB";
+            let hint = "split it into several pages";
+            return Self::unreadable(Diagnostic::new(Code::Limit, path, message, hint));
+        }
+        let is_talk = FileName::parse(path).is_some_and(|name| name.is_talk);
+        let mut diagnostics = Vec::new();
+        let mut source = Source::decode(path, bytes, &mut diagnostics);
+        let (front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
+        let mut comments = None;
+        let body = if is_talk {
+            Body::Talk(talk::parse(&source, body_start, &mut diagnostics))
+        } else {
+            let cuts = markdown::find_comments(&source, body_start, &mut diagnostics);
+            if !cuts.is_empty() {
+                let cut_text: Vec<_> = cuts.iter().map(|cut| &source.text()[cut.clone()]).collect();
+                let cut_source = Source::new(path, &cut_text.join("\n\n"));
+                comments = Some(Prose::article(&cut_source, 0, &mut Vec::new()));
+                source = source.without(&cuts);
+            }
+            Body::Article(Prose::article(&source, body_start, &mut diagnostics))
+        };
+        Self { source, front_matter, body, comments, diagnostics }
+    }
+
+    /// Stands in for the file that `cause` names. It is held back, and so is its talk page.
+    pub fn unreadable(cause: Diagnostic) -> Self {
+        let mut document = Self::parse(&cause.file, b"");
+        document.front_matter.held_back = Some(HeldBack::Unclear);
+        document.diagnostics.push(cause);
+        document
+    }
+
+    /// The text of an article.
+    pub fn article(&self) -> Option<&Prose> {
+        match &self.body {
+            Body::Article(prose) => Some(prose),
+            Body::Talk(_) => None,
+        }
+    }
+
+    /// The discussion on a talk page.
+    pub fn talk(&self) -> Option<&Talk> {
+        match &self.body {
+            Body::Article(_) => None,
+            Body::Talk(talk) => Some(talk),
+        }
+    }
+}

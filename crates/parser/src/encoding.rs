@@ -1,0 +1,89 @@
+//! Turns bytes, however an editor saved them, into text with `\n` line ends.
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// How a file's characters are stored.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    /// UTF-8, where any byte that is not valid is read as Windows-1252. Agents append UTF-8 to
+    /// files that an old editor saved, so one file can hold both.
+    Bytes,
+    Utf16 {
+        big_endian: bool,
+    },
+    Utf32 {
+        big_endian: bool,
+    },
+}
+
+impl Encoding {
+    pub(crate) fn detect(bytes: &[u8]) -> Self {
+        match bytes {
+            [0xFF, 0xFE, 0, 0, ..] => Self::Utf32 { big_endian: false },
+            [0, 0, 0xFE, 0xFF, ..] => Self::Utf32 { big_endian: true },
+            [0xFF, 0xFE, ..] => Self::Utf16 { big_endian: false },
+            [0xFE, 0xFF, ..] => Self::Utf16 { big_endian: true },
+            _ => Self::unmarked_utf16(bytes).unwrap_or(Self::Bytes),
+        }
+    }
+
+    /// Spaces and line ends give UTF-16 of any script its zero bytes, all on one side.
+    fn unmarked_utf16(bytes: &[u8]) -> Option<Self> {
+        let sample = &bytes[..bytes.len().min(1024)];
+        memchr::memchr(0, sample).filter(|_| bytes.len().is_multiple_of(2))?;
+        let zeros = |side| sample.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
+        let (even, odd) = (zeros(0), zeros(1));
+        let (most, least) = (even.max(odd), even.min(odd));
+        (most >= 2 && most * 20 >= sample.len() && least * 4 < most)
+            .then_some(Self::Utf16 { big_endian: even > odd })
+    }
+}
+
+pub(crate) struct Decoded {
+    pub text: String,
+    /// Where in `text` the first character stands that had to be read as Windows-1252.
+    pub first_guess: Option<usize>,
+}
+
+pub(crate) fn decode(bytes: &[u8]) -> Decoded {
+    let mut first_guess = None;
+    let text = match Encoding::detect(bytes) {
+        Encoding::Bytes => match std::str::from_utf8(bytes) {
+            Ok(text) => text.to_owned(),
+            Err(_) => {
+                let mut text = String::with_capacity(bytes.len());
+                for chunk in bytes.utf8_chunks() {
+                    text.push_str(chunk.valid());
+                    if first_guess.is_none() {
+                        first_guess = Some(normalize(text.clone()).len());
+                    }
+                    text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+                }
+                text
+            }
+        },
+        Encoding::Utf16 { big_endian } => {
+            let encoding = if big_endian { UTF_16BE } else { UTF_16LE };
+            encoding.decode_without_bom_handling(bytes).0.into_owned()
+        }
+        Encoding::Utf32 { big_endian } => {
+            let unit = if big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+            let character = |&bytes| char::from_u32(unit(bytes)).unwrap_or('\u{FFFD}');
+            bytes.as_chunks().0.iter().map(character).collect()
+        }
+    };
+    let mut text = normalize(text);
+    if !text.is_empty() && !text.ends_with('\n') {
+        text.push('\n');
+    }
+    Decoded { text, first_guess }
+}
+
+fn normalize(mut text: String) -> String {
+    let marks = text.len() - text.trim_start_matches('\u{FEFF}').len();
+    text.drain(..marks);
+    if memchr::memchr2(b'\r', 0, text.as_bytes()).is_some() {
+        text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{FFFD}");
+    }
+    text
+}

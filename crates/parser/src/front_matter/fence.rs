@@ -1,0 +1,64 @@
+//! Finds the front matter block.
+
+use std::ops::Range;
+
+use super::{fields, recover};
+use crate::source::lines_from;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Syntax {
+    Yaml,
+    Toml,
+}
+
+pub(super) struct Block {
+    pub syntax: Syntax,
+    pub opening: Range<usize>,
+    pub content: Range<usize>,
+    pub body_start: usize,
+    pub is_closed: bool,
+}
+
+pub(super) fn find(text: &str) -> Option<Block> {
+    let mut lines = lines_from(text, 0);
+    let (start, first) = lines.find(|(_, line)| !line.trim().is_empty())?;
+    let syntax = fence_of(first)?;
+    let opening = start..start + first.len();
+    let content_start = text.len().min(opening.end + 1);
+    let closes = |line: &str| fence_of(line) == Some(syntax) && !line.starts_with("  ");
+    let closing = lines
+        .find(|(_, line)| closes(line) || line.trim_end() == "..." || *line == first)
+        .map(|(start, line)| start..text.len().min(start + line.len() + 1));
+
+    let first_blank = || text[opening.end..].find("\n\n").map(|at| opening.end + at + 1);
+    let content_end = closing.as_ref().map(|line| line.start).or_else(first_blank);
+    let content = content_start..content_end.unwrap_or(text.len());
+    let body_start = closing.as_ref().map_or(content.end, |line| line.end);
+    holds_fields(&text[content.clone()], closing.is_some()).then_some(Block {
+        syntax,
+        opening,
+        content,
+        body_start,
+        is_closed: closing.is_some(),
+    })
+}
+
+fn fence_of(line: &str) -> Option<Syntax> {
+    let line = line.trim();
+    let line = line.strip_suffix("yaml").unwrap_or(line);
+    let is_run_of = |mark| line.len() >= 3 && line.bytes().all(|byte| byte == mark);
+    is_run_of(b'-').then_some(Syntax::Yaml).or(is_run_of(b'+').then_some(Syntax::Toml))
+}
+
+/// Tells front matter from a page that opens with a horizontal rule.
+fn holds_fields(content: &str, is_closed: bool) -> bool {
+    fn key(line: &str) -> Option<&str> {
+        recover::key_and_value(line).map(|(key, _)| key)
+    }
+    let mut lines = content.lines().map(str::trim).filter(|line| !line.is_empty());
+    let opens_with_key = match lines.find(|line| !line.starts_with('#')) {
+        Some(line) => key(line).is_some() || line.starts_with(['{', '[']) && !line.contains("]("),
+        None => !content.starts_with('\n') || content.trim().is_empty(),
+    };
+    (is_closed && opens_with_key) || content.lines().filter_map(key).any(fields::is_known)
+}

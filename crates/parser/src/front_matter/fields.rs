@@ -1,0 +1,221 @@
+//! Gives front matter entries their meaning.
+
+use foldhash::{HashSet, HashSetExt};
+use serde_json::Value;
+
+use super::{Entry, FrontMatter, HeldBack, normal_key, recover};
+use crate::source::lines_from;
+use crate::time::DateFault;
+use crate::{Code, Diagnostic, Source, Time};
+
+const ACCESS_KEYS: [&str; 3] = ["access", "draft", "publish"];
+const COMMON_KEYS: [&str; 8] =
+    ["schema", "slug", "title", "summary", "section", "lastupdated", "tags", "talkfor"];
+/// Warnings about single keys stop here: each costs a search for its line.
+const MAX_WARNINGS: usize = 20;
+
+pub(super) fn decides_access(key: &str) -> bool {
+    ACCESS_KEYS.contains(&normal_key(key).as_str())
+}
+
+pub(super) fn is_known(key: &str) -> bool {
+    decides_access(key) || COMMON_KEYS.contains(&normal_key(key).as_str())
+}
+
+pub(super) fn fill(
+    fields: &mut FrontMatter,
+    entries: Vec<Entry>,
+    source: &Source,
+    is_talk: bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let mut warnings = 0;
+    for entry in entries.into_iter().flat_map(unfold) {
+        if let Err((code, message, hint)) = set(fields, &entry, is_talk) {
+            if code == Code::UnclearAccess {
+                fields.held_back.get_or_insert(HeldBack::Unclear);
+            }
+            warnings += 1;
+            if warnings <= MAX_WARNINGS {
+                let line = fields.line_of(source, &entry.key);
+                diagnostics.push(source.diagnostic(code, line, message, hint));
+            }
+        }
+    }
+}
+
+/// Nobody knows where unclosed front matter ends, so a key about access counts wherever it is.
+pub(super) fn hold_back_if_named(
+    fields: &mut FrontMatter,
+    source: &Source,
+    from: usize,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let names_access = |line| recover::key_and_value(line).is_some_and(|(k, _)| decides_access(k));
+    if let Some((start, line)) =
+        lines_from(source.text(), from).find(|(_, line)| names_access(line))
+    {
+        fields.held_back.get_or_insert(HeldBack::Unclear);
+        diagnostics.push(source.diagnostic(
+            Code::UnclearAccess,
+            start..start + line.len(),
+            "this may belong to the unclosed front matter, so the page is not published",
+            "close the front matter",
+        ));
+    }
+}
+
+/// Lifts the keys of YAML's `<<` merge, and of Zola's `[extra]` and `[taxonomies]`, to the top.
+fn unfold(entry: Entry) -> Vec<Entry> {
+    match (entry.key.as_str(), entry.value, entry.as_typed) {
+        ("<<" | "extra" | "taxonomies", Value::Object(values), Value::Object(as_typed)) => values
+            .into_iter()
+            .zip(as_typed.into_values())
+            .flat_map(|((key, value), as_typed)| unfold(Entry { key, value, as_typed }))
+            .collect(),
+        ("<<", Value::Array(values), Value::Array(as_typed)) => values
+            .into_iter()
+            .zip(as_typed)
+            .flat_map(|(value, as_typed)| unfold(Entry { key: "<<".into(), value, as_typed }))
+            .collect(),
+        (_, value, as_typed) => vec![Entry { key: entry.key, value, as_typed }],
+    }
+}
+
+type Complaint = (Code, String, String);
+
+fn set(fields: &mut FrontMatter, entry: &Entry, is_talk: bool) -> Result<(), Complaint> {
+    let value = &entry.as_typed;
+    let mut hold_back_if = |condition: bool, reason| {
+        if condition {
+            fields.held_back.get_or_insert(reason);
+        }
+    };
+    match normal_key(&entry.key).as_str() {
+        "access" => hold_back_if(!is_public(entry)?, HeldBack::Private),
+        "draft" => hold_back_if(required_flag(entry)?, HeldBack::Draft),
+        "publish" => hold_back_if(!required_flag(entry)?, HeldBack::Private),
+        "schema" => check_schema(text(entry)?, is_talk)?,
+        "slug" => fields.slug = text(entry)?,
+        "title" => fields.title = text(entry)?,
+        "summary" => fields.summary = text(entry)?.or(fields.summary.take()),
+        "description" => fields.summary = fields.summary.take().or(text(entry)?),
+        "section" => fields.section = text(entry)?,
+        "sourcetype" => fields.source_type = text(entry)?,
+        "lang" => fields.lang = text(entry)?,
+        "template" => fields.template = text(entry)?,
+        "talkfor" => fields.talk_for = text(entry)?,
+        "lastupdated" => fields.last_updated = date(entry)?,
+        "tags" | "tag" => fields.tags = tags(value),
+        "aliases" | "alias" => fields.aliases = list(value),
+        other => {
+            fields.extra.insert(entry.key.clone(), entry.value.clone());
+            match other {
+                // Other generators' ways to say the same.
+                "published" => hold_back_if(flag(value) == Some(false), HeldBack::Private),
+                "private" => hold_back_if(flag(value) == Some(true), HeldBack::Private),
+                "updated" | "lastmod" => fields.last_updated = fields.last_updated.or(date(entry)?),
+                "date" => fields.date = date(entry)?,
+                _ if value == "private" && strsim::osa_distance(other, "access") <= 2 => {
+                    return Err(unclear(entry, "spell the key `access`"));
+                }
+                _ => {}
+            }
+        }
+    }
+    Ok(())
+}
+
+fn unclear(entry: &Entry, hint: &str) -> Complaint {
+    let message = format!("`{}` is unclear, so the page is not published", entry.key);
+    (Code::UnclearAccess, message, hint.to_owned())
+}
+
+fn is_public(entry: &Entry) -> Result<bool, Complaint> {
+    match entry.as_typed.as_str().map(|text| text.trim().to_lowercase()) {
+        Some(access) if access == "public" => Ok(true),
+        Some(access) if !access.is_empty() && strsim::osa_distance(&access, "public") > 2 => {
+            Ok(false)
+        }
+        _ => Err(unclear(entry, "write `access: public` or `access: private`")),
+    }
+}
+
+fn required_flag(entry: &Entry) -> Result<bool, Complaint> {
+    flag(&entry.as_typed).ok_or_else(|| unclear(entry, "write `true` or `false`"))
+}
+
+fn flag(value: &Value) -> Option<bool> {
+    match value.as_str()?.trim().to_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Some(true),
+        "false" | "no" | "off" | "0" => Some(false),
+        _ => None,
+    }
+}
+
+fn check_schema(schema: Option<String>, is_talk: bool) -> Result<(), Complaint> {
+    let expected = if is_talk { "talk/v1" } else { "doc/v1" };
+    match schema.filter(|schema| !schema.eq_ignore_ascii_case(expected)) {
+        None => Ok(()),
+        Some(schema) => Err((
+            Code::UnknownSchema,
+            format!("the schema `{schema}` is not known for this kind of file"),
+            format!("it was read as `{expected}`; only a file named `NAME.talk.md` is a talk page"),
+        )),
+    }
+}
+
+fn text(entry: &Entry) -> Result<Option<String>, Complaint> {
+    match &entry.as_typed {
+        Value::Null => Ok(None),
+        Value::String(text) => Ok(one_line(text)),
+        Value::Array(items) if items.len() == 1 && items[0].is_string() => {
+            Ok(items[0].as_str().and_then(one_line))
+        }
+        _ => Err((
+            Code::FrontMatter,
+            format!("`{}` must be text, and was ignored", entry.key),
+            "put the value in double quotes".into(),
+        )),
+    }
+}
+
+fn one_line(text: &str) -> Option<String> {
+    let words: Vec<_> = text.split([' ', '\t', '\n', '\r']).filter(|w| !w.is_empty()).collect();
+    Some(words.join(" ")).filter(|line| !line.trim().is_empty())
+}
+
+fn date(entry: &Entry) -> Result<Option<Time>, Complaint> {
+    let Some(text) = text(entry)? else { return Ok(None) };
+    Time::parse_spelling(&text).map(Some).map_err(|fault| match fault {
+        DateFault::Unreadable => (
+            Code::Date,
+            format!("`{text}` is not a date, and was ignored"),
+            "write it as year, month and day, like `2026-04-22`".into(),
+        ),
+        DateFault::Ambiguous(one, other) => (
+            Code::Date,
+            format!("the date `{text}` is ambiguous, and was ignored"),
+            format!("write `{one}` or `{other}`"),
+        ),
+    })
+}
+
+fn list(value: &Value) -> Vec<String> {
+    match value {
+        Value::String(text) => one_line(text).into_iter().collect(),
+        Value::Array(items) => items.iter().flat_map(list).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// Tags from a list, or from a string such as `a, b` or `#a #b`.
+fn tags(value: &Value) -> Vec<String> {
+    let items = match value.as_str() {
+        Some(text) => text.replace(" #", ",").split(',').filter_map(one_line).collect(),
+        None => list(value),
+    };
+    let mut seen = HashSet::new();
+    let names = items.iter().map(|tag| tag.trim_start_matches('#'));
+    names.filter(|tag| !tag.is_empty() && seen.insert(crate::slug(tag))).map(Into::into).collect()
+}

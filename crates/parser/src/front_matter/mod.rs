@@ -1,0 +1,150 @@
+//! The fields above a page's text.
+//!
+//! Reading has three steps: [`fence`] finds the block; [`yaml`], [`toml`] or, if those fail,
+//! [`recover`] turns it into entries; [`fields`] gives the entries their meaning.
+
+mod fence;
+mod fields;
+mod recover;
+mod toml;
+mod yaml;
+
+use std::ops::Range;
+
+use serde_json::{Map, Value};
+
+use crate::{Code, Diagnostic, Source, Time};
+use fence::Syntax;
+
+const MAX_BYTES: usize = 256 << 10;
+
+/// A page's front matter. Every field is optional.
+#[derive(Debug, Default, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct FrontMatter {
+    /// Replaces the last segment of the page's address.
+    pub slug: Option<String>,
+    /// The title, as typed.
+    pub title: Option<String>,
+    /// `summary` or `description`.
+    pub summary: Option<String>,
+    /// The name of the section that lists the page.
+    pub section: Option<String>,
+    /// When the page last changed. It wins over git.
+    pub last_updated: Option<Time>,
+    /// The `date` of other generators. It counts only when git knows no better.
+    pub date: Option<Time>,
+    /// Where the text came from, such as `authored`.
+    pub source_type: Option<String>,
+    /// Tags, as typed.
+    pub tags: Vec<String>,
+    /// Other names of the page.
+    pub aliases: Vec<String>,
+    /// The page's language.
+    pub lang: Option<String>,
+    /// The template that renders the page.
+    pub template: Option<String>,
+    /// The article that a talk page says it discusses.
+    pub talk_for: Option<String>,
+    /// Why the page is not published, if it is not.
+    pub held_back: Option<HeldBack>,
+    /// The keys that talkwiki gives no meaning.
+    pub extra: Map<String, Value>,
+    /// The block's place in the file, without its fences.
+    pub range: Range<usize>,
+}
+
+/// Why a page is not published.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum HeldBack {
+    /// `access` is not `public`, or `publish` is false.
+    Private,
+    /// `draft` is true.
+    Draft,
+    /// Whether the page is public could not be read with certainty.
+    Unclear,
+}
+
+impl FrontMatter {
+    /// The line of `source` that sets `key`, or failing that the start of the block.
+    pub fn line_of(&self, source: &Source, key: &str) -> Range<usize> {
+        let key = normal_key(key);
+        crate::source::lines_from(&source.text()[..self.range.end], self.range.start)
+            .find(|(_, line)| {
+                recover::key_and_value(line).is_some_and(|(k, _)| normal_key(k) == key)
+            })
+            .map_or(self.range.start..self.range.start, |(start, line)| start..start + line.len())
+    }
+}
+
+/// One key and its value.
+struct Entry {
+    key: String,
+    value: Value,
+    /// The value with each number as the string that was typed: `1.10`, not `1.1`.
+    as_typed: Value,
+}
+
+/// Why a block is not valid.
+enum Fault {
+    Syntax { message: String, offset: usize },
+    TooLarge,
+}
+
+/// `Last Updated`, `last-updated` and `lastUpdated` are one key.
+fn normal_key(key: &str) -> String {
+    key.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The front matter of `source`, and the offset at which the body starts.
+pub(crate) fn read(
+    source: &Source,
+    is_talk: bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (FrontMatter, usize) {
+    let Some(block) = fence::find(source.text()) else {
+        return (FrontMatter::default(), 0);
+    };
+    let text = &source.text()[block.content.clone()];
+    let mut warn = |range, message: String, hint| {
+        diagnostics.push(source.diagnostic(Code::FrontMatter, range, message, hint));
+    };
+    if !block.is_closed {
+        let message =
+            "this front matter is never closed, so it was read up to the first blank line";
+        warn(block.opening.clone(), message.into(), "repeat this line under the last key");
+    }
+    let (language, parsed) = match block.syntax {
+        _ if text.len() > MAX_BYTES => ("", Err(Fault::TooLarge)),
+        Syntax::Yaml => ("YAML", yaml::entries(text)),
+        Syntax::Toml => ("TOML", toml::entries(text)),
+    };
+    let mut front_matter = FrontMatter { range: block.content.clone(), ..FrontMatter::default() };
+    let entries = match parsed {
+        Ok(entries) => entries,
+        Err(Fault::Syntax { message, offset }) => {
+            let at = block.content.start + offset.min(text.len().saturating_sub(1));
+            warn(
+                at..at,
+                format!("this is not valid {language}, so it was read line by line: {message}"),
+                "put the value in double quotes, and check the indentation",
+            );
+            recover::entries(text)
+        }
+        Err(Fault::TooLarge) => {
+            diagnostics.push(source.diagnostic(
+                Code::Limit,
+                block.opening,
+                "this front matter is over the limit of 256 KiB, or its aliases expand past it",
+                "move the data into the page's text or an attachment",
+            ));
+            front_matter.held_back = Some(HeldBack::Unclear);
+            Vec::new()
+        }
+    };
+    fields::fill(&mut front_matter, entries, source, is_talk, diagnostics);
+    if !block.is_closed {
+        fields::hold_back_if_named(&mut front_matter, source, block.body_start, diagnostics);
+    }
+    (front_matter, block.body_start)
+}

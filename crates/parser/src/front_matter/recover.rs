@@ -1,0 +1,81 @@
+//! Reads front matter that is not valid, one line at a time.
+
+use serde_json::Value;
+
+use super::{Entry, fields, normal_key};
+
+pub(super) fn entries(text: &str) -> Vec<Entry> {
+    let indent = |line: &str| line.len() - line.trim_start().len();
+    let lines =
+        text.lines().filter(|line| !matches!(line.trim().bytes().next(), None | Some(b'#')));
+    let margin = lines.clone().next().map_or(0, indent);
+    let mut pairs: Vec<(&str, Value)> = Vec::new();
+    let mut unclear = Vec::new();
+    for line in lines {
+        let pair = key_and_value(line);
+        match pair {
+            Some((key, text)) if indent(line) <= margin || fields::decides_access(key) => {
+                pairs.push((key, value(text)));
+            }
+            _ => {
+                if let Some((_, value)) = pairs.last_mut() {
+                    continue_value(value, line.trim());
+                }
+            }
+        }
+        // `access private`, or two keys run together on one line.
+        let rest = pair.map_or(line, |(_, value)| value);
+        let is_stray = |word: &&str| pair.is_none() && indent(line) <= margin || word.contains(':');
+        let words = rest.split_whitespace().filter(is_stray);
+        let keys = words.map(|word| normal_key(word.split(':').next().unwrap_or_default()));
+        let says_no = ["private", "true", "false"].iter().any(|word| rest.contains(word));
+        unclear
+            .extend(keys.filter(|key| fields::decides_access(key) && (says_no || pair.is_none())));
+    }
+    let pairs = pairs.into_iter().map(|(key, value)| (key.to_owned(), value));
+    pairs
+        .chain(unclear.into_iter().map(|key| (key, Value::Null)))
+        .map(|(key, value)| Entry { key, as_typed: value.clone(), value })
+        .collect()
+}
+
+/// Splits `key: value` or `key = value`.
+pub(super) fn key_and_value(line: &str) -> Option<(&str, &str)> {
+    let (key, value) = line.split_once([':', '=', '：'])?;
+    let key = key.trim().trim_matches(['"', '\'']);
+    let is_key = key.starts_with(|c: char| c.is_alphanumeric() || c == '_')
+        && key.split(' ').count() <= 3
+        && key.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-' | '.' | ' '));
+    is_key.then_some((key, value.trim()))
+}
+
+fn value(text: &str) -> Value {
+    let list = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    match list.filter(|items| !items.contains(']')) {
+        Some(items) => items.split(',').map(scalar).collect(),
+        None => scalar(text),
+    }
+}
+
+fn scalar(text: &str) -> Value {
+    let text = text.trim();
+    let unquoted = ['"', '\''].into_iter().find_map(|quote| {
+        let inner = text.strip_prefix(quote)?.strip_suffix(quote)?;
+        (!inner.contains(quote)).then_some(inner)
+    });
+    match unquoted {
+        Some(inner) => inner.into(),
+        None if matches!(text, "" | "~" | "null" | "|" | "|-" | ">" | ">-") => Value::Null,
+        None => text.split(" # ").next().map(str::trim_end).into(),
+    }
+}
+
+fn continue_value(value: &mut Value, line: &str) {
+    match (&mut *value, line.strip_prefix("- ")) {
+        (Value::Null, Some(item)) => *value = vec![scalar(item)].into(),
+        (Value::Null, None) => *value = scalar(line),
+        (Value::Array(items), Some(item)) => items.push(scalar(item)),
+        (Value::String(text), _) => text.extend([" ", line]),
+        _ => {}
+    }
+}

@@ -1,0 +1,21 @@
+//! Reads the files of a wiki: bytes in; articles, talk threads and diagnostics out.
+//!
+//! Parsing touches neither disk nor clock, and never fails: [`Document::parse`] returns what it
+//! understood, with a [`Diagnostic`] for the rest.
+
+mod diagnostic;
+mod document;
+mod encoding;
+mod front_matter;
+pub mod markdown;
+mod slug;
+mod source;
+pub mod talk;
+mod time;
+
+pub use diagnostic::{Code, Diagnostic, Location, Severity, nearest};
+pub use document::{Body, Document, FileName, MAX_FILE_BYTES};
+pub use front_matter::{FrontMatter, HeldBack};
+pub use slug::{anchor, slug};
+pub use source::Source;
+pub use time::Time;

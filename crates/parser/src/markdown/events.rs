@@ -1,0 +1,203 @@
+//! The one place where Markdown is parsed.
+
+use std::ops::Range;
+
+use pulldown_cmark::{CowStr, Event, LinkType, Options, Parser, Tag, TagEnd};
+
+use super::html::Elements;
+use super::mask::{self, Mask};
+
+/// Each round of masking can uncover more to mask; real text needs one.
+const MAX_ROUNDS: usize = 3;
+
+/// An event and the bytes of Markdown that it came from.
+pub type Spanned<'a> = (Event<'a>, Range<usize>);
+
+/// The kind of text, which decides what it may do.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    /// An article. It may hold raw HTML.
+    Article,
+    /// Untrusted blocks of text. Raw HTML is text, and nothing written stays unseen.
+    Post,
+    /// One untrusted line, such as a subject: inline markup only.
+    Line,
+}
+
+pub(crate) fn parser(text: &str) -> Parser<'_> {
+    let extensions = Options::ENABLE_TABLES
+        | Options::ENABLE_FOOTNOTES
+        | Options::ENABLE_STRIKETHROUGH
+        | Options::ENABLE_TASKLISTS
+        | Options::ENABLE_MATH
+        | Options::ENABLE_WIKILINKS;
+    Parser::new_ext(text, extensions)
+}
+
+/// The code blocks and code spans of `text`, in order.
+pub(crate) fn code_ranges(text: &str) -> Vec<Range<usize>> {
+    let is_code = |event: &Event| matches!(event, Event::Code(_) | Event::Start(Tag::CodeBlock(_)));
+    let events = parser(text).into_offset_iter();
+    events.filter(|(event, _)| is_code(event)).map(|(_, range)| range).collect()
+}
+
+pub(super) fn events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
+    match dialect {
+        Dialect::Line => line_events(text),
+        _ => block_events(text, dialect),
+    }
+}
+
+/// Parses a line as the inside of a heading, where no block can start.
+fn line_events(text: &str) -> Vec<Spanned<'_>> {
+    if text.bytes().all(|byte| !b"*_`~[<&\\$\n".contains(&byte)) {
+        return vec![(Event::Text(text.into()), 0..text.len())];
+    }
+    let heading = format!("# {} #", text.replace('\n', " "));
+    let inside = |offset: usize| offset.saturating_sub(2).min(text.len());
+    block_events(&heading, Dialect::Line)
+        .into_iter()
+        .filter(|(e, _)| {
+            !matches!(e, Event::Start(Tag::Heading { .. }) | Event::End(TagEnd::Heading(_)))
+        })
+        .map(|(event, range)| (event.into_static(), inside(range.start)..inside(range.end)))
+        .collect()
+}
+
+fn block_events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
+    let mut mask = Mask::new(text);
+    if dialect == Dialect::Post {
+        mask.hide_all(mask::html_block_openers(text));
+    }
+    let elements = (dialect == Dialect::Article).then(|| Elements::of(text));
+    let mut events = Vec::new();
+    for _ in 0..MAX_ROUNDS {
+        let misread;
+        (events, misread) = match mask.text() {
+            None => parse(text, dialect, elements.as_ref()),
+            Some(masked) => {
+                let (events, misread) = parse(masked, dialect, elements.as_ref());
+                (events.into_iter().map(|(e, range)| (mask::reveal(e), range)).collect(), misread)
+            }
+        };
+        if misread.is_empty() {
+            break;
+        }
+        mask.hide_all(misread);
+    }
+    events
+}
+
+/// The events of `text` with neighbouring text joined, and the offsets that should be masked.
+fn parse<'a>(
+    text: &'a str,
+    dialect: Dialect,
+    elements: Option<&Elements<'_>>,
+) -> (Vec<Spanned<'a>>, Vec<usize>) {
+    let is_markup = |html: &str| elements.is_some_and(|elements| elements.is_markup(html));
+    let mut events: Vec<Spanned<'a>> = Vec::with_capacity(text.len() / 32 + 8);
+    let mut misread = Vec::new();
+    let mut parser = parser(text).into_offset_iter();
+    while let Some((event, range)) = parser.next() {
+        let event = match event {
+            Event::InlineHtml(html) | Event::Html(html) if elements.is_none() => Event::Text(html),
+            Event::InlineHtml(html) if !is_markup(&html) => Event::Text(html),
+            Event::Start(Tag::HtmlBlock) if !is_markup(text[range.clone()].trim_start()) => {
+                misread.extend(text[range.clone()].find('<').map(|at| range.start + at));
+                event
+            }
+            _ => {
+                let definitions = parser.reference_definitions();
+                mask::find_misread(text, &event, &range, definitions, &mut misread);
+                event
+            }
+        };
+        push_joined(&mut events, event, range, text);
+    }
+    if dialect == Dialect::Post {
+        show_unused_definitions(&mut events, parser.reference_definitions(), text);
+    }
+    (events, misread)
+}
+
+fn push_joined<'a>(
+    events: &mut Vec<Spanned<'a>>,
+    event: Event<'a>,
+    range: Range<usize>,
+    text: &'a str,
+) {
+    match (events.last_mut(), event) {
+        (Some((Event::Text(last), last_range)), Event::Text(next))
+        | (Some((Event::Html(last), last_range)), Event::Html(next)) => {
+            let is_verbatim = |part: &CowStr, range: &Range<usize>| matches!(part, CowStr::Borrowed(part) if text.get(range.clone()).is_some_and(|source| std::ptr::eq(source, *part)));
+            if last_range.end == range.start
+                && is_verbatim(last, last_range)
+                && is_verbatim(&next, &range)
+            {
+                *last = text[last_range.start..range.end].into();
+            } else if last.len() < 4096 {
+                *last = [last.as_ref(), next.as_ref()].concat().into();
+            } else {
+                // Copying a long text once for each piece would take quadratic time.
+                let is_text = matches!(events.last(), Some((Event::Text(_), _)));
+                events.push((if is_text { Event::Text(next) } else { Event::Html(next) }, range));
+                return;
+            }
+            last_range.end = range.end;
+        }
+        (_, event) => events.push((event, range)),
+    }
+}
+
+/// `[//]: # (text)` is Markdown's way to hide text, and a post may hide none.
+fn show_unused_definitions<'a>(
+    events: &mut Vec<Spanned<'a>>,
+    definitions: &pulldown_cmark::RefDefs<'_>,
+    text: &'a str,
+) {
+    if !text.contains("]:") {
+        return;
+    }
+    let mut shown: Vec<Range<usize>> = Vec::new();
+    for (event, range) in events.iter() {
+        match event {
+            Event::Start(Tag::Link { link_type, id, .. } | Tag::Image { link_type, id, .. })
+                if matches!(
+                    link_type,
+                    LinkType::Reference | LinkType::Collapsed | LinkType::Shortcut
+                ) =>
+            {
+                shown.extend(definitions.get(id).map(|definition| definition.span.clone()));
+                shown.push(range.clone());
+            }
+            Event::Start(
+                Tag::Paragraph
+                | Tag::Heading { .. }
+                | Tag::CodeBlock(_)
+                | Tag::Table(_)
+                | Tag::Link { .. }
+                | Tag::Image { .. },
+            )
+            | Event::Text(_)
+            | Event::Code(_)
+            | Event::InlineMath(_)
+            | Event::DisplayMath(_) => shown.push(range.clone()),
+            _ => {}
+        }
+    }
+    shown.sort_by_key(|range| range.start);
+    shown.push(text.len()..text.len());
+    let mut from = 0;
+    for range in shown {
+        // The parser forgets a definition whose label repeats, so look at what it left unshown.
+        let gap = text.get(from..range.start).unwrap_or_default();
+        let label = gap.match_indices('[').find(|(at, _)| !gap[*at..].starts_with("[^"));
+        if let Some((at, _)) = label.filter(|(at, _)| gap[*at..].contains("]:")) {
+            let hidden = from + at..from + gap.trim_end().len();
+            events.push((Event::Start(Tag::Paragraph), hidden.clone()));
+            events.push((Event::Code(text[hidden.clone()].into()), hidden.clone()));
+            events.push((Event::End(TagEnd::Paragraph), hidden));
+        }
+        from = from.max(range.end);
+    }
+}

@@ -1,0 +1,152 @@
+//! Makes the parser read single characters as plain text.
+//!
+//! The parser has no switch for `[[1]](url)`, for prices, or for HTML blocks. So the character
+//! that misleads it is swapped for a control character of the same length, which keeps every
+//! byte range true, and swapped back in the events.
+
+use std::ops::Range;
+
+use pulldown_cmark::{CowStr, Event, LinkType, RefDefs, Tag};
+
+use super::syntax::has_scheme;
+use crate::source::lines_from;
+
+const STAND_INS: [(u8, u8); 5] = [(b'<', 1), (b'[', 2), (b']', 3), (b'|', 4), (b'$', 5)];
+
+pub(super) struct Mask<'a> {
+    original: &'a str,
+    masked: Option<String>,
+}
+
+impl<'a> Mask<'a> {
+    pub(super) fn new(original: &'a str) -> Self {
+        Self { original, masked: None }
+    }
+
+    /// The masked text, if anything is masked.
+    pub(super) fn text(&self) -> Option<&str> {
+        self.masked.as_deref()
+    }
+
+    pub(super) fn hide_all(&mut self, offsets: Vec<usize>) {
+        if offsets.is_empty() {
+            return;
+        }
+        let mut bytes = self.masked.take().unwrap_or_else(|| self.original.into()).into_bytes();
+        for offset in offsets {
+            if let Some(&(_, stand_in)) =
+                STAND_INS.iter().find(|(b, _)| bytes.get(offset) == Some(b))
+            {
+                bytes[offset] = stand_in;
+            }
+        }
+        self.masked = String::from_utf8(bytes).ok();
+    }
+}
+
+/// `text` with no HTML blocks, for a pass that needs only the block structure.
+pub(crate) fn hide_html_blocks(text: &str) -> String {
+    let mut mask = Mask::new(text);
+    mask.hide_all(html_block_openers(text));
+    mask.masked.unwrap_or_else(|| text.to_owned())
+}
+
+/// Each `<` that could open an HTML block.
+pub(super) fn html_block_openers(text: &str) -> Vec<usize> {
+    if !text.contains('<') {
+        return Vec::new();
+    }
+    let opener = |(start, line): (usize, &str)| {
+        let at = line.find('<')?;
+        let before = line[..at].rsplit("]:").next().filter(|_| line.contains("[^"));
+        let is_marker = |byte: u8| byte.is_ascii_digit() || b" \t>-+*.)".contains(&byte);
+        let inside = line[at + 1..].split(['>', ' ', '\t', '/']).next().unwrap_or_default();
+        let is_autolink = inside.starts_with(char::is_alphanumeric) && inside.contains([':', '@']);
+        (before.unwrap_or(&line[..at]).bytes().all(is_marker) && !is_autolink).then_some(start + at)
+    };
+    lines_from(text, 0).filter_map(opener).collect()
+}
+
+/// Adds the offsets of the characters that made the parser misread this event.
+pub(super) fn find_misread(
+    text: &str,
+    event: &Event<'_>,
+    range: &Range<usize>,
+    definitions: &RefDefs<'_>,
+    misread: &mut Vec<usize>,
+) {
+    let after = text.get(range.end..).unwrap_or_default();
+    match event {
+        Event::Start(Tag::Link { link_type: LinkType::WikiLink { .. }, dest_url, .. }) => {
+            let reference = after.strip_prefix('[').and_then(|rest| within_line(rest, ']'));
+            let is_link_text =
+                after.strip_prefix('(').and_then(|rest| within_line(rest, ')')).is_some()
+                    || reference.is_some_and(|label| definitions.get(label).is_some());
+            if is_link_text {
+                // `[[1]](url)`: an ordinary link whose text is in brackets.
+                misread.extend([range.start + 1, range.end - 2]);
+            } else if definitions.get(dest_url).is_some_and(|link| has_scheme(&link.dest)) {
+                // `[[1]]` with `[1]: url`: a citation.
+                misread.extend([range.start, range.end - 1]);
+            }
+        }
+        Event::InlineMath(formula) => {
+            // `$5-$6` and `$HOME/$USER`: the second `$` opens something rather than closing.
+            let is_unfinished = formula.ends_with(['/', ',', ':', '-', '=', '.', ';', '(', '"']);
+            if after.starts_with(|c: char| {
+                c.is_ascii_digit() || is_unfinished && (c.is_alphabetic() || c == '{' || c == '(')
+            }) {
+                misread.extend([range.start, range.end - 1]);
+            }
+        }
+        Event::Start(Tag::TableRow) => {
+            // `[[page|label]]` in a table: the pipe would end the cell.
+            let row = &text[range.clone()];
+            let mut from = 0;
+            while let Some(open) = row[from..].find("[[").map(|at| from + at + 2) {
+                let Some(close) = row[open..].find("]]").map(|at| open + at) else { break };
+                if let Some((page, label)) = row[open..close].split_once('|')
+                    && !page.ends_with(['\\', ' '])
+                    && !label.contains('|')
+                {
+                    misread.push(range.start + open + page.len());
+                }
+                from = close;
+            }
+        }
+        _ => {}
+    }
+}
+
+/// What stands before `end`, if `end` comes soon and on this line.
+fn within_line(text: &str, end: char) -> Option<&str> {
+    let (before, _) = text[..text.floor_char_boundary(2048)].split_once(end)?;
+    (!before.contains('\n')).then_some(before)
+}
+
+pub(super) fn reveal(event: Event<'_>) -> Event<'static> {
+    match event {
+        Event::Text(text) => Event::Text(restore(&text)),
+        Event::Code(text) => Event::Code(restore(&text)),
+        Event::Html(text) => Event::Html(restore(&text)),
+        Event::InlineHtml(text) => Event::InlineHtml(restore(&text)),
+        Event::InlineMath(text) => Event::InlineMath(restore(&text)),
+        Event::DisplayMath(text) => Event::DisplayMath(restore(&text)),
+        Event::Start(mut tag) => {
+            if let Tag::Link { dest_url, title, .. } | Tag::Image { dest_url, title, .. } = &mut tag
+            {
+                (*dest_url, *title) = (restore(dest_url), restore(title));
+            }
+            Event::Start(tag.into_static())
+        }
+        other => other.into_static(),
+    }
+}
+
+fn restore(text: &str) -> CowStr<'static> {
+    let original = |character| {
+        let pair = STAND_INS.iter().find(|&&(_, stand_in)| char::from(stand_in) == character);
+        pair.map_or(character, |&(original, _)| original.into())
+    };
+    text.chars().map(original).collect::<String>().into()
+}

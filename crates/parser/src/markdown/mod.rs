@@ -1,0 +1,20 @@
+//! The wiki's Markdown: CommonMark, GFM, and what Obsidian and Foam add.
+//!
+//! Every pass reads text through [`Prose::events`], so all agree on what it means. The events
+//! are those of `pulldown-cmark`.
+
+mod comments;
+mod events;
+pub mod html;
+mod mask;
+mod outline;
+mod prose;
+mod syntax;
+
+pub(crate) use comments::find_comments;
+pub use events::{Dialect, Spanned};
+pub(crate) use events::{code_ranges, parser};
+pub(crate) use mask::hide_html_blocks;
+pub use outline::{Block, Heading, Link, Outline};
+pub use prose::Prose;
+pub use syntax::{Callout, block_id, has_scheme};

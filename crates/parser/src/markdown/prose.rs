@@ -1,0 +1,153 @@
+//! A stretch of Markdown that renders on its own.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use pulldown_cmark::{Event, Tag};
+
+use super::events::{self, Dialect, Spanned};
+use super::outline::{self, Outline};
+use crate::{Code, Diagnostic, Source};
+
+const MAX_NESTING: usize = 128;
+
+/// An article's text, a post, a subject or a trailer's value.
+#[derive(Debug)]
+pub struct Prose {
+    text: Arc<str>,
+    range: Range<usize>,
+    /// Pairs of offsets, in the Markdown and in the file, from which the two run in step.
+    origins: Vec<(usize, usize)>,
+    dialect: Dialect,
+    outline: Outline,
+}
+
+impl Prose {
+    pub(crate) fn article(
+        source: &Source,
+        start: usize,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Self {
+        Self::slice(source, start..source.text().len(), Dialect::Article, diagnostics)
+    }
+
+    /// A range of `source`.
+    pub fn slice(
+        source: &Source,
+        range: Range<usize>,
+        dialect: Dialect,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let origins = vec![(0, range.start)];
+        Self { text: source.shared_text(), range, origins, dialect, outline: Outline::default() }
+            .outlined(source, diagnostics)
+    }
+
+    /// Ranges of `source`, each as one line.
+    pub(crate) fn from_lines(
+        source: &Source,
+        lines: &[Range<usize>],
+        dialect: Dialect,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Self {
+        if lines.windows(2).all(|pair| pair[0].end + 1 == pair[1].start) {
+            let range = lines.first().zip(lines.last()).map_or(0..0, |(a, z)| a.start..z.end);
+            return Self::slice(source, range, dialect, diagnostics);
+        }
+        let mut text = String::new();
+        let mut origins = Vec::with_capacity(lines.len());
+        for line in lines {
+            if !origins.is_empty() {
+                text.push(if dialect == Dialect::Line { ' ' } else { '\n' });
+            }
+            origins.push((text.len(), line.start));
+            text.push_str(&source.text()[line.clone()]);
+        }
+        let range = 0..text.len();
+        Self { text: text.into(), range, origins, dialect, outline: Outline::default() }
+            .outlined(source, diagnostics)
+    }
+
+    /// The Markdown, without the `>` marks that made it a reply.
+    pub fn markdown(&self) -> &str {
+        &self.text[self.range.clone()]
+    }
+
+    /// What kind of text this is.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// What the rest of the wiki needs to know about this text.
+    pub fn outline(&self) -> &Outline {
+        &self.outline
+    }
+
+    /// The parsed text. Ranges refer to [`Self::markdown`].
+    pub fn events(&self) -> Vec<Spanned<'_>> {
+        let events = events::events(self.markdown(), self.dialect);
+        if too_deep(&events).is_some() { Vec::new() } else { events }
+    }
+
+    /// Where a range of [`Self::markdown`] stands in the file.
+    pub fn file_range(&self, range: Range<usize>) -> Range<usize> {
+        let in_file = |offset: usize| {
+            let passed = self.origins.partition_point(|&(start, _)| start <= offset);
+            self.origins[..passed].last().map_or(offset, |(start, origin)| origin + offset - start)
+        };
+        in_file(range.start)..in_file(range.end)
+    }
+
+    fn outlined(mut self, source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Self {
+        let events = events::events(self.markdown(), self.dialect);
+        if let Some(range) = too_deep(&events) {
+            diagnostics.push(source.diagnostic(
+                Code::Limit,
+                self.file_range(range),
+                format!("this is nested deeper than the limit of {MAX_NESTING} levels"),
+                "flatten the lists, quotes or emphasis",
+            ));
+            return self;
+        }
+        diagnostics.extend(extra_cells(&events, self.markdown()).map(|range| {
+            source.diagnostic(
+                Code::ExtraCells,
+                self.file_range(range),
+                "this row has more cells than the table's header, and the rest are not shown",
+                "write `\\|` for a pipe inside a cell, or add a column",
+            )
+        }));
+        let outline = outline::scan(&events, self.markdown(), self.dialect);
+        drop(events);
+        self.outline = outline;
+        self
+    }
+}
+
+fn too_deep(events: &[Spanned<'_>]) -> Option<Range<usize>> {
+    let mut depth = 0;
+    let deepest = events.iter().find(|(event, _)| {
+        match event {
+            Event::Start(_) => depth += 1,
+            Event::End(_) => depth -= 1,
+            _ => {}
+        }
+        depth > MAX_NESTING
+    });
+    deepest.map(|(_, range)| range.clone())
+}
+
+/// What table rows hold past their last cell, which GFM drops.
+fn extra_cells<'a>(
+    events: &'a [Spanned<'_>],
+    markdown: &'a str,
+) -> impl Iterator<Item = Range<usize>> + 'a {
+    let row_end = Event::End(Tag::TableRow.to_end());
+    events.windows(2).filter(move |pair| pair[1].0 == row_end).filter_map(|pair| {
+        let rest = pair[0].1.end..pair[1].1.end;
+        markdown
+            .get(rest.clone())?
+            .contains(|c: char| c != '|' && !c.is_whitespace())
+            .then_some(rest)
+    })
+}

@@ -1,0 +1,119 @@
+//! A decoded file that can say where a byte range lies.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use crate::{Code, Diagnostic, Location, encoding};
+
+/// Bytes of a long line kept on each side of a fault.
+const EXCERPT_REACH: usize = 160;
+
+/// A file's text as UTF-8 with `\n` line ends. Every byte range in this crate refers to it.
+#[derive(Debug)]
+pub struct Source {
+    path: String,
+    text: Arc<str>,
+    /// For each comment cut from the text: where it stood, and the lines cut up to there.
+    cut_lines: Vec<(usize, usize)>,
+    line_starts: OnceLock<Vec<usize>>,
+}
+
+impl Source {
+    /// Decodes a file, with a warning if its encoding had to be guessed.
+    pub fn decode(path: &str, bytes: &[u8], diagnostics: &mut Vec<Diagnostic>) -> Self {
+        let decoded = encoding::decode(bytes);
+        let source = Self::new(path, &decoded.text);
+        if let Some(at) = decoded.first_guess {
+            diagnostics.push(source.diagnostic(
+                Code::Encoding,
+                at..at,
+                "this file is not UTF-8, and was read as Windows-1252",
+                "check that its letters look right, then save it as UTF-8",
+            ));
+        }
+        source
+    }
+
+    /// Wraps text that is already decoded.
+    pub fn new(path: &str, text: &str) -> Self {
+        Self {
+            path: path.to_owned(),
+            text: text.into(),
+            cut_lines: Vec::new(),
+            line_starts: OnceLock::new(),
+        }
+    }
+
+    /// The file's path from the wiki's root.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// The text. An article's `%% comments %%` are already cut from it.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// A problem at `range`.
+    pub fn diagnostic(
+        &self,
+        code: Code,
+        range: Range<usize>,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> Diagnostic {
+        let location = Some(Box::new(self.locate(range)));
+        Diagnostic { location, ..Diagnostic::new(code, &self.path, message, hint) }
+    }
+
+    pub(crate) fn shared_text(&self) -> Arc<str> {
+        Arc::clone(&self.text)
+    }
+
+    /// This source without the given ordered ranges. Lines keep their numbers.
+    pub(crate) fn without(&self, cuts: &[Range<usize>]) -> Self {
+        let mut text = String::with_capacity(self.text.len());
+        let mut cut_lines = Vec::with_capacity(cuts.len());
+        let (mut kept_from, mut lines) = (0, 0);
+        for cut in cuts {
+            text.push_str(&self.text[kept_from..cut.start]);
+            lines += self.text[cut.clone()].matches('\n').count();
+            cut_lines.push((text.len(), lines));
+            kept_from = cut.end;
+        }
+        text.push_str(&self.text[kept_from..]);
+        Self { cut_lines, ..Self::new(&self.path, &text) }
+    }
+
+    fn locate(&self, range: Range<usize>) -> Location {
+        let text = self.text();
+        let starts = self.line_starts.get_or_init(|| {
+            let after_breaks = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at + 1);
+            std::iter::once(0).chain(after_breaks).collect()
+        });
+        let start = text.floor_char_boundary(range.start);
+        let index = starts.partition_point(|&line_start| line_start <= start) - 1;
+        let line = starts[index]..starts.get(index + 1).map_or(text.len(), |next| next - 1);
+        let cuts_before = self.cut_lines.partition_point(|&(at, _)| at <= start);
+        let cut_lines = self.cut_lines[..cuts_before].last().map_or(0, |&(_, lines)| lines);
+
+        let from = text.floor_char_boundary(start.saturating_sub(EXCERPT_REACH)).max(line.start);
+        let to = text.floor_char_boundary(start + EXCERPT_REACH).min(line.end);
+        let end = text.floor_char_boundary(range.end).clamp(start, to);
+        Location {
+            line: index + 1 + cut_lines,
+            column: text[line.start..start].chars().count() + 1,
+            excerpt: text[from..to].to_owned(),
+            marked: (start - from, end - from),
+        }
+    }
+}
+
+/// The lines of `text[from..]`, each with its offset in `text` and without its line end.
+pub(crate) fn lines_from(text: &str, from: usize) -> impl Iterator<Item = (usize, &str)> {
+    text[from..].split_terminator('\n').scan(from, |next, line| {
+        let start = *next;
+        *next += line.len() + 1;
+        Some((start, line))
+    })
+}

@@ -1,0 +1,168 @@
+//! Reports what breaks the conventions of `talk/v1`.
+
+use std::ops::Range;
+
+use super::lines::{Kind, Layout, Line};
+use super::thread::MAX_DEPTH;
+use super::trailer::{Key, word_before_colon};
+use super::{Post, Signature, Status, Talk, Topic, Trailer};
+use crate::{Code, Diagnostic, Source};
+
+/// Replies deeper than this read poorly.
+const READABLE_DEPTH: usize = 2;
+
+pub(super) fn check(
+    source: &Source,
+    talk: &Talk,
+    layout: &Layout,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let mut lint = Lint { source, diagnostics };
+    for fence in &layout.fences {
+        lint.fence(fence);
+    }
+    for topic in &talk.topics {
+        lint.topic(topic);
+        lint.lines(layout.lines_in(topic.heading.end..topic.range.end));
+        for post in &topic.posts {
+            lint.post(post, post.parent.map_or(0, |parent| topic.posts[parent].depth));
+        }
+    }
+}
+
+struct Lint<'a> {
+    source: &'a Source,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+impl Lint<'_> {
+    fn report(&mut self, code: Code, range: &Range<usize>, message: impl Into<String>, hint: &str) {
+        self.diagnostics.push(self.source.diagnostic(code, range.clone(), message, hint));
+    }
+
+    fn topic(&mut self, topic: &Topic) {
+        if topic.prefix.as_deref() == Some("DECIDED")
+            && !topic.trailers().any(|(trailer, _)| trailer.status() == Status::Decided)
+        {
+            let message = "this topic says `[DECIDED]`, but nobody decided it";
+            let hint = "add a `Decided-by: NAME` trailer; the prefix sets no status";
+            self.report(Code::Undecided, &topic.heading, message, hint);
+        }
+    }
+
+    fn post(&mut self, post: &Post, parent_depth: usize) {
+        match &post.signature {
+            None => {
+                let hint = "end it with a line like `— *name · 2026-04-22T14:30Z*`";
+                self.report(Code::UnsignedPost, &post.range, "this post is not signed", hint);
+            }
+            Some(Signature { time: None, time_text, range, .. }) => {
+                let hint = "write it in UTC, like `2026-04-22T14:30Z`";
+                self.report(Code::BadTime, range, format!("`{time_text}` is not a time"), hint);
+            }
+            Some(_) => {}
+        }
+        let hint = "start a new topic for a sub-thread that has become its own discussion";
+        let first_line = self.source.text()[post.range.start..].bytes();
+        let marks = first_line.take_while(|b| b"> \t".contains(b)).filter(|&b| b == b'>').count();
+        if post.depth == MAX_DEPTH && marks > MAX_DEPTH {
+            let message =
+                format!("this reply is past the limit, and is shown at depth {MAX_DEPTH}");
+            self.report(Code::DeepReply, &post.range, message, hint);
+        } else if post.depth > READABLE_DEPTH && parent_depth <= READABLE_DEPTH {
+            self.report(Code::DeepReply, &post.range, "this reply is more than two deep", hint);
+        }
+        for trailer in &post.trailers {
+            if post.depth > 0 && trailer.status() != Status::Open {
+                let message = format!("`{}:` sets no status in a reply", trailer.key);
+                let hint = "put it on a line of its own after the replies, with no `>`";
+                self.report(Code::StatusInReply, &trailer.range, message, hint);
+            }
+        }
+    }
+
+    /// Looks for trailers that failed to be trailers.
+    fn lines(&mut self, lines: &[Line]) {
+        // Whether only keys and gaps stand between this line and the end of a post.
+        let mut ends_post = true;
+        for (index, line) in lines.iter().enumerate().rev() {
+            let content = &self.source.text()[line.content.clone()];
+            let key = word_before_colon(content).filter(|_| line.kind != Kind::Opaque);
+            let value = key.map_or("", |key| content[key.len() + 1..].trim());
+            let follows_post = lines[..index].last().is_some_and(|above| {
+                above.is_in_trailer() || matches!(above.kind, Kind::Signature(_))
+            });
+            let is_trailing = ends_post || follows_post;
+            match (&line.kind, key) {
+                (Kind::Trailer(Key::Status), _) if is_trailing || names_status(value) => {
+                    let hint = "the status comes from `Closes:`, `Decided-by:` or `Blocked-on:`";
+                    self.report(
+                        Code::StatusLine,
+                        &line.content,
+                        "a `Status:` line sets nothing",
+                        hint,
+                    );
+                }
+                (Kind::Text | Kind::Trailer(Key::Credit), Some(key)) if is_trailing => {
+                    if let Some(meant) = intended_key(key)
+                        .filter(|meant| !value.is_empty() && !meant.eq_ignore_ascii_case(key))
+                    {
+                        let message = format!("`{key}:` is not one of the trailers");
+                        let hint = format!("did you mean `{meant}:`?");
+                        self.report(Code::MisspeltTrailer, &line.content, message, &hint);
+                    }
+                }
+                _ => {}
+            }
+            ends_post = matches!(line.kind, Kind::Signature(_))
+                || ends_post && (key.is_some() || line.is_gap() || line.is_in_trailer());
+        }
+    }
+
+    /// An unclosed fence runs to the end of the file, or to the end of a later post's code.
+    fn fence(&mut self, range: &Range<usize>) {
+        let text = &self.source.text()[range.clone()];
+        let mut lines =
+            text.lines().map(|line| line.trim_start_matches([' ', '\t', '>']).trim_end());
+        let opening = lines.next().unwrap_or_default();
+        let mark = if opening.starts_with('~') { '~' } else { '`' };
+        let fence = &opening[..opening.len() - opening.trim_start_matches(mark).len()];
+        let is_closed = lines
+            .clone()
+            .next_back()
+            .is_some_and(|last| last.starts_with(fence) && last.trim_matches(mark).is_empty());
+        let is_signature = |line: &str| Signature::parse(line, 0).is_some();
+        let is_heading = |line: &str| line.starts_with("## ");
+        let swallows = if is_closed {
+            // Only another post would open a fence after a signature.
+            let mut rest = lines.skip_while(|line| !is_signature(line));
+            rest.any(|line| line.starts_with(fence) && !line.trim_matches(mark).is_empty())
+        } else {
+            lines.any(|line| is_heading(line) || is_signature(line))
+        };
+        if swallows {
+            let message = "this code fence is never closed, and swallows the discussion after it";
+            let hint = format!("end the code with a line that holds only {fence}");
+            self.report(Code::UnclosedFence, range, message, &hint);
+        }
+    }
+}
+
+fn names_status(value: &str) -> bool {
+    let names = Status::ALL.map(Status::name).into_iter().chain(["resolved", "fixed", "done"]);
+    names.into_iter().any(|name| value.trim_end_matches('.').eq_ignore_ascii_case(name))
+}
+
+fn intended_key(key: &str) -> Option<&'static str> {
+    let typed = key.trim().to_ascii_lowercase().replace([' ', '_'], "-");
+    let slips = [("blocked-by", "Blocked-on"), ("closed-by", "Closes"), ("fixed-by", "Fixes")];
+    let slip = slips.into_iter().find(|(slip, _)| *slip == typed).map(|(_, meant)| meant);
+    slip.or_else(|| {
+        Trailer::keys().find(|known| {
+            let tolerance = if known.len() > 9 { 2 } else { 1 };
+            typed.as_bytes()[0] == known.as_bytes()[0].to_ascii_lowercase()
+                && typed != "files"
+                && strsim::osa_distance(&typed, &known.to_ascii_lowercase()) <= tolerance
+        })
+    })
+}
