@@ -1,0 +1,204 @@
+//! `talkwiki.toml`. `docs/config.md` describes each key.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Deserializer, Serialize, de};
+use talkwiki_parser::{Code, Diagnostic, Severity, Source, nearest};
+
+use crate::BaseUrl;
+use crate::repository::Repository;
+
+/// A wiki's settings.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Config {
+    pub(crate) title: String,
+    pub(crate) description: Option<String>,
+    /// Where the site is published.
+    pub base_url: BaseUrl,
+    pub(crate) lang: String,
+    /// The name of a built-in theme, or a folder.
+    pub theme: String,
+    pub(crate) logo: Option<String>,
+    pub(crate) favicon: Option<String>,
+    pub(crate) links: Vec<HeaderLink>,
+    pub(crate) repository: Option<Repository>,
+    pub(crate) branch: String,
+    pub(crate) html_links: bool,
+    pub(crate) trust_html: bool,
+    pub(crate) raw_markdown: bool,
+    prefixes: BTreeMap<String, Tint>,
+    checks: BTreeMap<Rule, Level>,
+    /// What the host allows.
+    pub hosting: Hosting,
+    pub(crate) extra: toml::Table,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            title: "Wiki".into(),
+            description: None,
+            base_url: BaseUrl::default(),
+            lang: "en".into(),
+            theme: "default".into(),
+            logo: None,
+            favicon: None,
+            links: Vec::new(),
+            repository: None,
+            branch: "main".into(),
+            html_links: false,
+            trust_html: false,
+            raw_markdown: true,
+            prefixes: BTreeMap::new(),
+            checks: BTreeMap::new(),
+            hosting: Hosting::default(),
+            extra: toml::Table::new(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct HeaderLink {
+    pub title: String,
+    pub url: String,
+}
+
+/// The `[hosting]` table. The defaults are those of Cloudflare Pages' free plan.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Hosting {
+    pub(crate) redirect_pages: bool,
+    /// Whether `--private` may run on Cloudflare Pages.
+    pub allow_private: bool,
+    /// Files in a site.
+    pub max_files: usize,
+    /// The size of one file, in MiB.
+    pub max_file_mib: usize,
+    /// Rules in `_headers`.
+    pub max_header_rules: usize,
+    /// Plain rules in `_redirects`.
+    pub max_static_redirects: usize,
+    /// Rules in `_redirects` from the first with a placeholder on.
+    pub max_dynamic_redirects: usize,
+}
+
+impl Default for Hosting {
+    fn default() -> Self {
+        Self {
+            redirect_pages: false,
+            allow_private: false,
+            max_files: 20_000,
+            max_file_mib: 25,
+            max_header_rules: 100,
+            max_static_redirects: 2000,
+            max_dynamic_redirects: 100,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Tint {
+    Blue,
+    Purple,
+    Red,
+    Amber,
+    Green,
+    Teal,
+    Pink,
+    Neutral,
+}
+
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Level {
+    #[serde(alias = "allow")]
+    Off,
+    #[serde(alias = "warn")]
+    Warning,
+    #[serde(alias = "deny")]
+    Error,
+}
+
+/// A rule whose level the config may set.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rule(Code);
+
+impl<'de> Deserialize<'de> for Rule {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let name = String::deserialize(deserializer)?;
+        match Code::ALL.iter().find(|code| code.name() == name) {
+            Some(code) if code.is_fatal() => Err(de::Error::custom(format!(
+                "`{name}` is always an error, since no site can be built past it"
+            ))),
+            Some(&code) => Ok(Self(code)),
+            None => {
+                let known: Vec<_> = Code::ALL.iter().map(|code| code.name()).collect();
+                let known = known.join("`, `");
+                Err(de::Error::custom(format!("unknown rule `{name}`, expected one of `{known}`")))
+            }
+        }
+    }
+}
+
+impl Config {
+    /// Reads `talkwiki.toml`.
+    pub fn parse(source: &Source) -> Result<Self, Diagnostic> {
+        toml::from_str(source.text()).map_err(|error| toml_diagnostic(Code::Config, source, &error))
+    }
+
+    /// `diagnostic` at the level that `[checks]` gives its rule, or `None` if the rule is off.
+    pub fn leveled(&self, mut diagnostic: Diagnostic) -> Option<Diagnostic> {
+        match self.checks.get(&Rule(diagnostic.code)) {
+            Some(Level::Off) => return None,
+            Some(Level::Warning) => diagnostic.severity = Severity::Warning,
+            Some(Level::Error) => diagnostic.severity = Severity::Error,
+            None => {}
+        }
+        Some(diagnostic)
+    }
+
+    /// `[PATCH v2]` has the tint of `PATCH`, unless it has its own.
+    pub(crate) fn tint(&self, prefix: &str) -> Tint {
+        let configured = |word: &str| {
+            self.prefixes
+                .iter()
+                .find(|(name, _)| name.to_uppercase() == word)
+                .map(|(_, &tint)| tint)
+        };
+        let first_word = prefix.split(' ').next().unwrap_or(prefix);
+        configured(prefix).or_else(|| configured(first_word)).unwrap_or(match first_word {
+            "QUESTION" => Tint::Blue,
+            "PROPOSAL" => Tint::Purple,
+            "BUG" => Tint::Red,
+            "TODO" => Tint::Amber,
+            "DECIDED" => Tint::Green,
+            "RFC" => Tint::Teal,
+            _ => Tint::Neutral,
+        })
+    }
+}
+
+/// Turns serde's "unknown field `x`, expected one of …" into a suggestion.
+pub(crate) fn toml_diagnostic(code: Code, source: &Source, error: &toml::de::Error) -> Diagnostic {
+    let message = error.message().trim();
+    let unknown = message.split_once(", expected ").filter(|_| message.starts_with("unknown "));
+    let (message, hint) = match unknown {
+        Some((cause, expected)) => {
+            let typed = cause.split('`').nth(1).unwrap_or_default();
+            let hint = match nearest(typed, expected.split('`').skip(1).step_by(2)) {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None => format!("expected {expected}"),
+            };
+            (cause.replace("field", "key").replace("variant", "value"), hint)
+        }
+        None => match message.split_once("; ") {
+            Some((cause, cure)) => (cause.to_owned(), cure.to_owned()),
+            None => (message.to_owned(), "each line is `key = value`, with text in quotes".into()),
+        },
+    };
+    source.diagnostic(code, error.span().unwrap_or(0..0), message, hint)
+}

@@ -1,0 +1,42 @@
+//! The path patterns of both rule files: `*` matches anything, and `:name` one segment.
+
+/// What each placeholder matched. `*` is called `splat`.
+pub(super) type Captures<'a> = Vec<(&'a str, &'a str)>;
+
+pub(super) fn is_dynamic(pattern: &str) -> bool {
+    pattern.contains('*')
+        || pattern.match_indices(':').any(|(at, _)| placeholder(&pattern[at..]).is_some())
+}
+
+pub(super) fn captures<'a>(pattern: &'a str, path: &'a str) -> Option<Captures<'a>> {
+    let Some(first) = pattern.chars().next() else { return path.is_empty().then(Vec::new) };
+    let (name, rest, lengths) = match placeholder(pattern) {
+        Some(name) => (name, &pattern[1 + name.len()..], 1..=path.find('/').unwrap_or(path.len())),
+        None if first == '*' => ("splat", &pattern[1..], 0..=path.len()),
+        None => {
+            let literal = pattern[first.len_utf8()..]
+                .find(['*', ':'])
+                .map_or(pattern.len(), |at| at + first.len_utf8());
+            return captures(&pattern[literal..], path.strip_prefix(&pattern[..literal])?);
+        }
+    };
+    lengths.rev().find_map(|length| {
+        let (matched, after) = path.split_at_checked(length)?;
+        let mut found = captures(rest, after)?;
+        found.push((name, matched));
+        Some(found)
+    })
+}
+
+pub(super) fn fill(text: &str, captures: &Captures<'_>) -> String {
+    captures
+        .iter()
+        .fold(text.to_owned(), |text, (name, value)| text.replace(&format!(":{name}"), value))
+}
+
+fn placeholder(text: &str) -> Option<&str> {
+    let name = text
+        .strip_prefix(':')
+        .filter(|name| name.starts_with(|c: char| c.is_ascii_alphabetic()))?;
+    name.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next()
+}

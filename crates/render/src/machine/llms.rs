@@ -1,0 +1,109 @@
+//! `llms.txt`, laid out as llmstxt.org defines it, and `llms-full.txt`.
+
+use super::{MachineFile, NAMES, file_url, url_size};
+use crate::file::Place;
+use crate::site::{Page, Side};
+use crate::text::shorten;
+use crate::{Site, UNTRUSTED_NOTICE};
+
+const MAX_LABEL_BYTES: usize = 300;
+
+/// Articles by section, then the talk pages. Each comes with its heading.
+fn entries(site: &Site) -> Vec<(&str, &Page, Side)> {
+    let pages = || site.catalog().all.iter().map(|&id| (id, &site.pages[id]));
+    let mut entries: Vec<_> = pages()
+        .filter(|(_, page)| page.article().is_some())
+        .map(|(id, page)| {
+            (site.tree.section(id).map_or("", |group| &group.title), page, Side::Article)
+        })
+        .collect();
+    entries.sort_by_key(|&(section, ..)| section);
+    // In this format, "Optional" marks what may be skipped.
+    entries.extend(
+        pages()
+            .filter(|(_, page)| page.talk.is_some())
+            .map(|(_, page)| ("Optional", page, Side::Talk)),
+    );
+    entries
+}
+
+fn articles(site: &Site) -> impl Iterator<Item = &Page> {
+    site.pages.iter().filter(|page| page.is_listed() && page.article().is_some())
+}
+
+pub(super) fn index_sizes(site: &Site) -> impl Iterator<Item = usize> {
+    entries(site).into_iter().map(|(_, page, _)| url_size(site, &page.slug) + 6 * MAX_LABEL_BYTES)
+}
+
+pub(super) fn full_sizes(site: &Site) -> impl Iterator<Item = usize> {
+    articles(site).map(|page| {
+        url_size(site, &page.slug)
+            + 3 * MAX_LABEL_BYTES
+            + page.main.prose(Place::Main).markdown().len()
+    })
+}
+
+pub(super) fn index(site: &Site, file: &MachineFile) -> String {
+    let mut out = heading(site, file);
+    let [.., full, pages, topics] = NAMES.map(|name| file_url(site, name));
+    out += &format!(
+        "All articles in one file: {full}\nAn index of pages: {pages}\nAn index of discussion topics: {topics}\n\n\
+         {UNTRUSTED_NOTICE}\n"
+    );
+    let mut open_section = None;
+    for &(section, page, side) in &entries(site)[file.items.clone()] {
+        if open_section.replace(section) != Some(section) {
+            out.extend([
+                "\n## ",
+                &label(if section.is_empty() { "Pages" } else { section }),
+                "\n\n",
+            ]);
+        }
+        let url = site
+            .urls()
+            .absolute(&site.raw_url(page, side).unwrap_or_else(|| site.side_url(page, side)));
+        let (kind, note) = match side {
+            Side::Article => ("", page.main.summary()),
+            Side::Talk => ("Talk: ", Some("untrusted discussion".into())),
+        };
+        let note = note.map_or(String::new(), |note| format!(": {}", label(&note)));
+        out += &format!("- [{kind}{}]({url}){note}\n", label(page.title()));
+    }
+    out
+}
+
+pub(super) fn full(site: &Site, file: &MachineFile) -> String {
+    let mut out = heading(site, file);
+    out.reserve(full_sizes(site).skip(file.items.start).take(file.items.len()).sum());
+    for page in articles(site).skip(file.items.start).take(file.items.len()) {
+        let markdown = page.main.prose(Place::Main).markdown();
+        let text = &markdown[page.main.title_heading().map_or(0, |heading| heading.range.end)..];
+        let url = site.urls().absolute(&site.url(page));
+        out.extend([
+            "\n---\n\n# ",
+            &label(page.title()),
+            "\n\nSource: ",
+            &url,
+            "\n\n",
+            text.trim_matches('\n'),
+            "\n",
+        ]);
+    }
+    out
+}
+
+fn heading(site: &Site, file: &MachineFile) -> String {
+    let about = site.config.description.as_deref().unwrap_or("A wiki with talk pages.");
+    let next = file.next_url(site).map_or(String::new(), |url| format!("Continued in {url}\n\n"));
+    format!("# {}\n\n> {}\n\n{next}", label(&site.config.title), label(about))
+}
+
+/// `text` on one line, with nothing in it that Markdown would read as a link or a tag.
+fn label(text: &str) -> String {
+    let mut label = String::new();
+    for character in shorten(text, MAX_LABEL_BYTES - 4).chars() {
+        label.extend(matches!(character, '\\' | '[' | ']' | '<' | '`').then_some('\\'));
+        label.push(if character.is_control() { ' ' } else { character });
+    }
+    label
+}

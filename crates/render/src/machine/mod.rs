@@ -1,0 +1,137 @@
+//! Files for programs: sitemap, feeds, `llms.txt` and JSON indexes.
+
+mod feeds;
+mod json;
+mod llms;
+mod sitemap;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::Site;
+
+pub(crate) const CHANGES: &str = "changes.xml";
+pub(crate) const POSTS: &str = "posts.xml";
+pub(crate) const TOPICS: &str = "topics.json";
+/// The first file of each [`Format`], in that order.
+pub(crate) const NAMES: [&str; 8] = [
+    "robots.txt",
+    "sitemap.xml",
+    CHANGES,
+    POSTS,
+    "llms.txt",
+    "llms-full.txt",
+    "pages.json",
+    TOPICS,
+];
+
+/// Safely under the 25 MiB that Cloudflare Pages allows a file.
+const MAX_BYTES: usize = 24 << 20;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Format {
+    Robots,
+    Sitemap,
+    Changes,
+    Posts,
+    Llms,
+    LlmsFull,
+    Pages,
+    Topics,
+}
+
+/// One file, or one part of a file that had to be split.
+#[derive(Debug, Clone)]
+pub(crate) struct MachineFile {
+    format: Format,
+    /// Counted from 1.
+    part: usize,
+    parts: usize,
+    /// The items that this part holds.
+    items: Range<usize>,
+}
+
+impl MachineFile {
+    pub(crate) fn path(&self) -> String {
+        part_path(self.format, self.part)
+    }
+
+    fn next_url(&self, site: &Site) -> Option<String> {
+        (self.part < self.parts).then(|| file_url(site, &part_path(self.format, self.part + 1)))
+    }
+}
+
+/// Part 2 of `pages.json` is `pages-2.json`.
+fn part_path(format: Format, part: usize) -> String {
+    let name = NAMES[format as usize];
+    if part == 1 { name.to_owned() } else { name.replace('.', &format!("-{part}.")) }
+}
+
+fn file_url(site: &Site, path: &str) -> String {
+    site.urls().absolute(&site.urls().file(path))
+}
+
+pub(crate) fn files(site: &Site) -> Vec<MachineFile> {
+    let whole = |format| split(format, std::iter::empty());
+    let mut files = whole(Format::Robots);
+    files.extend(split(Format::Llms, llms::index_sizes(site)));
+    files.extend(split(Format::LlmsFull, llms::full_sizes(site)));
+    files.extend(split(Format::Pages, json::page_sizes(site)));
+    files.extend(split(Format::Topics, json::topic_sizes(site)));
+    if site.config.base_url.has_host() {
+        files.extend(split(Format::Sitemap, sitemap::sizes(site)));
+        files.extend([Format::Changes, Format::Posts].into_iter().flat_map(whole));
+    }
+    files
+}
+
+pub(crate) fn render(site: &Site, file: &MachineFile) -> String {
+    match file.format {
+        Format::Robots => sitemap::robots(site),
+        Format::Sitemap => sitemap::sitemap(site, file),
+        Format::Changes => feeds::changes(site),
+        Format::Posts => feeds::posts(site),
+        Format::Llms => llms::index(site, file),
+        Format::LlmsFull => llms::full(site, file),
+        Format::Pages => json::pages(site, file),
+        Format::Topics => json::topics(site, file),
+    }
+}
+
+/// Splits items between files. `sizes` are upper bounds, in bytes.
+fn split(format: Format, sizes: impl Iterator<Item = usize>) -> Vec<MachineFile> {
+    let mut ranges = Vec::new();
+    let (mut items, mut total) = (0..0, 0);
+    for size in sizes {
+        if total + size > MAX_BYTES && !items.is_empty() {
+            ranges.push(items.clone());
+            (items.start, total) = (items.end, 0);
+        }
+        total += size;
+        items.end += 1;
+    }
+    ranges.push(items);
+    let parts = ranges.len();
+    ranges
+        .into_iter()
+        .zip(1..)
+        .map(|(items, part)| MachineFile { format, part, parts, items })
+        .collect()
+}
+
+/// An upper bound on the bytes of a link to the page at `slug`.
+fn url_size(site: &Site, slug: &str) -> usize {
+    site.urls().absolute(site.config.base_url.path()).len() + 3 * slug.len() + 24
+}
+
+/// `text` for XML, which has no way at all to hold most control characters.
+fn xml(text: &str) -> String {
+    let is_forbidden =
+        |c: char| c < ' ' && !matches!(c, '\t' | '\n') || matches!(c, '\u{FFFE}' | '\u{FFFF}');
+    let text = if text.contains(is_forbidden) {
+        Cow::Owned(text.replace(is_forbidden, "\u{FFFD}"))
+    } else {
+        text.into()
+    };
+    crate::text::escape(&text).into_owned()
+}

@@ -1,0 +1,137 @@
+//! Links that nobody marked: bare URLs and, in trailers, `#12`, commit hashes and topic names.
+
+use std::ops::Range;
+
+use linkify::{LinkFinder, LinkKind};
+use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
+use talkwiki_parser::anchor;
+use talkwiki_parser::markdown::Spanned;
+
+use super::{Passage, Renderer};
+use crate::PageFile;
+use crate::file::Place;
+
+pub(super) fn rewrite<'a>(
+    renderer: &Renderer<'a>,
+    passage: &Passage<'a>,
+    events: &mut Vec<Spanned<'a>>,
+) {
+    let trailer = match passage.place {
+        Place::Trailer(.., index) => {
+            passage.origin.file.post(passage.place).map(|post| &post.trailers[index])
+        }
+        _ => None,
+    };
+    let markdown = passage.prose.markdown();
+    if trailer.is_none() && !may_hold_address(markdown) {
+        return;
+    }
+    let mut link_depth = 0_usize;
+    for (event, range) in std::mem::take(events) {
+        match &event {
+            Event::Start(Tag::Link { .. } | Tag::Image { .. }) => link_depth += 1,
+            Event::InlineHtml(html) if html.starts_with("<a ") && !html.contains("</a>") => {
+                link_depth += 1
+            }
+            Event::End(TagEnd::Link | TagEnd::Image) => link_depth = link_depth.saturating_sub(1),
+            Event::InlineHtml(html) if html.starts_with("</a>") => {
+                link_depth = link_depth.saturating_sub(1)
+            }
+            Event::Text(text) if link_depth == 0 => {
+                let mut found = addresses(text);
+                if let Some(trailer) = trailer.filter(|_| found.is_empty()) {
+                    let successor = named_topic(passage.origin.file, markdown)
+                        .filter(|_| trailer.key == "Superseded-by");
+                    found = match successor {
+                        Some(id) => vec![(0..text.len(), format!("#{id}"))],
+                        None => references(renderer, text),
+                    };
+                }
+                if !found.is_empty() {
+                    events.extend(
+                        linked(text, found).into_iter().map(|event| (event, range.clone())),
+                    );
+                    continue;
+                }
+            }
+            _ => {}
+        }
+        events.push((event, range));
+    }
+}
+
+/// The id of the topic in `file` that `text` names by id or subject.
+pub(crate) fn named_topic(file: &PageFile, text: &str) -> Option<String> {
+    Some(anchor(text.trim_start_matches('#'))).filter(|id| file.has_anchor(id))
+}
+
+/// Whether `word` is `#12` or a commit hash.
+pub(crate) fn is_repository_reference(word: &str) -> bool {
+    match word.strip_prefix('#') {
+        Some(number) => !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit()),
+        // A hash of only digits may be a date, and one of only letters a word.
+        None => {
+            (7..=64).contains(&word.len())
+                && word.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+                && word.bytes().any(|byte| byte.is_ascii_digit())
+                && word.bytes().any(|byte| byte.is_ascii_alphabetic())
+        }
+    }
+}
+
+fn may_hold_address(text: &str) -> bool {
+    text.contains("://") || text.contains('@') || text.contains("www.")
+}
+
+/// What GFM links: http and https addresses, `www.` names and e-mail addresses.
+fn addresses(text: &str) -> Vec<(Range<usize>, String)> {
+    if !may_hold_address(text) {
+        return Vec::new();
+    }
+    let mut finder = LinkFinder::new();
+    finder.url_must_have_scheme(!text.contains("www."));
+    let links = finder.links(text).filter_map(|link| {
+        let written = link.as_str();
+        let scheme = match link.kind() {
+            LinkKind::Email => "mailto:",
+            _ if written.starts_with("www.") => "http://",
+            _ if written.starts_with("http://") || written.starts_with("https://") => "",
+            _ => return None,
+        };
+        Some((link.start()..link.end(), [scheme, written].concat()))
+    });
+    links.collect()
+}
+
+fn references(renderer: &Renderer<'_>, text: &str) -> Vec<(Range<usize>, String)> {
+    let Some(repository) = &renderer.site.config.repository else { return Vec::new() };
+    let mut start = 0;
+    let words = text.split([' ', ',', ';', '(', ')', '.']).filter_map(|word| {
+        let range = start..start + word.len();
+        start = range.end + 1;
+        is_repository_reference(word).then(|| match word.strip_prefix('#') {
+            Some(number) => (range, repository.issue(number)),
+            None => (range, repository.commit(word)),
+        })
+    });
+    words.collect()
+}
+
+fn linked(text: &str, links: Vec<(Range<usize>, String)>) -> Vec<Event<'static>> {
+    let part = |range: Range<usize>| Event::Text(text[range].to_owned().into());
+    let mut events = Vec::new();
+    let mut from = 0;
+    for (range, address) in links {
+        let (link_type, dest_url) = (LinkType::Autolink, address.into());
+        let open = Event::Start(Tag::Link { link_type, dest_url, title: "".into(), id: "".into() });
+        events.extend([
+            part(from..range.start),
+            open,
+            part(range.clone()),
+            Event::End(TagEnd::Link),
+        ]);
+        from = range.end;
+    }
+    events.push(part(from..text.len()));
+    events
+}

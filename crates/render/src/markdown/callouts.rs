@@ -1,0 +1,57 @@
+//! GitHub's alerts and Obsidian's callouts: `> [!TYPE] Title`.
+
+use pulldown_cmark::{Event, Tag, TagEnd};
+use talkwiki_parser::markdown::{Callout, Spanned};
+
+use super::{Renderer, end_of, markup};
+use crate::text::{capitalize, escape};
+
+pub(super) fn rewrite<'a>(renderer: &Renderer<'a>, events: &mut [Spanned<'a>]) {
+    for start in 0..events.len() {
+        let [
+            (Event::Start(Tag::BlockQuote(_)), _),
+            (Event::Start(Tag::Paragraph), _),
+            (Event::Text(text), _),
+            ..,
+        ] = &events[start..]
+        else {
+            continue;
+        };
+        let Some(callout) = Callout::parse(text) else { continue };
+        let kind = callout.kind.to_lowercase();
+        let (outer, inner, state) = match callout.starts_open {
+            None => ("div", "p", ""),
+            Some(is_open) => ("details", "summary", if is_open { " open" } else { "" }),
+        };
+        let mut title = callout.rest.to_owned();
+        let title_end = end_of_title(events, start + 3);
+        if title.is_empty() && title_end == start + 3 {
+            let translated = renderer.site.theme.string(&format!("callout_{kind}"));
+            title = if translated.is_empty() { capitalize(&kind) } else { translated.to_owned() };
+        }
+
+        let (quote_end, paragraph_end) = (end_of(events, start), end_of(events, start + 1));
+        let kind = escape(&kind);
+        events[start].0 =
+            markup(format!(r#"<{outer} class="callout" data-callout="{kind}"{state}>"#));
+        events[start + 1].0 = markup(format!(r#"<{inner} class="callout-title">"#));
+        events[start + 2].0 = Event::Text(title.into());
+        events[paragraph_end].0 = markup("</p>\n");
+        let rest = if title_end == paragraph_end { "" } else { "<p>" };
+        events[title_end].0 = markup(format!("</{inner}>\n{rest}"));
+        events[quote_end].0 = markup(format!("</{outer}>\n"));
+    }
+}
+
+/// The title runs to the first line end that is outside emphasis and links.
+fn end_of_title(events: &[Spanned<'_>], mut index: usize) -> usize {
+    loop {
+        match events.get(index) {
+            Some((Event::SoftBreak | Event::HardBreak | Event::End(TagEnd::Paragraph), _)) => {
+                return index;
+            }
+            Some(_) => index = end_of(events, index) + 1,
+            None => return events.len() - 1,
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! Links, images and other media.
+
+use pulldown_cmark::{Event, Tag};
+use talkwiki_parser::markdown::{Link, Spanned};
+
+use super::{Passage, Renderer, end_of, markup, plain_text, replace};
+use crate::site::{Query, Target};
+use crate::text::escape;
+
+const IMAGES: [&str; 10] =
+    ["png", "jpg", "jpeg", "gif", "svg", "webp", "avif", "bmp", "ico", "apng"];
+const VIDEOS: [&str; 5] = ["mp4", "webm", "mov", "ogv", "m4v"];
+const SOUNDS: [&str; 6] = ["mp3", "wav", "ogg", "m4a", "flac", "opus"];
+
+/// Where a link leads.
+pub(super) enum Destination {
+    Inside {
+        href: String,
+        target: Option<Target>,
+        is_reversed: bool,
+    },
+    Outside(String),
+    Missing,
+    /// A scheme that this text may not use.
+    Refused,
+}
+
+pub(super) fn destination(
+    renderer: &Renderer<'_>,
+    passage: &Passage<'_>,
+    link: &Link,
+) -> Destination {
+    let site = renderer.site;
+    if link.is_external() {
+        let scheme = link.target.split([':', '/']).next().unwrap_or_default().to_ascii_lowercase();
+        let is_allowed = match scheme.as_str() {
+            "" | "http" | "https" | "mailto" => true,
+            _ if passage.is_untrusted() => false,
+            "data" if link.is_embed => true,
+            "javascript" | "vbscript" | "data" => site.config.trust_html,
+            _ => true,
+        };
+        let mut href = String::with_capacity(link.target.len());
+        // Writing to a `String` cannot fail.
+        let _ = pulldown_cmark_escape::escape_href(&mut href, &link.target);
+        let href = href.replace("&#x27;", "'").replace("&amp;", "&");
+        return if is_allowed { Destination::Outside(href) } else { Destination::Refused };
+    }
+    let query = Query::new(link, passage.origin.file.folder());
+    match site.resolve(&query, passage.origin) {
+        Some(resolved) => {
+            let used = query.reversed.as_deref().filter(|_| resolved.is_reversed).unwrap_or(&query);
+            let href = site.href(resolved.target, used, passage.is_at_home);
+            match resolved.target {
+                Target::Repository => Destination::Outside(href),
+                target => Destination::Inside {
+                    href,
+                    target: Some(target),
+                    is_reversed: resolved.is_reversed,
+                },
+            }
+        }
+        // The host may serve `/app` or `/map.png` from somewhere that talkwiki cannot see.
+        None if link.target.starts_with('/') && !link.is_wikilink && query.is_attachment() => {
+            let href = site.urls().file(query.path.trim_start_matches("../"));
+            Destination::Inside { href, target: None, is_reversed: false }
+        }
+        None => Destination::Missing,
+    }
+}
+
+pub(super) fn rewrite<'a>(
+    renderer: &Renderer<'a>,
+    passage: &Passage<'a>,
+    events: &mut [Spanned<'a>],
+) {
+    let mut linked_until = 0;
+    for start in 0..events.len() {
+        let (Event::Start(tag @ (Tag::Link { title, .. } | Tag::Image { title, .. })), range) =
+            &events[start]
+        else {
+            continue;
+        };
+        let Some(link) = Link::of(tag, range, passage.prose.markdown()) else { continue };
+        let title =
+            if title.is_empty() { String::new() } else { format!(r#" title="{}""#, escape(title)) };
+        let destination = destination(renderer, passage, &link);
+        let end = end_of(events, start);
+        let inside = &mut events[start..=end];
+        if link.is_embed
+            && let Some(html) = media(passage, &link, &destination, &plain_text(inside), &title)
+        {
+            replace(inside, html);
+            continue;
+        }
+
+        let (open, close) = match &destination {
+            // An image that became a link cannot stand inside another.
+            _ if start < linked_until => (String::new(), ""),
+            Destination::Inside { href, .. } => {
+                (format!(r#"<a href="{}"{title}>"#, escape(href)), "</a>")
+            }
+            Destination::Outside(href) => {
+                let relation = if passage.is_untrusted() { r#" rel="nofollow ugc""# } else { "" };
+                (format!(r#"<a href="{}"{title}{relation}>"#, escape(href)), "</a>")
+            }
+            Destination::Missing => {
+                let (href, title) =
+                    (renderer.site.urls().page("special/wanted"), renderer.string("missing_page"));
+                (format!(r#"<a class="missing" href="{href}" title="{title}">"#), "</a>")
+            }
+            Destination::Refused => {
+                let written =
+                    passage.prose.markdown().get(link.range.clone()).unwrap_or(&link.target);
+                replace(inside, escape(written).into_owned());
+                continue;
+            }
+        };
+        linked_until = linked_until.max(end);
+        match own_text(&link, &destination, inside) {
+            Some(text) => replace(inside, [&open, &*escape(&text), close].concat()),
+            None => (events[start].0, events[end].0) = (markup(open), markup(close)),
+        }
+    }
+}
+
+/// The text to show in place of what the parser found between the brackets.
+fn own_text(link: &Link, destination: &Destination, events: &[Spanned<'_>]) -> Option<String> {
+    let target = || {
+        let parts = link.target.split('#').map(|part| part.trim_start_matches('^').trim());
+        let parts: Vec<_> = parts.filter(|part| !part.is_empty()).collect();
+        if link.is_external() || parts.is_empty() {
+            link.target.clone()
+        } else {
+            parts.join(" › ")
+        }
+    };
+    let text = plain_text(events);
+    match (&link.label, destination) {
+        (_, Destination::Inside { is_reversed: true, .. }) => Some(link.target.clone()),
+        (None, _) if link.is_wikilink => Some(target()),
+        (Some(label), _) if label.is_empty() || link.is_embed && size(label).1.is_some() => {
+            Some(target())
+        }
+        // The pipe was masked in a table, so the parser saw no label.
+        (Some(label), _) if text.ends_with(&format!("|{label}")) => Some(label.clone()),
+        // A link with no text would be invisible. In an article, it may hold an image.
+        _ if text.trim().is_empty() && (events.len() <= 2 || link.is_embed) => Some(target()),
+        _ => None,
+    }
+}
+
+/// The HTML that shows `link`'s target in place, unless it must be a link instead.
+fn media(
+    passage: &Passage<'_>,
+    link: &Link,
+    destination: &Destination,
+    text: &str,
+    title: &str,
+) -> Option<String> {
+    let path = link.target.split(['#', '?']).next().unwrap_or_default();
+    let (stem, extension) = crate::urls::split_path(path).1.rsplit_once('.').unwrap_or_default();
+    let is_one_of =
+        |extensions: &[&str]| extensions.iter().any(|known| known.eq_ignore_ascii_case(extension));
+    let (description, size) =
+        size(if link.is_wikilink { link.label.as_deref().unwrap_or_default() } else { text });
+    let alt = escape(if link.is_wikilink && description.is_empty() { stem } else { description });
+    let size = size.unwrap_or_default();
+    let source = match destination {
+        Destination::Inside { href, target: None | Some(Target::File(_)), .. } => escape(href),
+        Destination::Outside(href) if !passage.is_untrusted() => escape(href),
+        Destination::Missing if is_one_of(&IMAGES) => {
+            let label = if alt.is_empty() { escape(path) } else { alt };
+            return Some(format!(r#"<span class="missing">{label}</span>"#));
+        }
+        _ => return None,
+    };
+    if is_one_of(&VIDEOS) {
+        Some(format!(
+            r#"<video controls preload="metadata" src="{source}"{size}{title}>{alt}</video>"#
+        ))
+    } else if is_one_of(&SOUNDS) {
+        Some(format!(r#"<audio controls preload="metadata" src="{source}"{title}>{alt}</audio>"#))
+    } else {
+        let is_image = is_one_of(&IMAGES) || matches!(destination, Destination::Outside(_));
+        is_image.then(|| format!(r#"<img src="{source}" alt="{alt}"{size}{title} loading="lazy">"#))
+    }
+}
+
+/// Splits `text|300` or `300x200` into a description and the attributes of a size.
+fn size(label: &str) -> (&str, Option<String>) {
+    let (description, last) = label.rsplit_once('|').unwrap_or(("", label));
+    let pixels = |text: &str| text.trim().parse::<u16>().ok();
+    let attributes = match last.split_once('x') {
+        Some((width, height)) => {
+            pixels(width).zip(pixels(height)).map(|(w, h)| format!(r#" width="{w}" height="{h}""#))
+        }
+        None => pixels(last).map(|width| format!(r#" width="{width}""#)),
+    };
+    (if attributes.is_some() { description.trim_end_matches('\\') } else { label }, attributes)
+}

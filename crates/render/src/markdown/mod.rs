@@ -1,0 +1,155 @@
+//! Markdown to HTML.
+//!
+//! A text's events go through small passes, each of which swaps the events that it knows for
+//! finished HTML. [`raw_html`] comes first, while all HTML in the stream is still the author's.
+
+mod autolinks;
+mod blocks;
+mod callouts;
+mod code;
+mod embeds;
+mod footnotes;
+mod highlight;
+mod links;
+mod marks;
+mod math;
+mod raw_html;
+mod sanitize;
+
+use std::ops::Range;
+
+use pulldown_cmark::Event;
+use talkwiki_parser::markdown::{Dialect, Prose, Spanned};
+use talkwiki_parser::{Code, Diagnostic};
+
+use crate::Site;
+use crate::file::Place;
+use crate::site::Origin;
+pub(crate) use autolinks::{is_repository_reference, named_topic};
+use embeds::Embeds;
+
+/// Renders the texts that make up one HTML page.
+pub(crate) struct Renderer<'a> {
+    site: &'a Site,
+    warnings: &'a mut Vec<Diagnostic>,
+    embeds: Embeds,
+}
+
+/// One text, and how it stands on the page.
+struct Passage<'a> {
+    origin: Origin<'a>,
+    place: Place,
+    prose: &'a Prose,
+    /// Whether this is the text's own page. Elsewhere it sets no anchors.
+    is_at_home: bool,
+    /// Sets this text's footnote ids apart from the others on the page.
+    scope: String,
+}
+
+impl Passage<'_> {
+    fn is_untrusted(&self) -> bool {
+        self.prose.dialect() != Dialect::Article
+    }
+}
+
+impl<'a> Renderer<'a> {
+    pub(crate) fn new(site: &'a Site, warnings: &'a mut Vec<Diagnostic>) -> Self {
+        Self { site, warnings, embeds: Embeds::default() }
+    }
+
+    /// A text for its own page.
+    pub(crate) fn render(&mut self, origin: Origin<'a>, place: Place) -> String {
+        self.render_whole(origin, place, true)
+    }
+
+    /// A text for another page than its own.
+    pub(crate) fn quote(&mut self, origin: Origin<'a>, place: Place) -> String {
+        self.render_whole(origin, place, false)
+    }
+
+    fn render_whole(&mut self, origin: Origin<'a>, place: Place, is_at_home: bool) -> String {
+        let prose = origin.file.prose(place);
+        let scope = match origin.file.post(place) {
+            Some(post) => format!("{}:", post.id),
+            None if is_at_home => String::new(),
+            None => format!("{}:", crate::text::segment(&origin.file.key)),
+        };
+        let passage = Passage { origin, place, prose, is_at_home, scope };
+        self.embeds.enter(origin.page, 0..prose.markdown().len());
+        let html = self.html(&passage, prose.events());
+        self.embeds.leave();
+        html
+    }
+
+    fn html(&mut self, passage: &Passage<'a>, mut events: Vec<Spanned<'a>>) -> String {
+        let has_raw_html = raw_html::rewrite(self, passage, &mut events);
+        code::rewrite(self, passage, &mut events);
+        blocks::rewrite(self, passage, &mut events);
+        callouts::rewrite(self, &mut events);
+        autolinks::rewrite(self, passage, &mut events);
+        marks::rewrite(&mut events);
+        math::rewrite(self, passage, &mut events);
+        embeds::rewrite(self, passage, &mut events);
+        links::rewrite(self, passage, &mut events);
+        footnotes::rewrite(self, passage, &mut events);
+
+        let mut html = String::with_capacity(passage.prose.markdown().len() * 2);
+        pulldown_cmark::html::push_html(&mut html, events.into_iter().map(|(event, _)| event));
+        if has_raw_html && !self.site.config.trust_html { sanitize::clean(&html) } else { html }
+    }
+
+    fn warn(
+        &mut self,
+        passage: &Passage<'_>,
+        code: Code,
+        at: &Range<usize>,
+        message: String,
+        hint: &str,
+    ) {
+        let range = passage.prose.file_range(at.clone());
+        self.warnings
+            .push(passage.origin.file.document().source.diagnostic(code, range, message, hint));
+    }
+
+    /// An interface string, escaped.
+    fn string(&self, key: &str) -> std::borrow::Cow<'a, str> {
+        crate::text::escape(self.site.theme.string(key))
+    }
+}
+
+/// An event that writes `html` as it is.
+fn markup<'a>(html: impl Into<pulldown_cmark::CowStr<'a>>) -> Event<'a> {
+    Event::InlineHtml(html.into())
+}
+
+/// The index of the event that ends the one which starts at `start`.
+fn end_of(events: &[Spanned<'_>], start: usize) -> usize {
+    let mut depth = 0_usize;
+    let closes = |(event, _): &Spanned<'_>| {
+        match event {
+            Event::Start(_) => depth += 1,
+            Event::End(_) => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        depth == 0
+    };
+    events[start..].iter().position(closes).map_or(events.len() - 1, |offset| start + offset)
+}
+
+/// Makes `events` write `html` and nothing else. No event moves, so indexes stay true.
+fn replace<'a>(events: &mut [Spanned<'a>], html: impl Into<pulldown_cmark::CowStr<'a>>) {
+    events.iter_mut().for_each(|(event, _)| *event = markup(""));
+    if let Some((first, _)) = events.first_mut() {
+        *first = markup(html);
+    }
+}
+
+/// The words of `events`, without markup.
+fn plain_text(events: &[Spanned<'_>]) -> String {
+    let words = events.iter().map(|(event, _)| match event {
+        Event::Text(text) | Event::Code(text) | Event::InlineMath(text) => &**text,
+        Event::SoftBreak | Event::HardBreak => " ",
+        _ => "",
+    });
+    words.collect()
+}

@@ -1,0 +1,73 @@
+//! The allow-list for HTML in articles.
+//!
+//! A whole article is cleaned at once, since only then can its tags be balanced. So the list also
+//! holds what the renderer itself writes.
+
+use std::sync::LazyLock;
+
+const HTML: &str = "a abbr acronym address article aside audio b bdi bdo big blockquote br caption \
+    center cite code col colgroup data dd del details dfn div dl dt em figcaption figure font footer \
+    h1 h2 h3 h4 h5 h6 header hgroup hr i img input ins kbd li mark meter nobr ol p picture pre \
+    progress q rp rt ruby s samp section small source span strike strong sub summary sup table \
+    tbody td tfoot th thead time tr track tt u ul var video wbr";
+const MATHML: &str = "math menclose merror mfrac mi mmultiscripts mn mo mover mpadded mphantom \
+    mprescripts mroot mrow ms mspace msqrt mstyle msub msubsup msup mtable mtd mtext mtr munder \
+    munderover";
+const SVG: &str = "svg g path circle ellipse line polyline polygon rect text tspan";
+/// Removed with a warning. Any other unknown tag is taken for prose, and shown.
+const ACTIVE: &str = "script style iframe object embed form link meta base button select textarea";
+
+const ATTRIBUTES: &str = "abbr align alt aria-hidden aria-label border cellpadding cellspacing \
+    checked class color colspan controls data-callout datetime dir face headers height id kind label \
+    lang loading loop max media min muted open playsinline preload reversed role rowspan scope size \
+    sizes span srclang start style tabindex title type valign value width \
+    accent accentunder columnspan depth display displaystyle fence form largeop linethickness \
+    lspace mathvariant maxsize minsize movablelimits notation rspace scriptlevel separator stretchy \
+    symmetric voffset \
+    cx cy d fill fill-rule font-size points r rx ry stroke stroke-linecap stroke-linejoin \
+    stroke-width text-anchor transform viewBox x x1 x2 y y1 y2";
+/// Nothing that could load a file, or lift an element out of the article.
+const STYLES: &str = "background-color border border-bottom border-collapse border-left \
+    border-radius border-right border-top clear color display float font-family font-size font-style \
+    font-variant font-weight height justify-items line-height list-style-type margin-bottom \
+    margin-left margin-right margin-top math-depth math-shift math-style max-height max-width \
+    min-width padding padding-bottom padding-left padding-right padding-top text-align \
+    text-decoration vertical-align white-space width";
+const SCHEMES: &str = "data file git obsidian slack vscode vscode-insiders zotero";
+
+static CLEANER: LazyLock<ammonia::Builder<'static>> = LazyLock::new(|| {
+    let words = str::split_whitespace;
+    let mut cleaner = ammonia::Builder::new();
+    cleaner
+        .tags([HTML, MATHML, SVG].into_iter().flat_map(words).collect())
+        .add_generic_attributes(words(ATTRIBUTES))
+        .add_tag_attributes("a", ["name", "rel"])
+        .set_tag_attribute_value("input", "type", "checkbox")
+        .set_tag_attribute_value("input", "disabled", "")
+        .filter_style_properties(words(STYLES).collect())
+        .add_url_schemes(words(SCHEMES))
+        .attribute_filter(|_, attribute, value| {
+            let is_data = value
+                .trim_start()
+                .get(..5)
+                .is_some_and(|start| start.eq_ignore_ascii_case("data:"));
+            (attribute != "href" || !is_data).then_some(value.into())
+        })
+        .link_rel(None);
+    for tag in ["audio", "img", "source", "track", "video"] {
+        cleaner.add_tag_attributes(tag, ["src", "srcset", "poster"]);
+    }
+    cleaner
+});
+
+pub(super) fn clean(html: &str) -> String {
+    CLEANER.clean(html).to_string()
+}
+
+pub(super) fn allows(tag: &str) -> bool {
+    [HTML, MATHML, SVG].into_iter().flat_map(str::split_whitespace).any(|known| known == tag)
+}
+
+pub(super) fn removes(tag: &str) -> bool {
+    ACTIVE.split_whitespace().any(|known| known == tag)
+}

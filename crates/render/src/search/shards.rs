@@ -1,0 +1,142 @@
+//! The files that the browser fetches.
+//!
+//! - `index.json`: the first word of each shard, and the sizes of everything else.
+//! - `words-N.bin`: for each word in order, its text, the number of documents that hold its stem,
+//!   and then the postings. If an earlier word has the same stem, that word stands in their place.
+//!   Text and postings each follow their length in bytes, and a zero or one says which it is.
+//! - `titles-N.json`: the link, title and, for a topic, the page's title of each document.
+//! - `spelling-N.txt`: the words of N letters, commonest first, fetched only to mend a typo.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::index::SearchIndex;
+use super::{FOLDER, MANIFEST, query};
+use crate::Site;
+
+/// With the spelling lists and the manifest, these keep the index under 300 files at any size.
+const MAX_WORD_SHARDS: usize = 160;
+const MAX_TITLE_SHARDS: usize = 110;
+const MIN_SHARD_BYTES: usize = 24 << 10;
+const MIN_TITLES_IN_SHARD: usize = 64;
+
+type File = (String, Vec<u8>);
+
+/// The words that each shard holds, and all the files.
+pub(super) fn write(site: &Site, index: &SearchIndex) -> (Vec<Range<usize>>, Vec<File>) {
+    // Stems are numbered in the order of their first words.
+    let mut first_words = Vec::with_capacity(index.postings.len());
+    let sizes: Vec<_> = (index.words.iter().enumerate())
+        .map(|(position, word)| {
+            let is_first = word.stem == first_words.len();
+            first_words.extend(is_first.then_some(position));
+            word.text.len() + 8 + if is_first { index.postings[word.stem].bytes.len() } else { 0 }
+        })
+        .collect();
+    let shard_bytes = (sizes.iter().sum::<usize>() / MAX_WORD_SHARDS + 1).max(MIN_SHARD_BYTES);
+    let shards = runs(sizes.into_iter(), shard_bytes);
+    let titles_in_shard = index.documents.len().div_ceil(MAX_TITLE_SHARDS).max(MIN_TITLES_IN_SHARD);
+
+    let name =
+        |kind: &str, number: usize, extension: &str| format!("{FOLDER}{kind}-{number}.{extension}");
+    let words = shards.par_iter().enumerate().map(|(number, shard)| {
+        (name("words", number, "bin"), word_shard(index, shard.clone(), &first_words))
+    });
+    let titles =
+        index.documents.par_chunks(titles_in_shard).enumerate().map(|(number, documents)| {
+            let titles: Vec<_> = (documents.iter())
+                .map(|found| {
+                    (
+                        found.url(site),
+                        found.title(site),
+                        found.topic.map(|_| site.pages[found.page].title()),
+                    )
+                })
+                .collect();
+            (name("titles", number, "json"), serde_json::to_vec(&titles).unwrap_or_default())
+        });
+    let spellings: Vec<_> = (query::SPELLING_LENGTHS.into_par_iter())
+        .map(|length| (length, query::spelling_list(index, length).join("\n")))
+        .filter(|(_, list)| !list.is_empty())
+        .collect();
+    let lengths: Vec<_> = spellings.iter().map(|(length, _)| *length).collect();
+    let mut files: Vec<File> = words.chain(titles).collect();
+    files.extend(
+        spellings
+            .into_iter()
+            .map(|(length, list)| (name("spelling", length, "txt"), list.into_bytes())),
+    );
+
+    let version =
+        files.iter().fold(0, |hash, (_, bytes)| xxhash_rust::xxh3::xxh3_64_with_seed(bytes, hash));
+    let manifest = json!({
+        "version": format!("{:08x}", version >> 32),
+        "documents": index.documents.len(),
+        "articles": index.documents.partition_point(|document| document.topic.is_none()),
+        "titlesInShard": titles_in_shard,
+        "spellings": lengths,
+        "firstWords": shards.iter().map(|shard| &index.words[shard.start].text).collect::<Vec<_>>(),
+    });
+    files.push((MANIFEST.to_owned(), manifest.to_string().into_bytes()));
+    (shards, files)
+}
+
+fn word_shard(index: &SearchIndex, words: Range<usize>, first_words: &[usize]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for position in words {
+        let word = &index.words[position];
+        let (postings, first) = (&index.postings[word.stem], first_words[word.stem]);
+        push_bytes(&mut bytes, word.text.as_bytes());
+        push_varint(&mut bytes, postings.count);
+        bytes.push(u8::from(first == position));
+        push_bytes(
+            &mut bytes,
+            if first == position { &postings.bytes } else { index.words[first].text.as_bytes() },
+        );
+    }
+    bytes
+}
+
+/// Splits items into runs that each reach `least` bytes, but for the last.
+pub(super) fn runs(sizes: impl Iterator<Item = usize>, least: usize) -> Vec<Range<usize>> {
+    let mut runs: Vec<Range<usize>> = Vec::new();
+    let mut total = least;
+    for (index, size) in sizes.enumerate() {
+        match runs.last_mut().filter(|_| total < least) {
+            Some(run) => (run.end, total) = (index + 1, total + size),
+            None => {
+                runs.push(index..index + 1);
+                total = size;
+            }
+        }
+    }
+    runs
+}
+
+fn push_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
+    push_varint(out, bytes.len());
+    out.extend_from_slice(bytes);
+}
+
+/// Seven bits a byte, the lowest first. The top bit says that more follow.
+pub(super) fn push_varint(out: &mut Vec<u8>, mut number: usize) {
+    while number >= 0x80 {
+        out.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    out.push(number as u8);
+}
+
+pub(super) fn read_varint(bytes: &mut &[u8]) -> Option<usize> {
+    let (mut number, mut shift) = (0, 0);
+    loop {
+        let byte = *bytes.split_off_first()?;
+        number |= usize::from(byte & 0x7F) << shift;
+        if byte < 0x80 {
+            return Some(number);
+        }
+        shift += 7;
+    }
+}

@@ -1,0 +1,84 @@
+//! Which page links to which.
+
+use foldhash::HashSet;
+use rayon::prelude::*;
+
+use super::attachments::FileId;
+use super::{Origin, PageId, Side, Site, Target};
+use crate::PageFile;
+use crate::file::FileLink;
+
+/// A link, by where it stands.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Backlink {
+    pub page: PageId,
+    pub side: Side,
+    /// The index among that file's links.
+    index: u32,
+}
+
+impl Backlink {
+    pub(crate) fn get(self, site: &Site) -> (&PageFile, &FileLink) {
+        let page = &site.pages[self.page];
+        let file = page.file(self.side).unwrap_or(&page.main);
+        (file, &file.links[self.index as usize])
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Graph {
+    /// For each page, the first link to it from each other article and topic.
+    pub backlinks: Vec<Vec<Backlink>>,
+    /// For each page, whether anything else links to it.
+    pub is_linked: Vec<bool>,
+    /// The links that point at nothing.
+    pub broken: Vec<Backlink>,
+    pub used_files: HashSet<FileId>,
+}
+
+impl Graph {
+    pub(super) fn new(site: &Site) -> Self {
+        let targets: Vec<Vec<_>> =
+            (0..site.pages.len()).into_par_iter().map(|page| links_of(site, page)).collect();
+        let mut graph = Self {
+            backlinks: vec![Vec::new(); site.pages.len()],
+            is_linked: vec![false; site.pages.len()],
+            ..Self::default()
+        };
+        for (link, target) in targets.into_iter().flatten() {
+            match target {
+                None => graph.broken.push(link),
+                Some(Target::File(file)) => drop(graph.used_files.insert(file)),
+                Some(Target::Page(page, _)) if page != link.page => graph.record(site, link, page),
+                Some(_) => {}
+            }
+        }
+        let branding = [&site.config.logo, &site.config.favicon].into_iter().flatten();
+        graph
+            .used_files
+            .extend(branding.filter_map(|path| site.attachments.at(path.trim_matches('/'))));
+        graph
+    }
+
+    fn record(&mut self, site: &Site, link: Backlink, target: PageId) {
+        self.is_linked[target] = true;
+        let topic = |link: Backlink| link.get(site).1.place.topic();
+        let repeats = self.backlinks[target].last().is_some_and(|&last| {
+            last.page == link.page && last.side == link.side && topic(last) == topic(link)
+        });
+        if !repeats && site.pages[link.page].is_listed() {
+            self.backlinks[target].push(link);
+        }
+    }
+}
+
+fn links_of(site: &Site, page: PageId) -> Vec<(Backlink, Option<Target>)> {
+    let mut links = Vec::with_capacity(site.pages[page].files().map(|(_, f)| f.links.len()).sum());
+    for (side, file) in site.pages[page].files() {
+        links.extend(file.links.iter().zip(0..).map(|(link, index)| {
+            let resolved = site.resolve(&link.query, Origin { page, side, file });
+            (Backlink { page, side, index }, resolved.map(|resolved| resolved.target))
+        }));
+    }
+    links
+}

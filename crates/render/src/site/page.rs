@@ -1,0 +1,78 @@
+//! An article with its talk page.
+
+use std::sync::Arc;
+
+use talkwiki_parser::talk::Topic;
+
+use crate::PageFile;
+
+/// An index into the site's pages.
+pub(crate) type PageId = usize;
+
+/// One of a page's two tabs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Side {
+    Article,
+    Talk,
+}
+
+/// An article, a talk page, or both, at one address.
+#[derive(Debug)]
+pub struct Page {
+    pub(crate) slug: Arc<str>,
+    /// The article, or the talk page if there is no article.
+    pub(crate) main: Arc<PageFile>,
+    pub(crate) talk: Option<Arc<PageFile>>,
+}
+
+impl Page {
+    /// The address, without a leading slash. The home page's is `index`.
+    pub fn slug(&self) -> &str {
+        &self.slug
+    }
+
+    /// The title.
+    pub fn title(&self) -> &str {
+        &self.main.title
+    }
+
+    /// The article.
+    pub fn article(&self) -> Option<&PageFile> {
+        Some(&*self.main).filter(|file| !file.is_talk())
+    }
+
+    /// The talk page.
+    pub fn talk(&self) -> Option<&PageFile> {
+        self.talk.as_deref()
+    }
+
+    /// The talk page's topics.
+    pub fn topics(&self) -> &[Topic] {
+        self.talk().map_or(&[], PageFile::topics)
+    }
+
+    pub(crate) fn file(&self, side: Side) -> Option<&PageFile> {
+        match side {
+            Side::Article => self.article(),
+            Side::Talk => self.talk(),
+        }
+    }
+
+    pub(crate) fn files(&self) -> impl Iterator<Item = (Side, &PageFile)> {
+        [Side::Article, Side::Talk].into_iter().filter_map(|side| Some((side, self.file(side)?)))
+    }
+
+    pub(crate) fn main_side(&self) -> Side {
+        if self.main.is_talk() { Side::Talk } else { Side::Article }
+    }
+
+    /// The output's path without `.html` or `.md`.
+    pub(crate) fn address(&self, side: Side) -> String {
+        [self.slug(), if side == Side::Talk { ".talk" } else { "" }].concat()
+    }
+
+    /// The error page, and a GitHub wiki's sidebar and footer, are in no list.
+    pub(crate) fn is_listed(&self) -> bool {
+        !matches!(&*self.slug, "404" | "_sidebar" | "_footer")
+    }
+}

@@ -1,0 +1,123 @@
+//! Decides what is published, and pairs articles with their talk pages.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use talkwiki_parser::{Code, Diagnostic, FileName};
+
+use super::slugs;
+use crate::PageFile;
+use crate::file::path_slug;
+
+pub(super) struct Pair {
+    /// The article, or the talk page if there is no article.
+    pub main: Arc<PageFile>,
+    pub talk: Option<Arc<PageFile>>,
+}
+
+/// The pairs to publish and the files to hold back, both in the order of `files`.
+pub(super) fn select<'a>(
+    files: &'a [Arc<PageFile>],
+    include_private: bool,
+    problems: &mut Vec<Diagnostic>,
+) -> (Vec<Pair>, Vec<&'a PageFile>) {
+    let is_held = |file: &PageFile| !include_private && file.fields().held_back.is_some();
+    let articles = Articles::new(files);
+    let mut held = vec![false; files.len()];
+    let mut talk_of: Vec<Option<usize>> = vec![None; files.len()];
+    let mut stands_alone = vec![false; files.len()];
+    // A talk page named exactly as an article has first claim on it.
+    let mut talks: Vec<_> = files.iter().enumerate().filter(|(_, file)| file.is_talk()).collect();
+    talks.sort_by_cached_key(|(_, talk)| articles.siblings(talk).next().is_none());
+    for (index, talk) in talks {
+        let candidates = articles.discussed_by(talk);
+        held[index] = is_held(talk) || candidates.iter().any(|&article| is_held(&files[article]));
+        if held[index] {
+            continue;
+        }
+        match candidates.into_iter().find(|&article| talk_of[article].is_none()) {
+            Some(article) => talk_of[article] = Some(index),
+            None => stands_alone[index] = true,
+        }
+    }
+
+    let (mut pairs, mut held_back) = (Vec::with_capacity(files.len()), Vec::new());
+    for (index, file) in files.iter().enumerate() {
+        let own_problems = file.document().diagnostics.iter();
+        if held[index] || is_held(file) {
+            // The author must learn why a page is missing, but a draft need not be tidy.
+            let explains = |problem: &&Diagnostic| {
+                problem.code.is_fatal()
+                    || matches!(problem.code, Code::UnclearAccess | Code::FrontMatter)
+            };
+            problems.extend(own_problems.filter(explains).cloned());
+            held_back.push(&**file);
+            continue;
+        }
+        problems.extend(own_problems.cloned());
+        if stands_alone[index] {
+            problems.push(Diagnostic::new(
+                Code::OrphanTalk,
+                file.path(),
+                "this talk page has no article of its own",
+                format!("write `pages/{}.md`, or rename this file to match its article", file.stem),
+            ));
+            pairs.push(Pair { main: Arc::clone(file), talk: Some(Arc::clone(file)) });
+        } else if !file.is_talk() {
+            let talk = talk_of[index].map(|talk| Arc::clone(&files[talk]));
+            pairs.push(Pair { main: Arc::clone(file), talk });
+        }
+    }
+    (pairs, held_back)
+}
+
+/// The articles, by each name that a talk page may know them under.
+struct Articles<'a> {
+    files: &'a [Arc<PageFile>],
+    by_key: HashMap<&'a str, Vec<usize>>,
+    by_address: HashMap<Arc<str>, Vec<usize>>,
+}
+
+impl<'a> Articles<'a> {
+    fn new(files: &'a [Arc<PageFile>]) -> Self {
+        let mut articles =
+            Self { files, by_key: HashMap::default(), by_address: HashMap::default() };
+        articles.by_key.reserve(files.len());
+        for (index, file) in files.iter().enumerate().filter(|(_, file)| !file.is_talk()) {
+            articles.by_key.entry(&file.key).or_default().push(index);
+            let folder = slugs::folder_claim(file).map(|(_, address)| address.into());
+            for address in [slugs::explicit(file), folder].into_iter().flatten() {
+                articles.by_address.entry(address).or_default().push(index);
+            }
+        }
+        articles
+    }
+
+    fn siblings(&self, talk: &'a PageFile) -> impl Iterator<Item = usize> {
+        let same_key = self.by_key.get(&*talk.key).into_iter().flatten().copied();
+        same_key.filter(|&article| self.files[article].stem == talk.stem)
+    }
+
+    fn named(&self, key: &str) -> Option<Vec<usize>> {
+        self.by_key.get(key).or_else(|| self.by_address.get(key)).cloned()
+    }
+
+    /// The articles that `talk` may be about, by the best evidence there is.
+    fn discussed_by(&self, talk: &'a PageFile) -> Vec<usize> {
+        let siblings = Some(self.siblings(talk).collect::<Vec<_>>()).filter(|s| !s.is_empty());
+        // `talk_for` pairs nothing, but it is reason enough to hold a talk page back.
+        let private_subjects = || {
+            let claimed = claimed_keys(talk).filter_map(|key| self.named(&key)).flatten();
+            claimed.filter(|&article| self.files[article].fields().held_back.is_some()).collect()
+        };
+        siblings.or_else(|| self.named(&talk.key)).unwrap_or_else(private_subjects)
+    }
+}
+
+/// What `talk_for` may mean: a path from `pages/`, or one from the talk page's folder.
+pub(super) fn claimed_keys(talk: &PageFile) -> impl Iterator<Item = String> {
+    talk.fields().talk_for.iter().flat_map(|claim| {
+        let claim = FileName::parse(claim).map_or(claim.as_str(), |name| name.stem);
+        ["", talk.folder()].map(|folder| path_slug(&crate::urls::join(folder, claim)))
+    })
+}

@@ -1,0 +1,96 @@
+//! Plain text made fit for lists, addresses and HTML.
+
+use std::borrow::Cow;
+
+use talkwiki_parser::slug;
+use unicode_normalization::UnicodeNormalization;
+
+/// At most `length` bytes of `text` on one line, cut between words where it has any.
+pub(crate) fn shorten(text: &str, length: usize) -> String {
+    let text = text.trim();
+    if text.len() <= length {
+        return text.replace('\n', " ");
+    }
+    let head = &text[..text.floor_char_boundary(length)];
+    let end = head.rfind([' ', '\n']).filter(|&space| space > length / 2).unwrap_or(head.len());
+    head[..end].trim_end().replace('\n', " ") + "…"
+}
+
+/// About `length` bytes of the line of `text` that holds `offset`, starting a little before it.
+pub(crate) fn around(text: &str, offset: usize, length: usize) -> String {
+    let offset = text.floor_char_boundary(offset);
+    let earliest = text.floor_char_boundary(offset.saturating_sub(length / 3));
+    let before = &text[earliest..offset];
+    let (start, is_cut) = match before.rfind('\n') {
+        Some(line_end) => (earliest + line_end + 1, false),
+        None if earliest == 0 => (0, false),
+        None => (earliest + before.find(' ').map_or(0, |space| space + 1), true),
+    };
+    let rest = &text[start..text.ceil_char_boundary(start + length + 1)];
+    let line = shorten(rest.split('\n').next().unwrap_or_default(), length);
+    if is_cut { format!("…{line}") } else { line }
+}
+
+/// Orders names as people do: `Step 2` before `step 10`, and `Éclair` among the E's.
+pub(crate) fn sort_key(name: &str) -> String {
+    let folded = crate::search::fold(name);
+    let mut key = String::with_capacity(folded.len());
+    let mut rest = folded.trim_start_matches(|c: char| !c.is_alphanumeric());
+    while let Some(start) = rest.find(|c: char| c.is_ascii_digit()) {
+        let digits = rest[start..].bytes().take_while(u8::is_ascii_digit).count();
+        key.push_str(&rest[..start]);
+        key.extend(std::iter::repeat_n('0', 8_usize.saturating_sub(digits)));
+        key.push_str(&rest[start..start + digits]);
+        rest = &rest[start + digits..];
+    }
+    key + rest
+}
+
+/// A file's or folder's name as a title: `Salt-Marsh` gives `Salt Marsh`; `2026-04-22` stays.
+pub(crate) fn title_from_name(name: &str) -> String {
+    let characters: Vec<char> = name.nfc().collect();
+    let is_digit = |index: Option<usize>| {
+        index.and_then(|index| characters.get(index)).is_some_and(char::is_ascii_digit)
+    };
+    let has_spaces = name.contains(' ');
+    let spaced = characters.iter().enumerate().map(|(index, &character)| {
+        let joins_digits = is_digit(index.checked_sub(1)) && is_digit(Some(index + 1));
+        if character == '-' && !has_spaces && !joins_digits { ' ' } else { character }
+    });
+    Some(spaced.collect::<String>().trim().to_owned())
+        .filter(|title| !title.is_empty())
+        .unwrap_or_else(|| name.to_owned())
+}
+
+pub(crate) fn capitalize(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}
+
+/// A tag, author or section as one segment of an address.
+///
+/// A name that loses characters gets a hash, so `C`, `C#` and `?!` each have a page.
+pub(crate) fn segment(name: &str) -> String {
+    let whole: String =
+        name.trim().to_lowercase().replace(char::is_whitespace, "-").nfc().collect();
+    let kept = slug(name).replace(['/', '~'], "-");
+    let kept = kept[..kept.floor_char_boundary(80)].trim_matches('.');
+    // Hosts give these a meaning of their own.
+    let is_special = matches!(kept, "index" | "404" | "node_modules")
+        || [".md", ".html", ".svg"].iter().any(|ending| kept.ends_with(ending));
+    if kept == whole && !kept.is_empty() && !is_special {
+        return whole;
+    }
+    format!("{kept}-{:06x}", xxhash_rust::xxh3::xxh3_64(whole.as_bytes()) >> 40)
+}
+
+/// `text` for use in HTML, between tags or in a quoted attribute.
+pub(crate) fn escape(text: &str) -> Cow<'_, str> {
+    if !text.contains(['<', '>', '&', '"', '\'']) {
+        return text.into();
+    }
+    let mut escaped = String::with_capacity(text.len() + 16);
+    // Writing to a `String` cannot fail.
+    let _ = pulldown_cmark_escape::escape_html(&mut escaped, text);
+    escaped.into()
+}

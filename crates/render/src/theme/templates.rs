@@ -1,0 +1,72 @@
+//! Compiles the layers' templates into one Tera.
+
+use std::collections::BTreeMap;
+
+use talkwiki_parser::{Diagnostic, Source, nearest};
+use tera::{Kwargs, State, Tera, TeraResult};
+
+use super::{Asset, Layer, errors, strings};
+use crate::Config;
+use crate::urls::Urls;
+
+/// Each template's text, by the name that Tera knows it under.
+pub(super) type Sources = BTreeMap<String, Source>;
+
+pub(super) fn is_template(name: &str) -> bool {
+    name.ends_with(".html") && !name.starts_with("assets/")
+}
+
+pub(super) fn compile(
+    layers: &[Layer],
+    assets: &[Asset],
+    config: &Config,
+) -> Result<(Tera, Sources), Vec<Diagnostic>> {
+    let mut sources = Sources::new();
+    for (depth, layer) in layers.iter().enumerate() {
+        for (name, mut source) in layer.sources(is_template) {
+            // The template that this one replaces stays only if this one extends it.
+            let hidden_name = format!("{depth}:{name}");
+            if let Some(replaced) = sources.remove(name)
+                && let Some(text) = extending(source.text(), name, &hidden_name)
+            {
+                source = Source::new(source.path(), &text);
+                sources.insert(hidden_name, replaced);
+            }
+            sources.insert(name.to_owned(), source);
+        }
+    }
+
+    let mut tera = Tera::new();
+    tera.register_filter("fill", strings::fill);
+    let urls = Urls::of(config);
+    let links: BTreeMap<_, _> =
+        assets.iter().map(|asset| (asset.name.clone(), urls.file(&asset.path))).collect();
+    tera.register_function("asset", move |arguments: Kwargs, _: &State<'_>| {
+        asset_link(&links, &arguments)
+    });
+    let texts = sources.iter().map(|(name, source)| (name, source.text().trim_end_matches('\n')));
+    match tera.add_raw_templates(texts) {
+        Ok(()) => Ok((tera, sources)),
+        Err(error) => Err(errors::diagnose(&error, &sources, "templates are written in Tera 2")),
+    }
+}
+
+/// `text` extending `parent`, if it says that it extends its own `name`.
+fn extending(text: &str, name: &str, parent: &str) -> Option<String> {
+    text.match_indices("extends").find_map(|(at, keyword)| {
+        let is_tag = text[..at].trim_end().trim_end_matches('-').ends_with("{%");
+        let quoted =
+            text[at + keyword.len()..].trim_start().strip_prefix(['"', '\'']).filter(|_| is_tag)?;
+        let after = quoted.strip_prefix(name).filter(|after| after.starts_with(['"', '\'']))?;
+        Some([&text[..text.len() - quoted.len()], parent, after].concat())
+    })
+}
+
+fn asset_link(links: &BTreeMap<String, String>, arguments: &Kwargs) -> TeraResult<String> {
+    let name: &str = arguments.must_get("name")?;
+    links.get(name).cloned().ok_or_else(|| {
+        let guess = nearest(name, links.keys().map(String::as_str));
+        let guess = guess.map_or(String::new(), |name| format!("; did you mean `{name}`?"));
+        tera::Error::message(format!("the theme has no file `assets/{name}`{guess}"))
+    })
+}

@@ -1,0 +1,138 @@
+//! HTML pages: each picks a template and fills the context that [`model`] defines.
+
+mod article;
+mod frame;
+mod list;
+mod listing;
+mod model;
+mod talk;
+
+use talkwiki_parser::{Code, Diagnostic};
+
+use crate::Site;
+use crate::markdown::Renderer;
+use crate::site::{Origin, PageId, Side};
+use crate::text::escape;
+pub(crate) use frame::{Shared, toml_value};
+pub(crate) use list::List;
+use model::{Context, PageInfo};
+
+#[derive(Debug, Clone)]
+pub(crate) enum View {
+    Page(PageId, Side),
+    /// One page of a list, counted from 1.
+    List(List, usize),
+    Search,
+    /// `talk.html`, when the wiki has no page of that name.
+    StartTalk,
+    NotFound,
+}
+
+impl Site {
+    pub(crate) fn render_view(
+        &self,
+        view: &View,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<String, Diagnostic> {
+        let (default_template, context) = self.view(view, warnings);
+        let file = match *view {
+            View::Page(page, side) => self.pages[page].file(side),
+            _ => None,
+        };
+        // A post's author must not choose how the talk page around it is shown.
+        let chosen = file.filter(|file| !file.is_talk()).and_then(|file| {
+            let typed = file.fields().template.as_ref()?;
+            let source = &file.document().source;
+            self.theme.template_named(typed).or_else(|| {
+                warnings.push(source.diagnostic(
+                    Code::FrontMatter,
+                    file.fields().line_of(source, "template"),
+                    format!("the theme has no template `{typed}`, so the usual one was used"),
+                    format!(
+                        "add `theme/{}.html`, or remove this line",
+                        typed.trim_end_matches(".html")
+                    ),
+                ));
+                None
+            })
+        });
+        let describe =
+            || format!("`{}`", file.map_or(context.page.url.as_str(), |file| file.path()));
+        let html =
+            self.theme.render(chosen.as_deref().unwrap_or(default_template), &context, describe)?;
+        Ok(if context.page.is_start_talk { self.with_forwarder(html) } else { html })
+    }
+
+    /// The default template of `view`, and its context.
+    pub(crate) fn view<'a>(
+        &'a self,
+        view: &View,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> (&'static str, Context<'a>) {
+        let shared = self.shared_view.get_or_init(|| Shared::new(self));
+        let context = |page: PageInfo<'a>| Context {
+            site: &shared.site,
+            t: &self.theme.strings().value,
+            extra: &shared.extra,
+            page,
+            article: None,
+            talk: None,
+            list: None,
+        };
+        let special = |kind, address, title| {
+            context(self.frame(kind, address, self.theme.string(title).into()))
+        };
+        let mut own_warnings = Vec::new();
+        let rendered = match *view {
+            View::Page(page, side) => {
+                let file = self.pages[page].file(side).unwrap_or(&self.pages[page].main);
+                let (origin, mut context) =
+                    (Origin { page, side, file }, context(self.page_frame(page, side)));
+                let mut renderer = Renderer::new(self, &mut own_warnings);
+                match side {
+                    Side::Article => {
+                        context.article = Some(article::article(self, origin, &mut renderer));
+                        context.list = article::folder_listing(self, page);
+                        ("article.html", context)
+                    }
+                    Side::Talk => (
+                        "talk.html",
+                        Context { talk: Some(talk::talk(self, origin, &mut renderer)), ..context },
+                    ),
+                }
+            }
+            View::List(list, number) => {
+                let listing = Some(listing::listing(self, list, number));
+                (
+                    list.template(),
+                    Context { list: listing, ..context(self.list_frame(list, number)) },
+                )
+            }
+            View::Search => ("search.html", special("search", "special/search", "search")),
+            View::StartTalk => ("start-talk.html", special("start-talk", "talk", "start_talk")),
+            View::NotFound => ("404.html", special("not-found", "404", "not_found")),
+        };
+        warnings.append(&mut own_warnings);
+        rendered
+    }
+
+    /// `/talk.html?page=` is part of the format, so it works whatever the theme does.
+    fn with_forwarder(&self, mut html: String) -> String {
+        let Some(script) = self.theme.asset("forward.js") else { return html };
+        let urls = self.urls();
+        let new_file = self
+            .config
+            .repository
+            .as_ref()
+            .map(|repository| repository.new_file(&self.config.branch, &self.history.prefix));
+        let tag = format!(
+            r#"<script defer src="{}" data-base="{}" data-suffix="{}" data-new-file="{}"></script>"#,
+            urls.file(&script.path),
+            urls.file(""),
+            urls.page_suffix(),
+            escape(&new_file.unwrap_or_default()),
+        );
+        html.insert_str(html.find("</head>").unwrap_or(html.len()), &tag);
+        html
+    }
+}

@@ -1,0 +1,238 @@
+//! What templates are given. This is a public contract: `docs/themes.md` lists every field.
+
+use serde::Serialize;
+use tera::Value;
+
+/// Rendered HTML, which templates print without escaping.
+#[derive(Serialize, Clone)]
+#[serde(transparent)]
+pub(crate) struct Html(Value);
+
+impl From<String> for Html {
+    fn from(html: String) -> Self {
+        Self(Value::safe_string(&html))
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct Context<'a> {
+    /// A [`SiteInfo`], converted once for all pages.
+    pub site: &'a Value,
+    pub t: &'a Value,
+    pub extra: &'a Value,
+    pub page: PageInfo<'a>,
+    pub article: Option<Article<'a>>,
+    pub talk: Option<Talk<'a>>,
+    pub list: Option<Listing<'a>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct SiteInfo<'a> {
+    pub title: &'a str,
+    pub description: Option<&'a str>,
+    pub url: String,
+    pub logo: Option<String>,
+    pub favicon: Option<String>,
+    pub links: Vec<Link>,
+    pub sections: Vec<Link>,
+    pub special: Vec<Link>,
+    pub feeds: Vec<Link>,
+    pub all_pages_url: String,
+    pub search_url: String,
+    pub search_index_url: String,
+    pub topics_json_url: String,
+    pub sidebar: Option<Html>,
+    pub footer: Option<Html>,
+    pub is_private: bool,
+}
+
+#[derive(Serialize, Clone)]
+pub(crate) struct Link {
+    pub title: String,
+    pub url: String,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Moment {
+    pub iso: String,
+    pub date: String,
+    pub clock: Option<String>,
+}
+
+#[derive(Serialize, Default)]
+pub(crate) struct PageInfo<'a> {
+    pub kind: &'static str,
+    pub title: String,
+    pub summary: Option<String>,
+    pub url: String,
+    pub canonical_url: Option<String>,
+    pub lang: &'a str,
+    pub dir: &'static str,
+    pub breadcrumbs: Vec<Link>,
+    pub nav: Option<Nav>,
+    pub tabs: Option<Tabs>,
+    pub raw_url: Option<String>,
+    pub edit_url: Option<String>,
+    pub history_url: Option<String>,
+    pub updated: Option<Moment>,
+    pub updated_by: Option<Link>,
+    pub source_type: Option<&'a str>,
+    pub is_held_back: bool,
+    pub is_start_talk: bool,
+    pub extra: std::borrow::Cow<'a, serde_json::Map<String, serde_json::Value>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Nav {
+    pub title: String,
+    pub url: String,
+    /// [`Link`]s.
+    pub links: Vec<Value>,
+    pub current_url: String,
+    pub total: usize,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Tabs {
+    pub article_url: Option<String>,
+    pub talk_url: String,
+    pub has_talk: bool,
+    pub open_topics: usize,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Article<'a> {
+    pub content: Html,
+    pub title_id: Option<&'a str>,
+    pub summary: Option<&'a str>,
+    pub toc: Vec<Heading<'a>>,
+    pub tags: Vec<Link>,
+    pub open_topics: Vec<TopicRow<'a>>,
+    pub decisions: Vec<TopicRow<'a>>,
+    pub backlinks: Vec<Entry>,
+    pub backlink_count: usize,
+    pub backlinks_url: Option<String>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Heading<'a> {
+    pub title: &'a str,
+    pub url: String,
+    pub depth: u8,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Talk<'a> {
+    pub introduction: Option<Html>,
+    pub topics: Vec<Topic<'a>>,
+    pub statuses: Vec<Count<'a>>,
+    pub prefixes: Vec<Count<'a>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Count<'a> {
+    pub name: &'a str,
+    pub count: usize,
+}
+
+#[derive(Serialize)]
+pub(crate) struct TopicRow<'a> {
+    pub id: &'a str,
+    pub title: &'a str,
+    pub url: String,
+    pub prefix: Option<&'a str>,
+    pub tint: Option<crate::config::Tint>,
+    pub status: &'static str,
+    /// A [`Link`].
+    pub page: Value,
+    pub participants: Vec<&'a str>,
+    pub replies: usize,
+    pub last_activity: Option<Moment>,
+    pub is_unanswered: bool,
+    pub blocked_on: Vec<Html>,
+    pub decided_by: Vec<Html>,
+    pub decided: Option<Moment>,
+    pub acked_by: Vec<Html>,
+    pub superseded_by: Vec<Html>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Topic<'a> {
+    #[serde(flatten)]
+    pub row: TopicRow<'a>,
+    pub subject: Html,
+    pub posts: Vec<Post<'a>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Post<'a> {
+    pub id: &'a str,
+    pub depth: usize,
+    pub author: Option<Author<'a>>,
+    pub time: Option<Moment>,
+    pub unreadable_time: Option<&'a str>,
+    pub parent: Option<Link>,
+    pub content: Html,
+    pub trailers: Vec<Trailer<'a>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Author<'a> {
+    pub name: &'a str,
+    pub url: Option<String>,
+    pub initial: String,
+    pub tint: crate::config::Tint,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Trailer<'a> {
+    pub key: &'a str,
+    pub value: Html,
+}
+
+#[derive(Serialize, Default)]
+pub(crate) struct Listing<'a> {
+    pub name: &'static str,
+    pub total: usize,
+    pub entries: Vec<Entry>,
+    pub topics: Vec<TopicRow<'a>>,
+    pub events: Vec<Event<'a>>,
+    pub views: Vec<ViewLink>,
+    pub choices: Option<&'a crate::site::catalog::Choices>,
+    pub page_number: usize,
+    pub page_count: usize,
+    pub previous_url: Option<String>,
+    pub next_url: Option<String>,
+}
+
+#[derive(Serialize, Default)]
+pub(crate) struct Entry {
+    pub title: String,
+    pub url: Option<String>,
+    pub kind: &'static str,
+    pub text: Option<String>,
+    pub count: Option<usize>,
+    pub links: Vec<Link>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct ViewLink {
+    pub name: &'static str,
+    pub url: String,
+    pub count: usize,
+    pub is_current: bool,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Event<'a> {
+    pub kind: &'static str,
+    pub time: Moment,
+    pub author: Option<Author<'a>>,
+    pub title: &'a str,
+    pub url: String,
+    /// A [`Link`].
+    pub page: Value,
+    pub prefix: Option<&'a str>,
+    pub tint: Option<crate::config::Tint>,
+    pub text: Option<String>,
+}

@@ -1,0 +1,130 @@
+//! The context of a talk page, and of a topic wherever it is listed.
+
+use std::collections::BTreeMap;
+
+use talkwiki_parser::talk::Status;
+
+use super::model::{Author, Count, Html, Link, Post, Talk, Topic, TopicRow, Trailer};
+use crate::Site;
+use crate::config::Tint;
+use crate::file::Place;
+use crate::markdown::Renderer;
+use crate::site::catalog::{TopicRef, decided_at, is_unanswered, participants};
+use crate::site::{Origin, Side};
+use crate::urls::with_fragment;
+
+const MAX_PARTICIPANTS: usize = 8;
+
+pub(super) fn talk<'a: 'r, 'r>(
+    site: &'a Site,
+    origin: Origin<'a>,
+    renderer: &mut Renderer<'r>,
+) -> Talk<'a> {
+    let topics = origin.file.topics();
+    let mut prefixes = BTreeMap::new();
+    for prefix in topics.iter().filter_map(|topic| topic.prefix.as_deref()) {
+        *prefixes.entry(prefix).or_insert(0) += 1;
+    }
+    let statuses = Status::ALL.into_iter().map(|status| Count {
+        name: status.name(),
+        count: topics.iter().filter(|topic| topic.status() == status).count(),
+    });
+    let introduction = Some(renderer.render(origin, Place::Main)).filter(|html| !html.is_empty());
+    let topic = |index: usize| Topic {
+        row: row(site, TopicRef { page: origin.page, index }, true),
+        subject: renderer.render(origin, Place::Subject(index)).into(),
+        posts: (0..topics[index].posts.len())
+            .map(|number| post(site, origin, index, number, renderer))
+            .collect(),
+    };
+    Talk {
+        introduction: introduction.map(Html::from),
+        topics: (0..topics.len()).map(topic).collect(),
+        statuses: statuses.filter(|status| status.count > 0).collect(),
+        prefixes: prefixes.into_iter().map(|(name, count)| Count { name, count }).collect(),
+    }
+}
+
+/// A topic in brief. On its own talk page, its link is a fragment alone.
+pub(super) fn row(site: &Site, reference: TopicRef, is_at_home: bool) -> TopicRow<'_> {
+    let (page, topic) = (&site.pages[reference.page], reference.get(site));
+    let origin =
+        Origin { page: reference.page, side: Side::Talk, file: page.talk().unwrap_or(&page.main) };
+    // Any warning comes up again where the trailer is shown under its post.
+    let values = |key: &str| -> Vec<Html> {
+        let posts = topic.posts.iter().enumerate().filter(|(_, post)| post.depth == 0);
+        let places = posts.flat_map(|(number, post)| {
+            let trailers =
+                post.trailers.iter().enumerate().filter(|(_, trailer)| trailer.key == key);
+            trailers.map(move |(index, _)| Place::Trailer(reference.index, number, index))
+        });
+        places
+            .map(|place| Renderer::new(site, &mut Vec::new()).quote(origin, place).into())
+            .collect()
+    };
+    let status = topic.status();
+    TopicRow {
+        id: &topic.id,
+        title: Some(topic.title())
+            .filter(|title| !title.is_empty())
+            .unwrap_or(site.theme.string("no_subject")),
+        url: with_fragment(if is_at_home { String::new() } else { site.talk_url(page) }, &topic.id),
+        prefix: topic.prefix.as_deref(),
+        tint: topic.prefix.as_deref().map(|prefix| site.config.tint(prefix)),
+        status: status.name(),
+        page: site.page_link(reference.page),
+        participants: participants(topic, MAX_PARTICIPANTS),
+        replies: topic.posts.len().saturating_sub(1),
+        last_activity: topic.last_activity().map(|time| site.moment(time)),
+        is_unanswered: is_unanswered(topic),
+        blocked_on: if status == Status::Blocked { values("Blocked-on") } else { Vec::new() },
+        decided_by: values("Decided-by"),
+        decided: decided_at(topic).map(|time| site.moment(time)),
+        acked_by: values("Acked-by"),
+        superseded_by: values("Superseded-by"),
+    }
+}
+
+/// Only an author with a dated post or edit has a page.
+pub(super) fn author<'a>(site: &Site, name: &'a str, has_page: bool) -> Author<'a> {
+    const TINTS: [Tint; 7] =
+        [Tint::Blue, Tint::Purple, Tint::Red, Tint::Amber, Tint::Green, Tint::Teal, Tint::Pink];
+    Author {
+        name,
+        url: has_page.then(|| site.author_url(name)),
+        initial: name.chars().find(|c| c.is_alphanumeric()).unwrap_or('?').to_uppercase().collect(),
+        tint: TINTS[(xxhash_rust::xxh3::xxh3_64(name.as_bytes()) % TINTS.len() as u64) as usize],
+    }
+}
+
+fn post<'a: 'r, 'r>(
+    site: &'a Site,
+    origin: Origin<'a>,
+    topic: usize,
+    number: usize,
+    renderer: &mut Renderer<'r>,
+) -> Post<'a> {
+    let posts = &origin.file.topics()[topic].posts;
+    let post = &posts[number];
+    let trailers = post.trailers.iter().enumerate().map(|(index, trailer)| Trailer {
+        key: &trailer.key,
+        value: renderer.render(origin, Place::Trailer(topic, number, index)).into(),
+    });
+    Post {
+        id: &post.id,
+        depth: post.depth,
+        author: post.author().map(|name| author(site, name, post.time().is_some())),
+        time: post.time().map(|time| site.moment(time)),
+        unreadable_time: post
+            .signature
+            .as_ref()
+            .filter(|s| s.time.is_none())
+            .map(|s| s.time_text.as_str()),
+        parent: post.parent.map(|parent| Link {
+            title: posts[parent].author().unwrap_or(site.theme.string("unsigned")).to_owned(),
+            url: format!("#{}", posts[parent].id),
+        }),
+        trailers: trailers.collect(),
+        content: renderer.render(origin, Place::Post(topic, number)).into(),
+    }
+}

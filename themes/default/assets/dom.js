@@ -1,0 +1,66 @@
+// Small helpers that the theme's scripts share.
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
+ * @param {(Node | string)[]} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
+export function element(tag, properties, ...children) {
+  const created = Object.assign(document.createElement(tag), properties);
+  created.append(...children);
+  return created;
+}
+
+/**
+ * @param {ParentNode} parent
+ * @param {string} selector
+ * @returns {HTMLElement[]}
+ */
+export function all(parent, selector) {
+  return [...parent.querySelectorAll(selector)].filter((found) => found instanceof HTMLElement);
+}
+
+/**
+ * A number in the words that `source` has in its `data-one` and `data-other`.
+ * @param {HTMLElement} source
+ * @param {number} number
+ */
+export function counted(source, number) {
+  return (number === 1 ? source.dataset.one : source.dataset.other)?.replace("#", String(number)) ?? "";
+}
+
+/**
+ * Sets a form's fields from the address's query.
+ * @param {HTMLFormElement} form
+ */
+export function readQuery(form) {
+  for (const [name, value] of new URLSearchParams(location.search)) {
+    const field = form.elements.namedItem(name);
+    if (field instanceof HTMLSelectElement && ![...field.options].some((option) => option.value === value)) {
+      field.add(new Option(value));
+    }
+    if (field && "value" in field) field.value = value;
+  }
+}
+
+/**
+ * Puts a form's fields in the address, so that the view can be shared. Returns them.
+ * @param {HTMLFormElement} form
+ * @returns {Record<string, string>}
+ */
+export function writeQuery(form) {
+  const fields = [...new FormData(form)].filter(([, value]) => value).map(([name, value]) => [name, String(value)]);
+  const url = new URL(location.href);
+  url.search = String(new URLSearchParams(fields));
+  history.replaceState(null, "", url);
+  return Object.fromEntries(fields);
+}
+
+/** @param {string | URL} url */
+export async function fetchOk(url) {
+  const response = await fetch(url);
+  if (!response.ok) throw new Error(`${url} gave ${response.status}`);
+  return response;
+}

@@ -1,0 +1,74 @@
+// What every page gains from script. The rest loads when a page or its reader needs it.
+import { all, element } from "./dom.js";
+
+const COPIED_MS = 1500;
+
+function switchScheme() {
+  const root = document.documentElement;
+  const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+  const scheme = (root.dataset.scheme ?? system) === "dark" ? "light" : "dark";
+  root.dataset.scheme = scheme;
+  try {
+    // Back at the system's scheme, the site follows the system again.
+    if (scheme === system) localStorage.removeItem("talkwiki-scheme");
+    else localStorage.setItem("talkwiki-scheme", scheme);
+  } catch {
+    // Storage is blocked, so the choice lasts for this page only.
+  }
+}
+
+/** @param {HTMLElement} block */
+function addCopyButton(block) {
+  const { copy = "", copied = "" } = document.body.dataset;
+  const button = element("button", { type: "button", className: "button", ariaLive: "polite" }, copy);
+  button.onclick = async () => {
+    await navigator.clipboard.writeText(block.textContent?.replace(/\n$/, "") ?? "");
+    button.textContent = copied;
+    setTimeout(() => (button.textContent = copy), COPIED_MS);
+  };
+  const box = element("div", { className: "code" });
+  block.replaceWith(box);
+  box.append(block, button);
+}
+
+/** Marks, in the contents list, the section that is being read. */
+function followReading() {
+  const links = all(document, ".toc a");
+  const headings = links.map((link) => document.getElementById(decodeURIComponent(link.getAttribute("href")?.slice(1) ?? "")));
+  const mark = () => {
+    const passed = headings.findLastIndex((heading) => heading && heading.getBoundingClientRect().top < innerHeight / 4);
+    links.forEach((link, index) => (link.ariaCurrent = index === Math.max(passed, 0) ? "location" : null));
+  };
+  if (links.length === 0) return;
+  addEventListener("scroll", mark, { passive: true });
+  mark();
+}
+
+function setUpSearch() {
+  const form = document.querySelector("form.search");
+  if (!(form instanceof HTMLFormElement)) return;
+  const dialog = form.closest("dialog");
+  const start = () => import("./search.js").then((search) => search.start(form));
+  /** @param {Event} event */
+  const open = (event) => {
+    event.preventDefault();
+    dialog?.showModal();
+    form.querySelector("input")?.focus();
+    form.querySelector("input")?.select();
+    start();
+  };
+  document.querySelector(".search-button")?.addEventListener("click", open);
+  addEventListener("keydown", (event) => {
+    const isTyping = event.target instanceof Element && event.target.closest("input, textarea, select, [contenteditable]");
+    const hasCommandKey = event.ctrlKey || event.metaKey;
+    if (hasCommandKey ? event.key === "k" : event.key === "/" && !isTyping) open(event);
+  });
+  if (!dialog) start();
+}
+
+document.querySelector(".scheme-button")?.addEventListener("click", switchScheme);
+if (navigator.clipboard) all(document, ".prose pre").forEach(addCopyButton);
+followReading();
+setUpSearch();
+if (document.querySelector("[data-talk-filters]")) import("./talk-filters.js");
+if (document.querySelector("[data-topics]")) import("./topic-filters.js");

@@ -1,0 +1,8 @@
+// Runs before the first paint, so that a page never flashes in the wrong scheme.
+document.documentElement.classList.add("has-script");
+try {
+  const scheme = localStorage.getItem("talkwiki-scheme");
+  if (scheme) document.documentElement.dataset.scheme = scheme;
+} catch {
+  // Storage is blocked, and the system's scheme applies.
+}

@@ -1,0 +1,119 @@
+// Ranks documents for a query. It follows `search/query.rs` step for step, and a test compares them.
+import { isUnspaced, words } from "./search-words.js";
+
+/** @typedef {import("./search-index.js").Index} Index */
+/** @typedef {import("./search-index.js").Entry} Entry */
+
+const MAX_QUERY_WORDS = 16;
+const MAX_COMPLETIONS = 16;
+const MAX_RESPELLINGS = 3;
+const SHORTEST_MENDED = 4;
+const WEIGHTS = { exact: 10, inflected: 9, completed: 7, completedBesideExact: 3, respelled: 5 };
+const ENDINGS = ["s", "es", "ed", "ing", "ly", "er", "ers", "ness", "ment", "ments", "ion", "ions", "ation", "able"];
+
+/**
+ * The ids of the matching documents, best first, and for each query word the spellings that it matched.
+ * @param {Index} index
+ * @param {string} text
+ */
+export async function search(index, text) {
+  const query = [...new Set([...words(text, false)].map((word) => word.text))].slice(0, MAX_QUERY_WORDS);
+  const found = await Promise.all(query.map((word, at) => matches(index, word, at === query.length - 1)));
+
+  /** @type {Map<number, {count: number, score: number}>} */
+  const totals = new Map();
+  for (const best of await Promise.all(found.map((entries) => bestScores(index, entries)))) {
+    for (const [document, score] of best) {
+      const total = totals.get(document) ?? { count: 0, score: 0 };
+      totals.set(document, { count: total.count + 1, score: total.score + score });
+    }
+  }
+  const hasAll = [...totals.values()].some(({ count }) => count === query.length);
+  const needed = hasAll || query.some(isUnspaced) ? query.length : query.length - Math.floor(query.length / 3);
+  const documents = [...totals]
+    .filter(([, { count }]) => count >= needed)
+    .sort(([oneId, one], [otherId, other]) => other.score - one.score || oneId - otherId)
+    .map(([document]) => document);
+  return { documents, spellings: found.map((entries) => index.spellingsOf(entries.map(({ entry }) => entry))) };
+}
+
+/**
+ * @param {Index} index
+ * @param {{entry: Entry, weight: number}[]} entries
+ */
+async function bestScores(index, entries) {
+  const holding = Math.max(0, ...entries.map(({ entry }) => entry.count));
+  const rarity = Math.round(Math.log(1 + (index.manifest.documents - holding + 0.5) / (holding + 0.5)) * 100) + 1;
+  /** @type {Map<number, number>} */
+  const best = new Map();
+  for (const { entry, weight } of entries) {
+    for (const [document, score] of await index.postings(entry)) {
+      best.set(document, Math.max(best.get(document) ?? 0, score * weight * rarity));
+    }
+  }
+  return best;
+}
+
+/**
+ * The indexed words that `word` may mean.
+ * @param {Index} index
+ * @param {string} word
+ * @param {boolean} isLast
+ */
+async function matches(index, word, isLast) {
+  const typed = await index.entry(word);
+  const found = typed ? [{ entry: typed, weight: WEIGHTS.exact }] : [];
+  for (const form of typed ? [] : baseForms(word)) {
+    const entry = await index.entry(form);
+    if (entry && found.push({ entry, weight: WEIGHTS.inflected })) break;
+  }
+  const { length } = [...word];
+  const isLoneCharacter = length === 1 && isUnspaced(word);
+  if (isLoneCharacter || (isLast && (length > 1 || found.length === 0))) {
+    const weight = typed && !isLoneCharacter ? WEIGHTS.completedBesideExact : WEIGHTS.completed;
+    const completions = (await index.startingWith(word)).sort((one, other) => other.count - one.count);
+    found.push(...completions.slice(0, MAX_COMPLETIONS).map((entry) => ({ entry, weight })));
+  }
+  if (found.length === 0 && length >= SHORTEST_MENDED) {
+    const lists = await Promise.all([length, length + 1, length - 1].map((letters) => index.spellings(letters)));
+    for (const near of lists.flat().filter((known) => isOneSlipAway(known, word)).slice(0, MAX_RESPELLINGS)) {
+      const entry = await index.entry(near);
+      if (entry) found.push({ entry, weight: WEIGHTS.respelled });
+    }
+  }
+  return found;
+}
+
+/**
+ * `word` without its ending, and then each of those with another ending.
+ * @param {string} word
+ */
+function baseForms(word) {
+  if (!/^[a-z0-9]{3,}$/.test(word)) return [];
+  const bases = ENDINGS.filter((ending) => word.endsWith(ending) && word.length - ending.length >= 3).flatMap((ending) => {
+    const base = word.slice(0, -ending.length);
+    const [head, last] = [base.slice(0, -1), base.slice(-1)];
+    return [base, `${base}e`, ...(head.endsWith(last) ? [head] : []), ...(last === "i" ? [`${head}y`] : [])];
+  });
+  return [...bases, ...[...bases, word].flatMap(inflections)];
+}
+
+/** @param {string} base */
+function inflections(base) {
+  const [head, last] = [base.slice(0, -1), base.slice(-1)];
+  const beforeVowel = last === "e" ? [head] : [base, last === "y" ? `${head}i` : base + last];
+  return [`${base}s`, ...beforeVowel.flatMap((stem) => [`${stem}es`, `${stem}ed`, `${stem}ing`])];
+}
+
+/**
+ * Whether one letter added, dropped or changed, or two swapped, makes one word the other.
+ * @param {string} known
+ * @param {string} typed
+ */
+function isOneSlipAway(known, typed) {
+  const [one, other] = [[...known], [...typed]];
+  while (one.length && one.at(-1) === other.at(-1)) [one, other].forEach((letters) => letters.pop());
+  while (one.length && one[0] === other[0]) [one, other].forEach((letters) => letters.shift());
+  const isSwap = one.length === 2 && other.length === 2 && one[0] === other[1] && one[1] === other[0];
+  return Math.max(one.length, other.length) === 1 || isSwap;
+}

@@ -1,0 +1,41 @@
+//! The themes built into talkwiki. This folder is a crate so that `cargo package` takes it along.
+
+use include_dir::{Dir, include_dir};
+
+/// A theme's files: each path inside the theme, with its contents.
+pub type Files = Vec<(String, &'static [u8])>;
+
+static THEMES: [(&str, &str, Dir<'_>); 2] = [
+    (
+        "default",
+        "tabs, badges, filters and search, in light and dark",
+        include_dir!("$CARGO_MANIFEST_DIR/default"),
+    ),
+    (
+        "plain",
+        "dense and text-first, like a mailing-list archive, with no JavaScript",
+        include_dir!("$CARGO_MANIFEST_DIR/plain"),
+    ),
+];
+
+/// What both themes have: the interface strings, the `<head>`, and `/talk.html?page=`.
+static COMMON: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/common");
+
+/// The name and description of each theme.
+pub fn list() -> impl Iterator<Item = (&'static str, &'static str)> {
+    THEMES.iter().map(|(name, description, _)| (*name, *description))
+}
+
+/// The files of the theme called `name`, sorted by path.
+pub fn files(name: &str) -> Option<Files> {
+    let (.., theme) = THEMES.iter().find(|(known, ..)| *known == name)?;
+    let mut files = Vec::new();
+    let mut folders = vec![theme, &COMMON];
+    while let Some(folder) = folders.pop() {
+        folders.extend(folder.dirs());
+        let path = |file: &include_dir::File<'_>| file.path().to_string_lossy().replace('\\', "/");
+        files.extend(folder.files().map(|file| (path(file), file.contents())));
+    }
+    files.sort();
+    Some(files)
+}
