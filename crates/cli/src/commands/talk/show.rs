@@ -1,0 +1,65 @@
+//! `talkwiki talk show`.
+
+use talkwiki_parser::talk::{Post, Topic};
+use talkwiki_render::UNTRUSTED_NOTICE;
+
+use crate::commands::find_page;
+use crate::failure::Result;
+use crate::talk::find_topic;
+use crate::talk::records::PageRecord;
+use crate::terminal::{self, BOLD, DIM, inert};
+use crate::wiki::Wiki;
+
+pub fn run(wiki: &Wiki, page: &str, topic: Option<&str>, is_json: bool) -> Result {
+    // Whoever has the files may read all of them.
+    let site = wiki.site(true)?;
+    let page = find_page(&site, page)?;
+    let topics = match topic {
+        Some(name) => std::slice::from_ref(find_topic(page.topics(), name)?),
+        None => page.topics(),
+    };
+    if is_json {
+        return terminal::emit_json(&PageRecord::new(page.slug(), topics));
+    }
+    if topics.is_empty() {
+        terminal::tell(format!(
+            "`{}` has no topics yet. `talkwiki talk new` starts one.",
+            page.slug()
+        ));
+        return Ok(());
+    }
+    terminal::say(format!("{DIM}{UNTRUSTED_NOTICE}{DIM:#}"))?;
+    for topic in topics {
+        terminal::say(format!("\n{}  {DIM}#{}{DIM:#}", heading(topic), topic.id))?;
+        topic.posts.iter().try_for_each(|post| terminal::say(post_text(post)))?;
+    }
+    Ok(())
+}
+
+pub fn heading(topic: &Topic) -> String {
+    let prefix = topic.prefix.as_ref().map_or(String::new(), |prefix| format!("[{prefix}] "));
+    format!(
+        "{BOLD}{prefix}{}{BOLD:#} ({})",
+        inert(&topic.title().replace('\n', " ")),
+        topic.status().name()
+    )
+}
+
+/// Text stands behind a bar, so that none of it can pass for a heading or a trailer.
+fn post_text(post: &Post) -> String {
+    let margin = " ".repeat(2 + 4 * post.depth.min(6));
+    let author = inert(post.author().unwrap_or("(unsigned)"));
+    let time = post.time().map_or(String::new(), |time| format!(" · {time}"));
+    let mut text = format!("\n{margin}{BOLD}{author}{BOLD:#}{DIM}{time}  {}{DIM:#}", post.id);
+    for line in inert(post.body.markdown()).lines() {
+        text += format!("\n{margin}{DIM}│{DIM:#} {line}").trim_end();
+    }
+    for trailer in &post.trailers {
+        text += &format!(
+            "\n{margin}{BOLD}{}:{BOLD:#} {}",
+            trailer.key,
+            inert(trailer.value.markdown())
+        );
+    }
+    text
+}

@@ -1,0 +1,69 @@
+// Added to pages by `talkwiki serve --watch`: reloads them, swaps their styles, and shows errors.
+(() => {
+  /** @typedef {{version: string, stylesheet: string, errors: string[] | null}} State */
+
+  const RETRY_MS = 500;
+  const SCROLL_KEY = `talkwiki-scroll:${location.pathname}`;
+  const loaded = { ...document.currentScript?.dataset };
+  const pageError = document.querySelector("[data-talkwiki-error]")?.textContent;
+
+  function reload() {
+    sessionStorage.setItem(SCROLL_KEY, String(scrollY));
+    location.reload();
+  }
+
+  // A browser's own restoring is lost when an error page comes between two good ones.
+  function restoreScroll() {
+    const top = pageError ? null : sessionStorage.getItem(SCROLL_KEY);
+    if (top === null) return;
+    sessionStorage.removeItem(SCROLL_KEY);
+    scrollTo({ top: Number(top), behavior: "instant" });
+  }
+
+  /** @param {string} url */
+  function swapStylesheet(url) {
+    const old = [...document.querySelectorAll(`link[href="${loaded.stylesheet}"]`)].pop();
+    loaded.stylesheet = url;
+    if (!old) return;
+    const link = Object.assign(document.createElement("link"), { rel: "stylesheet", href: url });
+    // The old sheet stays until the new one is there, so the page never shows unstyled.
+    link.onload = link.onerror = () => old.remove();
+    old.after(link);
+  }
+
+  /** @param {string[]} errors */
+  function showErrors(errors) {
+    document.getElementById("tw:errors")?.remove();
+    if (errors.length === 0) return;
+    const overlay = Object.assign(document.createElement("div"), { id: "tw:errors", role: "alert" });
+    overlay.style.cssText = `position: fixed; inset: auto 1rem 1rem; z-index: 9999; direction: ltr;
+      max-height: 70vh; overflow: auto; padding: 1rem 1.25rem; border: 2px solid #f85149;
+      border-radius: 10px; background: #1c1214; color: #ffe9e7; white-space: pre-wrap;
+      font: 14px/1.5 ui-monospace, monospace; box-shadow: 0 8px 32px #0008`;
+    const close = Object.assign(document.createElement("button"), { textContent: "Dismiss" });
+    close.style.cssText = "float: right; font: inherit; padding: 2px 10px; cursor: pointer";
+    close.onclick = () => overlay.remove();
+    overlay.append(close, errors.join("\n\n"));
+    document.body.append(overlay);
+  }
+
+  /** @param {State} state */
+  function apply(state) {
+    if (state.version !== loaded.version) return pageError ? location.reload() : reload();
+    if (state.stylesheet !== loaded.stylesheet) swapStylesheet(state.stylesheet);
+    if (state.errors && !pageError) showErrors(state.errors);
+  }
+
+  function connect() {
+    const socket = new WebSocket(`${location.origin.replace("http", "ws")}/_talkwiki/live`);
+    socket.onmessage = (message) => apply(JSON.parse(message.data));
+    socket.onclose = () => setTimeout(connect, RETRY_MS);
+  }
+
+  if (pageError) {
+    document.body.replaceChildren();
+    showErrors([pageError]);
+  }
+  addEventListener("load", restoreScroll);
+  connect();
+})();

@@ -1,0 +1,114 @@
+//! `talkwiki serve`: the site from memory, one route at a time. It never writes a file.
+//!
+//! [`http`] answers requests from the current [`snapshot`], finding files as [`host`] would. Under
+//! `--watch`, [`watcher`] reports changes, [`updates`] makes new snapshots of them, and [`live`]
+//! tells the browsers.
+
+mod host;
+mod http;
+mod live;
+mod snapshot;
+mod updates;
+mod watcher;
+
+use std::io::ErrorKind;
+use std::net::{SocketAddr, TcpListener};
+use std::sync::Arc;
+
+use talkwiki_parser::Severity;
+
+use crate::args::Serve;
+use crate::failure::{Failure, IoContext, Result, refusal};
+use crate::terminal::{self, BOLD, GREEN};
+use crate::wiki::Wiki;
+use crate::{STACK_BYTES, rendering};
+use updates::Updates;
+
+const FIRST_PORT: u16 = 4000;
+const PORTS_TO_TRY: u16 = 200;
+
+pub fn run(wiki: Wiki, arguments: Serve) -> Result {
+    let listener = listen(&arguments.host, arguments.port)?;
+    let address = listener.local_addr().cannot("use", &arguments.host)?;
+    let is_watching = arguments.watch || arguments.poll;
+    // Watching starts before reading, so that no save falls between the two.
+    let watcher = is_watching.then(|| watcher::Watcher::start(&wiki, arguments.poll));
+    let mut updates = Updates::start(wiki.clone(), arguments.site.clone(), is_watching)?;
+    let snapshots = updates.subscribe();
+    match watcher {
+        Some(watcher) => {
+            let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+            thread.spawn(move || updates.follow(watcher)).cannot("watch", &wiki.root)?;
+        }
+        None if rendering::count(&updates.report(&[]), Severity::Error) > 0 => {
+            terminal::tell(
+                "Not serving, since `build` would publish nothing. `--watch` stays up through errors.",
+            );
+            return Err(Failure::Reported);
+        }
+        None => {}
+    }
+
+    let url = format!(
+        "http://{}{}",
+        reachable(address),
+        snapshots.borrow().site.config().base_url.path()
+    );
+    let server = Arc::new(http::Server {
+        root: wiki.root,
+        snapshots,
+        is_watching,
+        own_host: address.ip().is_loopback().then_some(arguments.host),
+    });
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .thread_stack_size(STACK_BYTES)
+        .enable_io()
+        .enable_time()
+        .build();
+    let runtime = runtime.cannot("serve", &url)?;
+    let served = runtime.block_on(http::serve(listener, server, || {
+        let watching = if is_watching { ", watching for changes" } else { "" };
+        // The server is of use whether or not anyone reads this.
+        let _ = terminal::say(format!(
+            "{GREEN}Serving{GREEN:#} {BOLD}{url}{BOLD:#} (Ctrl-C stops it{watching})"
+        ));
+        if arguments.site.private && !address.ip().is_loopback() {
+            terminal::tell("Private pages can be read by anyone who can reach this address.");
+        }
+        if arguments.open && open::that_detached(&url).is_err() {
+            terminal::tell("No browser could be opened; visit the address above.");
+        }
+    }));
+    runtime.shutdown_background();
+    Ok(served.cannot("serve", &url)?)
+}
+
+fn listen(host: &str, port: Option<u16>) -> Result<TcpListener> {
+    let host = host.trim_matches(['[', ']']);
+    let ports = port.map_or(FIRST_PORT..=FIRST_PORT + PORTS_TO_TRY, |port| port..=port);
+    for port in ports.clone() {
+        match TcpListener::bind((host, port)) {
+            Ok(listener) => return Ok(listener),
+            Err(error) if error.kind() == ErrorKind::AddrInUse => {}
+            Err(error) => {
+                let hint = "give an address of this machine with `--host`, and a port above 1023";
+                return Err(refusal(
+                    format!("cannot listen on {host}, port {port}: {error}"),
+                    hint,
+                )
+                .into());
+            }
+        }
+    }
+    let hint = "choose another with `--port`, or leave that out to get a free one";
+    Err(refusal(format!("port {} is in use", ports.start()), hint).into())
+}
+
+/// `0.0.0.0` is every address, and no address to visit.
+fn reachable(address: SocketAddr) -> String {
+    if address.ip().is_unspecified() {
+        format!("localhost:{}", address.port())
+    } else {
+        address.to_string()
+    }
+}

@@ -1,0 +1,95 @@
+//! Diagnostics in the manner of rustc.
+
+use std::collections::BTreeMap;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use talkwiki_parser::{Code, Diagnostic, Severity};
+
+use super::{count, inert, tell};
+
+/// Past this many of one rule, each gets a single line.
+const SHOWN_IN_FULL: usize = 10;
+/// Past this many, warnings are only counted. Errors are always listed.
+const SHOWN_IN_BRIEF: usize = 40;
+
+/// Prints `diagnostics`, with long runs of one rule folded.
+pub fn report(diagnostics: &[Diagnostic]) {
+    let mut by_rule: BTreeMap<(Severity, Code), Vec<&Diagnostic>> = BTreeMap::new();
+    for diagnostic in diagnostics {
+        let same_rule = by_rule.entry((diagnostic.severity, diagnostic.code)).or_default();
+        same_rule.push(diagnostic);
+        if same_rule.len() <= SHOWN_IN_FULL {
+            tell(in_full(diagnostic) + "\n");
+        }
+    }
+    for ((severity, code), same_rule) in by_rule {
+        let Some(folded) = same_rule.get(SHOWN_IN_FULL..).filter(|folded| !folded.is_empty())
+        else {
+            continue;
+        };
+        let listed = if severity == Severity::Error { folded.len() } else { SHOWN_IN_BRIEF };
+        let mut lines = vec![format!(
+            "{} of `{}`:",
+            count(folded.len(), &format!("more {}", severity.name())),
+            code.name()
+        )];
+        lines.extend(
+            folded
+                .iter()
+                .take(listed)
+                .map(|d| inert(&format!("  {}: {}", place(d), d.message)).into_owned()),
+        );
+        if folded.len() > listed {
+            lines.push(format!(
+                "  … and {}; `talkwiki check --format json` lists all",
+                folded.len() - listed
+            ));
+        }
+        tell(lines.join("\n") + "\n");
+    }
+}
+
+/// `file:line:column`, as far as they are known.
+pub fn place(diagnostic: &Diagnostic) -> String {
+    match &diagnostic.location {
+        Some(location) => format!("{}:{}:{}", diagnostic.file, location.line, location.column),
+        None => diagnostic.file.clone(),
+    }
+}
+
+fn in_full(diagnostic: &Diagnostic) -> String {
+    let level = match diagnostic.severity {
+        Severity::Note => Level::NOTE,
+        Severity::Warning => Level::WARNING,
+        Severity::Error => Level::ERROR,
+    };
+    let mut title = level.primary_title(inert(&diagnostic.message));
+    if diagnostic.code != Code::Usage {
+        title = title.id(diagnostic.code.name());
+    }
+    let mut group = Group::with_title(title);
+    let file = inert(&diagnostic.file);
+    match &diagnostic.location {
+        Some(location) => {
+            let snippet = Snippet::source(&location.excerpt).line_start(location.line).path(file);
+            group =
+                group.element(snippet.annotation(AnnotationKind::Primary.span(location.marked())));
+        }
+        None if !file.is_empty() => group = group.element(Origin::path(file)),
+        None => {}
+    }
+    let rendered =
+        Renderer::styled().render(&[group.element(Level::HELP.message(inert(&diagnostic.hint)))]);
+    // The renderer counts columns in the excerpt, which may be only part of a long line.
+    match &diagnostic.location {
+        Some(location) => {
+            let in_excerpt = location.excerpt[..location.marked().start].chars().count() + 1;
+            rendered.replacen(
+                &format!("{}:{}:{in_excerpt}", diagnostic.file, location.line),
+                &inert(&place(diagnostic)),
+                1,
+            )
+        }
+        None => rendered,
+    }
+}

@@ -1,0 +1,170 @@
+//! Lists the files of a folder, leaving out what must never be published.
+
+use std::path::{Path, PathBuf};
+
+use talkwiki_parser::{Code, Diagnostic, FileName};
+use walkdir::{DirEntry, WalkDir};
+
+use crate::failure::io_problem;
+
+#[derive(Default)]
+pub struct Listing {
+    /// Each starts with the folder's name, and has forward slashes.
+    pub paths: Vec<String>,
+    /// Where the symbolic links that were followed lead.
+    pub link_targets: Vec<PathBuf>,
+    pub problems: Vec<Diagnostic>,
+}
+
+/// Whether a file or folder called `name` is hidden, or is the litter of an editor or a system.
+pub fn is_ignored(name: &str) -> bool {
+    const ENDINGS: [&str; 11] = [
+        "~",
+        ".swp",
+        ".swo",
+        ".swx",
+        ".tmp",
+        ".bak",
+        ".orig",
+        ".rej",
+        ".crswap",
+        "___jb_tmp___",
+        "___jb_old___",
+    ];
+    let lower = name.to_ascii_lowercase();
+    // `plan.md.old` is a copy of a page, and that page may be private.
+    let is_copy =
+        (lower.contains(".md.") || lower.contains(".markdown.")) && FileName::parse(name).is_none();
+    name.starts_with('.')
+        || name.starts_with("~$")
+        || name.starts_with('#') && name.ends_with('#')
+        || ENDINGS.iter().any(|ending| lower.ends_with(ending))
+        || matches!(&*lower, "4913" | "thumbs.db" | "desktop.ini" | "node_modules" | "__macosx")
+        || is_copy
+}
+
+impl Listing {
+    /// Adds the files of `folder` under the name `label`. No link may lead outside `root`, but
+    /// `pages/` may itself be a link to anywhere.
+    pub fn add(&mut self, root: &Path, folder: &Path, label: &str) {
+        let pages = dunce::canonicalize(root.join("pages")).unwrap_or_else(|_| root.join("pages"));
+        if folder.symlink_metadata().is_err() {
+            return;
+        }
+        let name_of = |path: &Path| {
+            let segments =
+                path.strip_prefix(folder).unwrap_or(path).iter().map(|s| s.to_string_lossy());
+            segments.fold(label.to_owned(), |name, segment| name + "/" + &segment)
+        };
+        let mut walk = WalkDir::new(folder).follow_links(true).into_iter();
+        while let Some(entry) = walk.next() {
+            let entry = match entry {
+                Ok(entry) => entry,
+                Err(error) => {
+                    self.problems
+                        .extend(walk_problem(&error, name_of(error.path().unwrap_or(folder))));
+                    continue;
+                }
+            };
+            let name = entry.file_name().to_string_lossy();
+            let is_for_host =
+                label == "static" && matches!(&*name, ".well-known" | ".nojekyll" | ".htaccess");
+            let is_skipped = entry.depth() > 0 && is_ignored(&name) && !is_for_host;
+            let fault =
+                if is_skipped { None } else { self.fault(&entry, root, &pages, label == "pages") };
+            if let Some((message, hint)) = fault {
+                self.problems.push(Diagnostic::new(
+                    Code::SkippedFile,
+                    name_of(entry.path()),
+                    message,
+                    hint,
+                ));
+            }
+            match (is_skipped || fault.is_some(), entry.file_type().is_dir()) {
+                (true, true) => walk.skip_current_dir(),
+                (false, false) if entry.depth() > 0 => self.paths.push(name_of(entry.path())),
+                _ => {}
+            }
+        }
+    }
+
+    /// Why `entry` is skipped, and the cure.
+    fn fault(
+        &mut self,
+        entry: &DirEntry,
+        root: &Path,
+        pages: &Path,
+        is_in_pages: bool,
+    ) -> Option<(&'static str, &'static str)> {
+        let name = entry
+            .file_name()
+            .to_str()
+            .filter(|name| !name.contains(|c: char| c.is_control() || c == '\\'));
+        let Some(name) = name else {
+            return Some(("this name is not plain UTF-8 text, so it was skipped", "rename it"));
+        };
+        if !entry.file_type().is_dir() && !entry.file_type().is_file() {
+            return Some(("this is neither a file nor a folder, so it was skipped", "remove it"));
+        }
+        if !entry.path_is_symlink() || is_in_pages && entry.depth() == 0 {
+            return None;
+        }
+        let hint = "copy the file here instead";
+        let target = dunce::canonicalize(entry.path()).unwrap_or_default();
+        let Ok(inside) = target.strip_prefix(pages).or(target.strip_prefix(root)) else {
+            return Some(("this link leads out of the wiki, so it was skipped", hint));
+        };
+        if inside.iter().any(|segment| is_ignored(&segment.to_string_lossy()))
+            || inside.starts_with("dist")
+        {
+            return Some((
+                "this link leads to a hidden or generated file, so it was skipped",
+                hint,
+            ));
+        }
+        if entry.depth() > 0
+            && entry
+                .path()
+                .parent()
+                .and_then(|p| dunce::canonicalize(p).ok())
+                .is_some_and(|p| p.starts_with(&target))
+        {
+            return Some((
+                "this link leads to a folder that holds it, so it was skipped",
+                "remove it",
+            ));
+        }
+        // Under another kind of name, a page would be published whatever its access says.
+        let is_article = |name: &str| FileName::parse(name).is_some_and(|name| !name.is_talk);
+        let target_name = target.to_string_lossy();
+        let is_page = target.starts_with(pages)
+            && (target.is_dir() || FileName::parse(&target_name).is_some());
+        let stays_a_page =
+            is_in_pages && (target.is_dir() || is_article(name) && is_article(&target_name));
+        if is_page && !stays_a_page || pages.starts_with(&target) {
+            return Some((
+                "this link could publish pages that are held back, so it was skipped",
+                hint,
+            ));
+        }
+        self.link_targets.push(target);
+        None
+    }
+}
+
+fn walk_problem(error: &walkdir::Error, name: String) -> Option<Diagnostic> {
+    if name.split('/').skip(1).any(is_ignored) {
+        return None;
+    }
+    let is_link = error.path().is_some_and(Path::is_symlink);
+    let skipped = |message| {
+        Some(Diagnostic::new(Code::SkippedFile, &name, message, "remove the link, or mend it"))
+    };
+    match error.io_error() {
+        None => skipped("this link leads to a folder that holds it, so it was skipped"),
+        Some(_) if is_link => skipped("this link leads nowhere, so it was skipped"),
+        // It was deleted while the folder was being read.
+        Some(cause) if cause.kind() == std::io::ErrorKind::NotFound => None,
+        Some(cause) => Some(io_problem("read", &name, cause)),
+    }
+}

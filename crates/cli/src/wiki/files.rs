@@ -1,0 +1,158 @@
+//! The files under `pages/` and `static/`, kept in step with the disk.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use rayon::prelude::*;
+use talkwiki_parser::{Diagnostic, Document, FileName, MAX_FILE_BYTES};
+use talkwiki_render::PageFile;
+
+use super::discover::Listing;
+use crate::failure::io_problem;
+
+/// What tells one version of a file from another without reading it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Stamp {
+    modified: Option<SystemTime>,
+    length: u64,
+    /// Catches a file swapped for one of the same size and time.
+    changed: (i64, i64),
+}
+
+impl Stamp {
+    pub fn of(path: &Path) -> Option<Self> {
+        fs::metadata(path).ok().as_ref().map(Self::from)
+    }
+}
+
+impl From<&Metadata> for Stamp {
+    fn from(metadata: &Metadata) -> Self {
+        #[cfg(unix)]
+        let changed = {
+            use std::os::unix::fs::MetadataExt;
+            (metadata.ctime(), metadata.ctime_nsec())
+        };
+        #[cfg(not(unix))]
+        let changed = (0, 0);
+        Self { modified: metadata.modified().ok(), length: metadata.len(), changed }
+    }
+}
+
+struct Entry {
+    stamp: Stamp,
+    /// For a Markdown file under `pages/`: the hash of its bytes, and what they parse to.
+    page: Option<(u64, Arc<PageFile>)>,
+}
+
+#[derive(Default)]
+pub struct Files {
+    entries: BTreeMap<String, Entry>,
+    problems: Vec<Diagnostic>,
+    link_targets: Vec<PathBuf>,
+}
+
+impl Files {
+    /// Looks at every file, and reads those that differ. Returns the paths that changed.
+    pub fn scan(&mut self, root: &Path) -> Vec<String> {
+        let mut listing = Listing::default();
+        for folder in ["pages", "static"] {
+            listing.add(root, &root.join(folder), folder);
+        }
+        (self.problems, self.link_targets) = (listing.problems, listing.link_targets);
+        listing.paths.sort_unstable();
+        let gone =
+            self.entries.extract_if(.., |path, _| listing.paths.binary_search(path).is_err());
+        let mut changed: Vec<_> = gone.map(|(path, _)| path).collect();
+        let is_stale = |path: &String| {
+            self.entries.get(path).is_none_or(|old| Some(old.stamp) != Stamp::of(&root.join(path)))
+        };
+        let stale: Vec<_> = listing.paths.into_par_iter().filter(is_stale).collect();
+        changed.extend(self.read(root, stale));
+        changed
+    }
+
+    /// Reads these files again, whatever their stamps say. Returns those that changed.
+    pub fn read(&mut self, root: &Path, paths: Vec<String>) -> Vec<String> {
+        let fresh: Vec<_> =
+            paths.into_par_iter().map(|path| (self.entry(root, &path), path)).collect();
+        let mut changed = Vec::new();
+        for (entry, path) in fresh {
+            let version =
+                |entry: &Entry| entry.page.as_ref().map(|(hash, _)| *hash).ok_or(entry.stamp);
+            if self.entries.get(&path).map(version) != entry.as_ref().map(version) {
+                changed.push(path.clone());
+            }
+            match entry {
+                Some(entry) => self.entries.insert(path, entry),
+                None => self.entries.remove(&path),
+            };
+        }
+        changed
+    }
+
+    pub fn contains(&self, path: &str) -> bool {
+        self.entries.contains_key(path)
+    }
+
+    pub fn pages(&self) -> Vec<Arc<PageFile>> {
+        self.entries
+            .values()
+            .filter_map(|entry| Some(Arc::clone(&entry.page.as_ref()?.1)))
+            .collect()
+    }
+
+    pub fn others(&self) -> Vec<String> {
+        self.entries
+            .iter()
+            .filter(|(_, entry)| entry.page.is_none())
+            .map(|(path, _)| path.clone())
+            .collect()
+    }
+
+    pub fn problems(&self) -> &[Diagnostic] {
+        &self.problems
+    }
+
+    pub fn link_targets(&self) -> &[PathBuf] {
+        &self.link_targets
+    }
+
+    /// `None` if the file is gone.
+    fn entry(&self, root: &Path, path: &str) -> Option<Entry> {
+        let on_disk = root.join(path);
+        if !path.starts_with("pages/") || FileName::parse(path).is_none() {
+            return Some(Entry { stamp: Stamp::of(&on_disk)?, page: None });
+        }
+        let (stamp, bytes) = match read_page(&on_disk) {
+            Ok(read) => read,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return None,
+            Err(error) => {
+                let page = PageFile::new(Document::unreadable(io_problem("read", path, &error)));
+                return Some(Entry {
+                    stamp: Stamp::of(&on_disk).unwrap_or_default(),
+                    page: Some((0, page.into())),
+                });
+            }
+        };
+        let hash = xxhash_rust::xxh3::xxh3_64(&bytes);
+        let known =
+            self.entries.get(path).and_then(|old| old.page.clone()).filter(|(old, _)| *old == hash);
+        let page =
+            known.unwrap_or_else(|| (hash, PageFile::new(Document::parse(path, &bytes)).into()));
+        Some(Entry { stamp, page: Some(page) })
+    }
+}
+
+/// Reads one byte past the limit at most, which is enough for the parser to refuse the file.
+fn read_page(path: &Path) -> io::Result<(Stamp, Vec<u8>)> {
+    let file = File::open(path)?;
+    let stamp = Stamp::from(&file.metadata()?);
+    let most = MAX_FILE_BYTES as u64 + 1;
+    let mut bytes = Vec::with_capacity(stamp.length.min(most) as usize + 1);
+    file.take(most).read_to_end(&mut bytes)?;
+    Ok((stamp, bytes))
+}

@@ -1,0 +1,97 @@
+//! A wiki on disk.
+
+mod discover;
+mod files;
+mod settings;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use talkwiki_parser::Diagnostic;
+use talkwiki_render::{History, Inputs, Site};
+
+use crate::args::SiteOptions;
+use crate::failure::{IoContext, Result, refusal};
+use crate::git;
+pub use discover::is_ignored;
+pub use files::{Files, Stamp};
+pub use settings::{CONFIG_FILE, Settings};
+
+/// The folder that holds `pages/`.
+#[derive(Debug, Clone)]
+pub struct Wiki {
+    /// Absolute, with no symbolic link in it.
+    pub root: PathBuf,
+}
+
+impl Wiki {
+    /// The wiki at `root`, or else the nearest one at or above the current folder.
+    pub fn locate(root: Option<&Path>) -> Result<Self> {
+        let start = root.unwrap_or(Path::new("."));
+        let start = dunce::canonicalize(start).cannot("open", start)?;
+        let is_wiki =
+            |folder: &&Path| folder.join(CONFIG_FILE).is_file() || folder.join("pages").is_dir();
+        let found =
+            start.ancestors().take(if root.is_some() { 1 } else { usize::MAX }).find(is_wiki);
+        let Some(found) = found.filter(|found| found.join("pages").is_dir()) else {
+            let above = if root.is_none() && found.is_none() { " or above it" } else { "" };
+            return Err(refusal(
+                format!("there is no `pages/` folder in `{}`{above}", found.unwrap_or(&start).display()),
+                "run `talkwiki init`, or put your Markdown in `pages/`, which may be a link to the folder that has it",
+            )
+            .into());
+        };
+        Ok(Self { root: found.to_owned() })
+    }
+
+    /// Reads all of the wiki.
+    pub fn load(&self, settings: Settings, private: bool) -> Loaded {
+        let mut files = Files::default();
+        // git works in its own process while the pages are parsed.
+        let (history, history_problem) = std::thread::scope(|scope| {
+            let history = scope.spawn(|| git::history(&self.root.join("pages")));
+            files.scan(&self.root);
+            history.join().unwrap_or_default()
+        });
+        Loaded { settings, files, history: Arc::new(history), history_problem, private }
+    }
+
+    /// The indexed site, for commands that only look things up in it.
+    pub fn site(&self, private: bool) -> Result<Site> {
+        Ok(self.load(Settings::read(self, &SiteOptions::default(), None)?, private).site())
+    }
+}
+
+/// All that has been read of a wiki.
+pub struct Loaded {
+    pub settings: Settings,
+    pub files: Files,
+    pub history: Arc<History>,
+    pub history_problem: Option<Diagnostic>,
+    pub private: bool,
+}
+
+impl Loaded {
+    pub fn site(&self) -> Site {
+        Site::new(Inputs {
+            config: Arc::clone(&self.settings.config),
+            theme: Arc::clone(&self.settings.theme),
+            files: self.files.pages(),
+            other_files: self.files.others(),
+            own_headers: self.settings.own_headers.clone(),
+            own_redirects: self.settings.own_redirects.clone(),
+            history: Arc::clone(&self.history),
+            private: self.private,
+        })
+    }
+
+    /// What went wrong in reading, apart from what is in the pages.
+    pub fn problems(&self) -> impl Iterator<Item = Diagnostic> {
+        self.settings
+            .warnings
+            .iter()
+            .chain(self.files.problems())
+            .chain(&self.history_problem)
+            .cloned()
+    }
+}

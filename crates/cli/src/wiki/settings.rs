@@ -1,0 +1,156 @@
+//! What applies to the whole site: the config, the theme and the host's rule files.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use talkwiki_parser::{Code, Diagnostic, Source};
+use talkwiki_render::{BaseUrl, Config, Layer, Theme};
+
+use super::Wiki;
+use super::discover::Listing;
+use crate::args::SiteOptions;
+use crate::failure::{IoContext, io_problem};
+
+pub const CONFIG_FILE: &str = "talkwiki.toml";
+
+pub struct Settings {
+    pub config: Arc<Config>,
+    pub theme: Arc<Theme>,
+    pub own_headers: String,
+    pub own_redirects: String,
+    /// The chosen theme's folder, unless it is built in.
+    pub theme_folder: Option<PathBuf>,
+    /// Differs whenever anything here but a stylesheet does.
+    pub fingerprint: u64,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Settings {
+    pub fn read(
+        wiki: &Wiki,
+        options: &SiteOptions,
+        base_url: Option<BaseUrl>,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let mut warnings = Vec::new();
+        let mut read =
+            |path| read_optional(&wiki.root, path, &mut warnings).map_err(|problem| vec![problem]);
+        let [source, headers, redirects] =
+            [read(CONFIG_FILE)?, read("static/_headers")?, read("static/_redirects")?];
+        let mut config = Config::parse(&source).map_err(|problem| vec![problem])?;
+        config.base_url = base_url.unwrap_or(config.base_url);
+        crate::hosting::default_base_url(&mut config);
+
+        let (mut layers, theme_folder) =
+            chosen_theme(wiki, options, &config, &mut warnings).map_err(|p| vec![p])?;
+        layers.push(
+            read_layer(&wiki.root, &wiki.root.join("theme"), "theme", &mut warnings)
+                .map_err(|p| vec![p])?,
+        );
+        let theme = Theme::load(&layers, &config, &mut warnings)?;
+
+        let files = layers
+            .iter()
+            .flat_map(|layer| &layer.files)
+            .filter(|(name, _)| !name.ends_with(".css"));
+        let parts = files.flat_map(|(name, bytes)| [name.as_bytes(), bytes]);
+        let parts =
+            parts.chain([&source, &headers, &redirects].map(|source| source.text().as_bytes()));
+        Ok(Self {
+            fingerprint: parts
+                .fold(0, |hash, bytes| xxhash_rust::xxh3::xxh3_64_with_seed(bytes, hash)),
+            config: config.into(),
+            theme: theme.into(),
+            own_headers: headers.text().to_owned(),
+            own_redirects: redirects.text().to_owned(),
+            theme_folder,
+            warnings,
+        })
+    }
+
+    /// The layers under the wiki's own `theme/`. They are read even if that one is broken.
+    pub fn chosen_layers(wiki: &Wiki, options: &SiteOptions) -> Result<Vec<Layer>, Diagnostic> {
+        let config = Config::parse(&read_optional(&wiki.root, CONFIG_FILE, &mut Vec::new())?)?;
+        Ok(chosen_theme(wiki, options, &config, &mut Vec::new())?.0)
+    }
+
+    /// What a server falls back on while the wiki's own settings are broken.
+    pub fn built_in() -> Result<Self, Vec<Diagnostic>> {
+        let (config, layers) = (Config::default(), Vec::from_iter(Layer::built_in("default")));
+        Ok(Self {
+            theme: Theme::load(&layers, &config, &mut Vec::new())?.into(),
+            config: config.into(),
+            own_headers: String::new(),
+            own_redirects: String::new(),
+            theme_folder: None,
+            fingerprint: 0,
+            warnings: Vec::new(),
+        })
+    }
+}
+
+/// A file that is not there reads as empty. So does a link out of the wiki, in `static/`.
+fn read_optional(
+    root: &Path,
+    path: &str,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Source, Diagnostic> {
+    let on_disk = root.join(path);
+    if path != CONFIG_FILE
+        && dunce::canonicalize(&on_disk).is_ok_and(|real| !real.starts_with(root))
+    {
+        return Ok(Source::new(path, ""));
+    }
+    match fs::read(on_disk) {
+        Ok(bytes) => Ok(Source::decode(path, &bytes, warnings)),
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            Ok(Source::new(path, ""))
+        }
+        Err(error) => Err(io_problem("read", path, &error)),
+    }
+}
+
+/// A built-in theme, or a folder on top of the default one.
+fn chosen_theme(
+    wiki: &Wiki,
+    options: &SiteOptions,
+    config: &Config,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(Vec<Layer>, Option<PathBuf>), Diagnostic> {
+    let name = options.theme.as_ref().unwrap_or(&config.theme);
+    if let Some(layer) = Layer::built_in(name) {
+        return Ok((vec![layer], None));
+    }
+    // A flag's path starts where the user stands, and the config's at the wiki.
+    let from_here = options.theme.as_ref().map(PathBuf::from);
+    let folder = from_here.into_iter().chain([wiki.root.join(name)]).find(|folder| folder.is_dir());
+    let Some(folder) = folder.and_then(|folder| dunce::canonicalize(folder).ok()) else {
+        let names: Vec<_> = Layer::built_in_themes().map(|(name, _)| name).collect();
+        return Err(Diagnostic::new(
+            Code::Config,
+            if options.theme.is_some() { "" } else { CONFIG_FILE },
+            format!("there is no theme or folder `{name}`"),
+            format!("the built-in themes are `{}`", names.join("` and `")),
+        ));
+    };
+    let own = read_layer(&folder, &folder, name.trim_end_matches('/'), warnings)?;
+    Ok((Layer::built_in("default").into_iter().chain([own]).collect(), Some(folder)))
+}
+
+fn read_layer(
+    root: &Path,
+    folder: &Path,
+    label: &str,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Layer, Diagnostic> {
+    let mut listing = Listing::default();
+    listing.add(root, folder, label);
+    listing.paths.sort_unstable();
+    warnings.append(&mut listing.problems);
+    let files = listing.paths.iter().map(|path| {
+        let name = &path[label.len() + 1..];
+        Ok((name.to_owned(), fs::read(folder.join(name)).cannot("read", path)?))
+    });
+    Ok(Layer { folder: label.to_owned(), files: files.collect::<Result<_, Diagnostic>>()? })
+}
