@@ -3,7 +3,7 @@ import { all, element, fetchOk } from "./dom.js";
 import { words } from "./search-words.js";
 
 const LENGTH = 170;
-const BLOCKS = "p, li, td, th, pre, h2, h3, h4, h5, h6, br";
+const BLOCKS = "p, li, td, th, pre, h2, h3, h4, h5, h6, br, mi, mn";
 
 /** @typedef {{heading: Element | null, text: string}} Passage */
 

@@ -52,7 +52,8 @@ export function start(form) {
     all(form, selector),
   );
   let latest = 0;
-  let timer = 0;
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  let timer;
 
   function fail() {
     opening = undefined;

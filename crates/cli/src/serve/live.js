@@ -8,7 +8,8 @@
   const pageError = document.querySelector("[data-talkwiki-error]")?.textContent;
 
   function reload() {
-    sessionStorage.setItem(SCROLL_KEY, String(scrollY));
+    // A position that has not been restored yet is still the reader's.
+    sessionStorage.setItem(SCROLL_KEY, sessionStorage.getItem(SCROLL_KEY) ?? String(scrollY));
     location.reload();
   }
 
@@ -49,7 +50,7 @@
 
   /** @param {State} state */
   function apply(state) {
-    if (state.version !== loaded.version) return pageError ? location.reload() : reload();
+    if (state.version !== loaded.version) return reload();
     if (state.stylesheet !== loaded.stylesheet) swapStylesheet(state.stylesheet);
     if (state.errors && !pageError) showErrors(state.errors);
   }

@@ -217,5 +217,8 @@ fn tags(value: &Value) -> Vec<String> {
     };
     let mut seen = HashSet::new();
     let names = items.iter().map(|tag| tag.trim_start_matches('#'));
-    names.filter(|tag| !tag.is_empty() && seen.insert(crate::slug(tag))).map(Into::into).collect()
+    names
+        .filter(|tag| !tag.is_empty() && seen.insert(tag.to_lowercase().replace(' ', "-")))
+        .map(Into::into)
+        .collect()
 }

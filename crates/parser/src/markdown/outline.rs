@@ -64,6 +64,8 @@ pub struct Link {
     pub is_wikilink: bool,
     /// Whether it shows its target in place.
     pub is_embed: bool,
+    /// Whether a web address in parentheses comes next, after a space.
+    pub is_followed_by_url: bool,
     /// Its place in the Markdown.
     pub range: Range<usize>,
     /// Where its text starts in [`Outline::text`].
@@ -88,6 +90,8 @@ impl Link {
                 link.target = target.trim_end_matches('\\').trim().to_owned();
                 link.label = inside.split_once('|').map(|(_, label)| label.trim().to_owned());
                 link.is_wikilink = true;
+                link.is_followed_by_url =
+                    markdown.get(range.end..).is_some_and(|after| after.starts_with(" (http"));
             }
             _ => {}
         }
@@ -97,7 +101,15 @@ impl Link {
     /// An ordinary link to `address`.
     pub fn to_address(address: &str, is_embed: bool, range: Range<usize>) -> Self {
         let target = address.trim().to_owned();
-        Self { target, label: None, is_wikilink: false, is_embed, range, text_offset: 0 }
+        Self {
+            target,
+            label: None,
+            is_wikilink: false,
+            is_embed,
+            is_followed_by_url: false,
+            range,
+            text_offset: 0,
+        }
     }
 
     /// Whether the link leaves the wiki. `[[Note: tides]]` names a page, not a scheme.
@@ -198,9 +210,8 @@ impl Scanner<'_> {
                 outline.headings.push(Heading { level, id, text, range: range.clone() });
             }
             TagEnd::Paragraph if outline.lead.is_empty() && self.depth == 0 => {
-                if !outline.text[block.clone()].trim().is_empty() {
-                    outline.lead = block;
-                }
+                outline.lead =
+                    if outline.text[block.clone()].trim().is_empty() { 0..0 } else { block };
             }
             TagEnd::TableCell => outline.text.push(' '),
             _ => {}

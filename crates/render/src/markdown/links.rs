@@ -21,7 +21,7 @@ pub(super) enum Destination {
     },
     Outside(String),
     Missing,
-    /// A scheme that this text may not use.
+    /// Shown as it was typed, like a scheme that this text may not use.
     Refused,
 }
 
@@ -65,6 +65,7 @@ pub(super) fn destination(
             let href = site.urls().file(query.path.trim_start_matches("../"));
             Destination::Inside { href, target: None, is_reversed: false }
         }
+        None if query.may_be_prose => Destination::Refused,
         None => Destination::Missing,
     }
 }

@@ -47,6 +47,7 @@ impl Graph {
         };
         for (link, target) in targets.into_iter().flatten() {
             match target {
+                None if link.get(site).1.query.may_be_prose => {}
                 None => graph.broken.push(link),
                 Some(Target::File(file)) => drop(graph.used_files.insert(file)),
                 Some(Target::Page(page, _)) if page != link.page => graph.record(site, link, page),

@@ -21,6 +21,8 @@ pub(crate) struct Query {
     /// Whether the target ends in `.md`.
     pub is_markdown: bool,
     pub is_embed: bool,
+    /// `[[text]] (https://…)` that names no page is a mistyped ordinary link, not a wanted page.
+    pub may_be_prose: bool,
     /// The label of a wikilink read as the target, which is GitHub's order.
     pub reversed: Option<Box<Query>>,
 }
@@ -43,9 +45,16 @@ impl Query {
         let label = link.label.as_deref().filter(|label| !label.is_empty() && !link.is_embed);
         Self {
             is_embed: link.is_embed,
-            reversed: label.map(|label| Box::new(Self::parse(label, true, folder))),
+            // GitHub knows pages by their file names alone, as an ordinary link does.
+            reversed: label
+                .map(|label| Box::new(Self::parse(label, true, folder).without_titles())),
+            may_be_prose: link.is_followed_by_url,
             ..Self::parse(&link.target, link.is_wikilink, folder)
         }
+    }
+
+    fn without_titles(self) -> Self {
+        Self { form: if self.form == Form::Wiki { Form::Relative } else { self.form }, ..self }
     }
 
     pub(crate) fn parse(target: &str, is_wikilink: bool, folder: &str) -> Self {
@@ -65,11 +74,7 @@ impl Query {
             () => Form::Relative,
         };
         let joined = join(if is_rooted { "" } else { folder }, &target);
-        let path = if joined.starts_with("../pages/") {
-            joined["../pages/".len()..].into()
-        } else {
-            joined
-        };
+        let path = joined.strip_prefix("../pages/").map(str::to_owned).unwrap_or(joined);
         let is_markdown = FileName::parse(&path).is_some();
         let (key, is_talk) = page_key(&path);
         let is_only_a_path = is_rooted || target.starts_with("./") || target.starts_with("../");
@@ -84,6 +89,7 @@ impl Query {
             is_talk,
             is_markdown,
             is_embed: false,
+            may_be_prose: false,
             reversed: None,
         }
     }

@@ -9,7 +9,7 @@ use super::attachments::FileId;
 use super::query::{Form, Query, page_key};
 use super::{GroupId, Page, PageId, Side, Site};
 use crate::PageFile;
-use crate::file::block_anchor;
+use crate::file::{Place, block_anchor};
 use crate::urls::{HOME, split_path, with_fragment};
 
 /// The file that a link stands in.
@@ -183,7 +183,15 @@ impl Site {
         };
         let whole = anchor(fragment);
         let without_prefix = fragment.split_once(']').map(|(_, subject)| anchor(subject));
-        [whole, guess.clone()].into_iter().chain(without_prefix).find(|id| has(id)).ok_or(guess)
+        // GitHub matches anchors in raw HTML whatever their letter case.
+        let in_html = self.pages[id].main.prose(Place::Main).outline().html_anchors.iter();
+        let in_html = in_html.filter(|known| known.eq_ignore_ascii_case(fragment)).cloned();
+        [whole, guess.clone()]
+            .into_iter()
+            .chain(without_prefix)
+            .chain(in_html)
+            .find(|id| has(id))
+            .ok_or(guess)
     }
 
     /// The page whose name is closest to `key`, to suggest in place of a missing one.

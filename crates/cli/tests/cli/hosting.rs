@@ -1,0 +1,112 @@
+//! What a build gives Cloudflare Pages. `tests/hosting` checks it against Cloudflare's own server.
+
+use crate::support::server::Server;
+use crate::support::{Run, Wiki, has, lacks, run, values};
+
+fn on_cloudflare(wiki: &Wiki, arguments: &[&str]) -> Run {
+    run(wiki
+        .command(arguments)
+        .env("CF_PAGES", "1")
+        .env("CF_PAGES_URL", "https://abc123.wiki.pages.dev"))
+}
+
+#[test]
+fn only_hashed_assets_are_cached_for_long() {
+    let wiki = Wiki::new(&[("a.md", ""), ("assets/x.png", "")]);
+    let server = Server::start(&wiki, &[]);
+    let html = server.get("/a").text();
+    let stylesheet = values(&html, "href").into_iter().find(|link| link.ends_with(".css")).unwrap();
+    has(server.get(stylesheet).header("cache-control"), &["immutable"]);
+    for path in ["/a", "/assets/x.png", "/_talkwiki/search/index.json"] {
+        has(server.get(path).header("cache-control"), &["max-age=0"]);
+        assert_eq!(server.get(path).header("x-content-type-options"), "nosniff");
+    }
+    assert!(wiki.build().has(".nojekyll"));
+}
+
+#[test]
+fn the_users_rule_files_are_merged_by_the_hosts_rules() {
+    let site = Wiki::new(&[
+        ("a.md", "---\naliases: [old, mine]\n---\n"),
+        ("/static/_headers", "\u{FEFF}# note\r\n/*\r\n  content-security-policy: default-src *\r\n  X-Mine: 1\r\n/api/*\r\n  ! X-Mine\r\n"),
+        ("/static/_redirects", "/mine /elsewhere\n/blog/* /news/:splat 301\n/late /a 302"),
+    ])
+    .build();
+    let headers = site.text("_headers");
+    assert!(headers.starts_with("/*\n  X-Content-Type-Options: nosniff\n  content-security-policy: default-src *\n  X-Mine: 1\n"));
+    assert!(
+        headers.ends_with("/api/*\n  ! X-Mine\n")
+            && headers.lines().filter(|line| *line == "/*").count() == 1
+    );
+    assert_eq!(
+        site.text("_redirects"),
+        "/mine /elsewhere 302\n/old /a 301\n/blog/* /news/:splat 301\n/late /a 302\n"
+    );
+}
+
+#[test]
+fn nothing_under_pages_configures_the_host_or_runs() {
+    let names = ["_headers", "_redirects", "_worker.js", "_routes.json", "functions/x.js", "CNAME"];
+    let wiki = Wiki::new(&names.map(|name| (name, "qzx")));
+    ["demo.HTML", "evil.js", "logo.SVG"].into_iter().for_each(|name| wiki.write(name, "<script>"));
+    wiki.write("a.md", "[1](demo.HTML) [2](evil.js) [3](logo.SVG)");
+    let (site, _) = wiki.build_warning(&["skipped-file"; 6]);
+    assert_eq!(site.holding("qzx"), [""; 0]);
+    assert_eq!(
+        values(site.body("a.html"), "href"),
+        ["/demo.HTML.txt", "/evil.js.txt", "/logo.svg"]
+    );
+    assert!(
+        Server::start(&wiki, &[])
+            .get("/logo.svg")
+            .header("content-security-policy")
+            .starts_with("sandbox;")
+    );
+}
+
+#[test]
+fn limits_warn_when_near_and_fail_when_passed_on_cloudflare() {
+    let wiki = Wiki::new(&[("a.md", ""), ("b.md", ""), ("c.md", "")]);
+    let files = wiki.build().0.keys().filter(|path| !path.starts_with(".talkwiki/")).count();
+    wiki.write("/talkwiki.toml", format!("hosting.max_files = {files}"));
+    has(&wiki.build_warning(&["host-limit"]).1.stderr, &["near the host's limit"]);
+    wiki.write("/talkwiki.toml", format!("hosting.max_files = {}", files + 2));
+    on_cloudflare(&wiki, &["build"]).failed(&["error[host-limit]", "raw_markdown = false"]);
+    wiki.write(
+        "/talkwiki.toml",
+        format!("raw_markdown = false\nhosting.max_files = {}", files + 2),
+    );
+    on_cloudflare(&wiki, &["build"]).succeeded();
+    assert!(!wiki.dist().has("a.md") && wiki.dist().holding("a.md").is_empty());
+
+    wiki.write("/talkwiki.toml", "[hosting]\nmax_file_mib = 1\nmax_header_rules = 2\nmax_static_redirects = 1\nmax_dynamic_redirects = 1");
+    wiki.write("pages.bin", vec![0; 2 << 20]);
+    wiki.write("/static/_redirects", "/1 /a\n/2 /a\n/3/* /a\n/4 /a");
+    wiki.build_warning(&["host-limit"; 4]);
+    on_cloudflare(&wiki, &["build"]).failed(&[
+        "pages.bin",
+        "2.0 MiB",
+        "_headers",
+        "2 static",
+        "2 dynamic",
+    ]);
+}
+
+#[test]
+fn the_deployments_address_is_a_stand_in_and_never_canonical() {
+    let wiki = Wiki::new(&[("a.md", "")]);
+    on_cloudflare(&wiki, &["build"]).succeeded();
+    has(wiki.dist().text("sitemap.xml"), &["https://abc123.wiki.pages.dev/a"]);
+    lacks(wiki.dist().text("a.html"), &["canonical", "abc123"]);
+    wiki.write("/talkwiki.toml", "base_url = 'https://example.org'");
+    on_cloudflare(&wiki, &["build"]).succeeded();
+    assert_eq!(wiki.dist().holding("abc123"), [""; 0]);
+}
+
+#[test]
+fn private_on_cloudflare_needs_the_configs_consent() {
+    let wiki = Wiki::new(&[("a.md", "")]);
+    on_cloudflare(&wiki, &["build", "--private"]).failed(&["allow_private"]);
+    wiki.write("/talkwiki.toml", "hosting.allow_private = true");
+    on_cloudflare(&wiki, &["build", "--private"]).succeeded();
+}

@@ -1,0 +1,208 @@
+//! What theme authors can do.
+
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use crate::support::{ANN, BO, Files, Wiki, between, has, in_order, lacks, repository_file};
+
+fn stylesheet(site: &Files) -> &str {
+    site.text(site.0.keys().find(|path| path.ends_with(".css")).unwrap())
+}
+
+#[test]
+fn one_file_overrides_one_file_and_may_extend_it() {
+    let extend = |word: &str| {
+        format!(
+            "{{% extends \"base.html\" %}}{{% block footer %}}{word}{{{{ super() }}}}{{% endblock %}}"
+        )
+    };
+    let wiki = Wiki::new(&[
+        ("a.md", "Text"),
+        ("/theme/base.html", &extend("wiki's")),
+        ("/shared/base.html", &extend("folder's")),
+        ("/theme/partials/header.html", "<p>{{ extra.motto }} since {{ extra.since }}</p>"),
+        ("/talkwiki.toml", "theme = 'shared'\n[extra]\nmotto = '<wet>'\nsince = 2020-01-02"),
+    ]);
+    in_order(
+        wiki.build().text("a.html"),
+        &["<p>&lt;wet&gt; since 2020-01-02</p>", "<p>Text</p>", "wiki's", "folder's", "Built with"],
+    );
+}
+
+#[test]
+fn a_stylesheet_needs_no_template_and_its_files_are_hashed() {
+    let wiki = Wiki::new(&[
+        ("a.md", ""),
+        ("/theme/mine.css", "a { background: url('assets/dot.png') }"),
+        ("/theme/assets/dot.png", "1"),
+    ]);
+    let site = wiki.build();
+    in_order(stylesheet(&site), &["--color-accent:", "@media print", "a { background"]);
+    assert!(site.has(&format!("_talkwiki/assets/{}", between(stylesheet(&site), "url('./", "'"))));
+    wiki.write("/theme/assets/dot.png", "2");
+    assert_ne!(wiki.build().text("a.html"), site.text("a.html"));
+}
+
+#[test]
+fn branding_comes_from_the_config_and_words_from_one_file() {
+    let site = Wiki::new(&[
+        ("a.md", "---\nlast_updated: 2026-03-04\n---\n> [!NOTE]\n> x"), ("/static/logo.png", ""),
+        ("/talkwiki.toml", "base_url = '/w/'\nlogo = 'logo.png'\nfavicon = '/logo.png'\nlinks = [{ title = 'Chat', url = 'https://e.org' }]"),
+        ("/theme/strings.toml", "talk = 'Diskussion'\ncallout_note = 'Hinweis'\ndate = '{day}.{month}.{year}'\nmonths = []"),
+    ])
+    .build();
+    has(
+        site.text("a.html"),
+        &["<img src=\"/w/logo.png\"", "rel=\"icon\" href=\"/w/logo.png\"", "https://e.org\">Chat"],
+    );
+    has(site.text("a.html"), &["Diskussion", "Hinweis", "4.3.2026", ">Article<"]);
+}
+
+#[test]
+fn front_matter_picks_a_template() {
+    let wiki = Wiki::new(&[
+        ("a.md", "---\ntemplate: bare\nMood: <calm>\n---\n*Text*"),
+        ("b.md", "---\ntemplate: none\n---\n"),
+        ("/theme/bare.html", "{{ page.extra.Mood }}{{ article.content }}"),
+    ]);
+    assert_eq!(
+        wiki.build_warning(&["front-matter"]).0.text("a.html"),
+        "&lt;calm&gt;<p><em>Text</em></p>\n"
+    );
+}
+
+#[test]
+fn a_template_error_is_shown_once_with_its_line_and_page() {
+    let wiki = Wiki::new(&[
+        ("a.md", ""),
+        ("b.md", ""),
+        ("/theme/partials/footer.html", "<p>\n{{ page.titel }}"),
+    ]);
+    let run =
+        wiki.run(&["build"]).failed(&["theme/partials/footer.html:2:", "titel", "`pages/a.md`"]);
+    assert_eq!(run.codes("error"), ["template"]);
+    for (text, place) in [
+        ("\n\n{{ 1 | nope }}", ":3:"),
+        ("\n{% extends \"gone.html\" %}", ":2:"),
+        ("{{ asset(name=\"x\") }}", ":1:"),
+        ("{% if", ":1:"),
+    ] {
+        wiki.write("/theme/partials/footer.html", text);
+        assert_eq!(
+            wiki.run(&["build"])
+                .failed(&[&format!("theme/partials/footer.html{place}")])
+                .codes("error"),
+            ["template"]
+        );
+    }
+}
+
+#[test]
+fn eject_copies_files_that_build_the_same_site_and_never_overwrites() {
+    let wiki = Wiki::example("handbook");
+    let before = wiki.build();
+    wiki.run(&["theme", "eject"]).succeeded();
+    assert!(wiki.build() == before);
+    wiki.write("/theme/partials/footer.html", "{% broken");
+    has(
+        &wiki.run(&["theme", "eject", "footer.html"]).succeeded().stdout,
+        &["kept theme/partials/footer.html"],
+    );
+    assert_eq!(wiki.read("/theme/partials/footer.html"), "{% broken");
+    wiki.run(&["theme", "eject", "../base.htm"]).failed(&["no file"]);
+    has(&wiki.run(&["theme", "list"]).succeeded().stdout, &["default", "plain"]);
+}
+
+#[test]
+fn the_plain_theme_has_no_script_but_the_forwarder() {
+    let wiki = Wiki::example("handbook");
+    wiki.run(&["build", "--strict", "--theme", "plain"]).succeeded();
+    assert_eq!(wiki.dist().holding("<script"), ["talk.html"]);
+}
+
+#[test]
+fn the_custom_theme_example_does_what_the_guide_says() {
+    let site = Wiki::example("custom-theme").build();
+    has(site.text("index.html"), &["Questions? Ask in", "Discussion"]);
+    has(site.text("soda-bread.html"), &["Serves 6"]);
+    lacks(site.text("index.html"), &["Serves"]);
+}
+
+/// Adds the fields of `value`, which the guide says is of type `name`, as `Type.field`.
+fn collect(value: &Value, name: &str, types: &[(String, String)], found: &mut BTreeSet<String>) {
+    if let Some(item) = name.strip_prefix("list of ") {
+        return value
+            .as_array()
+            .unwrap()
+            .iter()
+            .for_each(|value| collect(value, item, types, found));
+    }
+    let fits = match name.trim_end_matches('?') {
+        _ if value.is_null() => name.ends_with('?'),
+        "text" | "HTML" => value.is_string(),
+        "number" => value.is_number(),
+        "flag" => value.is_boolean(),
+        "map" => value.is_object(),
+        name => {
+            for (key, inner) in value.as_object().unwrap_or_else(|| panic!("{value} is no {name}"))
+            {
+                let documented = |field: &str| types.iter().find(|(known, _)| known == field);
+                let inherited =
+                    || documented(&format!("TopicRow.{key}")).filter(|_| name == "Topic");
+                let (field, kind) = documented(&format!("{name}.{key}"))
+                    .or_else(inherited)
+                    .unwrap_or_else(|| panic!("{name}.{key} is not in the guide"));
+                found.insert(field.clone());
+                collect(inner, kind, types, found);
+            }
+            true
+        }
+    };
+    assert!(fits, "{value} is no {name}");
+}
+
+#[test]
+fn the_guide_lists_exactly_the_real_context() {
+    let guide = std::fs::read_to_string(repository_file("docs/themes.md")).unwrap();
+    let mut types = Vec::new();
+    for table in between(&guide, "\n## The context", "\n## ").split("\n### ").skip(1) {
+        let name = table.lines().next().unwrap();
+        for row in table.lines().filter(|line| line.starts_with("| `")) {
+            let cells: Vec<_> = row.split('|').map(str::trim).collect();
+            types.extend(
+                cells[1].split(", ").map(|field| {
+                    (format!("{name}.{}", field.trim_matches('`')), cells[2].to_owned())
+                }),
+            );
+        }
+    }
+
+    let wiki = Wiki::example("handbook");
+    wiki.write("glossary.talk.md", format!("## T\n\nx\n{ANN}\n\n> y\n\n> z\n> {BO}\n"));
+    wiki.write("chat.md", include_str!("fixtures/transcript.md"));
+    let mut found = BTreeSet::new();
+    for page in [
+        "/",
+        "engineering",
+        "Architecture",
+        "architecture.talk",
+        "glossary.talk",
+        "office-move",
+        "chat",
+        "special/topics",
+        "special/recent",
+        "special/tags",
+        "special/search",
+        "talk",
+        "404",
+    ] {
+        collect(
+            &wiki.run(&["theme", "context", page]).succeeded().json(),
+            "Context",
+            &types,
+            &mut found,
+        );
+    }
+    assert_eq!(found, types.into_iter().map(|(field, _)| field).collect());
+}
