@@ -1,0 +1,101 @@
+"""Runs programs and servers, and measures them."""
+
+import http.client
+import os
+import shutil
+import socket
+import statistics
+import subprocess
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+PATIENCE_SECONDS = 120
+
+
+@dataclass
+class Build:
+    """One way to build one site. `{out}` in the command stands for the output folder."""
+
+    command: Sequence[str | Path]
+    environment: Mapping[str, str] = field(default_factory=dict)
+    times: list[float] = field(default_factory=list)
+    peaks: list[float] = field(default_factory=list)
+
+    @property
+    def seconds(self) -> float:
+        return statistics.median(self.times)
+
+    @property
+    def mebibytes(self) -> float:
+        return statistics.median(self.peaks)
+
+    def run(self, out: Path) -> None:
+        command = [str(word).replace("{out}", str(out)) for word in self.command]
+        os.sync()
+        started = time.perf_counter()
+        quiet = subprocess.DEVNULL
+        process = subprocess.Popen(
+            command, stdout=quiet, stderr=quiet, env={**os.environ, **self.environment}
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        self.times.append(time.perf_counter() - started)
+        self.peaks.append(usage.ru_maxrss / 1024)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            raise SystemExit(f"{' '.join(command)} failed")
+
+
+def in_turn(builds: Mapping[str, Build], rounds: int, scratch: Path) -> None:
+    """Cold builds, alternating, since a machine's speed drifts. Prints the medians.
+
+    Outputs are deleted only at the end: ext4 is slow to create files just after it has freed many.
+    """
+    for number in range(rounds):
+        for index, build in enumerate(builds.values()):
+            build.run(scratch / f"{number}-{index}")
+    shutil.rmtree(scratch)
+    for name, build in builds.items():
+        spread = f"{min(build.times):.3f} to {max(build.times):.3f}"
+        print(f"  {name:24}{build.seconds:8.3f} s ({spread}){build.mebibytes:7.0f} MiB")
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen[bytes]
+    port: int
+    started: float
+
+    def wait_for(self, path: str, text: str) -> None:
+        deadline = time.perf_counter() + PATIENCE_SECONDS
+        while time.perf_counter() < deadline:
+            connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE_SECONDS)
+            try:
+                connection.request("GET", path)
+                response = connection.getresponse()
+                if response.status == 200 and text.encode() in response.read():
+                    return
+            except ConnectionError:
+                pass
+            finally:
+                connection.close()
+            time.sleep(0.002)
+        raise SystemExit(f"{path} never showed {text!r}")
+
+    def resident_mebibytes(self) -> float:
+        return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(self.process.pid)])) / 1024
+
+
+@contextmanager
+def serving(command: Sequence[str | Path]) -> Iterator[Server]:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    started = time.perf_counter()
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen([*command, "--port", str(port)], stdout=quiet, stderr=quiet) as process:
+        try:
+            yield Server(process, port, started)
+        finally:
+            process.terminate()

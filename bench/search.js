@@ -1,0 +1,109 @@
+// Measures search in Chromium.
+//
+//   node bench/search.js WIKI             the size of the index, and the bytes of a first query
+//   node bench/search.js WIKI --pagefind  the rank of each page for its own subject, beside Pagefind
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { launchChromium } from "../tests/browser/chromium.js";
+
+const FIRST_QUERIES = 40;
+const [root, mode] = process.argv.slice(2);
+const binary = path.join(import.meta.dirname, "../target/release/talkwiki");
+const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "talkwiki-"));
+const dist = path.join(scratch, "static");
+execFileSync(binary, ["build", "--root", root, "--out", dist], { stdio: "ignore" });
+/** @type {{title: string, url: string, summary: string | null}[]} */
+const pages = JSON.parse(fs.readFileSync(path.join(dist, "pages.json"), "utf8")).pages;
+
+const python = path.join(import.meta.dirname, "../target/tools/bin/python");
+if (mode) {
+  // Pagefind sees each page's title and text, and none of the navigation around them.
+  const options = ["--site", dist, "--glob", "[0-9]*{.html,/*.html}", "--root-selector", "main"];
+  execFileSync(python, ["-m", "pagefind", ...options, "--exclude-selectors", ".related, .colophon"], { stdio: "ignore" });
+  fs.mkdirSync(path.join(scratch, "pagefind/pages"), { recursive: true });
+  fs.cpSync(path.join(dist, "pagefind"), path.join(scratch, "pagefind/static/pagefind"), { recursive: true });
+  fs.writeFileSync(path.join(scratch, "pagefind/static/_headers"), "/*\n  ! Content-Security-Policy\n  Content-Security-Policy: default-src * 'unsafe-eval' blob:");
+}
+
+const browser = await launchChromium();
+/** @type {import("node:child_process").ChildProcess[]} */
+const servers = [];
+try {
+  await (mode ? compare() : weigh());
+} finally {
+  servers.forEach((server) => server.kill());
+  await browser.close();
+  fs.rmSync(scratch, { recursive: true });
+}
+
+/** @param {string} wiki */
+async function serve(wiki) {
+  const server = spawn(binary, ["serve", "--root", wiki, "--port", "0"], { stdio: ["ignore", "pipe", "ignore"] });
+  servers.push(server);
+  return String(await once(server.stdout, "data")).match(/http:\S+/)?.[0] ?? "";
+}
+
+async function weigh() {
+  const url = await serve(root);
+  const totals = [];
+  for (let number = 0; number < FIRST_QUERIES; number++) {
+    const { title } = pages[Math.floor((number * pages.length) / FIRST_QUERIES)];
+    const page = await browser.newPage();
+    await page.goto(url);
+    const before = await page.evaluate(() => performance.now());
+    await page.keyboard.press("/");
+    await page.keyboard.insertText(title.split(" ").slice(0, 2).join(" "));
+    await page.locator("[data-search-results] li").first().waitFor();
+    const entries = await page.evaluate(() => performance.getEntriesByType("resource").map((entry) => entry.toJSON()));
+    totals.push(entries.filter((entry) => entry.startTime > before).reduce((sum, entry) => sum + entry.decodedBodySize, 0));
+    await page.close();
+  }
+  const kilobytes = totals.sort((one, other) => one - other).map((bytes) => Math.round(bytes / 1000));
+  console.log(`  ${fs.readdirSync(path.join(dist, "_talkwiki/search")).length} files`);
+  console.log(`  A first query of two words, uncompressed: median ${kilobytes[FIRST_QUERIES / 2]} KB, most ${kilobytes.at(-1)} KB`);
+}
+
+async function compare() {
+  const [ours, theirs] = [await browser.newPage(), await browser.newPage()];
+  await ours.goto(await serve(root));
+  await theirs.goto(await serve(path.join(scratch, "pagefind")));
+  const assets = fs.readdirSync(path.join(dist, "_talkwiki/assets"));
+  const modules = ["search-index.", "search-engine."].map((start) => `/_talkwiki/assets/${assets.find((name) => name.startsWith(start))}`);
+  const cases = pages.filter(({ url }) => /^\/\d+-[^/]*$/.test(url)).map(({ url }) => ({ url, words: url.split("-").slice(1) }));
+  const summary = (/** @type {string} */ url) => {
+    const text = fs.readFileSync(path.join(dist, `${decodeURIComponent(url)}.md`), "utf8");
+    return text.match(/^#+ Summary.*\n(?:\s*\[.*\]:.*\n)*\s*(.*)/m)?.[1].replace(/\]\(.*?\)/g, "").match(/\b[a-z]{5,}\b/gi) ?? [];
+  };
+  const sets = {
+    "The words of the file name": cases,
+    "The first four long words of the summary": cases.map(({ url }) => ({ url, words: summary(url).slice(0, 4) })).filter(({ words }) => words.length === 4),
+  };
+  for (const [name, set] of Object.entries(sets)) {
+    const queries = set.map(({ words }) => words.join(" "));
+    const talkwiki = await ours.evaluate(async ([[indexModule, engineModule], queries]) => {
+      const index = await (await import(indexModule)).Index.open("/_talkwiki/search/index.json");
+      const { search } = await import(engineModule);
+      const top = async (/** @type {string} */ query) => (await search(index, query)).documents.slice(0, 10);
+      return Promise.all(queries.map(async (query) => Promise.all((await top(query)).map(async (/** @type {number} */ id) => (await index.document(id)).url))));
+    }, [modules, queries]);
+    const pagefind = await theirs.evaluate(async ([module, ...queries]) => {
+      const { search } = await import(module);
+      const found = [];
+      for (const query of queries) {
+        const top = (await search(query)).results.slice(0, 10);
+        found.push(await Promise.all(top.map(async (/** @type {any} */ result) => (await result.data()).url.replace(/\.html$/, ""))));
+      }
+      return found;
+    }, ["/pagefind/pagefind.js", ...queries]);
+    console.log(`${name}, ${set.length} queries`);
+    for (const [engine, found] of Object.entries({ talkwiki, pagefind })) {
+      const ranks = set.map(({ url }, at) => found[at].map(decodeURIComponent).indexOf(decodeURIComponent(url)) + 1);
+      const share = (/** @type {number} */ within) => ((100 * ranks.filter((rank) => rank && rank <= within).length) / ranks.length).toFixed(1);
+      const reciprocal = ranks.reduce((sum, rank) => sum + (rank && 1 / rank), 0) / ranks.length;
+      console.log(`  ${engine.padEnd(9)} first ${share(1)}%, top three ${share(3)}%, top ten ${share(10)}%, mean reciprocal rank ${reciprocal.toFixed(3)}`);
+    }
+  }
+}

@@ -1,0 +1,67 @@
+# `just --list` shows these. Recipes install the tools that they need under target/.
+
+set shell := ["bash", "-euo", "pipefail", "-c"]
+
+tools := justfile_directory() / "target/tools"
+python := tools / "bin/python"
+
+# Serve the example wiki, with live reload
+serve:
+    cargo run --release -- serve --watch --root examples/handbook
+
+# The Rust tests; they need only Rust, a C compiler and git
+test:
+    cargo test --workspace
+
+# Formatting, clippy and rustdoc
+lint:
+    cargo fmt --all --check
+    cargo clippy --workspace --all-targets --locked -- -D warnings
+    RUSTDOCFLAGS="-D warnings" cargo doc --workspace --no-deps --document-private-items --locked
+
+# Linters and type checkers for the JavaScript and Python
+lint-scripts: _node _python
+    npx eslint .
+    npx tsc
+    {{ python }} -m ruff check .
+    {{ python }} -m ruff format --check .
+    {{ python }} -m mypy --strict bench
+
+# Both themes, search, filters and live reload in Chromium
+test-browser: _binary _node _chromium
+    node --test --test-concurrency=1 tests/browser/*.test.js
+
+# Other programs read what talkwiki writes: lychee and feedparser
+test-interop: _binary _python
+    {{ python }} -m unittest discover --start-directory tests/interop --verbose
+
+# Build the manual with talkwiki, into target/manual
+manual: _binary
+    rm -rf target/manual-wiki && mkdir -p target/manual-wiki
+    ln -s ../../docs target/manual-wiki/pages
+    printf 'title = "talkwiki"\nchecks.shallow-clone = "off"\n' > target/manual-wiki/talkwiki.toml
+    target/debug/talkwiki build --strict --root target/manual-wiki --out target/manual
+
+# Time talkwiki beside Hugo, and Zola if it is installed; takes build, serve, scale, example or search
+bench *parts: _python _node
+    cargo build --release --locked
+    {{ python }} -m pip install --quiet --disable-pip-version-check --requirement bench/requirements.txt
+    PATH="{{ tools }}/bin:$PATH" {{ python }} bench/run.py {{ parts }}
+
+_binary:
+    cargo build --locked
+
+_node:
+    [ node_modules/.package-lock.json -nt package-lock.json ] || npm ci --no-audit --no-fund
+
+_python:
+    [ -x {{ python }} ] || python3 -m venv {{ tools }}
+    {{ python }} -m pip install --quiet --disable-pip-version-check --requirement tests/requirements.txt
+
+_chromium:
+    #!/usr/bin/env bash
+    set -euo pipefail
+    [ -n "${CHROMIUM:-}" ] || command -v chromium chromium-browser google-chrome >/dev/null && exit
+    sudo=$([ "$(id -u)" = 0 ] || echo sudo)
+    $sudo apt-get update -qq
+    $sudo apt-get install -y -qq chromium

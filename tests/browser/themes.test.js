@@ -1,0 +1,121 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { test } from "node:test";
+import { gzipSync } from "node:zlib";
+import axe from "axe-core";
+import { Wiki, tab } from "./support.js";
+
+const reply = (depth) => `${">".repeat(depth)} Level ${depth} of a long thread.\n${">".repeat(depth)} — *agent-${depth} · 2026-04-22T14:00Z*\n`;
+const wiki = new Wiki(
+  {
+    "pages/deep.md": `[[Not written]] ![gone](gone.png) ${"unbroken".repeat(30)}\n\n> [!bug]- Folded\n> Text\n\n\`\`\`diff\n+a\n-b\n\`\`\``,
+    "pages/deep.talk.md": `## Deep\n\nUnsigned.\n\n${Array.from({ length: 12 }, (_, index) => reply(index + 1)).join("")}`,
+    "pages/arabic.md": "---\nlang: ar\ntitle: المد والجزر\n---\nيرتفع البحر مرتين في اليوم.\n\n- واحد\n- اثنان",
+    "pages/chat.md": fs.readFileSync(path.join(import.meta.dirname, "../../crates/cli/tests/cli/fixtures/transcript.md")),
+  },
+  "handbook",
+);
+const PAGES = [
+  "", "engineering", "field", "engineering/architecture", "engineering/architecture.talk", "engineering/backups.talk",
+  "engineering/incident-response", "field/calibration", "deep", "deep.talk", "arabic", "chat", "working-together/office-move",
+  "special/topics", "special/decisions", "special/recent", "special/authors", "special/all", "special/tags", "special/wanted",
+  "special/search?q=gauge", "talk?page=glossary", "no/such/page",
+];
+
+async function violations(page) {
+  await page.evaluate(axe.source);
+  const found = await page.evaluate(() => globalThis.axe.run());
+  return found.violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
+}
+
+for (const theme of ["default", "plain"]) {
+  const { url } = await wiki.serve("--theme", theme, "--private");
+
+  for (const [colorScheme, width] of [["light", 1360], ["dark", 1360], ["light", 360], ["dark", 360]]) {
+    test(`${theme}, ${colorScheme}, ${width} px: no axe violation, overflow, CSP fault or outside request`, async () => {
+      const page = await tab({ colorScheme, viewport: { width, height: 800 } });
+      for (const address of PAGES) {
+        await page.goto(url + address);
+        if (address.includes("?")) await page.waitForLoadState("networkidle");
+        assert.deepEqual(await violations(page), [], address);
+        assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), `${address} is too wide`);
+      }
+      assert.deepEqual(page.faults, []);
+    });
+  }
+
+  test(`${theme}: pages read without script, and deep replies keep their width`, async () => {
+    const page = await tab({ javaScriptEnabled: false, viewport: { width: 360, height: 800 } });
+    await page.goto(`${url}deep`);
+    await page.getByRole("link", { name: /^Talk/ }).click();
+    assert.ok((await page.locator("[data-depth='12']").boundingBox()).width > 220);
+    assert.equal(await page.locator("[data-depth]:visible").count(), 13);
+  });
+
+  test(`${theme}: /talk.html?page= forwards with its fragment, and never off the site`, async () => {
+    const page = await tab();
+    await page.goto(`${url}talk.html?page=engineering/backups#write-up-the-restore-drills`);
+    await page.waitForURL(`${url}engineering/backups.talk#write-up-the-restore-drills`);
+    assert.equal(await page.locator(":target").getAttribute("data-prefix"), "TODO");
+    await page.goto(`${url}talk.html?page=Home`);
+    await page.waitForURL(`${url}index.talk`);
+
+    await page.goto(`${url}talk.html?page=glossary`);
+    await page.getByText("pages/glossary.talk.md").waitFor();
+    assert.match(await page.getByText("Create the file").getAttribute("href"), /filename=pages%2Fglossary.talk.md/);
+    for (const asked of ["//other.example/x", "https://other.example", "\\\\other.example", "../..//other.example", "<img src=x>"]) {
+      await page.goto(`${url}talk.html?page=${encodeURIComponent(asked)}`);
+      await page.getByText("No page has that address").waitFor();
+      assert.ok(page.url().startsWith(`${url}talk?`));
+    }
+    assert.deepEqual(page.faults, []);
+  });
+}
+
+const { url } = await wiki.serve();
+
+test("the default theme's CSS and JS are under 30 KB gzipped, and hashed", () => {
+  wiki.run("build");
+  const folder = path.join(wiki.root, "dist/_talkwiki/assets");
+  const names = fs.readdirSync(folder).filter((name) => /\.(css|js)$/.test(name));
+  assert.ok(names.length > 2 && names.every((name) => /\.[0-9a-f]{10}\./.test(name)));
+  const bytes = names.reduce((sum, name) => sum + gzipSync(fs.readFileSync(path.join(folder, name))).length, 0);
+  assert.ok(bytes < 30_000, `${bytes} bytes`);
+});
+
+test("the search dialog and the phone's menu pass axe", async () => {
+  const page = await tab({ viewport: { width: 360, height: 800 } });
+  await page.goto(url);
+  await page.getByRole("button", { name: "Menu" }).click();
+  assert.deepEqual(await violations(page), []);
+  await page.getByRole("link", { name: "Decisions" }).click();
+  await page.getByRole("link", { name: "Search" }).click();
+  await page.keyboard.type("gauge");
+  await page.locator("[data-search-results] li").first().waitFor();
+  assert.deepEqual(await violations(page), []);
+});
+
+test("the keyboard skips to the content, and the scheme switch is remembered", async () => {
+  const page = await tab({ colorScheme: "light" });
+  await page.goto(`${url}glossary`);
+  await page.keyboard.press("Tab");
+  await page.keyboard.press("Enter");
+  await page.keyboard.press("Tab");
+  assert.ok(await page.evaluate(() => document.querySelector("main").contains(document.activeElement)));
+  const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+  await page.getByRole("button", { name: /light and dark/ }).click();
+  await page.reload();
+  assert.equal(await background(), "rgb(18, 21, 27)");
+  await page.emulateMedia({ media: "print" });
+  assert.equal(await background(), "rgb(255, 255, 255)");
+  assert.ok(await page.locator(".navigation").isHidden());
+});
+
+test("code has a copy button", async () => {
+  const page = await tab({ permissions: ["clipboard-read", "clipboard-write"] });
+  await page.goto(`${url}field/calibration`);
+  await page.getByRole("button", { name: "Copy" }).click();
+  await page.getByText("Copied").waitFor();
+  assert.equal(await page.evaluate(() => navigator.clipboard.readText()), "saltctl calibrate oyster-reach --offset-mm -14 --by priya");
+});

@@ -1,0 +1,22 @@
+"""The example wiki in a temporary folder, and the binary run on it."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+REPOSITORY = Path(__file__).resolve().parents[2]
+BINARY = os.environ.get("TALKWIKI", str(REPOSITORY / "target/debug/talkwiki"))
+
+
+def handbook(test):
+    root = Path(test.enterContext(tempfile.TemporaryDirectory())) / "wiki"
+    shutil.copytree(REPOSITORY / "examples/handbook", root, ignore=shutil.ignore_patterns("dist"))
+    return root
+
+
+def talkwiki(root, *arguments):
+    return subprocess.run(
+        [BINARY, *arguments, "--root", root], check=True, capture_output=True, text=True
+    ).stdout
