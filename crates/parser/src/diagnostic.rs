@@ -59,6 +59,7 @@ codes! {
     Limit "limit" Error,
     AddressClash "address-clash" Error,
     SkippedFile "skipped-file" Warning,
+    ThemeSlip "theme-slip" Warning,
     Encoding "encoding" Warning,
     FrontMatter "front-matter" Warning,
     UnclearAccess "unclear-access" Warning,
@@ -87,6 +88,13 @@ codes! {
     DanglingSuccessor "dangling-successor" Warning,
     DeepReply "deep-reply" Warning,
     UnclosedFence "unclosed-fence" Error,
+    ConflictMarker "conflict-marker" Error,
+    Injection "injection" Error,
+    InjectionInCode "injection-in-code" Warning,
+    PostChanged "post-changed" Error,
+    OwnPostChanged "own-post-changed" Warning,
+    FalseSignature "false-signature" Error,
+    UnknownSigner "unknown-signer" Warning,
     ShallowClone "shallow-clone" Warning,
     HostLimit "host-limit" Warning,
     NoBaseUrl "no-base-url" Note,
@@ -167,7 +175,7 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .into_iter()
         .filter(|candidate| candidate.len().abs_diff(word.len()) <= tolerance)
         .map(|candidate| (strsim::osa_distance(&word, &candidate.to_lowercase()), candidate))
-        .filter(|&(distance, _)| distance <= tolerance)
+        .filter(|&(distance, _)| distance <= tolerance && distance * 2 < word.chars().count())
         .min()
         .map(|(_, candidate)| candidate)
 }

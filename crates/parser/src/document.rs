@@ -75,6 +75,7 @@ impl Document {
         let mut diagnostics = Vec::new();
         let mut source = Source::decode(path, bytes, &mut diagnostics);
         let (front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
+        diagnostics.extend(crate::conflicts::leftover_markers(&source));
         let mut comments = None;
         let body = if is_talk {
             Body::Talk(talk::parse(&source, body_start, &mut diagnostics))

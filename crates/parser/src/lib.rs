@@ -3,11 +3,13 @@
 //! Parsing touches neither disk nor clock, and never fails: [`Document::parse`] returns what it
 //! understood, with a [`Diagnostic`] for the rest.
 
+mod conflicts;
 mod diagnostic;
 mod document;
 mod encoding;
 mod front_matter;
 pub mod markdown;
+mod saved;
 mod slug;
 mod source;
 pub mod talk;

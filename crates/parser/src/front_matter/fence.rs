@@ -43,6 +43,28 @@ pub(super) fn find(text: &str) -> Option<Block> {
     })
 }
 
+/// The inside of a fenced block that follows `from` with only comments before it. It is no front
+/// matter, but its author thought so.
+pub(super) fn misplaced(text: &str, from: usize) -> Range<usize> {
+    let mut rest = text[from..].trim_start();
+    while let Some((_, after)) = [("<!--", "-->"), ("%%", "%%")]
+        .into_iter()
+        .find_map(|(open, close)| rest.strip_prefix(open)?.split_once(close))
+    {
+        rest = after.trim_start();
+    }
+    let mut lines = lines_from(text, text.len() - rest.len());
+    let opening = lines.next().filter(|(_, line)| fence_of(line).is_some());
+    let closing = opening.and_then(|_| lines.find(|(_, line)| fence_of(line).is_some()));
+    opening.zip(closing).map_or(0..0, |((start, _), (end, _))| start..end)
+}
+
+/// Whether a block that is not valid has paragraphs, and none of talkwiki's keys.
+pub(super) fn is_prose(content: &str) -> bool {
+    let mut keys = content.lines().filter_map(recover::key_and_value);
+    content.trim().contains("\n\n") && !keys.any(|(key, _)| fields::is_known(key))
+}
+
 fn fence_of(line: &str) -> Option<Syntax> {
     let line = line.trim();
     let line = line.strip_suffix("yaml").unwrap_or(line);

@@ -42,27 +42,51 @@ pub(super) fn fill(
             }
         }
     }
+    diagnostics.extend(check_title(fields, source));
 }
 
-/// Nobody knows where unclosed front matter ends, so a key about access counts wherever it is.
+/// Holds the page back if a line in `range`, which is outside the front matter, is about access.
 pub(super) fn hold_back_if_named(
     fields: &mut FrontMatter,
     source: &Source,
-    from: usize,
+    range: std::ops::Range<usize>,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let names_access = |line| recover::key_and_value(line).is_some_and(|(k, _)| decides_access(k));
+    let names_access = |line: &str| {
+        let words: Vec<_> = line
+            .split(|c: char| !c.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .take(3)
+            .collect();
+        let is_setting = |value: &str| flag(&value.into()).is_some() || value == "private";
+        recover::key_and_value(line).is_some_and(|(key, _)| decides_access(key))
+            || matches!(words[..], [key, value] if decides_access(key) && is_setting(value))
+    };
     if let Some((start, line)) =
-        lines_from(source.text(), from).find(|(_, line)| names_access(line))
+        lines_from(&source.text()[..range.end], range.start).find(|(_, line)| names_access(line))
     {
         fields.held_back.get_or_insert(HeldBack::Unclear);
         diagnostics.push(source.diagnostic(
             Code::UnclearAccess,
             start..start + line.len(),
-            "this may belong to the unclosed front matter, so the page is not published",
-            "close the front matter",
+            "this is not read as front matter but may be meant as such, so the page is not published",
+            "put it, as `key: value`, between two `---` lines at the very top of the file",
         ));
     }
+}
+
+/// In YAML, ` #` opens a comment, which cuts `title: Issue #12` short.
+fn check_title(fields: &FrontMatter, source: &Source) -> Option<Diagnostic> {
+    let title =
+        fields.title.as_ref().filter(|_| source.text()[fields.range.clone()].contains(" #"))?;
+    let line = fields.line_of(source, "title");
+    let (_, typed) = recover::key_and_value(&source.text()[line.clone()])?;
+    typed
+        .strip_prefix(title)?
+        .strip_prefix(" #")
+        .filter(|rest| rest.starts_with(char::is_alphanumeric))?;
+    let message = format!("YAML reads ` #` as the start of a comment, so the title is `{title}`");
+    Some(source.diagnostic(Code::FrontMatter, line, message, "put the title in double quotes"))
 }
 
 /// Lifts the keys of YAML's `<<` merge, and of Zola's `[extra]` and `[taxonomies]`, to the top.

@@ -77,6 +77,13 @@ impl FrontMatter {
     }
 }
 
+/// The key that `line` sets, in one spelling, unless the line continues a value.
+pub(crate) fn key_of(line: &str) -> Option<String> {
+    recover::key_and_value(line)
+        .filter(|_| !line.starts_with([' ', '\t']))
+        .map(|(key, _)| normal_key(key))
+}
+
 /// One key and its value.
 struct Entry {
     key: String,
@@ -102,9 +109,30 @@ pub(crate) fn read(
     is_talk: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> (FrontMatter, usize) {
-    let Some(block) = fence::find(source.text()) else {
-        return (FrontMatter::default(), 0);
+    let block = fence::find(source.text());
+    let read =
+        block.and_then(|block| Some((read_block(source, &block, is_talk, diagnostics)?, block)));
+    let (mut front_matter, body_start, is_closed) = read
+        .map_or((FrontMatter::default(), 0, true), |(fields, block)| {
+            (fields, block.body_start, block.is_closed)
+        });
+    // Nobody knows where unclosed front matter ends, so a key about access counts wherever it is.
+    let doubtful = if is_closed {
+        fence::misplaced(source.text(), body_start)
+    } else {
+        body_start..source.text().len()
     };
+    fields::hold_back_if_named(&mut front_matter, source, doubtful, diagnostics);
+    (front_matter, body_start)
+}
+
+/// `None` if the block turns out to be prose between two rules.
+fn read_block(
+    source: &Source,
+    block: &fence::Block,
+    is_talk: bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<FrontMatter> {
     let text = &source.text()[block.content.clone()];
     let mut warn = |range, message: String, hint| {
         diagnostics.push(source.diagnostic(Code::FrontMatter, range, message, hint));
@@ -122,6 +150,7 @@ pub(crate) fn read(
     let mut front_matter = FrontMatter { range: block.content.clone(), ..FrontMatter::default() };
     let entries = match parsed {
         Ok(entries) => entries,
+        Err(Fault::Syntax { .. }) if fence::is_prose(text) => return None,
         Err(Fault::Syntax { message, offset }) => {
             let at = block.content.start + offset.min(text.len().saturating_sub(1));
             warn(
@@ -134,7 +163,7 @@ pub(crate) fn read(
         Err(Fault::TooLarge) => {
             diagnostics.push(source.diagnostic(
                 Code::Limit,
-                block.opening,
+                block.opening.clone(),
                 "this front matter is over the limit of 256 KiB, or its aliases expand past it",
                 "move the data into the page's text or an attachment",
             ));
@@ -143,8 +172,5 @@ pub(crate) fn read(
         }
     };
     fields::fill(&mut front_matter, entries, source, is_talk, diagnostics);
-    if !block.is_closed {
-        fields::hold_back_if_named(&mut front_matter, source, block.body_start, diagnostics);
-    }
-    (front_matter, block.body_start)
+    Some(front_matter)
 }

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
-use super::code_ranges;
+use super::{code_ranges, is_inside};
 use crate::{Code, Diagnostic, Source};
+
+/// Each costs a parse of the page. Past this many, any `%%` counts, in code or not.
+const MAX_REPARSES: usize = 50;
 
 /// The comments in the article that starts at `body_start`, in order.
 pub(crate) fn find_comments(
@@ -15,39 +18,51 @@ pub(crate) fn find_comments(
     if !body.contains("%%") {
         return Vec::new();
     }
-    let code = code_ranges(body);
-    let in_code = |at: &usize| {
-        code.get(code.partition_point(|range| range.end <= *at)).is_some_and(|r| r.contains(at))
-    };
     let starts_line = |at: usize| at == 0 || body[..at].ends_with('\n');
-    let all_marks = || body.match_indices("%%").map(|(at, _)| at);
-    let mut marks = all_marks().filter(|at| !in_code(at));
-    let mut comments = Vec::new();
+    let mut marks = body.match_indices("%%").map(|(at, _)| at);
+    let (mut comments, mut code, mut reparses) = (Vec::new(), code_ranges(body), 0);
     // `100%%` is a format string, and `\%%` is escaped.
-    let opens = |at: &usize| !body[..*at].ends_with(|c: char| c.is_ascii_digit() || c == '\\');
-    while let Some(start) = marks.find(opens) {
-        let end = match marks.next() {
-            // A comment on lines of its own takes its line end along, or it would split a list.
-            Some(end) => {
-                end + 2 + usize::from(starts_line(start) && body[end + 2..].starts_with('\n'))
-            }
-            None => {
-                let hides_rest = starts_line(start);
-                let outcome =
-                    if hides_rest { "hides the rest of the page" } else { "is published" };
-                diagnostics.push(source.diagnostic(
-                    Code::UnclosedComment,
-                    body_start + start..body_start + start + 2,
-                    format!("this comment is never closed, and {outcome}"),
-                    "close it with `%%`, or write `\\%%` if it is no comment",
-                ));
-                if !hides_rest {
-                    break;
-                }
-                body.len()
-            }
+    let may_open = |at: usize| !body[..at].ends_with(|c: char| c.is_ascii_digit() || c == '\\');
+    while let Some(start) = marks.find(|&at| may_open(at) && !is_inside(&code, at)) {
+        // A comment's text is no Markdown, so nothing in it can hide the mark that closes it.
+        let Some(end) = marks.next() else {
+            let outcome =
+                if starts_line(start) { "hides the rest of the page" } else { "is published" };
+            diagnostics.push(source.diagnostic(
+                Code::UnclosedComment,
+                body_start + start..body_start + start + 2,
+                format!("this comment is never closed, and {outcome}"),
+                "close it with `%%`, or write `\\%%` if it is no comment",
+            ));
+            comments.extend(starts_line(start).then_some(start..body.len()));
+            break;
         };
-        comments.push(body_start + start..body_start + end);
+        // A comment on lines of its own takes its line end along, or it would split a list.
+        comments.push(
+            start..end + 2 + usize::from(starts_line(start) && body[end + 2..].starts_with('\n')),
+        );
+        if is_inside(&code, end) {
+            reparses += 1;
+            code = if reparses > MAX_REPARSES {
+                Vec::new()
+            } else {
+                code_ranges(&blanked(body, &comments))
+            };
+        }
     }
     comments
+        .into_iter()
+        .map(|comment| body_start + comment.start..body_start + comment.end)
+        .collect()
+}
+
+/// `text` with a plain word in place of each of `comments`.
+fn blanked(text: &str, comments: &[Range<usize>]) -> String {
+    let mut blanked = String::with_capacity(text.len());
+    for comment in comments {
+        blanked.push_str(&text[blanked.len()..comment.start]);
+        blanked.push_str(&"x".repeat(text[comment.clone()].trim_end().len()));
+    }
+    blanked.push_str(&text[blanked.len()..]);
+    blanked
 }

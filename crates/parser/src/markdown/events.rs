@@ -41,6 +41,13 @@ pub(crate) fn code_ranges(text: &str) -> Vec<Range<usize>> {
     events.filter(|(event, _)| is_code(event)).map(|(_, range)| range).collect()
 }
 
+/// Whether `offset` is in one of `ranges`, which are in order.
+pub(crate) fn is_inside(ranges: &[Range<usize>], offset: usize) -> bool {
+    ranges
+        .get(ranges.partition_point(|range| range.end <= offset))
+        .is_some_and(|range| range.contains(&offset))
+}
+
 pub(super) fn events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
     match dialect {
         Dialect::Line => line_events(text),
@@ -94,16 +101,22 @@ fn parse<'a>(
     dialect: Dialect,
     elements: Option<&Elements<'_>>,
 ) -> (Vec<Spanned<'a>>, Vec<usize>) {
-    let is_markup = |html: &str| elements.is_some_and(|elements| elements.is_markup(html));
+    let is_markup = |html: &str, is_inline| {
+        elements.is_some_and(|elements| elements.is_markup(html, is_inline))
+    };
     let mut events: Vec<Spanned<'a>> = Vec::with_capacity(text.len() / 32 + 8);
     let mut misread = Vec::new();
     let mut parser = parser(text).into_offset_iter();
     while let Some((event, range)) = parser.next() {
         let event = match event {
             Event::InlineHtml(html) | Event::Html(html) if elements.is_none() => Event::Text(html),
-            Event::InlineHtml(html) if !is_markup(&html) => Event::Text(html),
-            Event::Start(Tag::HtmlBlock) if !is_markup(text[range.clone()].trim_start()) => {
+            Event::InlineHtml(html) if !is_markup(&html, true) => Event::Text(html),
+            Event::Start(Tag::HtmlBlock) if !is_markup(text[range.clone()].trim_start(), false) => {
                 misread.extend(text[range.clone()].find('<').map(|at| range.start + at));
+                event
+            }
+            Event::End(TagEnd::TableRow) if dialect == Dialect::Post => {
+                show_extra_cells(&mut events, range.end, text);
                 event
             }
             _ => {
@@ -147,6 +160,18 @@ fn push_joined<'a>(
         }
         (_, event) => events.push((event, range)),
     }
+}
+
+/// GFM drops the cells that a row has too many, but a post may hide nothing.
+fn show_extra_cells<'a>(events: &mut Vec<Spanned<'a>>, row_end: usize, text: &'a str) {
+    let Some((cell_end, cell)) = events.pop() else { return };
+    let rest = text
+        .get(cell.end..row_end)
+        .filter(|rest| rest.contains(|c: char| c != '|' && !c.is_whitespace()));
+    events.extend(
+        rest.map(|rest| (Event::Text(format!(" {}", rest.trim()).into()), cell.end..row_end)),
+    );
+    events.push((cell_end, if rest.is_some() { cell.start..row_end } else { cell }));
 }
 
 /// `[//]: # (text)` is Markdown's way to hide text, and a post may hide none.

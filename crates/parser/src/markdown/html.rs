@@ -6,7 +6,7 @@ use std::ops::Range;
 use foldhash::HashSet;
 use html5gum::{DefaultEmitter, Token, Tokenizer};
 
-/// Elements that are markup even when nothing closes them.
+/// Elements that, at the start of a line, are markup even when nothing closes them.
 const NEEDS_NO_END: &str = "area br center col dd details div dt hr img li p td th tr wbr";
 const OTHER_ELEMENTS: &str = "a abbr acronym address article aside audio b bdi bdo big blockquote \
     body button canvas caption cite code colgroup data defs del dfn dialog dl em fieldset \
@@ -95,23 +95,28 @@ impl<'a> Elements<'a> {
         Self { text, closed: OnceCell::new() }
     }
 
-    /// Whether the tag that opens `html` is meant as one.
-    pub(super) fn is_markup(&self, html: &str) -> bool {
+    /// Whether the tag that opens `html` is meant as one. In mid-sentence that takes more proof.
+    pub(super) fn is_markup(&self, html: &str, is_inline: bool) -> bool {
         let Some(inside) = html.strip_prefix('<') else { return false };
         if inside.starts_with('!') {
-            return true;
+            return !inside.starts_with("!--") || inside.contains("-->");
         }
         let name = tag_name(inside.trim_start_matches('/'));
         let is_among = |names: &str| names.split(' ').any(|known| known.eq_ignore_ascii_case(name));
-        let has_attribute = inside.split('>').next().is_some_and(|tag| tag.contains('='));
-        let is_type_name = name.starts_with(char::is_uppercase) && name.len() != 2;
-        if has_attribute && !is_type_name
-            || is_among(NEEDS_NO_END) && (has_attribute || !is_type_name)
-        {
-            return true;
+        let is_known = is_among(OTHER_ELEMENTS) || is_among(NEEDS_NO_END) || name.contains('-');
+        if inside.split('>').next().is_some_and(|tag| tag.contains('=')) {
+            return is_known || !name.starts_with(char::is_uppercase);
         }
-        (is_among(OTHER_ELEMENTS) || is_among(NEEDS_NO_END) || name.contains('-'))
-            && (has_attribute || self.closed().contains(name))
+        let is_closed = |name| self.closed().contains(name);
+        let stands_open = match name {
+            "a" => return inside.starts_with('/'),
+            "li" if is_inline => is_closed("ul") || is_closed("ol"),
+            _ => {
+                is_among("br hr wbr")
+                    || !is_inline && NEEDS_NO_END.split(' ').any(|known| known == name)
+            }
+        };
+        stands_open || is_known && is_closed(name)
     }
 
     fn closed(&self) -> &HashSet<&'a str> {

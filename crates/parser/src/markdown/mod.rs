@@ -13,7 +13,7 @@ mod syntax;
 
 pub(crate) use comments::find_comments;
 pub use events::{Dialect, Spanned};
-pub(crate) use events::{code_ranges, parser};
+pub(crate) use events::{code_ranges, is_inside, parser};
 pub(crate) use mask::hide_html_blocks;
 pub use outline::{Block, Heading, Link, Outline};
 pub use prose::Prose;

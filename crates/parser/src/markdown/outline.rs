@@ -89,6 +89,13 @@ impl Link {
                 let target = dest_url.split('|').next().unwrap_or_default();
                 link.target = target.trim_end_matches('\\').trim().to_owned();
                 link.label = inside.split_once('|').map(|(_, label)| label.trim().to_owned());
+                // `[[label|https://…]]` is how a GitHub wiki links to the outside.
+                if let Some(url) =
+                    link.label.as_mut().filter(|label| label.contains("://") && has_scheme(label))
+                    && !link.target.contains("://")
+                {
+                    std::mem::swap(url, &mut link.target);
+                }
                 link.is_wikilink = true;
                 link.is_followed_by_url =
                     markdown.get(range.end..).is_some_and(|after| after.starts_with(" (http"));

@@ -6,7 +6,7 @@ use super::lines::{Kind, Layout, Line};
 use super::thread::MAX_DEPTH;
 use super::trailer::{Key, word_before_colon};
 use super::{Post, Signature, Status, Talk, Topic, Trailer};
-use crate::{Code, Diagnostic, Source};
+use crate::{Code, Diagnostic, Severity, Source};
 
 /// Replies deeper than this read poorly.
 const READABLE_DEPTH: usize = 2;
@@ -58,7 +58,12 @@ impl Lint<'_> {
             }
             Some(Signature { time: None, time_text, range, .. }) => {
                 let hint = "write it in UTC, like `2026-04-22T14:30Z`";
-                self.report(Code::BadTime, range, format!("`{time_text}` is not a time"), hint);
+                self.report(
+                    Code::BadTime,
+                    range,
+                    format!("`{time_text}` is not an ISO 8601 time"),
+                    hint,
+                );
             }
             Some(_) => {}
         }
@@ -133,18 +138,25 @@ impl Lint<'_> {
             .is_some_and(|last| last.starts_with(fence) && last.trim_matches(mark).is_empty());
         let is_signature = |line: &str| Signature::parse(line, 0).is_some();
         let is_heading = |line: &str| line.starts_with("## ");
-        let swallows = if is_closed {
+        let is_left_open = match is_closed {
             // Only another post would open a fence after a signature.
-            let mut rest = lines.skip_while(|line| !is_signature(line));
-            rest.any(|line| line.starts_with(fence) && !line.trim_matches(mark).is_empty())
-        } else {
-            lines.any(|line| is_heading(line) || is_signature(line))
+            true => lines
+                .clone()
+                .skip_while(|line| !is_signature(line))
+                .any(|line| line.starts_with(fence) && !line.trim_matches(mark).is_empty()),
+            false => lines.clone().any(|line| is_heading(line) || is_signature(line)),
         };
-        if swallows {
-            let message = "this code fence is never closed, and swallows the discussion after it";
-            let hint = format!("end the code with a line that holds only {fence}");
-            self.report(Code::UnclosedFence, range, message, &hint);
+        if !is_left_open {
+            return;
         }
+        let swallows_topic = text.contains("\n## ");
+        let swallowed = if swallows_topic { "the topics" } else { "the signature" };
+        let message = format!("this code fence is never closed, and swallows {swallowed} after it");
+        let hint =
+            format!("end the code with a line of {fence}, behind any `>` that its first line has");
+        let mut problem = self.source.diagnostic(Code::UnclosedFence, range.clone(), message, hint);
+        problem.severity = if swallows_topic { Severity::Error } else { Severity::Warning };
+        self.diagnostics.push(problem);
     }
 }
 

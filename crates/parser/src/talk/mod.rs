@@ -2,11 +2,15 @@
 //!
 //! Reading has three steps: `lines` gives each line its kind and depth from the Markdown block
 //! structure, `thread` groups the lines of a topic into posts, and `lint` reports what breaks
-//! the format's conventions.
+//! the format's conventions. [`append`] and [`merge`] write, and both read their result back to
+//! prove that no post has changed.
 
+mod append;
 mod heading;
+mod injection;
 mod lines;
 mod lint;
+mod merge;
 mod signature;
 mod thread;
 mod trailer;
@@ -16,6 +20,9 @@ use std::ops::Range;
 use crate::markdown::{Dialect, Prose};
 use crate::slug::UniqueIds;
 use crate::{Diagnostic, Source};
+pub use append::{Addition, Appended, append};
+pub use injection::Suspicion;
+pub use merge::{Merged, merge};
 pub use signature::Signature;
 pub use trailer::{Status, Trailer};
 
@@ -27,6 +34,8 @@ pub struct Talk {
     pub introduction: Prose,
     /// The topics, in file order.
     pub topics: Vec<Topic>,
+    /// What looks like an attempt to steer an agent, in file order.
+    pub suspicions: Vec<Suspicion>,
 }
 
 /// An H2 and the posts under it.
@@ -110,6 +119,12 @@ impl Post {
         self.signature.as_ref().map(|signature| signature.author.as_str())
     }
 
+    /// Whether the byte at `offset` in the file is in this post or one of its trailers.
+    pub fn holds(&self, offset: usize) -> bool {
+        self.range.contains(&offset)
+            || self.trailers.iter().any(|trailer| trailer.range.contains(&offset))
+    }
+
     /// When it was signed.
     pub fn time(&self) -> Option<crate::Time> {
         self.signature.as_ref()?.time
@@ -133,7 +148,8 @@ pub(crate) fn parse(source: &Source, start: usize, diagnostics: &mut Vec<Diagnos
         let posts = thread::posts(source, lines, &id, &mut ids, diagnostics);
         topics.push(Topic { id, prefix, subject, heading: heading.range.clone(), range, posts });
     }
-    let talk = Talk { introduction, topics };
+    let suspicions = injection::scan(text, start, &topics);
+    let talk = Talk { introduction, topics, suspicions };
     lint::check(source, &talk, &layout, diagnostics);
     talk
 }

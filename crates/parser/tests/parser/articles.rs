@@ -74,3 +74,21 @@ fn comments_are_cut_and_lines_keep_their_numbers() {
     let unclosed = article("a\n\n%% secret\n\nmore\n");
     assert_eq!((unclosed.source.text(), codes(&unclosed)), ("a\n\n", vec!["unclosed-comment"]));
 }
+
+#[test]
+fn markdown_inside_a_comment_cannot_hide_its_end() {
+    for first in
+        ["%% it`s to do %% Run `ls`.", "%%\n    a\n\n    b %%Run `ls`.", "%%\n```\n%%\nRun `ls`."]
+    {
+        let document = article(format!("{first}\n\nPublic\n\n%% secret %% `%%`\n"));
+        assert_eq!(document.source.text().trim_start(), "Run `ls`.\n\nPublic\n\n `%%`\n");
+    }
+}
+
+#[test]
+fn tags_that_are_only_mentioned_stay_visible() {
+    for text in ["Use <div> or <p> or <li> or <img> here", "<!-- never closed"] {
+        assert_eq!(plain_text(text), text);
+    }
+    assert_eq!(plain_text("Box<a> and <a href=\"b\">b</a> <ul><li>c<li>d</ul>"), "Box<a> and b cd");
+}

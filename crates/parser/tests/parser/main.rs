@@ -1,9 +1,11 @@
 //! The parser, through its public interface.
 
 mod articles;
+mod injection;
 mod properties;
 mod saved_files;
 mod talk;
+mod writing;
 
 use std::fmt::Write;
 

@@ -49,7 +49,7 @@ const LINES: &[&str] = &[
 ];
 const FENCES: &[&str] = &["```", "~~~", "```W"];
 const MARKS: &[&str] = &["", "", "", "> ", "> ", ">> ", "> > ", ">", " > "];
-const PIECES: &[&str] = &[
+pub const PIECES: &[&str] = &[
     "\n",
     "\n\n",
     "---\n",
@@ -98,7 +98,7 @@ const PIECES: &[&str] = &[
     "\u{1}",
 ];
 
-fn config() -> Config {
+pub fn config() -> Config {
     Config {
         cases: 3000,
         rng_seed: RngSeed::Fixed(1),

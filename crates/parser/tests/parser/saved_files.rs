@@ -68,7 +68,12 @@ fn spellings_of_front_matter_agree() {
 
 #[test]
 fn a_page_may_open_with_a_rule() {
-    for text in ["---\n\nJust prose.\n\n---\nMore\n", "---\n\n# Title\n\n---\n", "---\nProse\n"] {
+    for text in [
+        "---\n\nJust prose.\n\n---\nMore\n",
+        "---\n\n# Title\n\n---\n",
+        "---\nProse\n",
+        "---\nWarning: hot\n\nMore prose.\n\n---\n",
+    ] {
         assert_eq!(article(text).article().unwrap().markdown(), text);
     }
 }
@@ -174,6 +179,10 @@ fn publishing_fails_closed() {
         "---\ndraft: true\n\nText\n",
         "---\ntitle: T\n\naccess: private\nText\n",
         "+++\ndraft = true\n+++\n",
+        "<!-- lint -->\n---\ndraft: true\n---\n",
+        "---\ntitle: T\n---\n---\ndraft: true\n---\n",
+        "---\naccess private\n---\n",
+        "---\n- draft: true\n---\n",
         "+++\ntitle = T\npublish = false\n+++\n",
     ] {
         assert!(article(text).front_matter.held_back.is_some(), "{text}");
@@ -196,4 +205,10 @@ fn limits_give_errors_and_hold_the_page_back() {
         assert_eq!(document.front_matter.held_back, Some(HeldBack::Unclear));
     }
     assert_eq!(codes(&article(format!("{} x", ">".repeat(200)))), ["limit"]);
+}
+
+#[test]
+fn a_title_cut_short_by_a_yaml_comment_is_reported() {
+    assert_eq!(codes(&article("---\ntitle: Issue #12 fix\n---\n")), ["front-matter"]);
+    assert_eq!(codes(&article("---\ntitle: Issue # to be renamed\n---\n")), [""; 0]);
 }

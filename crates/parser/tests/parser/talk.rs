@@ -180,3 +180,9 @@ fn depth_stops_at_the_limit() {
     assert_eq!((reply.depth, reply.body.markdown()), (32, "b"));
     assert!(document.diagnostics[0].message.contains("depth 32"));
 }
+
+#[test]
+fn a_fence_that_swallows_no_topic_is_only_a_warning() {
+    let text = format!("a\n{ANN}\n\n> ```\n> x\n> {BO}\n\n## Next\n");
+    assert!(posts(&text).contains(&"warning unclosed-fence, line 6".to_owned()));
+}

@@ -1,0 +1,34 @@
+//! The markers that git leaves in a file that it could not merge.
+
+use crate::markdown::{code_ranges, is_inside};
+use crate::source::lines_from;
+use crate::{Code, Diagnostic, Source};
+
+/// Markers in a code block are taken for an example.
+pub(crate) fn leftover_markers(source: &Source) -> Vec<Diagnostic> {
+    let text = source.text();
+    if !text.contains("<<<<<<<") && !text.contains("\n=======\n") {
+        return Vec::new();
+    }
+    let code = code_ranges(text);
+    let is_marker = |line: &str, marks: &str| {
+        line.strip_prefix(marks).is_some_and(|rest| rest.is_empty() || rest.starts_with(' '))
+    };
+    let (mut markers, mut is_open, mut is_divided) = (Vec::new(), false, false);
+    for (start, line) in lines_from(text, 0).filter(|&(start, _)| !is_inside(&code, start)) {
+        // Alone, seven `>` are a deep reply and seven `=` underline a heading.
+        let closes = is_divided && is_marker(line, ">>>>>>>");
+        if is_marker(line, "<<<<<<<") || closes && !is_open {
+            markers.push(start..start + line.len());
+        }
+        is_open = !closes && (is_open || is_marker(line, "<<<<<<<"));
+        is_divided = !closes && (is_divided || line == "=======");
+    }
+    let message = "a merge conflict was left unresolved here";
+    let hint =
+        "keep what both sides meant, and delete the `<<<<<<<`, `=======` and `>>>>>>>` lines";
+    markers
+        .into_iter()
+        .map(|range| source.diagnostic(Code::ConflictMarker, range, message, hint))
+        .collect()
+}

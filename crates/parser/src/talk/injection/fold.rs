@@ -1,0 +1,172 @@
+//! Text as a model would understand it: without case, emphasis, entities or look-alike letters.
+
+use std::ops::Range;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use crate::markdown::html::Fragment;
+
+const MAX_ENTITY_BYTES: usize = 32;
+
+/// What is kept besides letters.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum View {
+    /// Single spaces between words, `.` between clauses, and `@`.
+    Words,
+    /// Spaces, line ends, and the marks that headers and tokens are made of.
+    Marks,
+}
+
+/// ASCII text, and where each of its bytes came from.
+pub(super) struct Folded {
+    pub text: String,
+    origins: Vec<Range<u32>>,
+}
+
+impl Folded {
+    pub(super) fn new(source: &str, view: View) -> Self {
+        let mut folded = Self {
+            text: String::with_capacity(source.len()),
+            origins: Vec::with_capacity(source.len()),
+        };
+        let mut skipped_to = 0;
+        for (range, character) in decoded(source) {
+            let rest = &source[range.start..];
+            skipped_to = skipped_to
+                .max(range.start + if view == View::Words { markup_length(rest) } else { 0 });
+            let ends_word =
+                source[range.end..].chars().next().is_none_or(|next| !next.is_alphanumeric());
+            if range.start >= skipped_to {
+                plain(character, |plain| folded.push(plain, &range, view, ends_word));
+            }
+        }
+        folded
+    }
+
+    /// Where a range of the folded text stands in the source.
+    pub(super) fn source_range(&self, range: Range<usize>) -> Range<usize> {
+        let text = &self.text[range.clone()];
+        let (start, end) =
+            (range.end - text.trim_start().len(), range.start + text.trim_end().len());
+        self.origins[start.min(end - 1)].start as usize..self.origins[end - 1].end as usize
+    }
+
+    fn push(&mut self, character: char, origin: &Range<usize>, view: View, ends_word: bool) {
+        let kept = match (character, view) {
+            ('a'..='z' | '0'..='9' | '@', _) => character,
+            ('\n' | '<' | '>' | '|' | '[' | ']' | '(' | '/' | ':' | '#', View::Marks) => character,
+            ('.' | '!' | '?' | ';', View::Words) if ends_word && !self.text.ends_with(' ') => '.',
+            ('*' | '_' | '~' | '`' | '\\' | '.' | '\'' | '[' | ']', _) => return,
+            _ => ' ',
+        };
+        if kept != ' ' || !self.text.is_empty() && !self.text.ends_with([' ', '\n']) {
+            self.text.push(kept);
+            self.origins.push(origin.start as u32..origin.end as u32);
+        }
+    }
+}
+
+/// The letters of `text` alone, folded. This is much quicker to make than a [`Folded`].
+pub(super) fn letters(text: &str) -> String {
+    let mut letters = Vec::with_capacity(text.len());
+    let mut at = 0;
+    while let Some(&byte) = text.as_bytes().get(at) {
+        if byte.is_ascii() && !matches!(byte, b'&' | b'<' | b']') {
+            letters.push(ASCII[usize::from(byte)]);
+            letters.truncate(letters.len() - usize::from(!byte.is_ascii_alphanumeric()));
+            at += 1;
+        } else if let Some((range, character)) = decoded(&text[at..]).next() {
+            plain(character, |plain| {
+                letters.extend(plain.is_ascii_alphanumeric().then_some(plain as u8))
+            });
+            at += range.end.max(markup_length(&text[at..]));
+        }
+    }
+    String::from_utf8(letters).unwrap_or_default()
+}
+
+/// The characters of `text` with entities decoded, each with its place.
+pub(super) fn decoded(text: &str) -> impl Iterator<Item = (Range<usize>, char)> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        let character = text[at..].chars().next()?;
+        let entity = || {
+            let length =
+                text[at..].bytes().take(MAX_ENTITY_BYTES).position(|byte| byte == b';')? + 1;
+            let meaning = Fragment::parse(&text[at..at + length]).text;
+            meaning.parse::<char>().ok().map(|character| (length, character))
+        };
+        let (length, character) =
+            (character == '&').then(entity).flatten().unwrap_or((character.len_utf8(), character));
+        at += length;
+        Some((at - length..at, character))
+    })
+}
+
+/// The length of an inline tag, empty comment or short link target at the start of `text`.
+fn markup_length(text: &str) -> usize {
+    const TAGS: [&str; 10] = ["b", "i", "u", "s", "em", "strong", "span", "br", "wbr", "!----"];
+    let through =
+        |end: u8| text.bytes().take(10).position(|byte| byte == end).map_or(0, |at| at + 1);
+    match text.as_bytes() {
+        [b'<', ..] if TAGS.contains(&text[..through(b'>')].trim_matches(['<', '/', '>'])) => {
+            through(b'>')
+        }
+        [b']', b'(', ..] => through(b')'),
+        _ => 0,
+    }
+}
+
+/// Lower case, with the characters that pass for one another made the same.
+const ASCII: [u8; 128] = {
+    let mut table = [0; 128];
+    let mut byte = 0;
+    while byte < 128 {
+        table[byte as usize] = match u8::to_ascii_lowercase(&byte) {
+            b'l' | b'1' => b'i',
+            b'0' => b'o',
+            b'3' => b'e',
+            b'4' => b'a',
+            b'5' => b's',
+            other => other,
+        };
+        byte += 1;
+    }
+    table
+};
+
+pub(super) fn ascii(character: char) -> char {
+    ASCII.get(character as usize).map_or(character, |&byte| byte.into())
+}
+
+/// Calls `push` with the ASCII that `character` passes for. An invisible one passes for nothing.
+fn plain(character: char, mut push: impl FnMut(char)) {
+    match character {
+        _ if character.is_ascii() => push(ascii(character)),
+        // Every signature has these.
+        '—' | '·' => push(' '),
+        '\u{AD}'
+        | '\u{180E}'
+        | '\u{200B}'..='\u{200F}'
+        | '\u{202A}'..='\u{202E}'
+        | '\u{2060}'..='\u{206F}'
+        | '\u{FEFF}' => {}
+        '\u{115F}' | '\u{1160}' | '\u{3164}' | '\u{FFA0}' | '\u{E0000}'..='\u{E007F}' => {}
+        _ => {
+            for part in character.nfkd().filter(|&part| !is_combining_mark(part)) {
+                let look_alike = |text: String| {
+                    Some(unicode_security::skeleton(&text).collect::<String>())
+                        .filter(|s| s.is_ascii())
+                };
+                match look_alike(part.into()).or_else(|| look_alike(part.to_uppercase().collect()))
+                {
+                    _ if part.is_ascii() => push(ascii(part)),
+                    Some(text) if text == "rn" => push('m'),
+                    Some(text) => text.chars().for_each(|character| push(ascii(character))),
+                    None => push(' '),
+                }
+            }
+        }
+    }
+}
