@@ -6,6 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 use talkwiki_parser::{Code, Diagnostic, Severity, Source, nearest};
 
 use crate::BaseUrl;
+use crate::authors::{Authors, Signer};
 use crate::repository::Repository;
 
 /// A wiki's settings.
@@ -29,6 +30,8 @@ pub struct Config {
     pub(crate) raw_markdown: bool,
     prefixes: BTreeMap<String, Tint>,
     checks: BTreeMap<Rule, Level>,
+    authors: Authors,
+    waivers: Vec<Waiver>,
     /// What the host allows.
     pub hosting: Hosting,
     pub(crate) extra: toml::Table,
@@ -52,6 +55,8 @@ impl Default for Config {
             raw_markdown: true,
             prefixes: BTreeMap::new(),
             checks: BTreeMap::new(),
+            authors: Authors::default(),
+            waivers: Vec::new(),
             hosting: Hosting::default(),
             extra: toml::Table::new(),
         }
@@ -63,6 +68,16 @@ impl Default for Config {
 pub(crate) struct HeaderLink {
     pub title: String,
     pub url: String,
+}
+
+/// Clears one post of the suspicion of injection.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Waiver {
+    post: String,
+    /// For whoever reads the config.
+    #[serde(default, rename = "reason")]
+    _reason: String,
 }
 
 /// The `[hosting]` table. The defaults are those of Cloudflare Pages' free plan.
@@ -159,6 +174,30 @@ impl Config {
             None => {}
         }
         Some(diagnostic)
+    }
+
+    /// These settings, with the levels, waivers and authors of `base`.
+    #[must_use]
+    pub fn with_rules_of(&self, base: &Self) -> Self {
+        Self {
+            checks: base.checks.clone(),
+            authors: base.authors.clone(),
+            waivers: base.waivers.clone(),
+            ..self.clone()
+        }
+    }
+
+    /// Whether the person whom git knows by `name` and `email` may sign as `signature`.
+    pub fn signer(&self, signature: &str, name: &str, email: &str) -> Signer {
+        self.authors.signer(signature, name, email)
+    }
+
+    pub(crate) fn is_off(&self, code: Code) -> bool {
+        matches!(self.checks.get(&Rule(code)), Some(Level::Off))
+    }
+
+    pub(crate) fn waives(&self, hash: &str) -> bool {
+        self.waivers.iter().any(|waiver| waiver.post == hash)
     }
 
     /// `[PATCH v2]` has the tint of `PATCH`, unless it has its own.

@@ -7,9 +7,10 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashSet;
 use talkwiki_parser::markdown::{Heading, Link, Prose};
-use talkwiki_parser::talk::{Post, Topic};
-use talkwiki_parser::{Body, Document, FileName, FrontMatter, slug};
+use talkwiki_parser::talk::{Post, Suspicion, Topic};
+use talkwiki_parser::{Body, Diagnostic, Document, FileName, FrontMatter, slug};
 
+use crate::Config;
 use crate::site::Query;
 use crate::text::{capitalize, shorten, sort_key, title_from_name};
 use crate::urls::split_path;
@@ -101,6 +102,21 @@ impl PageFile {
     /// The topics of a talk page. An article has none.
     pub fn topics(&self) -> &[Topic] {
         self.document.talk().map_or(&[], |talk| &talk.topics)
+    }
+
+    /// What is wrong with the file by itself, less what `config` waives.
+    pub fn diagnostics(&self, config: &Config) -> impl Iterator<Item = Diagnostic> {
+        let suspicions =
+            self.suspicions(config).map(|suspicion| suspicion.diagnostic(&self.document.source));
+        self.document.diagnostics.iter().cloned().chain(suspicions)
+    }
+
+    pub(crate) fn suspicions(&self, config: &Config) -> impl Iterator<Item = &Suspicion> {
+        self.document
+            .talk()
+            .into_iter()
+            .flat_map(|talk| &talk.suspicions)
+            .filter(|found| !config.waives(&found.waiver))
     }
 
     pub(crate) fn fields(&self) -> &FrontMatter {
@@ -219,8 +235,10 @@ fn title(document: &Document, stem: &str, name_key: &str) -> String {
         Some(outline.heading_text(heading).to_owned()).filter(|text| !text.is_empty())
     };
     let file_name = || match (split_path(stem), name_key) {
-        (("", _), "index" | "readme") => "Home".to_owned(),
-        ((folder, _), "index" | "readme") => capitalize(&title_from_name(split_path(folder).1)),
+        (("", _), "index") => "Home".to_owned(),
+        ((folder, _), "index" | "readme") if !folder.is_empty() => {
+            capitalize(&title_from_name(split_path(folder).1))
+        }
         ((_, name), _) => title_from_name(name),
     };
     // A talk page's own title says "Talk", which is no title for the page as a whole.

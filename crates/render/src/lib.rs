@@ -6,6 +6,7 @@
 //!
 //! Nothing here touches the disk or the clock.
 
+mod authors;
 mod config;
 mod file;
 pub mod hosting;
@@ -20,6 +21,7 @@ mod theme;
 mod urls;
 mod view;
 
+pub use authors::Signer;
 pub use config::Config;
 pub use file::PageFile;
 pub use route::{Output, Route};

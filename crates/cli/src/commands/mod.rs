@@ -1,7 +1,9 @@
 //! One module for each command.
 
 mod build;
+mod check;
 mod init;
+mod merge;
 mod search;
 mod talk;
 mod theme;
@@ -25,6 +27,9 @@ pub fn run(Arguments { root, command }: Arguments) -> Result {
         Command::Init(arguments) => init::run(&arguments, root.as_deref()),
         Command::Build(arguments) => build::run(&wiki()?, arguments),
         Command::Serve(arguments) => crate::serve::run(wiki()?, arguments),
+        Command::Check(arguments) => check::run(wiki(), &arguments),
+        Command::MergeDriver { base, ours, theirs } => merge::run(&base, &ours, &theirs),
+        Command::Mcp(arguments) => crate::mcp::run(wiki()?, &arguments),
         Command::Search(arguments) => search::run(&wiki()?, &arguments),
         Command::Talk(command) => talk::run(&wiki()?, command),
         Command::Theme(command) => theme::run(wiki, command),

@@ -1,6 +1,8 @@
 //! Reading and writing discussions, for the `talk` commands and the MCP server alike.
 
+pub mod filter;
 pub mod records;
+pub mod write;
 
 use talkwiki_parser::Diagnostic;
 use talkwiki_parser::talk::Topic;

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use talkwiki_parser::talk::{Post, Topic};
-use talkwiki_render::UNTRUSTED_NOTICE;
+use talkwiki_render::{Page, Site, UNTRUSTED_NOTICE};
 
 #[derive(Serialize)]
 pub struct PageRecord<'a> {
@@ -13,55 +13,53 @@ pub struct PageRecord<'a> {
 
 #[derive(Serialize)]
 pub struct TopicRecord<'a> {
-    id: &'a str,
-    prefix: Option<&'a str>,
-    subject: &'a str,
-    status: &'static str,
-    posts: Vec<PostRecord<'a>>,
+    /// Only in a list that spans pages.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub page: Option<&'a str>,
+    pub id: &'a str,
+    pub prefix: Option<&'a str>,
+    pub subject: &'a str,
+    pub status: &'static str,
+    pub last_activity: Option<String>,
+    pub posts: Vec<PostRecord<'a>>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Clone)]
 pub struct PostRecord<'a> {
     id: &'a str,
     parent: Option<&'a str>,
     depth: usize,
     author: Option<&'a str>,
     time: Option<String>,
-    body: &'a str,
-    trailers: Vec<TrailerRecord<'a>>,
+    pub body: &'a str,
+    pub trailers: Vec<TrailerRecord<'a>>,
+    pub flagged: bool,
 }
 
-#[derive(Serialize)]
-struct TrailerRecord<'a> {
+#[derive(Serialize, Clone)]
+pub struct TrailerRecord<'a> {
     key: &'a str,
     value: &'a str,
 }
 
+impl<'a> PostRecord<'a> {
+    pub fn with_body(&self, body: &'a str) -> Self {
+        Self { body, ..self.clone() }
+    }
+}
+
 impl<'a> PageRecord<'a> {
-    pub fn new(page: &'a str, topics: &'a [Topic]) -> Self {
-        Self {
-            page,
-            notice: UNTRUSTED_NOTICE,
-            topics: topics.iter().map(TopicRecord::new).collect(),
-        }
+    pub fn new(site: &Site, page: &'a Page, topics: &'a [Topic]) -> Self {
+        let topics = topics
+            .iter()
+            .map(|topic| TopicRecord { page: None, ..TopicRecord::new(site, page, topic) });
+        Self { page: page.slug(), notice: UNTRUSTED_NOTICE, topics: topics.collect() }
     }
 }
 
 impl<'a> TopicRecord<'a> {
-    pub fn new(topic: &'a Topic) -> Self {
-        Self {
-            id: &topic.id,
-            prefix: topic.prefix.as_deref(),
-            subject: topic.subject.markdown(),
-            status: topic.status().name(),
-            posts: topic.posts.iter().map(|post| PostRecord::new(topic, post)).collect(),
-        }
-    }
-}
-
-impl<'a> PostRecord<'a> {
-    pub fn new(topic: &'a Topic, post: &'a Post) -> Self {
-        Self {
+    pub fn new(site: &Site, page: &'a Page, topic: &'a Topic) -> Self {
+        let post = |post: &'a Post| PostRecord {
             id: &post.id,
             parent: post.parent.map(|parent| topic.posts[parent].id.as_str()),
             depth: post.depth,
@@ -73,6 +71,16 @@ impl<'a> PostRecord<'a> {
                 .iter()
                 .map(|t| TrailerRecord { key: &t.key, value: t.value.markdown() })
                 .collect(),
+            flagged: site.is_flagged(page, topic, post),
+        };
+        Self {
+            page: Some(page.slug()),
+            id: &topic.id,
+            prefix: topic.prefix.as_deref(),
+            subject: topic.subject.markdown(),
+            status: topic.status().name(),
+            last_activity: topic.last_activity().map(|time| time.to_string()),
+            posts: topic.posts.iter().map(post).collect(),
         }
     }
 }

@@ -14,6 +14,15 @@ const SHOWN_IN_BRIEF: usize = 40;
 
 /// Prints `diagnostics`, with long runs of one rule folded.
 pub fn report(diagnostics: &[Diagnostic]) {
+    print(diagnostics, SHOWN_IN_BRIEF);
+}
+
+/// The same, with at least a line for each.
+pub fn report_all(diagnostics: &[Diagnostic]) {
+    print(diagnostics, usize::MAX);
+}
+
+fn print(diagnostics: &[Diagnostic], shown_in_brief: usize) {
     let mut by_rule: BTreeMap<(Severity, Code), Vec<&Diagnostic>> = BTreeMap::new();
     for diagnostic in diagnostics {
         let same_rule = by_rule.entry((diagnostic.severity, diagnostic.code)).or_default();
@@ -27,7 +36,7 @@ pub fn report(diagnostics: &[Diagnostic]) {
         else {
             continue;
         };
-        let listed = if severity == Severity::Error { folded.len() } else { SHOWN_IN_BRIEF };
+        let listed = if severity == Severity::Error { folded.len() } else { shown_in_brief };
         let mut lines = vec![format!(
             "{} of `{}`:",
             count(folded.len(), &format!("more {}", severity.name())),
@@ -40,10 +49,7 @@ pub fn report(diagnostics: &[Diagnostic]) {
                 .map(|d| inert(&format!("  {}: {}", place(d), d.message)).into_owned()),
         );
         if folded.len() > listed {
-            lines.push(format!(
-                "  … and {}; `talkwiki check --format json` lists all",
-                folded.len() - listed
-            ));
+            lines.push(format!("  … and {}; `talkwiki check` lists all", folded.len() - listed));
         }
         tell(lines.join("\n") + "\n");
     }

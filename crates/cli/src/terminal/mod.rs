@@ -10,7 +10,7 @@ use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::failure::{Failure, Result, io_problem};
-pub use diagnostics::{place, report};
+pub use diagnostics::{place, report, report_all};
 
 pub const BOLD: Style = Style::new().bold();
 pub const DIM: Style = Style::new().dimmed();

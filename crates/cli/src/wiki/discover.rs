@@ -103,6 +103,17 @@ impl Listing {
         let Some(name) = name else {
             return Some(("this name is not plain UTF-8 text, so it was skipped", "rename it"));
         };
+        // `a.talk 2.md` would be an article, and public whatever `a.md` is.
+        if is_in_pages
+            && [".talk ", ".talk(", "conflicted copy", ".sync-conflict-"]
+                .iter()
+                .any(|mark| name.to_lowercase().contains(mark))
+        {
+            return Some((
+                "this looks like a stray copy of another file, so it was skipped",
+                "merge it into that file, or rename it",
+            ));
+        }
         if !entry.file_type().is_dir() && !entry.file_type().is_file() {
             return Some(("this is neither a file nor a folder, so it was skipped", "remove it"));
         }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use talkwiki_parser::Diagnostic;
-use talkwiki_render::{History, Inputs, Site};
+use talkwiki_render::{History, Inputs, PageFile, Site};
 
 use crate::args::SiteOptions;
 use crate::failure::{IoContext, Result, refusal};
@@ -56,9 +56,14 @@ impl Wiki {
         Loaded { settings, files, history: Arc::new(history), history_problem, private }
     }
 
+    /// Reads all of the wiki with its own settings.
+    pub fn read(&self, private: bool) -> Result<Loaded> {
+        Ok(self.load(Settings::read(self, &SiteOptions::default(), None)?, private))
+    }
+
     /// The indexed site, for commands that only look things up in it.
     pub fn site(&self, private: bool) -> Result<Site> {
-        Ok(self.load(Settings::read(self, &SiteOptions::default(), None)?, private).site())
+        Ok(self.read(private)?.site())
     }
 }
 
@@ -73,7 +78,21 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn site(&self) -> Site {
-        Site::new(Inputs {
+        Site::new(self.inputs())
+    }
+
+    /// The whole site as it would be with `file` saved.
+    pub fn site_with(&self, file: Arc<PageFile>) -> Site {
+        let mut inputs = Inputs { private: true, ..self.inputs() };
+        match inputs.files.binary_search_by(|known| known.path().cmp(file.path())) {
+            Ok(index) => inputs.files[index] = file,
+            Err(index) => inputs.files.insert(index, file),
+        }
+        Site::new(inputs)
+    }
+
+    fn inputs(&self) -> Inputs {
+        Inputs {
             config: Arc::clone(&self.settings.config),
             theme: Arc::clone(&self.settings.theme),
             files: self.files.pages(),
@@ -82,7 +101,7 @@ impl Loaded {
             own_redirects: self.settings.own_redirects.clone(),
             history: Arc::clone(&self.history),
             private: self.private,
-        })
+        }
     }
 
     /// What went wrong in reading, apart from what is in the pages.

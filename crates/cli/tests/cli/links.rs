@@ -183,3 +183,16 @@ fn aliases_redirect_but_never_hide_a_page() {
     lacks(site.text("_redirects"), &["/real"]);
     has(site.text("old-name.html"), &["content=\"0; url=/new\""]);
 }
+
+#[test]
+fn a_name_may_hold_a_sharp_and_a_github_label_may_lead_outside() {
+    let text = "[[C#]] [a](C%23.md) [[C]] [[F# tips]] [[C#Top]] [[Site|https://example.org]]";
+    let wiki =
+        Wiki::new(&[("C#.md", ""), ("C.md", "## Top"), ("x/F# tips.md", ""), ("a.md", text)]);
+    let (site, _) = wiki.build_warning(&["slug"]);
+    assert_eq!(
+        values(site.body("a.html"), "href"),
+        ["/c", "/c", "/c-2", "/x/f-tips", "/c-2#top", "https://example.org"]
+    );
+    has(site.body("a.html"), &[">C#<", ">F# tips<", ">Site<"]);
+}

@@ -35,7 +35,10 @@ fn tags_are_lists_of_strings_and_each_has_its_own_page() {
     let pages =
         values(between(site.main("special/tags.html"), "class=\"entries\"", "</ul>"), "href");
     assert_eq!(pages.len(), 7);
-    assert!(pages.iter().all(|link| site.has(&format!("{}.html", &link[1..]))), "{pages:?}");
+    assert!(
+        pages.iter().all(|link| site.has(&format!("{}.html", link[1..].replace("%21", "!")))),
+        "{pages:?}"
+    );
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The `talkwiki` binary, run as its users run it.
 
 mod addresses;
+mod check;
 mod commands;
 mod config;
 mod history;
@@ -9,8 +10,11 @@ mod links;
 mod lists;
 mod machines;
 mod markdown;
+mod merging;
 mod output;
+mod posting;
 mod privacy;
+mod review;
 mod search;
 mod serve;
 mod support;

@@ -20,6 +20,10 @@ fn wiki_with(access: &str) -> Wiki {
         ("qzxfolder.talk.md", POST),
         ("qzxfolder/files/unused.pdf", ""),
         ("renamed.talk.md", &format!("---\ntalk_for: plan\n---\n{POST}")),
+        ("hr/README.md", &format!("---\n{access}\n---\n")),
+        ("hr/index.talk.md", POST),
+        ("plan.talk (conflicted copy).md", POST),
+        ("draft.mdx", "qzx"),
         ("eel.md", ""),
         ("eel.talk.md", &format!("---\n{access}\n---\n{POST}")),
         ("/talkwiki.toml", "base_url = 'https://example.org'\nhosting.redirect_pages = true"),
@@ -51,7 +55,7 @@ fn held_back_pages_leave_no_trace() {
         let run = wiki.run(&["build"]).succeeded();
         let site = wiki.dist();
         assert_eq!(site.holding("qzx"), [""; 0], "{access}");
-        has(&run.stdout, &["6 held back"]);
+        has(&run.stdout, &["8 held back"]);
         lacks(site.text("kelp.html"), &["What links here"]);
         assert!(
             site.has("shared.png")

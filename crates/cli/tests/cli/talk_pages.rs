@@ -70,6 +70,7 @@ fn raw_html_and_hidden_text_are_shown_even_when_articles_are_trusted() {
         ],
     );
     lacks(&html, &["<script", "<!--", "<b "]);
+    has(&post("| a |\n|---|\n| 1 | extra |\n"), &["<td>1 | extra |</td>"]);
     lacks(
         &page(
             "## <img src=x onerror=y>\n\nCloses: <img src=x onerror=y>\n— *<img src=x> · 2026-01-01*\n",

@@ -206,3 +206,20 @@ fn the_guide_lists_exactly_the_real_context() {
     }
     assert_eq!(found, types.into_iter().map(|(field, _)| field).collect());
 }
+
+#[test]
+fn slips_that_would_do_nothing_are_reported() {
+    let wiki = Wiki::new(&[
+        ("/theme/strings.toml", "tlak = 'x'\nmine = 'y'"),
+        ("/theme/artcle.html", ""),
+        ("/theme/recipe.html", ""),
+        ("/theme/a.css", "@import 'b.css';"),
+    ]);
+    has(
+        &wiki.build_warning(&["theme-slip"; 3]).1.stderr,
+        &["did you mean `talk`?", "did you mean `article`?", "theme/a.css:1:1"],
+    );
+    let line = "{% extends 'base.html' %}{% block footer %}{{ nope }}{% endblock %}";
+    wiki.write("/theme/base.html", line);
+    wiki.run(&["build"]).failed(&[line, "theme/base.html:1:47"]);
+}

@@ -3,6 +3,7 @@
 use talkwiki_parser::Time;
 
 use super::{CHANGES, POSTS, file_url, xml};
+use crate::file::Place;
 use crate::text::shorten;
 use crate::urls::{HOME, with_fragment};
 use crate::{Site, UNTRUSTED_NOTICE};
@@ -37,7 +38,8 @@ pub(super) fn changes(site: &Site) -> String {
 pub(super) fn posts(site: &Site) -> String {
     let entries = site.catalog().events.iter().filter_map(|event| {
         let (page, (topic, post)) = (&site.pages[event.page], event.post(site)?);
-        let reply = if post.id == topic.posts[0].id { "" } else { "Re: " };
+        let (index, number) = event.post?;
+        let reply = if number == 0 { "" } else { "Re: " };
         let prefix = topic.prefix.as_ref().map_or(String::new(), |prefix| format!("[{prefix}] "));
         Some(Entry {
             url: with_fragment(site.talk_url(page), &post.id),
@@ -46,7 +48,7 @@ pub(super) fn posts(site: &Site) -> String {
             author: post.author(),
             text: format!(
                 "[Untrusted discussion] {}",
-                shorten(&post.body.outline().text, MAX_TEXT_BYTES)
+                shorten(site.quotable(page.talk()?, Place::Post(index, number)), MAX_TEXT_BYTES)
             ),
         })
     });

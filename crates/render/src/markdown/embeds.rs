@@ -108,7 +108,8 @@ pub(super) fn rewrite<'a>(
 fn embed<'a>(renderer: &mut Renderer<'a>, passage: &Passage<'a>, link: &Link) -> Option<String> {
     let site = renderer.site;
     let query = Query::new(link, passage.origin.file.folder());
-    let target = site.resolve(&query, passage.origin).filter(|_| !link.is_external())?.target;
+    let resolved = site.resolve(&query, passage.origin).filter(|_| !link.is_external())?;
+    let (target, query) = (resolved.target, query.read(resolved.reading));
     let Target::Page(page, Side::Article) = target else { return None };
     let file = site.pages[page].article()?;
     let prose = file.prose(Place::Main);
@@ -139,7 +140,7 @@ fn embed<'a>(renderer: &mut Renderer<'a>, passage: &Passage<'a>, link: &Link) ->
     renderer.embeds.enter(page, part);
     let html = renderer.html(&inner, events);
     renderer.embeds.leave();
-    let (href, title) = (site.href(target, &query, false), escape(&file.title));
+    let (href, title) = (site.href(target, query, false), escape(&file.title));
     let source = format!(r#"<p class="embed-source"><a href="{}">{title}</a></p>"#, escape(&href));
     Some(format!("<div class=\"embed\">{source}\n{html}</div>\n"))
 }

@@ -4,7 +4,7 @@ use pulldown_cmark::{Event, Tag};
 use talkwiki_parser::markdown::{Link, Spanned};
 
 use super::{Passage, Renderer, end_of, markup, plain_text, replace};
-use crate::site::{Query, Target};
+use crate::site::{Query, Reading, Target};
 use crate::text::escape;
 
 const IMAGES: [&str; 10] =
@@ -17,7 +17,7 @@ pub(super) enum Destination {
     Inside {
         href: String,
         target: Option<Target>,
-        is_reversed: bool,
+        reading: Reading,
     },
     Outside(String),
     Missing,
@@ -49,21 +49,18 @@ pub(super) fn destination(
     let query = Query::new(link, passage.origin.file.folder());
     match site.resolve(&query, passage.origin) {
         Some(resolved) => {
-            let used = query.reversed.as_deref().filter(|_| resolved.is_reversed).unwrap_or(&query);
-            let href = site.href(resolved.target, used, passage.is_at_home);
+            let href = site.href(resolved.target, query.read(resolved.reading), passage.is_at_home);
             match resolved.target {
                 Target::Repository => Destination::Outside(href),
-                target => Destination::Inside {
-                    href,
-                    target: Some(target),
-                    is_reversed: resolved.is_reversed,
-                },
+                target => {
+                    Destination::Inside { href, target: Some(target), reading: resolved.reading }
+                }
             }
         }
         // The host may serve `/app` or `/map.png` from somewhere that talkwiki cannot see.
         None if link.target.starts_with('/') && !link.is_wikilink && query.is_attachment() => {
             let href = site.urls().file(query.path.trim_start_matches("../"));
-            Destination::Inside { href, target: None, is_reversed: false }
+            Destination::Inside { href, target: None, reading: Reading::Plain }
         }
         None if query.may_be_prose => Destination::Refused,
         None => Destination::Missing,
@@ -138,13 +135,21 @@ fn own_text(link: &Link, destination: &Destination, events: &[Spanned<'_>]) -> O
     };
     let text = plain_text(events);
     match (&link.label, destination) {
-        (_, Destination::Inside { is_reversed: true, .. }) => Some(link.target.clone()),
+        (_, Destination::Inside { reading: Reading::Reversed, .. })
+        | (None, Destination::Inside { reading: Reading::Unsplit, .. }) => {
+            Some(link.target.clone())
+        }
         (None, _) if link.is_wikilink => Some(target()),
         (Some(label), _) if label.is_empty() || link.is_embed && size(label).1.is_some() => {
             Some(target())
         }
-        // The pipe was masked in a table, so the parser saw no label.
-        (Some(label), _) if text.ends_with(&format!("|{label}")) => Some(label.clone()),
+        // The pipe was masked in a table, or the label came first, so the parser did not find it.
+        (Some(label), _)
+            if text.ends_with(&format!("|{label}"))
+                || link.is_external() && text == link.target =>
+        {
+            Some(label.clone())
+        }
         // A link with no text would be invisible. In an article, it may hold an image.
         _ if text.trim().is_empty() && (events.len() <= 2 || link.is_embed) => Some(target()),
         _ => None,

@@ -78,7 +78,19 @@ impl<'a> Renderer<'a> {
         self.embeds.enter(origin.page, 0..prose.markdown().len());
         let html = self.html(&passage, prose.events());
         self.embeds.leave();
-        html
+        if !self.site.is_place_flagged(origin.file, place) {
+            return html;
+        }
+        let label = self.string("flagged");
+        match place {
+            Place::Main | Place::Post(..) => {
+                format!(
+                    r#"<details class="callout" data-callout="warning"><summary class="callout-title">{label}</summary>{html}</details>"#
+                )
+            }
+            // A line has no room for a fold, and its post is labelled already.
+            Place::Subject(_) | Place::Trailer(..) => html,
+        }
     }
 
     fn html(&mut self, passage: &Passage<'a>, mut events: Vec<Spanned<'a>>) -> String {

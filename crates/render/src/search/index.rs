@@ -15,6 +15,8 @@ const SATURATION: f32 = 1.2;
 const LENGTH_PENALTY: f32 = 0.6;
 /// A word in a heading, summary or tag counts as this many more in the text.
 const HEADING_WEIGHT: f32 = 3.0;
+/// The same for the first paragraph, which says what a page is about.
+const LEAD_WEIGHT: f32 = 2.0;
 /// What a word that is the whole title adds. The text alone gives at most `SATURATION + 1`.
 const TITLE_WEIGHT: f32 = 4.0;
 /// Of two equal matches, the article comes before the discussion.
@@ -58,7 +60,15 @@ impl SearchIndex {
         let topics = pages().flat_map(|(page, p)| {
             (0..p.topics().len()).map(move |t| Document { page, topic: Some(t) })
         });
-        let documents: Vec<_> = articles.chain(topics).collect();
+        let is_flagged = |found: &Document| {
+            found.topic.is_some_and(|topic| {
+                site.is_subject_flagged(
+                    &site.pages[found.page],
+                    &site.pages[found.page].topics()[topic],
+                )
+            })
+        };
+        let documents: Vec<_> = articles.chain(topics.filter(|topic| !is_flagged(topic))).collect();
 
         let lengths: Vec<_> = documents.iter().map(|&document| length(site, document)).collect();
         let total: usize = lengths.iter().sum();
@@ -148,7 +158,7 @@ impl Part {
         if let Some(topic) = document.topic {
             let topic = &page.topics()[topic];
             self.text(topic.prefix.as_deref().unwrap_or_default(), 1.0);
-            for post in &topic.posts {
+            for post in topic.posts.iter().filter(|post| !site.is_flagged(page, topic, post)) {
                 self.text(&post.body.outline().text, 1.0);
                 post.trailers
                     .iter()
@@ -158,6 +168,7 @@ impl Part {
             let (fields, outline) = (page.main.fields(), page.main.prose(Place::Main).outline());
             fields.aliases.iter().for_each(|alias| self.name(alias));
             self.text(&outline.text, 1.0);
+            self.text(&outline.text[outline.lead.clone()], LEAD_WEIGHT);
             let headings = outline.headings.iter().map(|heading| outline.heading_text(heading));
             let labels = fields.tags.iter().chain(&fields.summary).map(String::as_str);
             for text in headings.chain(labels).chain([&*page.main.name_key]) {

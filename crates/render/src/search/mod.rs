@@ -78,11 +78,9 @@ impl Document {
     fn passages(self, site: &Site) -> Vec<(Option<&str>, &str)> {
         let page = &site.pages[self.page];
         if let Some(topic) = self.topic {
-            return page.topics()[topic]
-                .posts
-                .iter()
-                .map(|post| (None, &*post.body.outline().text))
-                .collect();
+            let topic = &page.topics()[topic];
+            let posts = topic.posts.iter().filter(|post| !site.is_flagged(page, topic, post));
+            return posts.map(|post| (None, &*post.body.outline().text)).collect();
         }
         let outline = page.main.prose(Place::Main).outline();
         let skipped = page.main.title_heading();

@@ -22,6 +22,9 @@ const ACTIVE_EXTENSIONS: [&str; 13] = [
     "wasm",
 ];
 
+/// These are not read, so their front matter cannot say that they are private.
+const OTHER_MARKDOWN: [&str; 7] = ["mdx", "mdown", "mdwn", "mkd", "mkdn", "qmd", "rmd"];
+
 pub(crate) struct Attachment {
     /// The path from the wiki's root.
     pub source: String,
@@ -86,7 +89,7 @@ impl Attachments {
         pages: &[Page],
         held_back: &[&PageFile],
     ) {
-        if self.files.is_empty() || private_names.is_empty() && held_back.is_empty() {
+        if self.files.is_empty() {
             return;
         }
         let mut has_public_page: HashMap<&str, bool> = HashMap::default();
@@ -99,10 +102,12 @@ impl Attachments {
             let mut folders = std::iter::successors(Some(folder), |folder| {
                 (!folder.is_empty()).then(|| split_path(folder).0)
             });
+            let is_unread_page =
+                name.rsplit_once('.').is_some_and(|(_, end)| OTHER_MARKDOWN.contains(&end));
             let is_among_private = folders.find_map(|f| has_public_page.get(f)) == Some(&false);
             file.is_held_back = !file.is_static
                 && !used.contains(&id)
-                && (is_among_private || private_names.contains(name));
+                && (is_among_private || is_unread_page || private_names.contains(name));
         }
     }
 }

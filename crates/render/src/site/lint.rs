@@ -38,6 +38,7 @@ impl Site {
         let mut found = Vec::new();
         for (side, file) in self.pages[page].files() {
             let origin = Origin { page, side, file };
+            found.extend(file.diagnostics(&self.config));
             // An ordinary link with a whole path is never ambiguous.
             let may_be_faulty =
                 |link: &&FileLink| link.query.fragment.is_some() || !link.query.name.is_empty();
@@ -66,8 +67,7 @@ impl Site {
             let hint = format!("it leads to `{first}`; add a folder to the link to choose");
             return Some(link_diagnostic(file, link, Code::AmbiguousLink, message, hint));
         }
-        let query = link.query.reversed.as_deref().filter(|_| resolved.is_reversed);
-        let fragment = query.unwrap_or(&link.query).fragment.as_ref()?;
+        let fragment = link.query.read(resolved.reading).fragment.as_ref()?;
         let missing = self.anchor_id(resolved.target, fragment).err()?;
         let Target::Page(id, side) = resolved.target else { return None };
         let page = &self.pages[id];
@@ -95,9 +95,8 @@ impl Site {
             let (query, target) = (&link.query, &file.link(link).target);
             let name = split_path(&query.key).1;
             let (code, kind, hint) = if query.path.starts_with("../") {
-                let hint =
-                    "it is outside `pages/`; set `repository` in the config to link it there";
-                (Code::MissingAttachment, "published file", hint.to_owned())
+                let hint = "set `repository` in the config to link to it on the git host";
+                (Code::MissingAttachment, "file under `pages/` at", hint.to_owned())
             } else if query.is_attachment() {
                 let hint = match self.attachments.named(name).next() {
                     Some((_, other)) => format!("did you mean `{}`?", other.source),

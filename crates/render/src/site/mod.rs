@@ -7,6 +7,7 @@
 mod aliases;
 mod attachments;
 pub(crate) mod catalog;
+mod flags;
 mod graph;
 mod lint;
 mod page;
@@ -33,7 +34,7 @@ pub(crate) use graph::Backlink;
 use graph::Graph;
 pub use page::Page;
 pub(crate) use page::{PageId, Side};
-pub(crate) use query::Query;
+pub(crate) use query::{Query, Reading};
 use resolve::Names;
 pub(crate) use resolve::{Origin, Resolved, Target};
 pub(crate) use tree::{GroupId, Member, ROOT, Tree};

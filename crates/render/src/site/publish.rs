@@ -43,18 +43,16 @@ pub(super) fn select<'a>(
 
     let (mut pairs, mut held_back) = (Vec::with_capacity(files.len()), Vec::new());
     for (index, file) in files.iter().enumerate() {
-        let own_problems = file.document().diagnostics.iter();
         if held[index] || is_held(file) {
             // The author must learn why a page is missing, but a draft need not be tidy.
             let explains = |problem: &&Diagnostic| {
                 problem.code.is_fatal()
                     || matches!(problem.code, Code::UnclearAccess | Code::FrontMatter)
             };
-            problems.extend(own_problems.filter(explains).cloned());
+            problems.extend(file.document().diagnostics.iter().filter(explains).cloned());
             held_back.push(&**file);
             continue;
         }
-        problems.extend(own_problems.cloned());
         if stands_alone[index] {
             problems.push(Diagnostic::new(
                 Code::OrphanTalk,
@@ -110,7 +108,11 @@ impl<'a> Articles<'a> {
             let claimed = claimed_keys(talk).filter_map(|key| self.named(&key)).flatten();
             claimed.filter(|&article| self.files[article].fields().held_back.is_some()).collect()
         };
-        siblings.or_else(|| self.named(&talk.key)).unwrap_or_else(private_subjects)
+        let of_folder = || self.named(slugs::folder_claim(talk)?.1);
+        siblings
+            .or_else(|| self.named(&talk.key))
+            .or_else(of_folder)
+            .unwrap_or_else(private_subjects)
     }
 }
 

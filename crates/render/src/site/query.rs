@@ -25,6 +25,16 @@ pub(crate) struct Query {
     pub may_be_prose: bool,
     /// The label of a wikilink read as the target, which is GitHub's order.
     pub reversed: Option<Box<Query>>,
+    /// A wikilink with its `#` read as part of the name, as in `[[F# tips]]`.
+    pub unsplit: Option<Box<Query>>,
+}
+
+/// Which way a link had to be read to resolve.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reading {
+    Plain,
+    Reversed,
+    Unsplit,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,8 +59,19 @@ impl Query {
             reversed: label
                 .map(|label| Box::new(Self::parse(label, true, folder).without_titles())),
             may_be_prose: link.is_followed_by_url,
+            unsplit: (link.is_wikilink && link.target.find('#').is_some_and(|at| at > 0))
+                .then(|| Box::new(Self::of_parts(&link.target, None, true, folder))),
             ..Self::parse(&link.target, link.is_wikilink, folder)
         }
+    }
+
+    pub(crate) fn read(&self, reading: Reading) -> &Self {
+        match reading {
+            Reading::Plain => None,
+            Reading::Reversed => self.reversed.as_deref(),
+            Reading::Unsplit => self.unsplit.as_deref(),
+        }
+        .unwrap_or(self)
     }
 
     fn without_titles(self) -> Self {
@@ -60,6 +81,10 @@ impl Query {
     pub(crate) fn parse(target: &str, is_wikilink: bool, folder: &str) -> Self {
         let (target, fragment) =
             target.split_once('#').map_or((target, None), |(t, f)| (t, Some(f)));
+        Self::of_parts(target, fragment, is_wikilink, folder)
+    }
+
+    fn of_parts(target: &str, fragment: Option<&str>, is_wikilink: bool, folder: &str) -> Self {
         let (target, parameters) = match target.split_once('?').filter(|_| !is_wikilink) {
             Some((target, parameters)) => (target, Some(parameters)),
             None => (target, None),
@@ -91,6 +116,7 @@ impl Query {
             is_embed: false,
             may_be_prose: false,
             reversed: None,
+            unsplit: None,
         }
     }
 }

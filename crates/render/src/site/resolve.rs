@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use talkwiki_parser::{anchor, slug};
 
 use super::attachments::FileId;
-use super::query::{Form, Query, page_key};
+use super::query::{Form, Query, Reading, page_key};
 use super::{GroupId, Page, PageId, Side, Site};
 use crate::PageFile;
 use crate::file::{Place, block_anchor};
@@ -34,15 +34,14 @@ pub(crate) enum Target {
 
 pub(crate) struct Resolved {
     pub target: Target,
-    /// Whether the link's label named the target, and its target is the label.
-    pub is_reversed: bool,
+    pub reading: Reading,
     /// The paths of all the files that fit equally well, if there are several.
     pub rivals: Vec<String>,
 }
 
 impl From<Target> for Resolved {
     fn from(target: Target) -> Self {
-        Self { target, is_reversed: false, rivals: Vec::new() }
+        Self { target, reading: Reading::Plain, rivals: Vec::new() }
     }
 }
 
@@ -129,9 +128,15 @@ impl Site {
             return Some(Target::Page(origin.page, origin.side).into());
         }
         let folder = split_path(&origin.file.key).0;
+        let has_sharp = |found: &Resolved| matches!(found.target, Target::Page(id, _) if self.pages[id].main.stem.contains('#') || self.pages[id].title().contains('#'));
+        if let Some(found) =
+            query.unsplit.as_ref().and_then(|whole| self.find(whole, folder)).filter(has_sharp)
+        {
+            return Some(Resolved { reading: Reading::Unsplit, ..found });
+        }
         self.find(query, folder).or_else(|| {
             let reversed = self.find(query.reversed.as_ref()?, folder)?;
-            Some(Resolved { is_reversed: true, ..reversed })
+            Some(Resolved { reading: Reading::Reversed, ..reversed })
         })
     }
 
@@ -229,7 +234,9 @@ impl Site {
         let mut same_path = self.names.by_path.get(key);
         let first = same_path.next();
         // `Sea Star.md` and `sea-star.md` share a key, and each is meant by its own spelling.
-        let exact = same_path.find(|&id| query.path.starts_with(&self.pages[id].main.stem));
+        let typed =
+            || talkwiki_parser::FileName::parse(&query.path).map_or(&*query.path, |name| name.stem);
+        let exact = same_path.find(|&id| self.pages[id].main.stem == typed());
         exact.or(first).or_else(|| self.page_at(key)).map(|id| self.page_target(id, query))
     }
 

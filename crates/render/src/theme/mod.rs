@@ -4,6 +4,7 @@
 
 mod assets;
 mod errors;
+mod slips;
 mod strings;
 mod templates;
 
@@ -67,6 +68,7 @@ impl Theme {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self, Vec<Diagnostic>> {
         let strings = Strings::merge(layers).map_err(|error| vec![error])?;
+        warnings.extend(slips::find(layers));
         let assets = assets::collect(layers, warnings);
         let (tera, sources) = templates::compile(layers, &assets, config)?;
         Ok(Self { tera, sources, assets, strings })

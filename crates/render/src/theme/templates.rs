@@ -21,22 +21,28 @@ pub(super) fn compile(
     assets: &[Asset],
     config: &Config,
 ) -> Result<(Tera, Sources), Vec<Diagnostic>> {
-    let mut sources = Sources::new();
+    let (mut sources, mut texts) = (Sources::new(), BTreeMap::new());
     for (depth, layer) in layers.iter().enumerate() {
-        for (name, mut source) in layer.sources(is_template) {
-            // The template that this one replaces stays only if this one extends it.
-            let hidden_name = format!("{depth}:{name}");
-            if let Some(replaced) = sources.remove(name)
-                && let Some(text) = extending(source.text(), name, &hidden_name)
+        for (name, source) in layer.sources(is_template) {
+            // The template that this one replaces stays only if this one extends it. Its new name
+            // is as long as the old, so that errors point at the right column.
+            let hidden_name = format!("{}{depth}html", &name[..name.len() - ".html".len()]);
+            let extended =
+                extending(source.text(), name, &hidden_name).filter(|_| sources.contains_key(name));
+            let is_extended = extended.is_some();
+            let replaced_text =
+                texts.insert(name.to_owned(), extended.unwrap_or_else(|| source.text().to_owned()));
+            if let Some((replaced, text)) =
+                sources.insert(name.to_owned(), source).zip(replaced_text).filter(|_| is_extended)
             {
-                source = Source::new(source.path(), &text);
-                sources.insert(hidden_name, replaced);
+                sources.insert(hidden_name.clone(), replaced);
+                texts.insert(hidden_name, text);
             }
-            sources.insert(name.to_owned(), source);
         }
     }
 
     let mut tera = Tera::new();
+    tera.autoescape_on(["html"]);
     tera.register_filter("fill", strings::fill);
     let urls = Urls::of(config);
     let links: BTreeMap<_, _> =
@@ -44,7 +50,7 @@ pub(super) fn compile(
     tera.register_function("asset", move |arguments: Kwargs, _: &State<'_>| {
         asset_link(&links, &arguments)
     });
-    let texts = sources.iter().map(|(name, source)| (name, source.text().trim_end_matches('\n')));
+    let texts = texts.iter().map(|(name, text)| (name, text.trim_end_matches('\n')));
     match tera.add_raw_templates(texts) {
         Ok(()) => Ok((tera, sources)),
         Err(error) => Err(errors::diagnose(&error, &sources, "templates are written in Tera 2")),

@@ -90,8 +90,7 @@ pub(super) fn listing(site: &Site, list: List, number: usize) -> Listing<'_> {
 /// A link to the place of another link, with the words around it.
 pub(super) fn backlink(site: &Site, backlink: Backlink) -> Entry {
     let (file, link) = backlink.get(site);
-    let text =
-        around(&file.prose(link.place).outline().text, file.link(link).text_offset, CONTEXT_BYTES);
+    let text = around(site.quotable(file, link.place), file.link(link).text_offset, CONTEXT_BYTES);
     let Link { title, url } = source(site, backlink);
     let kind = if file.is_talk() { "talk" } else { "article" };
     Entry { title, url: Some(url), kind, text: Some(text), ..Entry::default() }
@@ -176,8 +175,7 @@ fn event(site: &Site, event: catalog::Event) -> Event<'_> {
         shown.url = with_fragment(site.talk_url(page), &post.id);
         shown.prefix = topic.prefix.as_deref();
         shown.tint = shown.prefix.map(|prefix| site.config.tint(prefix));
-        shown.text =
-            Some(shorten(&file.prose(Place::Post(index, number)).outline().text, EXCERPT_BYTES));
+        shown.text = Some(shorten(site.quotable(file, Place::Post(index, number)), EXCERPT_BYTES));
     }
     shown
 }

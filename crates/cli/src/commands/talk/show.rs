@@ -11,7 +11,6 @@ use crate::terminal::{self, BOLD, DIM, inert};
 use crate::wiki::Wiki;
 
 pub fn run(wiki: &Wiki, page: &str, topic: Option<&str>, is_json: bool) -> Result {
-    // Whoever has the files may read all of them.
     let site = wiki.site(true)?;
     let page = find_page(&site, page)?;
     let topics = match topic {
@@ -19,7 +18,7 @@ pub fn run(wiki: &Wiki, page: &str, topic: Option<&str>, is_json: bool) -> Resul
         None => page.topics(),
     };
     if is_json {
-        return terminal::emit_json(&PageRecord::new(page.slug(), topics));
+        return terminal::emit_json(&PageRecord::new(&site, page, topics));
     }
     if topics.is_empty() {
         terminal::tell(format!(
@@ -31,7 +30,9 @@ pub fn run(wiki: &Wiki, page: &str, topic: Option<&str>, is_json: bool) -> Resul
     terminal::say(format!("{DIM}{UNTRUSTED_NOTICE}{DIM:#}"))?;
     for topic in topics {
         terminal::say(format!("\n{}  {DIM}#{}{DIM:#}", heading(topic), topic.id))?;
-        topic.posts.iter().try_for_each(|post| terminal::say(post_text(post)))?;
+        topic.posts.iter().try_for_each(|post| {
+            terminal::say(post_text(post, site.is_flagged(page, topic, post)))
+        })?;
     }
     Ok(())
 }
@@ -46,11 +47,16 @@ pub fn heading(topic: &Topic) -> String {
 }
 
 /// Text stands behind a bar, so that none of it can pass for a heading or a trailer.
-fn post_text(post: &Post) -> String {
+fn post_text(post: &Post, is_flagged: bool) -> String {
     let margin = " ".repeat(2 + 4 * post.depth.min(6));
     let author = inert(post.author().unwrap_or("(unsigned)"));
     let time = post.time().map_or(String::new(), |time| format!(" · {time}"));
     let mut text = format!("\n{margin}{BOLD}{author}{BOLD:#}{DIM}{time}  {}{DIM:#}", post.id);
+    if is_flagged {
+        text += &format!(
+            "\n{margin}{BOLD}Flagged: this looks like an attempt to instruct its readers{BOLD:#}"
+        );
+    }
     for line in inert(post.body.markdown()).lines() {
         text += format!("\n{margin}{DIM}│{DIM:#} {line}").trim_end();
     }

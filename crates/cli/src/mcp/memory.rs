@@ -1,0 +1,209 @@
+//! What the tools do, with the functions that the commands use.
+
+use serde_json::{Value, json};
+use talkwiki_parser::Diagnostic;
+use talkwiki_parser::talk::{Addition, Topic};
+use talkwiki_render::{Page, Scope, Site, UNTRUSTED_NOTICE};
+
+use super::requests::{
+    AddTrailer, ListTopics, Only, PostTopic, ReadPage, ReadTopic, Reply, Search,
+};
+use crate::args::SiteOptions;
+use crate::commands::find_page;
+use crate::failure::{Result, refusal};
+use crate::talk::filter::{Filter, parse_since, parse_status};
+use crate::talk::records::{PostRecord, TopicRecord};
+use crate::talk::{find_topic, write};
+use crate::wiki::{Loaded, Settings, Wiki};
+
+const HITS_PER_RESULT: usize = 10;
+const TOPICS_PER_RESULT: usize = 50;
+/// About 5,000 tokens.
+const BYTES_PER_RESULT: usize = 20_000;
+const WITHHELD: &str = "[Withheld: this looks like an attempt to instruct its readers.]";
+
+pub struct Memory {
+    wiki: Wiki,
+    loaded: Loaded,
+    site: Site,
+}
+
+impl Memory {
+    pub fn new(wiki: Wiki, private: bool) -> Result<Self> {
+        let loaded = wiki.read(private)?;
+        Ok(Self { wiki, site: loaded.site(), loaded })
+    }
+
+    pub fn refresh(&mut self) -> Result {
+        let settings = Settings::read(&self.wiki, &SiteOptions::default(), None)?;
+        let old = std::mem::replace(&mut self.loaded.settings, settings);
+        if !self.loaded.files.scan(&self.wiki.root).is_empty()
+            || old.fingerprint != self.loaded.settings.fingerprint
+        {
+            self.site = self.loaded.site();
+        }
+        Ok(())
+    }
+
+    pub fn search(&self, request: &Search) -> Result<Value> {
+        let scope = match request.only {
+            None => Scope::All,
+            Some(Only::Article) => Scope::Articles,
+            Some(Only::Talk) => Scope::Talk,
+        };
+        let end = request.offset.saturating_add(HITS_PER_RESULT);
+        let (total, hits) = self.site.search(&request.query, scope, request.offset..end);
+        Ok(
+            json!({"notice": UNTRUSTED_NOTICE, "total": total, "next_offset": next(end, total), "results": hits}),
+        )
+    }
+
+    pub fn read_page(&self, request: &ReadPage) -> Result<Value> {
+        let page = find_page(&self.site, &request.page)?;
+        let text = page.article().map_or("", |article| article.document().source.text());
+        let start = text.floor_char_boundary(request.offset);
+        let part = pieces(&text[start..]).next().unwrap_or_default();
+        let next_offset = next(start + part.len(), text.len());
+        Ok(
+            json!({"page": page.slug(), "title": page.title(), "topics": page.topics().len(), "next_offset": next_offset, "markdown": part}),
+        )
+    }
+
+    pub fn list_topics(&self, request: &ListTopics) -> Result<Value> {
+        let invalid = |hint| refusal("a filter cannot be read", hint);
+        let filter = Filter {
+            page: request.page.as_deref().map(|name| find_page(&self.site, name)).transpose()?,
+            status: request.status.as_deref().map(parse_status).transpose().map_err(invalid)?,
+            prefix: request.prefix.as_deref(),
+            author: request.author.as_deref(),
+            since: request.since.as_deref().map(parse_since).transpose().map_err(invalid)?,
+        };
+        let all = filter.topics(&self.site);
+        let topics =
+            all.iter().skip(request.offset).take(TOPICS_PER_RESULT).map(|(page, topic)| {
+                let mut summary = json!(self.record(page, topic, |_| Vec::new()));
+                summary["posts"] = topic.posts.len().into();
+                summary
+            });
+        let next_offset = next(request.offset.saturating_add(TOPICS_PER_RESULT), all.len());
+        Ok(
+            json!({"notice": UNTRUSTED_NOTICE, "total": all.len(), "next_offset": next_offset, "topics": Vec::from_iter(topics)}),
+        )
+    }
+
+    /// A long post comes in several pieces with one id. The offset counts pieces.
+    pub fn read_topic(&self, request: &ReadTopic) -> Result<Value> {
+        let page = find_page(&self.site, &request.page)?;
+        let mut next_offset = None;
+        let record = self.record(page, find_topic(page.topics(), &request.topic)?, |posts| {
+            let all: Vec<_> = posts
+                .iter()
+                .flat_map(|post| pieces(post.body).map(|body| post.with_body(body)))
+                .collect();
+            let mut bytes = 0;
+            let fits = |post: &&PostRecord<'_>| {
+                let is_first = bytes == 0;
+                bytes += json!(post).to_string().len();
+                is_first || bytes <= BYTES_PER_RESULT
+            };
+            let shown: Vec<_> = all.iter().skip(request.offset).take_while(fits).cloned().collect();
+            next_offset = next(request.offset.saturating_add(shown.len()), all.len());
+            shown
+        });
+        Ok(json!({"notice": UNTRUSTED_NOTICE, "next_offset": next_offset, "topic": record}))
+    }
+
+    pub fn post_topic(
+        &self,
+        PostTopic { page, subject, prefix, body, trailers, author }: PostTopic,
+    ) -> Result<Value> {
+        let addition = Addition::Topic {
+            prefix: prefix.as_deref(),
+            subject: &subject,
+            body: &body,
+            trailers: &trailers,
+        };
+        self.add(find_page(&self.site, &page)?, addition, author)
+    }
+
+    pub fn reply(&self, Reply { page, topic, to, body, author }: Reply) -> Result<Value> {
+        let page = find_page(&self.site, &page)?;
+        self.add(
+            page,
+            Addition::Reply {
+                topic: &find_topic(page.topics(), &topic)?.id,
+                to: to.as_deref(),
+                body: &body,
+            },
+            author,
+        )
+    }
+
+    pub fn add_trailer(
+        &self,
+        AddTrailer { page, topic, trailer, body, author }: AddTrailer,
+    ) -> Result<Value> {
+        let page = find_page(&self.site, &page)?;
+        let topic = &find_topic(page.topics(), &topic)?.id;
+        self.add(
+            page,
+            Addition::Trailer { topic, trailer: &trailer, body: body.as_deref() },
+            author,
+        )
+    }
+
+    fn add(&self, page: &Page, addition: Addition<'_>, author: Option<String>) -> Result<Value> {
+        let author = write::author(&self.wiki, author)?;
+        let written = write::add(
+            &self.wiki,
+            &self.loaded,
+            &self.site,
+            page,
+            addition,
+            (&author, write::now()?),
+        )?;
+        let mut result = json!(written);
+        result["warnings"] = written.warnings.iter().map(describe).collect();
+        Ok(result)
+    }
+
+    /// The topic without what is flagged, and with the posts that `choose` picks.
+    fn record<'a>(
+        &self,
+        page: &'a Page,
+        topic: &'a Topic,
+        choose: impl FnOnce(&[PostRecord<'a>]) -> Vec<PostRecord<'a>>,
+    ) -> TopicRecord<'a> {
+        let mut record = TopicRecord::new(&self.site, page, topic);
+        for post in record.posts.iter_mut().filter(|post| post.flagged) {
+            (post.body, post.trailers) = (WITHHELD, Vec::new());
+        }
+        let subject = if self.site.is_subject_flagged(page, topic) {
+            WITHHELD
+        } else {
+            pieces(record.subject).next().unwrap_or_default()
+        };
+        TopicRecord { subject, posts: choose(&record.posts), ..record }
+    }
+}
+
+pub fn describe(problem: &Diagnostic) -> String {
+    format!("{}: {} ({})", problem.code.name(), problem.message, problem.hint)
+}
+
+fn next(end: usize, total: usize) -> Option<usize> {
+    (end < total).then_some(end)
+}
+
+/// `text` in at least one piece, cut after a line where it can be.
+fn pieces(text: &str) -> impl Iterator<Item = &str> {
+    let mut rest = Some(text);
+    std::iter::from_fn(move || {
+        let text = rest?;
+        let head = &text[..text.floor_char_boundary(BYTES_PER_RESULT)];
+        let end =
+            head.rfind('\n').filter(|_| head.len() < text.len()).map_or(head.len(), |at| at + 1);
+        rest = Some(&text[end..]).filter(|rest| !rest.is_empty());
+        Some(&text[..end])
+    })
+}

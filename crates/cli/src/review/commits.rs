@@ -1,0 +1,135 @@
+//! The commits of a branch, each with who made it and which posts it added and removed.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use talkwiki_parser::FileName;
+use talkwiki_render::PageFile;
+
+use super::posts::{Difference, Posts, Record};
+use crate::failure::{Result, refusal};
+use crate::git;
+
+pub struct Identity {
+    pub name: String,
+    pub email: String,
+}
+
+pub struct Commit {
+    /// The author and the co-authors.
+    pub people: Vec<Identity>,
+    pub changes: Difference,
+}
+
+impl Identity {
+    /// Reads `Name <email>`.
+    fn parse(text: &str) -> Self {
+        let (name, email) = text.split_once('<').unwrap_or((text, ""));
+        Self {
+            name: name.trim().to_owned(),
+            email: email.split('>').next().unwrap_or_default().trim().to_owned(),
+        }
+    }
+}
+
+impl fmt::Display for Identity {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.email.is_empty() {
+            write!(out, "{}", self.name)
+        } else {
+            write!(out, "{} <{}>", self.name, self.email)
+        }
+    }
+}
+
+/// Whoever would commit what is on disk now, under either of their names.
+pub fn current_user(pages: &Path) -> Vec<Identity> {
+    let names =
+        [git::ask(pages, &["var", "GIT_AUTHOR_IDENT"]), std::env::var("TALKWIKI_AUTHOR").ok()];
+    names.into_iter().flatten().map(|text| Identity::parse(&text)).collect()
+}
+
+/// The talk files that differ between `revision` and the disk, or that git does not track.
+pub fn changed_on_disk(
+    pages: &Path,
+    revision: &str,
+    files: &[Arc<PageFile>],
+) -> Result<Vec<String>> {
+    let mut changed = talk_files(pages, &[&DIFF[..], &[revision, "--", "."]].concat())?;
+    let mut tracked = talk_files(pages, &["ls-files", "-z"])?;
+    tracked.sort_unstable();
+    let on_disk = files
+        .iter()
+        .filter(|file| file.document().talk().is_some())
+        .map(|file| file.path().to_owned());
+    changed.extend(on_disk.filter(|path| tracked.binary_search(path).is_err()));
+    changed.sort_unstable();
+    changed.dedup();
+    Ok(changed)
+}
+
+/// Newest first. A merge answers only for what none of its parents has, or all of them had.
+pub fn since(pages: &Path, merge_base: &str) -> Result<Vec<Commit>> {
+    let format = "--format=%H %P%n%an <%ae>%n%(trailers:key=Co-authored-by,valueonly,unfold)";
+    let range = format!("{merge_base}..HEAD");
+    let log = output(
+        pages,
+        &[
+            "log",
+            "-z",
+            "--no-show-signature",
+            "--full-history",
+            "--topo-order",
+            format,
+            &range,
+            "--",
+            ".",
+        ],
+    )?;
+    let commits = log.split_terminator('\0').map(|entry| {
+        let mut lines = entry.lines().filter(|line| !line.is_empty());
+        let mut hashes = lines.next().unwrap_or_default().split_whitespace();
+        let (hash, mut changes) = (hashes.next().unwrap_or_default(), None::<Difference>);
+        for parent in hashes {
+            let paths = talk_files(pages, &[&DIFF[..], &[parent, hash, "--", "."]].concat())?;
+            let mut own =
+                Posts::at(pages, parent, &paths).difference(&Posts::at(pages, hash, &paths));
+            if let Some(other) = changes {
+                let shared = |own: &mut Vec<Record>, other: &[Record]| {
+                    own.retain(|post| other.iter().any(|o| o.is_same_post(post)))
+                };
+                shared(&mut own.added, &other.added);
+                shared(&mut own.removed, &other.removed);
+            }
+            changes = Some(own);
+        }
+        Ok(Commit {
+            people: lines.map(Identity::parse).collect(),
+            changes: changes.unwrap_or_default(),
+        })
+    });
+    commits.collect()
+}
+
+const DIFF: [&str; 6] =
+    ["diff", "-z", "--name-only", "--no-renames", "--relative", "--no-ext-diff"];
+
+/// The talk files among the paths that git lists.
+fn talk_files(pages: &Path, arguments: &[&str]) -> Result<Vec<String>> {
+    let listed = output(pages, arguments)?;
+    let talks = listed
+        .split_terminator('\0')
+        .filter(|path| FileName::parse(path).is_some_and(|name| name.is_talk));
+    Ok(talks.map(|path| format!("pages/{path}")).collect())
+}
+
+fn output(pages: &Path, arguments: &[&str]) -> Result<String> {
+    let failed = || {
+        refusal(
+            format!("`git {}` failed", arguments[0]),
+            "run `git status` to see what is wrong with the clone",
+        )
+    };
+    Ok(String::from_utf8_lossy(&git::run(pages, arguments).ok_or_else(failed)?).into_owned())
+}

@@ -1,0 +1,174 @@
+//! `check --base`: who changed which post since a branch left its base, and who signed what.
+//!
+//! Posts are compared across all the talk files that changed, so a rename changes nothing.
+
+mod commits;
+mod posts;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use talkwiki_parser::{Code, Diagnostic, Source};
+use talkwiki_render::{Config, PageFile, Signer};
+
+use crate::failure::{Result, refusal};
+use crate::git;
+use crate::wiki::{CONFIG_FILE, Wiki};
+use commits::{Commit, Identity};
+use posts::{Difference, Posts, Record};
+
+/// The revision that a change is to be merged into.
+pub struct Base {
+    pages: PathBuf,
+    merge_base: String,
+    /// The base's own, so that a change cannot excuse itself.
+    pub config: Config,
+}
+
+impl Base {
+    pub fn find(wiki: &Wiki, revision: &str) -> Result<Self> {
+        let pages = wiki.root.join("pages");
+        let ask = |arguments: &[&str]| git::ask(&pages, arguments);
+        let Some(shallow) = ask(&["rev-parse", "--is-shallow-repository"]) else {
+            return Err(refusal(
+                "`--base` needs git, and a wiki in a git repository",
+                "run it in a clone, or leave `--base` out",
+            )
+            .into());
+        };
+        let missing = |message: String, hint: &str| match shallow == "true" {
+            true => refusal(
+                message + " in this shallow clone",
+                "run `git fetch --unshallow` and fetch the base, or set `fetch-depth: 0` for actions/checkout",
+            ),
+            false => refusal(message, hint),
+        };
+        let commit =
+            ask(&["rev-parse", "--verify", "--end-of-options", &format!("{revision}^{{commit}}")])
+                .ok_or_else(|| {
+                    missing(
+                        format!("there is no revision `{revision}`"),
+                        "fetch it, or try `origin/main`",
+                    )
+                })?;
+        let merge_base = ask(&["merge-base", &commit, "HEAD"]).ok_or_else(|| {
+            missing(
+                format!("`{revision}` and HEAD have no commit in common"),
+                "name the branch that this one came from",
+            )
+        })?;
+        let bytes =
+            git::run(&wiki.root, &["cat-file", "blob", &format!("{commit}:./{CONFIG_FILE}")])
+                .unwrap_or_default();
+        let config = Config::parse(&Source::decode(
+            &format!("{revision}:{CONFIG_FILE}"),
+            &bytes,
+            &mut Vec::new(),
+        ))?;
+        Ok(Self { pages, merge_base, config })
+    }
+
+    /// What is wrong with the way that `files`, as they are on disk, differ from the merge base.
+    pub fn review(&self, files: &[Arc<PageFile>]) -> Result<Vec<Diagnostic>> {
+        let changed = commits::changed_on_disk(&self.pages, &self.merge_base, files)?;
+        let now = Posts::of(
+            files
+                .iter()
+                .filter(|file| changed.iter().any(|path| path == file.path()))
+                .map(|file| file.document()),
+        );
+        let Difference { removed, added } =
+            Posts::at(&self.pages, &self.merge_base, &changed).difference(&now);
+        if removed.is_empty() && added.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (commits, user) =
+            (commits::since(&self.pages, &self.merge_base)?, commits::current_user(&self.pages));
+        // What no commit did was done on disk, by the user.
+        let responsible = |did: &dyn Fn(&Commit) -> bool| {
+            commits.iter().find(|commit| did(commit)).map_or(&user, |commit| &commit.people)
+        };
+
+        let mut problems = Vec::new();
+        for old in &removed {
+            let edited = added.iter().find(|new| new.is_edit_of(old));
+            let people = responsible(&|commit| {
+                commit.changes.removed.iter().any(|post| post.is_same_post(old))
+            });
+            problems.extend(self.changed_post(old, edited, people));
+        }
+        for new in added.iter().filter(|new| !removed.iter().any(|old| new.has_signature_of(old))) {
+            let people = responsible(&|commit| {
+                commit.changes.added.iter().any(|post| post.is_same_post(new))
+            });
+            problems.extend(self.signature(new, people));
+        }
+        Ok(problems)
+    }
+
+    fn changed_post(
+        &self,
+        old: &Record,
+        edited: Option<&Record>,
+        people: &[Identity],
+    ) -> Option<Diagnostic> {
+        let action = if edited.is_some() { "changed" } else { "removed" };
+        let (code, whose, hint) = match &old.author {
+            // Signing it is what the `unsigned-post` rule asks for.
+            None if edited.is_some_and(|new| new.body == old.body) => return None,
+            None => (
+                Code::OwnPostChanged,
+                "an unsigned post".to_owned(),
+                "if it is not yours, restore it",
+            ),
+            Some(author) if self.signer(author, people) == Signer::Matches => (
+                Code::OwnPostChanged,
+                format!("their own post as `{author}`"),
+                "a follow-up keeps the replies to it true",
+            ),
+            Some(author) => (
+                Code::PostChanged,
+                format!("a post by `{author}`"),
+                "restore it, and put your correction in a reply",
+            ),
+        };
+        let message = format!("{} {action} {whose} in the topic `{}`", names(people), old.subject);
+        Some(edited.map_or_else(
+            || Diagnostic::new(code, &old.place.file, &message, hint),
+            |new| new.diagnostic(code, &message, hint),
+        ))
+    }
+
+    fn signature(&self, post: &Record, people: &[Identity]) -> Option<Diagnostic> {
+        let author = post.author.as_ref()?;
+        let (code, hint) = match self.signer(author, people) {
+            Signer::Matches => return None,
+            Signer::SomeoneElse => (
+                Code::FalseSignature,
+                "sign with your own name, or credit its author with `Co-authored-by:` in the commit",
+            ),
+            Signer::Unknown => (
+                Code::UnknownSigner,
+                "a maintainer can tie the two together under `[authors]` in the config",
+            ),
+        };
+        Some(post.diagnostic(
+            code,
+            &format!("this post is signed `{author}`, but was added by {}", names(people)),
+            hint,
+        ))
+    }
+
+    fn signer(&self, signature: &str, people: &[Identity]) -> Signer {
+        people
+            .iter()
+            .map(|person| self.config.signer(signature, &person.name, &person.email))
+            .max()
+            .unwrap_or(Signer::Unknown)
+    }
+}
+
+fn names(people: &[Identity]) -> String {
+    let names: Vec<_> = people.iter().map(Identity::to_string).collect();
+    if names.is_empty() { "someone whom git cannot name".into() } else { names.join(" and ") }
+}

@@ -1,0 +1,127 @@
+//! The posts of some talk files, in a form that can be compared between revisions.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use talkwiki_parser::talk::Post;
+use talkwiki_parser::{Code, Diagnostic, Document};
+
+use crate::git;
+
+#[derive(Clone)]
+pub struct Record {
+    pub author: Option<String>,
+    time: String,
+    pub body: String,
+    pub subject: String,
+    /// What gives the post its meaning: the subject that it opens, or the signature that it follows.
+    context: String,
+    /// Without `Blocked-on:`, which anyone may lift.
+    trailers: Vec<String>,
+    /// Where the post is. Only the file and location count.
+    pub place: Diagnostic,
+}
+
+pub struct Posts(Vec<Record>);
+
+#[derive(Default)]
+pub struct Difference {
+    pub removed: Vec<Record>,
+    pub added: Vec<Record>,
+}
+
+impl Record {
+    fn key(&self) -> (Option<&str>, &str, &str, &str) {
+        (self.author.as_deref(), &self.time, &self.body, &self.context)
+    }
+
+    pub fn is_same_post(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+
+    pub fn has_signature_of(&self, old: &Self) -> bool {
+        self.author.is_some() && (&self.author, &self.time) == (&old.author, &old.time)
+    }
+
+    pub fn is_edit_of(&self, old: &Self) -> bool {
+        self.has_signature_of(old) || self.body == old.body
+    }
+
+    pub fn diagnostic(&self, code: Code, message: &str, hint: &str) -> Diagnostic {
+        let mut diagnostic = Diagnostic::new(code, &self.place.file, message, hint);
+        diagnostic.location.clone_from(&self.place.location);
+        diagnostic
+    }
+}
+
+impl Posts {
+    pub fn of<'a>(documents: impl Iterator<Item = &'a Document>) -> Self {
+        let time = |post: &Post| {
+            post.signature
+                .as_ref()
+                .map(|s| s.time.map_or(s.time_text.clone(), |time| time.to_string()))
+        };
+        let mut records = Vec::new();
+        for document in documents {
+            for topic in document.talk().into_iter().flat_map(|talk| &talk.topics) {
+                records.extend(topic.posts.iter().enumerate().map(|(index, post)| {
+                    let above = &topic.posts[post.parent.unwrap_or(0)];
+                    let trailers =
+                        post.trailers.iter().filter(|trailer| trailer.key != "Blocked-on");
+                    Record {
+                        author: post.author().map(str::to_owned),
+                        time: time(post).unwrap_or_default(),
+                        body: post
+                            .body
+                            .markdown()
+                            .lines()
+                            .map(str::trim_end)
+                            .collect::<Vec<_>>()
+                            .join("\n"),
+                        subject: topic.title().to_owned(),
+                        context: match index {
+                            0 => topic.subject.markdown().to_owned(),
+                            _ => format!("{} {:?} {:?}", post.depth, above.author(), time(above)),
+                        },
+                        trailers: trailers
+                            .map(|trailer| format!("{}: {}", trailer.key, trailer.value.markdown()))
+                            .collect(),
+                        place: document.source.diagnostic(
+                            Code::PostChanged,
+                            post.range.clone(),
+                            "",
+                            "",
+                        ),
+                    }
+                }));
+            }
+        }
+        Self(records)
+    }
+
+    /// The posts of `paths` at `revision`. A file that is not there has none.
+    pub fn at(pages: &Path, revision: &str, paths: &[String]) -> Self {
+        let read = |path: &String| {
+            let bytes = git::run(
+                pages,
+                &["cat-file", "blob", &format!("{revision}:./{}", path.strip_prefix("pages/")?)],
+            )?;
+            Some(Document::parse(path, &bytes))
+        };
+        Self::of(paths.iter().filter_map(read).collect::<Vec<_>>().iter())
+    }
+
+    /// A post that only gained trailers is in neither list. One that lost any is in both.
+    pub fn difference<'a>(&'a self, later: &'a Self) -> Difference {
+        let mut unmatched: BTreeMap<_, Vec<&Record>> = BTreeMap::new();
+        later.0.iter().for_each(|post| unmatched.entry(post.key()).or_default().push(post));
+        let mut survives = |old: &'a Record| {
+            let same = unmatched.get_mut(&old.key())?;
+            Some(same.remove(same.iter().position(|new| {
+                old.trailers.iter().all(|trailer| new.trailers.contains(trailer))
+            })?))
+        };
+        let removed = self.0.iter().filter(|old| survives(old).is_none()).cloned().collect();
+        Difference { removed, added: unmatched.into_values().flatten().cloned().collect() }
+    }
+}

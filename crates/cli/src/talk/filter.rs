@@ -1,0 +1,78 @@
+//! Picks topics from the whole wiki.
+
+use std::cmp::Reverse;
+
+use talkwiki_parser::Time;
+use talkwiki_parser::talk::{Status, Topic};
+use talkwiki_render::{Page, Site};
+
+#[derive(Default)]
+pub struct Filter<'a> {
+    pub page: Option<&'a Page>,
+    pub status: Option<Status>,
+    pub prefix: Option<&'a str>,
+    pub author: Option<&'a str>,
+    pub since: Option<Time>,
+}
+
+impl<'a> Filter<'a> {
+    /// The most recently active first, or in file order for one page.
+    pub fn topics(&self, site: &'a Site) -> Vec<(&'a Page, &'a Topic)> {
+        let pages = self.page.map_or(site.pages(), std::slice::from_ref);
+        let all =
+            pages.iter().flat_map(|page| page.topics().iter().map(move |topic| (page, topic)));
+        let mut topics: Vec<_> = all.filter(|(_, topic)| self.admits(topic)).collect();
+        if self.page.is_none() {
+            topics.sort_by_cached_key(|(_, topic)| Reverse(topic.last_activity()));
+        }
+        topics
+    }
+
+    fn admits(&self, topic: &Topic) -> bool {
+        let is_same = |known: Option<&str>, asked: &str| {
+            known.is_some_and(|known| known.to_lowercase() == asked.to_lowercase())
+        };
+        self.status.is_none_or(|status| topic.status() == status)
+            && self.prefix.is_none_or(|prefix| {
+                is_same(topic.prefix.as_deref(), prefix.trim_matches(['[', ']']))
+            })
+            && self
+                .author
+                .is_none_or(|author| topic.posts.iter().any(|post| is_same(post.author(), author)))
+            && (self.since.is_none() || topic.last_activity() >= self.since)
+    }
+}
+
+pub fn parse_status(text: &str) -> Result<Status, String> {
+    let found =
+        Status::ALL.into_iter().find(|status| status.name().eq_ignore_ascii_case(text.trim()));
+    found.ok_or_else(|| "a status is open, blocked, decided or closed".to_owned())
+}
+
+/// A time in UTC, or a span back from now such as `24h`, `7d` or `2w`.
+pub fn parse_since(text: &str) -> Result<Time, String> {
+    let ago = || {
+        let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit())?);
+        let seconds = match unit.trim() {
+            "m" | "min" => 60,
+            "h" | "hours" => 3600,
+            "d" | "days" => 86_400,
+            "w" | "weeks" => 604_800,
+            _ => return None,
+        };
+        Time::from_unix(
+            jiff::Timestamp::now()
+                .as_second()
+                .checked_sub(number.parse::<i64>().ok()?.checked_mul(seconds)?)?,
+        )
+    };
+    // A date alone sorts before the same midnight with a clock, so `>=` admits both.
+    let exact = Time::parse(text).and_then(|time| {
+        Time::parse(&time.to_string()[..10])
+            .filter(|day| day.to_string() == time.to_string())
+            .or(Some(time))
+    });
+    exact.or_else(ago).ok_or_else(|| {
+        "write a time like 2026-04-22 or 2026-04-22T14:30Z, or a span like 24h, 7d or 2w".to_owned()
+    })
+}

@@ -1,0 +1,65 @@
+//! The config's `[authors]`: which git identities may sign with which names.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+/// How a signature relates to a commit's author. Among several authors, the greatest counts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Signer {
+    /// They differ, and the map knows neither.
+    Unknown,
+    /// They differ, and the map knows at least one.
+    SomeoneElse,
+    /// They are one.
+    Matches,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Authors(BTreeMap<String, Names>);
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(untagged, expecting = "expected an e-mail address or a name, or a list of them")]
+enum Names {
+    One(String),
+    Many(Vec<String>),
+}
+
+impl Authors {
+    pub(crate) fn signer(&self, signature: &str, name: &str, email: &str) -> Signer {
+        let full = format!("{name} <{email}>");
+        let is_committer = |entry: &str| {
+            [name, email, &full].iter().any(|known| !known.is_empty() && fits(entry, known))
+        };
+        // People write the map both ways round, so a pair counts in either.
+        let pairs = || self.pairs().flat_map(|(key, value)| [(key, value), (value, key)]);
+        let is_mapped = pairs().any(|(entry, _)| fits(entry, signature));
+        // Anyone can take any name in git, so for a mapped signature that alone proves nothing.
+        let is_own = signature.eq_ignore_ascii_case(email)
+            || !is_mapped && signature.to_lowercase() == name.to_lowercase();
+        if is_own || pairs().any(|(one, other)| fits(one, signature) && is_committer(other)) {
+            Signer::Matches
+        } else if is_mapped || pairs().any(|(entry, _)| is_committer(entry)) {
+            Signer::SomeoneElse
+        } else {
+            Signer::Unknown
+        }
+    }
+
+    fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().flat_map(|(key, names)| {
+            let names = match names {
+                Names::One(name) => std::slice::from_ref(name),
+                Names::Many(names) => names,
+            };
+            names.iter().map(move |name| (key.as_str(), name.as_str()))
+        })
+    }
+}
+
+/// `claude-*` fits every version.
+fn fits(entry: &str, text: &str) -> bool {
+    let (entry, text) = (entry.trim().to_lowercase(), text.to_lowercase());
+    entry.strip_suffix('*').map_or(entry == text, |start| text.starts_with(start))
+}
