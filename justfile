@@ -21,6 +21,7 @@ lint:
 
 # Linters and type checkers for the JavaScript and Python
 lint-scripts: _node _python
+    {{ tools }}/bin/shellcheck .ci/run scripts/*.sh
     npx eslint .
     npx tsc
     {{ python }} -m ruff check .
@@ -31,9 +32,22 @@ lint-scripts: _node _python
 test-browser: _binary _node _chromium
     node --test --test-concurrency=1 tests/browser/*.test.js
 
-# Other programs read what talkwiki writes: lychee and feedparser
+# Other programs read what talkwiki writes: lychee, feedparser and the MCP client
 test-interop: _binary _python
     {{ python }} -m unittest discover --start-directory tests/interop --verbose
+
+# The same requests to Cloudflare's own server and to `talkwiki serve`
+test-hosting: _binary _node _chromium
+    node --test tests/hosting/*.test.js
+
+# Install from git and from `cargo package`, and run each far from the checkout
+test-install:
+    scripts/test-install.sh
+
+# A self-contained binary in target/dist, as a tarball and a wheel; on Linux, both are then tried
+package: _python
+    PATH="{{ tools }}/bin:$PATH" scripts/package.sh
+    [ "$(uname)" != Linux ] || scripts/test-package.sh
 
 # Build the manual with talkwiki, into target/manual
 manual: _binary

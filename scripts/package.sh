@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Builds this machine's release into target/dist: a wheel, a tarball and their checksums.
+# Needs maturin on the PATH.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+target=$(rustc -vV | sed -n 's/^host: //p')
+version=$(cargo pkgid talkwiki | sed 's/.*[@#]//')
+options=(--release --locked --target "$target" --out target/dist)
+binary=talkwiki
+case $target in
+  *linux*)
+    # Linked statically, the binary asks for no glibc at all, however new the builder's is.
+    export RUSTFLAGS="-C target-feature=+crt-static"
+    options+=(--compatibility manylinux_2_17)
+    ;;
+  *windows*)
+    export RUSTFLAGS="-C target-feature=+crt-static"
+    binary=talkwiki.exe
+    ;;
+esac
+
+rm -rf target/dist
+maturin build "${options[@]}"
+
+tarball=talkwiki-$version-$target.tar.gz
+tar -czf "target/dist/$tarball" LICENSE -C "target/$target/release" "$binary"
+cd target/dist
+for file in "$tarball" ./*.whl; do
+  file=${file#./}
+  if command -v sha256sum >/dev/null; then sha256sum "$file"; else shasum -a 256 "$file"; fi > "$file.sha256"
+done
+ls -l

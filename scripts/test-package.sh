@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Tries the Linux wheel and tarball in target/dist as Cloudflare's build image would use them.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+newest_allowed=2.35
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+(cd target/dist && sha256sum --check ./*.sha256)
+mkdir "$scratch/tarball"
+tar -xzf target/dist/*.tar.gz -C "$scratch/tarball"
+python3 -m venv "$scratch/venv"
+PATH="$scratch/venv/bin" pip install --quiet --disable-pip-version-check --no-index target/dist/*.whl
+
+for binary in "$scratch/venv/bin/talkwiki" "$scratch/tarball/talkwiki"; do
+  needs=$(readelf --dynamic --version-info --wide "$binary")
+  libraries=$(grep -oP 'NEEDED.*\[\K[^]]+' <<< "$needs" || true)
+  glibc=$(grep -oP 'GLIBC_\K[0-9.]+' <<< "$needs" | sort -uV || true)
+  echo "Shared libraries: ${libraries:-none}. glibc versions: ${glibc:-none}."
+  [ -z "$libraries" ]
+  [ "$(printf '%s\n' "$glibc" "$newest_allowed" | sort -V | tail -n 1)" = "$newest_allowed" ]
+  scripts/try-binary.sh "$binary"
+done
