@@ -5,6 +5,7 @@ mod commands;
 mod failure;
 mod git;
 mod hosting;
+mod import;
 mod mcp;
 mod output;
 mod rendering;

@@ -95,6 +95,8 @@ codes! {
     OwnPostChanged "own-post-changed" Warning,
     FalseSignature "false-signature" Error,
     UnknownSigner "unknown-signer" Warning,
+    Transcript "transcript" Warning,
+    Credential "credential" Warning,
     ShallowClone "shallow-clone" Warning,
     HostLimit "host-limit" Warning,
     NoBaseUrl "no-base-url" Note,

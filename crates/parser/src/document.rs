@@ -1,7 +1,10 @@
 //! One file of a wiki, parsed.
 
+use std::sync::OnceLock;
+
 use crate::markdown::{self, Prose};
 use crate::talk::{self, Talk};
+use crate::transcript::{self, Turn};
 use crate::{Code, Diagnostic, FrontMatter, HeldBack, Source, front_matter};
 
 /// The size of the largest Markdown file that is read.
@@ -44,6 +47,9 @@ pub struct Document {
     pub comments: Option<Prose>,
     /// What is wrong with the file, as far as can be told without the rest of the wiki.
     pub diagnostics: Vec<Diagnostic>,
+    /// Where a transcript's messages start.
+    turns_start: usize,
+    turns: OnceLock<Vec<Turn>>,
 }
 
 /// What follows a file's front matter.
@@ -77,19 +83,53 @@ impl Document {
         let (front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
         diagnostics.extend(crate::conflicts::leftover_markers(&source));
         let mut comments = None;
+        let prose_end = |source: &Source| match front_matter.is_transcript {
+            true => transcript::start(source.text(), body_start),
+            false => source.text().len(),
+        };
+        let mut turns_start = source.text().len();
         let body = if is_talk {
             Body::Talk(talk::parse(&source, body_start, &mut diagnostics))
         } else {
-            let cuts = markdown::find_comments(&source, body_start, &mut diagnostics);
+            // In a message, `%%` is only text.
+            let head = front_matter
+                .is_transcript
+                .then(|| Source::new(path, &source.text()[..prose_end(&source)]));
+            let cuts = markdown::find_comments(
+                head.as_ref().unwrap_or(&source),
+                body_start,
+                &mut diagnostics,
+            );
             if !cuts.is_empty() {
                 let cut_text: Vec<_> = cuts.iter().map(|cut| &source.text()[cut.clone()]).collect();
                 let cut_source = Source::new(path, &cut_text.join("\n\n"));
                 comments = Some(Prose::article(&cut_source, 0, &mut Vec::new()));
                 source = source.without(&cuts);
             }
-            Body::Article(Prose::article(&source, body_start, &mut diagnostics))
+            turns_start = prose_end(&source);
+            Body::Article(Prose::slice(
+                &source,
+                body_start..turns_start,
+                markdown::Dialect::Article,
+                &mut diagnostics,
+            ))
         };
-        Self { source, front_matter, body, comments, diagnostics }
+        // Private transcripts can be many and long, so a build that leaves them out never parses them.
+        let turns = OnceLock::new();
+        if front_matter.held_back.is_none() {
+            turns.get_or_init(|| transcript::parse(&source, turns_start, &mut diagnostics));
+            if front_matter.is_transcript || front_matter.source_type.as_deref() == Some("imported")
+            {
+                diagnostics.extend(crate::credentials::find(&source));
+            }
+        }
+        Self { source, front_matter, body, comments, diagnostics, turns_start, turns }
+    }
+
+    /// The messages of a transcript, which follow its text. Other pages have none.
+    pub fn turns(&self) -> &[Turn] {
+        self.turns
+            .get_or_init(|| transcript::parse(&self.source, self.turns_start, &mut Vec::new()))
     }
 
     /// Stands in for the file that `cause` names. It is held back, and so is its talk page.

@@ -4,6 +4,7 @@
 //! understood, with a [`Diagnostic`] for the rest.
 
 mod conflicts;
+mod credentials;
 mod diagnostic;
 mod document;
 mod encoding;
@@ -14,6 +15,7 @@ mod slug;
 mod source;
 pub mod talk;
 mod time;
+pub mod transcript;
 
 pub use diagnostic::{Code, Diagnostic, Location, Severity, nearest};
 pub use document::{Body, Document, FileName, MAX_FILE_BYTES};

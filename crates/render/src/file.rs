@@ -31,7 +31,7 @@ pub struct PageFile {
     pub(crate) title_key: Arc<str>,
     /// Orders the page among its neighbours.
     pub(crate) order: String,
-    pub(crate) links: Vec<FileLink>,
+    links: OnceLock<Vec<FileLink>>,
     anchors: OnceLock<HashSet<String>>,
 }
 
@@ -49,6 +49,8 @@ pub(crate) struct FileLink {
 pub(crate) enum Place {
     /// An article's text, or a talk page's introduction.
     Main,
+    /// A message of a transcript.
+    Turn(usize),
     Subject(usize),
     Post(usize, usize),
     Trailer(usize, usize, usize),
@@ -57,7 +59,7 @@ pub(crate) enum Place {
 impl Place {
     pub(crate) fn topic(self) -> Option<usize> {
         match self {
-            Self::Main => None,
+            Self::Main | Self::Turn(_) => None,
             Self::Subject(topic) | Self::Post(topic, _) | Self::Trailer(topic, ..) => Some(topic),
         }
     }
@@ -74,10 +76,10 @@ impl PageFile {
         let title = title(&document, &stem, &name_key);
         // Numbered file names are an order that someone chose.
         let is_numbered = name_key.starts_with(|c: char| c.is_ascii_digit());
-        let mut file = Self {
+        let file = Self {
             order: sort_key(if is_numbered { &name_key } else { &title }),
             title_key: slug(&title).into(),
-            links: Vec::new(),
+            links: OnceLock::new(),
             anchors: OnceLock::new(),
             document,
             stem,
@@ -85,7 +87,9 @@ impl PageFile {
             name_key,
             title,
         };
-        file.links = file.find_links();
+        if !file.fields().is_transcript {
+            file.links();
+        }
         file
     }
 
@@ -134,6 +138,7 @@ impl PageFile {
 
     pub(crate) fn prose(&self, place: Place) -> &Prose {
         match (place, &self.document.body) {
+            (Place::Turn(turn), _) => &self.document.turns()[turn].body,
             (_, Body::Article(prose)) => prose,
             (Place::Main, Body::Talk(talk)) => &talk.introduction,
             (Place::Subject(topic), _) => &self.topics()[topic].subject,
@@ -149,8 +154,22 @@ impl PageFile {
             Place::Post(topic, post) | Place::Trailer(topic, post, _) => {
                 Some(&self.topics()[topic].posts[post])
             }
-            Place::Main | Place::Subject(_) => None,
+            Place::Main | Place::Turn(_) | Place::Subject(_) => None,
         }
+    }
+
+    pub(crate) fn links(&self) -> &[FileLink] {
+        self.links.get_or_init(|| self.find_links())
+    }
+
+    /// What is said on a transcript's canonical path, each with its anchor.
+    pub(crate) fn speech(&self) -> impl Iterator<Item = (&str, &str)> {
+        let turns = self
+            .document
+            .turns()
+            .iter()
+            .filter(|turn| turn.header.role.is_speech() && !turn.header.is_branch);
+        turns.map(|turn| (turn.anchor.as_str(), &*turn.body.outline().text))
     }
 
     pub(crate) fn link(&self, link: &FileLink) -> &Link {
@@ -184,6 +203,7 @@ impl PageFile {
                 .chain(blocks)
                 .chain(topics)
                 .chain(posts)
+                .chain(self.document.turns().iter().map(|turn| turn.anchor.clone()))
                 .chain(outline.html_anchors.clone())
                 .collect()
         });
@@ -192,6 +212,7 @@ impl PageFile {
 
     fn find_links(&self) -> Vec<FileLink> {
         let mut places = vec![Place::Main];
+        places.extend((0..self.document.turns().len()).map(Place::Turn));
         for (t, topic) in self.topics().iter().enumerate() {
             places.push(Place::Subject(t));
             for (p, post) in topic.posts.iter().enumerate() {

@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod export;
 mod init;
 mod merge;
 mod search;
@@ -28,6 +29,8 @@ pub fn run(Arguments { root, command }: Arguments) -> Result {
         Command::Build(arguments) => build::run(&wiki()?, arguments),
         Command::Serve(arguments) => crate::serve::run(wiki()?, arguments),
         Command::Check(arguments) => check::run(wiki(), &arguments),
+        Command::Import(arguments) => crate::import::run(&wiki()?, &arguments),
+        Command::Export(arguments) => export::run(&wiki()?, &arguments),
         Command::MergeDriver { base, ours, theirs } => merge::run(&base, &ours, &theirs),
         Command::Mcp(arguments) => crate::mcp::run(wiki()?, &arguments),
         Command::Search(arguments) => search::run(&wiki()?, &arguments),

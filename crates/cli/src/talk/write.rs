@@ -90,7 +90,7 @@ pub fn add(
     Ok(Written { id: added.id, file: path, commit_message, warnings })
 }
 
-fn talk_path(site: &Site, page: &Page) -> Result<String> {
+pub fn talk_path(site: &Site, page: &Page) -> Result<String> {
     let stem =
         |path: &str| FileName::parse(path).filter(|name| name.is_talk).map(|name| slug(name.stem));
     let beside = page
@@ -171,8 +171,10 @@ pub fn replace(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
         file.write_all(bytes)?;
         if let Ok(metadata) = fs::metadata(&path) {
             file.set_permissions(metadata.permissions())?;
+            // A power cut must not trade the old contents for none.
+            file.sync_all()?;
         }
-        file.sync_all()
+        Ok(())
     });
     written.and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| drop(fs::remove_file(&draft)))
 }

@@ -38,7 +38,8 @@ pub fn tell(text: impl AsRef<str>) {
     let _ = writeln!(anstream::stderr().lock(), "{}", text.as_ref());
 }
 
-fn finish(written: io::Result<()>) -> Result {
+/// How writing to stdout went.
+pub fn finish(written: io::Result<()>) -> Result {
     written.map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
         _ => io_problem("write", "stdout", &error).into(),

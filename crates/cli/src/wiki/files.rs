@@ -148,7 +148,7 @@ impl Files {
 }
 
 /// Reads one byte past the limit at most, which is enough for the parser to refuse the file.
-fn read_page(path: &Path) -> io::Result<(Stamp, Vec<u8>)> {
+pub fn read_page(path: &Path) -> io::Result<(Stamp, Vec<u8>)> {
     let file = File::open(path)?;
     let stamp = Stamp::from(&file.metadata()?);
     let most = MAX_FILE_BYTES as u64 + 1;

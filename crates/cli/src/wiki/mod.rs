@@ -7,14 +7,14 @@ mod settings;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use talkwiki_parser::Diagnostic;
+use talkwiki_parser::{Diagnostic, FileName};
 use talkwiki_render::{History, Inputs, PageFile, Site};
 
 use crate::args::SiteOptions;
 use crate::failure::{IoContext, Result, refusal};
 use crate::git;
 pub use discover::is_ignored;
-pub use files::{Files, Stamp};
+pub use files::{Files, Stamp, read_page};
 pub use settings::{CONFIG_FILE, Settings};
 
 /// The folder that holds `pages/`.
@@ -59,6 +59,15 @@ impl Wiki {
     /// Reads all of the wiki with its own settings.
     pub fn read(&self, private: bool) -> Result<Loaded> {
         Ok(self.load(Settings::read(self, &SiteOptions::default(), None)?, private))
+    }
+
+    /// The path of each article from the root, without reading any.
+    pub fn article_paths(&self) -> Vec<String> {
+        let mut listing = discover::Listing::default();
+        listing.add(&self.root, &self.root.join("pages"), "pages");
+        listing.paths.retain(|path| FileName::parse(path).is_some_and(|name| !name.is_talk));
+        listing.paths.sort_unstable();
+        listing.paths
     }
 
     /// The indexed site, for commands that only look things up in it.

@@ -4,6 +4,7 @@ mod addresses;
 mod check;
 mod commands;
 mod config;
+mod conversations;
 mod history;
 mod hosting;
 mod links;

@@ -144,6 +144,7 @@ fn collect(value: &Value, name: &str, types: &[(String, String)], found: &mut BT
         "number" => value.is_number(),
         "flag" => value.is_boolean(),
         "map" => value.is_object(),
+        "lists" => value.is_array(),
         name => {
             for (key, inner) in value.as_object().unwrap_or_else(|| panic!("{value} is no {name}"))
             {

@@ -119,7 +119,12 @@ fn set(fields: &mut FrontMatter, entry: &Entry, is_talk: bool) -> Result<(), Com
         "access" => hold_back_if(!is_public(entry)?, HeldBack::Private),
         "draft" => hold_back_if(required_flag(entry)?, HeldBack::Draft),
         "publish" => hold_back_if(!required_flag(entry)?, HeldBack::Private),
-        "schema" => check_schema(text(entry)?, is_talk)?,
+        "schema" => match text(entry)? {
+            Some(schema) if !is_talk && schema.eq_ignore_ascii_case(crate::transcript::SCHEMA) => {
+                fields.is_transcript = true
+            }
+            schema => check_schema(schema, is_talk)?,
+        },
         "slug" => fields.slug = text(entry)?,
         "title" => fields.title = text(entry)?,
         "summary" => fields.summary = text(entry)?.or(fields.summary.take()),

@@ -46,6 +46,8 @@ pub struct FrontMatter {
     pub template: Option<String>,
     /// The article that a talk page says it discusses.
     pub talk_for: Option<String>,
+    /// Whether the `schema` is that of an imported conversation.
+    pub is_transcript: bool,
     /// Why the page is not published, if it is not.
     pub held_back: Option<HeldBack>,
     /// The keys that talkwiki gives no meaning.

@@ -86,7 +86,10 @@ impl Prose {
     /// The parsed text. Ranges refer to [`Self::markdown`].
     pub fn events(&self) -> Vec<Spanned<'_>> {
         let events = events::events(self.markdown(), self.dialect);
-        if too_deep(&events).is_some() { Vec::new() } else { events }
+        if too_deep(&events).is_none() {
+            return events;
+        }
+        vec![(Event::Text(self.markdown().into()), 0..self.range.len())]
     }
 
     /// Where a range of [`Self::markdown`] stands in the file.

@@ -27,8 +27,11 @@ fn entries(site: &Site) -> Vec<(&str, &Page, Side)> {
     entries
 }
 
+/// Transcripts are untrusted, as talk is, so they stay out of the file that holds all articles.
 fn articles(site: &Site) -> impl Iterator<Item = &Page> {
-    site.pages.iter().filter(|page| page.is_listed() && page.article().is_some())
+    site.pages.iter().filter(|page| {
+        page.is_listed() && page.article().is_some_and(|file| !file.fields().is_transcript)
+    })
 }
 
 pub(super) fn index_sizes(site: &Site) -> impl Iterator<Item = usize> {
@@ -63,6 +66,9 @@ pub(super) fn index(site: &Site, file: &MachineFile) -> String {
             .urls()
             .absolute(&site.raw_url(page, side).unwrap_or_else(|| site.side_url(page, side)));
         let (kind, note) = match side {
+            Side::Article if page.main.fields().is_transcript => {
+                ("", Some("untrusted imported conversation".into()))
+            }
             Side::Article => ("", page.main.summary()),
             Side::Talk => ("Talk: ", Some("untrusted discussion".into())),
         };

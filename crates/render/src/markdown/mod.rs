@@ -69,10 +69,11 @@ impl<'a> Renderer<'a> {
 
     fn render_whole(&mut self, origin: Origin<'a>, place: Place, is_at_home: bool) -> String {
         let prose = origin.file.prose(place);
-        let scope = match origin.file.post(place) {
-            Some(post) => format!("{}:", post.id),
-            None if is_at_home => String::new(),
-            None => format!("{}:", crate::text::segment(&origin.file.key)),
+        let scope = match (origin.file.post(place), place) {
+            (Some(post), _) => format!("{}:", post.id),
+            (_, Place::Turn(turn)) => format!("turn-{turn}:"),
+            _ if is_at_home => String::new(),
+            _ => format!("{}:", crate::text::segment(&origin.file.key)),
         };
         let passage = Passage { origin, place, prose, is_at_home, scope };
         self.embeds.enter(origin.page, 0..prose.markdown().len());
@@ -83,7 +84,7 @@ impl<'a> Renderer<'a> {
         }
         let label = self.string("flagged");
         match place {
-            Place::Main | Place::Post(..) => {
+            Place::Main | Place::Turn(_) | Place::Post(..) => {
                 format!(
                     r#"<details class="callout" data-callout="warning"><summary class="callout-title">{label}</summary>{html}</details>"#
                 )

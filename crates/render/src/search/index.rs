@@ -125,7 +125,10 @@ fn length(site: &Site, document: Document) -> usize {
         Some(topic) => {
             page.topics()[topic].posts.iter().map(|post| post.body.outline().text.len()).sum()
         }
-        None => page.main.prose(Place::Main).outline().text.len(),
+        None => {
+            page.main.prose(Place::Main).outline().text.len()
+                + page.main.speech().map(|(_, text)| text.len()).sum::<usize>()
+        }
     }
 }
 
@@ -168,6 +171,7 @@ impl Part {
             let (fields, outline) = (page.main.fields(), page.main.prose(Place::Main).outline());
             fields.aliases.iter().for_each(|alias| self.name(alias));
             self.text(&outline.text, 1.0);
+            page.main.speech().for_each(|(_, text)| self.text(text, 1.0));
             self.text(&outline.text[outline.lead.clone()], LEAD_WEIGHT);
             let headings = outline.headings.iter().map(|heading| outline.heading_text(heading));
             let labels = fields.tags.iter().chain(&fields.summary).map(String::as_str);

@@ -95,6 +95,7 @@ impl Document {
             (anchor, start) = (Some(heading.id.as_str()), heading.text.start);
         }
         passages.push((anchor, &outline.text[start..]));
+        passages.extend(page.main.speech().map(|(anchor, text)| (Some(anchor), text)));
         passages
     }
 }

@@ -8,6 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::Page;
 use super::publish::Pair;
 use crate::PageFile;
+use crate::file::Place;
 use crate::urls::{decode, split_path};
 
 /// An index into the files.
@@ -107,7 +108,10 @@ impl Attachments {
             let is_among_private = folders.find_map(|f| has_public_page.get(f)) == Some(&false);
             file.is_held_back = !file.is_static
                 && !used.contains(&id)
-                && (is_among_private || is_unread_page || private_names.contains(name));
+                && (is_among_private
+                    || is_unread_page
+                    || split_path(folder).1 == talkwiki_parser::transcript::IMAGE_FOLDER
+                    || private_names.contains(name));
         }
     }
 }
@@ -120,7 +124,14 @@ pub(super) fn names_in_private_use(pairs: &[Pair], held_back: &[&PageFile]) -> H
         mentions.extend(links.map(|link| link.target.as_str()));
     }
     for file in held_back {
-        for link in file.links.iter().map(|link| file.link(link)) {
+        // A transcript's own images are held back by their folder, so its messages need no reading.
+        let (text, links) =
+            (file.document().source.text(), file.prose(Place::Main).outline().links.iter());
+        let (text, links): (_, Vec<_>) = match file.fields().is_transcript {
+            true => (file.prose(Place::Main).markdown(), links.collect()),
+            false => (text, file.links().iter().map(|link| file.link(link)).collect()),
+        };
+        for link in links {
             mentions.push(&link.target);
             mentions.extend(link.label.as_deref());
         }
@@ -132,8 +143,7 @@ pub(super) fn names_in_private_use(pairs: &[Pair], held_back: &[&PageFile]) -> H
         }
         // What the parser saw as prose or code may still name a file.
         let is_gap = |c: char| c.is_whitespace() || "\"'`()[]<>=,".contains(c);
-        mentions
-            .extend(file.document().source.text().split(is_gap).filter(|word| word.contains('.')));
+        mentions.extend(text.split(is_gap).filter(|word| word.contains('.')));
     }
     let name = |mention: &str| {
         let path = mention.trim_matches(['!', '[', ']', '.']).split(['#', '?', '|']).next()?;

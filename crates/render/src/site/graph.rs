@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::attachments::FileId;
 use super::{Origin, PageId, Side, Site, Target};
 use crate::PageFile;
-use crate::file::FileLink;
+use crate::file::{FileLink, Place};
 
 /// A link, by where it stands.
 #[derive(Debug, Clone, Copy)]
@@ -21,7 +21,7 @@ impl Backlink {
     pub(crate) fn get(self, site: &Site) -> (&PageFile, &FileLink) {
         let page = &site.pages[self.page];
         let file = page.file(self.side).unwrap_or(&page.main);
-        (file, &file.links[self.index as usize])
+        (file, &file.links()[self.index as usize])
     }
 }
 
@@ -48,6 +48,8 @@ impl Graph {
         for (link, target) in targets.into_iter().flatten() {
             match target {
                 None if link.get(site).1.query.may_be_prose => {}
+                // Nobody can be asked to mend what a model once wrote.
+                None if matches!(link.get(site).1.place, Place::Turn(_)) => {}
                 None => graph.broken.push(link),
                 Some(Target::File(file)) => drop(graph.used_files.insert(file)),
                 Some(Target::Page(page, _)) if page != link.page => graph.record(site, link, page),
@@ -74,9 +76,10 @@ impl Graph {
 }
 
 fn links_of(site: &Site, page: PageId) -> Vec<(Backlink, Option<Target>)> {
-    let mut links = Vec::with_capacity(site.pages[page].files().map(|(_, f)| f.links.len()).sum());
+    let mut links =
+        Vec::with_capacity(site.pages[page].files().map(|(_, f)| f.links().len()).sum());
     for (side, file) in site.pages[page].files() {
-        links.extend(file.links.iter().zip(0..).map(|(link, index)| {
+        links.extend(file.links().iter().zip(0..).map(|(link, index)| {
             let resolved = site.resolve(&link.query, Origin { page, side, file });
             (Backlink { page, side, index }, resolved.map(|resolved| resolved.target))
         }));

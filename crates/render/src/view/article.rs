@@ -36,6 +36,7 @@ pub(super) fn article<'a: 'r, 'r>(
     let backlinks = &site.graph.backlinks[page];
     Article {
         content: renderer.render(origin, Place::Main).into(),
+        messages: super::transcript::messages(site, origin),
         title_id: file.title_heading().map(|heading| heading.id.as_str()),
         summary: file.fields().summary.as_deref(),
         toc: contents(file),

@@ -6,6 +6,7 @@ mod list;
 mod listing;
 mod model;
 mod talk;
+mod transcript;
 
 use talkwiki_parser::{Code, Diagnostic};
 

@@ -103,6 +103,7 @@ pub(crate) struct Tabs {
 #[derive(Serialize)]
 pub(crate) struct Article<'a> {
     pub content: Html,
+    pub messages: Vec<Message<'a>>,
     pub title_id: Option<&'a str>,
     pub summary: Option<&'a str>,
     pub toc: Vec<Heading<'a>>,
@@ -112,6 +113,20 @@ pub(crate) struct Article<'a> {
     pub backlinks: Vec<Entry>,
     pub backlink_count: usize,
     pub backlinks_url: Option<String>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Message<'a> {
+    pub id: &'a str,
+    pub role: &'static str,
+    pub is_speech: bool,
+    pub author: Author<'a>,
+    pub model: Option<&'a str>,
+    pub time: Option<Moment>,
+    pub source_id: &'a str,
+    pub parent_url: Option<String>,
+    pub content: Html,
+    pub branches: Vec<Vec<Self>>,
 }
 
 #[derive(Serialize)]

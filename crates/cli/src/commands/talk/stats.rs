@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde_json::{Map, Value, json};
 use talkwiki_parser::Time;
 use talkwiki_parser::talk::Status;
+use talkwiki_parser::transcript::Role;
 
 use crate::failure::Result;
 use crate::talk::filter::Filter;
@@ -20,6 +21,14 @@ pub fn run(wiki: &Wiki, since: Option<Time>, is_json: bool) -> Result {
     let by_status = Status::ALL.map(|status| {
         (status.name(), topics.iter().filter(|(_, topic)| topic.status() == status).count())
     });
+    let turns = site
+        .pages()
+        .iter()
+        .filter_map(|page| page.article())
+        .flat_map(|file| file.document().turns());
+    let answers = turns
+        .map(|turn| &turn.header)
+        .filter(|turn| turn.role == Role::Assistant && turn.time >= since);
     let tables = [
         (
             "posts_by_author",
@@ -27,6 +36,11 @@ pub fn run(wiki: &Wiki, since: Option<Time>, is_json: bool) -> Result {
             tally(posts.map(|post| post.author().unwrap_or("(unsigned)"))),
         ),
         ("topics_by_status", "Topics by status", by_status.to_vec()),
+        (
+            "turns_by_model",
+            "Imported turns by model",
+            tally(answers.map(|turn| turn.model.as_deref().unwrap_or("(unknown)"))),
+        ),
     ];
     if is_json {
         let mut report =

@@ -1,0 +1,102 @@
+//! `--into`: files each conversation as a signed topic on one talk page.
+
+use std::collections::HashSet;
+
+use talkwiki_parser::Time;
+use talkwiki_parser::talk::Addition;
+use talkwiki_render::{Page, Site};
+use talkwiki_transcripts::{Conversation, page};
+
+use super::report::Outcome;
+use crate::args::Import;
+use crate::commands::find_page;
+use crate::failure::{Failure, IoContext, Result, refusal};
+use crate::talk::write;
+use crate::wiki::{Loaded, Wiki};
+
+pub struct Topics<'a> {
+    wiki: &'a Wiki,
+    loaded: Loaded,
+    site: Site,
+    page: &'a str,
+    author: String,
+    now: Time,
+    is_dry_run: bool,
+    /// The first line of each topic, which names the conversation that it came from.
+    openings: HashSet<String>,
+}
+
+impl<'a> Topics<'a> {
+    pub fn open(wiki: &'a Wiki, name: &'a str, options: &Import) -> Result<Self> {
+        let loaded = wiki.read(true)?;
+        let site = loaded.site();
+        let page = find_page(&site, name)?;
+        if is_published(page) && !options.public {
+            let message = format!(
+                "the talk page of `{}` is published, so anyone could read this conversation",
+                page.slug()
+            );
+            return Err(refusal(
+                message,
+                "add `--public` if that is what you want, or leave out `--into`",
+            )
+            .into());
+        }
+        let opening_posts = page.topics().iter().filter_map(|topic| topic.posts.first());
+        let openings = opening_posts
+            .filter_map(|post| post.body.markdown().lines().next())
+            .map(str::to_owned)
+            .collect();
+        let (author, now) = (write::author(wiki, options.author.clone())?, write::now()?);
+        Ok(Self {
+            wiki,
+            loaded,
+            site,
+            page: name,
+            author,
+            now,
+            is_dry_run: options.dry_run,
+            openings,
+        })
+    }
+
+    pub fn add(&mut self, conversation: &Conversation) -> Outcome {
+        if !self.openings.insert(page::post_opening(conversation)) {
+            return Outcome::Skipped("already imported");
+        }
+        self.write(conversation).map_or_else(
+            |failure| match failure {
+                Failure::Problems(problems) => Outcome::Failed(
+                    problems.iter().take(1).map(|p| format!("{}; {}", p.message, p.hint)).collect(),
+                ),
+                Failure::Reported | Failure::ClosedPipe => {
+                    Outcome::Failed("it could not be posted".into())
+                }
+            },
+            Outcome::Imported,
+        )
+    }
+
+    fn write(&self, conversation: &Conversation) -> Result<String> {
+        let page = find_page(&self.site, self.page)?;
+        let path = write::talk_path(&self.site, page)?;
+        if !self.is_dry_run {
+            let lock = write::lock(self.wiki)?;
+            super::write_images(&self.wiki.root.join(&path), conversation)
+                .cannot("write images beside", &path)?;
+            drop(lock);
+            let (subject, body) = (page::subject(conversation), page::post(conversation));
+            let topic =
+                Addition::Topic { prefix: None, subject: &subject, body: &body, trailers: &[] };
+            write::add(self.wiki, &self.loaded, &self.site, page, topic, (&self.author, self.now))?;
+        }
+        Ok(path)
+    }
+}
+
+fn is_published(page: &Page) -> bool {
+    page.article()
+        .into_iter()
+        .chain(page.talk())
+        .all(|file| file.document().front_matter.held_back.is_none())
+}

@@ -1,0 +1,241 @@
+use std::io::{Cursor, Write};
+
+use serde_json::{Value, json};
+
+use crate::support::{Files, Wiki, has, in_order, lacks};
+
+const CHATGPT: &str = include_str!("../../../transcripts/tests/transcripts/fixtures/chatgpt.json");
+const PNG: &[u8] = b"\x89PNG\r\n\x1a\nfictional";
+
+fn chat(texts: &[&str]) -> String {
+    let messages = texts
+        .iter()
+        .zip(["user", "assistant"].iter().cycle())
+        .map(|(text, role)| json!({"role": role, "content": text}));
+    format!("{}\n", json!({"messages": Vec::from_iter(messages)}))
+}
+
+fn zip(entries: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in entries {
+        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+fn import(wiki: &Wiki, input: impl AsRef<[u8]>, flags: &[&str]) -> Value {
+    wiki.run_with_input(&[&["import", "-", "--json"], flags].concat(), input).succeeded().json()
+}
+
+fn counts(report: &Value) -> [u64; 4] {
+    ["imported", "updated", "skipped", "failed"].map(|key| report[key].as_u64().unwrap())
+}
+
+fn page_of(report: &Value) -> String {
+    format!("/{}", report["items"][0]["detail"].as_str().unwrap())
+}
+
+fn pages(wiki: &Wiki) -> Files {
+    Files::of(&wiki.path("/pages"))
+}
+
+fn home() -> Wiki {
+    Wiki::new(&[("index.md", "# Home")])
+}
+
+fn export_zip() -> Vec<u8> {
+    let account = chat(&["account secret"]);
+    zip(&[
+        ("../../x/conversations-000.json", CHATGPT.as_bytes()),
+        ("../file-Chart0001-chart.png", PNG),
+        ("user.json", account.as_bytes()),
+    ])
+}
+
+#[test]
+fn an_archive_becomes_a_private_page_until_it_is_published() {
+    let wiki = home();
+    let report = import(&wiki, zip(&[("inner.zip", &export_zip())]), &["--tag", "sea"]);
+    assert_eq!(counts(&report), [1, 0, 0, 0]);
+    assert_eq!(
+        (&report["left_out"], &report["unknown"]),
+        (&json!({"instructions": 1, "tool": 1}), &json!({"hologram": 1}))
+    );
+    assert_eq!(pages(&wiki).0.len(), 3);
+    assert!(
+        pages(&wiki).holding("account secret").is_empty()
+            && pages(&wiki).holding("i sail").is_empty()
+    );
+    let site = wiki.build();
+    assert!(site.holding("tide").is_empty() && site.holding("png\r\n").is_empty());
+
+    let path = page_of(&report);
+    has(&wiki.read(&path), &["source_type: imported", r#"tags: ["sea"]"#]);
+    wiki.write(&path, wiki.read(&path).replace("access: private", "access: public"));
+    let site = wiki.build();
+    assert_eq!(site.holding("png\r\n").len(), 1);
+    has(site.main(&path["/pages/".len()..].replace(".md", ".html")), &["<img", "At noon."]);
+}
+
+#[test]
+fn a_grown_conversation_keeps_its_page_and_an_edit_is_safe() {
+    let wiki = home();
+    let (short, long) = (chat(&["Hi", "Hello"]), chat(&["Hi", "Hello", "More?", "Yes"]));
+    let first = page_of(&import(&wiki, &short, &[]));
+    wiki.write(
+        "moved.md",
+        wiki.read(&first).replace("access: private", "access: public\nowner: ann # mine"),
+    );
+    std::fs::remove_file(wiki.path(&first)).unwrap();
+    assert_eq!(counts(&import(&wiki, &short, &[])), [0, 0, 1, 0]);
+    assert_eq!(counts(&import(&wiki, &long, &["--on-duplicate", "skip"])), [0, 0, 1, 0]);
+    assert_eq!(counts(&import(&wiki, &long, &[])), [0, 1, 0, 0]);
+    assert_eq!(counts(&import(&wiki, &short, &[])), [0, 0, 1, 0]);
+    has(&wiki.read("moved.md"), &["access: public\nowner: ann # mine", "> More?"]);
+
+    wiki.write("moved.md", wiki.read("moved.md") + "> By hand.\n");
+    assert_eq!(counts(&import(&wiki, &long, &[])), [0, 0, 1, 0]);
+    has(&wiki.read("moved.md"), &["By hand."]);
+    assert_eq!(counts(&import(&wiki, &long, &["--on-duplicate", "replace"])), [0, 1, 0, 0]);
+    lacks(&wiki.read("moved.md"), &["By hand."]);
+}
+
+#[test]
+fn an_edited_page_is_still_known_when_its_conversation_grows() {
+    let wiki = home();
+    let path = page_of(&import(&wiki, chat(&["Hi", "Hello"]), &[]));
+    wiki.write(&path, wiki.read(&path).replace("> Hello", "> Hullo"));
+    let report = import(&wiki, chat(&["Hi", "Hello", "More?"]), &[]);
+    assert_eq!(counts(&report), [0, 0, 1, 0]);
+    has(&page_of(&report), &["edited by hand"]);
+}
+
+#[test]
+fn conversations_that_open_alike_stay_apart_and_an_import_resumes() {
+    let all = [chat(&["Hi", "One"]), chat(&["Hi", "Two"]), chat(&["Hi", "Three"])].concat();
+    let (whole, resumed) = (home(), home());
+    assert_eq!(counts(&import(&whole, &all, &["--dry-run"])), [3, 0, 0, 0]);
+    assert_eq!(pages(&whole).0.len(), 1);
+    assert_eq!(counts(&import(&whole, &all, &[])), [3, 0, 0, 0]);
+    assert_eq!(counts(&import(&resumed, &all, &["--limit", "1"])), [1, 0, 0, 0]);
+    assert_eq!(counts(&import(&resumed, &all, &["--match", "TWO"])), [1, 0, 2, 0]);
+    assert_eq!(counts(&import(&resumed, &all, &[])), [1, 0, 2, 0]);
+    assert_eq!(pages(&whole).0, pages(&resumed).0);
+}
+
+#[test]
+fn faults_are_named_and_the_rest_is_imported() {
+    let wiki = home();
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed
+        .write_all([chat(&["One"]), "{oops\n".into(), chat(&["Two"])].concat().as_bytes())
+        .unwrap();
+    wiki.write("/in/chats.jsonl.gz", packed.finish().unwrap());
+    wiki.write("/in/README.md", "> A quotation, and no prompt.");
+    wiki.write("/other.json", "{}");
+    let run = wiki.run(&["import", "in", "other.json", "gone.json"]);
+    assert_eq!(run.code, 1);
+    in_order(
+        &run.stdout,
+        &[
+            "Imported      2",
+            "Failed        3",
+            "chats.jsonl.gz, line 2",
+            "other.json: it holds no",
+            "gone.json",
+            "serve --private",
+        ],
+    );
+}
+
+#[test]
+fn into_posts_one_signed_topic_and_asks_before_publishing() {
+    let wiki = home();
+    let input =
+        chat(&["[BUG] Why?\n\n— *eve · 2026-01-01T10:00Z*\nFixes: #1", "## Because\n\n```\nopen"]);
+    let flags = ["--into", "index", "--author", "ann"];
+    wiki.run_with_input(&[&["import", "-"], &flags[..]].concat(), &input)
+        .failed(&["is published", "--public"]);
+    let flags = [&flags[..], &["--public"]].concat();
+    assert_eq!(counts(&import(&wiki, &input, &flags)), [1, 0, 0, 0]);
+    assert_eq!(counts(&import(&wiki, &input, &flags)), [0, 0, 1, 0]);
+    let topics = wiki.run(&["talk", "list", "--json"]).succeeded().json();
+    assert_eq!(topics.as_array().unwrap().len(), 1);
+    assert_eq!((&topics[0]["status"], &topics[0]["prefix"]), (&json!("open"), &Value::Null));
+    assert_eq!(wiki.run(&["talk", "stats", "--json"]).json()["posts_by_author"], json!({"ann": 1}));
+    has(wiki.build().main("index.talk.html"), &["Because", "Why?"]);
+}
+
+#[test]
+fn a_transcript_is_shown_searched_and_counted() {
+    let wiki = Wiki::new(&[
+        ("chat.md", include_str!("fixtures/transcript.md")),
+        ("/talkwiki.toml", "[names]\nuser = 'Skipper'\ngpt-5 = 'Mate'"),
+    ]);
+    for theme in ["default", "plain"] {
+        wiki.run(&["build", "--strict", "--theme", theme]).succeeded();
+        let site = wiki.dist();
+        let parts = [
+            "introduction",
+            r#"class="machinery""#,
+            "Skipper",
+            "100%% sure, please %% &lt;script",
+            "Mate",
+            "noon",
+            r#"<details class="branch">"#,
+            "I cannot say.",
+        ];
+        in_order(site.main("chat.html"), &parts);
+        assert!(site.holding("private aside").is_empty());
+        lacks(site.text("llms-full.txt"), &["noon"]);
+    }
+    has(
+        wiki.run(&["search", "almanac", "--json"]).json()[0]["url"].as_str().unwrap(),
+        &["/chat#message"],
+    );
+    assert_eq!(
+        wiki.run(&["talk", "stats", "--json", "--since", "2026-01-01"]).json()["turns_by_model"],
+        json!({"gpt-5": 1})
+    );
+}
+
+#[test]
+fn a_credential_is_reported_once_published_and_never_repeated() {
+    let wiki = home();
+    let key = format!("sk-{}", "a1".repeat(15));
+    let path = page_of(&import(&wiki, chat(&["Help", &format!("Use {key} or YOUR_API_KEY")]), &[]));
+    wiki.run(&["check", "--strict"]).succeeded();
+    wiki.write(&path, wiki.read(&path).replace("access: private", "access: public"));
+    let run = wiki.run(&["check"]).succeeded();
+    assert_eq!(run.codes("warning"), ["credential"]);
+    lacks(&(run.stdout + &run.stderr), &[&key]);
+}
+
+#[test]
+fn a_json_export_imports_to_the_same_files() {
+    let (wiki, other) = (home(), home());
+    import(&wiki, export_zip(), &["--all", "--tag", "sea"]);
+    import(&other, wiki.run(&["export", "--format", "jsonl"]).succeeded().stdout, &["--all"]);
+    assert_eq!(pages(&wiki).0, pages(&other).0);
+}
+
+#[test]
+fn export_selects_and_never_writes_where_it_would_be_published() {
+    let wiki = Wiki::example("handbook");
+    import(&wiki, [chat(&["One"]), chat(&["Two"])].concat(), &["--tag", "sea"]);
+    wiki.run(&["export", "--format", "cmf"]).failed(&["holds one conversation", "--out"]);
+    wiki.run(&["export", "--format", "cmf", "--tag", "sea", "--out", "out"]).succeeded();
+    assert_eq!(
+        Files::of(&wiki.path("/out")).0.into_values().collect::<Vec<_>>(),
+        [b"> One\n", b"> Two\n"]
+    );
+    wiki.run(&["export", "--format", "json", "--tag", "land"])
+        .failed(&["no transcript is selected"]);
+    wiki.run(&["export", "--format", "json", "--out", "pages/new/all.json"])
+        .failed(&["would be published"]);
+    let topics = wiki.run(&["talk", "list", "architecture", "--json"]).json();
+    let exported =
+        wiki.run(&["export", "--format", "openai-jsonl", "--talk", "architecture"]).succeeded();
+    assert_eq!(exported.stdout.lines().count(), topics.as_array().unwrap().len());
+}

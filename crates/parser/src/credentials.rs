@@ -1,0 +1,56 @@
+//! Keys and tokens that were pasted into a chat.
+
+use std::sync::LazyLock;
+
+use regex::bytes::Regex;
+
+use crate::{Code, Diagnostic, Source};
+
+const MAX_REPORTS: usize = 50;
+
+static LIKELY: LazyLock<Option<Regex>> = LazyLock::new(|| {
+    let shapes = [
+        r"\bsk-[A-Za-z0-9_-]{20,}",
+        r"\b[sr]k_live_[A-Za-z0-9]{16,}",
+        r"\b(gh[pousr]_|github_pat_|glpat-|npm_|hf_|pypi-)[A-Za-z0-9_-]{20,}",
+        r"\b(AKIA|ASIA)[A-Z0-9]{16}\b",
+        r"\bAIza[A-Za-z0-9_-]{30,}",
+        r"\bxox[abprs]-[A-Za-z0-9-]{10,}",
+        r"\beyJ[A-Za-z0-9_-]{10,}\.eyJ[A-Za-z0-9_-]{10,}\.[A-Za-z0-9_-]{10,}",
+        r"-----BEGIN [A-Z ]*PRIVATE KEY",
+        r"\b[a-z+]{2,16}://[A-Za-z0-9_.-]{1,64}:[A-Za-z0-9_.%+!-]{6,64}@",
+        r#"(?i:(secret|token|password|passwd|api_?key|access_key)["']? ?[:=] ?["']?|Bearer )[A-Za-z0-9_/+-]{16,}"#,
+    ];
+    Regex::new(&format!("(?-u){}", shapes.join("|"))).ok()
+});
+
+/// Real keys are random, and so hold digits. `YOUR_API_KEY_GOES_HERE` does not.
+fn is_placeholder(found: &[u8]) -> bool {
+    !found.starts_with(b"-----")
+        && !found.starts_with(b"A")
+        && !found.iter().any(u8::is_ascii_digit)
+}
+
+pub(crate) fn find(source: &Source) -> Vec<Diagnostic> {
+    let matches = LIKELY.iter().flat_map(|regex| regex.find_iter(source.text().as_bytes()));
+    let ranges: Vec<_> = matches
+        .filter(|found| !is_placeholder(found.as_bytes()))
+        .map(|found| found.range())
+        .collect();
+    if ranges.is_empty() {
+        return Vec::new();
+    }
+    // Diagnostics end up in logs, which may be public.
+    let mut masked = source.text().as_bytes().to_vec();
+    ranges.iter().for_each(|range| masked[range.start + 4..range.end].fill(b'*'));
+    let masked = Source::new(source.path(), &String::from_utf8_lossy(&masked));
+    let (message, hint) = (
+        "this looks like a credential, on a page that is published",
+        "revoke it, then remove it or set `access: private`",
+    );
+    ranges
+        .into_iter()
+        .take(MAX_REPORTS)
+        .map(|range| masked.diagnostic(Code::Credential, range, message, hint))
+        .collect()
+}

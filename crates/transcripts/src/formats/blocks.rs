@@ -1,0 +1,88 @@
+//! Anthropic's content blocks, which Claude.ai and Claude Code share.
+
+use serde_json::Value;
+use talkwiki_parser::transcript::Role;
+
+use crate::Message;
+use crate::json::{fenced, first_text, items, paragraphs, shown, text};
+use crate::tree::Tree;
+
+/// `content` as messages. All its speech is joined into one, which stands where it began.
+pub(super) fn messages(content: &Value, speaker: Role, tree: &mut Tree) -> Vec<Message> {
+    let mut messages = Vec::from_iter(content.as_str().map(|text| Message::new(speaker, text)));
+    for block in items(content) {
+        let (input, source) = (&block["input"], &block["source"]);
+        let message = match text(&block["type"]) {
+            "text" | "voice_note" => Message::new(speaker, text(&block["text"])),
+            "image" => {
+                let inline = || format!("data:;base64,{}", text(&source["data"]));
+                Message::new(
+                    speaker,
+                    &tree.image(&source["url"].as_str().map_or_else(inline, str::to_owned)),
+                )
+            }
+            "thinking" | "redacted_thinking" => {
+                Message::new(Role::Reasoning, text(&block["thinking"]))
+            }
+            // An artifact is part of the answer.
+            "tool_use" if block["name"] == "artifacts" && input["content"].is_string() => {
+                let kind = first_text(input, &["language", "type"]).unwrap_or_default();
+                Message::new(
+                    speaker,
+                    &artifact(text(&input["title"]), kind, text(&input["content"])),
+                )
+            }
+            "tool_use" | "server_tool_use" => {
+                Message::new(Role::Tool, &shown(input)).by(block["name"].as_str())
+            }
+            "tool_result" => {
+                Message::new(Role::Tool, &shown(&block["content"])).by(block["name"].as_str())
+            }
+            "injected_prompt_block" => Message::new(
+                Role::System,
+                first_text(block, &["text", "prompt"]).unwrap_or_default(),
+            ),
+            "token_budget" => continue,
+            unknown => {
+                tree.count_unknown(unknown);
+                continue;
+            }
+        };
+        join(&mut messages, message);
+    }
+    messages
+}
+
+/// Adds `message` to those of one node.
+pub(super) fn join(messages: &mut Vec<Message>, message: Message) {
+    let role = message.header.role;
+    match messages.iter_mut().find(|known| role.is_speech() && known.header.role == role) {
+        _ if message.text.is_empty() => {}
+        Some(known) => known.text.extend(["\n\n", &message.text]),
+        None => messages.push(message),
+    }
+}
+
+/// `kind` is a language, or a type such as `text/html`.
+pub(super) fn artifact(title: &str, kind: &str, content: &str) -> String {
+    let title = if title.is_empty() { String::new() } else { format!("**{}**", title.trim()) };
+    paragraphs([title, fenced(kind.rsplit(['/', '.']).next().unwrap_or_default(), content)])
+}
+
+/// Replaces each `<name attributes>inside</name>` in `text` with what `replace` makes of the two.
+pub(super) fn replace_elements(
+    text: &str,
+    name: &str,
+    mut replace: impl FnMut(&str, &str) -> String,
+) -> String {
+    let (open, close) = (format!("<{name}"), format!("</{name}>"));
+    let (mut replaced, mut rest) = (String::new(), text);
+    while let Some((before, after)) = rest.split_once(&open)
+        && let Some((element, after)) = after.split_once(&close)
+        && let Some((attributes, inside)) = element.split_once('>')
+    {
+        replaced.extend([before, &replace(attributes, inside)]);
+        rest = after;
+    }
+    replaced + rest
+}

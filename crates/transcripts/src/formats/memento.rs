@@ -1,0 +1,118 @@
+//! Memento's notes, in each of its four exports, both as its code writes them and as its guide shows.
+
+use serde_json::{Map, Value};
+
+use crate::Note;
+use crate::json::{self, first_text, has, items, text};
+use crate::model::{clean, hash, one_line, title_from};
+
+/// Memento prints a banner before the data, so it ends up in redirected output.
+pub(crate) fn banner_length(head: &[u8]) -> usize {
+    let mut length = 0;
+    for line in head.split_inclusive(|&byte| byte == b'\n') {
+        let words = String::from_utf8_lossy(line);
+        let is_data = words.trim_start().starts_with(['{', '#', '>'])
+            || words.starts_with("id,")
+            || words.trim() == "["
+            || words.contains("[{");
+        let is_banner = words.contains("Memento")
+            || words.contains("Export")
+            || length > 0 && !words.contains(char::is_alphanumeric);
+        if is_data || !(is_banner || words.trim().is_empty()) {
+            break;
+        }
+        length += line.len();
+    }
+    if head[..length].trim_ascii().is_empty() { 0 } else { length }
+}
+
+pub(crate) fn is_record(record: &Value) -> bool {
+    has(record, &["content", "contentHash"])
+        || has(record, &["content", "tags", "createdAt"])
+        || has(record, &["exportMetadata"])
+}
+
+pub(super) fn read(record: &Value) -> Option<Note> {
+    let details = record.get("metadata").unwrap_or(record);
+    let body = Some(clean(text(&record["content"]))).filter(|body| !body.is_empty())?;
+    let listed =
+        items(&details["tags"]).iter().map(text).chain(text(&details["tags"]).split([';', ',']));
+    Some(Note {
+        id: first_text(record, &["id"]).map_or_else(|| hash(&body), one_line),
+        title: first_text(details, &["summary"]).map_or_else(|| title_from(&body), one_line),
+        tags: listed
+            .map(|tag| one_line(tag.trim().trim_matches('`')))
+            .filter(|tag| !tag.is_empty())
+            .collect(),
+        time: ["timestamp", "createdAt", "created"]
+            .into_iter()
+            .find_map(|key| json::time(&details[key])),
+        text: body,
+    })
+}
+
+/// The CSV or Markdown export. `None` if `text` is neither.
+pub(crate) fn read_text(text: &str) -> Option<Vec<Note>> {
+    let records = if text.trim_start().starts_with("id,") { rows(text)? } else { entries(text) };
+    Some(records.iter().filter_map(read).collect::<Vec<_>>()).filter(|notes| !notes.is_empty())
+}
+
+fn rows(text: &str) -> Option<Vec<Value>> {
+    let mut reader =
+        csv::ReaderBuilder::new().flexible(true).from_reader(text.trim_start().as_bytes());
+    let columns = reader.headers().ok()?.clone();
+    ["content", "tags"]
+        .iter()
+        .all(|name| columns.iter().any(|column| column == *name))
+        .then_some(())?;
+    Some(reader.records().flatten().map(|row| columns.iter().zip(&row).collect()).collect())
+}
+
+/// Content is not escaped and may hold `##` and `---`, so only a heading with fields opens an entry.
+fn entries(text: &str) -> Vec<Value> {
+    let lines: Vec<_> = text.lines().collect();
+    let opens_entry = |&index: &usize| {
+        let next = lines[index + 1..].iter().find(|line| !line.trim().is_empty());
+        lines[index].starts_with("## ")
+            && next.is_some_and(|next| {
+                next.starts_with("| Field")
+                    || lines[index].starts_with("## Memory:") && field(next).is_some()
+            })
+    };
+    let starts: Vec<_> = (0..lines.len()).filter(opens_entry).collect();
+    let statistics = lines
+        .iter()
+        .rposition(|line| line.starts_with("## ") && line.contains("Statistics"))
+        .filter(|at| Some(at) > starts.last());
+    let ends = starts.iter().skip(1).copied().chain([statistics.unwrap_or(lines.len())]);
+    let entries = starts.iter().zip(ends).map(|(&start, end)| {
+        let rest = &lines[start + 1..end];
+        let blank = rest.iter().take_while(|line| line.trim().is_empty()).count();
+        let (fields, content) = rest[blank..]
+            .split_at(rest[blank..].iter().take_while(|line| field(line).is_some()).count());
+        let mut record: Map<_, _> = fields
+            .iter()
+            .filter_map(|line| field(line))
+            .map(|(key, value)| (key.to_lowercase(), value.into()))
+            .collect();
+        record.insert("summary".into(), lines[start][3..].trim_start_matches("Memory:").into());
+        record.insert(
+            "content".into(),
+            content.join("\n").trim_end().trim_end_matches("\n---").into(),
+        );
+        Value::from(record)
+    });
+    entries.collect()
+}
+
+/// `| Tags | a, b |` or `- **Tags**: a, b`.
+fn field(line: &str) -> Option<(&str, &str)> {
+    let (key, value) = match line.strip_prefix('|') {
+        Some(row) => row.trim_end().trim_end_matches('|').split_once('|')?,
+        None => line.trim_start_matches("- ").strip_prefix("**")?.split_once("**")?,
+    };
+    Some((
+        key.trim_matches([' ', '*', ':']),
+        value.trim_matches([' ', '`']).trim_start_matches(':').trim_matches([' ', '`']),
+    ))
+}

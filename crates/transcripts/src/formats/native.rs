@@ -1,0 +1,62 @@
+//! talkwiki's own JSON, which loses nothing.
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use serde_json::{Value, json};
+use talkwiki_parser::transcript::Header;
+
+use crate::json::{items, text};
+use crate::model::{clean, one_line};
+use crate::{Conversation, Image, Message};
+
+const SCHEMA: &str = "conversation/v1";
+
+pub(super) fn read(record: &Value) -> Result<Conversation, String> {
+    if record["talkwiki"] != SCHEMA {
+        return Err(format!(
+            "it is {}, and this talkwiki reads \"{SCHEMA}\"; a newer one may read it",
+            record["talkwiki"]
+        ));
+    }
+    let messages = items(&record["messages"]).iter().map(|message| {
+        let header = Header::from_json(message, None)
+            .ok_or("one of its messages lacks an `id` or a known `role`")?;
+        Ok(Message { header, text: clean(text(&message["text"])) })
+    });
+    let images = items(&record["images"]).iter().map(|image| Image {
+        name: text(&image["name"]).to_owned(),
+        asset_id: None,
+        bytes: BASE64_STANDARD.decode(text(&image["data"])).ok(),
+    });
+    Ok(Conversation {
+        id: Some(one_line(text(&record["id"])))
+            .filter(|id| !id.is_empty())
+            .ok_or("it has no `id`")?,
+        title: one_line(text(&record["title"])),
+        source: one_line(text(&record["source"])),
+        tags: items(&record["tags"]).iter().map(|tag| one_line(text(tag))).collect(),
+        messages: messages.collect::<Result<_, String>>()?,
+        images: images.collect(),
+        ..Conversation::default()
+    })
+}
+
+pub(crate) fn write(conversation: &Conversation) -> Value {
+    let messages = conversation.messages.iter().map(|message| {
+        let mut fields = message.header.to_json();
+        fields.insert("text".into(), message.text.as_str().into());
+        fields
+    });
+    let images = conversation.images.iter().filter_map(|image| {
+        Some(json!({"name": image.name, "data": BASE64_STANDARD.encode(image.bytes.as_ref()?)}))
+    });
+    json!({
+        "talkwiki": SCHEMA,
+        "id": conversation.id,
+        "title": conversation.title,
+        "source": conversation.source,
+        "tags": conversation.tags,
+        "messages": Vec::from_iter(messages),
+        "images": Vec::from_iter(images),
+    })
+}

@@ -1,0 +1,60 @@
+//! Reservoir: the messages of all conversations in one list, in no order.
+
+use std::collections::{BTreeMap, HashSet};
+
+use serde_json::Value;
+use talkwiki_parser::transcript::Role;
+
+use super::Log;
+use crate::json::{self, text};
+use crate::tree::Tree;
+use crate::{Conversation, Format, Message};
+
+/// For each partition and instance: each message's exact time, its request, and itself.
+#[derive(Default)]
+pub(super) struct Export(BTreeMap<String, Vec<(i64, String, Message)>>);
+
+impl Log for Export {
+    fn push(&mut self, record: &Value) {
+        let role = Role::named(text(&record["role"])).unwrap_or(Role::System);
+        let message =
+            Message::new(role, text(&record["content"])).at(json::time(&record["timestamp"]));
+        let messages = self
+            .0
+            .entry(format!("{}/{}", text(&record["partition"]), text(&record["instance"])))
+            .or_default();
+        messages.push((
+            record["timestamp"].as_i64().unwrap_or_default(),
+            text(&record["trace_id"]).to_owned(),
+            message,
+        ));
+    }
+
+    fn finish(self: Box<Self>) -> Vec<Conversation> {
+        let conversations = self.0.into_iter().map(|(name, mut messages)| {
+            messages.sort_by_key(|(time, _, message)| (*time, message.header.role));
+            let (mut tree, mut said) = (Tree::default(), HashSet::new());
+            for request in messages.chunk_by(|a, b| a.1 == b.1) {
+                // A client that sends its history again has it saved again. Only the last prompt
+                // and the last answer of a request are sure to be new.
+                let last_of =
+                    |role| request.iter().rposition(|(.., message)| message.header.role == role);
+                let new = [last_of(Role::User), last_of(Role::Assistant)];
+                for (index, (.., message)) in request.iter().enumerate() {
+                    if said.insert((message.header.role.name(), &message.text))
+                        || new.contains(&Some(index))
+                    {
+                        tree.push(message.clone());
+                    }
+                }
+            }
+            tree.finish(Format::Reservoir, Some(&format!("reservoir/{name}")), Some(&name), None)
+        });
+        conversations.collect()
+    }
+
+    /// Most of the file is embeddings, which are not kept.
+    fn limit(&self) -> usize {
+        usize::MAX
+    }
+}

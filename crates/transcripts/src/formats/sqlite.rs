@@ -1,0 +1,144 @@
+//! SQLite: chatGPT-browser's export and its working database in, and a file of the same shape out.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, OpenFlags, Row, params};
+use serde_json::{Value, json};
+use talkwiki_parser::transcript::Role;
+
+use super::chatgpt;
+use crate::json::{self, text};
+use crate::{Conversation, Format, Item};
+
+/// Marks a file as ours, whose `content` is plain text and not a JSON list of parts.
+const APPLICATION_ID: i32 = i32::from_be_bytes(*b"talk");
+
+/// Streams the conversations in the database at `path` to `found`.
+pub fn read(path: &Path, found: &mut dyn FnMut(Item) -> ControlFlow<()>) -> Result<(), String> {
+    read_all(path, found).map_err(|error| format!("it is not a database of conversations: {error}"))
+}
+
+fn read_all(path: &Path, found: &mut dyn FnMut(Item) -> ControlFlow<()>) -> rusqlite::Result<()> {
+    let database = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+    let is_ours = database
+        .pragma_query_value(None, "application_id", |row| row.get::<_, i32>(0))?
+        == APPLICATION_ID;
+    let has_parents = database.column_exists(None, "messages", "parent_id")?;
+    let has_models =
+        database.column_exists(None, "message_metadata", "model_slug").unwrap_or(false);
+    let model = if has_models {
+        ", (SELECT model_slug FROM message_metadata WHERE message_id = m.id) AS model"
+    } else {
+        ""
+    };
+    let order = if database.column_exists(None, "messages", "position")? {
+        "m.position"
+    } else {
+        "m.rowid"
+    };
+    // One pass, since `conversation_id` may have no index.
+    let mut statement = database.prepare(&format!(
+        "SELECT m.*, c.title {model} FROM messages m JOIN conversations c ON c.id = m.conversation_id ORDER BY c.rowid, {order}"
+    ))?;
+    let mut rows = statement.query_map([], |row| Ok(to_json(row)))?.peekable();
+    while let Some(first) = rows.next().transpose()? {
+        let id = first["conversation_id"].clone();
+        let mut group = vec![first];
+        while let Some(row) =
+            rows.next_if(|row| row.as_ref().is_ok_and(|row| row["conversation_id"] == id))
+        {
+            group.push(row?);
+        }
+        if found(conversation(&group, is_ours, has_parents)).is_break() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn to_json(row: &Row<'_>) -> Value {
+    let cell = |index| match row.get_ref(index) {
+        Ok(ValueRef::Text(bytes)) => String::from_utf8_lossy(bytes).into(),
+        Ok(ValueRef::Integer(number)) => number.to_string().into(),
+        Ok(ValueRef::Real(number)) => number.to_string().into(),
+        _ => Value::Null,
+    };
+    row.as_ref()
+        .column_names()
+        .into_iter()
+        .enumerate()
+        .map(|(index, name)| (name, cell(index)))
+        .collect()
+}
+
+/// The rows hold what is left of ChatGPT's messages, so they are read as those.
+fn conversation(rows: &[Value], is_ours: bool, has_parents: bool) -> Item {
+    let nodes = rows.iter().enumerate().map(|(index, row)| {
+        let parts = json::parse(text(&row["content"]).as_bytes()).ok().filter(|parts| parts.is_array() && !is_ours);
+        let message = json!({
+            "author": {"role": row["role"], "name": row["author"]},
+            "create_time": row["create_time"],
+            "content": {"content_type": "text", "parts": parts.unwrap_or_else(|| json!([row["content"]]))},
+            "metadata": {"model_slug": row["model"]},
+        });
+        let parent = if has_parents { &row["parent_id"] } else { index.checked_sub(1).map_or(&Value::Null, |above| &rows[above]["id"]) };
+        (text(&row["id"]), json!({"parent": parent, "message": message}))
+    });
+    match chatgpt::read(
+        &json!({"id": rows[0]["conversation_id"], "title": rows[0]["title"], "mapping": Value::from_iter(nodes)}),
+    ) {
+        Ok(conversation) => Item::Conversation(Conversation {
+            source: Format::Sqlite.name().into(),
+            ..conversation
+        }),
+        Err(cause) => Item::Fault { line: 1, cause },
+    }
+}
+
+/// A database that is being written, in memory.
+pub(crate) struct Database(Connection);
+
+impl Database {
+    pub(crate) fn new() -> rusqlite::Result<Self> {
+        let database = Connection::open_in_memory()?;
+        database.execute_batch(&format!(
+            "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = 1;
+             CREATE TABLE conversations (id TEXT NOT NULL, create_time TEXT, update_time TEXT, title TEXT);
+             CREATE TABLE messages (id TEXT NOT NULL, conversation_id TEXT NOT NULL, role TEXT NOT NULL, content TEXT NOT NULL,
+                 create_time TEXT, position INTEGER NOT NULL, author TEXT, model TEXT);
+             CREATE INDEX messages_in_order ON messages (conversation_id, position);"
+        ))?;
+        Ok(Self(database))
+    }
+
+    pub(crate) fn add(&self, conversation: &Conversation) -> rusqlite::Result<()> {
+        let (created, updated) =
+            conversation.span().map(|(first, last)| (first.to_string(), last.to_string())).unzip();
+        self.0.execute(
+            "INSERT INTO conversations VALUES (?, ?, ?, ?)",
+            params![conversation.id, created, updated, conversation.title],
+        )?;
+        let mut insert = self.0.prepare("INSERT INTO messages VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?;
+        for (message, position) in conversation.path().zip(1_i64..) {
+            let (header, time) =
+                (&message.header, message.header.time.map(|time| time.to_string()));
+            insert.execute(params![
+                header.id,
+                conversation.id,
+                Role::name(header.role),
+                message.text,
+                time,
+                position,
+                header.author,
+                header.model
+            ])?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn into_bytes(mut self) -> rusqlite::Result<Vec<u8>> {
+        Ok(self.0.serialize(rusqlite::MAIN_DB)?.to_vec())
+    }
+}

@@ -1,0 +1,21 @@
+//! Conversation formats, to and from one model: a tree of messages.
+//!
+//! [`read`] streams any supported export into [`Conversation`]s, [`page`] turns one into a wiki
+//! page and back, and [`Exporter`] writes them out again. Each format has one module.
+
+mod detect;
+mod export;
+mod formats;
+mod json;
+mod model;
+pub mod page;
+mod stream;
+mod tree;
+
+pub use detect::{Format, Item, read};
+pub use export::{ExportFormat, Exporter};
+pub use formats::sqlite::read as read_sqlite;
+pub use model::{Conversation, Image, Message, Note};
+
+/// The size of the largest conversation that is read, as it stands in an export.
+const MAX_CONVERSATION_BYTES: usize = 256 << 20;

@@ -1,0 +1,130 @@
+use talkwiki_parser::transcript::Role;
+use talkwiki_transcripts::{Item, read_sqlite};
+
+use crate::{first, gather, items, speech};
+
+fn fixture(name: &str) -> String {
+    std::fs::read_to_string(format!(
+        "{}/tests/transcripts/fixtures/{name}",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap()
+}
+
+const EXPECTED: [(&str, &str, &[&str]); 10] = [
+    ("claude.json", "claude", &["user: Which knot?", "assistant: A bowline."]),
+    (
+        "claude-code.jsonl",
+        "claude-code",
+        &["user: /fix pump", "assistant: Looking.", "assistant: Fixed."],
+    ),
+    ("codex.jsonl", "codex", &["user: Oil the winch", "assistant: Oiled."]),
+    ("gemini-cli.jsonl", "gemini-cli", &["user: Count the buoys", "assistant: Seven."]),
+    (
+        "gemini-takeout.json",
+        "gemini-takeout",
+        &["user: What is a cleat?", "assistant: A **fitting**."],
+    ),
+    ("sharegpt.json", "sharegpt", &["user: Wind?", "assistant: Force five."]),
+    ("openai-chat.jsonl", "openai-chat", &["user: Depth?", "user: In metres.", "assistant: Four."]),
+    ("openai-responses.json", "openai-responses", &["user: Heading?", "assistant: North."]),
+    ("talk.cmf", "cmf", &["user: Anchor?\nWhich one?", "assistant: The heavy one.\n> Trust it."]),
+    (
+        "reservoir.json",
+        "reservoir",
+        &["user: Sails?", "assistant: Yes.", "user: How many?", "assistant: Two."],
+    ),
+];
+
+#[test]
+fn each_format_is_told_by_its_shape_however_it_was_saved() {
+    for (name, source, said) in EXPECTED {
+        let text = fixture(name);
+        let windows = format!("\u{FEFF}{}", text.replace('\n', "\r\n"));
+        let utf16: Vec<_> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        for bytes in [text.as_bytes(), windows.as_bytes(), &utf16] {
+            let conversation = first(items(bytes));
+            assert_eq!(conversation.source, source, "{name}");
+            assert_eq!(speech(&conversation), said, "{name}");
+        }
+    }
+}
+
+#[test]
+fn chatgpt_keeps_branches_and_links_citations() {
+    let mut conversation = first(items(fixture("chatgpt.json")));
+    assert_eq!(conversation.keep_speech(), [Role::Instructions, Role::Tool]);
+    conversation.find_images(|_| None);
+    assert_eq!(
+        speech(&conversation),
+        [
+            "user: *(an image that is not in the export)*\n\nWhen is high tide?",
+            "assistant: At noon. ([Tides](https://example.org/tides)) Or so."
+        ]
+    );
+    let branch = &conversation.messages[2];
+    assert_eq!((&*branch.text, branch.header.is_branch), ("I cannot say.", true));
+    assert_eq!(
+        (branch.header.parent.as_deref(), branch.header.model.as_deref()),
+        (Some("u1"), Some("gpt-5"))
+    );
+    assert_eq!(conversation.unknown["hologram"], 1);
+}
+
+#[test]
+fn all_four_memento_exports_give_the_same_note() {
+    for ending in ["json", "jsonl", "csv", "md"] {
+        let found = items(fixture(&format!("memento.{ending}")));
+        let [Item::Note(note)] = found.as_slice() else { panic!("{ending}: {found:?}") };
+        assert_eq!((&*note.id, &*note.title), ("n-1", "Bilge"), "{ending}");
+        assert_eq!(note.tags, ["boat", "chores"], "{ending}");
+        assert_eq!(note.text, "Check the bilge.\n\n## Weekly\n\n---\n\nAlways.", "{ending}");
+    }
+}
+
+#[test]
+fn a_browser_database_is_read_in_order_of_position() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let schema = r#"CREATE TABLE conversations (id, create_time, update_time, title);
+        CREATE TABLE messages (id, conversation_id, role, content, create_time, update_time, position);
+        INSERT INTO conversations VALUES ('c', '', NULL, 'Flags');
+        INSERT INTO messages VALUES ('b', 'c', 'assistant', '["Blue."]', NULL, NULL, 2), ('a', 'c', 'user', '["Which?"]', '1767225600.5', '', 1);"#;
+    rusqlite::Connection::open(file.path()).unwrap().execute_batch(schema).unwrap();
+    let conversation = first(gather(|found| read_sqlite(file.path(), found).unwrap()));
+    assert_eq!(speech(&conversation), ["user: Which?", "assistant: Blue."]);
+    assert_eq!(conversation.span().unwrap().0.to_string()[..10], *"2026-01-01");
+}
+
+#[test]
+fn a_bad_line_is_named_and_stops_nothing() {
+    let good = fixture("openai-chat.jsonl");
+    let found = items(format!("{good}{{\"messages\": [{{\"role\": \"us\n{good}"));
+    assert!(
+        matches!(
+            found[..],
+            [Item::Conversation(_), Item::Fault { line: 2, .. }, Item::Conversation(_)]
+        ),
+        "{found:?}"
+    );
+}
+
+#[test]
+fn a_lone_surrogate_costs_one_character() {
+    let conversation = first(items(
+        r#"{"messages": [{"role": "user", "content": "a\ud83d b\udc00 \\ud83d \ud83d\ude00"}]}"#,
+    ));
+    assert_eq!(speech(&conversation), ["user: a\u{FFFD} b\u{FFFD} \\ud83d 😀"]);
+}
+
+#[test]
+fn a_long_chain_and_a_cycle_both_end() {
+    let node = |id: usize, parent: usize| {
+        format!(
+            r#""{id}": {{"parent": "{parent}", "message": {{"author": {{"role": "user"}}, "content": {{"content_type": "text", "parts": ["x"]}}}}}}"#
+        )
+    };
+    let nodes: Vec<_> = (0..10_000).map(|id| node(id, (id + 9_999) % 10_000)).collect();
+    let conversation =
+        first(items(format!(r#"{{"current_node": "9999", "mapping": {{{}}}}}"#, nodes.join(","))));
+    assert_eq!(conversation.messages.len(), 10_000);
+}
