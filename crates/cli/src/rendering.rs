@@ -12,6 +12,10 @@ use crate::failure::IoContext;
 use crate::wiki::Wiki;
 use crate::{hosting, terminal};
 
+/// Routes that are rendered before any is kept. The kernel's work of writing one file would push
+/// the renderer out of the processor's caches.
+const BATCH: usize = 24;
+
 /// Hands each route's output to `keep`, and returns what went wrong. After the first error that
 /// `keep` gives, such as a full disk, it is called no more.
 pub fn render_all(
@@ -22,27 +26,33 @@ pub fn render_all(
 ) -> Vec<Diagnostic> {
     let progress = terminal::progress("Rendering", routes.len());
     let has_failed = AtomicBool::new(false);
-    let render = |route: &Route, problems: &mut Vec<Diagnostic>| {
-        let output = site.render(route, problems)?;
+    let deliver = |route: &Route, output: Output<'_>| {
         let size = match &output {
             Output::Bytes(bytes) => bytes.len() as u64,
             Output::Copy(source) => {
                 fs::metadata(wiki.root.join(source)).cannot("read", source)?.len()
             }
         };
-        if !has_failed.load(Ordering::Relaxed) {
-            let kept = keep(route.path(), &output);
-            problems.extend(kept.err().filter(|_| !has_failed.swap(true, Ordering::Relaxed)));
+        let kept =
+            if has_failed.load(Ordering::Relaxed) { Ok(()) } else { keep(route.path(), &output) };
+        match kept {
+            Err(error) if !has_failed.swap(true, Ordering::Relaxed) => Err(error),
+            _ => Ok(size),
         }
-        Ok(size)
     };
-    let outcomes = routes.par_iter().map(|route| {
+    let batches = routes.par_chunks(BATCH).with_max_len(4).map(|batch| {
         let mut problems = Vec::new();
-        let size = render(route, &mut problems).map_err(|error| problems.push(error));
-        progress.inc(1);
-        ((route.path(), size.unwrap_or_default()), problems)
+        let outputs: Vec<_> = batch.iter().map(|route| site.render(route, &mut problems)).collect();
+        let sizes = batch.iter().zip(outputs).map(|(route, output)| {
+            let size = output.and_then(|output| deliver(route, output));
+            (route.path(), size.map_err(|error| problems.push(error)).unwrap_or_default())
+        });
+        let sizes: Vec<_> = sizes.collect();
+        progress.inc(batch.len() as u64);
+        (sizes, problems)
     });
-    let (sizes, problems): (Vec<_>, Vec<_>) = outcomes.unzip();
+    let (sizes, problems): (Vec<_>, Vec<_>) = batches.unzip();
+    let sizes = sizes.concat();
     progress.finish_and_clear();
 
     // One fault in a template fails every page, and the first of them is example enough.

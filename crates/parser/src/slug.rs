@@ -12,6 +12,9 @@ use unicode_normalization::char::is_combining_mark;
 /// assert_eq!(talkwiki_parser::slug("Guides/Why Node.js?"), "guides/why-node.js");
 /// ```
 pub fn slug(path: &str) -> String {
+    if path.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'-'..=b'9' | b'_')) {
+        return path.to_owned();
+    }
     let keep = |character: char| match character {
         '?' | '#' | '%' | '\\' | ':' | '*' | '"' | '<' | '>' | '|' => None,
         _ if character.is_whitespace() => Some('-'),

@@ -3,6 +3,7 @@
 //! A server indexes the whole wiki again after each edit, so what depends on one file alone is
 //! kept here and survives.
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use foldhash::HashSet;
@@ -57,6 +58,16 @@ pub(crate) enum Place {
 }
 
 impl Place {
+    fn in_file_order(self) -> [usize; 3] {
+        match self {
+            Self::Main => [0, 0, 0],
+            Self::Turn(turn) => [0, turn + 1, 0],
+            Self::Subject(topic) => [topic + 1, 0, 0],
+            Self::Post(topic, post) => [topic + 1, post + 1, 0],
+            Self::Trailer(topic, post, trailer) => [topic + 1, post + 1, trailer + 1],
+        }
+    }
+
     pub(crate) fn topic(self) -> Option<usize> {
         match self {
             Self::Main | Self::Turn(_) => None,
@@ -162,6 +173,22 @@ impl PageFile {
         self.links.get_or_init(|| self.find_links())
     }
 
+    /// The query for `link`, which stands at `place`. Indexing has usually made it already.
+    pub(crate) fn query(&self, place: Place, link: &Link) -> Cow<'_, Query> {
+        let position = |place: Place, link: &Link| (place.in_file_order(), link.range.start);
+        let (links, wanted) = (self.links(), position(place, link));
+        let found =
+            links.binary_search_by_key(&wanted, |known| position(known.place, self.link(known)));
+        match found
+            .ok()
+            .map(|index| &links[index])
+            .filter(|known| self.link(known).target == link.target)
+        {
+            Some(known) => Cow::Borrowed(&known.query),
+            None => Cow::Owned(Query::new(link, self.folder())),
+        }
+    }
+
     /// What is said on a transcript's canonical path, each with its anchor.
     pub(crate) fn speech(&self) -> impl Iterator<Item = (&str, &str)> {
         let turns = self
@@ -228,7 +255,9 @@ impl PageFile {
                 index,
             })
         };
-        places.into_iter().flat_map(links_at).collect()
+        let mut links = Vec::with_capacity(places.iter().map(|&place| links_at(place).len()).sum());
+        links.extend(places.into_iter().flat_map(links_at));
+        links
     }
 }
 

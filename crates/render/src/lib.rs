@@ -9,6 +9,7 @@
 mod authors;
 mod config;
 mod file;
+mod highlight;
 pub mod hosting;
 mod machine;
 mod markdown;

@@ -64,6 +64,11 @@ pub(crate) struct RouteTable {
 impl Site {
     /// Every route.
     pub fn routes(&self) -> Vec<Route> {
+        // The table takes one thread, so the search index is built beside it.
+        std::thread::scope(|scope| {
+            scope.spawn(|| self.search_index());
+            self.route_table();
+        });
         let files = self.search_index().files().iter().enumerate();
         let search =
             files.map(|(index, (path, _))| Route { path: path.clone(), kind: Kind::Search(index) });
@@ -114,7 +119,7 @@ impl Site {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Output<'_>, Diagnostic> {
         let text = match &route.kind {
-            Kind::Html(view) => self.render_view(view, warnings)?,
+            Kind::Html(view) => return Ok(Output::Bytes(self.render_view(view, warnings)?.into())),
             Kind::Machine(file) => machine::render(self, file),
             Kind::Redirect(alias) => {
                 hosting::redirect_page(self, &self.route_table().aliases[*alias])

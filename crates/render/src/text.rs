@@ -13,7 +13,7 @@ pub(crate) fn shorten(text: &str, length: usize) -> String {
     }
     let head = &text[..text.floor_char_boundary(length)];
     let end = head.rfind([' ', '\n']).filter(|&space| space > length / 2).unwrap_or(head.len());
-    head[..end].trim_end().replace('\n', " ") + "…"
+    [head[..end].trim_end(), "…"].concat().replace('\n', " ")
 }
 
 /// About `length` bytes of the line of `text` that holds `offset`, starting a little before it.
@@ -71,8 +71,8 @@ pub(crate) fn capitalize(text: &str) -> String {
 ///
 /// A name that loses characters gets a hash, so `C`, `C#` and `?!` each have a page.
 pub(crate) fn segment(name: &str) -> String {
-    let whole: String =
-        name.trim().to_lowercase().replace(char::is_whitespace, "-").nfc().collect();
+    let whole = name.trim().to_lowercase().replace(char::is_whitespace, "-");
+    let whole = if whole.is_ascii() { whole } else { whole.nfc().collect() };
     let kept = slug(name).replace(['/', '~'], "-");
     let kept = kept[..kept.floor_char_boundary(80)].trim_matches('.');
     // Hosts give these a meaning of their own.
@@ -86,11 +86,16 @@ pub(crate) fn segment(name: &str) -> String {
 
 /// `text` for use in HTML, between tags or in a quoted attribute.
 pub(crate) fn escape(text: &str) -> Cow<'_, str> {
-    if !text.contains(['<', '>', '&', '"', '\'']) {
+    if !has_byte(text, |byte| matches!(byte, b'<' | b'>' | b'&' | b'"' | b'\'')) {
         return text.into();
     }
     let mut escaped = String::with_capacity(text.len() + 16);
     // Writing to a `String` cannot fail.
     let _ = pulldown_cmark_escape::escape_html(&mut escaped, text);
     escaped.into()
+}
+
+/// Quicker than `any` when the answer is usually no: with no early exit, the loop is vectorised.
+pub(crate) fn has_byte(text: &str, is_wanted: impl Fn(u8) -> bool) -> bool {
+    text.bytes().fold(false, |found, byte| found | is_wanted(byte))
 }

@@ -7,6 +7,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_perc
 use serde::Deserialize;
 
 use crate::Config;
+use crate::text::has_byte;
 
 /// The slug of the home page.
 pub(crate) const HOME: &str = "index";
@@ -147,13 +148,18 @@ impl<'a> Urls<'a> {
 }
 
 pub(crate) fn with_fragment(mut link: String, fragment: &str) -> String {
-    link.push('#');
-    link.extend(utf8_percent_encode(fragment, FRAGMENT));
+    link.reserve(fragment.len() + 1);
+    link.extend(["#", &encode(fragment, FRAGMENT)]);
     link
 }
 
 pub(crate) fn encode_path(path: &str) -> Cow<'_, str> {
-    utf8_percent_encode(path, PATH).into()
+    encode(path, PATH)
+}
+
+fn encode<'a>(text: &'a str, set: &'static AsciiSet) -> Cow<'a, str> {
+    let is_unusual = |byte| !matches!(byte, b'a'..=b'z' | b'-'..=b'9');
+    if has_byte(text, is_unusual) { utf8_percent_encode(text, set).into() } else { text.into() }
 }
 
 pub(crate) fn encode_component(text: &str) -> Cow<'_, str> {
@@ -166,7 +172,7 @@ pub(crate) fn decode(text: &str) -> Cow<'_, str> {
 
 /// `relative` as seen from `folder`, without `.` and `..`. What lies above the root keeps `../`.
 pub(crate) fn join(folder: &str, relative: &str) -> String {
-    let mut segments: Vec<&str> = Vec::new();
+    let mut segments: Vec<&str> = Vec::with_capacity(8);
     for segment in folder.split('/').chain(relative.split(['/', '\\'])) {
         match segment {
             "" | "." => {}

@@ -24,7 +24,7 @@ pub fn run(wiki: &Wiki, arguments: Build) -> Result {
     let loaded = wiki.load(settings, arguments.site.private);
     let site = loaded.site();
 
-    let (mut problems, routes) = (site.diagnostics(), site.routes());
+    let (routes, mut problems) = (site.routes(), site.diagnostics());
     problems.extend(loaded.problems());
     problems.extend(rendering::render_all(wiki, &site, &routes, |path, rendered| {
         output.stage(path, rendered)

@@ -25,7 +25,7 @@ use topics::Topics;
 pub fn run(wiki: &Wiki, options: &Import) -> Result {
     let destination = match &options.into {
         Some(page) => Destination::Topics(Box::new(Topics::open(wiki, page, options)?)),
-        None => Destination::Pages(Pages::open(wiki, options)?),
+        None => Destination::Pages(Box::new(Pages::open(wiki, options)?)),
     };
     let mut importer = Importer {
         options,
@@ -40,7 +40,7 @@ pub fn run(wiki: &Wiki, options: &Import) -> Result {
 }
 
 enum Destination<'a> {
-    Pages(Pages<'a>),
+    Pages(Box<Pages<'a>>),
     Topics(Box<Topics<'a>>),
 }
 

@@ -104,7 +104,7 @@ fn parse<'a>(
     let is_markup = |html: &str, is_inline| {
         elements.is_some_and(|elements| elements.is_markup(html, is_inline))
     };
-    let mut events: Vec<Spanned<'a>> = Vec::with_capacity(text.len() / 32 + 8);
+    let mut events: Vec<Spanned<'a>> = Vec::with_capacity(text.len() / 24 + 16);
     let mut misread = Vec::new();
     let mut parser = parser(text).into_offset_iter();
     while let Some((event, range)) = parser.next() {

@@ -135,7 +135,7 @@ impl Outline {
 
 pub(super) fn scan(events: &[Spanned<'_>], markdown: &str, dialect: Dialect) -> Outline {
     let mut scanner = Scanner {
-        outline: Outline { text: String::with_capacity(markdown.len()), ..Outline::default() },
+        outline: Outline { text: String::with_capacity(markdown.len() + 1), ..Outline::default() },
         ids: UniqueIds::numbering_repeats_from(1),
         markdown,
         is_article: dialect == Dialect::Article,
@@ -150,6 +150,7 @@ pub(super) fn scan(events: &[Spanned<'_>], markdown: &str, dialect: Dialect) -> 
     let mut outline = scanner.outline;
     outline.text.truncate(outline.text.trim_end().len().max(outline.lead.end));
     outline.text.push('\n');
+    outline.links.shrink_to_fit();
     outline
 }
 

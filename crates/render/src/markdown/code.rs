@@ -4,7 +4,8 @@ use pulldown_cmark::{CodeBlockKind, Event, Tag};
 use talkwiki_parser::Code;
 use talkwiki_parser::markdown::Spanned;
 
-use super::{Passage, Renderer, end_of, highlight, plain_text, replace};
+use super::{Passage, Renderer, end_of, plain_text, replace};
+use crate::highlight;
 use crate::text::escape;
 
 pub(super) fn rewrite<'a>(

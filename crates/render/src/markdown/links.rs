@@ -4,7 +4,7 @@ use pulldown_cmark::{Event, Tag};
 use talkwiki_parser::markdown::{Link, Spanned};
 
 use super::{Passage, Renderer, end_of, markup, plain_text, replace};
-use crate::site::{Query, Reading, Target};
+use crate::site::{Reading, Target};
 use crate::text::escape;
 
 const IMAGES: [&str; 10] =
@@ -46,7 +46,7 @@ pub(super) fn destination(
         let href = href.replace("&#x27;", "'").replace("&amp;", "&");
         return if is_allowed { Destination::Outside(href) } else { Destination::Refused };
     }
-    let query = Query::new(link, passage.origin.file.folder());
+    let query = passage.origin.file.query(passage.place, link);
     match site.resolve(&query, passage.origin) {
         Some(resolved) => {
             let href = site.href(resolved.target, query.read(resolved.reading), passage.is_at_home);
@@ -96,7 +96,7 @@ pub(super) fn rewrite<'a>(
             // An image that became a link cannot stand inside another.
             _ if start < linked_until => (String::new(), ""),
             Destination::Inside { href, .. } => {
-                (format!(r#"<a href="{}"{title}>"#, escape(href)), "</a>")
+                ([r#"<a href=""#, &escape(href), "\"", &title, ">"].concat(), "</a>")
             }
             Destination::Outside(href) => {
                 let relation = if passage.is_untrusted() { r#" rel="nofollow ugc""# } else { "" };

@@ -9,7 +9,6 @@ mod callouts;
 mod code;
 mod embeds;
 mod footnotes;
-mod highlight;
 mod links;
 mod marks;
 mod math;
@@ -106,7 +105,7 @@ impl<'a> Renderer<'a> {
         links::rewrite(self, passage, &mut events);
         footnotes::rewrite(self, passage, &mut events);
 
-        let mut html = String::with_capacity(passage.prose.markdown().len() * 2);
+        let mut html = String::with_capacity(passage.prose.markdown().len() * 2 + 64);
         pulldown_cmark::html::push_html(&mut html, events.into_iter().map(|(event, _)| event));
         if has_raw_html && !self.site.config.trust_html { sanitize::clean(&html) } else { html }
     }

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 use rust_stemmers::{Algorithm, Stemmer};
 
+use super::dictionary::Dictionary;
 use super::{Document, shards, words};
 use crate::Site;
 use crate::file::Place;
@@ -135,7 +136,9 @@ fn length(site: &Site, document: Document) -> usize {
 /// The index of one run of documents.
 struct Part {
     stemmer: Option<Stemmer>,
-    stem_of_word: HashMap<Box<str>, u32>,
+    stem_of_word: Dictionary,
+    /// Each word once, with its stem.
+    words: Vec<(Box<str>, u32)>,
     stem_ids: HashMap<String, u32>,
     postings: Vec<Postings>,
     /// For each stem: its weighted count in the current document, and its share of the title.
@@ -147,7 +150,8 @@ impl Part {
     fn new(lang: &str) -> Self {
         Self {
             stemmer: algorithm(lang).map(Stemmer::create),
-            stem_of_word: HashMap::default(),
+            stem_of_word: Dictionary::default(),
+            words: Vec::new(),
             stem_ids: HashMap::default(),
             postings: Vec::new(),
             tallies: Vec::new(),
@@ -204,11 +208,11 @@ impl Part {
     }
 
     fn tally(&mut self, word: &str) -> &mut (f32, f32) {
-        let stem = self.stem_of_word.get(word).copied().unwrap_or_else(|| self.learn(word));
+        let stem = self.stem_of_word.get(word).unwrap_or_else(|| self.learn(word));
         let tally = &mut self.tallies[stem as usize];
-        if tally.0 == 0.0 {
-            self.tallied.push(stem);
-        }
+        // Whether a word is new to a document is a coin toss, and so a bad thing to branch on.
+        self.tallied.push(stem);
+        self.tallied.truncate(self.tallied.len() - usize::from(tally.0 != 0.0));
         tally
     }
 
@@ -219,7 +223,8 @@ impl Part {
             self.tallies.push((0.0, 0.0));
             self.postings.len() as u32 - 1
         });
-        self.stem_of_word.insert(word.into(), id);
+        self.stem_of_word.insert(word, id);
+        self.words.push((word.into(), id));
         id
     }
 }
@@ -236,7 +241,7 @@ fn merge(parts: Vec<Part>) -> (Vec<Word>, Vec<Postings>) {
         })
         .collect();
     let spellings = parts.iter().zip(&names).flat_map(|(part, names)| {
-        part.stem_of_word.iter().map(|(word, &stem)| (&**word, names[stem as usize]))
+        part.words.iter().map(|(word, stem)| (&**word, names[*stem as usize]))
     });
     let mut spellings: Vec<_> = spellings.collect();
     spellings.par_sort_unstable_by_key(|&(word, _)| word);

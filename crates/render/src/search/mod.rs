@@ -4,6 +4,7 @@
 //! writes the files that the browser fetches. Scores are whole numbers worked out here, so
 //! [`query`] and the theme's `search-engine.js`, which mirror each other, rank exactly alike.
 
+mod dictionary;
 mod index;
 mod query;
 mod shards;

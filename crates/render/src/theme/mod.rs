@@ -16,6 +16,8 @@ pub(crate) use assets::Asset;
 use strings::Strings;
 use templates::Sources;
 
+const USUAL_PAGE_BYTES: usize = 24 << 10;
+
 /// The files of a theme folder.
 #[derive(Debug, Clone, Default)]
 pub struct Layer {
@@ -109,10 +111,11 @@ impl Theme {
         template: &str,
         context: &impl serde::Serialize,
         page: impl FnOnce() -> String,
-    ) -> Result<String, Diagnostic> {
+    ) -> Result<Vec<u8>, Diagnostic> {
+        let mut html = Vec::with_capacity(USUAL_PAGE_BYTES);
         let rendered = tera::Context::from_serialize(context)
-            .and_then(|context| self.tera.render(template, &context));
-        rendered.map_err(|error| {
+            .and_then(|context| self.tera.render_to(template, &context, &mut html));
+        rendered.map(|()| html).map_err(|error| {
             let hint = format!(
                 "this came up while rendering {}; `talkwiki theme context` shows its variables",
                 page()

@@ -1,5 +1,6 @@
 //! `strings.toml`: the words of the interface.
 
+use foldhash::HashMap;
 use talkwiki_parser::{Code, Diagnostic, Time};
 use tera::{Kwargs, State, TeraResult, Value};
 
@@ -9,9 +10,10 @@ use crate::config::toml_diagnostic;
 pub(super) const FILE: &str = "strings.toml";
 
 pub(crate) struct Strings {
-    table: toml::Table,
-    /// The same, as templates get it.
-    pub value: Value,
+    texts: HashMap<String, String>,
+    months: Vec<String>,
+    /// All of them, for templates.
+    pub table: toml::Table,
 }
 
 impl Strings {
@@ -23,17 +25,25 @@ impl Strings {
                 .map_err(|error| toml_diagnostic(Code::Template, &source, &error))?;
             table.extend(own);
         }
-        Ok(Self { value: crate::view::toml_value(&table), table })
+        let text = |value: &toml::Value| value.as_str().map(str::to_owned);
+        let months = table.get("months").and_then(toml::Value::as_array).into_iter().flatten();
+        Ok(Self {
+            texts: table
+                .iter()
+                .filter_map(|(key, value)| Some((key.clone(), text(value)?)))
+                .collect(),
+            months: months.map_while(text).collect(),
+            table,
+        })
     }
 
     pub(super) fn text(&self, key: &str) -> &str {
-        self.table.get(key).and_then(toml::Value::as_str).unwrap_or_default()
+        self.texts.get(key).map_or("", String::as_str)
     }
 
     pub(crate) fn date(&self, time: Time) -> String {
         let (year, month, day) = time.date();
-        let name =
-            self.table.get("months").and_then(|months| months.get(month as usize - 1)?.as_str());
+        let name = self.months.get(month as usize - 1);
         let mut date = String::with_capacity(24);
         for part in self.text("date").split(['{', '}']) {
             match (part, name) {

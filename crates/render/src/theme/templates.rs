@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use talkwiki_parser::{Diagnostic, Source, nearest};
-use tera::{Kwargs, State, Tera, TeraResult};
+use tera::{Kwargs, State, Tera, TeraResult, Value};
 
 use super::{Asset, Layer, errors, strings};
 use crate::Config;
+use crate::text::escape;
 use crate::urls::Urls;
 
 /// Each template's text, by the name that Tera knows it under.
@@ -44,6 +45,7 @@ pub(super) fn compile(
     let mut tera = Tera::new();
     tera.autoescape_on(["html"]);
     tera.register_filter("fill", strings::fill);
+    tera.register_filter("menu", menu);
     let urls = Urls::of(config);
     let links: BTreeMap<_, _> =
         assets.iter().map(|asset| (asset.name.clone(), urls.file(&asset.path))).collect();
@@ -75,4 +77,31 @@ fn asset_link(links: &BTreeMap<String, String>, arguments: &Kwargs) -> TeraResul
         let guess = guess.map_or(String::new(), |name| format!("; did you mean `{name}`?"));
         tera::Error::message(format!("the theme has no file `assets/{name}`{guess}"))
     })
+}
+
+/// The filter `menu(current=page.url)`: links as list items. Every page has some thirty of them,
+/// and a loop in a template takes several times as long.
+fn menu(links: &[Value], arguments: Kwargs, _: &State<'_>) -> TeraResult<Value> {
+    let current: Option<&str> = arguments.get("current")?;
+    let mut html = String::with_capacity(links.len() * 96);
+    for link in links {
+        let field = |name| {
+            let mut fields = link.as_map().into_iter().flatten();
+            fields.find(|(key, _)| key.as_str() == Some(name))?.1.as_str()
+        };
+        let (url, title) = field("url").zip(field("title")).ok_or_else(|| {
+            tera::Error::message("`menu` needs a list of links, each with a `title` and a `url`")
+        })?;
+        let mark = if current == Some(url) { r#" aria-current="page""# } else { "" };
+        html.extend([
+            r#"<li><a href=""#,
+            &escape(url),
+            "\"",
+            mark,
+            ">",
+            &escape(title),
+            "</a></li>",
+        ]);
+    }
+    Ok(Value::safe_string(&html))
 }

@@ -22,23 +22,37 @@ const MAX_NEIGHBOURS: usize = 12;
 
 /// The parts of the context that are the same on many pages, converted once.
 pub(crate) struct Shared {
-    pub site: Value,
-    pub extra: Value,
+    /// Tera counts a reference at each use of a variable, so threads would fight over one copy.
+    globals: Vec<OnceLock<Globals>>,
     page_links: Vec<OnceLock<Value>>,
+}
+
+pub(super) struct Globals {
+    pub site: Value,
+    pub strings: Value,
+    pub extra: Value,
 }
 
 impl Shared {
     pub(super) fn new(site: &Site) -> Self {
         Self {
-            site: Value::from_serializable(&site_info(site)),
-            extra: toml_value(&site.config.extra),
+            globals: (0..rayon::current_num_threads()).map(|_| OnceLock::new()).collect(),
             page_links: vec![OnceLock::new(); site.pages.len()],
         }
+    }
+
+    pub(super) fn globals(&self, site: &Site) -> &Globals {
+        let thread = rayon::current_thread_index().unwrap_or_default();
+        self.globals[thread % self.globals.len()].get_or_init(|| Globals {
+            site: Value::from_serializable(&site_info(site)),
+            strings: toml_value(&site.theme.strings().table),
+            extra: toml_value(&site.config.extra),
+        })
     }
 }
 
 /// A TOML table for templates, with its dates as text.
-pub(crate) fn toml_value(table: &toml::Table) -> Value {
+fn toml_value(table: &toml::Table) -> Value {
     fn convert(value: &toml::Value) -> Value {
         match value {
             toml::Value::Table(table) => toml_value(table),

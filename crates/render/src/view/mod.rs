@@ -14,7 +14,7 @@ use crate::Site;
 use crate::markdown::Renderer;
 use crate::site::{Origin, PageId, Side};
 use crate::text::escape;
-pub(crate) use frame::{Shared, toml_value};
+pub(crate) use frame::Shared;
 pub(crate) use list::List;
 use model::{Context, PageInfo};
 
@@ -34,7 +34,7 @@ impl Site {
         &self,
         view: &View,
         warnings: &mut Vec<Diagnostic>,
-    ) -> Result<String, Diagnostic> {
+    ) -> Result<Vec<u8>, Diagnostic> {
         let (default_template, context) = self.view(view, warnings);
         let file = match *view {
             View::Page(page, side) => self.pages[page].file(side),
@@ -70,11 +70,11 @@ impl Site {
         view: &View,
         warnings: &mut Vec<Diagnostic>,
     ) -> (&'static str, Context<'a>) {
-        let shared = self.shared_view.get_or_init(|| Shared::new(self));
+        let globals = self.shared_view.get_or_init(|| Shared::new(self)).globals(self);
         let context = |page: PageInfo<'a>| Context {
-            site: &shared.site,
-            t: &self.theme.strings().value,
-            extra: &shared.extra,
+            site: &globals.site,
+            t: &globals.strings,
+            extra: &globals.extra,
             page,
             article: None,
             talk: None,
@@ -118,7 +118,7 @@ impl Site {
     }
 
     /// `/talk.html?page=` is part of the format, so it works whatever the theme does.
-    fn with_forwarder(&self, mut html: String) -> String {
+    fn with_forwarder(&self, mut html: Vec<u8>) -> Vec<u8> {
         let Some(script) = self.theme.asset("forward.js") else { return html };
         let urls = self.urls();
         let new_file = self
@@ -133,7 +133,8 @@ impl Site {
             urls.page_suffix(),
             escape(&new_file.unwrap_or_default()),
         );
-        html.insert_str(html.find("</head>").unwrap_or(html.len()), &tag);
+        let at = memchr::memmem::find(&html, b"</head>").unwrap_or(html.len());
+        html.splice(at..at, tag.into_bytes());
         html
     }
 }

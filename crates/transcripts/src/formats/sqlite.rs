@@ -65,12 +65,7 @@ fn to_json(row: &Row<'_>) -> Value {
         Ok(ValueRef::Real(number)) => number.to_string().into(),
         _ => Value::Null,
     };
-    row.as_ref()
-        .column_names()
-        .into_iter()
-        .enumerate()
-        .map(|(index, name)| (name, cell(index)))
-        .collect()
+    row.as_ref().column_names().enumerate().map(|(index, name)| (name, cell(index))).collect()
 }
 
 /// The rows hold what is left of ChatGPT's messages, so they are read as those.
