@@ -56,11 +56,15 @@ manual: _binary
     printf 'title = "talkwiki"\nchecks.shallow-clone = "off"\n' > target/manual-wiki/talkwiki.toml
     target/debug/talkwiki build --strict --root target/manual-wiki --out target/manual
 
-# Time talkwiki beside Hugo, and Zola if it is installed; takes build, serve, scale, example or search
+# Time talkwiki beside Hugo, and Zola if it is installed; `just bench --help` lists the parts
 bench *parts: _python _node
     cargo build --release --locked
     {{ python }} -m pip install --quiet --disable-pip-version-check --requirement bench/requirements.txt
     PATH="{{ tools }}/bin:$PATH" {{ python }} bench/run.py {{ parts }}
+
+# Fuzz one of the targets in fuzz/targets.rs; an input that fails is left in target/fuzz
+fuzz target seconds="180":
+    scripts/fuzz.sh {{ target }} {{ seconds }}
 
 _binary:
     cargo build --locked

@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+REPOSITORY = Path(__file__).resolve().parents[1]
+TALKWIKI = REPOSITORY / "target/release/talkwiki"
 PATIENCE_SECONDS = 120
 
 

@@ -17,10 +17,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from make_wiki import HUGO_FILES, write
-from measure import Build, Server, in_turn, serving
+from measure import REPOSITORY, TALKWIKI, Build, Server, in_turn, serving
+from strain import importing, limits, linear
 
-REPOSITORY = Path(__file__).resolve().parents[1]
-TALKWIKI = REPOSITORY / "target/release/talkwiki"
 ARTICLES = 5000
 EDITS = 15
 ZOLA_FILES = {
@@ -162,7 +161,7 @@ def search(scratch: Path, _rounds: int) -> None:
 
 
 PARTS: dict[str, Callable[[Path, int], None]] = {
-    part.__name__: part for part in [build, example, serve, scale, search]
+    part.__name__: part for part in [build, example, serve, scale, search, linear, limits, importing]
 }
 
 

@@ -11,7 +11,7 @@ install=(cargo install --quiet --debug --target-dir "$PWD/target/install")
 "${install[@]}" --locked --git "file://$PWD" --root "$scratch/from-git"
 scripts/try-binary.sh "$scratch/from-git/bin/talkwiki"
 
-cargo package --quiet --workspace --no-verify --allow-dirty --target-dir "$scratch"
+cargo package --quiet --workspace --exclude talkwiki-fuzz --no-verify --allow-dirty --target-dir "$scratch"
 mkdir "$scratch/crates"
 for package in "$scratch"/package/*.crate; do
   name=$(basename "$package" | sed 's/-[0-9].*//')

@@ -7,6 +7,7 @@ mod config;
 mod conversations;
 mod history;
 mod hosting;
+mod limits;
 mod links;
 mod lists;
 mod machines;

@@ -9,6 +9,7 @@ mod callouts;
 mod code;
 mod embeds;
 mod footnotes;
+mod html_depth;
 mod links;
 mod marks;
 mod math;

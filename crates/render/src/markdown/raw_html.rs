@@ -4,11 +4,12 @@
 
 use std::ops::Range;
 
-use pulldown_cmark::Event;
+use pulldown_cmark::{Event, TagEnd};
 use talkwiki_parser::Code;
 use talkwiki_parser::markdown::html::{Fragment, Tag, addresses};
 use talkwiki_parser::markdown::{Link, Spanned};
 
+use super::html_depth::{MAX_DEPTH, OpenElements};
 use super::links::{Destination, destination};
 use super::{Passage, Renderer, sanitize};
 use crate::text::escape;
@@ -19,14 +20,38 @@ pub(super) fn rewrite<'a>(
     passage: &Passage<'a>,
     events: &mut [Spanned<'a>],
 ) -> bool {
-    let mut found = false;
-    for (event, range) in events {
-        if let Event::Html(html) | Event::InlineHtml(html) = event {
-            found = true;
-            *html = fragment(renderer, passage, html, range).into();
+    if !events.iter().any(|(event, _)| matches!(event, Event::Html(_) | Event::InlineHtml(_))) {
+        return false;
+    }
+    let mut open = OpenElements::default();
+    let is_paragraph = |tag| {
+        matches!(tag, TagEnd::Paragraph | TagEnd::Heading(_) | TagEnd::Item | TagEnd::TableCell)
+    };
+    for index in 0..events.len() {
+        let (event, range) = &mut events[index];
+        match event {
+            Event::Html(html) | Event::InlineHtml(html) => {
+                *html = fragment(renderer, passage, html, range, &mut open).into();
+            }
+            Event::Start(tag) if is_paragraph(tag.to_end()) => open.start_paragraph(),
+            Event::End(tag) if is_paragraph(*tag) => open.end_paragraph(),
+            _ => {}
+        }
+        if open.is_too_deep() {
+            let message =
+                format!("this HTML is nested deeper than the limit of {MAX_DEPTH} levels");
+            renderer.warn(
+                passage,
+                Code::Limit,
+                range,
+                message,
+                "close the elements that are left open",
+            );
+            super::replace(events, escape(passage.prose.markdown()).into_owned());
+            return false;
         }
     }
-    found
+    true
 }
 
 fn fragment(
@@ -34,6 +59,7 @@ fn fragment(
     passage: &Passage<'_>,
     html: &str,
     range: &Range<usize>,
+    open: &mut OpenElements,
 ) -> String {
     let is_trusted = renderer.site.config.trust_html;
     let mut rewritten = String::with_capacity(html.len());
@@ -42,6 +68,13 @@ fn fragment(
         rewritten.push_str(html.get(from..tag.range.start).unwrap_or_default());
         from = tag.range.end;
         let written = &html[tag.range.clone()];
+        // Trusted HTML is not cleaned, and an unknown tag becomes text.
+        if !is_trusted
+            && !open.is_too_deep()
+            && (sanitize::allows(&tag.name) || sanitize::removes(&tag.name))
+        {
+            open.read(&tag, written.ends_with("/>"));
+        }
         if is_trusted || sanitize::allows(&tag.name) {
             rewritten.push_str(&with_resolved_addresses(renderer, passage, &tag, written));
         } else if sanitize::removes(&tag.name) {

@@ -71,3 +71,8 @@ pub(super) fn allows(tag: &str) -> bool {
 pub(super) fn removes(tag: &str) -> bool {
     ACTIVE.split_whitespace().any(|known| known == tag)
 }
+
+/// Whether `tag` is of MathML or SVG, where `/>` ends an element.
+pub(super) fn is_foreign(tag: &str) -> bool {
+    [MATHML, SVG].into_iter().flat_map(str::split_whitespace).any(|known| known == tag)
+}
