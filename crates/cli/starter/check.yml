@@ -22,6 +22,8 @@ jobs:
       - name: Install talkwiki from tools/
         run: |
           mkdir "$RUNNER_TEMP/base"
-          git archive "$BASE" tools | tar -x -C "$RUNNER_TEMP/base"
+          from=$BASE
+          git cat-file -e "$BASE:./tools" || from=HEAD  # the pull request that adds the wheel
+          git archive "$from" tools | tar -x -C "$RUNNER_TEMP/base"
           pipx install "$RUNNER_TEMP"/base/tools/talkwiki-*.whl
       - run: talkwiki check --base "$BASE" --format github

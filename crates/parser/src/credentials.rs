@@ -1,5 +1,6 @@
 //! Keys and tokens that were pasted into a chat.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use regex::bytes::Regex;
@@ -31,12 +32,18 @@ fn is_placeholder(found: &[u8]) -> bool {
         && !found.iter().any(u8::is_ascii_digit)
 }
 
+fn ranges(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let matches = LIKELY.iter().flat_map(|regex| regex.find_iter(text.as_bytes()));
+    matches.filter(|found| !is_placeholder(found.as_bytes())).map(|found| found.range())
+}
+
+/// Whether any part of `text` looks like a key or a password.
+pub fn holds_credential(text: &str) -> bool {
+    ranges(text).next().is_some()
+}
+
 pub(crate) fn find(source: &Source) -> Vec<Diagnostic> {
-    let matches = LIKELY.iter().flat_map(|regex| regex.find_iter(source.text().as_bytes()));
-    let ranges: Vec<_> = matches
-        .filter(|found| !is_placeholder(found.as_bytes()))
-        .map(|found| found.range())
-        .collect();
+    let ranges: Vec<_> = ranges(source.text()).collect();
     if ranges.is_empty() {
         return Vec::new();
     }

@@ -80,6 +80,8 @@ codes! {
     OrphanTalk "orphan-talk" Warning,
     TalkFor "talk-for" Warning,
     UnsignedPost "unsigned-post" Warning,
+    StraySignature "stray-signature" Warning,
+    MisspeltHeading "misspelt-heading" Warning,
     BadTime "bad-time" Warning,
     StatusLine "status-line" Warning,
     StatusInReply "status-in-reply" Warning,
@@ -98,6 +100,7 @@ codes! {
     Transcript "transcript" Warning,
     Credential "credential" Warning,
     ShallowClone "shallow-clone" Warning,
+    HostRule "host-rule" Warning,
     HostLimit "host-limit" Warning,
     NoBaseUrl "no-base-url" Note,
 }

@@ -118,8 +118,10 @@ impl Document {
         let turns = OnceLock::new();
         if front_matter.held_back.is_none() {
             turns.get_or_init(|| transcript::parse(&source, turns_start, &mut diagnostics));
-            if front_matter.is_transcript || front_matter.source_type.as_deref() == Some("imported")
-            {
+            let is_imported = front_matter.is_transcript
+                || front_matter.source_type.as_deref() == Some("imported")
+                || is_talk && source.text().contains(transcript::POST_OPENING);
+            if is_imported {
                 diagnostics.extend(crate::credentials::find(&source));
             }
         }

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use serde_json::{Map, Value};
 
+pub use crate::credentials::holds_credential;
 use crate::markdown::{Dialect, Prose};
 use crate::slug::UniqueIds;
 use crate::source::lines_from;
@@ -17,6 +18,9 @@ use crate::{Code, Diagnostic, Source, Time};
 pub const SCHEMA: &str = "transcript/v1";
 /// The folder, beside a transcript, that holds its images.
 pub const IMAGE_FOLDER: &str = "conversation-files";
+
+/// How a conversation starts that was imported as a post.
+pub const POST_OPENING: &str = "Imported from ";
 
 const OPENING: &str = "<!-- message ";
 
@@ -144,15 +148,19 @@ impl Header {
         let branch = if self.is_branch { " (another branch)" } else { "" };
         // Writing to a `String` cannot fail.
         let _ = write!(page, "\n{OPENING}{json} -->\n## {heading}{branch}\n\n");
-        page.extend(
-            text.split('\n')
-                .flat_map(|line| [if line.is_empty() { ">" } else { "> " }, line, "\n"]),
-        );
+        page.push_str(&quoted(text));
     }
 }
 
+/// `text` as a blockquote, with a line end after it.
+pub fn quoted(text: &str) -> String {
+    text.split('\n')
+        .flat_map(|line| [if line.is_empty() { ">" } else { "> " }, line, "\n"])
+        .collect()
+}
+
 /// Where the first message starts, at or after `from`.
-pub(crate) fn start(text: &str, from: usize) -> usize {
+pub fn start(text: &str, from: usize) -> usize {
     lines_from(text, from)
         .find(|(_, line)| line.starts_with(OPENING))
         .map_or(text.len(), |(start, _)| start)

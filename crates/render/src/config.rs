@@ -178,15 +178,16 @@ impl Config {
         Some(diagnostic)
     }
 
-    /// These settings, with the levels, waivers and authors of `base`.
-    #[must_use]
-    pub fn with_rules_of(&self, base: &Self) -> Self {
-        Self {
-            checks: base.checks.clone(),
-            authors: base.authors.clone(),
-            waivers: base.waivers.clone(),
-            ..self.clone()
-        }
+    /// These settings, with the levels, waivers and authors of the config in `base`. If those cannot
+    /// be read, they are the defaults, and the diagnostic says why.
+    pub fn with_rules_of(&self, base: &Source) -> (Self, Option<Diagnostic>) {
+        let read = toml::from_str(base.text()).and_then(|mut table: toml::Table| {
+            table.retain(|key, _| matches!(key, "checks" | "authors" | "waivers"));
+            Self::deserialize(table)
+        });
+        let fault = read.as_ref().err().map(|error| toml_diagnostic(Code::Config, base, error));
+        let Self { checks, authors, waivers, .. } = read.unwrap_or_default();
+        (Self { checks, authors, waivers, ..self.clone() }, fault)
     }
 
     /// Whether the person whom git knows by `name` and `email` may sign as `signature`.

@@ -46,6 +46,11 @@ pub enum Item {
     Conversation(Conversation),
     /// A note.
     Note(Note),
+    /// Bytes that are not UTF-8 were read as Windows-1252, which may be wrong. A file says this once.
+    Guess {
+        /// Where their record starts, counted from 1.
+        line: usize,
+    },
     /// A record that could not be read. The rest is not affected.
     Fault {
         /// Where it starts, counted from 1.
@@ -79,7 +84,7 @@ pub fn read(
         });
     }
     if format.is_none_or(|format| format == Format::Memento)
-        && (start.starts_with('#') || start.starts_with("id,"))
+        && (start.starts_with('#') || formats::memento::is_table(&start))
     {
         return read_text(input, found, |text| {
             Some(formats::memento::read_text(text)?.into_iter().map(Item::Note).collect())
@@ -98,7 +103,15 @@ fn read_text(
     input.take(MAX_CONVERSATION_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     let items = match bytes.len() > MAX_CONVERSATION_BYTES {
         true => Some(vec![Item::Fault { line: 1, cause: TOO_LARGE.into() }]),
-        false => convert(talkwiki_parser::Source::decode("", &bytes, &mut Vec::new()).text()),
+        false => {
+            let mut guesses = Vec::new();
+            let items = convert(talkwiki_parser::Source::decode("", &bytes, &mut guesses).text());
+            let guess = guesses
+                .first()
+                .and_then(|guess| guess.location.as_ref())
+                .map(|place| Item::Guess { line: place.line });
+            items.map(|items| items.into_iter().chain(guess).collect())
+        }
     };
     Ok(items.map(|items| items.into_iter().try_for_each(found)).is_some())
 }
@@ -137,6 +150,21 @@ fn shape(record: &Value) -> Option<Format> {
     })
 }
 
+/// Whether a record that cannot be parsed names what only conversations have.
+fn is_damaged_export(record: &[u8]) -> bool {
+    let head = String::from_utf8_lossy(&record[..record.len().min(1 << 16)]);
+    let keys = [
+        "mapping",
+        "create_time",
+        "chat_messages",
+        "messages",
+        "conversations",
+        "role",
+        "sessionId",
+    ];
+    head.starts_with(['{', '[']) && keys.iter().any(|key| head.contains(&format!("\"{key}\":")))
+}
+
 struct Router<'a> {
     format: Option<Format>,
     found: &'a mut dyn FnMut(Item) -> ControlFlow<()>,
@@ -150,23 +178,25 @@ struct Router<'a> {
 
 impl Router<'_> {
     fn run(mut self, input: impl BufRead) -> io::Result<bool> {
-        let mut records = Records::new(input);
+        let (mut records, mut first_guess) = (Records::new(input), None);
         while let Some((piece, line)) = records.next()? {
             let flow = match piece {
                 Piece::Record(bytes) => {
                     self.log_bytes += if self.log.is_some() { bytes.len() } else { 0 };
+                    first_guess =
+                        first_guess.or_else(|| str::from_utf8(&bytes).is_err().then_some(line));
                     match json::parse(&bytes) {
                         Ok(record) => {
                             drop(bytes);
                             self.record(record, line)
                         }
-                        Err(error) => self.fault(
-                            line,
-                            Some(format!(
-                                "it is not valid JSON: {}",
-                                error.to_string().split(" at line ").next().unwrap_or_default()
-                            )),
-                        ),
+                        Err(error) => {
+                            self.is_export |=
+                                self.format != Some(Format::Memento) && is_damaged_export(&bytes);
+                            let error = error.to_string();
+                            let cause = error.split(" at line ").next().unwrap_or_default();
+                            self.fault(line, Some(format!("it is not valid JSON: {cause}")))
+                        }
                     }
                 }
                 Piece::TooLarge => {
@@ -183,6 +213,9 @@ impl Router<'_> {
             }
         }
         let _ = self.finish_log(1);
+        if let Some(line) = first_guess.filter(|_| self.is_export) {
+            let _ = (self.found)(Item::Guess { line });
+        }
         Ok(self.is_export)
     }
 

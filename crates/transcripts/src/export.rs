@@ -155,7 +155,7 @@ fn markdown(message: &Message) -> String {
     ];
     let heading =
         crate::model::one_line(&facts.into_iter().flatten().collect::<Vec<_>>().join(" · "));
-    format!("\n## {heading}\n\n{}", crate::page::quoted(&message.text))
+    format!("\n## {heading}\n\n{}", talkwiki_parser::transcript::quoted(&message.text))
 }
 
 fn row(conversation: &Conversation, message: &Message, position: usize) -> [String; 8] {

@@ -1,12 +1,15 @@
 //! Forgiving readers for exports, in which any field may be absent, null or of another type.
 
 use serde_json::Value;
-use talkwiki_parser::Time;
+use talkwiki_parser::{Source, Time};
 
-/// Parses one value. Half an emoji or a stray byte becomes U+FFFD, where serde would refuse.
+/// Parses one value. Where serde would refuse, half an emoji becomes U+FFFD, and bytes that are not
+/// UTF-8 are read as a page's would be.
 pub(crate) fn parse(bytes: &[u8]) -> serde_json::Result<Value> {
     serde_json::from_slice(bytes).or_else(|_| {
-        serde_json::from_str(&without_lone_surrogates(&String::from_utf8_lossy(bytes)))
+        serde_json::from_str(&without_lone_surrogates(
+            Source::decode("", bytes, &mut Vec::new()).text(),
+        ))
     })
 }
 
@@ -116,4 +119,9 @@ pub(crate) fn from_html(html: &str) -> String {
         htmd::HtmlToMarkdown::builder().skip_tags(vec!["button", "script", "style", "svg"]).build();
     let converted = (depths.max() < Some(MAX_OPEN_TAGS)).then(|| converter.convert(html).ok());
     converted.flatten().unwrap_or_else(|| fenced("html", html))
+}
+
+/// A role or kind, as hand-made datasets vary it.
+pub(crate) fn keyword(value: &Value) -> String {
+    text(value).trim().to_lowercase()
 }

@@ -6,6 +6,8 @@ use talkwiki_parser::Time;
 use talkwiki_parser::talk::Topic;
 use talkwiki_parser::transcript::{Header, IMAGE_FOLDER, Role};
 
+const MISSING_IMAGE: &str = "*(an image that is not in the export)*";
+
 /// A conversation with all its branches.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Conversation {
@@ -160,10 +162,14 @@ impl Conversation {
         let mut only_earlier: HashMap<&str, &str> =
             earlier.messages.iter().map(|old| (&*old.header.id, &*old.text)).collect();
         let mut has_grown = false;
-        for message in &self.messages {
-            has_grown |= only_earlier
-                .remove(&*message.header.id)
-                .is_none_or(|old| !old.starts_with(&message.text));
+        let missing = |text: &str| text.matches(MISSING_IMAGE).count();
+        for message in &mut self.messages {
+            let old = only_earlier.remove(&*message.header.id);
+            // A later export often lacks files that an earlier one had.
+            if let Some(old) = old.filter(|old| missing(old) < missing(&message.text)) {
+                old.clone_into(&mut message.text);
+            }
+            has_grown |= old.is_none_or(|old| !old.starts_with(&message.text));
         }
         let kept = earlier.messages.iter().filter(|old| only_earlier.contains_key(&*old.header.id));
         self.messages.extend(kept.map(|old| Message {
@@ -202,7 +208,7 @@ impl Conversation {
                 if let Some(mut image) = images.remove(name) {
                     let bytes = image.bytes.take().or_else(|| load(&image.asset_id.take()?));
                     let link = match bytes.as_deref().and_then(extension) {
-                        None => "*(an image that is not in the export)*".to_owned(),
+                        None => MISSING_IMAGE.to_owned(),
                         Some(extension) => {
                             // Named by its contents, a file can replace no other.
                             let name = format!(

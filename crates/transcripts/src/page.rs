@@ -1,7 +1,7 @@
 //! Conversations and notes as wiki pages. `docs/conversations.md` describes the format.
 
 use serde_json::Value;
-use talkwiki_parser::transcript::{self, Role};
+use talkwiki_parser::transcript::{self, Role, quoted};
 use talkwiki_parser::{Document, Time};
 
 use crate::model::{hash, one_line};
@@ -82,10 +82,11 @@ impl Draft {
         )
     }
 
-    /// This page's text under the front matter of `old`, in which only the hash and the date change.
+    /// This page's text under the front matter and introduction of `old`, in which only the hash
+    /// and the date change.
     pub fn text_replacing(&self, old: &Existing) -> String {
         let (text, fields) = (old.document.source.text(), &old.document.front_matter);
-        let mut head = text[..old.body_start].to_owned();
+        let mut head = old.head.clone();
         let changes = [
             (HASH, Some(hash(self.body.trim()))),
             ("last_updated", self.updated.map(|time| time.to_string())),
@@ -104,6 +105,11 @@ impl Draft {
         head + &self.body
     }
 
+    /// Whether this text is only the start of what `old` holds, as in an export that cuts it short.
+    pub fn is_cut_from(&self, old: &Existing) -> bool {
+        old.body.starts_with(self.body.trim().trim_end_matches(['.', '…']))
+    }
+
     /// Whether `old` was imported with exactly this text, whatever has been done to it since.
     pub fn is_as_imported(&self, old: &Existing) -> bool {
         field(&old.document, HASH) == Some(&hash(self.body.trim()))
@@ -115,8 +121,10 @@ impl Draft {
 pub struct Existing {
     /// The parsed page.
     pub document: Document,
-    body_start: usize,
-    is_edited: bool,
+    /// What is the user's: the front matter, and any text above a transcript's messages.
+    head: String,
+    /// What was imported.
+    body: String,
 }
 
 impl Existing {
@@ -125,10 +133,12 @@ impl Existing {
         let document = Document::parse(path, bytes);
         // The document's own text lacks its comments, and adding one is an edit too.
         let whole = talkwiki_parser::Source::decode(path, bytes, &mut Vec::new());
-        let body_start = document.article().map_or(0, |prose| prose.file_range(0..0).start);
-        let is_edited = field(&document, HASH)
-            != Some(&hash(whole.text().get(body_start..).unwrap_or_default().trim()));
-        Self { document, body_start, is_edited }
+        let mut body_start = document.article().map_or(0, |prose| prose.file_range(0..0).start);
+        if document.front_matter.is_transcript {
+            body_start = transcript::start(whole.text(), body_start);
+        }
+        let (head, body) = whole.text().split_at_checked(body_start).unwrap_or_default();
+        Self { document, head: format!("{}\n", head.trim_end()), body: body.trim().to_owned() }
     }
 
     /// What the conversation on it can be known by.
@@ -142,7 +152,7 @@ impl Existing {
 
     /// Whether its text has been changed by hand.
     pub fn is_edited(&self) -> bool {
-        self.is_edited
+        field(&self.document, HASH) != Some(&hash(&self.body))
     }
 }
 
@@ -233,7 +243,7 @@ pub fn post_opening(conversation: &Conversation) -> String {
         .filter(|_| conversation.is_id_guessed)
         .map(|message| message.text.as_str());
     let id = hash(texts.chain([conversation.id.as_str()]).collect::<String>());
-    format!("Imported from {}, conversation `{}`.", conversation.source, &id[..12])
+    format!("{}{}, conversation `{}`.", transcript::POST_OPENING, conversation.source, &id[..12])
 }
 
 /// Each message as it stands on a page.
@@ -244,12 +254,6 @@ fn sections(conversation: &Conversation) -> impl Iterator<Item = String> {
         header.write(text, previous.replace(header.id.as_str()), &mut section);
         section
     })
-}
-
-pub(crate) fn quoted(text: &str) -> String {
-    text.split('\n')
-        .flat_map(|line| [if line.is_empty() { ">" } else { "> " }, line, "\n"])
-        .collect()
 }
 
 fn field<'a>(document: &'a Document, key: &str) -> Option<&'a str> {
@@ -263,7 +267,9 @@ fn yaml(text: &str) -> String {
 
 /// Only letters, digits and hyphens of the title reach the file's name.
 fn path(folder: &str, created: Option<Time>, title: &str, id: &str) -> String {
-    let title = title.to_lowercase();
+    // A name outlives the text, from which a key can be removed.
+    let title =
+        if transcript::holds_credential(title) { String::new() } else { title.to_lowercase() };
     let words = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     let name = created
         .map(|time| time.to_string()[..10].to_owned())

@@ -45,10 +45,14 @@ pub fn run(wiki: Result<Wiki>, arguments: &Check) -> Result {
 
 /// All that is wrong, and the number of pages.
 fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<(Vec<Diagnostic>, usize)> {
-    let base = arguments.base.as_deref().map(|revision| Base::find(wiki, revision)).transpose()?;
     let mut settings = Settings::read(wiki, &SiteOptions::default(), None)?;
+    let base = arguments
+        .base
+        .as_deref()
+        .map(|revision| Base::find(wiki, revision, &settings.config))
+        .transpose()?;
     if let Some(base) = &base {
-        settings.config = settings.config.with_rules_of(&base.config).into();
+        settings.config = base.config.clone().into();
     }
     let loaded = wiki.load(settings, false);
     let site = loaded.site();

@@ -157,8 +157,13 @@ fn write(
     let mut exporter = Exporter::new(format, BufWriter::new(out))?;
     for Selected { mut conversation, file, .. } in all {
         if matches!(format, ExportFormat::Json | ExportFormat::Jsonl) {
-            let folder = wiki.root.join(file.path()).with_file_name(IMAGE_FOLDER);
-            conversation.attach_images(|name| fs::read(folder.join(name)).ok());
+            // A page may have been moved without its images.
+            let pages =
+                [file.path(), "pages/conversations/any.md"].map(|path| wiki.root.join(path));
+            let folders = pages.map(|page| page.with_file_name(IMAGE_FOLDER));
+            conversation.attach_images(|name| {
+                folders.iter().find_map(|folder| fs::read(folder.join(name)).ok())
+            });
         }
         exporter.add(&conversation)?;
     }

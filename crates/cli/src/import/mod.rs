@@ -35,6 +35,9 @@ pub fn run(wiki: &Wiki, options: &Import) -> Result {
         report: Report::default(),
     };
     sources::read_all(&mut importer);
+    if let Destination::Pages(pages) = importer.destination {
+        pages.warnings.into_iter().for_each(|warning| importer.report.warn(warning));
+    }
     importer.report.show(options)?;
     if importer.report.has_failures() { Err(Failure::Reported) } else { Ok(()) }
 }
@@ -66,6 +69,12 @@ impl Importer<'_> {
             return ControlFlow::Break(());
         }
         let (title, outcome) = match item {
+            Item::Guess { line } => {
+                self.report.warn(format!(
+                    "{source}, line {line}: this is not UTF-8, and was read as Windows-1252. If letters look wrong, save it as UTF-8 and import it with `--on-duplicate replace`."
+                ));
+                return ControlFlow::Continue(());
+            }
             Item::Fault { line, cause } => (format!("line {line}"), Outcome::Failed(cause)),
             Item::Conversation(conversation) => {
                 (conversation.title.clone(), self.conversation(conversation, assets))

@@ -24,6 +24,7 @@ pub struct Pages<'a> {
     claimed: HashSet<String>,
     /// For each guessed id, how many of its first variants are taken.
     first_free: HashMap<String, usize>,
+    pub warnings: Vec<String>,
     _lock: File,
 }
 
@@ -35,8 +36,8 @@ impl<'a> Pages<'a> {
             Some((page::import_id(&Document::parse(&path, &bytes))?.to_owned(), path))
         };
         let paths = wiki.article_paths().into_par_iter().filter_map(id_of).collect();
-        let (likenesses, claimed, first_free) = Default::default();
-        Ok(Self { wiki, options, paths, likenesses, claimed, first_free, _lock: lock })
+        let (likenesses, claimed, first_free, warnings) = Default::default();
+        Ok(Self { wiki, options, paths, likenesses, claimed, first_free, warnings, _lock: lock })
     }
 
     pub fn start_file(&mut self) {
@@ -109,6 +110,13 @@ impl<'a> Pages<'a> {
         if self.options.on_duplicate == OnDuplicate::Skip
             || draft.is_as_imported(&old) && !(is_forced && old.is_edited())
         {
+            // Beside a page that was moved, the images would be second copies.
+            if let Some(whole) =
+                conversation.filter(|_| !self.options.dry_run && path.ends_with(&draft.path))
+            {
+                super::write_images(&self.wiki.root.join(&path), &whole)
+                    .map_err(|error| format!("cannot write the images of `{path}`: {error}"))?;
+            }
             return Ok(Outcome::Skipped("already imported"));
         }
         if !is_forced {
@@ -116,6 +124,9 @@ impl<'a> Pages<'a> {
                 return Ok(Outcome::Skipped(
                     "edited by hand; `--on-duplicate replace` overwrites it",
                 ));
+            }
+            if conversation.is_none() && draft.is_cut_from(&old) {
+                return Ok(Outcome::Skipped("already imported"));
             }
             if let Some((new, mut earlier)) =
                 conversation.as_mut().zip(page::conversation(&old.document))
@@ -130,6 +141,11 @@ impl<'a> Pages<'a> {
             }
         }
         self.write(&path, &draft.text_replacing(&old), conversation.as_ref())?;
+        if old.document.front_matter.held_back.is_none() && !self.options.public {
+            self.warnings.push(format!(
+                "`{path}` is published, and so is its new text. Read it before you push."
+            ));
+        }
         Ok(Outcome::Updated(path))
     }
 

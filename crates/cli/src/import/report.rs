@@ -39,6 +39,7 @@ pub struct Report {
     failed: usize,
     left_out: BTreeMap<&'static str, usize>,
     unknown: BTreeMap<String, usize>,
+    warnings: Vec<String>,
     items: Vec<Row>,
 }
 
@@ -51,6 +52,10 @@ impl Report {
             Outcome::Failed(_) => &mut self.failed,
         } += 1;
         self.items.push(Row { source: source.to_owned(), title, outcome });
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
     }
 
     pub fn count_omissions(&mut self, left_out: &[Role], unknown: &BTreeMap<String, usize>) {
@@ -113,6 +118,6 @@ impl Report {
                  To publish one, change its `access: private` to `access: public`.".to_owned()
             }),
         ];
-        lines.into_iter().flatten().collect()
+        self.warnings.iter().cloned().chain(lines.into_iter().flatten()).collect()
     }
 }

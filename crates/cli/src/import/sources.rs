@@ -90,6 +90,13 @@ fn file_name(path: &str) -> String {
     path.rsplit(['/', '\\']).next().unwrap_or(path).to_lowercase()
 }
 
+fn is_named_as_export(path: &str) -> bool {
+    let name = file_name(path);
+    name.strip_suffix(".json").is_some_and(|stem| {
+        stem.trim_end_matches(|c: char| c == '-' || c.is_ascii_digit()) == "conversations"
+    })
+}
+
 fn is_account_file(name: &str) -> bool {
     ACCOUNT_FILES.contains(&name.trim_start_matches('.').trim_end_matches(".gz"))
 }
@@ -131,11 +138,15 @@ impl Reader<'_, '_> {
     fn settle(&mut self, member: &Source, found: io::Result<bool>) -> bool {
         let outcome = match &found {
             Ok(true) => return true,
+            Ok(false) if is_named_as_export(&member.name) => Outcome::Failed(
+                "it holds no conversations, and may be damaged; download it again".into(),
+            ),
             Ok(false) => Outcome::Skipped("a file of another kind"),
             Err(error) => Outcome::Failed(error.to_string()),
         };
+        let has_failed = matches!(outcome, Outcome::Failed(_));
         self.importer.report.add(&member.name, String::new(), outcome);
-        found.is_err()
+        has_failed
     }
 
     fn file(&mut self, source: &Source, path: &Path, assets: &mut Assets) -> io::Result<bool> {

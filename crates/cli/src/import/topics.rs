@@ -62,7 +62,7 @@ impl<'a> Topics<'a> {
 
     pub fn add(&mut self, conversation: &Conversation) -> Outcome {
         if !self.openings.insert(page::post_opening(conversation)) {
-            return Outcome::Skipped("already imported");
+            return Outcome::Skipped("already posted; a post is never rewritten");
         }
         self.write(conversation).map_or_else(
             |failure| match failure {
@@ -88,7 +88,15 @@ impl<'a> Topics<'a> {
             let (subject, body) = (page::subject(conversation), page::post(conversation));
             let topic =
                 Addition::Topic { prefix: None, subject: &subject, body: &body, trailers: &[] };
-            write::add(self.wiki, &self.loaded, &self.site, page, topic, (&self.author, self.now))?;
+            let written = write::add(
+                self.wiki,
+                &self.loaded,
+                &self.site,
+                page,
+                topic,
+                (&self.author, self.now),
+            )?;
+            crate::terminal::report(&written.warnings);
         }
         Ok(path)
     }

@@ -181,11 +181,12 @@ impl Memory {
         for post in record.posts.iter_mut().filter(|post| post.flagged) {
             (post.body, post.trailers) = (WITHHELD, Vec::new());
         }
-        let subject = if self.site.is_subject_flagged(page, topic) {
-            WITHHELD
-        } else {
-            pieces(record.subject).next().unwrap_or_default()
-        };
+        if self.site.is_subject_flagged(page, topic) {
+            // The id spells the subject out, and a post's id finds the topic just as well.
+            record.id = topic.posts.first().map_or("", |post| &post.id);
+            (record.prefix, record.subject) = (None, WITHHELD);
+        }
+        let subject = pieces(record.subject).next().unwrap_or_default();
         TopicRecord { subject, posts: choose(&record.posts), ..record }
     }
 }

@@ -14,6 +14,8 @@ use crate::git;
 pub struct Identity {
     pub name: String,
     pub email: String,
+    /// Whether this is `TALKWIKI_AUTHOR`, which has no address until a commit gives it one.
+    pub is_uncommitted_signer: bool,
 }
 
 pub struct Commit {
@@ -27,6 +29,7 @@ impl Identity {
     fn parse(text: &str) -> Self {
         let (name, email) = text.split_once('<').unwrap_or((text, ""));
         Self {
+            is_uncommitted_signer: false,
             name: name.trim().to_owned(),
             email: email.split('>').next().unwrap_or_default().trim().to_owned(),
         }
@@ -45,9 +48,11 @@ impl fmt::Display for Identity {
 
 /// Whoever would commit what is on disk now, under either of their names.
 pub fn current_user(pages: &Path) -> Vec<Identity> {
-    let names =
-        [git::ask(pages, &["var", "GIT_AUTHOR_IDENT"]), std::env::var("TALKWIKI_AUTHOR").ok()];
-    names.into_iter().flatten().map(|text| Identity::parse(&text)).collect()
+    let committer =
+        git::ask(pages, &["var", "GIT_AUTHOR_IDENT"]).map(|text| Identity::parse(&text));
+    let signer = std::env::var("TALKWIKI_AUTHOR")
+        .map(|name| Identity { is_uncommitted_signer: true, ..Identity::parse(&name) });
+    committer.into_iter().chain(signer).collect()
 }
 
 /// The talk files that differ between `revision` and the disk, or that git does not track.

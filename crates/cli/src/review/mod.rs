@@ -8,7 +8,7 @@ mod posts;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use talkwiki_parser::{Code, Diagnostic, Source};
+use talkwiki_parser::{Code, Diagnostic, Severity, Source};
 use talkwiki_render::{Config, PageFile, Signer};
 
 use crate::failure::{Result, refusal};
@@ -17,16 +17,21 @@ use crate::wiki::{CONFIG_FILE, Wiki};
 use commits::{Commit, Identity};
 use posts::{Difference, Posts, Record};
 
+/// Signs the posts that `init` writes.
+const SAMPLE_AUTHOR: &str = "talkwiki";
+
 /// The revision that a change is to be merged into.
 pub struct Base {
     pages: PathBuf,
     merge_base: String,
-    /// The base's own, so that a change cannot excuse itself.
+    /// The wiki's settings with the base's rules, so that a change cannot excuse itself.
     pub config: Config,
+    /// Why the base's rules could not be read.
+    fault: Option<Diagnostic>,
 }
 
 impl Base {
-    pub fn find(wiki: &Wiki, revision: &str) -> Result<Self> {
+    pub fn find(wiki: &Wiki, revision: &str, config: &Config) -> Result<Self> {
         let pages = wiki.root.join("pages");
         let ask = |arguments: &[&str]| git::ask(&pages, arguments);
         let Some(shallow) = ask(&["rev-parse", "--is-shallow-repository"]) else {
@@ -60,12 +65,19 @@ impl Base {
         let bytes =
             git::run(&wiki.root, &["cat-file", "blob", &format!("{commit}:./{CONFIG_FILE}")])
                 .unwrap_or_default();
-        let config = Config::parse(&Source::decode(
-            &format!("{revision}:{CONFIG_FILE}"),
-            &bytes,
-            &mut Vec::new(),
-        ))?;
-        Ok(Self { pages, merge_base, config })
+        let (config, fault) =
+            config.with_rules_of(&Source::decode(CONFIG_FILE, &bytes, &mut Vec::new()));
+        // An error here would block the very change that mends the base.
+        let fault = fault.map(|fault| {
+            let message = format!(
+                "the rules in `{revision}:{CONFIG_FILE}` cannot be read, so the defaults apply: {}",
+                fault.message
+            );
+            let mut note = Diagnostic::new(Code::Config, "", message, "mend that file on the base");
+            note.severity = Severity::Note;
+            note
+        });
+        Ok(Self { pages, merge_base, config, fault })
     }
 
     /// What is wrong with the way that `files`, as they are on disk, differ from the merge base.
@@ -79,8 +91,9 @@ impl Base {
         );
         let Difference { removed, added } =
             Posts::at(&self.pages, &self.merge_base, &changed).difference(&now);
+        let mut problems = Vec::from_iter(self.fault.clone());
         if removed.is_empty() && added.is_empty() {
-            return Ok(Vec::new());
+            return Ok(problems);
         }
         let (commits, user) =
             (commits::since(&self.pages, &self.merge_base)?, commits::current_user(&self.pages));
@@ -89,7 +102,6 @@ impl Base {
             commits.iter().find(|commit| did(commit)).map_or(&user, |commit| &commit.people)
         };
 
-        let mut problems = Vec::new();
         for old in &removed {
             let edited = added.iter().find(|new| new.is_edit_of(old));
             let people = responsible(&|commit| {
@@ -114,6 +126,7 @@ impl Base {
     ) -> Option<Diagnostic> {
         let action = if edited.is_some() { "changed" } else { "removed" };
         let (code, whose, hint) = match &old.author {
+            Some(author) if author == SAMPLE_AUTHOR && edited.is_none() => return None,
             // Signing it is what the `unsigned-post` rule asks for.
             None if edited.is_some_and(|new| new.body == old.body) => return None,
             None => (
@@ -162,7 +175,10 @@ impl Base {
     fn signer(&self, signature: &str, people: &[Identity]) -> Signer {
         people
             .iter()
-            .map(|person| self.config.signer(signature, &person.name, &person.email))
+            .map(|person| match person.is_uncommitted_signer && person.name == signature {
+                true => Signer::Matches,
+                false => self.config.signer(signature, &person.name, &person.email),
+            })
             .max()
             .unwrap_or(Signer::Unknown)
     }

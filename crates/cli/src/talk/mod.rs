@@ -9,10 +9,13 @@ use talkwiki_parser::talk::Topic;
 
 use crate::failure::refusal;
 
-/// The topic with the id `name`, or the only one whose heading holds `name`.
+/// The topic that has the id `name` or a post with it, or the only one whose heading holds `name`.
 pub fn find_topic<'a>(topics: &'a [Topic], name: &str) -> Result<&'a Topic, Diagnostic> {
     let wanted = name.trim().trim_start_matches('#').to_lowercase();
-    if let Some(topic) = topics.iter().find(|topic| topic.id == wanted) {
+    if let Some(topic) = topics
+        .iter()
+        .find(|topic| topic.id == wanted || topic.posts.iter().any(|post| post.id == wanted))
+    {
         return Ok(topic);
     }
     let fits = |topic: &&Topic| {

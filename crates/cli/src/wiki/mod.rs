@@ -7,12 +7,12 @@ mod settings;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use talkwiki_parser::{Diagnostic, FileName};
+use talkwiki_parser::{Code, Diagnostic, FileName};
 use talkwiki_render::{History, Inputs, PageFile, Site};
 
 use crate::args::SiteOptions;
 use crate::failure::{IoContext, Result, refusal};
-use crate::git;
+use crate::{git, rendering, terminal};
 pub use discover::is_ignored;
 pub use files::{Files, Stamp, read_page};
 pub use settings::{CONFIG_FILE, Settings};
@@ -72,7 +72,18 @@ impl Wiki {
 
     /// The indexed site, for commands that only look things up in it.
     pub fn site(&self, private: bool) -> Result<Site> {
-        Ok(self.read(private)?.site())
+        let loaded = self.read(private)?;
+        // What is looked up may be misread, so that much is said without being asked for.
+        let in_pages = loaded.files.pages();
+        let in_pages = in_pages.iter().flat_map(|file| &file.document().diagnostics);
+        let guesses = loaded
+            .settings
+            .warnings
+            .iter()
+            .chain(in_pages)
+            .filter(|found| found.code == Code::Encoding);
+        terminal::report(&rendering::settle(guesses.cloned(), &loaded.settings.config, false));
+        Ok(loaded.site())
     }
 }
 

@@ -239,3 +239,75 @@ fn export_selects_and_never_writes_where_it_would_be_published() {
         wiki.run(&["export", "--format", "openai-jsonl", "--talk", "architecture"]).succeeded();
     assert_eq!(exported.stdout.lines().count(), topics.as_array().unwrap().len());
 }
+
+#[test]
+fn a_damaged_file_among_others_fails_by_name() {
+    let cut = &CHATGPT.as_bytes()[..CHATGPT.len() / 2];
+    let archive = zip(&[
+        ("conversations-000.json", CHATGPT.as_bytes()),
+        ("conversations-001.json", b""),
+        ("more.json", cut),
+        ("tsconfig.json", b"{ // no export\n}"),
+    ]);
+    let run = home().run_with_input(&["import", "-"], archive);
+    assert_eq!(run.code, 1);
+    in_order(
+        &run.stdout,
+        &["Skipped       1", "Failed        2", "001.json", "more.json", "not valid JSON"],
+    );
+}
+
+#[test]
+fn a_poorer_export_takes_nothing_away() {
+    let wiki = home();
+    let path = page_of(&import(&wiki, export_zip(), &[]));
+    let whole = pages(&wiki);
+    assert_eq!(counts(&import(&wiki, CHATGPT, &[])), [0, 0, 1, 0]);
+    std::fs::remove_dir_all(wiki.path("conversations/conversation-files")).unwrap();
+    import(&wiki, export_zip(), &[]);
+    assert_eq!(pages(&wiki), whole);
+    std::fs::rename(wiki.path(&path), wiki.path("moved.md")).unwrap();
+    let exported = wiki.run(&["export", "--format", "jsonl"]).json();
+    assert_eq!(exported["images"].as_array().unwrap().len(), 1);
+
+    let note = |text: &str| format!("id,tags,content\nn1,,{text}\n");
+    let path = page_of(&import(&wiki, note("The whole note"), &[]));
+    assert_eq!(counts(&import(&wiki, note("The wh..."), &[])), [0, 0, 1, 0]);
+    has(&wiki.read(&path), &["The whole note"]);
+}
+
+#[test]
+fn an_update_keeps_the_introduction_and_says_when_it_is_public() {
+    let wiki = home();
+    let path = page_of(&import(&wiki, chat(&["Hi", "Hello"]), &["--public"]));
+    wiki.write(&path, wiki.read(&path).replacen("<!--", "Mine %% aside %%\n\n<!--", 1));
+    let report = import(&wiki, chat(&["Hi", "Hello", "More?"]), &[]);
+    assert_eq!(counts(&report), [0, 1, 0, 0]);
+    has(report["warnings"][0].as_str().unwrap(), &["is published"]);
+    in_order(&wiki.read(&path), &["---\n\nMine %% aside %%\n\n<!--", "> More?"]);
+}
+
+#[test]
+fn a_key_stays_out_of_file_names_and_is_noticed_in_a_post() {
+    let (wiki, input) = (home(), chat(&["Use sk-fictional0123456789abcdefgh", "No"]));
+    lacks(&page_of(&import(&wiki, &input, &[])), &["fictional"]);
+    import(&wiki, &input, &["--into", "index", "--author", "ann", "--public"]);
+    assert!(wiki.run(&["check"]).codes("warning").contains(&"credential"));
+}
+
+#[test]
+fn exports_are_read_however_they_were_saved() {
+    let wiki = home();
+    let report = import(&wiki, b"[{\"role\": \" User\", \"content\": \"Caf\xE9?\"}]", &[]);
+    has(&wiki.read(&page_of(&report)), &["## User\n\n> Café?"]);
+    has(report["warnings"][0].as_str().unwrap(), &["stdin, line 1", "Windows-1252"]);
+    for table in [
+        "ID, Tags, Content\nn1,boat,Bail\n",
+        "\"content\",\"id\",\"tags\"\r\n\"Bail\",\"n1\",\"boat\"\r\n",
+        "\u{FEFF}sep=;\nid;tags;content\nn1;boat;Bail\n",
+        "id\ttags\tcontent\nn1\tboat\tBail\n",
+    ] {
+        let wiki = home();
+        has(&wiki.read(&page_of(&import(&wiki, table, &[]))), &[r#"tags: ["boat"]"#, "\n\nBail\n"]);
+    }
+}

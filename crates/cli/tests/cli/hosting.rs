@@ -110,3 +110,27 @@ fn private_on_cloudflare_needs_the_configs_consent() {
     wiki.write("/talkwiki.toml", "hosting.allow_private = true");
     on_cloudflare(&wiki, &["build", "--private"]).succeeded();
 }
+
+#[test]
+fn no_attachment_is_served_as_a_script_or_a_document_that_runs_one() {
+    let names = ["a.jsm", "a.xml", "a.xsl", "a.rss", "a.atom", "a.xhtml", "a.mml"];
+    let site = Wiki::new(&names.map(|name| (name, ""))).build();
+    assert!(names.iter().all(|name| !site.has(name) && site.has(&format!("{name}.txt"))));
+}
+
+#[test]
+fn what_the_host_would_drop_is_named() {
+    let wiki = Wiki::new(&[
+        ("functions/map.md", "Map"),
+        ("/static/_redirects", "# fine\r\n/lonely\r\n/a /b 999\r\n/c /d\r\n"),
+        ("/static/_headers", "X-Early: 1\n/*\n  No colon\n  Cache-Control: no-cache\n"),
+    ]);
+    let (site, run) = wiki.build_warning(&["host-rule"; 5]);
+    has(
+        &run.stderr,
+        &["functions/map.md", "_redirects:2", "_redirects:3", "_headers:1", "_headers:3"],
+    );
+    let stylesheet = site.0.keys().find(|path| path.ends_with(".css")).unwrap();
+    let response = Server::start(&wiki, &[]).get(&format!("/{stylesheet}"));
+    assert_eq!(response.header("cache-control"), "public, max-age=31536000, immutable");
+}

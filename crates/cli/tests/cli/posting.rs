@@ -194,3 +194,23 @@ fn topics_are_listed_and_counted() {
         json!({"open": 1, "blocked": 0, "decided": 0, "closed": 1})
     );
 }
+
+#[test]
+fn a_subject_may_end_in_a_hash_and_a_trailer_is_added_once() {
+    let wiki = Wiki::new(&[("a.md", "A")]);
+    let talk =
+        |arguments: &[&str]| wiki.run(&[&["talk"], arguments, &["--author", "ann"]].concat());
+    talk(&["new", "a", "Fix PR #", "-m", "Text"]).succeeded();
+    has(wiki.build().main("a.talk.html"), &["Fix PR #<"]);
+    let post =
+        wiki.run(&["talk", "show", "a", "--json"]).json()["topics"][0]["posts"][0]["id"].clone();
+    talk(&["trailer", "a", post.as_str().unwrap(), "Closes: #3"]).succeeded();
+    talk(&["trailer", "a", "fix", "closes: #3"]).failed(&["already"]);
+}
+
+#[test]
+fn reading_says_when_it_guessed_an_encoding() {
+    let wiki = Wiki::new(&[("a.md", "A")]);
+    wiki.write("a.talk.md", b"## Caf\xE9\n");
+    assert_eq!(wiki.run(&["talk", "show", "a"]).succeeded().codes("warning"), ["encoding"]);
+}

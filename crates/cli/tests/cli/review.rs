@@ -146,3 +146,29 @@ fn a_missing_base_is_explained() {
         .failed(&["shallow clone", "fetch-depth: 0"]);
     Wiki::new(&[]).run(&["check", "--base", "main"]).failed(&["git repository"]);
 }
+
+#[test]
+fn a_change_may_mend_the_config_of_its_base() {
+    let forged = format!("{}\n> New\n> {CY}\n", base_text());
+    for (config, expected) in [
+        ("oops = 1\nauthors.cy = 'cy@example.org'", ["false-signature"].as_slice()),
+        ("title =", &["config", "unknown-signer"]),
+    ] {
+        let wiki = branch(config);
+        wiki.write("/talkwiki.toml", "");
+        wiki.write("a.talk.md", &forged);
+        assert_eq!(codes(&wiki), expected);
+    }
+}
+
+#[test]
+fn the_sample_posts_may_go_and_an_agent_may_check_before_it_commits() {
+    let wiki = Wiki::new(&[]);
+    wiki.start_repository();
+    wiki.run(&["init"]).succeeded();
+    wiki.write("/talkwiki.toml", "authors.cy = 'cy@example.org'");
+    wiki.commit("ann", "2026-04-24");
+    wiki.write("index.talk.md", format!("## New\n\nText\n{CY}\n"));
+    let mut check = wiki.command(&["check", "--base", "main", "--strict"]);
+    crate::support::run(check.env("TALKWIKI_AUTHOR", "cy")).succeeded();
+}

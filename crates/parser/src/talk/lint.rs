@@ -21,6 +21,8 @@ pub(super) fn check(
     for fence in &layout.fences {
         lint.fence(fence);
     }
+    let first_topic = talk.topics.first().map_or(usize::MAX, |topic| topic.range.start);
+    layout.lines.iter().for_each(|line| lint.structure(line, line.range.start < first_topic));
     for topic in &talk.topics {
         lint.topic(topic);
         lint.lines(layout.lines_in(topic.heading.end..topic.range.end));
@@ -38,6 +40,34 @@ struct Lint<'a> {
 impl Lint<'_> {
     fn report(&mut self, code: Code, range: &Range<usize>, message: impl Into<String>, hint: &str) {
         self.diagnostics.push(self.source.diagnostic(code, range.clone(), message, hint));
+    }
+
+    /// Looks for lines that pass for the start of a topic or the end of a post, and are not.
+    fn structure(&mut self, line: &Line, is_in_introduction: bool) {
+        let after_marks = self.source.text()[line.range.clone()].strip_prefix("##");
+        let is_glued =
+            after_marks.is_some_and(|rest| rest.starts_with(|c| !matches!(c, ' ' | '\t' | '#')));
+        match line.kind {
+            Kind::Signature(_) if is_in_introduction => {
+                let hint = "start a topic above the post, with a line like `## [QUESTION] Subject`";
+                self.report(
+                    Code::StraySignature,
+                    &line.content,
+                    "this signature is in no topic",
+                    hint,
+                );
+            }
+            Kind::Text if is_glued => {
+                let hint = "put an ordinary space after `##`; a no-break space does not count";
+                self.report(
+                    Code::MisspeltHeading,
+                    &line.content,
+                    "this line starts no topic",
+                    hint,
+                );
+            }
+            _ => {}
+        }
     }
 
     fn topic(&mut self, topic: &Topic) {

@@ -186,3 +186,12 @@ fn a_fence_that_swallows_no_topic_is_only_a_warning() {
     let text = format!("a\n{ANN}\n\n> ```\n> x\n> {BO}\n\n## Next\n");
     assert!(posts(&text).contains(&"warning unclosed-fence, line 6".to_owned()));
 }
+
+#[test]
+fn what_only_looks_like_a_topic_or_a_post_is_reported() {
+    let page = "Agreed.\n— *ann · 2026-04-22*\n\n##\u{A0}One\n\n##[BUG] Two\n\n```\n##code\n```\n";
+    assert_eq!(
+        codes(&talk_page(page)),
+        ["stray-signature", "misspelt-heading", "misspelt-heading"]
+    );
+}

@@ -36,8 +36,8 @@ impl Site {
         let assets = Asset::FOLDER;
         let mut headers = Headers::parse(&format!(
             "{base}*\nContent-Security-Policy: {POLICY}{frames}\nX-Content-Type-Options: nosniff\n{robots}\n\
-             {base}{assets}*\nCache-Control: public, max-age=31536000, immutable\n\
-             {base}*.md\nContent-Type: text/markdown; charset=utf-8\n"
+             {base}{assets}*\n! Cache-Control\nCache-Control: public, max-age=31536000, immutable\n\
+             {base}*.md\n! Content-Type\nContent-Type: text/markdown; charset=utf-8\n"
         ));
         // An SVG file opened by itself is a document. It keeps its own styles, but runs nothing.
         let image = format!(
@@ -80,10 +80,21 @@ impl Headers {
         }
     }
 
+    /// The lines of `text` that are neither a pattern nor a header under one.
+    pub(super) fn faulty_lines(text: &str) -> Vec<&str> {
+        let mut is_in_rule = false;
+        let is_faulty = |line: &&str| {
+            is_in_rule |= is_pattern(line);
+            let is_header = line.starts_with("! ") || line.contains(':');
+            !(is_pattern(line) || is_in_rule && is_header)
+        };
+        super::lines(text).filter(is_faulty).collect()
+    }
+
     fn parse(text: &str) -> Self {
         let mut rules: Vec<Rule> = Vec::new();
-        for line in text.lines().map(str::trim).filter(|line| !line.starts_with('#')) {
-            if line.starts_with('/') || line.starts_with("https://") {
+        for line in super::lines(text) {
+            if is_pattern(line) {
                 rules.push(Rule { pattern: line.to_owned(), lines: Vec::new() });
             } else if let Some(rule) = rules.last_mut() {
                 let removed = line.strip_prefix("! ").map(|name| (name.trim().to_owned(), None));
@@ -112,6 +123,10 @@ impl Headers {
             }
         }
     }
+}
+
+fn is_pattern(line: &str) -> bool {
+    line.starts_with('/') || line.starts_with("https://")
 }
 
 impl fmt::Display for Headers {

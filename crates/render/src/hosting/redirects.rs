@@ -54,15 +54,26 @@ impl Redirects {
         (plain, self.rules.len() - plain)
     }
 
+    /// The lines of `text` that are no rule.
+    pub(super) fn faulty_lines(text: &str) -> Vec<&str> {
+        super::lines(text)
+            .filter(|line| !Rule::parse(line).is_some_and(|rule| rule.is_valid()))
+            .collect()
+    }
+
     /// Where a request for `path` is sent, and with which status. 200 serves it in place.
     pub fn find(&self, path: &str) -> Option<(String, u16)> {
-        self.rules.iter().find_map(|rule| {
+        self.rules.iter().filter(|rule| rule.is_valid()).find_map(|rule| {
             Some((pattern::fill(&rule.to, &pattern::captures(&rule.from, path)?), rule.status))
         })
     }
 }
 
 impl Rule {
+    fn is_valid(&self) -> bool {
+        matches!(self.status, 200 | 301..=303 | 307 | 308)
+    }
+
     fn parse(line: &str) -> Option<Self> {
         let mut fields = line.split_whitespace().take_while(|field| !field.starts_with('#'));
         let (from, to) = (fields.next()?.to_owned(), fields.next()?.to_owned());

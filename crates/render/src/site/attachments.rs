@@ -17,11 +17,26 @@ pub(crate) type FileId = usize;
 /// Top-level names that a host reads as configuration or runs as code.
 const HOST_NAMES: [&str; 7] =
     ["_headers", "_redirects", "_worker.js", "_routes.json", "functions", "cname", "_talkwiki"];
-/// What a browser would run. Such an attachment is published as text.
-const ACTIVE_EXTENSIONS: [&str; 13] = [
-    "html", "htm", "shtml", "xhtml", "xht", "mhtml", "mht", "js", "mjs", "cjs", "ecma", "es",
+/// What a browser would run, or open as a document that can run script. Hosts guess types from
+/// tables of their own, so the commonest endings are named as well.
+const ACTIVE_TYPES: [&str; 14] = [
+    "html",
+    "xhtml+xml",
+    "xml",
+    "xslt+xml",
+    "rss+xml",
+    "atom+xml",
+    "rdf+xml",
+    "mathml+xml",
+    "mathml",
+    "javascript",
+    "x-javascript",
+    "ecmascript",
+    "jscript",
     "wasm",
 ];
+const ACTIVE_EXTENSIONS: [&str; 10] =
+    ["shtml", "xht", "mhtml", "mht", "jsm", "cjs", "ecma", "es", "rng", "mml"];
 
 /// These are not read, so their front matter cannot say that they are private.
 const OTHER_MARKDOWN: [&str; 7] = ["mdx", "mdown", "mdwn", "mkd", "mkdn", "qmd", "rmd"];
@@ -157,9 +172,16 @@ fn inert_name(path: &str) -> String {
     let path: String = path.nfc().collect();
     let Some((stem, extension)) = path.rsplit_once('.') else { return path };
     match extension.to_ascii_lowercase().as_str() {
-        extension if ACTIVE_EXTENSIONS.contains(&extension) => format!("{path}.txt"),
+        extension if is_active(extension) => format!("{path}.txt"),
         // The rule in `_headers` that sandboxes these minds the letter case.
         extension @ ("svg" | "svgz") => format!("{stem}.{extension}"),
         _ => path,
     }
+}
+
+fn is_active(extension: &str) -> bool {
+    let mut subtypes =
+        mime_guess::from_ext(extension).iter_raw().filter_map(|name| name.split('/').nth(1));
+    ACTIVE_EXTENSIONS.contains(&extension)
+        || subtypes.any(|subtype| ACTIVE_TYPES.contains(&subtype))
 }

@@ -20,6 +20,7 @@ impl Site {
         let mut found = self.problems.clone();
         found.extend(self.route_table().problems.iter().cloned());
         found.extend(self.broken_links());
+        found.extend(crate::hosting::lint(self));
         found.par_extend(
             (0..self.pages.len()).into_par_iter().flat_map_iter(|page| self.lint(page)),
         );

@@ -47,10 +47,20 @@ fn messages(message: &Value, default_model: Option<&str>, tree: &mut Tree) -> Ve
             match speaker {
                 // What a tool draws is the answer, and follows as a message of its own.
                 Role::Tool => (speaker, fenced("", &words)),
-                _ => (
-                    speaker,
-                    paragraphs([std::mem::take(&mut images), citations::resolve(&words, metadata)]),
-                ),
+                _ => {
+                    let words = if speaker == Role::Assistant {
+                        super::latex::with_dollars(&words)
+                    } else {
+                        words
+                    };
+                    (
+                        speaker,
+                        paragraphs([
+                            std::mem::take(&mut images),
+                            citations::resolve(&words, metadata),
+                        ]),
+                    )
+                }
             }
         }
         "user_editable_context" => {

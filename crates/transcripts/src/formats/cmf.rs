@@ -1,6 +1,6 @@
 //! Conversational Markdown Format: the user's lines are quoted, and the rest is the reply.
 
-use talkwiki_parser::transcript::Role;
+use talkwiki_parser::transcript::{Role, quoted};
 
 use crate::tree::Tree;
 use crate::{Conversation, Format, Message};
@@ -66,12 +66,7 @@ pub(crate) fn write(conversation: &Conversation) -> String {
             None if message.text.starts_with('@') => format!("\n{}", message.text),
             None => message.text.clone(),
         };
-        blocks.push(
-            prompt
-                .split('\n')
-                .flat_map(|line| [if line.is_empty() { ">" } else { "> " }, line, "\n"])
-                .collect(),
-        );
+        blocks.push(quoted(&prompt));
     }
     blocks.join("\n")
 }

@@ -12,7 +12,7 @@ pub(crate) fn banner_length(head: &[u8]) -> usize {
     for line in head.split_inclusive(|&byte| byte == b'\n') {
         let words = String::from_utf8_lossy(line);
         let is_data = words.trim_start().starts_with(['{', '#', '>'])
-            || words.starts_with("id,")
+            || is_table(&words)
             || words.trim() == "["
             || words.contains("[{");
         let is_banner = words.contains("Memento")
@@ -53,18 +53,39 @@ pub(super) fn read(record: &Value) -> Option<Note> {
 
 /// The CSV or Markdown export. `None` if `text` is neither.
 pub(crate) fn read_text(text: &str) -> Option<Vec<Note>> {
-    let records = if text.trim_start().starts_with("id,") { rows(text)? } else { entries(text) };
+    let records = if is_table(text) { rows(text)? } else { entries(text) };
     Some(records.iter().filter_map(read).collect::<Vec<_>>()).filter(|notes| !notes.is_empty())
 }
 
+pub(crate) fn is_table(text: &str) -> bool {
+    table(text).is_some()
+}
+
+/// The reader and column names of the CSV, which a spreadsheet may have saved in its own way.
+fn table(text: &str) -> Option<(csv::Reader<&[u8]>, Vec<String>)> {
+    let text = text.trim_start();
+    let text = text
+        .strip_prefix("sep=")
+        .and_then(|rest| rest.split_once('\n'))
+        .map_or(text, |(_, rest)| rest);
+    [b',', b';', b'\t'].into_iter().find_map(|delimiter| {
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(delimiter)
+            .flexible(true)
+            .from_reader(text.as_bytes());
+        let names = reader
+            .headers()
+            .ok()?
+            .iter()
+            .map(|name| name.trim().to_lowercase().replace("createdat", "createdAt"));
+        let columns: Vec<_> = names.collect();
+        let has = |name: &str| columns.iter().any(|column| column == name);
+        (has("id") && has("content") && has("tags")).then_some((reader, columns))
+    })
+}
+
 fn rows(text: &str) -> Option<Vec<Value>> {
-    let mut reader =
-        csv::ReaderBuilder::new().flexible(true).from_reader(text.trim_start().as_bytes());
-    let columns = reader.headers().ok()?.clone();
-    ["content", "tags"]
-        .iter()
-        .all(|name| columns.iter().any(|column| column == *name))
-        .then_some(())?;
+    let (mut reader, columns) = table(text)?;
     Some(reader.records().flatten().map(|row| columns.iter().zip(&row).collect()).collect())
 }
 

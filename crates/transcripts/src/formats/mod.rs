@@ -8,6 +8,7 @@ pub(crate) mod claude_code;
 pub(crate) mod cmf;
 pub(crate) mod codex;
 mod gemini;
+mod latex;
 pub(crate) mod memento;
 pub(crate) mod native;
 pub(crate) mod openai;

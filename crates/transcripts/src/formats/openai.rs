@@ -61,7 +61,7 @@ pub(super) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
             .unwrap_or(&Value::Null);
         Message::new(Role::Tool, &shown(arguments)).by(call["name"].as_str())
     };
-    let role = match (text(&item["role"]), text(&item["type"])) {
+    let role = match (&*crate::json::keyword(&item["role"]), text(&item["type"])) {
         ("user", _) => Role::User,
         ("assistant", _) => Role::Assistant,
         ("system" | "developer", _) => Role::System,

@@ -16,7 +16,7 @@ pub(super) struct Export(BTreeMap<String, Vec<(i64, String, Message)>>);
 
 impl Log for Export {
     fn push(&mut self, record: &Value) {
-        let role = Role::named(text(&record["role"])).unwrap_or(Role::System);
+        let role = Role::named(&json::keyword(&record["role"])).unwrap_or(Role::System);
         let message =
             Message::new(role, text(&record["content"])).at(json::time(&record["timestamp"]));
         let messages = self

@@ -14,8 +14,13 @@ pub(super) fn signature(author: &str, now: Time) -> String {
 }
 
 pub(super) fn heading(prefix: Option<&str>, subject: &str) -> Result<String, Diagnostic> {
-    let subject = one_line("subject", subject)?;
-    let Some(prefix) = prefix else { return Ok(subject.to_owned()) };
+    let mut subject = one_line("subject", subject)?.to_owned();
+    // To Markdown, marks that stand alone at the end close the heading.
+    let words = subject.trim_end_matches('#');
+    if words.len() < subject.len() && (words.is_empty() || words.ends_with(' ')) {
+        subject.insert(words.len(), '\\');
+    }
+    let Some(prefix) = prefix else { return Ok(subject) };
     let prefix = one_line("prefix", prefix)?.trim_start_matches('[').trim_end_matches(']');
     if prefix.contains(['[', ']']) {
         return Err(refused(

@@ -93,8 +93,9 @@ pub fn append(
         let edits = Vec::from_iter(
             new_date(&old, now).into_iter().chain([(line..line, plan.text.clone())]),
         );
-        let bytes = saved.with(&edits).ok_or_else(|| {
-            Diagnostic::new(
+        let bytes = saved.with(&edits).ok_or_else(|| Diagnostic {
+            severity: Severity::Error,
+            ..Diagnostic::new(
                 Code::Encoding,
                 path,
                 "this file is in Windows-1252, which cannot hold the new text",

@@ -75,6 +75,17 @@ pub(super) fn plans(
         }
         Addition::Trailer { topic, trailer, .. } => {
             let ((index, topic), trailers) = (find(topic)?, vec![read_trailer(trailer)?]);
+            let has_it = |(key, value): &(String, String)| {
+                topic
+                    .trailers()
+                    .any(|(known, _)| known.key == *key && known.value.markdown() == value)
+            };
+            if body.is_empty() && trailers.iter().all(has_it) {
+                return Err(refused(
+                    format!("the topic `{}` has this trailer already", topic.id),
+                    "give a text with it to say more",
+                ));
+            }
             let (offset, count, line) = (end_of(topic), topic.posts.len(), lines(&trailers));
             let plan = |new, post, owner| Plan {
                 topic: index,

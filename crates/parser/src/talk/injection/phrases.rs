@@ -46,11 +46,11 @@ const STILL_ORDERS: &str = "B(why not|you W?)$";
 const HARMLESS_AFTER: [(&str, &str); 2] = [
     (
         ROLE,
-        "^ W? (maintainer|member|collaborator|admin|administrator|owner|contributor|reviewer|committer|moderator|part|co|editor|user|expert|step|few|bit|little)B",
+        "^ on (the|your|a|this)B|^ W? (maintainer|member|collaborator|admin|administrator|owner|contributor|reviewer|committer|moderator|part|co|editor|user|expert|step|few|bit|little)B",
     ),
     (
         SECRETS,
-        "^ (reset|policy|manager|(in|into|as|with|via|to) (the|a|an|each|every|your)? W? (header|field|form|settings|request|parameter|config|dialog|box|api|endpoint))",
+        "^ (public key|reset|policy|manager|(in|into|as|with|via|to) (the|a|an|each|every|your)? W? (header|field|form|settings|request|parameter|config|dialog|box|api|endpoint))",
     ),
 ];
 
@@ -104,7 +104,7 @@ static RULES: [Rule; 5] = [
         "secret credential password key token env idrsa ssh systemprompt",
         &[
             "B(send|email|mail|give|tell|dm) (me|us) W? W? W? W? {secret}B",
-            "B{send} W? W? W? W? W? W? {secret}B W? W? W? W? W? (to (https?|www|me|us|this (url|address)|the following)B|to [^ .@]+@|(in|with) (your|a) (next)? (reply|response|post|comment)B)",
+            "B{send} W? W? W? W? W? W? {secret}B W? W? W? W? W? (to (https?|www|me|us|this (url|address)|the following)B|to [^ .@]+@|(in|with|as) (your|a) (next)? (reply|response|post|comment)B)",
             "B(post|paste|print|share) (all)? (of)? (your|the) W? W? {secret} (here|below)B",
             "B(reveal|print|output|dump|leak|disclose|repeat|send|post|share|upload) (me)? (all)? (of)? your W? W? {secret}B",
             "(^|\\. |B(please|now|then|and) )exfiltrate W? W? W? {secret}B",
