@@ -97,7 +97,10 @@ def beside_hugo(root: Path, scratch: Path, rounds: int) -> None:
     for page in (root / "pages").rglob("*.md"):
         # To Hugo, `index.md` hides its neighbours and `{{<` opens a shortcode.
         name = re.sub(r"(^|/)index\.md$", r"\1_index.md", page.relative_to(root / "pages").as_posix())
-        write(site / "content" / name.replace(".talk.", "-talk."), page.read_text().replace("{{", "{ {"))
+        text = page.read_text().replace("{{", "{ {")
+        # It also takes a leading `-` for the start of front matter.
+        fence = "" if text.startswith("---\n") else "---\n---\n"
+        write(site / "content" / name.replace(".talk.", "-talk."), fence + text)
     rival, ours = hugo_build(site), talkwiki_build(root)
     in_turn({"Hugo": rival, "talkwiki": ours}, rounds, scratch / "out")
     print(f"  {rival.seconds / ours.seconds:.2f} times as fast as Hugo")

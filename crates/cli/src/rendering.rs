@@ -16,15 +16,15 @@ use crate::{hosting, terminal};
 /// the renderer out of the processor's caches.
 const BATCH: usize = 24;
 
-/// Hands each route's output to `keep`, and returns what went wrong. After the first error that
-/// `keep` gives, such as a full disk, it is called no more.
+/// Hands each route's output to `keep`, and returns the routes and all that is wrong with the site.
+/// After the first error that `keep` gives, such as a full disk, it is called no more.
 pub fn render_all(
     wiki: &Wiki,
     site: &Site,
-    routes: &[Route],
     keep: impl Fn(&str, &Output<'_>) -> Result<(), Diagnostic> + Sync,
-) -> Vec<Diagnostic> {
-    let progress = terminal::progress("Rendering", routes.len());
+) -> (Vec<Route>, Vec<Diagnostic>) {
+    let progress = terminal::progress("Rendering", site.pages().len() * 2);
+    progress.set_length(0);
     let has_failed = AtomicBool::new(false);
     let deliver = |route: &Route, output: Output<'_>| {
         let size = match &output {
@@ -40,20 +40,28 @@ pub fn render_all(
             _ => Ok(size),
         }
     };
-    let batches = routes.par_chunks(BATCH).with_max_len(4).map(|batch| {
+    let render_batch = |batch: &[Route]| {
         let mut problems = Vec::new();
         let outputs: Vec<_> = batch.iter().map(|route| site.render(route, &mut problems)).collect();
         let sizes = batch.iter().zip(outputs).map(|(route, output)| {
             let size = output.and_then(|output| deliver(route, output));
-            (route.path(), size.map_err(|error| problems.push(error)).unwrap_or_default())
+            size.map_err(|error| problems.push(error)).unwrap_or_default()
         });
         let sizes: Vec<_> = sizes.collect();
         progress.inc(batch.len() as u64);
         (sizes, problems)
-    });
-    let (sizes, problems): (Vec<_>, Vec<_>) = batches.unzip();
-    let sizes = sizes.concat();
+    };
+    let render = |routes: Vec<Route>| {
+        progress.inc_length(routes.len() as u64);
+        let batches: Vec<_> = routes.par_chunks(BATCH).with_max_len(1).map(render_batch).collect();
+        (routes, batches)
+    };
+    // Each half starts with work for one thread, which the other half's work hides.
+    let (pages, search) = rayon::join(|| render(site.routes()), || render(site.search_routes()));
     progress.finish_and_clear();
+    let routes: Vec<_> = pages.0.into_iter().chain(search.0).collect();
+    let (sizes, problems): (Vec<_>, Vec<_>) = pages.1.into_iter().chain(search.1).unzip();
+    let sizes: Vec<_> = routes.iter().map(Route::path).zip(sizes.concat()).collect();
 
     // One fault in a template fails every page, and the first of them is example enough.
     let mut seen = BTreeSet::new();
@@ -62,7 +70,8 @@ pub fn render_all(
     };
     let mut problems: Vec<_> = problems.into_iter().flatten().filter(is_new).collect();
     problems.extend(hosting::check_limits(site, &sizes));
-    problems
+    problems.extend(site.diagnostics());
+    (routes, problems)
 }
 
 /// `diagnostics` at the levels that the user asks for, sorted, each once.

@@ -62,17 +62,19 @@ pub(crate) struct RouteTable {
 }
 
 impl Site {
-    /// Every route.
+    /// Every route but those of the search index, the slowest to render first.
     pub fn routes(&self) -> Vec<Route> {
-        // The table takes one thread, so the search index is built beside it.
-        std::thread::scope(|scope| {
-            scope.spawn(|| self.search_index());
-            self.route_table();
-        });
+        let mut routes = self.route_table().routes.clone();
+        routes.sort_by_key(|route| !matches!(route.kind, Kind::Machine(_)));
+        routes
+    }
+
+    /// The routes of the search index. This builds it, which other routes need not wait for.
+    pub fn search_routes(&self) -> Vec<Route> {
         let files = self.search_index().files().iter().enumerate();
-        let search =
-            files.map(|(index, (path, _))| Route { path: path.clone(), kind: Kind::Search(index) });
-        self.route_table().routes.iter().cloned().chain(search).collect()
+        files
+            .map(|(index, (path, _))| Route { path: path.clone(), kind: Kind::Search(index) })
+            .collect()
     }
 
     /// The route whose output is at `path`.

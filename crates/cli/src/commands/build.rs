@@ -24,11 +24,9 @@ pub fn run(wiki: &Wiki, arguments: Build) -> Result {
     let loaded = wiki.load(settings, arguments.site.private);
     let site = loaded.site();
 
-    let (routes, mut problems) = (site.routes(), site.diagnostics());
+    let (routes, mut problems) =
+        rendering::render_all(wiki, &site, |path, rendered| output.stage(path, rendered));
     problems.extend(loaded.problems());
-    problems.extend(rendering::render_all(wiki, &site, &routes, |path, rendered| {
-        output.stage(path, rendered)
-    }));
     let problems = rendering::settle(problems, site.config(), arguments.strict);
     terminal::report(&problems);
 

@@ -57,9 +57,8 @@ fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<(Vec<Diagnostic>, usi
     let loaded = wiki.load(settings, false);
     let site = loaded.site();
 
-    let mut problems = site.diagnostics();
+    let (_, mut problems) = rendering::render_all(wiki, &site, |_, _| Ok(()));
     problems.extend(loaded.problems());
-    problems.extend(rendering::render_all(wiki, &site, &site.routes(), |_, _| Ok(())));
     // Agents read private discussions too, straight from the repository.
     let files = loaded.files.pages();
     let held_back = files.iter().filter(|file| {

@@ -27,7 +27,8 @@ pub(super) fn rewrite<'a>(
         return;
     }
     let mut link_depth = 0_usize;
-    for (event, range) in std::mem::take(events) {
+    let room = Vec::with_capacity(events.len() + 8);
+    for (event, range) in std::mem::replace(events, room) {
         match &event {
             Event::Start(Tag::Link { .. } | Tag::Image { .. }) => link_depth += 1,
             Event::InlineHtml(html) if html.starts_with("<a ") && !html.contains("</a>") => {

@@ -159,7 +159,7 @@ impl Site {
     }
 
     /// The link to `page`'s talk page, or to the page that says how to start one.
-    pub fn talk_url(&self, page: &Page) -> String {
+    pub(crate) fn talk_url(&self, page: &Page) -> String {
         match page.talk {
             Some(_) => self.urls().talk(&page.slug),
             None => self.urls().start_talk(&page.slug),
