@@ -13,6 +13,8 @@ RUSTFLAGS=$flags cargo build --locked --package talkwiki-fuzz --features libfuzz
   --config profile.dev.opt-level=1 --target "$host" --target-dir target/fuzz
 
 corpus=target/fuzz/corpus/$1
+# Short inputs run many times faster, but an export must be whole to be read at all.
+length=$([ "$1" = transcripts ] && echo 6000 || echo 400)
 mkdir -p "$corpus"
 case $1 in
   transcripts) cp crates/transcripts/tests/transcripts/fixtures/* crates/cli/tests/cli/fixtures/* "$corpus" ;;
@@ -21,5 +23,5 @@ case $1 in
     ;;
   *) find examples/handbook/pages docs -name '*.md' -exec cp {} "$corpus" \; ;;
 esac
-FUZZ_TARGET=$1 "target/fuzz/$host/debug/examples/fuzz" "$corpus" -dict=fuzz/words.dict -max_len=4096 \
+FUZZ_TARGET=$1 "target/fuzz/$host/debug/examples/fuzz" "$corpus" -dict=fuzz/words.dict -max_len="$length" \
   -max_total_time="$2" -timeout=10 -artifact_prefix="target/fuzz/$1-" "${@:3}"

@@ -23,6 +23,15 @@ impl Encoding {
             [0, 0, 0xFE, 0xFF, ..] => Self::Utf32 { big_endian: true },
             [0xFF, 0xFE, ..] => Self::Utf16 { big_endian: false },
             [0xFE, 0xFF, ..] => Self::Utf16 { big_endian: true },
+            [0xEF, 0xBB, 0xBF, ..] => Self::Bytes,
+            // Read as UTF-16 because of a few NULs, front matter would hold no page back.
+            _ if matches!(
+                bytes.trim_ascii_start(),
+                [b'-', b'-', b'-', ..] | [b'+', b'+', b'+', ..]
+            ) =>
+            {
+                Self::Bytes
+            }
             _ => Self::unmarked_utf16(bytes).unwrap_or(Self::Bytes),
         }
     }

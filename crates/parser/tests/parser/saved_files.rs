@@ -212,3 +212,11 @@ fn a_title_cut_short_by_a_yaml_comment_is_reported() {
     assert_eq!(codes(&article("---\ntitle: Issue #12 fix\n---\n")), ["front-matter"]);
     assert_eq!(codes(&article("---\ntitle: Issue # to be renamed\n---\n")), [""; 0]);
 }
+
+#[test]
+fn stray_nuls_do_not_hide_front_matter() {
+    for padding in ["", " "] {
+        let page = format!("---\naccess: private\n---\n\0a\0b\0c{padding}");
+        assert!(article(page).front_matter.held_back.is_some());
+    }
+}
