@@ -5,12 +5,12 @@ cd "$(dirname "$0")/.."
 
 host=$(rustc -vV | sed -n 's/^host: //p')
 flags="-Cpasses=sancov-module -Cdebug-assertions --cfg fuzzing"
-for option in level=4 inline-8bit-counters pc-table trace-compares; do
+for option in level=4 inline-8bit-counters pc-table; do
   flags+=" -Cllvm-args=-sanitizer-coverage-$option"
 done
 # With --target, build scripts are spared the flags.
 RUSTFLAGS=$flags cargo build --locked --package talkwiki-fuzz --features libfuzzer-sys --example fuzz \
-  --config profile.dev.opt-level=1 --target "$host" --target-dir target/fuzz
+  --config profile.dev.opt-level=2 --target "$host" --target-dir target/fuzz
 
 corpus=target/fuzz/corpus/$1
 # Short inputs run many times faster, but an export must be whole to be read at all.

@@ -79,3 +79,11 @@ fn what_cannot_be_read_is_named_and_changes_nothing() {
         assert!(wiki.dist() == before, "{path}");
     }
 }
+
+#[test]
+fn refused_embeds_count_toward_the_limit() {
+    let wiki =
+        Wiki::new(&[("a.md", &"![[b]]\n\n".repeat(2000)), ("b.md", &"![[b]]\n\n".repeat(60))]);
+    let run = wiki.run(&["check", "--format", "json"]).succeeded();
+    has(&run.stdout, &["it would hold itself", "the limit of 16 MiB"]);
+}

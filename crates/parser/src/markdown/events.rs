@@ -7,6 +7,7 @@ use pulldown_cmark::{CowStr, Event, LinkType, Options, Parser, Tag, TagEnd};
 use super::html::Elements;
 use super::mask::{self, Mask};
 
+pub(super) const MAX_NESTING: usize = 128;
 /// Each round of masking can uncover more to mask; real text needs one.
 const MAX_ROUNDS: usize = 3;
 
@@ -107,7 +108,11 @@ fn parse<'a>(
     let mut events: Vec<Spanned<'a>> = Vec::with_capacity(text.len() / 24 + 16);
     let mut misread = Vec::new();
     let mut parser = parser(text).into_offset_iter();
-    while let Some((event, range)) = parser.next() {
+    let mut depth = 0;
+    // Past the limit the text is refused, so no more of it is needed.
+    while let Some((event, range)) = parser.next().filter(|_| depth <= MAX_NESTING + 1) {
+        depth += usize::from(matches!(event, Event::Start(_)));
+        depth -= usize::from(matches!(event, Event::End(_)));
         let event = match event {
             Event::InlineHtml(html) | Event::Html(html) if elements.is_none() => Event::Text(html),
             Event::InlineHtml(html) if !is_markup(&html, true) => Event::Text(html),

@@ -5,11 +5,9 @@ use std::sync::Arc;
 
 use pulldown_cmark::{Event, Tag};
 
-use super::events::{self, Dialect, Spanned};
+use super::events::{self, Dialect, MAX_NESTING, Spanned};
 use super::outline::{self, Outline};
 use crate::{Code, Diagnostic, Source};
-
-const MAX_NESTING: usize = 128;
 
 /// An article's text, a post, a subject or a trailer's value.
 #[derive(Debug)]

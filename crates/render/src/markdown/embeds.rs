@@ -13,7 +13,7 @@ use crate::text::escape;
 
 const MAX_DEPTH: usize = 4;
 const MAX_BYTES: usize = 16 << 20;
-/// What even an empty embed counts for, so that their number is bounded too.
+/// What even an empty or refused embed counts for, so that their number is bounded too.
 const MIN_COST: usize = 512;
 
 /// What has been embedded in the page so far.
@@ -41,13 +41,14 @@ impl Embeds {
         part: &Range<usize>,
         page_bytes: usize,
     ) -> Result<(), &'static str> {
+        self.bytes += MIN_COST;
         if self.open.contains(&(page, part.clone())) {
             return Err("it would hold itself");
         }
         if self.open.len() > MAX_DEPTH {
             return Err("embeds are nested past the limit of 4");
         }
-        self.bytes += page_bytes.max(MIN_COST);
+        self.bytes += page_bytes.saturating_sub(MIN_COST);
         self.count += 1;
         if self.bytes > MAX_BYTES {
             Err("the page embeds more than the limit of 16 MiB")
