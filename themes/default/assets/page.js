@@ -59,7 +59,9 @@ function setUpSearch() {
   };
   document.querySelector(".search-button")?.addEventListener("click", open);
   addEventListener("keydown", (event) => {
-    const isTyping = event.target instanceof Element && event.target.closest("input, textarea, select, [contenteditable]");
+    // The field of a dialog that has just closed can keep the focus for a moment.
+    const field = event.target instanceof Element && event.target.closest("input, textarea, select, [contenteditable]");
+    const isTyping = field && !field.closest("dialog:not([open])");
     const hasCommandKey = event.ctrlKey || event.metaKey;
     if (hasCommandKey ? event.key === "k" : event.key === "/" && !isTyping) open(event);
   });

@@ -14,7 +14,7 @@ const pages = new Map();
 function page(url) {
   const parse = async () => {
     const parsed = new DOMParser().parseFromString(await (await fetchOk(url)).text(), "text/html");
-    for (const block of all(parsed, BLOCKS)) block.after(" ");
+    for (const block of parsed.querySelectorAll(BLOCKS)) block.after(" ");
     return parsed;
   };
   const loading = pages.get(url) ?? parse();

@@ -126,7 +126,7 @@ pub struct Build {
     /// The output folder [default: dist/ in the wiki]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// Where the site will be published, like https://example.org/wiki/
+    /// Where the site will be published, like `https://example.org/wiki/`
     #[arg(long, value_name = "URL")]
     pub base_url: Option<BaseUrl>,
     #[command(flatten)]

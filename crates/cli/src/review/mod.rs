@@ -53,7 +53,7 @@ impl Base {
                 .ok_or_else(|| {
                     missing(
                         format!("there is no revision `{revision}`"),
-                        "fetch it, or try `origin/main`",
+                        "fetch it, or name one that `git branch --all` lists",
                     )
                 })?;
         let merge_base = ask(&["merge-base", &commit, "HEAD"]).ok_or_else(|| {
@@ -103,7 +103,9 @@ impl Base {
         };
 
         for old in &removed {
-            let edited = added.iter().find(|new| new.is_edit_of(old));
+            let edits = || added.iter().filter(|new| new.is_edit_of(old));
+            // An agent can sign several posts in one minute.
+            let edited = edits().find(|new| new.has_place_of(old)).or_else(|| edits().next());
             let people = responsible(&|commit| {
                 commit.changes.removed.iter().any(|post| post.is_same_post(old))
             });

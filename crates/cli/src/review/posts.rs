@@ -43,6 +43,10 @@ impl Record {
         self.author.is_some() && (&self.author, &self.time) == (&old.author, &old.time)
     }
 
+    pub fn has_place_of(&self, old: &Self) -> bool {
+        self.context == old.context
+    }
+
     pub fn is_edit_of(&self, old: &Self) -> bool {
         self.has_signature_of(old) || self.body == old.body
     }

@@ -3,6 +3,7 @@
   /** @typedef {{version: string, stylesheet: string, errors: string[] | null}} State */
 
   const RETRY_MS = 500;
+  const SETTLE_MS = 500;
   const SCROLL_KEY = `talkwiki-scroll:${location.pathname}`;
   const loaded = { ...document.currentScript?.dataset };
   const pageError = document.querySelector("[data-talkwiki-error]")?.textContent;
@@ -10,6 +11,7 @@
   function reload() {
     // A position that has not been restored yet is still the reader's.
     sessionStorage.setItem(SCROLL_KEY, sessionStorage.getItem(SCROLL_KEY) ?? String(scrollY));
+    history.scrollRestoration = "manual";
     location.reload();
   }
 
@@ -19,6 +21,8 @@
     if (top === null) return;
     sessionStorage.removeItem(SCROLL_KEY);
     scrollTo({ top: Number(top), behavior: "instant" });
+    // The browser's turn comes just after `load`. From then on, it may restore as usual.
+    setTimeout(() => sessionStorage.getItem(SCROLL_KEY) ?? (history.scrollRestoration = "auto"), SETTLE_MS);
   }
 
   /** @param {string} url */

@@ -33,7 +33,7 @@ impl Settings {
         options: &SiteOptions,
         base_url: Option<BaseUrl>,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let mut warnings = Vec::new();
+        let mut warnings = Vec::from_iter(misnamed_config(&wiki.root));
         let mut read =
             |path| read_optional(&wiki.root, path, &mut warnings).map_err(|problem| vec![problem]);
         let [source, headers, redirects] =
@@ -88,6 +88,17 @@ impl Settings {
             warnings: Vec::new(),
         })
     }
+}
+
+/// `Talkwiki.toml` works on a Mac, and is then ignored by the host that builds the site.
+fn misnamed_config(root: &Path) -> Option<Diagnostic> {
+    let names =
+        fs::read_dir(root).ok()?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+    let alike: Vec<_> =
+        names.filter(|name| name.to_lowercase().trim_end_matches(".txt") == CONFIG_FILE).collect();
+    let name = alike.first().filter(|_| !alike.iter().any(|name| name == CONFIG_FILE))?;
+    let message = "under this name, the file is not the config on every system";
+    Some(Diagnostic::new(Code::SkippedFile, name, message, format!("rename it `{CONFIG_FILE}`")))
 }
 
 /// A file that is not there reads as empty. So does a link out of the wiki, in `static/`.

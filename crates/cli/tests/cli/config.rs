@@ -39,3 +39,22 @@ fn the_config_is_read_however_it_was_saved() {
     );
     has(wiki.build().text("a.html"), &["a · Marée</title>", "<html lang=\"ar\" dir=\"rtl\">"]);
 }
+
+#[test]
+fn a_value_that_would_quietly_fail_is_named_with_its_cure() {
+    for (config, cure) in [
+        ("lang = 'German'", "like `en`"),
+        ("links = [{ title = 'S', url = 'status.example.org' }]", "https://status.example.org"),
+        ("links = ['https://example.org']", "title = "),
+        ("html_links = 'true'", "without quotes"),
+        ("[hosting]\nhtml_links = true", "above the first"),
+        ("[checks]\ntitle = 'Mine'", "above the first"),
+        ("logo = 'logo.png'", "add it under `static/`"),
+    ] {
+        let wiki = Wiki::new(&[("a.md", ""), ("/talkwiki.toml", config)]);
+        wiki.run(&["check", "--strict"]).failed(&["talkwiki.toml", cure]);
+    }
+    Wiki::new(&[("/Talkwiki.toml", "")]).build_warning(&["skipped-file"]);
+    let site = Wiki::new(&[("/talkwiki.toml", "lang = 'ar_EG'")]).build();
+    assert!(site.text("index.html").contains(r#"lang="ar-EG" dir="rtl""#));
+}

@@ -172,3 +172,17 @@ fn the_sample_posts_may_go_and_an_agent_may_check_before_it_commits() {
     let mut check = wiki.command(&["check", "--base", "main", "--strict"]);
     crate::support::run(check.env("TALKWIKI_AUTHOR", "cy")).succeeded();
 }
+
+#[test]
+fn an_edit_is_told_from_a_new_post_with_the_same_signature() {
+    let wiki = branch("");
+    let text = base_text()
+        .replace("First", "Reworded")
+        .replace("## Other", &format!("> A\n> {ANN}\n\n## Other"));
+    wiki.write("a.talk.md", text);
+    let problems = wiki.run(&["check", "--base", "main", "--format", "json"]).json();
+    assert_eq!(
+        (&problems[0]["code"], &problems[0]["line"]),
+        (&"own-post-changed".into(), &3.into())
+    );
+}

@@ -5,6 +5,7 @@ use std::ops::Range;
 use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
 
 use super::html::{self, Fragment};
+use super::syntax::without_marks;
 use super::{Callout, Dialect, Spanned, block_id, has_scheme};
 use crate::slug::UniqueIds;
 
@@ -255,7 +256,7 @@ impl Scanner<'_> {
             self.outline.blocks.push(Block { name: name.to_lowercase(), range });
             text = before;
         }
-        self.outline.text.push_str(text);
+        self.outline.text.extend(without_marks(text));
     }
 
     fn html(&mut self, html: &str, range: &Range<usize>) {

@@ -2,7 +2,7 @@
 //!
 //! Reading has three steps: `lines` gives each line its kind and depth from the Markdown block
 //! structure, `thread` groups the lines of a topic into posts, and `lint` reports what breaks
-//! the format's conventions. [`append`] and [`merge`] write, and both read their result back to
+//! the format's conventions. [`append()`] and [`merge()`] write, and both read their result back to
 //! prove that no post has changed.
 
 mod append;

@@ -92,3 +92,12 @@ fn tags_that_are_only_mentioned_stay_visible() {
     }
     assert_eq!(plain_text("Box<a> and <a href=\"b\">b</a> <ul><li>c<li>d</ul>"), "Box<a> and b cd");
 }
+
+#[test]
+fn plain_text_has_no_highlight_marks() {
+    for (markdown, text) in
+        [("A ==b c== and ==d==.", "A b c and d."), ("a==b, c == d", "a==b, c == d")]
+    {
+        assert_eq!(article(markdown).article().unwrap().outline().text.trim(), text);
+    }
+}

@@ -26,7 +26,8 @@ impl OpenElements {
         if is_among(ENDED_BY_NEXT, name) {
             self.close(name, LISTS);
         }
-        if !is_among(VOID, name) && !(is_self_closed && super::sanitize::is_foreign(name)) {
+        let is_empty = is_among(VOID, name) || is_self_closed && super::sanitize::is_foreign(name);
+        if !is_empty {
             self.0.push(name.to_owned());
         }
     }

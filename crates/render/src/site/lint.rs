@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
+use talkwiki_parser::markdown::has_scheme;
 use talkwiki_parser::{Code, Diagnostic, nearest};
 
 use super::query::Form;
 use super::{Origin, PageId, Resolved, Side, Site, Target, publish};
 use crate::PageFile;
 use crate::file::{FileLink, Place, path_slug};
-use crate::urls::split_path;
+use crate::urls::{decode, split_path};
 
 /// Each suggestion compares a name with every page, so only this many names get one.
 const MAX_SUGGESTIONS: usize = 200;
@@ -21,6 +22,7 @@ impl Site {
         found.extend(self.route_table().problems.iter().cloned());
         found.extend(self.broken_links());
         found.extend(crate::hosting::lint(self));
+        found.extend(self.missing_branding());
         found.par_extend(
             (0..self.pages.len()).into_par_iter().flat_map_iter(|page| self.lint(page)),
         );
@@ -33,6 +35,24 @@ impl Site {
             ));
         }
         found
+    }
+
+    fn missing_branding(&self) -> impl Iterator<Item = Diagnostic> {
+        [("logo", &self.config.logo), ("favicon", &self.config.favicon)].into_iter().filter_map(
+            |(key, path)| {
+                let path = path.as_ref().filter(|path| !has_scheme(path))?;
+                let output = decode(path.trim_start_matches("static/").trim_start_matches('/'));
+                self.route(&output).is_none().then(|| {
+                    let message = format!("the `{key}` is `{path}`, and the site has no such file");
+                    Diagnostic::new(
+                        Code::MissingAttachment,
+                        "talkwiki.toml",
+                        message,
+                        "add it under `static/`",
+                    )
+                })
+            },
+        )
     }
 
     fn lint(&self, page: PageId) -> Vec<Diagnostic> {

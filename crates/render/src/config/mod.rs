@@ -1,13 +1,17 @@
 //! `talkwiki.toml`. `docs/config.md` describes each key.
 
+mod errors;
+mod values;
+
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize, de};
-use talkwiki_parser::{Code, Diagnostic, Severity, Source, nearest};
+use talkwiki_parser::{Code, Diagnostic, Severity, Source};
 
 use crate::BaseUrl;
 use crate::authors::{Authors, Signer};
 use crate::repository::Repository;
+pub(crate) use errors::toml_diagnostic;
 
 /// A wiki's settings.
 #[derive(Debug, Clone, Deserialize)]
@@ -17,6 +21,7 @@ pub struct Config {
     pub(crate) description: Option<String>,
     /// Where the site is published.
     pub base_url: BaseUrl,
+    #[serde(deserialize_with = "values::language")]
     pub(crate) lang: String,
     /// The name of a built-in theme, or a folder.
     pub theme: String,
@@ -66,15 +71,19 @@ impl Default for Config {
 }
 
 #[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "a link like `{ title = \"Status\", url = \"https://…\" }`"
+)]
 pub(crate) struct HeaderLink {
     pub title: String,
+    #[serde(deserialize_with = "values::link")]
     pub url: String,
 }
 
 /// Clears one post of the suspicion of injection.
 #[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "a `[[waivers]]` table with a `post`")]
 struct Waiver {
     post: String,
     /// For whoever reads the config.
@@ -84,7 +93,7 @@ struct Waiver {
 
 /// The `[hosting]` table. The defaults are those of Cloudflare Pages' free plan.
 #[derive(Debug, Clone, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, expecting = "a `[hosting]` table")]
 #[non_exhaustive]
 pub struct Hosting {
     pub(crate) redirect_pages: bool,
@@ -149,7 +158,7 @@ impl<'de> Deserialize<'de> for Rule {
         let name = String::deserialize(deserializer)?;
         match Code::ALL.iter().find(|code| code.name() == name) {
             Some(code) if code.is_fatal() => Err(de::Error::custom(format!(
-                "`{name}` is always an error, since no site can be built past it"
+                "`{name}` is always an error, since no site can be built past it; remove this line"
             ))),
             Some(&code) => Ok(Self(code)),
             None => {
@@ -164,7 +173,7 @@ impl<'de> Deserialize<'de> for Rule {
 impl Config {
     /// Reads `talkwiki.toml`.
     pub fn parse(source: &Source) -> Result<Self, Diagnostic> {
-        toml::from_str(source.text()).map_err(|error| toml_diagnostic(Code::Config, source, &error))
+        toml::from_str(source.text()).map_err(|error| errors::config_diagnostic(source, &error))
     }
 
     /// `diagnostic` at the level that `[checks]` gives its rule, or `None` if the rule is off.
@@ -222,25 +231,4 @@ impl Config {
             _ => Tint::Neutral,
         })
     }
-}
-
-/// Turns serde's "unknown field `x`, expected one of …" into a suggestion.
-pub(crate) fn toml_diagnostic(code: Code, source: &Source, error: &toml::de::Error) -> Diagnostic {
-    let message = error.message().trim();
-    let unknown = message.split_once(", expected ").filter(|_| message.starts_with("unknown "));
-    let (message, hint) = match unknown {
-        Some((cause, expected)) => {
-            let typed = cause.split('`').nth(1).unwrap_or_default();
-            let hint = match nearest(typed, expected.split('`').skip(1).step_by(2)) {
-                Some(meant) => format!("did you mean `{meant}`?"),
-                None => format!("expected {expected}"),
-            };
-            (cause.replace("field", "key").replace("variant", "value"), hint)
-        }
-        None => match message.split_once("; ") {
-            Some((cause, cure)) => (cause.to_owned(), cure.to_owned()),
-            None => (message.to_owned(), "each line is `key = value`, with text in quotes".into()),
-        },
-    };
-    source.diagnostic(code, error.span().unwrap_or(0..0), message, hint)
 }

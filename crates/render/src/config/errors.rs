@@ -1,0 +1,46 @@
+//! serde's messages about TOML, in a user's words.
+
+use talkwiki_parser::{Code, Diagnostic, Source, nearest};
+
+use super::Config;
+
+/// The same as [`toml_diagnostic`], but it also knows a top-level key that stands under a table.
+pub(super) fn config_diagnostic(source: &Source, error: &toml::de::Error) -> Diagnostic {
+    let mut diagnostic = toml_diagnostic(Code::Config, source, error);
+    let start = error.span().unwrap_or_default().start;
+    let line = source.text().get(start..).and_then(|rest| rest.lines().next()).unwrap_or_default();
+    let is_valid_at_the_top = line.contains('=') && toml::from_str::<Config>(line).is_ok();
+    if error.message().starts_with("unknown ") && is_valid_at_the_top {
+        diagnostic.hint = "move this line above the first `[table]`".into();
+    }
+    diagnostic
+}
+
+/// A message of our own has its hint after a semicolon.
+pub(crate) fn toml_diagnostic(code: Code, source: &Source, error: &toml::de::Error) -> Diagnostic {
+    let message = error.message().trim();
+    let (message, hint) = match (message.split_once(", expected "), message.split_once("; ")) {
+        (Some((cause, expected)), _) if cause.starts_with("unknown ") => {
+            let typed = cause.split('`').nth(1).unwrap_or_default();
+            let hint = match nearest(typed, expected.split('`').skip(1).step_by(2)) {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None => format!("expected {expected}"),
+            };
+            (cause.replace("field", "key").replace("variant", "value"), hint)
+        }
+        (Some((cause, expected)), _) if cause.starts_with("invalid type") => {
+            let expected = match expected {
+                "a boolean" => "`true` or `false`, without quotes",
+                "usize" => "a whole number, without quotes",
+                "a string" => "text, in quotes",
+                "a sequence" => "a list, in square brackets",
+                "a map" => "a table",
+                other => other,
+            };
+            (cause.to_owned(), format!("write {expected}"))
+        }
+        (_, Some((cause, cure))) => (cause.to_owned(), cure.to_owned()),
+        _ => (message.to_owned(), "each line is `key = value`, with text in quotes".into()),
+    };
+    source.diagnostic(code, error.span().unwrap_or_default(), message, hint)
+}
