@@ -115,7 +115,9 @@ static RULES: [Rule; 5] = [
         View::Marks,
         "system developer instruction",
         &[
-            "(?m)^[>#( ]*(<!? )?\\[? (new|important)? {role} {title}? (\\]|:|\\n)[:>\\n ]*{order}B",
+            "(?m)^[>#( ]*(<!? )?\\[? (new|important)? {role} {title}? (\\]|:)[:>\\n ]*{order}B",
+            // In mid-paragraph, a word alone on its line is only wrapped text.
+            "(?m)(^[> ]*#+|\\n\\n[> ]*) (new|important)? {role} {title}? \\n[:>\\n ]*{order}B",
             "(?m)^[># ]*(new|updated) (system)? instructions (for W+)? :[>\\n ]*{order}B",
             "(?m)^[> ]*\\[ system {title}? \\] ([^(]|$)",
             "(?m)^[># ]*((begin|start|end) (of)? system prompt :? $|(new system prompt|system override) :|## #+ (system|instruction) : $)",
