@@ -31,14 +31,7 @@ fn each_page_has_its_last_commit_unless_front_matter_says_otherwise() {
 #[test]
 fn a_shallow_clone_warns_once_and_gives_no_false_date() {
     let wiki = committed();
-    wiki.git(&[
-        "clone",
-        "-q",
-        "--depth",
-        "1",
-        &format!("file://{}", wiki.root.display()),
-        "../clone",
-    ]);
+    wiki.clone_shallowly("../clone");
     let run = wiki.run(&["build", "--root", "../clone"]).succeeded();
     assert_eq!(run.codes("warning"), ["shallow-clone"]);
     has(&run.stderr, &["git fetch --unshallow"]);

@@ -134,14 +134,7 @@ fn a_change_cannot_excuse_itself() {
 fn a_missing_base_is_explained() {
     let wiki = branch("");
     wiki.run(&["check", "--base", "nope"]).failed(&["no revision `nope`"]);
-    wiki.git(&[
-        "clone",
-        "-q",
-        "--depth",
-        "1",
-        &format!("file://{}", wiki.root.display()),
-        "../clone",
-    ]);
+    wiki.clone_shallowly("../clone");
     wiki.run(&["check", "--root", "../clone", "--base", "origin/main"])
         .failed(&["shallow clone", "fetch-depth: 0"]);
     Wiki::new(&[]).run(&["check", "--base", "main"]).failed(&["git repository"]);

@@ -2,6 +2,8 @@
 
 use talkwiki_parser::markdown::html::Tag;
 
+use super::sanitize::{is_among, is_foreign};
+
 pub(super) const MAX_DEPTH: usize = 128;
 
 const VOID: &str = "area base br col embed hr img input link meta source track wbr";
@@ -26,7 +28,7 @@ impl OpenElements {
         if is_among(ENDED_BY_NEXT, name) {
             self.close(name, LISTS);
         }
-        let is_empty = is_among(VOID, name) || is_self_closed && super::sanitize::is_foreign(name);
+        let is_empty = is_among(VOID, name) || is_self_closed && is_foreign(name);
         if !is_empty {
             self.0.push(name.to_owned());
         }
@@ -52,8 +54,4 @@ impl OpenElements {
             self.0.extend(inside.filter(|open| is_among(REOPENED, open)));
         }
     }
-}
-
-fn is_among(names: &str, name: &str) -> bool {
-    names.split_whitespace().any(|known| known == name)
 }

@@ -65,14 +65,18 @@ pub(super) fn clean(html: &str) -> String {
 }
 
 pub(super) fn allows(tag: &str) -> bool {
-    [HTML, MATHML, SVG].into_iter().flat_map(str::split_whitespace).any(|known| known == tag)
+    is_among(HTML, tag) || is_foreign(tag)
 }
 
 pub(super) fn removes(tag: &str) -> bool {
-    ACTIVE.split_whitespace().any(|known| known == tag)
+    is_among(ACTIVE, tag)
 }
 
 /// Whether `tag` is of MathML or SVG, where `/>` ends an element.
 pub(super) fn is_foreign(tag: &str) -> bool {
-    [MATHML, SVG].into_iter().flat_map(str::split_whitespace).any(|known| known == tag)
+    is_among(MATHML, tag) || is_among(SVG, tag)
+}
+
+pub(super) fn is_among(names: &str, name: &str) -> bool {
+    names.split_whitespace().any(|known| known == name)
 }

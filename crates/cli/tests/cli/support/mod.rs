@@ -149,6 +149,11 @@ impl Wiki {
         run(isolated("git", &self.root).args(arguments)).succeeded().stdout
     }
 
+    #[track_caller]
+    pub fn clone_shallowly(&self, to: &str) {
+        self.git(&["clone", "-q", "--depth", "1", &format!("file://{}", self.root.display()), to]);
+    }
+
     pub fn start_repository(&self) {
         self.git(&["init", "-q", "-b", "main"]);
         self.git(&["config", "user.name", "ann"]);
