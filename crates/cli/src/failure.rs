@@ -2,11 +2,8 @@
 
 use std::io;
 use std::path::Path;
-use std::process::ExitCode;
 
 use talkwiki_parser::{Code, Diagnostic};
-
-use crate::terminal;
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 
@@ -18,17 +15,6 @@ pub enum Failure {
     Reported,
     /// Whoever read the output has had enough, which is no fault.
     ClosedPipe,
-}
-
-impl Failure {
-    pub fn report(self) -> ExitCode {
-        match self {
-            Self::ClosedPipe => return ExitCode::SUCCESS,
-            Self::Problems(problems) => terminal::report(&problems),
-            Self::Reported => {}
-        }
-        ExitCode::FAILURE
-    }
 }
 
 impl From<Diagnostic> for Failure {

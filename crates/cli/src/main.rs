@@ -2,35 +2,57 @@
 
 mod args;
 mod commands;
+mod edit;
 mod failure;
 mod git;
-mod hosting;
 mod import;
 mod mcp;
 mod output;
-mod rendering;
+mod problems;
 mod review;
 mod serve;
 mod talk;
 mod terminal;
+mod threads;
 mod wiki;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
+use args::{Arguments, Command};
+use failure::Failure;
+use wiki::Wiki;
+
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// Formulas and templates recurse, within limits that the default stack is too small for.
-const STACK_BYTES: usize = 16 << 20;
-
 fn main() -> ExitCode {
-    let arguments = args::Arguments::parse();
+    let arguments = Arguments::parse();
     // If this fails, rayon falls back to its default pool.
-    let _ = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build_global();
-    match commands::run(arguments) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
+    let _ = rayon::ThreadPoolBuilder::new().stack_size(threads::STACK_BYTES).build_global();
+    match run(arguments) {
+        Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
+        Err(Failure::Problems(problems)) => terminal::report(&problems),
+        Err(Failure::Reported) => {}
+    }
+    ExitCode::FAILURE
+}
+
+fn run(Arguments { root, command }: Arguments) -> failure::Result {
+    let wiki = || Wiki::locate(root.as_deref());
+    match command {
+        Command::Init(arguments) => commands::init::run(&arguments, root.as_deref()),
+        Command::Build(arguments) => commands::build::run(&wiki()?, arguments),
+        Command::Serve(arguments) => serve::run(wiki()?, arguments),
+        Command::Check(arguments) => commands::check::run(wiki(), &arguments),
+        Command::Import(options) => import::run(&wiki()?, &options),
+        Command::Export(arguments) => commands::export::run(&wiki()?, &arguments),
+        Command::MergeDriver { base, ours, theirs } => commands::merge::run(&base, &ours, &theirs),
+        Command::Mcp(arguments) => mcp::run(wiki()?, &arguments),
+        Command::Search(arguments) => commands::search::run(&wiki()?, &arguments),
+        Command::Talk(command) => commands::talk::run(&wiki()?, command),
+        Command::Theme(command) => commands::theme::run(wiki, command),
+        Command::Completions { shell } => commands::completions(shell),
     }
 }

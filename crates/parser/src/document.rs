@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
+use crate::discussion::{self, Talk};
 use crate::markdown::{self, Prose};
-use crate::talk::{self, Talk};
 use crate::transcript::{self, Turn};
 use crate::{Code, Diagnostic, FrontMatter, HeldBack, Source, front_matter};
 
@@ -89,7 +89,7 @@ impl Document {
         };
         let mut turns_start = source.text().len();
         let body = if is_talk {
-            Body::Talk(talk::parse(&source, body_start, &mut diagnostics))
+            Body::Talk(discussion::parse(&source, body_start, &mut diagnostics))
         } else {
             // In a message, `%%` is only text.
             let head = front_matter

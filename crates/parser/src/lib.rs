@@ -3,13 +3,16 @@
 //! Parsing touches neither disk nor clock, and never fails: [`Document::parse`] returns what it
 //! understood, with a [`Diagnostic`] for the rest.
 
+mod append;
 mod conflicts;
 mod credentials;
 mod diagnostic;
+mod discussion;
 mod document;
 mod encoding;
 mod front_matter;
 pub mod markdown;
+mod merge;
 mod saved;
 mod slug;
 mod source;

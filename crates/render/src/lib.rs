@@ -6,14 +6,14 @@
 //!
 //! Nothing here touches the disk or the clock.
 
-mod authors;
+mod addresses;
 mod config;
 mod file;
 mod highlight;
 pub mod hosting;
+mod index;
 mod machine;
 mod markdown;
-mod repository;
 mod route;
 mod search;
 mod site;
@@ -22,12 +22,12 @@ mod theme;
 mod urls;
 mod view;
 
-pub use authors::Signer;
-pub use config::Config;
+pub use config::{Config, Signer};
 pub use file::PageFile;
+pub use index::{Change, History, Page};
 pub use route::{Output, Route};
 pub use search::{Hit, Scope};
-pub use site::{Change, History, Inputs, Page, Site};
+pub use site::{Inputs, Site};
 pub use theme::{Layer, Theme};
 pub use urls::BaseUrl;
 

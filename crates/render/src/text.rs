@@ -31,9 +31,34 @@ pub(crate) fn around(text: &str, offset: usize, length: usize) -> String {
     if is_cut { format!("…{line}") } else { line }
 }
 
+/// `text` in lower case and without accents.
+pub(crate) fn fold(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    // Latin, Greek and Cyrillic accents, and the optional vowels of Hebrew and Arabic.
+    let is_accent = |c: &char| matches!(c, '\u{300}'..='\u{36F}' | '\u{591}'..='\u{5BD}' | '\u{64B}'..='\u{652}');
+    let plain: String = text.nfkd().filter(|c| !is_accent(c)).nfc().collect();
+    let mut folded = String::with_capacity(plain.len());
+    for character in plain.chars().flat_map(char::to_lowercase) {
+        match character {
+            'ß' => folded.push_str("ss"),
+            'æ' => folded.push_str("ae"),
+            'œ' => folded.push_str("oe"),
+            'ø' => folded.push('o'),
+            'ł' => folded.push('l'),
+            'đ' => folded.push('d'),
+            'ı' => folded.push('i'),
+            'ς' => folded.push('σ'),
+            _ => folded.push(character),
+        }
+    }
+    folded
+}
+
 /// Orders names as people do: `Step 2` before `step 10`, and `Éclair` among the E's.
 pub(crate) fn sort_key(name: &str) -> String {
-    let folded = crate::search::fold(name);
+    let folded = fold(name);
     let mut key = String::with_capacity(folded.len());
     let mut rest = folded.trim_start_matches(|c: char| !c.is_alphanumeric());
     while let Some(start) = rest.find(|c: char| c.is_ascii_digit()) {

@@ -6,7 +6,6 @@ use std::str::FromStr;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde::Deserialize;
 
-use crate::Config;
 use crate::text::has_byte;
 
 /// The slug of the home page.
@@ -95,8 +94,8 @@ pub(crate) struct Urls<'a> {
 }
 
 impl<'a> Urls<'a> {
-    pub(crate) fn of(config: &'a Config) -> Self {
-        Self { base: &config.base_url, page_suffix: if config.html_links { ".html" } else { "" } }
+    pub(crate) fn new(base: &'a BaseUrl, has_html_links: bool) -> Self {
+        Self { base, page_suffix: if has_html_links { ".html" } else { "" } }
     }
 
     /// The link to the output file at `path`.

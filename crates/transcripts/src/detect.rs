@@ -8,57 +8,11 @@ use serde_json::Value;
 use crate::formats::{self, Log};
 use crate::json::{self, has};
 use crate::stream::{Piece, Records};
-use crate::{Conversation, MAX_CONVERSATION_BYTES, Note};
+use crate::{Format, Item, MAX_CONVERSATION_BYTES};
 
 /// Records of no known shape may open a log; a file with more than this many is no export.
 const MAX_UNRECOGNISED: usize = 1000;
 const TOO_LARGE: &str = "it is larger than the limit of 256 MiB";
-
-macro_rules! formats {
-    ($($variant:ident $name:literal,)*) => {
-        /// A format that can be imported.
-        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-        #[non_exhaustive]
-        pub enum Format { $(#[doc = concat!("`", $name, "`")] $variant,)* }
-
-        impl Format {
-            /// Every format.
-            pub const ALL: &[Self] = &[$(Self::$variant,)*];
-
-            /// The name that `--format` takes.
-            pub fn name(self) -> &'static str {
-                match self { $(Self::$variant => $name,)* }
-            }
-        }
-    };
-}
-
-formats! {
-    ChatGpt "chatgpt", Claude "claude", ClaudeCode "claude-code", Codex "codex", GeminiCli "gemini-cli",
-    GeminiTakeout "gemini-takeout", ShareGpt "sharegpt", OpenAiChat "openai-chat", OpenAiResponses "openai-responses",
-    Cmf "cmf", Reservoir "reservoir", Sqlite "sqlite", Memento "memento", Talkwiki "json",
-}
-
-/// What an export holds.
-#[derive(Debug)]
-pub enum Item {
-    /// A conversation. It may be empty.
-    Conversation(Conversation),
-    /// A note.
-    Note(Note),
-    /// Bytes that are not UTF-8 were read as Windows-1252, which may be wrong. A file says this once.
-    Guess {
-        /// Where their record starts, counted from 1.
-        line: usize,
-    },
-    /// A record that could not be read. The rest is not affected.
-    Fault {
-        /// Where it starts, counted from 1.
-        line: usize,
-        /// Why.
-        cause: String,
-    },
-}
 
 /// Streams an export to `found`, until that says to stop. Without `format`, goes by shape.
 ///

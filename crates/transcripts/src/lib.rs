@@ -6,15 +6,17 @@
 mod detect;
 mod export;
 mod formats;
+mod item;
 mod json;
 mod model;
 pub mod page;
 mod stream;
 mod tree;
 
-pub use detect::{Format, Item, read};
+pub use detect::read;
 pub use export::{ExportFormat, Exporter};
 pub use formats::sqlite::read as read_sqlite;
+pub use item::{Format, Item};
 pub use model::{Conversation, Image, Message, Note};
 
 /// The size of the largest conversation that is read, as it stands in an export.

@@ -7,6 +7,9 @@ use talkwiki_parser::{Document, Time};
 use crate::model::{hash, one_line};
 use crate::{Conversation, Message, Note};
 
+/// Where new transcripts go, under `pages/`.
+pub const FOLDER: &str = "conversations";
+
 /// The key that ties a page to what it was imported from.
 const ID: &str = "import_id";
 /// The key that holds a hash of the text as it was imported, which tells an edit by hand.
@@ -26,22 +29,25 @@ pub struct Draft {
     source: String,
     tags: Vec<String>,
     updated: Option<Time>,
+    /// Of the body.
+    hash: String,
     body: String,
 }
 
 impl Draft {
     /// A transcript page.
     pub fn of_conversation(conversation: &Conversation) -> Self {
-        let body = sections(conversation).collect();
+        let body: String = sections(conversation).collect();
         let (created, updated) = conversation.span().unzip();
         Self {
             id: conversation.id.clone(),
             title: conversation.title.clone(),
-            path: path("conversations", created, &conversation.title, &conversation.id),
+            path: path(FOLDER, created, &conversation.title, &conversation.id),
             schema: transcript::SCHEMA,
             source: conversation.source.clone(),
             tags: conversation.tags.clone(),
             updated,
+            hash: hash(body.trim()),
             body,
         }
     }
@@ -56,6 +62,7 @@ impl Draft {
             source: crate::Format::Memento.name().to_owned(),
             tags: note.tags.clone(),
             updated: note.time,
+            hash: hash(note.text.trim()),
             body: format!("\n{}\n", note.text),
         }
     }
@@ -73,7 +80,7 @@ impl Draft {
             Some("source_type: imported".to_owned()),
             Some(format!("import_source: {}", yaml(&self.source))),
             Some(format!("{ID}: {}", yaml(&self.id))),
-            Some(format!("{HASH}: {}", yaml(&hash(self.body.trim())))),
+            Some(format!("{HASH}: {}", yaml(&self.hash))),
         ];
         format!(
             "---\n{}\n---\n{}",
@@ -88,7 +95,7 @@ impl Draft {
         let (text, fields) = (old.document.source.text(), &old.document.front_matter);
         let mut head = old.head.clone();
         let changes = [
-            (HASH, Some(hash(self.body.trim()))),
+            (HASH, Some(self.hash.clone())),
             ("last_updated", self.updated.map(|time| time.to_string())),
         ];
         for (key, value) in changes {
@@ -112,7 +119,7 @@ impl Draft {
 
     /// Whether `old` was imported with exactly this text, whatever has been done to it since.
     pub fn is_as_imported(&self, old: &Existing) -> bool {
-        field(&old.document, HASH) == Some(&hash(self.body.trim()))
+        field(&old.document, HASH) == Some(&self.hash)
     }
 }
 

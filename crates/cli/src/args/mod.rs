@@ -1,6 +1,6 @@
 //! The command line.
 
-mod conversations;
+mod export;
 mod talk;
 
 use std::path::PathBuf;
@@ -8,7 +8,9 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use talkwiki_render::BaseUrl;
 
-pub use conversations::{Export, Import, OnDuplicate};
+use crate::import;
+use crate::wiki::SiteOptions;
+pub use export::Export;
 pub use talk::{PostOptions, Talk, TalkList};
 
 /// A static site generator for a wiki with talk pages.
@@ -67,7 +69,7 @@ pub enum Command {
   talkwiki import ~/Downloads/chatgpt-export.zip --dry-run
   talkwiki import ~/.claude/projects --match backup --tag ops
   talkwiki import chat.json --into guides/backups --public")]
-    Import(Import),
+    Import(import::Options),
     /// Write transcripts or discussions in another format, private ones included
     #[command(after_help = "Examples:
   talkwiki export --format json --out ../conversations.json
@@ -108,17 +110,6 @@ pub struct Init {
     /// Also write a GitHub workflow that checks pull requests
     #[arg(long)]
     pub ci: bool,
-}
-
-/// What `build` and `serve` share.
-#[derive(Args, Clone, Default)]
-pub struct SiteOptions {
-    /// A built-in theme, or a theme's folder
-    #[arg(long, value_name = "NAME|DIR")]
-    pub theme: Option<String>,
-    /// Include drafts and private pages, marked as such
-    #[arg(long)]
-    pub private: bool,
 }
 
 #[derive(Args)]

@@ -10,14 +10,14 @@ use crate::args::Build;
 use crate::failure::{Failure, Result};
 use crate::output::{Changes, OutputFolder};
 use crate::terminal::{self, GREEN, count};
-use crate::wiki::{Settings, Wiki};
-use crate::{hosting, rendering};
+use crate::wiki::{Settings, Wiki, host};
+use crate::{output, problems};
 
 pub fn run(wiki: &Wiki, arguments: Build) -> Result {
     let started = Instant::now();
     let settings = Settings::read(wiki, &arguments.site, arguments.base_url)?;
     if arguments.site.private {
-        hosting::check_private(&settings.config)?;
+        host::check_private(&settings.config)?;
     }
     let path = arguments.out.unwrap_or_else(|| wiki.root.join("dist"));
     let output = OutputFolder::open(wiki, &path, settings.theme_folder.as_deref())?;
@@ -25,12 +25,12 @@ pub fn run(wiki: &Wiki, arguments: Build) -> Result {
     let site = loaded.site();
 
     let (routes, mut problems) =
-        rendering::render_all(wiki, &site, |path, rendered| output.stage(path, rendered));
+        output::render_all(wiki, &site, |path, rendered| output.stage(path, rendered));
     problems.extend(loaded.problems());
-    let problems = rendering::settle(problems, site.config(), arguments.strict);
+    let problems = problems::settle(problems, site.config(), arguments.strict);
     terminal::report(&problems);
 
-    let errors = rendering::count(&problems, Severity::Error);
+    let errors = problems::count(&problems, Severity::Error);
     if errors > 0 {
         terminal::tell(format!(
             "The build stopped at {}, and `{}` is as it was.",
@@ -40,7 +40,7 @@ pub fn run(wiki: &Wiki, arguments: Build) -> Result {
         return Err(Failure::Reported);
     }
     let changes = output.commit(routes.iter().map(Route::path).collect())?;
-    let warnings = rendering::count(&problems, Severity::Warning);
+    let warnings = problems::count(&problems, Severity::Warning);
     let summary = summary(&site, &changes, warnings, &path, started);
     // The system takes the memory back faster than it could be freed.
     std::mem::forget((site, loaded, routes));

@@ -3,12 +3,12 @@
 use serde_json::json;
 use talkwiki_parser::{Code, Diagnostic, Severity};
 
-use crate::args::{Check, Format, SiteOptions};
+use crate::args::{Check, Format};
 use crate::failure::{Failure, Result};
 use crate::review::Base;
 use crate::terminal::{self, GREEN, count};
-use crate::wiki::{Settings, Wiki};
-use crate::{git, rendering};
+use crate::wiki::{Settings, SiteOptions, Wiki};
+use crate::{git, output, problems};
 
 pub fn run(wiki: Result<Wiki>, arguments: &Check) -> Result {
     let root = wiki.as_ref().map(|wiki| wiki.root.clone()).unwrap_or_default();
@@ -28,7 +28,7 @@ pub fn run(wiki: Result<Wiki>, arguments: &Check) -> Result {
         }
     }
     let [errors, warnings] =
-        [Severity::Error, Severity::Warning].map(|severity| rendering::count(&problems, severity));
+        [Severity::Error, Severity::Warning].map(|severity| problems::count(&problems, severity));
     let summary = format!(
         "{}: {}, {}",
         count(pages, "page"),
@@ -57,7 +57,7 @@ fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<(Vec<Diagnostic>, usi
     let loaded = wiki.load(settings, false);
     let site = loaded.site();
 
-    let (_, mut problems) = rendering::render_all(wiki, &site, |_, _| Ok(()));
+    let (_, mut problems) = output::render_all(wiki, &site, |_, _| Ok(()));
     problems.extend(loaded.problems());
     // Agents read private discussions too, straight from the repository.
     let files = loaded.files.pages();
@@ -73,7 +73,7 @@ fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<(Vec<Diagnostic>, usi
         problems.extend(base.review(&files)?);
     }
     problems.retain(|problem| problem.code != Code::NoBaseUrl);
-    Ok((rendering::settle(problems, site.config(), arguments.strict), site.pages().len()))
+    Ok((problems::settle(problems, site.config(), arguments.strict), site.pages().len()))
 }
 
 fn record(problem: &Diagnostic) -> serde_json::Value {

@@ -9,11 +9,10 @@ use talkwiki_parser::transcript::IMAGE_FOLDER;
 use talkwiki_render::{Page, PageFile};
 use talkwiki_transcripts::{Conversation, ExportFormat, Exporter, page};
 
-use super::find_page;
 use crate::args::Export;
 use crate::failure::{IoContext, Result, refusal};
 use crate::terminal::{self, count};
-use crate::wiki::Wiki;
+use crate::wiki::{Wiki, find_page};
 
 pub fn run(wiki: &Wiki, options: &Export) -> Result {
     let site = wiki.site(true)?;
@@ -158,9 +157,10 @@ fn write(
     for Selected { mut conversation, file, .. } in all {
         if matches!(format, ExportFormat::Json | ExportFormat::Jsonl) {
             // A page may have been moved without its images.
-            let pages =
-                [file.path(), "pages/conversations/any.md"].map(|path| wiki.root.join(path));
-            let folders = pages.map(|page| page.with_file_name(IMAGE_FOLDER));
+            let folders = [
+                wiki.root.join(file.path()).with_file_name(IMAGE_FOLDER),
+                wiki.root.join("pages").join(page::FOLDER).join(IMAGE_FOLDER),
+            ];
             conversation.attach_images(|name| {
                 folders.iter().find_map(|folder| fs::read(folder.join(name)).ok())
             });

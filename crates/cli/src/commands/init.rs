@@ -1,14 +1,13 @@
 //! `talkwiki init`.
 
-use std::fs::{self, File};
-use std::io::Write;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::create_new;
 use crate::args::Init;
-use crate::failure::{IoContext, Result};
+use crate::failure::Result;
 use crate::wiki::CONFIG_FILE;
-use crate::{git, terminal};
+use crate::{edit, git, terminal};
 
 const SAMPLE_PAGES: [(&str, &str); 3] = [
     ("pages/index.md", include_str!("../../starter/index.md")),
@@ -60,10 +59,7 @@ fn set_up_merging(folder: &Path) -> Result {
     if String::from_utf8_lossy(&old).contains("merge=talkwiki") {
         terminal::say("   kept .gitattributes")?;
     } else {
-        let gap = if old.is_empty() || old.ends_with(b"\n") { "" } else { "\n" };
-        let file = File::options().create(true).append(true).open(&path);
-        file.and_then(|mut file| writeln!(file, "{gap}*.talk.md merge=talkwiki"))
-            .cannot("write", &path)?;
+        edit::append_line(&path, "*.talk.md merge=talkwiki")?;
         terminal::say(if old.is_empty() {
             "created .gitattributes"
         } else {

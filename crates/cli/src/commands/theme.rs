@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use talkwiki_render::Layer;
 
-use super::{create_new, find_page};
-use crate::args::{SiteOptions, Theme};
+use super::create_new;
+use crate::args::Theme;
 use crate::failure::{Result, refusal};
 use crate::terminal::{self, BOLD};
-use crate::wiki::{Settings, Wiki};
+use crate::wiki::{Settings, SiteOptions, Wiki, find_page};
 
 pub fn run(wiki: impl Fn() -> Result<Wiki>, command: Theme) -> Result {
     match command {

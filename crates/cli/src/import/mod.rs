@@ -1,28 +1,28 @@
 //! `talkwiki import`: [`sources`] finds conversations, and [`pages`] or [`topics`] files them.
 
 mod assets;
+mod options;
 mod pages;
 mod report;
 mod sources;
 mod topics;
 
-use std::fs;
 use std::ops::ControlFlow;
 use std::path::Path;
 
 use talkwiki_parser::transcript::IMAGE_FOLDER;
 use talkwiki_transcripts::{Conversation, Item};
 
-use crate::args::Import;
+use crate::edit::Lock;
 use crate::failure::{Failure, Result};
-use crate::talk::write;
 use crate::wiki::Wiki;
 use assets::Assets;
+pub use options::Options;
 use pages::Pages;
 use report::{Outcome, Report};
 use topics::Topics;
 
-pub fn run(wiki: &Wiki, options: &Import) -> Result {
+pub fn run(wiki: &Wiki, options: &Options) -> Result {
     let destination = match &options.into {
         Some(page) => Destination::Topics(Box::new(Topics::open(wiki, page, options)?)),
         None => Destination::Pages(Box::new(Pages::open(wiki, options)?)),
@@ -48,7 +48,7 @@ enum Destination<'a> {
 }
 
 struct Importer<'a> {
-    options: &'a Import,
+    options: &'a Options,
     destination: Destination<'a>,
     /// `--match`, in lower case.
     wanted: Option<String>,
@@ -123,14 +123,9 @@ impl Importer<'_> {
 }
 
 /// Puts the images beside `page`. This comes before the page, so that an interrupted import resumes.
-fn write_images(page: &Path, conversation: &Conversation) -> std::io::Result<()> {
-    let folder = page.with_file_name(IMAGE_FOLDER);
-    for image in &conversation.images {
-        let path = folder.join(&image.name);
-        if let Some(bytes) = image.bytes.as_ref().filter(|_| !path.exists()) {
-            fs::create_dir_all(&folder)?;
-            write::replace(&path, bytes)?;
-        }
-    }
-    Ok(())
+fn write_images(lock: &Lock, page: &str, conversation: &Conversation) -> std::io::Result<()> {
+    let folder = Path::new(page).with_file_name(IMAGE_FOLDER);
+    let mut loaded =
+        conversation.images.iter().filter_map(|image| Some((&image.name, image.bytes.as_ref()?)));
+    loaded.try_for_each(|(name, bytes)| lock.write_if_missing(&folder.join(name), bytes))
 }

@@ -1,22 +1,26 @@
 //! Files each conversation or note as a page, and never loses what a page already holds.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, File};
 
 use rayon::prelude::*;
 use talkwiki_parser::{Document, MAX_FILE_BYTES};
 use talkwiki_transcripts::page::{self, Draft, Existing, Likeness};
 use talkwiki_transcripts::{Conversation, Note};
 
+use super::options::{OnDuplicate, Options};
 use super::report::Outcome;
-use crate::args::{Import, OnDuplicate};
+use crate::edit;
 use crate::failure::Result;
-use crate::talk::write;
 use crate::wiki::{Wiki, read_page};
+
+const IMPORTED_ALREADY: Outcome = Outcome::Skipped("already imported");
+
+/// The error is the cause of a failure.
+type Attempt<T = Outcome> = std::result::Result<T, String>;
 
 pub struct Pages<'a> {
     wiki: &'a Wiki,
-    options: &'a Import,
+    options: &'a Options,
     /// The page of each id, wherever it has been moved to.
     paths: HashMap<String, String>,
     likenesses: HashMap<String, Likeness>,
@@ -25,19 +29,19 @@ pub struct Pages<'a> {
     /// For each guessed id, how many of its first variants are taken.
     first_free: HashMap<String, usize>,
     pub warnings: Vec<String>,
-    _lock: File,
+    lock: edit::Lock,
 }
 
 impl<'a> Pages<'a> {
-    pub fn open(wiki: &'a Wiki, options: &'a Import) -> Result<Self> {
-        let lock = write::lock(wiki)?;
+    pub fn open(wiki: &'a Wiki, options: &'a Options) -> Result<Self> {
+        let lock = edit::Lock::take(wiki)?;
         let id_of = |path: String| {
             let (_, bytes) = read_page(&wiki.root.join(&path)).ok()?;
             Some((page::import_id(&Document::parse(&path, &bytes))?.to_owned(), path))
         };
         let paths = wiki.article_paths().into_par_iter().filter_map(id_of).collect();
         let (likenesses, claimed, first_free, warnings) = Default::default();
-        Ok(Self { wiki, options, paths, likenesses, claimed, first_free, warnings, _lock: lock })
+        Ok(Self { wiki, options, paths, likenesses, claimed, first_free, warnings, lock })
     }
 
     pub fn start_file(&mut self) {
@@ -46,7 +50,7 @@ impl<'a> Pages<'a> {
     }
 
     pub fn add_note(&mut self, note: &Note) -> Outcome {
-        self.add(Draft::of_note(note), None).unwrap_or_else(Outcome::Failed)
+        self.add(Draft::of_note(note), None)
     }
 
     pub fn add_conversation(&mut self, mut conversation: Conversation) -> Outcome {
@@ -54,7 +58,6 @@ impl<'a> Pages<'a> {
             conversation.id = self.settle_id(&conversation);
         }
         self.add(Draft::of_conversation(&conversation), Some(conversation))
-            .unwrap_or_else(Outcome::Failed)
     }
 
     /// Conversations that open alike share a guessed id, so each takes the first of `id`, `id-2`, …
@@ -81,65 +84,59 @@ impl<'a> Pages<'a> {
         id
     }
 
-    fn add(
-        &mut self,
-        mut draft: Draft,
-        mut conversation: Option<Conversation>,
-    ) -> std::result::Result<Outcome, String> {
-        let known = self.paths.get(&draft.id).cloned();
-        let Some(path) = known.clone().filter(|path| self.wiki.root.join(path).exists()) else {
-            if known.is_some() {
-                return Ok(Outcome::Skipped("already imported"));
-            }
-            let path = format!("pages/{}", draft.path);
-            if self.wiki.root.join(&path).symlink_metadata().is_ok() {
-                return Err(format!(
-                    "`{path}` is in the way, and has no `import_id` to match; rename it"
-                ));
-            }
-            self.write(
-                &path,
-                &draft.text(self.options.public, &self.options.tags),
-                conversation.as_ref(),
-            )?;
-            self.paths.insert(draft.id, path.clone());
-            return Ok(Outcome::Imported(path));
+    fn add(&mut self, draft: Draft, conversation: Option<Conversation>) -> Outcome {
+        let attempt = match self.paths.get(&draft.id).cloned() {
+            None => self.create(draft, conversation.as_ref()),
+            // A dry run has not written the page that it made of an earlier copy.
+            Some(path) if !self.wiki.root.join(&path).exists() => Ok(IMPORTED_ALREADY),
+            Some(path) => self.revisit(path, draft, conversation),
         };
-        let old = existing(self.wiki, &path)?;
-        let is_forced = self.options.on_duplicate == OnDuplicate::Replace;
-        if self.options.on_duplicate == OnDuplicate::Skip
-            || draft.is_as_imported(&old) && !(is_forced && old.is_edited())
-        {
-            // Beside a page that was moved, the images would be second copies.
-            if let Some(whole) =
-                conversation.filter(|_| !self.options.dry_run && path.ends_with(&draft.path))
-            {
-                super::write_images(&self.wiki.root.join(&path), &whole)
-                    .map_err(|error| format!("cannot write the images of `{path}`: {error}"))?;
-            }
-            return Ok(Outcome::Skipped("already imported"));
+        attempt.unwrap_or_else(Outcome::Failed)
+    }
+
+    fn create(&mut self, draft: Draft, conversation: Option<&Conversation>) -> Attempt {
+        let path = format!("pages/{}", draft.path);
+        if self.wiki.root.join(&path).symlink_metadata().is_ok() {
+            return Err(format!(
+                "`{path}` is in the way, and has no `import_id` to match; rename it"
+            ));
         }
-        if !is_forced {
-            if old.is_edited() {
+        self.write(&path, &draft.text(self.options.public, &self.options.tags), conversation)?;
+        self.paths.insert(draft.id, path.clone());
+        Ok(Outcome::Imported(path))
+    }
+
+    /// Brings the page at `path` up to date, as far as `--on-duplicate` allows.
+    fn revisit(
+        &mut self,
+        path: String,
+        draft: Draft,
+        mut conversation: Option<Conversation>,
+    ) -> Attempt {
+        let old = existing(self.wiki, &path)?;
+        let is_current = match self.options.on_duplicate {
+            OnDuplicate::Skip => true,
+            OnDuplicate::Update => draft.is_as_imported(&old),
+            OnDuplicate::Replace => draft.is_as_imported(&old) && !old.is_edited(),
+        };
+        if is_current {
+            // Beside a page that was moved, the images would be second copies.
+            self.write_images(
+                &path,
+                conversation.as_ref().filter(|_| path.ends_with(&draft.path)),
+            )?;
+            return Ok(IMPORTED_ALREADY);
+        }
+        let draft = match self.options.on_duplicate {
+            OnDuplicate::Replace => Some(draft),
+            _ if old.is_edited() => {
                 return Ok(Outcome::Skipped(
                     "edited by hand; `--on-duplicate replace` overwrites it",
                 ));
             }
-            if conversation.is_none() && draft.is_cut_from(&old) {
-                return Ok(Outcome::Skipped("already imported"));
-            }
-            if let Some((new, mut earlier)) =
-                conversation.as_mut().zip(page::conversation(&old.document))
-            {
-                if !self.options.all {
-                    earlier.keep_speech();
-                }
-                if !new.grow_from(earlier) {
-                    return Ok(Outcome::Skipped("already imported"));
-                }
-                draft = Draft::of_conversation(new);
-            }
-        }
+            _ => self.grown(draft, conversation.as_mut(), &old),
+        };
+        let Some(draft) = draft else { return Ok(IMPORTED_ALREADY) };
         self.write(&path, &draft.text_replacing(&old), conversation.as_ref())?;
         if old.document.front_matter.held_back.is_none() && !self.options.public {
             self.warnings.push(format!(
@@ -149,12 +146,24 @@ impl<'a> Pages<'a> {
         Ok(Outcome::Updated(path))
     }
 
-    fn write(
+    /// `draft` with all that `old` holds, unless it has nothing to add to that.
+    fn grown(
         &self,
-        path: &str,
-        text: &str,
-        conversation: Option<&Conversation>,
-    ) -> std::result::Result<(), String> {
+        draft: Draft,
+        conversation: Option<&mut Conversation>,
+        old: &Existing,
+    ) -> Option<Draft> {
+        let Some(new) = conversation else {
+            return Some(draft).filter(|note| !note.is_cut_from(old));
+        };
+        let Some(mut earlier) = page::conversation(&old.document) else { return Some(draft) };
+        if !self.options.all {
+            earlier.keep_speech();
+        }
+        new.grow_from(earlier).then(|| Draft::of_conversation(new))
+    }
+
+    fn write(&self, path: &str, text: &str, conversation: Option<&Conversation>) -> Attempt<()> {
         if text.len() > MAX_FILE_BYTES {
             let cure =
                 if self.options.all { "import it without `--all`" } else { "split it first" };
@@ -163,18 +172,22 @@ impl<'a> Pages<'a> {
         if self.options.dry_run {
             return Ok(());
         }
-        let on_disk = self.wiki.root.join(path);
-        let folder =
-            on_disk.parent().filter(|folder| !folder.is_dir()).map_or(Ok(()), fs::create_dir_all);
-        let images = folder
-            .and_then(|()| conversation.map_or(Ok(()), |all| super::write_images(&on_disk, all)));
-        images
-            .and_then(|()| write::replace(&on_disk, text.as_bytes()))
+        self.write_images(path, conversation)?;
+        self.lock
+            .write(path, text.as_bytes())
             .map_err(|error| format!("cannot write `{path}`: {error}"))
+    }
+
+    fn write_images(&self, path: &str, conversation: Option<&Conversation>) -> Attempt<()> {
+        let Some(conversation) = conversation.filter(|_| !self.options.dry_run) else {
+            return Ok(());
+        };
+        super::write_images(&self.lock, path, conversation)
+            .map_err(|error| format!("cannot write the images of `{path}`: {error}"))
     }
 }
 
-fn existing(wiki: &Wiki, path: &str) -> std::result::Result<Existing, String> {
+fn existing(wiki: &Wiki, path: &str) -> Attempt<Existing> {
     let (_, bytes) = read_page(&wiki.root.join(path))
         .map_err(|error| format!("cannot read `{path}`: {error}"))?;
     Ok(Existing::parse(path, &bytes))

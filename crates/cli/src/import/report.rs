@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use talkwiki_parser::transcript::Role;
 
-use crate::args::Import;
+use super::Options;
 use crate::failure::Result;
 use crate::terminal::{self, BOLD, inert, say};
 
@@ -69,7 +69,7 @@ impl Report {
         self.failed > 0
     }
 
-    pub fn show(&self, options: &Import) -> Result {
+    pub fn show(&self, options: &Options) -> Result {
         if options.json {
             return terminal::emit_json(self);
         }
@@ -101,7 +101,7 @@ impl Report {
         self.advice(options).iter().try_for_each(|line| say(format!("\n{}", inert(line))))
     }
 
-    fn advice(&self, options: &Import) -> Vec<String> {
+    fn advice(&self, options: &Options) -> Vec<String> {
         fn list(counts: &BTreeMap<impl std::fmt::Display, usize>) -> Option<String> {
             let parts: Vec<_> =
                 counts.iter().map(|(kind, count)| format!("{count} {kind}")).collect();

@@ -7,12 +7,11 @@ use talkwiki_parser::talk::Addition;
 use talkwiki_render::{Page, Site};
 use talkwiki_transcripts::{Conversation, page};
 
+use super::Options;
 use super::report::Outcome;
-use crate::args::Import;
-use crate::commands::find_page;
+use crate::edit;
 use crate::failure::{Failure, IoContext, Result, refusal};
-use crate::talk::write;
-use crate::wiki::{Loaded, Wiki};
+use crate::wiki::{Loaded, Wiki, find_page};
 
 pub struct Topics<'a> {
     wiki: &'a Wiki,
@@ -27,7 +26,7 @@ pub struct Topics<'a> {
 }
 
 impl<'a> Topics<'a> {
-    pub fn open(wiki: &'a Wiki, name: &'a str, options: &Import) -> Result<Self> {
+    pub fn open(wiki: &'a Wiki, name: &'a str, options: &Options) -> Result<Self> {
         let loaded = wiki.read(true)?;
         let site = loaded.site();
         let page = find_page(&site, name)?;
@@ -47,7 +46,7 @@ impl<'a> Topics<'a> {
             .filter_map(|post| post.body.markdown().lines().next())
             .map(str::to_owned)
             .collect();
-        let (author, now) = (write::author(wiki, options.author.clone())?, write::now()?);
+        let (author, now) = (edit::author(wiki, options.author.clone())?, edit::now()?);
         Ok(Self {
             wiki,
             loaded,
@@ -79,16 +78,15 @@ impl<'a> Topics<'a> {
 
     fn write(&self, conversation: &Conversation) -> Result<String> {
         let page = find_page(&self.site, self.page)?;
-        let path = write::talk_path(&self.site, page)?;
+        let path = edit::talk_path(&self.site, page)?;
         if !self.is_dry_run {
-            let lock = write::lock(self.wiki)?;
-            super::write_images(&self.wiki.root.join(&path), conversation)
-                .cannot("write images beside", &path)?;
+            let lock = edit::Lock::take(self.wiki)?;
+            super::write_images(&lock, &path, conversation).cannot("write images beside", &path)?;
             drop(lock);
             let (subject, body) = (page::subject(conversation), page::post(conversation));
             let topic =
                 Addition::Topic { prefix: None, subject: &subject, body: &body, trailers: &[] };
-            let written = write::add(
+            let written = edit::post(
                 self.wiki,
                 &self.loaded,
                 &self.site,

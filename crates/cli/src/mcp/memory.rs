@@ -8,13 +8,12 @@ use talkwiki_render::{Page, Scope, Site, UNTRUSTED_NOTICE};
 use super::requests::{
     AddTrailer, ListTopics, Only, PostTopic, ReadPage, ReadTopic, Reply, Search,
 };
-use crate::args::SiteOptions;
-use crate::commands::find_page;
+use crate::edit;
 use crate::failure::{Result, refusal};
 use crate::talk::filter::{Filter, parse_since, parse_status};
+use crate::talk::find_topic;
 use crate::talk::records::{PostRecord, TopicRecord};
-use crate::talk::{find_topic, write};
-use crate::wiki::{Loaded, Settings, Wiki};
+use crate::wiki::{Loaded, Settings, SiteOptions, Wiki, find_page};
 
 const HITS_PER_RESULT: usize = 10;
 const TOPICS_PER_RESULT: usize = 50;
@@ -156,14 +155,14 @@ impl Memory {
     }
 
     fn add(&self, page: &Page, addition: Addition<'_>, author: Option<String>) -> Result<Value> {
-        let author = write::author(&self.wiki, author)?;
-        let written = write::add(
+        let author = edit::author(&self.wiki, author)?;
+        let written = edit::post(
             &self.wiki,
             &self.loaded,
             &self.site,
             page,
             addition,
-            (&author, write::now()?),
+            (&author, edit::now()?),
         )?;
         let mut result = json!(written);
         result["warnings"] = written.warnings.iter().map(describe).collect();

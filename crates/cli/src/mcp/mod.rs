@@ -36,7 +36,7 @@ pub fn run(wiki: Wiki, arguments: &Mcp) -> failure::Result {
         tool_router: Server::reading() + writing,
     };
     let runtime = tokio::runtime::Builder::new_current_thread()
-        .thread_stack_size(crate::STACK_BYTES)
+        .thread_stack_size(crate::threads::STACK_BYTES)
         .enable_time()
         .build();
     runtime.cannot("start", "the server")?.block_on(async {

@@ -19,9 +19,10 @@ use talkwiki_parser::Severity;
 
 use crate::args::Serve;
 use crate::failure::{Failure, IoContext, Result, refusal};
+use crate::problems;
 use crate::terminal::{self, BOLD, GREEN};
+use crate::threads::STACK_BYTES;
 use crate::wiki::Wiki;
-use crate::{STACK_BYTES, rendering};
 use updates::Updates;
 
 const FIRST_PORT: u16 = 4000;
@@ -40,7 +41,7 @@ pub fn run(wiki: Wiki, arguments: Serve) -> Result {
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
             thread.spawn(move || updates.follow(watcher)).cannot("watch", &wiki.root)?;
         }
-        None if rendering::count(&updates.report(&[]), Severity::Error) > 0 => {
+        None if problems::count(&updates.report(&[]), Severity::Error) > 0 => {
             terminal::tell(
                 "Not serving, since `build` would publish nothing. `--watch` stays up through errors.",
             );

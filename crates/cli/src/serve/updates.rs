@@ -9,11 +9,10 @@ use tokio::sync::watch;
 
 use super::snapshot::Snapshot;
 use super::watcher::{Batch, Watcher};
-use crate::args::SiteOptions;
 use crate::failure::Result;
 use crate::terminal::{self, GREEN, count, inert};
-use crate::wiki::{Loaded, Settings, Stamp, Wiki};
-use crate::{git, rendering};
+use crate::wiki::{Loaded, Settings, SiteOptions, Stamp, Wiki};
+use crate::{git, problems};
 
 /// The browser's request comes first; checking the whole wiki can wait this long for it.
 const HEAD_START: Duration = Duration::from_millis(15);
@@ -108,7 +107,7 @@ impl Updates {
         for route in routes.chain(site.route("index.html")) {
             site.render(&route, &mut found).err().inspect(|fault| snapshot.report_once(fault));
         }
-        let found = rendering::settle(found, site.config(), false);
+        let found = problems::settle(found, site.config(), false);
 
         // A warning that only moved down a few lines is no news.
         let gist = |problem: &Diagnostic| (problem.file.clone(), problem.message.clone());
@@ -118,7 +117,7 @@ impl Updates {
         terminal::report(&news);
         let errors: Vec<_> =
             found.iter().filter(|problem| problem.severity == Severity::Error).cloned().collect();
-        if errors.is_empty() && rendering::count(&self.shown, Severity::Error) > 0 {
+        if errors.is_empty() && problems::count(&self.shown, Severity::Error) > 0 {
             terminal::tell(format!("{GREEN}Fixed{GREEN:#}: no errors are left"));
         }
         snapshot.errors.get_or_init(|| errors);

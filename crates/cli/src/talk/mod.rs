@@ -1,8 +1,7 @@
-//! Reading and writing discussions, for the `talk` commands and the MCP server alike.
+//! Finds and describes discussions, for every front end.
 
 pub mod filter;
 pub mod records;
-pub mod write;
 
 use talkwiki_parser::Diagnostic;
 use talkwiki_parser::talk::Topic;

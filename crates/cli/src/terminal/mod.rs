@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use clap::builder::styling::{AnsiColor, Style};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::failure::{Failure, Result, io_problem};
@@ -77,4 +78,18 @@ pub fn progress(label: &'static str, length: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg} [{bar:30}] {percent}%");
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
     ProgressBar::new(length as u64).with_style(style).with_message(label)
+}
+
+/// Reads an argument that names one of `choices`.
+pub fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = (T, &'static str)>,
+) -> impl TypedValueParser<Value = T> {
+    let choices = Vec::from_iter(choices);
+    PossibleValuesParser::new(choices.iter().map(|(_, name)| *name)).try_map(move |typed| {
+        choices
+            .iter()
+            .find(|(_, name)| *name == typed)
+            .map(|(value, _)| *value)
+            .ok_or("no such format")
+    })
 }

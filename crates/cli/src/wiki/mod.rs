@@ -2,20 +2,20 @@
 
 mod discover;
 mod files;
+pub mod host;
 mod settings;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use talkwiki_parser::{Code, Diagnostic, FileName};
-use talkwiki_render::{History, Inputs, PageFile, Site};
+use talkwiki_render::{History, Inputs, Page, PageFile, Site};
 
-use crate::args::SiteOptions;
 use crate::failure::{IoContext, Result, refusal};
-use crate::{git, rendering, terminal};
+use crate::{git, problems, terminal};
 pub use discover::is_ignored;
 pub use files::{Files, Stamp, read_page};
-pub use settings::{CONFIG_FILE, Settings};
+pub use settings::{CONFIG_FILE, Settings, SiteOptions};
 
 /// The folder that holds `pages/`.
 #[derive(Debug, Clone)]
@@ -82,7 +82,7 @@ impl Wiki {
             .iter()
             .chain(in_pages)
             .filter(|found| found.code == Code::Encoding);
-        terminal::report(&rendering::settle(guesses.cloned(), &loaded.settings.config, false));
+        terminal::report(&problems::settle(guesses.cloned(), &loaded.settings.config, false));
         Ok(loaded.site())
     }
 }
@@ -133,4 +133,19 @@ impl Loaded {
             .chain(&self.history_problem)
             .cloned()
     }
+}
+
+/// The page that the user calls `name`.
+pub fn find_page<'a>(site: &'a Site, name: &str) -> std::result::Result<&'a Page, Diagnostic> {
+    site.find_page(name).map_err(|likely| match likely.as_slice() {
+        [] => refusal(
+            format!("there is no page `{name}`"),
+            "name it by its path under `pages/`, or by its title",
+        ),
+        [page] => refusal(format!("there is no page `{name}`"), format!("did you mean `{page}`?")),
+        pages => refusal(
+            format!("`{name}` fits several pages"),
+            format!("choose one of `{}`", pages.join("`, `")),
+        ),
+    })
 }

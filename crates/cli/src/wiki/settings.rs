@@ -10,10 +10,20 @@ use talkwiki_render::{BaseUrl, Config, Layer, Theme};
 
 use super::Wiki;
 use super::discover::Listing;
-use crate::args::SiteOptions;
 use crate::failure::{IoContext, io_problem};
 
 pub const CONFIG_FILE: &str = "talkwiki.toml";
+
+/// What `build` and `serve` share.
+#[derive(clap::Args, Clone, Default)]
+pub struct SiteOptions {
+    /// A built-in theme, or a theme's folder
+    #[arg(long, value_name = "NAME|DIR")]
+    pub theme: Option<String>,
+    /// Include drafts and private pages, marked as such
+    #[arg(long)]
+    pub private: bool,
+}
 
 pub struct Settings {
     pub config: Arc<Config>,
@@ -40,7 +50,7 @@ impl Settings {
             [read(CONFIG_FILE)?, read("static/_headers")?, read("static/_redirects")?];
         let mut config = Config::parse(&source).map_err(|problem| vec![problem])?;
         config.base_url = base_url.unwrap_or(config.base_url);
-        crate::hosting::default_base_url(&mut config);
+        super::host::default_base_url(&mut config);
 
         let (mut layers, theme_folder) =
             chosen_theme(wiki, options, &config, &mut warnings).map_err(|p| vec![p])?;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{fields, recover};
+use super::keys::{is_known, key_and_value};
 use crate::source::lines_from;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -61,8 +61,8 @@ pub(super) fn misplaced(text: &str, from: usize) -> Range<usize> {
 
 /// Whether a block that is not valid has paragraphs, and none of talkwiki's keys.
 pub(super) fn is_prose(content: &str) -> bool {
-    let mut keys = content.lines().filter_map(recover::key_and_value);
-    content.trim().contains("\n\n") && !keys.any(|(key, _)| fields::is_known(key))
+    let mut keys = content.lines().filter_map(key_and_value);
+    content.trim().contains("\n\n") && !keys.any(|(key, _)| is_known(key))
 }
 
 fn fence_of(line: &str) -> Option<Syntax> {
@@ -75,12 +75,12 @@ fn fence_of(line: &str) -> Option<Syntax> {
 /// Tells front matter from a page that opens with a horizontal rule.
 fn holds_fields(content: &str, is_closed: bool) -> bool {
     fn key(line: &str) -> Option<&str> {
-        recover::key_and_value(line).map(|(key, _)| key)
+        key_and_value(line).map(|(key, _)| key)
     }
     let mut lines = content.lines().map(str::trim).filter(|line| !line.is_empty());
     let opens_with_key = match lines.find(|line| !line.starts_with('#')) {
         Some(line) => key(line).is_some() || line.starts_with(['{', '[']) && !line.contains("]("),
         None => !content.starts_with('\n') || content.trim().is_empty(),
     };
-    (is_closed && opens_with_key) || content.lines().filter_map(key).any(fields::is_known)
+    (is_closed && opens_with_key) || content.lines().filter_map(key).any(is_known)
 }

@@ -3,24 +3,14 @@
 use foldhash::{HashSet, HashSetExt};
 use serde_json::Value;
 
-use super::{Entry, FrontMatter, HeldBack, normal_key, recover};
+use super::keys::{decides_access, key_and_value, normal_key};
+use super::{Entry, FrontMatter, HeldBack};
 use crate::source::lines_from;
 use crate::time::DateFault;
 use crate::{Code, Diagnostic, Source, Time};
 
-const ACCESS_KEYS: [&str; 3] = ["access", "draft", "publish"];
-const COMMON_KEYS: [&str; 8] =
-    ["schema", "slug", "title", "summary", "section", "lastupdated", "tags", "talkfor"];
 /// Warnings about single keys stop here: each costs a search for its line.
 const MAX_WARNINGS: usize = 20;
-
-pub(super) fn decides_access(key: &str) -> bool {
-    ACCESS_KEYS.contains(&normal_key(key).as_str())
-}
-
-pub(super) fn is_known(key: &str) -> bool {
-    decides_access(key) || COMMON_KEYS.contains(&normal_key(key).as_str())
-}
 
 pub(super) fn fill(
     fields: &mut FrontMatter,
@@ -59,7 +49,7 @@ pub(super) fn hold_back_if_named(
             .take(3)
             .collect();
         let is_setting = |value: &str| flag(&value.into()).is_some() || value == "private";
-        recover::key_and_value(line).is_some_and(|(key, _)| decides_access(key))
+        key_and_value(line).is_some_and(|(key, _)| decides_access(key))
             || matches!(words[..], [key, value] if decides_access(key) && is_setting(value))
     };
     if let Some((start, line)) =
@@ -80,7 +70,7 @@ fn check_title(fields: &FrontMatter, source: &Source) -> Option<Diagnostic> {
     let title =
         fields.title.as_ref().filter(|_| source.text()[fields.range.clone()].contains(" #"))?;
     let line = fields.line_of(source, "title");
-    let (_, typed) = recover::key_and_value(&source.text()[line.clone()])?;
+    let (_, typed) = key_and_value(&source.text()[line.clone()])?;
     typed
         .strip_prefix(title)?
         .strip_prefix(" #")

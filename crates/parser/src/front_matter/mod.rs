@@ -5,6 +5,7 @@
 
 mod fence;
 mod fields;
+mod keys;
 mod recover;
 mod toml;
 mod yaml;
@@ -15,6 +16,8 @@ use serde_json::{Map, Value};
 
 use crate::{Code, Diagnostic, Source, Time};
 use fence::Syntax;
+pub(crate) use keys::key_of;
+use keys::{key_and_value, normal_key};
 
 const MAX_BYTES: usize = 256 << 10;
 
@@ -72,18 +75,9 @@ impl FrontMatter {
     pub fn line_of(&self, source: &Source, key: &str) -> Range<usize> {
         let key = normal_key(key);
         crate::source::lines_from(&source.text()[..self.range.end], self.range.start)
-            .find(|(_, line)| {
-                recover::key_and_value(line).is_some_and(|(k, _)| normal_key(k) == key)
-            })
+            .find(|(_, line)| key_and_value(line).is_some_and(|(k, _)| normal_key(k) == key))
             .map_or(self.range.start..self.range.start, |(start, line)| start..start + line.len())
     }
-}
-
-/// The key that `line` sets, in one spelling, unless the line continues a value.
-pub(crate) fn key_of(line: &str) -> Option<String> {
-    recover::key_and_value(line)
-        .filter(|_| !line.starts_with([' ', '\t']))
-        .map(|(key, _)| normal_key(key))
 }
 
 /// One key and its value.
@@ -98,11 +92,6 @@ struct Entry {
 enum Fault {
     Syntax { message: String, offset: usize },
     TooLarge,
-}
-
-/// `Last Updated`, `last-updated` and `lastUpdated` are one key.
-fn normal_key(key: &str) -> String {
-    key.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// The front matter of `source`, and the offset at which the body starts.

@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::{Entry, fields, normal_key};
+use super::Entry;
+use super::keys::{decides_access, key_and_value, normal_key};
 
 pub(super) fn entries(text: &str) -> Vec<Entry> {
     let indent = |line: &str| line.len() - line.trim_start().len();
@@ -14,7 +15,7 @@ pub(super) fn entries(text: &str) -> Vec<Entry> {
     for line in lines {
         let pair = key_and_value(line);
         match pair {
-            Some((key, text)) if indent(line) <= margin || fields::decides_access(key) => {
+            Some((key, text)) if indent(line) <= margin || decides_access(key) => {
                 pairs.push((key, value(text)));
             }
             _ => {
@@ -29,24 +30,13 @@ pub(super) fn entries(text: &str) -> Vec<Entry> {
         let words = rest.split_whitespace().filter(is_stray);
         let keys = words.map(|word| normal_key(word.split(':').next().unwrap_or_default()));
         let says_no = ["private", "true", "false"].iter().any(|word| rest.contains(word));
-        unclear
-            .extend(keys.filter(|key| fields::decides_access(key) && (says_no || pair.is_none())));
+        unclear.extend(keys.filter(|key| decides_access(key) && (says_no || pair.is_none())));
     }
     let pairs = pairs.into_iter().map(|(key, value)| (key.to_owned(), value));
     pairs
         .chain(unclear.into_iter().map(|key| (key, Value::Null)))
         .map(|(key, value)| Entry { key, as_typed: value.clone(), value })
         .collect()
-}
-
-/// Splits `key: value` or `key = value`.
-pub(super) fn key_and_value(line: &str) -> Option<(&str, &str)> {
-    let (key, value) = line.split_once([':', '=', '：'])?;
-    let key = key.trim().trim_matches(['"', '\'']);
-    let is_key = key.starts_with(|c: char| c.is_alphanumeric() || c == '_')
-        && key.split(' ').count() <= 3
-        && key.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-' | '.' | ' '));
-    is_key.then_some((key, value.trim()))
 }
 
 fn value(text: &str) -> Value {

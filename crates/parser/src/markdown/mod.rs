@@ -6,6 +6,7 @@
 mod comments;
 mod events;
 pub mod html;
+mod marks;
 mod mask;
 mod outline;
 mod prose;
@@ -14,6 +15,7 @@ mod syntax;
 pub(crate) use comments::find_comments;
 pub use events::{Dialect, Spanned};
 pub(crate) use events::{code_ranges, is_inside, parser};
+pub use marks::{Mark, marks};
 pub(crate) use mask::hide_html_blocks;
 pub use outline::{Block, Heading, Link, Outline};
 pub use prose::Prose;

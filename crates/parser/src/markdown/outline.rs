@@ -1,12 +1,12 @@
 //! What the index keeps of a text: its words, its anchors and its links.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
 
 use super::html::{self, Fragment};
-use super::syntax::without_marks;
-use super::{Callout, Dialect, Spanned, block_id, has_scheme};
+use super::{Callout, Dialect, Mark, Spanned, block_id, has_scheme, marks};
 use crate::slug::UniqueIds;
 
 /// The words, anchors and links of a text.
@@ -145,8 +145,12 @@ pub(super) fn scan(events: &[Spanned<'_>], markdown: &str, dialect: Dialect) -> 
         open_image: None,
         previous_block: 0..0,
     };
+    let marks = marks(events);
+    let mut later = marks.as_slice();
     for (index, (event, range)) in events.iter().enumerate() {
-        scanner.read(event, range, events.get(index + 1));
+        let own;
+        (own, later) = later.split_at(later.partition_point(|mark| mark.event == index));
+        scanner.read(event, range, own, events.get(index + 1));
     }
     let mut outline = scanner.outline;
     outline.text.truncate(outline.text.trim_end().len().max(outline.lead.end));
@@ -170,12 +174,18 @@ struct Scanner<'a> {
 }
 
 impl Scanner<'_> {
-    fn read(&mut self, event: &Event<'_>, range: &Range<usize>, next: Option<&Spanned<'_>>) {
+    fn read(
+        &mut self,
+        event: &Event<'_>,
+        range: &Range<usize>,
+        marks: &[Mark],
+        next: Option<&Spanned<'_>>,
+    ) {
         match event {
             Event::Start(tag) => self.start(tag, range),
             Event::End(tag) => self.end(*tag, range),
             _ if self.open_image.is_some() => {}
-            Event::Text(text) => self.text(text, next),
+            Event::Text(text) => self.text(&without(marks, text), next),
             Event::Code(text) | Event::InlineMath(text) | Event::DisplayMath(text) => {
                 self.outline.text.push_str(text);
             }
@@ -256,7 +266,7 @@ impl Scanner<'_> {
             self.outline.blocks.push(Block { name: name.to_lowercase(), range });
             text = before;
         }
-        self.outline.text.extend(without_marks(text));
+        self.outline.text.push_str(text);
     }
 
     fn html(&mut self, html: &str, range: &Range<usize>) {
@@ -292,4 +302,13 @@ impl Scanner<'_> {
             text.push('\n');
         }
     }
+}
+
+fn without<'a>(marks: &[Mark], text: &'a str) -> Cow<'a, str> {
+    if marks.is_empty() {
+        return text.into();
+    }
+    let starts = std::iter::once(0).chain(marks.iter().map(|mark| mark.offset + "==".len()));
+    let ends = marks.iter().map(|mark| mark.offset).chain([text.len()]);
+    starts.zip(ends).map(|(start, end)| &text[start..end]).collect::<String>().into()
 }

@@ -39,25 +39,3 @@ pub fn has_scheme(address: &str) -> bool {
     address.starts_with("//")
         || address.starts_with(|c: char| c.is_ascii_alphabetic()) && after_scheme.starts_with(':')
 }
-
-/// The pieces of `text` between the `==` that highlight some of it. `a==b` and `a == b` stay.
-pub(super) fn without_marks(text: &str) -> impl Iterator<Item = &str> {
-    let mut rest = Some(text);
-    let pieces = std::iter::from_fn(move || {
-        let text = rest.take()?;
-        // The search for one character is far quicker, and nearly always ends the matter.
-        let marked =
-            text.find('=').and_then(|_| text.split_once("==")).and_then(|(before, inside)| {
-                let (inside, after) = inside.split_once("==")?;
-                let is_edge = |c: char| c.is_whitespace() || c == '=';
-                let is_apart = !before.ends_with(|c: char| c.is_ascii_alphanumeric());
-                let is_tight = !inside.is_empty()
-                    && !inside.starts_with(is_edge)
-                    && !inside.ends_with(is_edge);
-                (is_apart && is_tight).then_some((before, inside, after))
-            });
-        rest = marked.map(|(.., after)| after);
-        Some(marked.map_or([text, ""], |(before, inside, _)| [before, inside]))
-    });
-    pieces.flatten()
-}

@@ -1,6 +1,8 @@
 //! `talkwiki.toml`. `docs/config.md` describes each key.
 
+mod authors;
 mod errors;
+mod repository;
 mod values;
 
 use std::collections::BTreeMap;
@@ -8,10 +10,12 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use talkwiki_parser::{Code, Diagnostic, Severity, Source};
 
-use crate::BaseUrl;
-use crate::authors::{Authors, Signer};
-use crate::repository::Repository;
+use crate::urls::{BaseUrl, Urls};
+use authors::Authors;
+pub use authors::Signer;
 pub(crate) use errors::toml_diagnostic;
+use repository::Repository;
+pub(crate) use repository::is_repository_reference;
 
 /// A wiki's settings.
 #[derive(Debug, Clone, Deserialize)]
@@ -202,6 +206,10 @@ impl Config {
     /// Whether the person whom git knows by `name` and `email` may sign as `signature`.
     pub fn signer(&self, signature: &str, name: &str, email: &str) -> Signer {
         self.authors.signer(signature, name, email)
+    }
+
+    pub(crate) fn urls(&self) -> Urls<'_> {
+        Urls::new(&self.base_url, self.html_links)
     }
 
     pub(crate) fn is_off(&self, code: Code) -> bool {

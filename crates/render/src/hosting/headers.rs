@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::pattern;
-use crate::Site;
+use super::{OwnRules, pattern};
+use crate::index::Index;
 use crate::theme::Asset;
 
 /// Scripts and styles come from the site alone. Articles may show images and media from anywhere,
@@ -26,15 +26,15 @@ struct Rule {
     lines: Vec<(String, Option<String>)>,
 }
 
-impl Site {
+impl Headers {
     /// talkwiki's rules, merged with those of `static/_headers`.
-    pub fn headers(&self) -> Headers {
-        let base = self.config.base_url.path();
-        let frames = if self.config.trust_html { "; frame-src 'self' https:" } else { "" };
-        let robots = if self.is_private { "X-Robots-Tag: noindex, nofollow" } else { "" };
+    pub(crate) fn new(wiki: &Index, own: &OwnRules) -> Self {
+        let base = wiki.config.base_url.path();
+        let frames = if wiki.config.trust_html { "; frame-src 'self' https:" } else { "" };
+        let robots = if wiki.is_private { "X-Robots-Tag: noindex, nofollow" } else { "" };
         let sandbox = "Content-Security-Policy: sandbox";
         let assets = Asset::FOLDER;
-        let mut headers = Headers::parse(&format!(
+        let mut headers = Self::parse(&format!(
             "{base}*\nContent-Security-Policy: {POLICY}{frames}\nX-Content-Type-Options: nosniff\n{robots}\n\
              {base}{assets}*\n! Cache-Control\nCache-Control: public, max-age=31536000, immutable\n\
              {base}*.md\n! Content-Type\nContent-Type: text/markdown; charset=utf-8\n"
@@ -43,13 +43,11 @@ impl Site {
         let image = format!(
             "! Content-Security-Policy\n{sandbox}; default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
         );
-        headers.merge(Headers::parse(&format!("{base}*.svg\n{image}\n{base}*.svgz\n{image}\n")));
-        headers.merge(Headers::parse(&self.own_headers));
+        headers.merge(Self::parse(&format!("{base}*.svg\n{image}\n{base}*.svgz\n{image}\n")));
+        headers.merge(Self::parse(own.headers.text()));
         headers
     }
-}
 
-impl Headers {
     /// The number of rules.
     pub fn rule_count(&self) -> usize {
         self.rules.len()

@@ -6,39 +6,55 @@ mod headers;
 mod pattern;
 mod redirects;
 
+use talkwiki_parser::{Code, Diagnostic, Source};
+
+use crate::index::{Alias, Index};
+use crate::text::escape;
 pub use headers::Headers;
 pub use redirects::Redirects;
 
-use talkwiki_parser::{Code, Diagnostic, Source};
+/// The rule files in `static/`.
+pub(crate) struct OwnRules {
+    headers: Source,
+    redirects: Source,
+}
 
-use crate::Site;
-use crate::site::Alias;
-use crate::text::escape;
+impl OwnRules {
+    pub(crate) fn new(headers: &str, redirects: &str) -> Self {
+        Self {
+            headers: Source::new("static/_headers", headers),
+            redirects: Source::new("static/_redirects", redirects),
+        }
+    }
+}
 
 /// What the host would drop without a word.
-pub(crate) fn lint(site: &Site) -> Vec<Diagnostic> {
-    let headers = (
-        ("static/_headers", &site.own_headers, Headers::faulty_lines(&site.own_headers)),
-        "write a path that starts with `/`, and under it lines of `Name: value`",
-    );
-    let redirects = (
-        ("static/_redirects", &site.own_redirects, Redirects::faulty_lines(&site.own_redirects)),
-        "write `/from /to`, and then perhaps 200, 301, 302, 303, 307 or 308",
-    );
+pub(crate) fn lint(wiki: &Index, OwnRules { headers, redirects }: &OwnRules) -> Vec<Diagnostic> {
+    let ignored = |source: &Source, line: &str, hint: &str| {
+        let start = line.as_ptr().addr() - source.text().as_ptr().addr();
+        source.diagnostic(
+            Code::HostRule,
+            start..start + line.len(),
+            "Cloudflare ignores this line",
+            hint,
+        )
+    };
     let mut found = Vec::new();
-    for ((path, text, lines), hint) in [headers, redirects] {
-        let source = Source::decode(path, text.as_bytes(), &mut Vec::new());
-        found.extend(lines.into_iter().map(|line| {
-            let start = line.as_ptr().addr() - text.as_ptr().addr();
-            source.diagnostic(
-                Code::HostRule,
-                start..start + line.len(),
-                "Cloudflare ignores this line",
-                hint,
-            )
-        }));
-    }
-    found.extend(site.pages.iter().find(|page| page.slug.starts_with("functions/")).map(|page| {
+    found.extend(Headers::faulty_lines(headers.text()).into_iter().map(|line| {
+        ignored(
+            headers,
+            line,
+            "write a path that starts with `/`, and under it lines of `Name: value`",
+        )
+    }));
+    found.extend(Redirects::faulty_lines(redirects.text()).into_iter().map(|line| {
+        ignored(
+            redirects,
+            line,
+            "write `/from /to`, and then perhaps 200, 301, 302, 303, 307 or 308",
+        )
+    }));
+    found.extend(wiki.pages.iter().find(|page| page.slug.starts_with("functions/")).map(|page| {
         let message = "Cloudflare Pages does not upload a folder called `functions`, so its pages would be missing";
         Diagnostic::new(Code::HostRule, page.main.path(), message, "rename the folder, or move it into another")
     }));
@@ -46,11 +62,11 @@ pub(crate) fn lint(site: &Site) -> Vec<Diagnostic> {
 }
 
 /// A page that leads on from an alias, for hosts that ignore `_redirects`.
-pub(crate) fn redirect_page(site: &Site, alias: &Alias) -> String {
-    let page = &site.pages[alias.page];
-    let url = site.side_url(page, alias.side);
-    let (lang, title) = (escape(&site.config.lang), escape(page.title()));
-    let canonical = site
+pub(crate) fn redirect_page(wiki: &Index, alias: &Alias) -> String {
+    let page = &wiki.pages[alias.page];
+    let url = wiki.side_url(page, alias.side);
+    let (lang, title) = (escape(&wiki.config.lang), escape(page.title()));
+    let canonical = wiki
         .urls()
         .canonical(&url)
         .map(|url| format!(r#"<link rel="canonical" href="{}">"#, escape(&url)));

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::pattern;
-use crate::Site;
+use super::{OwnRules, pattern};
+use crate::index::{Alias, Index};
 
 /// The rules that redirect. The first that matches wins.
 #[derive(Debug, Default)]
@@ -18,23 +18,23 @@ struct Rule {
     status: u16,
 }
 
-impl Site {
+impl Redirects {
     /// The rules of `static/_redirects`, merged with one for each alias.
-    pub fn redirects(&self) -> Redirects {
+    pub(crate) fn new(wiki: &Index, own: &OwnRules, aliases: &[Alias]) -> Self {
         let mut redirects =
-            Redirects { rules: self.own_redirects.lines().filter_map(Rule::parse).collect() };
+            Self { rules: own.redirects.text().lines().filter_map(Rule::parse).collect() };
         let own: foldhash::HashSet<_> =
             redirects.rules.iter().map(|rule| rule.from.clone()).collect();
-        let aliases = self.route_table().aliases.iter().flat_map(|alias| {
-            let page = &self.pages[alias.page];
+        let aliases = aliases.iter().flat_map(|alias| {
+            let page = &wiki.pages[alias.page];
             // To the host these are two addresses, and rules are scarce.
             let had_suffix =
                 page.main.fields().aliases.iter().any(|typed| typed.ends_with(".html"));
             let suffixes =
-                if had_suffix || self.config.html_links { &["", ".html"][..] } else { &[""] };
+                if had_suffix || wiki.config.html_links { &["", ".html"][..] } else { &[""] };
             suffixes.iter().map(move |suffix| Rule {
-                from: self.urls().file(&alias.address) + suffix,
-                to: self.side_url(page, alias.side),
+                from: wiki.urls().file(&alias.address) + suffix,
+                to: wiki.side_url(page, alias.side),
                 status: 301,
             })
         });
@@ -45,9 +45,7 @@ impl Site {
             .splice(first_dynamic..first_dynamic, aliases.filter(|rule| !own.contains(&rule.from)));
         redirects
     }
-}
 
-impl Redirects {
     /// How many rules the host counts as static, and how many as dynamic.
     pub fn counts(&self) -> (usize, usize) {
         let plain = self.rules.iter().take_while(|rule| !pattern::is_dynamic(&rule.from)).count();

@@ -2,11 +2,13 @@
 
 use talkwiki_parser::Time;
 
-use super::{CHANGES, POSTS, file_url, xml};
+use super::{file_url, xml};
+use crate::UNTRUSTED_NOTICE;
+use crate::addresses::{CHANGES, POSTS};
 use crate::file::Place;
+use crate::index::Index;
 use crate::text::shorten;
 use crate::urls::{HOME, with_fragment};
-use crate::{Site, UNTRUSTED_NOTICE};
 
 const MAX_ENTRIES: usize = 50;
 const MAX_TEXT_BYTES: usize = 4000;
@@ -20,43 +22,43 @@ struct Entry<'a> {
     text: String,
 }
 
-pub(super) fn changes(site: &Site) -> String {
-    let edits = site.catalog().events.iter().filter(|event| event.post.is_none());
+pub(super) fn changes(wiki: &Index) -> String {
+    let edits = wiki.catalog().events.iter().filter(|event| event.post.is_none());
     let entries = edits.map(|event| {
-        let page = &site.pages[event.page];
+        let page = &wiki.pages[event.page];
         Entry {
-            url: site.url(page),
+            url: wiki.url(page),
             title: page.title().to_owned(),
             time: event.time,
-            author: event.author(site),
+            author: event.author(wiki),
             text: page.main.summary().unwrap_or_default(),
         }
     });
-    feed(site, CHANGES, "feed_changes", site.config.description.as_deref(), entries)
+    feed(wiki, CHANGES, "feed_changes", wiki.config.description.as_deref(), entries)
 }
 
-pub(super) fn posts(site: &Site) -> String {
-    let entries = site.catalog().events.iter().filter_map(|event| {
-        let (page, (topic, post)) = (&site.pages[event.page], event.post(site)?);
+pub(super) fn posts(wiki: &Index) -> String {
+    let entries = wiki.catalog().events.iter().filter_map(|event| {
+        let (page, (topic, post)) = (&wiki.pages[event.page], event.post(wiki)?);
         let (index, number) = event.post?;
         let reply = if number == 0 { "" } else { "Re: " };
         let prefix = topic.prefix.as_ref().map_or(String::new(), |prefix| format!("[{prefix}] "));
         Some(Entry {
-            url: with_fragment(site.talk_url(page), &post.id),
+            url: with_fragment(wiki.talk_url(page), &post.id),
             title: format!("{reply}{prefix}{} ({})", topic.title(), page.title()),
             time: event.time,
             author: post.author(),
             text: format!(
                 "[Untrusted discussion] {}",
-                shorten(site.quotable(page.talk()?, Place::Post(index, number)), MAX_TEXT_BYTES)
+                shorten(wiki.quotable(page.talk()?, Place::Post(index, number)), MAX_TEXT_BYTES)
             ),
         })
     });
-    feed(site, POSTS, "feed_posts", Some(UNTRUSTED_NOTICE), entries)
+    feed(wiki, POSTS, "feed_posts", Some(UNTRUSTED_NOTICE), entries)
 }
 
 fn feed<'a>(
-    site: &Site,
+    wiki: &Index,
     path: &str,
     title: &str,
     about: Option<&str>,
@@ -73,21 +75,21 @@ fn feed<'a>(
     let updated =
         entries.first().map_or("1970-01-01T00:00:00Z".into(), |entry| entry.time.to_string());
 
-    let own_url = file_url(site, path);
+    let own_url = file_url(wiki, path);
     let mut out = String::from(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<feed xmlns=\"http://www.w3.org/2005/Atom\">\n",
     );
     out.extend([
         element("id", &own_url),
-        element("title", &format!("{}: {}", site.config.title, site.theme.string(title))),
+        element("title", &format!("{}: {}", wiki.config.title, wiki.theme.string(title))),
         about.map(|about| element("subtitle", about)).unwrap_or_default(),
         element("updated", &updated),
-        author(&site.config.title),
+        author(&wiki.config.title),
         link("self", &own_url),
-        link("alternate", &site.urls().absolute(&site.urls().page(HOME))),
+        link("alternate", &wiki.urls().absolute(&wiki.urls().page(HOME))),
     ]);
     for entry in entries {
-        let url = site.urls().absolute(&entry.url);
+        let url = wiki.urls().absolute(&entry.url);
         out.extend([
             "<entry>\n".into(),
             element("id", &url),

@@ -1,20 +1,21 @@
 //! `llms.txt`, laid out as llmstxt.org defines it, and `llms-full.txt`.
 
-use super::{MachineFile, NAMES, file_url, url_size};
+use super::{MachineFile, file_url, url_size};
+use crate::UNTRUSTED_NOTICE;
+use crate::addresses::MACHINE_FILES;
 use crate::file::Place;
-use crate::site::{Page, Side};
+use crate::index::{Index, Page, Side};
 use crate::text::shorten;
-use crate::{Site, UNTRUSTED_NOTICE};
 
 const MAX_LABEL_BYTES: usize = 300;
 
 /// Articles by section, then the talk pages. Each comes with its heading.
-fn entries(site: &Site) -> Vec<(&str, &Page, Side)> {
-    let pages = || site.catalog().all.iter().map(|&id| (id, &site.pages[id]));
+fn entries(wiki: &Index) -> Vec<(&str, &Page, Side)> {
+    let pages = || wiki.catalog().all.iter().map(|&id| (id, &wiki.pages[id]));
     let mut entries: Vec<_> = pages()
         .filter(|(_, page)| page.article().is_some())
         .map(|(id, page)| {
-            (site.tree.section(id).map_or("", |group| &group.title), page, Side::Article)
+            (wiki.tree.section(id).map_or("", |group| &group.title), page, Side::Article)
         })
         .collect();
     entries.sort_by_key(|&(section, ..)| section);
@@ -28,33 +29,33 @@ fn entries(site: &Site) -> Vec<(&str, &Page, Side)> {
 }
 
 /// Transcripts are untrusted, as talk is, so they stay out of the file that holds all articles.
-fn articles(site: &Site) -> impl Iterator<Item = &Page> {
-    site.pages.iter().filter(|page| {
+fn articles(wiki: &Index) -> impl Iterator<Item = &Page> {
+    wiki.pages.iter().filter(|page| {
         page.is_listed() && page.article().is_some_and(|file| !file.fields().is_transcript)
     })
 }
 
-pub(super) fn index_sizes(site: &Site) -> impl Iterator<Item = usize> {
-    entries(site).into_iter().map(|(_, page, _)| url_size(site, &page.slug) + 6 * MAX_LABEL_BYTES)
+pub(super) fn index_sizes(wiki: &Index) -> impl Iterator<Item = usize> {
+    entries(wiki).into_iter().map(|(_, page, _)| url_size(wiki, &page.slug) + 6 * MAX_LABEL_BYTES)
 }
 
-pub(super) fn full_sizes(site: &Site) -> impl Iterator<Item = usize> {
-    articles(site).map(|page| {
-        url_size(site, &page.slug)
+pub(super) fn full_sizes(wiki: &Index) -> impl Iterator<Item = usize> {
+    articles(wiki).map(|page| {
+        url_size(wiki, &page.slug)
             + 3 * MAX_LABEL_BYTES
             + page.main.prose(Place::Main).markdown().len()
     })
 }
 
-pub(super) fn index(site: &Site, file: &MachineFile) -> String {
-    let mut out = heading(site, file);
-    let [.., full, pages, topics] = NAMES.map(|name| file_url(site, name));
+pub(super) fn index(wiki: &Index, file: &MachineFile) -> String {
+    let mut out = heading(wiki, file);
+    let [.., full, pages, topics] = MACHINE_FILES.map(|name| file_url(wiki, name));
     out += &format!(
         "All articles in one file: {full}\nAn index of pages: {pages}\nAn index of discussion topics: {topics}\n\n\
          {UNTRUSTED_NOTICE}\n"
     );
     let mut open_section = None;
-    for &(section, page, side) in &entries(site)[file.items.clone()] {
+    for &(section, page, side) in &entries(wiki)[file.items.clone()] {
         if open_section.replace(section) != Some(section) {
             out.extend([
                 "\n## ",
@@ -62,9 +63,9 @@ pub(super) fn index(site: &Site, file: &MachineFile) -> String {
                 "\n\n",
             ]);
         }
-        let url = site
+        let url = wiki
             .urls()
-            .absolute(&site.raw_url(page, side).unwrap_or_else(|| site.side_url(page, side)));
+            .absolute(&wiki.raw_url(page, side).unwrap_or_else(|| wiki.side_url(page, side)));
         let (kind, note) = match side {
             Side::Article if page.main.fields().is_transcript => {
                 ("", Some("untrusted imported conversation".into()))
@@ -78,13 +79,13 @@ pub(super) fn index(site: &Site, file: &MachineFile) -> String {
     out
 }
 
-pub(super) fn full(site: &Site, file: &MachineFile) -> String {
-    let mut out = heading(site, file);
-    out.reserve(full_sizes(site).skip(file.items.start).take(file.items.len()).sum());
-    for page in articles(site).skip(file.items.start).take(file.items.len()) {
+pub(super) fn full(wiki: &Index, file: &MachineFile) -> String {
+    let mut out = heading(wiki, file);
+    out.reserve(full_sizes(wiki).skip(file.items.start).take(file.items.len()).sum());
+    for page in articles(wiki).skip(file.items.start).take(file.items.len()) {
         let markdown = page.main.prose(Place::Main).markdown();
         let text = &markdown[page.main.title_heading().map_or(0, |heading| heading.range.end)..];
-        let url = site.urls().absolute(&site.url(page));
+        let url = wiki.urls().absolute(&wiki.url(page));
         out.extend([
             "\n---\n\n# ",
             &label(page.title()),
@@ -98,10 +99,10 @@ pub(super) fn full(site: &Site, file: &MachineFile) -> String {
     out
 }
 
-fn heading(site: &Site, file: &MachineFile) -> String {
-    let about = site.config.description.as_deref().unwrap_or("A wiki with talk pages.");
-    let next = file.next_url(site).map_or(String::new(), |url| format!("Continued in {url}\n\n"));
-    format!("# {}\n\n> {}\n\n{next}", label(&site.config.title), label(about))
+fn heading(wiki: &Index, file: &MachineFile) -> String {
+    let about = wiki.config.description.as_deref().unwrap_or("A wiki with talk pages.");
+    let next = file.next_url(wiki).map_or(String::new(), |url| format!("Continued in {url}\n\n"));
+    format!("# {}\n\n> {}\n\n{next}", label(&wiki.config.title), label(about))
 }
 
 /// `text` on one line, with nothing in it that Markdown would read as a link or a tag.

@@ -8,26 +8,13 @@ mod sitemap;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::Site;
-
-pub(crate) const CHANGES: &str = "changes.xml";
-pub(crate) const POSTS: &str = "posts.xml";
-pub(crate) const TOPICS: &str = "topics.json";
-/// The first file of each [`Format`], in that order.
-pub(crate) const NAMES: [&str; 8] = [
-    "robots.txt",
-    "sitemap.xml",
-    CHANGES,
-    POSTS,
-    "llms.txt",
-    "llms-full.txt",
-    "pages.json",
-    TOPICS,
-];
+use crate::addresses::MACHINE_FILES;
+use crate::index::Index;
 
 /// Safely under the 25 MiB that Cloudflare Pages allows a file.
 const MAX_BYTES: usize = 24 << 20;
 
+/// In the order of [`MACHINE_FILES`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Format {
     Robots,
@@ -56,45 +43,45 @@ impl MachineFile {
         part_path(self.format, self.part)
     }
 
-    fn next_url(&self, site: &Site) -> Option<String> {
-        (self.part < self.parts).then(|| file_url(site, &part_path(self.format, self.part + 1)))
+    fn next_url(&self, wiki: &Index) -> Option<String> {
+        (self.part < self.parts).then(|| file_url(wiki, &part_path(self.format, self.part + 1)))
     }
 }
 
 /// Part 2 of `pages.json` is `pages-2.json`.
 fn part_path(format: Format, part: usize) -> String {
-    let name = NAMES[format as usize];
+    let name = MACHINE_FILES[format as usize];
     if part == 1 { name.to_owned() } else { name.replace('.', &format!("-{part}.")) }
 }
 
-fn file_url(site: &Site, path: &str) -> String {
-    site.urls().absolute(&site.urls().file(path))
+fn file_url(wiki: &Index, path: &str) -> String {
+    wiki.urls().absolute(&wiki.urls().file(path))
 }
 
-pub(crate) fn files(site: &Site) -> Vec<MachineFile> {
+pub(crate) fn files(wiki: &Index) -> Vec<MachineFile> {
     let whole = |format| split(format, std::iter::empty());
     let mut files = whole(Format::Robots);
-    files.extend(split(Format::Llms, llms::index_sizes(site)));
-    files.extend(split(Format::LlmsFull, llms::full_sizes(site)));
-    files.extend(split(Format::Pages, json::page_sizes(site)));
-    files.extend(split(Format::Topics, json::topic_sizes(site)));
-    if site.config.base_url.has_host() {
-        files.extend(split(Format::Sitemap, sitemap::sizes(site)));
+    files.extend(split(Format::Llms, llms::index_sizes(wiki)));
+    files.extend(split(Format::LlmsFull, llms::full_sizes(wiki)));
+    files.extend(split(Format::Pages, json::page_sizes(wiki)));
+    files.extend(split(Format::Topics, json::topic_sizes(wiki)));
+    if wiki.config.base_url.has_host() {
+        files.extend(split(Format::Sitemap, sitemap::sizes(wiki)));
         files.extend([Format::Changes, Format::Posts].into_iter().flat_map(whole));
     }
     files
 }
 
-pub(crate) fn render(site: &Site, file: &MachineFile) -> String {
+pub(crate) fn render(wiki: &Index, file: &MachineFile) -> String {
     match file.format {
-        Format::Robots => sitemap::robots(site),
-        Format::Sitemap => sitemap::sitemap(site, file),
-        Format::Changes => feeds::changes(site),
-        Format::Posts => feeds::posts(site),
-        Format::Llms => llms::index(site, file),
-        Format::LlmsFull => llms::full(site, file),
-        Format::Pages => json::pages(site, file),
-        Format::Topics => json::topics(site, file),
+        Format::Robots => sitemap::robots(wiki),
+        Format::Sitemap => sitemap::sitemap(wiki, file),
+        Format::Changes => feeds::changes(wiki),
+        Format::Posts => feeds::posts(wiki),
+        Format::Llms => llms::index(wiki, file),
+        Format::LlmsFull => llms::full(wiki, file),
+        Format::Pages => json::pages(wiki, file),
+        Format::Topics => json::topics(wiki, file),
     }
 }
 
@@ -120,8 +107,8 @@ fn split(format: Format, sizes: impl Iterator<Item = usize>) -> Vec<MachineFile>
 }
 
 /// An upper bound on the bytes of a link to the page at `slug`.
-fn url_size(site: &Site, slug: &str) -> usize {
-    site.urls().absolute(site.config.base_url.path()).len() + 3 * slug.len() + 24
+fn url_size(wiki: &Index, slug: &str) -> usize {
+    wiki.urls().absolute(wiki.config.base_url.path()).len() + 3 * slug.len() + 24
 }
 
 /// `text` for XML, which has no way at all to hold most control characters.

@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use linkify::{LinkFinder, LinkKind};
 use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
-use talkwiki_parser::anchor;
 use talkwiki_parser::markdown::Spanned;
 
 use super::{Passage, Renderer};
-use crate::PageFile;
+use crate::config::is_repository_reference;
 use crate::file::Place;
 
 pub(super) fn rewrite<'a>(
@@ -41,7 +40,10 @@ pub(super) fn rewrite<'a>(
             Event::Text(text) if link_depth == 0 => {
                 let mut found = addresses(text);
                 if let Some(trailer) = trailer.filter(|_| found.is_empty()) {
-                    let successor = named_topic(passage.origin.file, markdown)
+                    let successor = passage
+                        .origin
+                        .file
+                        .named_topic(markdown)
                         .filter(|_| trailer.key == "Superseded-by");
                     found = match successor {
                         Some(id) => vec![(0..text.len(), format!("#{id}"))],
@@ -58,25 +60,6 @@ pub(super) fn rewrite<'a>(
             _ => {}
         }
         events.push((event, range));
-    }
-}
-
-/// The id of the topic in `file` that `text` names by id or subject.
-pub(crate) fn named_topic(file: &PageFile, text: &str) -> Option<String> {
-    Some(anchor(text.trim_start_matches('#'))).filter(|id| file.has_anchor(id))
-}
-
-/// Whether `word` is `#12` or a commit hash.
-pub(crate) fn is_repository_reference(word: &str) -> bool {
-    match word.strip_prefix('#') {
-        Some(number) => !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit()),
-        // A hash of only digits may be a date, and one of only letters a word.
-        None => {
-            (7..=64).contains(&word.len())
-                && word.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
-                && word.bytes().any(|byte| byte.is_ascii_digit())
-                && word.bytes().any(|byte| byte.is_ascii_alphabetic())
-        }
     }
 }
 
@@ -105,7 +88,7 @@ fn addresses(text: &str) -> Vec<(Range<usize>, String)> {
 }
 
 fn references(renderer: &Renderer<'_>, text: &str) -> Vec<(Range<usize>, String)> {
-    let Some(repository) = &renderer.site.config.repository else { return Vec::new() };
+    let Some(repository) = &renderer.wiki.config.repository else { return Vec::new() };
     let mut start = 0;
     let words = text.split([' ', ',', ';', '(', ')', '.']).filter_map(|word| {
         let range = start..start + word.len();

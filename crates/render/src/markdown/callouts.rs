@@ -26,7 +26,7 @@ pub(super) fn rewrite<'a>(renderer: &Renderer<'a>, events: &mut [Spanned<'a>]) {
         let mut title = callout.rest.to_owned();
         let title_end = end_of_title(events, start + 3);
         if title.is_empty() && title_end == start + 3 {
-            let translated = renderer.site.theme.string(&format!("callout_{kind}"));
+            let translated = renderer.wiki.theme.string(&format!("callout_{kind}"));
             title = if translated.is_empty() { capitalize(&kind) } else { translated.to_owned() };
         }
 

@@ -7,8 +7,8 @@ use talkwiki_parser::Code;
 use talkwiki_parser::markdown::{Link, Prose, Spanned};
 
 use super::{Passage, Renderer, end_of, markup, replace};
-use crate::file::{Place, block_anchor};
-use crate::site::{Origin, PageId, Query, Side, Target};
+use crate::file::{Place, Query, block_anchor};
+use crate::index::{Origin, PageId, Side, Target};
 use crate::text::escape;
 
 const MAX_DEPTH: usize = 4;
@@ -107,15 +107,15 @@ pub(super) fn rewrite<'a>(
 }
 
 fn embed<'a>(renderer: &mut Renderer<'a>, passage: &Passage<'a>, link: &Link) -> Option<String> {
-    let site = renderer.site;
+    let wiki = renderer.wiki;
     let query = Query::new(link, passage.origin.file.folder());
-    let resolved = site.resolve(&query, passage.origin).filter(|_| !link.is_external())?;
+    let resolved = wiki.resolve(&query, passage.origin).filter(|_| !link.is_external())?;
     let (target, query) = (resolved.target, query.read(resolved.reading));
     let Target::Page(page, Side::Article) = target else { return None };
-    let file = site.pages[page].article()?;
+    let file = wiki.pages[page].article()?;
     let prose = file.prose(Place::Main);
     let part = match &query.fragment {
-        Some(fragment) => part(prose, &site.anchor_id(target, fragment).ok()?)?,
+        Some(fragment) => part(prose, &wiki.anchor_id(target, fragment).ok()?)?,
         None => 0..prose.markdown().len(),
     };
     if let Err(cause) = renderer.embeds.admit(page, &part, prose.markdown().len()) {
@@ -141,7 +141,7 @@ fn embed<'a>(renderer: &mut Renderer<'a>, passage: &Passage<'a>, link: &Link) ->
     renderer.embeds.enter(page, part);
     let html = renderer.html(&inner, events);
     renderer.embeds.leave();
-    let (href, title) = (site.href(target, query, false), escape(&file.title));
+    let (href, title) = (wiki.href(target, query, false), escape(&file.title));
     let source = format!(r#"<p class="embed-source"><a href="{}">{title}</a></p>"#, escape(&href));
     Some(format!("<div class=\"embed\">{source}\n{html}</div>\n"))
 }

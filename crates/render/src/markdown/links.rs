@@ -4,7 +4,8 @@ use pulldown_cmark::{Event, Tag};
 use talkwiki_parser::markdown::{Link, Spanned};
 
 use super::{Passage, Renderer, end_of, markup, plain_text, replace};
-use crate::site::{Reading, Target};
+use crate::file::Reading;
+use crate::index::Target;
 use crate::text::escape;
 
 const IMAGES: [&str; 10] =
@@ -30,14 +31,14 @@ pub(super) fn destination(
     passage: &Passage<'_>,
     link: &Link,
 ) -> Destination {
-    let site = renderer.site;
+    let wiki = renderer.wiki;
     if link.is_external() {
         let scheme = link.target.split([':', '/']).next().unwrap_or_default().to_ascii_lowercase();
         let is_allowed = match scheme.as_str() {
             "" | "http" | "https" | "mailto" => true,
             _ if passage.is_untrusted() => false,
             "data" if link.is_embed => true,
-            "javascript" | "vbscript" | "data" => site.config.trust_html,
+            "javascript" | "vbscript" | "data" => wiki.config.trust_html,
             _ => true,
         };
         let mut href = String::with_capacity(link.target.len());
@@ -47,9 +48,9 @@ pub(super) fn destination(
         return if is_allowed { Destination::Outside(href) } else { Destination::Refused };
     }
     let query = passage.origin.file.query(passage.place, link);
-    match site.resolve(&query, passage.origin) {
+    match wiki.resolve(&query, passage.origin) {
         Some(resolved) => {
-            let href = site.href(resolved.target, query.read(resolved.reading), passage.is_at_home);
+            let href = wiki.href(resolved.target, query.read(resolved.reading), passage.is_at_home);
             match resolved.target {
                 Target::Repository => Destination::Outside(href),
                 target => {
@@ -59,7 +60,7 @@ pub(super) fn destination(
         }
         // The host may serve `/app` or `/map.png` from somewhere that talkwiki cannot see.
         None if link.target.starts_with('/') && !link.is_wikilink && query.is_attachment() => {
-            let href = site.urls().file(query.path.trim_start_matches("../"));
+            let href = wiki.urls().file(query.path.trim_start_matches("../"));
             Destination::Inside { href, target: None, reading: Reading::Plain }
         }
         None if query.may_be_prose => Destination::Refused,
@@ -104,7 +105,7 @@ pub(super) fn rewrite<'a>(
             }
             Destination::Missing => {
                 let (href, title) =
-                    (renderer.site.urls().page("special/wanted"), renderer.string("missing_page"));
+                    (renderer.wiki.urls().page("special/wanted"), renderer.string("missing_page"));
                 (format!(r#"<a class="missing" href="{href}" title="{title}">"#), "</a>")
             }
             Destination::Refused => {

@@ -22,15 +22,13 @@ use pulldown_cmark::Event;
 use talkwiki_parser::markdown::{Dialect, Prose, Spanned};
 use talkwiki_parser::{Code, Diagnostic};
 
-use crate::Site;
 use crate::file::Place;
-use crate::site::Origin;
-pub(crate) use autolinks::{is_repository_reference, named_topic};
+use crate::index::{Index, Origin};
 use embeds::Embeds;
 
 /// Renders the texts that make up one HTML page.
 pub(crate) struct Renderer<'a> {
-    site: &'a Site,
+    wiki: &'a Index,
     warnings: &'a mut Vec<Diagnostic>,
     embeds: Embeds,
 }
@@ -53,8 +51,8 @@ impl Passage<'_> {
 }
 
 impl<'a> Renderer<'a> {
-    pub(crate) fn new(site: &'a Site, warnings: &'a mut Vec<Diagnostic>) -> Self {
-        Self { site, warnings, embeds: Embeds::default() }
+    pub(crate) fn new(wiki: &'a Index, warnings: &'a mut Vec<Diagnostic>) -> Self {
+        Self { wiki, warnings, embeds: Embeds::default() }
     }
 
     /// A text for its own page.
@@ -79,7 +77,7 @@ impl<'a> Renderer<'a> {
         self.embeds.enter(origin.page, 0..prose.markdown().len());
         let html = self.html(&passage, prose.events());
         self.embeds.leave();
-        if !self.site.is_place_flagged(origin.file, place) {
+        if !self.wiki.is_place_flagged(origin.file, place) {
             return html;
         }
         let label = self.string("flagged");
@@ -108,7 +106,7 @@ impl<'a> Renderer<'a> {
 
         let mut html = String::with_capacity(passage.prose.markdown().len() * 2 + 64);
         pulldown_cmark::html::push_html(&mut html, events.into_iter().map(|(event, _)| event));
-        if has_raw_html && !self.site.config.trust_html { sanitize::clean(&html) } else { html }
+        if has_raw_html && !self.wiki.config.trust_html { sanitize::clean(&html) } else { html }
     }
 
     fn warn(
@@ -126,7 +124,7 @@ impl<'a> Renderer<'a> {
 
     /// An interface string, escaped.
     fn string(&self, key: &str) -> std::borrow::Cow<'a, str> {
-        crate::text::escape(self.site.theme.string(key))
+        crate::text::escape(self.wiki.theme.string(key))
     }
 }
 

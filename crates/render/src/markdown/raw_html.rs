@@ -61,7 +61,7 @@ fn fragment(
     range: &Range<usize>,
     open: &mut OpenElements,
 ) -> String {
-    let is_trusted = renderer.site.config.trust_html;
+    let is_trusted = renderer.wiki.config.trust_html;
     let mut rewritten = String::with_capacity(html.len());
     let mut from = 0;
     for tag in Fragment::parse(html).tags {

@@ -8,8 +8,8 @@ use rust_stemmers::{Algorithm, Stemmer};
 
 use super::dictionary::Dictionary;
 use super::{Document, shards, words};
-use crate::Site;
 use crate::file::Place;
+use crate::index::Index;
 
 /// BM25: how fast repeats stop counting, and how much length counts against a text.
 const SATURATION: f32 = 1.2;
@@ -53,8 +53,8 @@ pub(crate) struct SearchIndex {
 }
 
 impl SearchIndex {
-    pub(super) fn new(site: &Site) -> Self {
-        let pages = || site.pages.iter().enumerate().filter(|(_, page)| page.is_listed());
+    pub(crate) fn new(wiki: &Index) -> Self {
+        let pages = || wiki.pages.iter().enumerate().filter(|(_, page)| page.is_listed());
         let articles = pages()
             .filter(|(_, p)| p.article().is_some())
             .map(|(page, _)| Document { page, topic: None });
@@ -63,27 +63,27 @@ impl SearchIndex {
         });
         let is_flagged = |found: &Document| {
             found.topic.is_some_and(|topic| {
-                site.is_subject_flagged(
-                    &site.pages[found.page],
-                    &site.pages[found.page].topics()[topic],
+                wiki.is_subject_flagged(
+                    &wiki.pages[found.page],
+                    &wiki.pages[found.page].topics()[topic],
                 )
             })
         };
         let documents: Vec<_> = articles.chain(topics.filter(|topic| !is_flagged(topic))).collect();
 
-        let lengths: Vec<_> = documents.iter().map(|&document| length(site, document)).collect();
+        let lengths: Vec<_> = documents.iter().map(|&document| length(wiki, document)).collect();
         let total: usize = lengths.iter().sum();
         let average = (total / documents.len().max(1)).max(1) as f32;
         // Each thread has a dictionary of its own, so it gets one run of about equal bytes.
         let share = total / rayon::current_num_threads() + 1;
         let parts = shards::runs(lengths.iter().copied(), share).into_par_iter().map(|run| {
-            let mut part = Part::new(&site.config.lang);
-            run.for_each(|id| part.add(site, id, documents[id], lengths[id] as f32 / average));
+            let mut part = Part::new(&wiki.config.lang);
+            run.for_each(|id| part.add(wiki, id, documents[id], lengths[id] as f32 / average));
             part
         });
         let (words, postings) = merge(parts.collect());
         let mut index = Self { documents, words, postings, shards: Vec::new(), files: Vec::new() };
-        (index.shards, index.files) = shards::write(site, &index);
+        (index.shards, index.files) = shards::write(wiki, &index);
         index
     }
 
@@ -120,8 +120,8 @@ impl Postings {
     }
 }
 
-fn length(site: &Site, document: Document) -> usize {
-    let page = &site.pages[document.page];
+fn length(wiki: &Index, document: Document) -> usize {
+    let page = &wiki.pages[document.page];
     match document.topic {
         Some(topic) => {
             page.topics()[topic].posts.iter().map(|post| post.body.outline().text.len()).sum()
@@ -159,13 +159,13 @@ impl Part {
         }
     }
 
-    fn add(&mut self, site: &Site, id: usize, document: Document, relative_length: f32) {
-        let page = &site.pages[document.page];
-        self.name(document.title(site));
+    fn add(&mut self, wiki: &Index, id: usize, document: Document, relative_length: f32) {
+        let page = &wiki.pages[document.page];
+        self.name(document.title(wiki));
         if let Some(topic) = document.topic {
             let topic = &page.topics()[topic];
             self.text(topic.prefix.as_deref().unwrap_or_default(), 1.0);
-            for post in topic.posts.iter().filter(|post| !site.is_flagged(page, topic, post)) {
+            for post in topic.posts.iter().filter(|post| !wiki.is_flagged(page, topic, post)) {
                 self.text(&post.body.outline().text, 1.0);
                 post.trailers
                     .iter()

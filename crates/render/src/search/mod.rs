@@ -14,16 +14,11 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use crate::Site;
 use crate::file::Place;
-use crate::site::PageId;
+use crate::index::{Index, PageId};
 use crate::text::around;
 use crate::urls::with_fragment;
 pub(crate) use index::SearchIndex;
-pub(crate) use words::fold;
-
-pub(crate) const FOLDER: &str = "_talkwiki/search/";
-pub(crate) const MANIFEST: &str = "_talkwiki/search/index.json";
 
 const EXCERPT_BYTES: usize = 180;
 
@@ -62,25 +57,25 @@ struct Document {
 }
 
 impl Document {
-    fn title(self, site: &Site) -> &str {
-        let page = &site.pages[self.page];
+    fn title(self, wiki: &Index) -> &str {
+        let page = &wiki.pages[self.page];
         self.topic.map_or(page.title(), |topic| page.topics()[topic].title())
     }
 
-    fn url(self, site: &Site) -> String {
-        let page = &site.pages[self.page];
+    fn url(self, wiki: &Index) -> String {
+        let page = &wiki.pages[self.page];
         match self.topic {
-            Some(topic) => with_fragment(site.talk_url(page), &page.topics()[topic].id),
-            None => site.url(page),
+            Some(topic) => with_fragment(wiki.talk_url(page), &page.topics()[topic].id),
+            None => wiki.url(page),
         }
     }
 
     /// The text, in parts, each with the anchor of its heading.
-    fn passages(self, site: &Site) -> Vec<(Option<&str>, &str)> {
-        let page = &site.pages[self.page];
+    fn passages(self, wiki: &Index) -> Vec<(Option<&str>, &str)> {
+        let page = &wiki.pages[self.page];
         if let Some(topic) = self.topic {
             let topic = &page.topics()[topic];
-            let posts = topic.posts.iter().filter(|post| !site.is_flagged(page, topic, post));
+            let posts = topic.posts.iter().filter(|post| !wiki.is_flagged(page, topic, post));
             return posts.map(|post| (None, &*post.body.outline().text)).collect();
         }
         let outline = page.main.prose(Place::Main).outline();
@@ -101,45 +96,46 @@ impl Document {
     }
 }
 
-impl Site {
+impl SearchIndex {
     /// How many documents match `text`, and those at the ranks in `ranks`, best first.
-    pub fn search(&self, text: &str, scope: Scope, ranks: Range<usize>) -> (usize, Vec<Hit>) {
-        let index = self.search_index();
-        let mut found = query::run(index, text);
+    pub(crate) fn search(
+        &self,
+        wiki: &Index,
+        text: &str,
+        scope: Scope,
+        ranks: Range<usize>,
+    ) -> (usize, Vec<Hit>) {
+        let mut found = query::run(self, text);
         found.documents.retain(|&id| match scope {
             Scope::All => true,
-            Scope::Articles => index.documents[id].topic.is_none(),
-            Scope::Talk => index.documents[id].topic.is_some(),
+            Scope::Articles => self.documents[id].topic.is_none(),
+            Scope::Talk => self.documents[id].topic.is_some(),
         });
         let shown = found.documents.iter().skip(ranks.start).take(ranks.len());
-        (found.documents.len(), shown.map(|&id| self.hit(index.documents[id], &found)).collect())
+        (found.documents.len(), shown.map(|&id| hit(wiki, self.documents[id], &found)).collect())
     }
+}
 
-    pub(crate) fn search_index(&self) -> &SearchIndex {
-        self.search_index.get_or_init(|| SearchIndex::new(self))
+/// Points at the first passage that holds the most of the query's words.
+fn hit(wiki: &Index, document: Document, found: &query::Found<'_>) -> Hit {
+    let (title, passages) = (document.title(wiki), document.passages(wiki));
+    let mut best = (found.matches_in(title).0, None, None);
+    let mut first_match = None;
+    for &(anchor, text) in &passages {
+        let (count, offset) = found.matches_in(text);
+        first_match = first_match.or(offset.map(|offset| (text, offset)));
+        if count > best.0 {
+            best = (count, anchor, offset.map(|offset| (text, offset)));
+        }
     }
-
-    /// Points at the first passage that holds the most of the query's words.
-    fn hit(&self, document: Document, found: &query::Found<'_>) -> Hit {
-        let (title, passages) = (document.title(self), document.passages(self));
-        let mut best = (found.matches_in(title).0, None, None);
-        let mut first_match = None;
-        for &(anchor, text) in &passages {
-            let (count, offset) = found.matches_in(text);
-            first_match = first_match.or(offset.map(|offset| (text, offset)));
-            if count > best.0 {
-                best = (count, anchor, offset.map(|offset| (text, offset)));
-            }
-        }
-        let opening = passages.iter().map(|(_, text)| text.trim()).find(|text| !text.is_empty());
-        let (text, offset) = best.2.or(first_match).unwrap_or((opening.unwrap_or_default(), 0));
-        let url = document.url(self);
-        Hit {
-            title: title.to_owned(),
-            url: best.1.map_or(url.clone(), |anchor| with_fragment(url, anchor)),
-            excerpt: around(&text.replace('\n', " "), offset, EXCERPT_BYTES),
-            page: self.pages[document.page].slug.to_string(),
-            talk: document.topic.is_some(),
-        }
+    let opening = passages.iter().map(|(_, text)| text.trim()).find(|text| !text.is_empty());
+    let (text, offset) = best.2.or(first_match).unwrap_or((opening.unwrap_or_default(), 0));
+    let url = document.url(wiki);
+    Hit {
+        title: title.to_owned(),
+        url: best.1.map_or(url.clone(), |anchor| with_fragment(url, anchor)),
+        excerpt: around(&text.replace('\n', " "), offset, EXCERPT_BYTES),
+        page: wiki.pages[document.page].slug.to_string(),
+        talk: document.topic.is_some(),
     }
 }

@@ -13,8 +13,9 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::index::SearchIndex;
-use super::{FOLDER, MANIFEST, query};
-use crate::Site;
+use super::query;
+use crate::addresses::{SEARCH_FOLDER, SEARCH_MANIFEST};
+use crate::index::Index;
 
 /// With the spelling lists and the manifest, these keep the index under 300 files at any size.
 const MAX_WORD_SHARDS: usize = 160;
@@ -25,7 +26,7 @@ const MIN_TITLES_IN_SHARD: usize = 64;
 type File = (String, Vec<u8>);
 
 /// The words that each shard holds, and all the files.
-pub(super) fn write(site: &Site, index: &SearchIndex) -> (Vec<Range<usize>>, Vec<File>) {
+pub(super) fn write(wiki: &Index, index: &SearchIndex) -> (Vec<Range<usize>>, Vec<File>) {
     // Stems are numbered in the order of their first words.
     let mut first_words = Vec::with_capacity(index.postings.len());
     let sizes: Vec<_> = (index.words.iter().enumerate())
@@ -39,8 +40,9 @@ pub(super) fn write(site: &Site, index: &SearchIndex) -> (Vec<Range<usize>>, Vec
     let shards = runs(sizes.into_iter(), shard_bytes);
     let titles_in_shard = index.documents.len().div_ceil(MAX_TITLE_SHARDS).max(MIN_TITLES_IN_SHARD);
 
-    let name =
-        |kind: &str, number: usize, extension: &str| format!("{FOLDER}{kind}-{number}.{extension}");
+    let name = |kind: &str, number: usize, extension: &str| {
+        format!("{SEARCH_FOLDER}{kind}-{number}.{extension}")
+    };
     let words = shards.par_iter().enumerate().map(|(number, shard)| {
         (name("words", number, "bin"), word_shard(index, shard.clone(), &first_words))
     });
@@ -49,9 +51,9 @@ pub(super) fn write(site: &Site, index: &SearchIndex) -> (Vec<Range<usize>>, Vec
             let titles: Vec<_> = (documents.iter())
                 .map(|found| {
                     (
-                        found.url(site),
-                        found.title(site),
-                        found.topic.map(|_| site.pages[found.page].title()),
+                        found.url(wiki),
+                        found.title(wiki),
+                        found.topic.map(|_| wiki.pages[found.page].title()),
                     )
                 })
                 .collect();
@@ -79,7 +81,7 @@ pub(super) fn write(site: &Site, index: &SearchIndex) -> (Vec<Range<usize>>, Vec
         "spellings": lengths,
         "firstWords": shards.iter().map(|shard| &index.words[shard.start].text).collect::<Vec<_>>(),
     });
-    files.push((MANIFEST.to_owned(), manifest.to_string().into_bytes()));
+    files.push((SEARCH_MANIFEST.to_owned(), manifest.to_string().into_bytes()));
     (shards, files)
 }
 

@@ -2,36 +2,12 @@
 
 use std::ops::Range;
 
-use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
+
+use crate::text::fold;
 
 /// Longer words are cut to this many characters.
 pub(super) const MAX_LENGTH: usize = 32;
-
-/// `text` in lower case and without accents.
-pub(crate) fn fold(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_ascii_lowercase();
-    }
-    // Latin, Greek and Cyrillic accents, and the optional vowels of Hebrew and Arabic.
-    let is_accent = |c: &char| matches!(c, '\u{300}'..='\u{36F}' | '\u{591}'..='\u{5BD}' | '\u{64B}'..='\u{652}');
-    let plain: String = text.nfkd().filter(|c| !is_accent(c)).nfc().collect();
-    let mut folded = String::with_capacity(plain.len());
-    for character in plain.chars().flat_map(char::to_lowercase) {
-        match character {
-            'ß' => folded.push_str("ss"),
-            'æ' => folded.push_str("ae"),
-            'œ' => folded.push_str("oe"),
-            'ø' => folded.push('o'),
-            'ł' => folded.push('l'),
-            'đ' => folded.push('d'),
-            'ı' => folded.push('i'),
-            'ς' => folded.push('σ'),
-            _ => folded.push(character),
-        }
-    }
-    folded
-}
 
 /// Whether `character` is of a script that puts no spaces between its words.
 pub(super) fn is_unspaced(character: char) -> bool {

@@ -8,7 +8,6 @@ use tera::{Kwargs, State, Tera, TeraResult, Value};
 use super::{Asset, Layer, errors, strings};
 use crate::Config;
 use crate::text::escape;
-use crate::urls::Urls;
 
 /// Each template's text, by the name that Tera knows it under.
 pub(super) type Sources = BTreeMap<String, Source>;
@@ -46,7 +45,7 @@ pub(super) fn compile(
     tera.autoescape_on(["html"]);
     tera.register_filter("fill", strings::fill);
     tera.register_filter("menu", menu);
-    let urls = Urls::of(config);
+    let urls = config.urls();
     let links: BTreeMap<_, _> =
         assets.iter().map(|asset| (asset.name.clone(), urls.file(&asset.path))).collect();
     tera.register_function("asset", move |arguments: Kwargs, _: &State<'_>| {

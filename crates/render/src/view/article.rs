@@ -3,14 +3,14 @@
 use talkwiki_parser::talk::{Status, Topic};
 
 use super::model::{Article, Heading, Link, Listing};
-use super::{List, listing, talk};
+use super::{List, Shared, listing, talk};
+use crate::PageFile;
 use crate::file::Place;
+use crate::index::catalog::{TopicRef, is_decision, is_superseded};
+use crate::index::{Index, Origin, PageId, ROOT};
 use crate::markdown::Renderer;
-use crate::site::catalog::{TopicRef, is_decision, is_superseded};
-use crate::site::{Origin, PageId, ROOT};
 use crate::text::segment;
 use crate::urls::with_fragment;
-use crate::{PageFile, Site};
 
 /// More than this many backlinks get pages of their own.
 pub(super) const MAX_BACKLINKS: usize = 20;
@@ -18,47 +18,52 @@ pub(super) const MAX_BACKLINKS: usize = 20;
 const MAX_TOPICS: usize = 10;
 
 pub(super) fn article<'a: 'r, 'r>(
-    site: &'a Site,
+    wiki: &'a Index,
+    shared: &Shared,
     origin: Origin<'a>,
     renderer: &mut Renderer<'r>,
 ) -> Article<'a> {
     let Origin { page, file, .. } = origin;
     let topics = |is_wanted: fn(&Topic) -> bool| {
-        let all = site.pages[page].topics().iter().enumerate().rev();
+        let all = wiki.pages[page].topics().iter().enumerate().rev();
         let wanted =
             all.filter(|(_, topic)| is_wanted(topic) && !is_superseded(topic)).take(MAX_TOPICS);
-        wanted.map(|(index, _)| talk::row(site, TopicRef { page, index }, false)).collect()
+        wanted.map(|(index, _)| talk::row(wiki, shared, TopicRef { page, index }, false)).collect()
     };
     let tag = |name: &String| Link {
         title: name.clone(),
-        url: site.urls().page(&format!("special/tags/{}", segment(name))),
+        url: wiki.urls().page(&format!("special/tags/{}", segment(name))),
     };
-    let backlinks = &site.graph.backlinks[page];
+    let backlinks = &wiki.graph.backlinks[page];
     Article {
         content: renderer.render(origin, Place::Main).into(),
-        messages: super::transcript::messages(site, origin),
+        messages: super::transcript::messages(wiki, origin),
         title_id: file.title_heading().map(|heading| heading.id.as_str()),
         summary: file.fields().summary.as_deref(),
         toc: contents(file),
-        tags: file.fields().tags.iter().filter(|_| site.pages[page].is_listed()).map(tag).collect(),
+        tags: file.fields().tags.iter().filter(|_| wiki.pages[page].is_listed()).map(tag).collect(),
         open_topics: topics(|topic| topic.status() <= Status::Blocked),
         decisions: topics(is_decision),
         backlinks: backlinks
             .iter()
             .take(MAX_BACKLINKS)
-            .map(|&link| listing::backlink(site, link))
+            .map(|&link| listing::backlink(wiki, link))
             .collect(),
         backlink_count: backlinks.len(),
         backlinks_url: (backlinks.len() > MAX_BACKLINKS)
-            .then(|| site.urls().page(&List::Backlinks(page).address(site, 1))),
+            .then(|| wiki.urls().page(&List::Backlinks(page).address(wiki, 1))),
     }
 }
 
 /// What is in the folder that `page` stands for. A written home page is left as it is.
-pub(super) fn folder_listing(site: &Site, page: PageId) -> Option<Listing<'_>> {
-    let (group, _) = site.tree.home(page);
-    (group != ROOT && site.tree.groups[group].page == Some(page))
-        .then(|| listing::listing(site, List::Group(group), 1))
+pub(super) fn folder_listing<'a>(
+    wiki: &'a Index,
+    shared: &Shared,
+    page: PageId,
+) -> Option<Listing<'a>> {
+    let (group, _) = wiki.tree.home(page);
+    (group != ROOT && wiki.tree.groups[group].page == Some(page))
+        .then(|| listing::listing(wiki, shared, List::Group(group), 1))
 }
 
 /// The headings of the two highest levels that the article uses.

@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use super::article::MAX_BACKLINKS;
-use crate::Site;
-use crate::site::catalog::TopicFilter;
-use crate::site::{GroupId, PageId, ROOT};
+use crate::index::catalog::TopicFilter;
+use crate::index::{GroupId, Index, PageId, ROOT};
 
 const PAGE_LENGTH: usize = 100;
 
@@ -41,17 +40,17 @@ impl List {
         Self::Orphans,
     ];
 
-    pub(crate) fn all(site: &Site) -> impl Iterator<Item = Self> {
-        let catalog = site.catalog();
+    pub(crate) fn all(wiki: &Index) -> impl Iterator<Item = Self> {
+        let catalog = wiki.catalog();
         let has_many_backlinks = |&page: &PageId| {
-            site.graph.backlinks[page].len() > MAX_BACKLINKS && site.pages[page].article().is_some()
+            wiki.graph.backlinks[page].len() > MAX_BACKLINKS && wiki.pages[page].article().is_some()
         };
         (Self::FIXED.into_iter())
             .chain(TopicFilter::ALL[1..].iter().copied().map(Self::Topics))
-            .chain((0..site.tree.groups.len()).map(Self::Group))
+            .chain((0..wiki.tree.groups.len()).map(Self::Group))
             .chain((0..catalog.tags.len()).map(Self::Tag))
             .chain((0..catalog.authors.len()).map(Self::Author))
-            .chain((0..site.pages.len()).filter(has_many_backlinks).map(Self::Backlinks))
+            .chain((0..wiki.pages.len()).filter(has_many_backlinks).map(Self::Backlinks))
     }
 
     /// The list's name in templates, in `strings.toml` and, for a fixed list, in its address.
@@ -73,14 +72,14 @@ impl List {
     }
 
     /// Page 2 of the list at `a/b` is at `a/b~2`.
-    pub(crate) fn address(self, site: &Site, number: usize) -> String {
+    pub(crate) fn address(self, wiki: &Index, number: usize) -> String {
         let first = match self {
-            Self::Group(group) => site.tree.groups[group].address.clone(),
-            Self::Tag(index) => format!("special/tags/{}", site.catalog().tags[index].segment),
+            Self::Group(group) => wiki.tree.groups[group].address.clone(),
+            Self::Tag(index) => format!("special/tags/{}", wiki.catalog().tags[index].segment),
             Self::Author(index) => {
-                format!("special/authors/{}", site.catalog().authors[index].segment)
+                format!("special/authors/{}", wiki.catalog().authors[index].segment)
             }
-            Self::Backlinks(page) => format!("special/backlinks/{}~links", site.pages[page].slug),
+            Self::Backlinks(page) => format!("special/backlinks/{}~links", wiki.pages[page].slug),
             Self::Topics(filter) if filter != TopicFilter::All => {
                 format!("special/topics/{}", filter.name())
             }
@@ -89,13 +88,13 @@ impl List {
         if number == 1 { first } else { format!("{first}~{number}") }
     }
 
-    pub(crate) fn page_count(self, site: &Site) -> usize {
-        self.len(site).div_ceil(PAGE_LENGTH).max(1)
+    pub(crate) fn page_count(self, wiki: &Index) -> usize {
+        self.len(wiki).div_ceil(PAGE_LENGTH).max(1)
     }
 
     /// A folder's article shows the first page of its list. A written home page shows none.
-    pub(crate) fn is_shown_by_article(self, site: &Site, number: usize) -> bool {
-        matches!(self, Self::Group(group) if site.tree.groups[group].page.is_some() && (number == 1 || group == ROOT))
+    pub(crate) fn is_shown_by_article(self, wiki: &Index, number: usize) -> bool {
+        matches!(self, Self::Group(group) if wiki.tree.groups[group].page.is_some() && (number == 1 || group == ROOT))
     }
 
     pub(super) fn template(self) -> &'static str {
@@ -107,19 +106,19 @@ impl List {
         }
     }
 
-    pub(super) fn title(self, site: &Site) -> String {
-        let strings = site.theme.strings();
+    pub(super) fn title(self, wiki: &Index) -> String {
+        let strings = wiki.theme.strings();
         match self {
-            Self::Group(ROOT) => site.config.title.clone(),
-            Self::Group(group) => site.tree.groups[group].title.clone(),
-            Self::Tag(index) => strings.with_name("tag", &site.catalog().tags[index].name),
-            Self::Author(index) => site.catalog().authors[index].name.clone(),
-            Self::Backlinks(page) => strings.with_name("backlinks", site.pages[page].title()),
+            Self::Group(ROOT) => wiki.config.title.clone(),
+            Self::Group(group) => wiki.tree.groups[group].title.clone(),
+            Self::Tag(index) => strings.with_name("tag", &wiki.catalog().tags[index].name),
+            Self::Author(index) => wiki.catalog().authors[index].name.clone(),
+            Self::Backlinks(page) => strings.with_name("backlinks", wiki.pages[page].title()),
             Self::Topics(filter) if filter != TopicFilter::All => strings.with_name(
                 "topics_filtered",
-                site.theme.string(&format!("status_{}", filter.name())),
+                wiki.theme.string(&format!("status_{}", filter.name())),
             ),
-            _ => site.theme.string(self.name()).to_owned(),
+            _ => wiki.theme.string(self.name()).to_owned(),
         }
     }
 
@@ -131,25 +130,25 @@ impl List {
         }
     }
 
-    pub(super) fn len(self, site: &Site) -> usize {
+    pub(super) fn len(self, wiki: &Index) -> usize {
         match self {
-            Self::Group(group) => site.tree.groups[group].members.len(),
-            Self::Backlinks(page) => site.graph.backlinks[page].len(),
-            Self::All => site.catalog().all.len(),
-            Self::Tags => site.catalog().tags.len(),
-            Self::Tag(index) => site.catalog().tags[index].items.len(),
-            Self::Wanted => site.catalog().wanted.len(),
-            Self::Orphans => site.catalog().orphans.len(),
-            Self::Topics(filter) => site.catalog().topics(filter).len(),
-            Self::Decisions => site.catalog().decisions.len(),
-            Self::Recent => site.catalog().recent().len(),
-            Self::Authors => site.catalog().authors.len(),
-            Self::Author(index) => site.catalog().authors[index].items.len(),
+            Self::Group(group) => wiki.tree.groups[group].members.len(),
+            Self::Backlinks(page) => wiki.graph.backlinks[page].len(),
+            Self::All => wiki.catalog().all.len(),
+            Self::Tags => wiki.catalog().tags.len(),
+            Self::Tag(index) => wiki.catalog().tags[index].items.len(),
+            Self::Wanted => wiki.catalog().wanted.len(),
+            Self::Orphans => wiki.catalog().orphans.len(),
+            Self::Topics(filter) => wiki.catalog().topics(filter).len(),
+            Self::Decisions => wiki.catalog().decisions.len(),
+            Self::Recent => wiki.catalog().recent().len(),
+            Self::Authors => wiki.catalog().authors.len(),
+            Self::Author(index) => wiki.catalog().authors[index].items.len(),
         }
     }
 
     /// The items on page `number`.
-    pub(super) fn range(self, site: &Site, number: usize) -> Range<usize> {
-        (number - 1) * PAGE_LENGTH..self.len(site).min(number * PAGE_LENGTH)
+    pub(super) fn range(self, wiki: &Index, number: usize) -> Range<usize> {
+        (number - 1) * PAGE_LENGTH..self.len(wiki).min(number * PAGE_LENGTH)
     }
 }

@@ -1,11 +1,11 @@
 //! The context of one page of a list.
 
+use super::frame::{group_link, moment};
 use super::model::{Entry, Event, Link, Listing, ViewLink};
-use super::{List, talk};
-use crate::Site;
+use super::{List, Shared, talk};
 use crate::file::Place;
-use crate::site::catalog::{self, Named, TopicFilter, TopicRef};
-use crate::site::{Backlink, Member, PageId};
+use crate::index::catalog::{self, Named, TopicFilter, TopicRef};
+use crate::index::{Backlink, Index, Member, PageId};
 use crate::text::{around, shorten};
 use crate::urls::with_fragment;
 
@@ -14,24 +14,29 @@ const EXCERPT_BYTES: usize = 200;
 /// Of the pages that want a missing one, or that a folder holds.
 const MAX_EXAMPLES: usize = 5;
 
-pub(super) fn listing(site: &Site, list: List, number: usize) -> Listing<'_> {
-    let url = |list: List, number| site.urls().page(&list.address(site, number));
-    let (range, page_count) = (list.range(site, number), list.page_count(site));
+pub(super) fn listing<'a>(
+    wiki: &'a Index,
+    shared: &Shared,
+    list: List,
+    number: usize,
+) -> Listing<'a> {
+    let url = |list: List, number| wiki.urls().page(&list.address(wiki, number));
+    let (range, page_count) = (list.range(wiki, number), list.page_count(wiki));
     let mut listing = Listing {
         name: list.name(),
-        total: list.len(site),
+        total: list.len(wiki),
         page_number: number,
         page_count,
         previous_url: (number > 1).then(|| url(list, number - 1)),
         next_url: (number < page_count).then(|| url(list, number + 1)),
         ..Listing::default()
     };
-    let pages = |all: &[PageId]| all[range.clone()].iter().map(|&id| page(site, id)).collect();
+    let pages = |all: &[PageId]| all[range.clone()].iter().map(|&id| page(wiki, id)).collect();
     let topics = |all: &[TopicRef]| {
-        all[range.clone()].iter().map(|&topic| talk::row(site, topic, false)).collect()
+        all[range.clone()].iter().map(|&topic| talk::row(wiki, shared, topic, false)).collect()
     };
     let events = |all: &[catalog::Event]| {
-        all[range.clone()].iter().map(|&found| event(site, found)).collect()
+        all[range.clone()].iter().map(|&found| event(wiki, shared, found)).collect()
     };
     let counted = |kind, name: &str, count, list| Entry {
         title: name.to_owned(),
@@ -40,16 +45,16 @@ pub(super) fn listing(site: &Site, list: List, number: usize) -> Listing<'_> {
         count: Some(count),
         ..Entry::default()
     };
-    let catalog = || site.catalog();
+    let catalog = || wiki.catalog();
     match list {
         List::Group(group) => {
             listing.entries =
-                site.tree.groups[group].members[range].iter().map(|&m| member(site, m)).collect();
+                wiki.tree.groups[group].members[range].iter().map(|&m| member(wiki, m)).collect();
         }
         List::Backlinks(page) => {
-            listing.entries = site.graph.backlinks[page][range]
+            listing.entries = wiki.graph.backlinks[page][range]
                 .iter()
-                .map(|&link| backlink(site, link))
+                .map(|&link| backlink(wiki, link))
                 .collect();
         }
         List::All => listing.entries = pages(&catalog().all),
@@ -57,7 +62,7 @@ pub(super) fn listing(site: &Site, list: List, number: usize) -> Listing<'_> {
         List::Tag(index) => listing.entries = pages(&catalog().tags[index].items),
         List::Wanted => {
             listing.entries =
-                catalog().wanted[range].iter().map(|page| wanted(site, page)).collect()
+                catalog().wanted[range].iter().map(|page| wanted(wiki, page)).collect()
         }
         List::Tags => {
             let tags = &catalog().tags;
@@ -88,17 +93,17 @@ pub(super) fn listing(site: &Site, list: List, number: usize) -> Listing<'_> {
 }
 
 /// A link to the place of another link, with the words around it.
-pub(super) fn backlink(site: &Site, backlink: Backlink) -> Entry {
-    let (file, link) = backlink.get(site);
-    let text = around(site.quotable(file, link.place), file.link(link).text_offset, CONTEXT_BYTES);
-    let Link { title, url } = source(site, backlink);
+pub(super) fn backlink(wiki: &Index, backlink: Backlink) -> Entry {
+    let (file, link) = backlink.get(wiki);
+    let text = around(wiki.quotable(file, link.place), file.link(link).text_offset, CONTEXT_BYTES);
+    let Link { title, url } = source(wiki, backlink);
     let kind = if file.is_talk() { "talk" } else { "article" };
     Entry { title, url: Some(url), kind, text: Some(text), ..Entry::default() }
 }
 
-fn source(site: &Site, backlink: Backlink) -> Link {
-    let (page, (file, link)) = (&site.pages[backlink.page], backlink.get(site));
-    let url = site.side_url(page, backlink.side);
+fn source(wiki: &Index, backlink: Backlink) -> Link {
+    let (page, (file, link)) = (&wiki.pages[backlink.page], backlink.get(wiki));
+    let url = wiki.side_url(page, backlink.side);
     let Some(topic) = link.place.topic().map(|index| &file.topics()[index]) else {
         return Link { title: page.title().to_owned(), url };
     };
@@ -108,74 +113,74 @@ fn source(site: &Site, backlink: Backlink) -> Link {
     }
 }
 
-fn page(site: &Site, id: PageId) -> Entry {
-    let page = &site.pages[id];
+fn page(wiki: &Index, id: PageId) -> Entry {
+    let page = &wiki.pages[id];
     let kind = if page.article().is_some() { "article" } else { "talk" };
     Entry {
         title: page.title().to_owned(),
-        url: Some(site.url(page)),
+        url: Some(wiki.url(page)),
         kind,
         text: page.main.summary(),
         ..Entry::default()
     }
 }
 
-fn member(site: &Site, member: Member) -> Entry {
+fn member(wiki: &Index, member: Member) -> Entry {
     let id = match member {
-        Member::Page(id) => return page(site, id),
+        Member::Page(id) => return page(wiki, id),
         Member::Group(id) => id,
     };
-    let (group, Link { title, url }) = (&site.tree.groups[id], site.group_link(id));
+    let (group, Link { title, url }) = (&wiki.tree.groups[id], group_link(wiki, id));
     let example = |member: &Member| match *member {
-        Member::Group(inner) => site.group_link(inner),
+        Member::Group(inner) => group_link(wiki, inner),
         Member::Page(id) => {
-            Link { title: site.pages[id].title().to_owned(), url: site.url(&site.pages[id]) }
+            Link { title: wiki.pages[id].title().to_owned(), url: wiki.url(&wiki.pages[id]) }
         }
     };
     Entry {
         title,
         url: Some(url),
         kind: "folder",
-        text: group.page.and_then(|page| site.pages[page].main.summary()),
+        text: group.page.and_then(|page| wiki.pages[page].main.summary()),
         count: Some(group.members.len()),
         links: group.members.iter().take(MAX_EXAMPLES).map(example).collect(),
     }
 }
 
-fn wanted(site: &Site, page: &Named<Backlink>) -> Entry {
+fn wanted(wiki: &Index, page: &Named<Backlink>) -> Entry {
     Entry {
         title: page.name.clone(),
         kind: "wanted",
         count: Some(page.count),
-        links: page.items.iter().take(MAX_EXAMPLES).map(|&link| source(site, link)).collect(),
+        links: page.items.iter().take(MAX_EXAMPLES).map(|&link| source(wiki, link)).collect(),
         ..Entry::default()
     }
 }
 
-fn event(site: &Site, event: catalog::Event) -> Event<'_> {
-    let page = &site.pages[event.page];
+fn event<'a>(wiki: &'a Index, shared: &Shared, event: catalog::Event) -> Event<'a> {
+    let page = &wiki.pages[event.page];
     let mut shown = Event {
         kind: "edit",
-        time: site.moment(event.time),
-        author: event.author(site).map(|name| talk::author(site, name, true)),
+        time: moment(wiki, event.time),
+        author: event.author(wiki).map(|name| talk::author(wiki, name, true)),
         title: page.title(),
-        url: site.url(page),
-        page: site.page_link(event.page),
+        url: wiki.url(page),
+        page: shared.page_link(wiki, event.page),
         prefix: None,
         tint: None,
         text: None,
     };
     if let (Some((topic, post)), Some((index, number)), Some(file)) =
-        (event.post(site), event.post, page.talk())
+        (event.post(wiki), event.post, page.talk())
     {
         shown.kind = if number == 0 { "topic" } else { "reply" };
         shown.title = Some(topic.title())
             .filter(|title| !title.is_empty())
-            .unwrap_or(site.theme.string("no_subject"));
-        shown.url = with_fragment(site.talk_url(page), &post.id);
+            .unwrap_or(wiki.theme.string("no_subject"));
+        shown.url = with_fragment(wiki.talk_url(page), &post.id);
         shown.prefix = topic.prefix.as_deref();
-        shown.tint = shown.prefix.map(|prefix| site.config.tint(prefix));
-        shown.text = Some(shorten(site.quotable(file, Place::Post(index, number)), EXCERPT_BYTES));
+        shown.tint = shown.prefix.map(|prefix| wiki.config.tint(prefix));
+        shown.text = Some(shorten(wiki.quotable(file, Place::Post(index, number)), EXCERPT_BYTES));
     }
     shown
 }

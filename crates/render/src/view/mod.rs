@@ -5,18 +5,18 @@ mod frame;
 mod list;
 mod listing;
 mod model;
+mod shared;
 mod talk;
 mod transcript;
 
 use talkwiki_parser::{Code, Diagnostic};
 
-use crate::Site;
+use crate::index::{Index, Origin, PageId, Side};
 use crate::markdown::Renderer;
-use crate::site::{Origin, PageId, Side};
 use crate::text::escape;
-pub(crate) use frame::Shared;
 pub(crate) use list::List;
 use model::{Context, PageInfo};
+pub(crate) use shared::Shared;
 
 #[derive(Debug, Clone)]
 pub(crate) enum View {
@@ -29,112 +29,114 @@ pub(crate) enum View {
     NotFound,
 }
 
-impl Site {
-    pub(crate) fn render_view(
-        &self,
-        view: &View,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Vec<u8>, Diagnostic> {
-        let (default_template, context) = self.view(view, warnings);
-        let file = match *view {
-            View::Page(page, side) => self.pages[page].file(side),
-            _ => None,
-        };
-        // A post's author must not choose how the talk page around it is shown.
-        let chosen = file.filter(|file| !file.is_talk()).and_then(|file| {
-            let typed = file.fields().template.as_ref()?;
-            let source = &file.document().source;
-            self.theme.template_named(typed).or_else(|| {
-                warnings.push(source.diagnostic(
-                    Code::FrontMatter,
-                    file.fields().line_of(source, "template"),
-                    format!("the theme has no template `{typed}`, so the usual one was used"),
-                    format!(
-                        "add `theme/{}.html`, or remove this line",
-                        typed.trim_end_matches(".html")
-                    ),
-                ));
-                None
-            })
-        });
-        let describe =
-            || format!("`{}`", file.map_or(context.page.url.as_str(), |file| file.path()));
-        let html =
-            self.theme.render(chosen.as_deref().unwrap_or(default_template), &context, describe)?;
-        Ok(if context.page.is_start_talk { self.with_forwarder(html) } else { html })
-    }
+pub(crate) fn render(
+    wiki: &Index,
+    shared: &Shared,
+    view: &View,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<u8>, Diagnostic> {
+    let (default_template, context) = context(wiki, shared, view, warnings);
+    let file = match *view {
+        View::Page(page, side) => wiki.pages[page].file(side),
+        _ => None,
+    };
+    // A post's author must not choose how the talk page around it is shown.
+    let chosen = file.filter(|file| !file.is_talk()).and_then(|file| {
+        let typed = file.fields().template.as_ref()?;
+        let source = &file.document().source;
+        wiki.theme.template_named(typed).or_else(|| {
+            warnings.push(source.diagnostic(
+                Code::FrontMatter,
+                file.fields().line_of(source, "template"),
+                format!("the theme has no template `{typed}`, so the usual one was used"),
+                format!(
+                    "add `theme/{}.html`, or remove this line",
+                    typed.trim_end_matches(".html")
+                ),
+            ));
+            None
+        })
+    });
+    let describe = || format!("`{}`", file.map_or(context.page.url.as_str(), |file| file.path()));
+    let html =
+        wiki.theme.render(chosen.as_deref().unwrap_or(default_template), &context, describe)?;
+    Ok(if context.page.is_start_talk { with_forwarder(wiki, html) } else { html })
+}
 
-    /// The default template of `view`, and its context.
-    pub(crate) fn view<'a>(
-        &'a self,
-        view: &View,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> (&'static str, Context<'a>) {
-        let globals = self.shared_view.get_or_init(|| Shared::new(self)).globals(self);
-        let context = |page: PageInfo<'a>| Context {
-            site: &globals.site,
-            t: &globals.strings,
-            extra: &globals.extra,
-            page,
-            article: None,
-            talk: None,
-            list: None,
-        };
-        let special = |kind, address, title| {
-            context(self.frame(kind, address, self.theme.string(title).into()))
-        };
-        let mut own_warnings = Vec::new();
-        let rendered = match *view {
-            View::Page(page, side) => {
-                let file = self.pages[page].file(side).unwrap_or(&self.pages[page].main);
-                let (origin, mut context) =
-                    (Origin { page, side, file }, context(self.page_frame(page, side)));
-                let mut renderer = Renderer::new(self, &mut own_warnings);
-                match side {
-                    Side::Article => {
-                        context.article = Some(article::article(self, origin, &mut renderer));
-                        context.list = article::folder_listing(self, page);
-                        ("article.html", context)
-                    }
-                    Side::Talk => (
-                        "talk.html",
-                        Context { talk: Some(talk::talk(self, origin, &mut renderer)), ..context },
-                    ),
+/// The default template of `view`, and its context.
+pub(crate) fn context<'a>(
+    wiki: &'a Index,
+    shared: &'a Shared,
+    view: &View,
+    warnings: &mut Vec<Diagnostic>,
+) -> (&'static str, Context<'a>) {
+    let globals = shared.globals(wiki);
+    let context = |page: PageInfo<'a>| Context {
+        site: &globals.site,
+        t: &globals.strings,
+        extra: &globals.extra,
+        page,
+        article: None,
+        talk: None,
+        list: None,
+    };
+    let special = |kind, address, title| {
+        context(frame::frame(wiki, kind, address, wiki.theme.string(title).into()))
+    };
+    let mut own_warnings = Vec::new();
+    let rendered = match *view {
+        View::Page(page, side) => {
+            let file = wiki.pages[page].file(side).unwrap_or(&wiki.pages[page].main);
+            let (origin, mut context) =
+                (Origin { page, side, file }, context(frame::page_frame(wiki, shared, page, side)));
+            let mut renderer = Renderer::new(wiki, &mut own_warnings);
+            match side {
+                Side::Article => {
+                    context.article = Some(article::article(wiki, shared, origin, &mut renderer));
+                    context.list = article::folder_listing(wiki, shared, page);
+                    ("article.html", context)
                 }
+                Side::Talk => (
+                    "talk.html",
+                    Context {
+                        talk: Some(talk::talk(wiki, shared, origin, &mut renderer)),
+                        ..context
+                    },
+                ),
             }
-            View::List(list, number) => {
-                let listing = Some(listing::listing(self, list, number));
-                (
-                    list.template(),
-                    Context { list: listing, ..context(self.list_frame(list, number)) },
-                )
-            }
-            View::Search => ("search.html", special("search", "special/search", "search")),
-            View::StartTalk => ("start-talk.html", special("start-talk", "talk", "start_talk")),
-            View::NotFound => ("404.html", special("not-found", "404", "not_found")),
-        };
-        warnings.append(&mut own_warnings);
-        rendered
-    }
+        }
+        View::List(list, number) => {
+            let listing = Some(listing::listing(wiki, shared, list, number));
+            (
+                list.template(),
+                Context { list: listing, ..context(frame::list_frame(wiki, shared, list, number)) },
+            )
+        }
+        View::Search => ("search.html", special("search", "special/search", "search")),
+        View::StartTalk => ("start-talk.html", special("start-talk", "talk", "start_talk")),
+        View::NotFound => ("404.html", special("not-found", "404", "not_found")),
+    };
+    warnings.append(&mut own_warnings);
+    rendered
+}
 
-    /// `/talk.html?page=` is part of the format, so it works whatever the theme does.
-    fn with_forwarder(&self, mut html: Vec<u8>) -> Vec<u8> {
-        let Some(script) = self.theme.asset("forward.js") else { return html };
-        let urls = self.urls();
-        let new_file = self
-            .config
-            .repository
-            .as_ref()
-            .map(|repository| repository.new_file(&self.config.branch, &self.history.prefix));
-        let tag = format!(
-            r#"<script defer src="{}" data-base="{}" data-suffix="{}" data-new-file="{}"></script>"#,
-            urls.file(&script.path),
-            urls.file(""),
-            urls.page_suffix(),
-            escape(&new_file.unwrap_or_default()),
-        );
-        let at = memchr::memmem::find(&html, b"</head>").unwrap_or(html.len());
-        html.splice(at..at, tag.into_bytes());
-        html
-    }
+/// `/talk.html?page=` is part of the format, so it works whatever the theme does.
+fn with_forwarder(wiki: &Index, mut html: Vec<u8>) -> Vec<u8> {
+    let Some(script) = wiki.theme.asset("forward.js") else { return html };
+    let urls = wiki.urls();
+    let new_file = wiki
+        .config
+        .repository
+        .as_ref()
+        .map(|repository| repository.new_file(&wiki.config.branch, &wiki.history.prefix));
+    let tag = format!(
+        r#"<script defer src="{}" data-base="{}" data-suffix="{}" data-new-file="{}"></script>"#,
+        urls.file(&script.path),
+        urls.file(""),
+        urls.page_suffix(),
+        escape(&new_file.unwrap_or_default()),
+    );
+    let at = memchr::memmem::find(&html, b"</head>").unwrap_or(html.len());
+    html.splice(at..at, tag.into_bytes());
+    html
 }

@@ -213,7 +213,7 @@ pub(crate) struct Listing<'a> {
     pub topics: Vec<TopicRow<'a>>,
     pub events: Vec<Event<'a>>,
     pub views: Vec<ViewLink>,
-    pub choices: Option<&'a crate::site::catalog::Choices>,
+    pub choices: Option<&'a crate::index::catalog::Choices>,
     pub page_number: usize,
     pub page_count: usize,
     pub previous_url: Option<String>,

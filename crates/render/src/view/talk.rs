@@ -4,19 +4,21 @@ use std::collections::BTreeMap;
 
 use talkwiki_parser::talk::Status;
 
+use super::Shared;
+use super::frame::{author_url, moment};
 use super::model::{Author, Count, Html, Link, Post, Talk, Topic, TopicRow, Trailer};
-use crate::Site;
 use crate::config::Tint;
 use crate::file::Place;
+use crate::index::catalog::{TopicRef, decided_at, is_unanswered, participants};
+use crate::index::{Index, Origin, Side};
 use crate::markdown::Renderer;
-use crate::site::catalog::{TopicRef, decided_at, is_unanswered, participants};
-use crate::site::{Origin, Side};
 use crate::urls::with_fragment;
 
 const MAX_PARTICIPANTS: usize = 8;
 
 pub(super) fn talk<'a: 'r, 'r>(
-    site: &'a Site,
+    wiki: &'a Index,
+    shared: &Shared,
     origin: Origin<'a>,
     renderer: &mut Renderer<'r>,
 ) -> Talk<'a> {
@@ -31,10 +33,10 @@ pub(super) fn talk<'a: 'r, 'r>(
     });
     let introduction = Some(renderer.render(origin, Place::Main)).filter(|html| !html.is_empty());
     let topic = |index: usize| Topic {
-        row: row(site, TopicRef { page: origin.page, index }, true),
+        row: row(wiki, shared, TopicRef { page: origin.page, index }, true),
         subject: renderer.render(origin, Place::Subject(index)).into(),
         posts: (0..topics[index].posts.len())
-            .map(|number| post(site, origin, index, number, renderer))
+            .map(|number| post(wiki, origin, index, number, renderer))
             .collect(),
     };
     Talk {
@@ -46,8 +48,13 @@ pub(super) fn talk<'a: 'r, 'r>(
 }
 
 /// A topic in brief. On its own talk page, its link is a fragment alone.
-pub(super) fn row(site: &Site, reference: TopicRef, is_at_home: bool) -> TopicRow<'_> {
-    let (page, topic) = (&site.pages[reference.page], reference.get(site));
+pub(super) fn row<'a>(
+    wiki: &'a Index,
+    shared: &Shared,
+    reference: TopicRef,
+    is_at_home: bool,
+) -> TopicRow<'a> {
+    let (page, topic) = (&wiki.pages[reference.page], reference.get(wiki));
     let origin =
         Origin { page: reference.page, side: Side::Talk, file: page.talk().unwrap_or(&page.main) };
     // Any warning comes up again where the trailer is shown under its post.
@@ -59,7 +66,7 @@ pub(super) fn row(site: &Site, reference: TopicRef, is_at_home: bool) -> TopicRo
             trailers.map(move |(index, _)| Place::Trailer(reference.index, number, index))
         });
         places
-            .map(|place| Renderer::new(site, &mut Vec::new()).quote(origin, place).into())
+            .map(|place| Renderer::new(wiki, &mut Vec::new()).quote(origin, place).into())
             .collect()
     };
     let status = topic.status();
@@ -67,38 +74,38 @@ pub(super) fn row(site: &Site, reference: TopicRef, is_at_home: bool) -> TopicRo
         id: &topic.id,
         title: Some(topic.title())
             .filter(|title| !title.is_empty())
-            .unwrap_or(site.theme.string("no_subject")),
-        url: with_fragment(if is_at_home { String::new() } else { site.talk_url(page) }, &topic.id),
+            .unwrap_or(wiki.theme.string("no_subject")),
+        url: with_fragment(if is_at_home { String::new() } else { wiki.talk_url(page) }, &topic.id),
         prefix: topic.prefix.as_deref(),
-        tint: topic.prefix.as_deref().map(|prefix| site.config.tint(prefix)),
+        tint: topic.prefix.as_deref().map(|prefix| wiki.config.tint(prefix)),
         status: status.name(),
-        page: site.page_link(reference.page),
+        page: shared.page_link(wiki, reference.page),
         participants: participants(topic, MAX_PARTICIPANTS),
         replies: topic.posts.len().saturating_sub(1),
-        last_activity: topic.last_activity().map(|time| site.moment(time)),
+        last_activity: topic.last_activity().map(|time| moment(wiki, time)),
         is_unanswered: is_unanswered(topic),
         blocked_on: if status == Status::Blocked { values("Blocked-on") } else { Vec::new() },
         decided_by: values("Decided-by"),
-        decided: decided_at(topic).map(|time| site.moment(time)),
+        decided: decided_at(topic).map(|time| moment(wiki, time)),
         acked_by: values("Acked-by"),
         superseded_by: values("Superseded-by"),
     }
 }
 
 /// Only an author with a dated post or edit has a page.
-pub(super) fn author<'a>(site: &Site, name: &'a str, has_page: bool) -> Author<'a> {
+pub(super) fn author<'a>(wiki: &Index, name: &'a str, has_page: bool) -> Author<'a> {
     const TINTS: [Tint; 7] =
         [Tint::Blue, Tint::Purple, Tint::Red, Tint::Amber, Tint::Green, Tint::Teal, Tint::Pink];
     Author {
         name,
-        url: has_page.then(|| site.author_url(name)),
+        url: has_page.then(|| author_url(wiki, name)),
         initial: name.chars().find(|c| c.is_alphanumeric()).unwrap_or('?').to_uppercase().collect(),
         tint: TINTS[(xxhash_rust::xxh3::xxh3_64(name.as_bytes()) % TINTS.len() as u64) as usize],
     }
 }
 
 fn post<'a: 'r, 'r>(
-    site: &'a Site,
+    wiki: &'a Index,
     origin: Origin<'a>,
     topic: usize,
     number: usize,
@@ -113,15 +120,15 @@ fn post<'a: 'r, 'r>(
     Post {
         id: &post.id,
         depth: post.depth,
-        author: post.author().map(|name| author(site, name, post.time().is_some())),
-        time: post.time().map(|time| site.moment(time)),
+        author: post.author().map(|name| author(wiki, name, post.time().is_some())),
+        time: post.time().map(|time| moment(wiki, time)),
         unreadable_time: post
             .signature
             .as_ref()
             .filter(|s| s.time.is_none())
             .map(|s| s.time_text.as_str()),
         parent: post.parent.map(|parent| Link {
-            title: posts[parent].author().unwrap_or(site.theme.string("unsigned")).to_owned(),
+            title: posts[parent].author().unwrap_or(wiki.theme.string("unsigned")).to_owned(),
             url: format!("#{}", posts[parent].id),
         }),
         trailers: trailers.collect(),

@@ -2,15 +2,15 @@
 
 use foldhash::HashMap;
 
+use super::frame::moment;
 use super::model::Message;
 use super::talk::author;
-use crate::Site;
 use crate::file::Place;
+use crate::index::{Index, Origin};
 use crate::markdown::Renderer;
-use crate::site::Origin;
 
 /// The canonical path. Each other branch hangs from the message that it could have replaced.
-pub(super) fn messages<'a>(site: &'a Site, origin: Origin<'a>) -> Vec<Message<'a>> {
+pub(super) fn messages<'a>(wiki: &'a Index, origin: Origin<'a>) -> Vec<Message<'a>> {
     let turns = origin.file.document().turns();
     let mut path: Vec<Message<'a>> = Vec::new();
     // For each branch: its place on the path, and its messages.
@@ -18,7 +18,7 @@ pub(super) fn messages<'a>(site: &'a Site, origin: Origin<'a>) -> Vec<Message<'a
     let mut known: HashMap<&str, (usize, Position)> = HashMap::default();
     // Nobody can be asked to mend what a model once wrote.
     let mut warnings = Vec::new();
-    let mut renderer = Renderer::new(site, &mut warnings);
+    let mut renderer = Renderer::new(wiki, &mut warnings);
     for (index, turn) in turns.iter().enumerate() {
         let header = &turn.header;
         let parent = header.parent.as_deref().and_then(|id| known.get(id)).copied();
@@ -27,16 +27,16 @@ pub(super) fn messages<'a>(site: &'a Site, origin: Origin<'a>) -> Vec<Message<'a
         let shown = names
             .iter()
             .flatten()
-            .find_map(|name| site.config.names.get(*name))
+            .find_map(|name| wiki.config.names.get(*name))
             .map(String::as_str);
-        let name = shown.or(names[0]).unwrap_or_else(|| site.theme.string(&format!("role_{role}")));
+        let name = shown.or(names[0]).unwrap_or_else(|| wiki.theme.string(&format!("role_{role}")));
         let message = Message {
             id: &turn.anchor,
             role,
             is_speech: header.role.is_speech(),
-            author: author(site, name, false),
+            author: author(wiki, name, false),
             model: header.model.as_deref(),
-            time: header.time.map(|time| site.moment(time)),
+            time: header.time.map(|time| moment(wiki, time)),
             source_id: &header.id,
             parent_url: parent.map(|(parent, _)| format!("#{}", turns[parent].anchor)),
             content: renderer.render(origin, Place::Turn(index)).into(),

@@ -2,12 +2,11 @@
 
 use super::show::heading;
 use crate::args::TalkList;
-use crate::commands::find_page;
 use crate::failure::Result;
 use crate::talk::filter::Filter;
 use crate::talk::records::TopicRecord;
 use crate::terminal::{self, DIM, count};
-use crate::wiki::Wiki;
+use crate::wiki::{Wiki, find_page};
 
 pub fn run(wiki: &Wiki, arguments: &TalkList) -> Result {
     let site = wiki.site(true)?;

@@ -9,11 +9,11 @@ use talkwiki_parser::talk::Addition;
 use tempfile::TempPath;
 
 use crate::args::PostOptions;
-use crate::commands::find_page;
+use crate::edit;
 use crate::failure::{IoContext, Result, refusal};
-use crate::talk::{find_topic, write};
+use crate::talk::find_topic;
 use crate::terminal::{self, inert};
-use crate::wiki::Wiki;
+use crate::wiki::{Wiki, find_page};
 
 pub enum Kind {
     Topic { prefix: Option<String>, subject: String, trailers: Vec<String> },
@@ -22,7 +22,7 @@ pub enum Kind {
 }
 
 pub fn run(wiki: &Wiki, page: &str, kind: &Kind, options: PostOptions) -> Result {
-    let author = write::author(wiki, options.author)?;
+    let author = edit::author(wiki, options.author)?;
     let loaded = wiki.read(true)?;
     let site = loaded.site();
     let page = find_page(&site, page)?;
@@ -47,7 +47,7 @@ pub fn run(wiki: &Wiki, page: &str, kind: &Kind, options: PostOptions) -> Result
             Addition::Trailer { topic, trailer, body: body.as_deref() }
         }
     };
-    let written = write::add(wiki, &loaded, &site, page, addition, (&author, write::now()?))
+    let written = edit::post(wiki, &loaded, &site, page, addition, (&author, edit::now()?))
         .inspect_err(|_| {
             let kept =
                 draft.filter(|_| !text.trim().is_empty()).and_then(|draft| draft.keep().ok());

@@ -3,12 +3,11 @@
 use talkwiki_parser::talk::{Post, Topic};
 use talkwiki_render::UNTRUSTED_NOTICE;
 
-use crate::commands::find_page;
 use crate::failure::Result;
 use crate::talk::find_topic;
 use crate::talk::records::PageRecord;
 use crate::terminal::{self, BOLD, DIM, inert};
-use crate::wiki::Wiki;
+use crate::wiki::{Wiki, find_page};
 
 pub fn run(wiki: &Wiki, page: &str, topic: Option<&str>, is_json: bool) -> Result {
     let site = wiki.site(true)?;

@@ -1,0 +1,82 @@
+//! The only code that writes a wiki's files.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use crate::failure::{IoContext, Result};
+use crate::wiki::Wiki;
+
+/// The right to write under `pages/`. The system frees it if its holder is killed.
+pub struct Lock {
+    root: PathBuf,
+    _held: File,
+}
+
+impl Lock {
+    /// Waits for any other writer to finish.
+    pub fn take(wiki: &Wiki) -> Result<Self> {
+        let pages = wiki.root.join("pages");
+        // Locking the folder itself leaves no file behind, but only Unix can.
+        let file = if cfg!(unix) {
+            File::open(&pages)
+        } else {
+            let hash = xxhash_rust::xxh3::xxh3_64(pages.as_os_str().as_encoded_bytes());
+            File::create(std::env::temp_dir().join(format!("talkwiki-{hash:x}.lock")))
+        };
+        let held = file.and_then(|file| file.lock().map(|()| file)).cannot("lock", "pages")?;
+        Ok(Self { root: wiki.root.clone(), _held: held })
+    }
+
+    /// Creates the file at `path` from the wiki's root, or swaps its contents, in one step. It keeps
+    /// its permissions.
+    pub fn write(&self, path: impl AsRef<Path>, bytes: &[u8]) -> io::Result<()> {
+        let path = self.root.join(path);
+        let path = dunce::canonicalize(&path).unwrap_or(path);
+        if let Some(folder) = path.parent().filter(|folder| !folder.is_dir()) {
+            fs::create_dir_all(folder)?;
+        }
+        // With one writer at a time, one name will do, and the next writer clears what a kill left.
+        let draft = path.with_file_name(".talkwiki.tmp");
+        let _ = fs::remove_file(&draft);
+        let written = File::create_new(&draft).and_then(|mut file| {
+            file.write_all(bytes)?;
+            if let Ok(metadata) = fs::metadata(&path) {
+                file.set_permissions(metadata.permissions())?;
+                // A power cut must not trade the old contents for none.
+                file.sync_all()?;
+            }
+            Ok(())
+        });
+        written
+            .and_then(|()| fs::rename(&draft, &path))
+            .inspect_err(|_| drop(fs::remove_file(&draft)))
+    }
+
+    /// Writes a file unless one is there already.
+    pub fn write_if_missing(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        if self.root.join(path).exists() { Ok(()) } else { self.write(path, bytes) }
+    }
+}
+
+/// Writes a file, unless anything is at `path` already. Returns whether it did.
+pub fn create_new(path: &Path, contents: &[u8]) -> Result<bool> {
+    if let Some(folder) = path.parent() {
+        fs::create_dir_all(folder).cannot("create", folder)?;
+    }
+    match File::create_new(path) {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => Ok(false),
+        created => {
+            created.and_then(|mut file| file.write_all(contents)).cannot("write", path)?;
+            Ok(true)
+        }
+    }
+}
+
+/// Adds `line` to the end of a file, which need not exist.
+pub fn append_line(path: &Path, line: &str) -> Result {
+    let old = fs::read(path).unwrap_or_default();
+    let gap = if old.is_empty() || old.ends_with(b"\n") { "" } else { "\n" };
+    let file = File::options().create(true).append(true).open(path);
+    Ok(file.and_then(|mut file| writeln!(file, "{gap}{line}")).cannot("write", path)?)
+}

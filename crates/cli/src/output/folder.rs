@@ -1,0 +1,191 @@
+//! The output folder.
+//!
+//! A build writes what changed into a staging folder, and moves it into place only if nothing went
+//! wrong. A list of outputs says which files are talkwiki's. While files move, that list holds the
+//! old outputs and the new, so whenever a build is killed, the next one can tidy up after it.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use talkwiki_parser::Diagnostic;
+use talkwiki_render::Output;
+
+use super::{STATE, guard};
+use crate::failure::IoContext;
+use crate::terminal;
+use crate::wiki::Wiki;
+
+pub struct OutputFolder {
+    path: PathBuf,
+    sources: PathBuf,
+    /// The outputs of earlier builds that are still there.
+    existing: BTreeSet<String>,
+    staged: AtomicUsize,
+    /// Held until the build ends, so that two builds take turns.
+    _lock: File,
+}
+
+/// What a build did to the folder.
+pub struct Changes {
+    pub written: usize,
+    pub removed: usize,
+}
+
+impl OutputFolder {
+    /// Takes over the folder at `path`, unless it holds sources or anyone else's files.
+    pub fn open(wiki: &Wiki, path: &Path, theme_folder: Option<&Path>) -> Result<Self, Diagnostic> {
+        let path = guard::check_place(wiki, path, theme_folder)?;
+        let state = path.join(STATE);
+        // Looking first leaves a stranger's folder untouched, even by a lock file.
+        if !state.is_dir() {
+            guard::own_files(&path, &BTreeSet::new()).or_else(|problem| {
+                if state.is_dir() { Ok(BTreeSet::new()) } else { Err(problem) }
+            })?;
+        }
+        fs::create_dir_all(&state).cannot("create", &state)?;
+        let lock = lock(&state.join("lock"))?;
+        let listed = fs::read_to_string(state.join("outputs")).unwrap_or_default();
+        let existing = guard::own_files(&path, &listed.lines().collect())?;
+        let folder = Self {
+            path,
+            sources: wiki.root.clone(),
+            existing,
+            staged: AtomicUsize::new(0),
+            _lock: lock,
+        };
+        folder.clear_staging().cannot("remove", folder.staging())?;
+        Ok(folder)
+    }
+
+    /// Sets `output` aside for [`Self::commit`], unless the folder already has the same bytes.
+    pub fn stage(&self, path: &str, output: &Output<'_>) -> Result<(), Diagnostic> {
+        if self.existing.contains(path) && self.is_current(path, output).unwrap_or(false) {
+            return Ok(());
+        }
+        let staged = self.staging().join(path);
+        let created = File::create(&staged).or_else(|_| {
+            fs::create_dir_all(staged.parent().unwrap_or(&staged))?;
+            File::create(&staged)
+        });
+        let written = match output {
+            Output::Bytes(bytes) => {
+                created.and_then(|mut file| io::Write::write_all(&mut file, bytes))
+            }
+            Output::Copy(source) => {
+                let mut source = File::open(self.sources.join(source)).cannot("read", source)?;
+                created.and_then(|mut file| io::copy(&mut source, &mut file).map(drop))
+            }
+        };
+        self.staged.fetch_add(1, Ordering::Relaxed);
+        written.cannot("write", self.path.join(path))
+    }
+
+    /// Makes `outputs` the folder's contents.
+    pub fn commit(self, outputs: BTreeSet<&str>) -> Result<Changes, Diagnostic> {
+        let stale: Vec<_> = self
+            .existing
+            .iter()
+            .map(String::as_str)
+            .filter(|path| !outputs.contains(path))
+            .collect();
+        self.write_list(outputs.iter().chain(&stale))?;
+        for path in &stale {
+            let file = self.path.join(path);
+            fs::remove_file(&file).cannot("remove", &file)?;
+            // This stops at the first folder that still holds something.
+            let _ = file
+                .ancestors()
+                .skip(1)
+                .take(path.matches('/').count())
+                .try_for_each(fs::remove_dir);
+        }
+        if self.staging().is_dir() {
+            move_contents(&self.staging(), &self.path)?;
+        }
+        if !stale.is_empty() {
+            self.write_list(outputs.iter())?;
+        }
+        Ok(Changes { written: self.staged.load(Ordering::Relaxed), removed: stale.len() })
+    }
+
+    fn staging(&self) -> PathBuf {
+        self.path.join(STATE).join("staging")
+    }
+
+    fn clear_staging(&self) -> io::Result<()> {
+        fs::remove_dir_all(self.staging())
+            .or_else(|error| if self.staging().exists() { Err(error) } else { Ok(()) })
+    }
+
+    fn is_current(&self, path: &str, output: &Output<'_>) -> io::Result<bool> {
+        let existing = File::open(self.path.join(path))?;
+        match output {
+            Output::Bytes(bytes) => have_same_bytes(existing, &**bytes),
+            Output::Copy(source) => {
+                have_same_bytes(existing, File::open(self.sources.join(source))?)
+            }
+        }
+    }
+
+    fn write_list<'a>(&self, paths: impl Iterator<Item = &'a &'a str>) -> Result<(), Diagnostic> {
+        let (list, draft) =
+            (self.path.join(STATE).join("outputs"), self.path.join(STATE).join("outputs.new"));
+        let text: String = paths.flat_map(|path| [*path, "\n"]).collect();
+        if fs::read(&list).is_ok_and(|old| old == text.as_bytes()) {
+            return Ok(());
+        }
+        fs::write(&draft, text).and_then(|()| fs::rename(&draft, &list)).cannot("write", &list)
+    }
+}
+
+impl Drop for OutputFolder {
+    fn drop(&mut self) {
+        // What cannot be removed now is removed by the next build.
+        let _ = self.clear_staging();
+        let _ = fs::remove_file(self.path.join(STATE).join("outputs.new"));
+    }
+}
+
+fn lock(path: &Path) -> Result<File, Diagnostic> {
+    let file = File::options().create(true).append(true).open(path).cannot("create", path)?;
+    // A file system without locks gives another error, and builds go ahead on it.
+    if matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) {
+        terminal::tell("Waiting for another build of this folder to finish");
+        file.lock().cannot("lock", path)?;
+    }
+    Ok(file)
+}
+
+fn have_same_bytes(mut one: impl Read, mut other: impl Read) -> io::Result<bool> {
+    let (mut ours, mut theirs) = ([0; 32 << 10], [0; 32 << 10]);
+    loop {
+        let length = one.read(&mut ours)?;
+        if length == 0 {
+            return Ok(other.read(&mut theirs)? == 0);
+        }
+        other.read_exact(&mut theirs[..length])?;
+        if ours[..length] != theirs[..length] {
+            return Ok(false);
+        }
+    }
+}
+
+/// A folder that `to` lacks moves whole, so a first build takes a handful of renames.
+fn move_contents(from: &Path, to: &Path) -> Result<(), Diagnostic> {
+    for entry in fs::read_dir(from).cannot("read", from)? {
+        let entry = entry.cannot("read", from)?;
+        let (source, target) = (entry.path(), to.join(entry.file_name()));
+        match (entry.file_type().is_ok_and(|kind| kind.is_dir()), target.is_dir()) {
+            (true, true) => move_contents(&source, &target)?,
+            // Only empty folders and a system's litter can be left in it.
+            (false, true) => fs::remove_dir_all(&target)
+                .and_then(|()| fs::rename(&source, &target))
+                .cannot("write", &target)?,
+            (_, false) => fs::rename(&source, &target).cannot("write", &target)?,
+        }
+    }
+    Ok(())
+}

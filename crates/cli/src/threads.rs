@@ -1,0 +1,4 @@
+//! What every thread that renders needs.
+
+/// Formulas and templates recurse, within limits that the default stack is too small for.
+pub const STACK_BYTES: usize = 16 << 20;

@@ -1,0 +1,32 @@
+//! What changes when a host is building the site.
+
+use talkwiki_parser::{Code, Diagnostic};
+use talkwiki_render::Config;
+
+use super::CONFIG_FILE;
+
+pub fn is_cloudflare() -> bool {
+    std::env::var_os("CF_PAGES").is_some_and(|value| !value.is_empty() && value != "0")
+}
+
+/// `CF_PAGES_URL` names one deployment, in production too, so it is only a stand-in.
+pub fn default_base_url(config: &mut Config) {
+    let deployment = std::env::var("CF_PAGES_URL").ok().filter(|_| !config.base_url.has_host());
+    let with_path =
+        deployment.map(|url| format!("{}{}", url.trim_end_matches('/'), config.base_url.path()));
+    if let Some(base_url) = with_path.and_then(|url| url.parse::<talkwiki_render::BaseUrl>().ok()) {
+        config.base_url = base_url.temporary();
+    }
+}
+
+pub fn check_private(config: &Config) -> Result<(), Diagnostic> {
+    if !is_cloudflare() || config.hosting.allow_private {
+        return Ok(());
+    }
+    Err(Diagnostic::new(
+        Code::Config,
+        CONFIG_FILE,
+        "`--private` is refused on Cloudflare Pages, where preview deployments are public",
+        "put every deployment behind Cloudflare Access, then set `allow_private = true` under `[hosting]`",
+    ))
+}

@@ -1,0 +1,150 @@
+//! Reads talk pages.
+//!
+//! Reading has three steps: [`lines`] gives each line its kind and depth from the Markdown block
+//! structure, [`thread`] groups the lines of a topic into posts, and [`lint`] reports what breaks
+//! the format's conventions.
+
+mod heading;
+mod injection;
+mod lines;
+mod lint;
+mod signature;
+mod thread;
+mod trailer;
+
+use std::ops::Range;
+
+use crate::markdown::{Dialect, Prose};
+use crate::slug::UniqueIds;
+use crate::{Diagnostic, Source};
+pub use injection::Suspicion;
+pub use signature::Signature;
+pub use trailer::{Status, Trailer};
+
+/// A discussion.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Talk {
+    /// The text before the first topic.
+    pub introduction: Prose,
+    /// The topics, in file order.
+    pub topics: Vec<Topic>,
+    /// What looks like an attempt to steer an agent, in file order.
+    pub suspicions: Vec<Suspicion>,
+}
+
+/// An H2 and the posts under it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Topic {
+    /// The anchor: made from the subject, and unique on the page.
+    pub id: String,
+    /// The word in brackets that opens the heading, in upper case.
+    pub prefix: Option<String>,
+    /// The heading without its prefix.
+    pub subject: Prose,
+    /// The heading's place in the file.
+    pub heading: Range<usize>,
+    /// The whole topic's place in the file, up to the next heading.
+    pub range: Range<usize>,
+    /// The posts and their replies, in file order.
+    pub posts: Vec<Post>,
+}
+
+/// One message in a topic.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Post {
+    /// The anchor. It does not change when other posts are added.
+    pub id: String,
+    /// The index in [`Topic::posts`] of the post that this one answers.
+    pub parent: Option<usize>,
+    /// The number of `>` marks, up to 32.
+    pub depth: usize,
+    /// `None` if the post is unsigned.
+    pub signature: Option<Signature>,
+    /// The text, without signature and trailers.
+    pub body: Prose,
+    /// In file order.
+    pub trailers: Vec<Trailer>,
+    /// The post's own lines. Trailers added after its replies stand outside this range.
+    pub range: Range<usize>,
+}
+
+impl Talk {
+    /// Every stretch of Markdown on the page, with the topic and post that it belongs to.
+    pub fn prose(&self) -> impl Iterator<Item = (&Prose, Option<&Topic>, Option<&Post>)> {
+        let in_topics = self.topics.iter().flat_map(|topic| {
+            let in_posts = topic.posts.iter().flat_map(move |post| {
+                let values = post.trailers.iter().map(|trailer| &trailer.value);
+                std::iter::once(&post.body).chain(values).map(move |p| (p, Some(topic), Some(post)))
+            });
+            std::iter::once((&topic.subject, Some(topic), None)).chain(in_posts)
+        });
+        std::iter::once((&self.introduction, None, None)).chain(in_topics)
+    }
+}
+
+impl Topic {
+    /// The subject without markup.
+    pub fn title(&self) -> &str {
+        self.subject.outline().text.trim()
+    }
+
+    /// The status that the trailers give the topic.
+    pub fn status(&self) -> Status {
+        self.trailers().map(|(trailer, _)| trailer.status()).max().unwrap_or(Status::Open)
+    }
+
+    /// The trailers that speak for the topic, each with its post: those at depth 0.
+    pub fn trailers(&self) -> impl Iterator<Item = (&Trailer, &Post)> {
+        let top_level = self.posts.iter().filter(|post| post.depth == 0);
+        top_level.flat_map(|post| post.trailers.iter().map(move |trailer| (trailer, post)))
+    }
+
+    /// The time of the newest post.
+    pub fn last_activity(&self) -> Option<crate::Time> {
+        self.posts.iter().filter_map(Post::time).max()
+    }
+}
+
+impl Post {
+    /// Who signed the post.
+    pub fn author(&self) -> Option<&str> {
+        self.signature.as_ref().map(|signature| signature.author.as_str())
+    }
+
+    /// Whether the byte at `offset` in the file is in this post or one of its trailers.
+    pub fn holds(&self, offset: usize) -> bool {
+        self.range.contains(&offset)
+            || self.trailers.iter().any(|trailer| trailer.range.contains(&offset))
+    }
+
+    /// When it was signed.
+    pub fn time(&self) -> Option<crate::Time> {
+        self.signature.as_ref()?.time
+    }
+}
+
+pub(crate) fn parse(source: &Source, start: usize, diagnostics: &mut Vec<Diagnostic>) -> Talk {
+    let text = source.text();
+    let layout = lines::Layout::of(text, start);
+    let start_of = |index: usize| layout.headings.get(index).map_or(text.len(), |h| h.range.start);
+    let introduction = Prose::slice(source, start..start_of(0), Dialect::Post, diagnostics);
+
+    let mut ids = UniqueIds::numbering_repeats_from(2);
+    let mut topics = Vec::with_capacity(layout.headings.len());
+    for (index, heading) in layout.headings.iter().enumerate() {
+        let (prefix, subject) = heading::split(text, heading.text.clone());
+        let subject = Prose::slice(source, subject, Dialect::Line, diagnostics);
+        let id = ids.claim_anchor(&subject.outline().text, "topic");
+        let range = heading.range.start..start_of(index + 1);
+        let lines = layout.lines_in(heading.range.end..range.end);
+        let posts = thread::posts(source, lines, &id, &mut ids, diagnostics);
+        topics.push(Topic { id, prefix, subject, heading: heading.range.clone(), range, posts });
+    }
+    let suspicions = injection::scan(text, start, &topics);
+    let talk = Talk { introduction, topics, suspicions };
+    lint::check(source, &talk, &layout, diagnostics);
+    talk
+}

@@ -1,0 +1,33 @@
+//! How keys are spelled, and which of them matter most.
+
+const ACCESS_KEYS: [&str; 3] = ["access", "draft", "publish"];
+const COMMON_KEYS: [&str; 8] =
+    ["schema", "slug", "title", "summary", "section", "lastupdated", "tags", "talkfor"];
+
+/// The key that `line` sets, in one spelling, unless the line continues a value.
+pub(crate) fn key_of(line: &str) -> Option<String> {
+    key_and_value(line).filter(|_| !line.starts_with([' ', '\t'])).map(|(key, _)| normal_key(key))
+}
+
+/// Splits `key: value` or `key = value`.
+pub(super) fn key_and_value(line: &str) -> Option<(&str, &str)> {
+    let (key, value) = line.split_once([':', '=', '：'])?;
+    let key = key.trim().trim_matches(['"', '\'']);
+    let is_key = key.starts_with(|c: char| c.is_alphanumeric() || c == '_')
+        && key.split(' ').count() <= 3
+        && key.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-' | '.' | ' '));
+    is_key.then_some((key, value.trim()))
+}
+
+/// `Last Updated`, `last-updated` and `lastUpdated` are one key.
+pub(super) fn normal_key(key: &str) -> String {
+    key.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+pub(super) fn decides_access(key: &str) -> bool {
+    ACCESS_KEYS.contains(&normal_key(key).as_str())
+}
+
+pub(super) fn is_known(key: &str) -> bool {
+    decides_access(key) || COMMON_KEYS.contains(&normal_key(key).as_str())
+}

@@ -1,0 +1,63 @@
+//! Links into the git host that keeps the wiki.
+
+use serde::Deserialize;
+
+use crate::urls::{encode_component, encode_path, web_address};
+
+/// A repository's web address. GitLab's layout is used if the host's name says so, else GitHub's.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct Repository {
+    /// With no slash at the end, and with GitLab's `/-`.
+    root: String,
+}
+
+impl TryFrom<String> for Repository {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let url = web_address(text.trim()).ok_or_else(|| {
+            format!("`{text}` is not a web address; write it like `https://github.com/team/wiki`")
+        })?;
+        let path = url.path().trim_end_matches('/').trim_end_matches(".git");
+        let is_gitlab = url.host_str().is_some_and(|host| host.contains("gitlab"));
+        // The origin leaves out any user name and token.
+        let origin = url.origin().ascii_serialization();
+        Ok(Self { root: [origin.as_str(), path, if is_gitlab { "/-" } else { "" }].concat() })
+    }
+}
+
+impl Repository {
+    /// `action` is `edit`, `commits` or `blob`.
+    pub(crate) fn file(&self, action: &str, branch: &str, path: &str) -> String {
+        format!("{}/{action}/{}/{}", self.root, encode_path(branch), encode_path(path))
+    }
+
+    /// The form that creates `path`.
+    pub(crate) fn new_file(&self, branch: &str, path: &str) -> String {
+        let parameter = if self.root.ends_with("/-") { "file_name" } else { "filename" };
+        format!("{}/new/{}?{parameter}={}", self.root, encode_path(branch), encode_component(path))
+    }
+
+    pub(crate) fn issue(&self, number: &str) -> String {
+        format!("{}/issues/{number}", self.root)
+    }
+
+    pub(crate) fn commit(&self, hash: &str) -> String {
+        format!("{}/commit/{hash}", self.root)
+    }
+}
+
+/// Whether `word` is `#12` or a commit hash.
+pub(crate) fn is_repository_reference(word: &str) -> bool {
+    match word.strip_prefix('#') {
+        Some(number) => !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit()),
+        // A hash of only digits may be a date, and one of only letters a word.
+        None => {
+            (7..=64).contains(&word.len())
+                && word.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+                && word.bytes().any(|byte| byte.is_ascii_digit())
+                && word.bytes().any(|byte| byte.is_ascii_alphabetic())
+        }
+    }
+}

@@ -1,0 +1,304 @@
+//! A parsed file, with all that indexing needs worked out once.
+//!
+//! A server indexes the whole wiki again after each edit, so what depends on one file alone is
+//! kept here and survives.
+
+mod query;
+
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
+use foldhash::HashSet;
+use talkwiki_parser::markdown::{Heading, Link, Prose};
+use talkwiki_parser::talk::{Post, Suspicion, Topic};
+use talkwiki_parser::{Body, Diagnostic, Document, FileName, FrontMatter, anchor, slug};
+
+use crate::Config;
+use crate::text::{capitalize, shorten, sort_key, title_from_name};
+use crate::urls::split_path;
+pub(crate) use query::{Form, Query, Reading, page_key};
+
+const SUMMARY_BYTES: usize = 180;
+
+/// An article or a talk page under `pages/`.
+#[derive(Debug)]
+pub struct PageFile {
+    document: Document,
+    /// The path under `pages/`, without `.md` or `.talk.md`.
+    pub(crate) stem: String,
+    /// The stem as a slug.
+    pub(crate) key: Arc<str>,
+    /// The last segment of the key.
+    pub(crate) name_key: Arc<str>,
+    pub(crate) title: String,
+    pub(crate) title_key: Arc<str>,
+    /// Orders the page among its neighbours.
+    pub(crate) order: String,
+    links: OnceLock<Vec<FileLink>>,
+    anchors: OnceLock<HashSet<String>>,
+}
+
+/// A link, with where it stands.
+#[derive(Debug)]
+pub(crate) struct FileLink {
+    pub query: Query,
+    pub place: Place,
+    /// The index in that text's outline.
+    index: usize,
+}
+
+/// Which text of a file. The numbers are those of the topic, the post and the trailer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Place {
+    /// An article's text, or a talk page's introduction.
+    Main,
+    /// A message of a transcript.
+    Turn(usize),
+    Subject(usize),
+    Post(usize, usize),
+    Trailer(usize, usize, usize),
+}
+
+impl Place {
+    fn in_file_order(self) -> [usize; 3] {
+        match self {
+            Self::Main => [0, 0, 0],
+            Self::Turn(turn) => [0, turn + 1, 0],
+            Self::Subject(topic) => [topic + 1, 0, 0],
+            Self::Post(topic, post) => [topic + 1, post + 1, 0],
+            Self::Trailer(topic, post, trailer) => [topic + 1, post + 1, trailer + 1],
+        }
+    }
+
+    pub(crate) fn topic(self) -> Option<usize> {
+        match self {
+            Self::Main | Self::Turn(_) => None,
+            Self::Subject(topic) | Self::Post(topic, _) | Self::Trailer(topic, ..) => Some(topic),
+        }
+    }
+}
+
+impl PageFile {
+    /// Prepares a document whose path starts with `pages/`.
+    pub fn new(document: Document) -> Self {
+        let path = document.source.path();
+        let path = path.strip_prefix("pages/").unwrap_or(path);
+        let stem = FileName::parse(path).map_or(path, |name| name.stem).to_owned();
+        let key: Arc<str> = path_slug(&stem).into();
+        let name_key: Arc<str> = split_path(&key).1.into();
+        let title = title(&document, &stem, &name_key);
+        // Numbered file names are an order that someone chose.
+        let is_numbered = name_key.starts_with(|c: char| c.is_ascii_digit());
+        let file = Self {
+            order: sort_key(if is_numbered { &name_key } else { &title }),
+            title_key: slug(&title).into(),
+            links: OnceLock::new(),
+            anchors: OnceLock::new(),
+            document,
+            stem,
+            key,
+            name_key,
+            title,
+        };
+        if !file.fields().is_transcript {
+            file.links();
+        }
+        file
+    }
+
+    /// The parsed file.
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
+    /// The path from the wiki's root.
+    pub fn path(&self) -> &str {
+        self.document.source.path()
+    }
+
+    /// The topics of a talk page. An article has none.
+    pub fn topics(&self) -> &[Topic] {
+        self.document.talk().map_or(&[], |talk| &talk.topics)
+    }
+
+    /// What is wrong with the file by itself, less what `config` waives.
+    pub fn diagnostics(&self, config: &Config) -> impl Iterator<Item = Diagnostic> {
+        let suspicions =
+            self.suspicions(config).map(|suspicion| suspicion.diagnostic(&self.document.source));
+        self.document.diagnostics.iter().cloned().chain(suspicions)
+    }
+
+    pub(crate) fn suspicions(&self, config: &Config) -> impl Iterator<Item = &Suspicion> {
+        self.document
+            .talk()
+            .into_iter()
+            .flat_map(|talk| &talk.suspicions)
+            .filter(|found| !config.waives(&found.waiver))
+    }
+
+    pub(crate) fn fields(&self) -> &FrontMatter {
+        &self.document.front_matter
+    }
+
+    pub(crate) fn is_talk(&self) -> bool {
+        self.document.talk().is_some()
+    }
+
+    /// The folder under `pages/`, as it is on disk.
+    pub(crate) fn folder(&self) -> &str {
+        split_path(&self.stem).0
+    }
+
+    pub(crate) fn prose(&self, place: Place) -> &Prose {
+        match (place, &self.document.body) {
+            (Place::Turn(turn), _) => &self.document.turns()[turn].body,
+            (_, Body::Article(prose)) => prose,
+            (Place::Main, Body::Talk(talk)) => &talk.introduction,
+            (Place::Subject(topic), _) => &self.topics()[topic].subject,
+            (Place::Post(topic, post), _) => &self.topics()[topic].posts[post].body,
+            (Place::Trailer(topic, post, trailer), _) => {
+                &self.topics()[topic].posts[post].trailers[trailer].value
+            }
+        }
+    }
+
+    pub(crate) fn post(&self, place: Place) -> Option<&Post> {
+        match place {
+            Place::Post(topic, post) | Place::Trailer(topic, post, _) => {
+                Some(&self.topics()[topic].posts[post])
+            }
+            Place::Main | Place::Turn(_) | Place::Subject(_) => None,
+        }
+    }
+
+    pub(crate) fn links(&self) -> &[FileLink] {
+        self.links.get_or_init(|| self.find_links())
+    }
+
+    /// The query for `link`, which stands at `place`. Indexing has usually made it already.
+    pub(crate) fn query(&self, place: Place, link: &Link) -> Cow<'_, Query> {
+        let position = |place: Place, link: &Link| (place.in_file_order(), link.range.start);
+        let (links, wanted) = (self.links(), position(place, link));
+        let found =
+            links.binary_search_by_key(&wanted, |known| position(known.place, self.link(known)));
+        match found
+            .ok()
+            .map(|index| &links[index])
+            .filter(|known| self.link(known).target == link.target)
+        {
+            Some(known) => Cow::Borrowed(&known.query),
+            None => Cow::Owned(Query::new(link, self.folder())),
+        }
+    }
+
+    /// What is said on a transcript's canonical path, each with its anchor.
+    pub(crate) fn speech(&self) -> impl Iterator<Item = (&str, &str)> {
+        let turns = self
+            .document
+            .turns()
+            .iter()
+            .filter(|turn| turn.header.role.is_speech() && !turn.header.is_branch);
+        turns.map(|turn| (turn.anchor.as_str(), &*turn.body.outline().text))
+    }
+
+    pub(crate) fn link(&self, link: &FileLink) -> &Link {
+        &self.prose(link.place).outline().links[link.index]
+    }
+
+    /// The leading H1, if the page's title stands for it.
+    pub(crate) fn title_heading(&self) -> Option<&Heading> {
+        let outline = self.document.article()?.outline();
+        let heading = outline.headings.first().filter(|_| outline.opens_with_title)?;
+        (slug(outline.heading_text(heading)) == *self.title_key).then_some(heading)
+    }
+
+    /// The summary in the front matter, or else the start of the first paragraph.
+    pub(crate) fn summary(&self) -> Option<String> {
+        self.fields().summary.clone().or_else(|| {
+            let outline = self.document.article()?.outline();
+            Some(shorten(&outline.text[outline.lead.clone()], SUMMARY_BYTES))
+                .filter(|s| !s.is_empty())
+        })
+    }
+
+    pub(crate) fn has_anchor(&self, id: &str) -> bool {
+        let anchors = self.anchors.get_or_init(|| {
+            let outline = self.prose(Place::Main).outline();
+            let headings = outline.headings.iter().map(|heading| heading.id.clone());
+            let blocks = outline.blocks.iter().map(|block| block_anchor(&block.name));
+            let topics = self.topics().iter().map(|topic| topic.id.clone());
+            let posts = self.topics().iter().flat_map(|t| &t.posts).map(|post| post.id.clone());
+            headings
+                .chain(blocks)
+                .chain(topics)
+                .chain(posts)
+                .chain(self.document.turns().iter().map(|turn| turn.anchor.clone()))
+                .chain(outline.html_anchors.clone())
+                .collect()
+        });
+        anchors.contains(id)
+    }
+
+    /// The id of the topic that `text` names by id or subject.
+    pub(crate) fn named_topic(&self, text: &str) -> Option<String> {
+        Some(anchor(text.trim_start_matches('#'))).filter(|id| self.has_anchor(id))
+    }
+
+    fn find_links(&self) -> Vec<FileLink> {
+        let mut places = vec![Place::Main];
+        places.extend((0..self.document.turns().len()).map(Place::Turn));
+        for (t, topic) in self.topics().iter().enumerate() {
+            places.push(Place::Subject(t));
+            for (p, post) in topic.posts.iter().enumerate() {
+                places.push(Place::Post(t, p));
+                places.extend((0..post.trailers.len()).map(|index| Place::Trailer(t, p, index)));
+            }
+        }
+        let links_at = |place| {
+            let links = self.prose(place).outline().links.iter().enumerate();
+            links.map(move |(index, link)| FileLink {
+                query: Query::new(link, self.folder()),
+                place,
+                index,
+            })
+        };
+        let mut links = Vec::with_capacity(places.iter().map(|&place| links_at(place).len()).sum());
+        links.extend(places.into_iter().flat_map(links_at));
+        links
+    }
+}
+
+/// The id of the block named `^name`.
+pub(crate) fn block_anchor(name: &str) -> String {
+    format!("block:{}", name.to_lowercase())
+}
+
+/// The slug of a path, with no segment that is empty, hidden or leads upward.
+pub(crate) fn path_slug(path: &str) -> String {
+    let whole = slug(path);
+    let is_unsafe = |segment: &str| segment.is_empty() || segment.starts_with('.');
+    if !whole.split('/').any(is_unsafe) {
+        return whole;
+    }
+    let safe =
+        |segment| if is_unsafe(segment) { format!("_{segment}") } else { segment.to_owned() };
+    whole.split('/').map(safe).collect::<Vec<_>>().join("/")
+}
+
+fn title(document: &Document, stem: &str, name_key: &str) -> String {
+    let heading = || {
+        let outline = document.article()?.outline();
+        let heading = outline.headings.first().filter(|_| outline.opens_with_title)?;
+        Some(outline.heading_text(heading).to_owned()).filter(|text| !text.is_empty())
+    };
+    let file_name = || match (split_path(stem), name_key) {
+        (("", _), "index") => "Home".to_owned(),
+        ((folder, _), "index" | "readme") if !folder.is_empty() => {
+            capitalize(&title_from_name(split_path(folder).1))
+        }
+        ((_, name), _) => title_from_name(name),
+    };
+    // A talk page's own title says "Talk", which is no title for the page as a whole.
+    let own = document.front_matter.title.clone().filter(|_| document.article().is_some());
+    own.or_else(heading).unwrap_or_else(file_name)
+}

@@ -1,0 +1,58 @@
+//! Old addresses that lead to a page.
+
+use std::collections::BTreeMap;
+
+use talkwiki_parser::{Code, Diagnostic};
+
+use super::{Index, PageId, Side};
+use crate::file::{page_key, path_slug};
+use crate::urls::join;
+
+/// An address that redirects.
+pub(crate) struct Alias {
+    pub address: String,
+    pub page: PageId,
+    pub side: Side,
+}
+
+impl Index {
+    /// The aliases that hide nothing. A host redirects even where a file exists.
+    pub(crate) fn aliases(
+        &self,
+        is_taken: impl Fn(&str) -> bool,
+        problems: &mut Vec<Diagnostic>,
+    ) -> Vec<Alias> {
+        let mut owners: BTreeMap<String, PageId> = BTreeMap::new();
+        for (id, page) in self.pages.iter().enumerate() {
+            let (fields, source) = (page.main.fields(), &page.main.document().source);
+            for typed in page.article().map_or(&[][..], |_| &fields.aliases) {
+                let path = join("", typed);
+                let address = path_slug(&page_key(&path).0);
+                let fault = if address == *page.slug || owners.get(&address) == Some(&id) {
+                    continue;
+                } else if path.is_empty() || path.starts_with("..") || address.len() > 200 {
+                    "is not an address on this site".to_owned()
+                } else if let Some(&other) = owners.get(&address) {
+                    format!("also belongs to `{}`", self.pages[other].main.path())
+                } else if is_taken(&address) {
+                    "is the address of something else".to_owned()
+                } else {
+                    owners.insert(address, id);
+                    continue;
+                };
+                let message = format!("the alias `{typed}` {fault}, so it does not redirect here");
+                let line = fields.line_of(source, "aliases");
+                problems.push(source.diagnostic(Code::Alias, line, message, "remove or change it"));
+            }
+        }
+        let mut aliases = Vec::new();
+        for (address, page) in owners {
+            let talk = format!("{address}.talk");
+            aliases.push(Alias { address, page, side: Side::Article });
+            if self.pages[page].talk.is_some() && !is_taken(&talk) {
+                aliases.push(Alias { address: talk, page, side: Side::Talk });
+            }
+        }
+        aliases
+    }
+}

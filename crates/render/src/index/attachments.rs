@@ -1,0 +1,192 @@
+//! Files that are copied: attachments under `pages/`, and everything under `static/`.
+
+use foldhash::{HashMap, HashSet};
+use serde_json::Value;
+use talkwiki_parser::{Code, Diagnostic, slug};
+use unicode_normalization::UnicodeNormalization;
+
+use super::Page;
+use super::publish::Pair;
+use crate::PageFile;
+use crate::file::Place;
+use crate::urls::{decode, split_path};
+
+/// An index into the files.
+pub(crate) type FileId = usize;
+
+/// Top-level names that a host reads as configuration or runs as code.
+const HOST_NAMES: [&str; 7] =
+    ["_headers", "_redirects", "_worker.js", "_routes.json", "functions", "cname", "_talkwiki"];
+/// What a browser would run, or open as a document that can run script. Hosts guess types from
+/// tables of their own, so the commonest endings are named as well.
+const ACTIVE_TYPES: [&str; 14] = [
+    "html",
+    "xhtml+xml",
+    "xml",
+    "xslt+xml",
+    "rss+xml",
+    "atom+xml",
+    "rdf+xml",
+    "mathml+xml",
+    "mathml",
+    "javascript",
+    "x-javascript",
+    "ecmascript",
+    "jscript",
+    "wasm",
+];
+const ACTIVE_EXTENSIONS: [&str; 10] =
+    ["shtml", "xht", "mhtml", "mht", "jsm", "cjs", "ecma", "es", "rng", "mml"];
+
+/// These are not read, so their front matter cannot say that they are private.
+const OTHER_MARKDOWN: [&str; 7] = ["mdx", "mdown", "mdwn", "mkd", "mkdn", "qmd", "rmd"];
+
+pub(crate) struct Attachment {
+    /// The path from the wiki's root.
+    pub source: String,
+    pub output: String,
+    pub key: String,
+    pub is_static: bool,
+    pub is_held_back: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Attachments {
+    pub files: Vec<Attachment>,
+    by_path: HashMap<String, FileId>,
+    by_name: HashMap<String, Vec<FileId>>,
+}
+
+impl Attachments {
+    pub(super) fn new(sources: Vec<String>, problems: &mut Vec<Diagnostic>) -> Self {
+        let mut all = Self::default();
+        for source in sources {
+            let Some((root, path)) = source.split_once('/') else { continue };
+            let (is_static, key) = (root == "static", slug(path));
+            if is_static && matches!(path, "_headers" | "_redirects") {
+                continue;
+            }
+            let top = key.split('/').next().unwrap_or_default();
+            if !is_static && HOST_NAMES.contains(&top) {
+                let message =
+                    format!("a host would take `{top}` for its own, so this was left out");
+                let hint = "rename it, or move it to `static/` if it is meant for the host";
+                problems.push(Diagnostic::new(Code::SkippedFile, &source, message, hint));
+                continue;
+            }
+            let id = all.files.len();
+            all.by_path.insert(path.to_owned(), id);
+            all.by_path.entry(key.clone()).or_insert(id);
+            all.by_name.entry(split_path(&key).1.to_owned()).or_default().push(id);
+            let output = if is_static { path.to_owned() } else { inert_name(path) };
+            all.files.push(Attachment { source, output, key, is_static, is_held_back: false });
+        }
+        all
+    }
+
+    /// The file at `path`, in that spelling or any other.
+    pub(crate) fn at(&self, path: &str) -> Option<FileId> {
+        if self.files.is_empty() {
+            return None;
+        }
+        self.by_path.get(path).or_else(|| self.by_path.get(&slug(path))).copied()
+    }
+
+    pub(crate) fn is_copied_to(&self, path: &str) -> bool {
+        let file = self.at(path).map(|id| &self.files[id]);
+        file.is_some_and(|file| file.output == path && !file.is_held_back)
+    }
+
+    pub(super) fn named(&self, name: &str) -> impl Iterator<Item = (FileId, &Attachment)> {
+        self.by_name.get(name).into_iter().flatten().map(|&id| (id, &self.files[id]))
+    }
+
+    /// Holds back each attachment that no published page uses, if unpublished text names it or
+    /// the pages nearest to it are all unpublished.
+    pub(super) fn hold_back(
+        &mut self,
+        used: &HashSet<FileId>,
+        private_names: &HashSet<String>,
+        pages: &[Page],
+        held_back: &[&PageFile],
+    ) {
+        if self.files.is_empty() {
+            return;
+        }
+        let mut has_public_page: HashMap<&str, bool> = HashMap::default();
+        let public = pages.iter().map(|page| (&*page.main, true));
+        for (file, is_public) in held_back.iter().map(|file| (*file, false)).chain(public) {
+            has_public_page.insert(split_path(&file.key).0, is_public);
+        }
+        for (id, file) in self.files.iter_mut().enumerate() {
+            let (folder, name) = split_path(&file.key);
+            let mut folders = std::iter::successors(Some(folder), |folder| {
+                (!folder.is_empty()).then(|| split_path(folder).0)
+            });
+            let is_unread_page =
+                name.rsplit_once('.').is_some_and(|(_, end)| OTHER_MARKDOWN.contains(&end));
+            let is_among_private = folders.find_map(|f| has_public_page.get(f)) == Some(&false);
+            file.is_held_back = !file.is_static
+                && !used.contains(&id)
+                && (is_among_private
+                    || is_unread_page
+                    || split_path(folder).1 == talkwiki_parser::transcript::IMAGE_FOLDER
+                    || private_names.contains(name));
+        }
+    }
+}
+
+/// The file names that unpublished pages and cut comments mention.
+pub(super) fn names_in_private_use(pairs: &[Pair], held_back: &[&PageFile]) -> HashSet<String> {
+    let mut mentions: Vec<&str> = Vec::new();
+    for file in pairs.iter().map(|pair| &*pair.main).chain(held_back.iter().copied()) {
+        let links = file.document().comments.iter().flat_map(|cut| &cut.outline().links);
+        mentions.extend(links.map(|link| link.target.as_str()));
+    }
+    for file in held_back {
+        // A transcript's own images are held back by their folder, so its messages need no reading.
+        let (text, links) =
+            (file.document().source.text(), file.prose(Place::Main).outline().links.iter());
+        let (text, links): (_, Vec<_>) = match file.fields().is_transcript {
+            true => (file.prose(Place::Main).markdown(), links.collect()),
+            false => (text, file.links().iter().map(|link| file.link(link)).collect()),
+        };
+        for link in links {
+            mentions.push(&link.target);
+            mentions.extend(link.label.as_deref());
+        }
+        let mut values: Vec<&Value> = file.fields().extra.values().collect();
+        while let Some(value) = values.pop() {
+            mentions.extend(value.as_str());
+            values.extend(value.as_array().into_iter().flatten());
+            values.extend(value.as_object().into_iter().flat_map(|map| map.values()));
+        }
+        // What the parser saw as prose or code may still name a file.
+        let is_gap = |c: char| c.is_whitespace() || "\"'`()[]<>=,".contains(c);
+        mentions.extend(text.split(is_gap).filter(|word| word.contains('.')));
+    }
+    let name = |mention: &str| {
+        let path = mention.trim_matches(['!', '[', ']', '.']).split(['#', '?', '|']).next()?;
+        Some(slug(decode(path).rsplit(['/', '\\']).next()?))
+    };
+    mentions.into_iter().filter_map(name).collect()
+}
+
+/// The output name under which an attachment cannot run script.
+fn inert_name(path: &str) -> String {
+    let path: String = path.nfc().collect();
+    let Some((stem, extension)) = path.rsplit_once('.') else { return path };
+    match extension.to_ascii_lowercase().as_str() {
+        extension if is_active(extension) => format!("{path}.txt"),
+        // The rule in `_headers` that sandboxes these minds the letter case.
+        extension @ ("svg" | "svgz") => format!("{stem}.{extension}"),
+        _ => path,
+    }
+}
+
+fn is_active(extension: &str) -> bool {
+    let mut subtypes =
+        mime_guess::from_ext(extension).iter_raw().filter_map(|name| name.split('/').nth(1));
+    ACTIVE_EXTENSIONS.contains(&extension)
+        || subtypes.any(|subtype| ACTIVE_TYPES.contains(&subtype))
+}

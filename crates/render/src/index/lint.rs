@@ -1,0 +1,188 @@
+//! What is wrong between files: links that lead nowhere, and talk pages that are out of step.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use talkwiki_parser::{Code, Diagnostic, nearest};
+
+use super::{Index, Origin, PageId, Resolved, Side, Target, publish};
+use crate::PageFile;
+use crate::config::is_repository_reference;
+use crate::file::{FileLink, Form, Place, page_key, path_slug};
+use crate::urls::split_path;
+
+/// Each suggestion compares a name with every page, so only this many names get one.
+const MAX_SUGGESTIONS: usize = 200;
+
+impl Index {
+    /// All that is wrong in and between the pages.
+    pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
+        let mut found = self.problems.clone();
+        found.extend(self.broken_links());
+        found.par_extend(
+            (0..self.pages.len()).into_par_iter().flat_map_iter(|page| self.lint(page)),
+        );
+        found
+    }
+
+    fn lint(&self, page: PageId) -> Vec<Diagnostic> {
+        let mut found = Vec::new();
+        for (side, file) in self.pages[page].files() {
+            let origin = Origin { page, side, file };
+            found.extend(file.diagnostics(&self.config));
+            // An ordinary link with a whole path is never ambiguous.
+            let may_be_faulty =
+                |link: &&FileLink| link.query.fragment.is_some() || !link.query.name.is_empty();
+            for link in file
+                .links()
+                .iter()
+                .filter(|link| !matches!(link.place, Place::Turn(_)))
+                .filter(may_be_faulty)
+            {
+                if let Some(resolved) = self.resolve(&link.query, origin) {
+                    found.extend(self.lint_link(file, link, &resolved));
+                }
+            }
+            if side == Side::Talk {
+                found.extend(self.lint_talk_for(origin));
+                found.extend(self.lint_bare_successors(file));
+            }
+        }
+        found
+    }
+
+    fn lint_link(
+        &self,
+        file: &PageFile,
+        link: &FileLink,
+        resolved: &Resolved,
+    ) -> Option<Diagnostic> {
+        if let [first, ..] = resolved.rivals.as_slice() {
+            let shown = &resolved.rivals[..resolved.rivals.len().min(5)];
+            let message = format!("this link fits several files: `{}`", shown.join("`, `"));
+            let hint = format!("it leads to `{first}`; add a folder to the link to choose");
+            return Some(link_diagnostic(file, link, Code::AmbiguousLink, message, hint));
+        }
+        let fragment = link.query.read(resolved.reading).fragment.as_ref()?;
+        let missing = self.anchor_id(resolved.target, fragment).err()?;
+        let Target::Page(id, side) = resolved.target else { return None };
+        let page = &self.pages[id];
+        let target = page.file(side).unwrap_or(&page.main);
+        let headings = target.prose(Place::Main).outline().headings.iter().map(|h| h.id.as_str());
+        let ids = headings.chain(target.topics().iter().map(|topic| topic.id.as_str())).take(500);
+        let hint = match nearest(&missing, ids) {
+            Some(id) => format!("did you mean `#{id}`?"),
+            None => "link to one of its headings or topics, or drop the `#…`".to_owned(),
+        };
+        let message = format!("`{}` has no anchor `#{fragment}`", page.address(side));
+        Some(link_diagnostic(file, link, Code::MissingAnchor, message, hint))
+    }
+
+    fn broken_links(&self) -> Vec<Diagnostic> {
+        let mut held_back = BTreeMap::new();
+        for path in &self.held_back {
+            let key = page_key(path.trim_start_matches("pages/")).0;
+            held_back.insert(split_path(&key).1.to_owned(), path);
+        }
+        let mut suggestions = BTreeMap::new();
+        let mut found = Vec::new();
+        for broken in &self.graph.broken {
+            let (file, link) = broken.get(self);
+            let (query, target) = (&link.query, &file.link(link).target);
+            let name = split_path(&query.key).1;
+            let (code, kind, hint) = if query.path.starts_with("../") {
+                let hint = "set `repository` in the config to link to it on the git host";
+                (Code::MissingAttachment, "file under `pages/` at", hint.to_owned())
+            } else if query.is_attachment() {
+                let hint = match self.attachments.named(name).next() {
+                    Some((_, other)) => format!("did you mean `{}`?", other.source),
+                    None => "add the file under `pages/`, or correct the link".to_owned(),
+                };
+                (Code::MissingAttachment, "file", hint)
+            } else if let Some(path) = held_back.get(name) {
+                let hint = format!("`{path}` is held back, so the link is shown as missing");
+                (Code::MissingPage, "published page", hint)
+            } else {
+                let may_search = suggestions.len() < MAX_SUGGESTIONS;
+                let search = || may_search.then(|| self.likely_page(name)).flatten();
+                let hint = match suggestions.entry(name).or_insert_with(search) {
+                    Some(page) if query.form == Form::Wiki => {
+                        format!("did you mean `[[{}]]`?", page.slug)
+                    }
+                    Some(page) => format!("did you mean `{}`?", page.main.path()),
+                    None => "write the page, or correct the link".to_owned(),
+                };
+                (Code::MissingPage, "page", hint)
+            };
+            found.push(link_diagnostic(
+                file,
+                link,
+                code,
+                format!("there is no {kind} `{target}`"),
+                hint,
+            ));
+        }
+        found
+    }
+
+    fn lint_talk_for(&self, Origin { page, file, .. }: Origin<'_>) -> Option<Diagnostic> {
+        let claim = file.fields().talk_for.as_ref()?;
+        let page = &self.pages[page];
+        let names = [&*page.slug, &*page.main.key, &*file.key];
+        if publish::claimed_keys(file).any(|key| names.contains(&key.as_str()))
+            || path_slug(claim) == split_path(&page.slug).1
+        {
+            return None;
+        }
+        let source = &file.document().source;
+        Some(source.diagnostic(
+            Code::TalkFor,
+            file.fields().line_of(source, "talk_for"),
+            format!(
+                "`talk_for` says `{claim}`, but the file's name makes this the talk of `{}`",
+                page.slug
+            ),
+            format!("write `talk_for: {}`, or rename the file", page.slug),
+        ))
+    }
+
+    /// `Superseded-by:` with no link in it must name a topic of the same page.
+    fn lint_bare_successors(&self, file: &PageFile) -> Vec<Diagnostic> {
+        let trailers = file.topics().iter().flat_map(|topic| topic.trailers());
+        let is_dangling = |value: &str| {
+            !value.contains("](")
+                && !value.contains("[[")
+                && !value.contains("://")
+                && !value.split_whitespace().any(is_repository_reference)
+                && file.named_topic(value).is_none()
+        };
+        trailers
+            .filter(|(trailer, _)| {
+                trailer.key == "Superseded-by" && is_dangling(trailer.value.markdown())
+            })
+            .map(|(trailer, _)| {
+                file.document().source.diagnostic(
+                    Code::DanglingSuccessor,
+                    trailer.range.clone(),
+                    "this names no topic",
+                    "write the successor as `[[page.talk#topic-id]]`",
+                )
+            })
+            .collect()
+    }
+}
+
+fn link_diagnostic(
+    file: &PageFile,
+    link: &FileLink,
+    code: Code,
+    message: String,
+    hint: String,
+) -> Diagnostic {
+    let is_successor = matches!(link.place, Place::Trailer(.., index)
+        if file.post(link.place).is_some_and(|post| post.trailers[index].key == "Superseded-by"));
+    let code =
+        if is_successor && code != Code::AmbiguousLink { Code::DanglingSuccessor } else { code };
+    let range = file.prose(link.place).file_range(file.link(link).range.clone());
+    file.document().source.diagnostic(code, range, message, hint)
+}

@@ -1,0 +1,148 @@
+//! The index of a wiki: its pages, their addresses, and the links between them. It knows
+//! nothing of what is made from it.
+//!
+//! [`publish`] drops what is private and pairs articles with talk pages, [`slugs`] gives each pair
+//! an address, [`tree`] sorts them into folders, [`resolve`] finds what links point at, and
+//! [`graph`] records that. Site-wide lists wait in [`catalog`] until something asks for them.
+
+mod aliases;
+mod attachments;
+pub(crate) mod catalog;
+mod flags;
+mod graph;
+mod history;
+mod lint;
+mod page;
+mod publish;
+mod resolve;
+mod slugs;
+mod tree;
+
+use std::sync::{Arc, OnceLock};
+
+use talkwiki_parser::{Diagnostic, Time};
+
+use crate::urls::Urls;
+use crate::{Config, PageFile, Theme};
+pub(crate) use aliases::Alias;
+use attachments::Attachments;
+use catalog::Catalog;
+pub(crate) use graph::Backlink;
+use graph::Graph;
+pub use history::{Change, History};
+pub use page::Page;
+pub(crate) use page::{PageId, Side};
+use resolve::Names;
+pub(crate) use resolve::{Origin, Resolved, Target};
+pub(crate) use tree::{GroupId, Member, ROOT, Tree};
+
+/// An indexed wiki. It is read-only, so pages can render in parallel.
+pub(crate) struct Index {
+    pub config: Arc<Config>,
+    pub theme: Arc<Theme>,
+    pub history: Arc<History>,
+    /// Whether it includes the pages that are held back.
+    pub is_private: bool,
+    pub pages: Vec<Page>,
+    pub tree: Tree,
+    pub attachments: Attachments,
+    pub graph: Graph,
+    names: Names,
+    held_back: Vec<String>,
+    /// What indexing found wrong.
+    problems: Vec<Diagnostic>,
+    catalog: OnceLock<Catalog>,
+}
+
+impl Index {
+    /// Both lists of files are sorted by path.
+    pub(crate) fn new(
+        config: Arc<Config>,
+        theme: Arc<Theme>,
+        history: Arc<History>,
+        files: &[Arc<PageFile>],
+        other_files: Vec<String>,
+        is_private: bool,
+    ) -> Self {
+        let mut problems = Vec::new();
+        let (pairs, held_back) = publish::select(files, is_private, &mut problems);
+        let private_names = attachments::names_in_private_use(&pairs, &held_back);
+        let pages = slugs::assign(pairs, &mut problems);
+        let mut wiki = Self {
+            tree: Tree::new(&pages),
+            names: Names::new(&pages),
+            attachments: Attachments::new(other_files, &mut problems),
+            graph: Graph::default(),
+            held_back: held_back.iter().map(|file| file.path().to_owned()).collect(),
+            catalog: OnceLock::new(),
+            config,
+            theme,
+            history,
+            is_private,
+            pages,
+            problems,
+        };
+        wiki.graph = Graph::new(&wiki);
+        wiki.attachments.hold_back(&wiki.graph.used_files, &private_names, &wiki.pages, &held_back);
+        wiki
+    }
+
+    /// The paths of the pages that are not published. These are for messages to the author only:
+    /// nothing that renders may read them.
+    pub(crate) fn held_back(&self) -> &[String] {
+        &self.held_back
+    }
+
+    /// The link to `page`'s article, or to its talk page if it has no article.
+    pub(crate) fn url(&self, page: &Page) -> String {
+        self.side_url(page, page.main_side())
+    }
+
+    /// The link to `page`'s talk page, or to the page that says how to start one.
+    pub(crate) fn talk_url(&self, page: &Page) -> String {
+        match page.talk {
+            Some(_) => self.urls().talk(&page.slug),
+            None => self.urls().start_talk(&page.slug),
+        }
+    }
+
+    pub(crate) fn side_url(&self, page: &Page, side: Side) -> String {
+        match side {
+            Side::Article => self.urls().page(&page.slug),
+            Side::Talk => self.talk_url(page),
+        }
+    }
+
+    /// The link to the Markdown of one side of `page`, if that is published.
+    pub(crate) fn raw_url(&self, page: &Page, side: Side) -> Option<String> {
+        page.file(side).filter(|_| self.config.raw_markdown)?;
+        Some(self.urls().file(&format!("{}.md", page.address(side))))
+    }
+
+    pub(crate) fn urls(&self) -> Urls<'_> {
+        self.config.urls()
+    }
+
+    pub(crate) fn catalog(&self) -> &Catalog {
+        self.catalog.get_or_init(|| Catalog::new(self))
+    }
+
+    pub(crate) fn page_at(&self, slug: &str) -> Option<PageId> {
+        self.names.by_slug.get(slug).copied()
+    }
+
+    /// When `file` last changed, and by whom if git agrees on the day.
+    pub(crate) fn updated(&self, file: &PageFile) -> Option<(Time, Option<&str>)> {
+        let (fields, change) = (file.fields(), self.history.changes.get(file.path()));
+        let time = fields.last_updated.or(change.map(|change| change.time)).or(fields.date)?;
+        let change = change.filter(|change| change.time.date() == time.date());
+        Some((time, change.map(|change| &*change.author)))
+    }
+
+    /// The git host's page for doing `action` to the file at `path` from the wiki's root.
+    pub(crate) fn repository_url(&self, action: &str, path: &str) -> Option<String> {
+        let path = crate::urls::join(&self.history.prefix, path.strip_prefix("pages/")?);
+        let repository = self.config.repository.as_ref().filter(|_| !path.starts_with(".."))?;
+        Some(repository.file(action, &self.config.branch, &path))
+    }
+}

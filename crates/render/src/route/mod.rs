@@ -1,0 +1,206 @@
+//! Every output of a site, and the one function that renders them.
+
+mod table;
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use talkwiki_parser::markdown::has_scheme;
+use talkwiki_parser::{Code, Diagnostic};
+
+use crate::addresses::SEARCH_FOLDER;
+use crate::hosting::{self, Headers, OwnRules, Redirects};
+use crate::index::{Index, PageId, Side};
+use crate::machine::{self, MachineFile};
+use crate::search::SearchIndex;
+use crate::urls::decode;
+use crate::view::{self, Shared, View};
+use table::RouteTable;
+
+/// One file of the output.
+#[derive(Debug, Clone)]
+pub struct Route {
+    path: String,
+    kind: Kind,
+}
+
+#[derive(Debug, Clone)]
+enum Kind {
+    Html(View),
+    Raw(PageId, Side),
+    Copy(usize),
+    Asset(usize),
+    Search(usize),
+    Machine(MachineFile),
+    /// The page for one of the table's aliases.
+    Redirect(usize),
+    Headers,
+    Redirects,
+    NoJekyll,
+}
+
+/// What a route renders to.
+#[derive(Debug)]
+pub enum Output<'a> {
+    /// The file's contents.
+    Bytes(Cow<'a, [u8]>),
+    /// A copy of the file at this path from the wiki's root.
+    Copy(&'a str),
+}
+
+impl Route {
+    /// The file's path in the output, with forward slashes. It never leads out of the output.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    fn html(address: &str, view: View) -> Self {
+        Self { path: format!("{address}.html"), kind: Kind::Html(view) }
+    }
+}
+
+/// What is made from one index, each part when it is first needed.
+pub(crate) struct Products {
+    own_rules: OwnRules,
+    table: OnceLock<RouteTable>,
+    search: OnceLock<SearchIndex>,
+    shared: OnceLock<Shared>,
+}
+
+impl Products {
+    pub(crate) fn new(own_rules: OwnRules) -> Self {
+        Self { own_rules, table: OnceLock::new(), search: OnceLock::new(), shared: OnceLock::new() }
+    }
+}
+
+/// Finds and renders the routes of an index.
+#[derive(Clone, Copy)]
+pub(crate) struct Router<'a> {
+    pub wiki: &'a Index,
+    pub products: &'a Products,
+}
+
+impl<'a> Router<'a> {
+    pub(crate) fn routes(self) -> Vec<Route> {
+        let mut routes = self.table().routes.clone();
+        routes.sort_by_key(|route| !matches!(route.kind, Kind::Machine(_)));
+        routes
+    }
+
+    pub(crate) fn search_routes(self) -> Vec<Route> {
+        let files = self.search().files().iter().enumerate();
+        files
+            .map(|(index, (path, _))| Route { path: path.clone(), kind: Kind::Search(index) })
+            .collect()
+    }
+
+    pub(crate) fn route(self, path: &str) -> Option<Route> {
+        let (wiki, route) = (self.wiki, |kind| Route { path: path.to_owned(), kind });
+        // Pages and assets are found without the site-wide lists, so an edit shows sooner.
+        if let Some(address) = path.strip_suffix(".html") {
+            let (slug, side) =
+                address.strip_suffix(".talk").map_or((address, Side::Article), |s| (s, Side::Talk));
+            if let Some(page) = wiki.page_at(slug).filter(|&id| wiki.pages[id].file(side).is_some())
+            {
+                return Some(route(Kind::Html(View::Page(page, side))));
+            }
+        }
+        if let Some(index) = wiki.theme.assets().iter().position(|asset| asset.path == path) {
+            return Some(route(Kind::Asset(index)));
+        }
+        if path.starts_with(SEARCH_FOLDER) {
+            let index = self.search().files().iter().position(|(known, _)| known == path)?;
+            return Some(route(Kind::Search(index)));
+        }
+        self.table().at(path).cloned()
+    }
+
+    pub(crate) fn route_of(self, source: &str) -> Option<Route> {
+        self.wiki.pages.iter().enumerate().find_map(|(id, page)| {
+            let (side, _) = page.files().find(|(_, file)| file.path() == source)?;
+            Some(Route::html(&page.address(side), View::Page(id, side)))
+        })
+    }
+
+    pub(crate) fn render(
+        self,
+        route: &Route,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Output<'a>, Diagnostic> {
+        let (wiki, owned) = (self.wiki, |text: String| Cow::Owned(text.into_bytes()));
+        Ok(Output::Bytes(match &route.kind {
+            Kind::Copy(file) => return Ok(Output::Copy(&wiki.attachments.files[*file].source)),
+            Kind::Html(view) => view::render(wiki, self.shared(), view, warnings)?.into(),
+            Kind::Raw(page, side) => {
+                let file = wiki.pages[*page].file(*side);
+                file.map_or("", |file| file.document().source.text()).as_bytes().into()
+            }
+            Kind::Asset(index) => wiki.theme.assets()[*index].bytes.as_slice().into(),
+            Kind::Search(index) => self.search().files()[*index].1.as_slice().into(),
+            Kind::Machine(file) => owned(machine::render(wiki, file)),
+            Kind::Redirect(alias) => {
+                owned(hosting::redirect_page(wiki, &self.table().aliases[*alias]))
+            }
+            Kind::Headers => owned(self.headers().to_string()),
+            Kind::Redirects => owned(self.redirects().to_string()),
+            Kind::NoJekyll => Cow::default(),
+        }))
+    }
+
+    pub(crate) fn context(self, route: &Route) -> Option<serde_json::Value> {
+        let Kind::Html(view) = &route.kind else { return None };
+        serde_json::to_value(view::context(self.wiki, self.shared(), view, &mut Vec::new()).1).ok()
+    }
+
+    /// What is wrong with the outputs, short of rendering them.
+    pub(crate) fn diagnostics(self) -> Vec<Diagnostic> {
+        let config = &self.wiki.config;
+        let mut found = self.table().problems.clone();
+        found.extend(hosting::lint(self.wiki, &self.products.own_rules));
+        found.extend(self.missing_image("logo", config.logo.as_deref()));
+        found.extend(self.missing_image("favicon", config.favicon.as_deref()));
+        if !config.base_url.has_host() {
+            found.push(Diagnostic::new(
+                Code::NoBaseUrl,
+                "",
+                "with no `base_url`, the sitemap, feeds and canonical links are left out",
+                "set `base_url` in `talkwiki.toml`, or pass `--base-url`",
+            ));
+        }
+        found
+    }
+
+    pub(crate) fn headers(self) -> Headers {
+        Headers::new(self.wiki, &self.products.own_rules)
+    }
+
+    pub(crate) fn redirects(self) -> Redirects {
+        Redirects::new(self.wiki, &self.products.own_rules, &self.table().aliases)
+    }
+
+    pub(crate) fn search(self) -> &'a SearchIndex {
+        self.products.search.get_or_init(|| SearchIndex::new(self.wiki))
+    }
+
+    fn table(self) -> &'a RouteTable {
+        self.products.table.get_or_init(|| RouteTable::new(self.wiki))
+    }
+
+    fn shared(self) -> &'a Shared {
+        self.products.shared.get_or_init(|| Shared::new(self.wiki))
+    }
+
+    fn missing_image(self, key: &str, path: Option<&str>) -> Option<Diagnostic> {
+        let path = path.filter(|path| !has_scheme(path))?;
+        let output = decode(path.trim_start_matches("static/").trim_start_matches('/'));
+        self.route(&output).is_none().then(|| {
+            let message = format!("the `{key}` is `{path}`, and the site has no such file");
+            Diagnostic::new(
+                Code::MissingAttachment,
+                "talkwiki.toml",
+                message,
+                "add it under `static/`",
+            )
+        })
+    }
+}

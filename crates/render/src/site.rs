@@ -1,0 +1,152 @@
+//! The crate's public face: an index, and what is made from it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use talkwiki_parser::Diagnostic;
+use talkwiki_parser::talk::{Post, Topic};
+
+use crate::hosting::{Headers, OwnRules, Redirects};
+use crate::index::Index;
+use crate::route::{Products, Router};
+use crate::{Config, History, Hit, Output, Page, PageFile, Route, Scope, Theme};
+
+/// All that a site is made from.
+#[derive(Clone)]
+pub struct Inputs {
+    /// The settings.
+    pub config: Arc<Config>,
+    /// The theme, loaded for those settings.
+    pub theme: Arc<Theme>,
+    /// Every Markdown file under `pages/`, published or not, sorted by path.
+    pub files: Vec<Arc<PageFile>>,
+    /// Every other file under `pages/` and `static/`, as a sorted path from the wiki's root.
+    pub other_files: Vec<String>,
+    /// The text of `static/_headers`.
+    pub own_headers: String,
+    /// The text of `static/_redirects`.
+    pub own_redirects: String,
+    /// What git knows.
+    pub history: Arc<History>,
+    /// Whether to include the pages that are held back.
+    pub private: bool,
+}
+
+/// An indexed wiki. It is read-only, so pages can render in parallel.
+pub struct Site {
+    index: Index,
+    products: Products,
+}
+
+impl Site {
+    /// Indexes a wiki.
+    pub fn new(inputs: Inputs) -> Self {
+        let Inputs { config, theme, history, files, other_files, private, .. } = inputs;
+        Self {
+            index: Index::new(config, theme, history, &files, other_files, private),
+            products: Products::new(OwnRules::new(&inputs.own_headers, &inputs.own_redirects)),
+        }
+    }
+
+    /// The published pages.
+    pub fn pages(&self) -> &[Page] {
+        &self.index.pages
+    }
+
+    /// The paths of the Markdown files that are not published, sorted.
+    pub fn held_back(&self) -> &[String] {
+        self.index.held_back()
+    }
+
+    /// The settings.
+    pub fn config(&self) -> &Config {
+        &self.index.config
+    }
+
+    /// The link to `page`'s article, or to its talk page if it has no article.
+    pub fn url(&self, page: &Page) -> String {
+        self.index.url(page)
+    }
+
+    /// The page that `name` means, as a wikilink on the home page would: a path, slug, file name,
+    /// alias or title. If no one page fits, the error lists the likely ones.
+    pub fn find_page(&self, name: &str) -> Result<&Page, Vec<&str>> {
+        self.index.find_page(name)
+    }
+
+    /// Whether `post` looks like an attack on its readers, and no waiver clears it. The first post
+    /// answers for its topic's heading too.
+    pub fn is_flagged(&self, page: &Page, topic: &Topic, post: &Post) -> bool {
+        self.index.is_flagged(page, topic, post)
+    }
+
+    /// The same, for the heading of `topic`.
+    pub fn is_subject_flagged(&self, page: &Page, topic: &Topic) -> bool {
+        self.index.is_subject_flagged(page, topic)
+    }
+
+    /// All that is wrong with the wiki, short of rendering it.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        let mut found = self.index.diagnostics();
+        found.extend(self.router().diagnostics());
+        found
+    }
+
+    /// Every route but those of the search index, the slowest to render first.
+    pub fn routes(&self) -> Vec<Route> {
+        self.router().routes()
+    }
+
+    /// The routes of the search index. This builds it, which other routes need not wait for.
+    pub fn search_routes(&self) -> Vec<Route> {
+        self.router().search_routes()
+    }
+
+    /// The route whose output is at `path`.
+    pub fn route(&self, path: &str) -> Option<Route> {
+        self.router().route(path)
+    }
+
+    /// The HTML page made from the Markdown file at `source`, if that is published.
+    pub fn route_of(&self, source: &str) -> Option<Route> {
+        self.router().route_of(source)
+    }
+
+    /// Whether a file is copied to `path`. This is quicker to learn than the route.
+    pub fn has_copy(&self, path: &str) -> bool {
+        self.index.attachments.is_copied_to(path)
+    }
+
+    /// Renders one of this site's routes. Warnings go to `warnings`; a template's fault is the error.
+    pub fn render(
+        &self,
+        route: &Route,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Output<'_>, Diagnostic> {
+        self.router().render(route, warnings)
+    }
+
+    /// What the template of `route` is given, as JSON. `None` if no template renders it.
+    pub fn context(&self, route: &Route) -> Option<serde_json::Value> {
+        self.router().context(route)
+    }
+
+    /// How many documents match `text`, and those at the ranks in `ranks`, best first.
+    pub fn search(&self, text: &str, scope: Scope, ranks: Range<usize>) -> (usize, Vec<Hit>) {
+        self.router().search().search(&self.index, text, scope, ranks)
+    }
+
+    /// talkwiki's header rules, merged with those of `static/_headers`.
+    pub fn headers(&self) -> Headers {
+        self.router().headers()
+    }
+
+    /// The rules of `static/_redirects`, merged with one for each alias.
+    pub fn redirects(&self) -> Redirects {
+        self.router().redirects()
+    }
+
+    fn router(&self) -> Router<'_> {
+        Router { wiki: &self.index, products: &self.products }
+    }
+}
