@@ -7,7 +7,7 @@ python := tools / "bin/python"
 
 # Serve the example wiki, with live reload
 serve:
-    cargo run --release -- serve --watch --root examples/handbook
+    cargo run -- serve --watch --root examples/handbook
 
 # The Rust tests; they need only Rust, a C compiler and git
 test:
@@ -44,9 +44,9 @@ test-hosting: _binary _node _chromium
 test-install:
     scripts/test-install.sh
 
-# A self-contained binary in target/dist, as a tarball and a wheel; on Linux, both are then tried
-package: _python
-    PATH="{{ tools }}/bin:$PATH" scripts/package.sh
+# A self-contained binary in target/packages, as a tarball and a wheel; on Linux, both are then tried
+package profile="dist": _python
+    PATH="{{ tools }}/bin:$PATH" scripts/package.sh {{ profile }}
     [ "$(uname)" != Linux ] || scripts/test-package.sh
 
 # Build the manual with talkwiki, into target/manual
@@ -58,9 +58,13 @@ manual: _binary
 
 # Time talkwiki beside Hugo, and Zola if it is installed; `just bench --help` lists the parts
 bench *parts: _python _node
-    cargo build --release --locked
+    cargo build --profile dist --locked
     {{ python }} -m pip install --quiet --disable-pip-version-check --requirement bench/requirements.txt
     PATH="{{ tools }}/bin:$PATH" {{ python }} bench/run.py {{ parts }}
+
+# Build wikis with two binaries or revisions (`.` is the working tree), and list what differs
+compare before after +wikis:
+    scripts/compare.sh {{ quote(before) }} {{ quote(after) }} {{ wikis }}
 
 # Fuzz one of the targets in fuzz/targets.rs; an input that fails is left in target/fuzz
 fuzz target seconds="180":

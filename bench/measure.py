@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parents[1]
-TALKWIKI = REPOSITORY / "target/release/talkwiki"
+TALKWIKI = REPOSITORY / "target/dist/talkwiki"
 PATIENCE_SECONDS = 120
 
 

@@ -11,7 +11,7 @@ import { launchChromium } from "../tests/browser/chromium.js";
 
 const FIRST_QUERIES = 40;
 const [root, mode] = process.argv.slice(2);
-const binary = path.join(import.meta.dirname, "../target/release/talkwiki");
+const binary = path.join(import.meta.dirname, "../target/dist/talkwiki");
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "talkwiki-"));
 const dist = path.join(scratch, "static");
 execFileSync(binary, ["build", "--root", root, "--out", dist], { stdio: "ignore" });

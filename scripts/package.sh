@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
-# Builds this machine's release into target/dist: a wheel, a tarball and their checksums.
-# Needs maturin on the PATH.
+# Builds this machine's release into target/packages: a wheel, a tarball and their checksums.
+# Needs maturin on the PATH. The argument is the cargo profile.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+profile=${1:-dist}
 target=$(rustc -vV | sed -n 's/^host: //p')
 version=$(cargo pkgid talkwiki | sed 's/.*[@#]//')
-options=(--release --locked --target "$target" --out target/dist)
+options=(--profile "$profile" --locked --target "$target" --out target/packages)
 binary=talkwiki
 case $target in
   *linux*)
@@ -20,12 +21,12 @@ case $target in
     ;;
 esac
 
-rm -rf target/dist
+rm -rf target/packages
 maturin build "${options[@]}"
 
 tarball=talkwiki-$version-$target.tar.gz
-tar -czf "target/dist/$tarball" LICENSE -C "target/$target/release" "$binary"
-cd target/dist
+tar -czf "target/packages/$tarball" LICENSE -C "target/$target/${profile/#dev/debug}" "$binary"
+cd target/packages
 for file in "$tarball" ./*.whl; do
   file=${file#./}
   if command -v sha256sum >/dev/null; then sha256sum "$file"; else shasum -a 256 "$file"; fi > "$file.sha256"

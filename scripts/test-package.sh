@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Tries the Linux wheel and tarball in target/dist as Cloudflare's build image would use them.
+# Tries the Linux wheel and tarball in target/packages as Cloudflare's build image would use them.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -7,11 +7,11 @@ newest_allowed=2.35
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-(cd target/dist && sha256sum --check ./*.sha256)
+(cd target/packages && sha256sum --check ./*.sha256)
 mkdir "$scratch/tarball"
-tar -xzf target/dist/*.tar.gz -C "$scratch/tarball"
+tar -xzf target/packages/*.tar.gz -C "$scratch/tarball"
 python3 -m venv "$scratch/venv"
-PATH="$scratch/venv/bin" pip install --quiet --disable-pip-version-check --no-index target/dist/*.whl
+PATH="$scratch/venv/bin" pip install --quiet --disable-pip-version-check --no-index target/packages/*.whl
 
 for binary in "$scratch/venv/bin/talkwiki" "$scratch/tarball/talkwiki"; do
   needs=$(readelf --dynamic --version-info --wide "$binary")

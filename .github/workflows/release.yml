@@ -25,11 +25,11 @@ jobs:
       - if: runner.os == 'Linux'
         run: scripts/test-package.sh
       - name: Build the example with the new binary
-        run: target/*/release/talkwiki build --root examples/handbook
+        run: target/*/dist/talkwiki build --root examples/handbook
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.os }}
-          path: target/dist/*
+          path: target/packages/*
 
   release:
     needs: package

@@ -1,5 +1,6 @@
 //! A wiki in a temporary folder, and the binary run on it.
 
+pub mod mcp;
 pub mod server;
 
 use std::collections::BTreeMap;
@@ -35,7 +36,7 @@ pub fn repository_file(path: &str) -> PathBuf {
 }
 
 /// A command that sees nothing of the settings of whoever runs the tests.
-pub fn isolated(program: &str, folder: &Path) -> Command {
+pub fn isolated(program: impl AsRef<std::ffi::OsStr>, folder: &Path) -> Command {
     let mut command = Command::new(program);
     command.current_dir(folder).stdin(Stdio::null());
     for name in [
@@ -80,8 +81,13 @@ impl Wiki {
     }
 
     pub fn example(name: &str) -> Self {
+        Self::copy_of(&format!("examples/{name}"))
+    }
+
+    /// A copy of the wiki at `folder` in this repository.
+    pub fn copy_of(folder: &str) -> Self {
         let wiki = Self::new(&[]);
-        let files = Files::of(&repository_file(&format!("examples/{name}"))).0;
+        let files = Files::of(&repository_file(folder)).0;
         files
             .iter()
             .filter(|(path, _)| !path.starts_with("dist/"))
