@@ -26,7 +26,7 @@ lint-scripts: _node _python
     npx tsc
     {{ python }} -m ruff check .
     {{ python }} -m ruff format --check .
-    {{ python }} -m mypy --strict bench
+    {{ python }} -m mypy --strict bench scripts
 
 # Both themes, search, filters and live reload in Chromium
 test-browser: _binary _node _chromium

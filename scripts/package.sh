@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
 # Builds this machine's release into target/packages: a wheel, a tarball and their checksums.
-# Needs maturin on the PATH. The argument is the cargo profile.
+# Needs maturin and Python on the PATH. The argument is the cargo profile.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 profile=${1:-dist}
 target=$(rustc -vV | sed -n 's/^host: //p')
 version=$(cargo pkgid talkwiki | sed 's/.*[@#]//')
+"$(command -v python3 || command -v python)" scripts/notices.py "$target" > LICENSE-THIRD-PARTY
 options=(--profile "$profile" --locked --target "$target" --out target/packages)
 binary=talkwiki
 case $target in
@@ -25,7 +26,7 @@ rm -rf target/packages
 maturin build "${options[@]}"
 
 tarball=talkwiki-$version-$target.tar.gz
-tar -czf "target/packages/$tarball" LICENSE -C "target/$target/${profile/#dev/debug}" "$binary"
+tar -czf "target/packages/$tarball" LICENSE LICENSE-THIRD-PARTY -C "target/$target/${profile/#dev/debug}" "$binary"
 cd target/packages
 for file in "$tarball" ./*.whl; do
   file=${file#./}

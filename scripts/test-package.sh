@@ -13,6 +13,12 @@ tar -xzf target/packages/*.tar.gz -C "$scratch/tarball"
 python3 -m venv "$scratch/venv"
 PATH="$scratch/venv/bin" pip install --quiet --disable-pip-version-check --no-index target/packages/*.whl
 
+for notices in "$scratch/tarball" "$scratch"/venv/lib/*/site-packages/talkwiki-*.dist-info/licenses; do
+  for work in oniguruma/COPYING mimalloc 'Grammars for highlighting'; do
+    grep -q "$work" "$notices/LICENSE-THIRD-PARTY"
+  done
+done
+
 for binary in "$scratch/venv/bin/talkwiki" "$scratch/tarball/talkwiki"; do
   needs=$(readelf --dynamic --version-info --wide "$binary")
   libraries=$(grep -oP 'NEEDED.*\[\K[^]]+' <<< "$needs" || true)

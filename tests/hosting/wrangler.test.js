@@ -18,6 +18,10 @@ const wiki = new Wiki(
     "pages/Marée haute.md": "Accents.",
     "pages/drawing.svg": `<svg xmlns="http://www.w3.org/2000/svg">${script}</svg>`,
     "pages/demo.html": script,
+    "pages/AGENTS.md.md": "---\naliases: [/docs/old-page/, /Legacy/Setup, Mercury (planet)]\n---\n",
+    "pages/glossary.md.md": "Named like the Markdown of another page.",
+    "pages/drawing.svg.md": "Named like an attachment.",
+    "pages/Field/Map.png": "png",
     "pages/data.csv": "a,b",
     "pages/photo.png": "png",
     "pages/paper.pdf": "pdf",
@@ -29,6 +33,10 @@ const wiki = new Wiki(
   "handbook",
 );
 wiki.run("build", "--strict");
+// The host must drop each of these, as `serve` does.
+const dropped = ["/new /us 302 Country=us", "/plain-http http://example.org", "/outside https://example.org 200", "/shop id=:id /blog/:id 301"];
+fs.appendFileSync(path.join(wiki.root, "static/_redirects"), dropped.join("\n"));
+wiki.run("build");
 const dist = path.join(wiki.root, "dist");
 const ours = (await wiki.serve()).url;
 const theirs = await startWrangler();
@@ -76,6 +84,7 @@ test("both servers give the same statuses, redirects, content types, headers and
     ...files.flatMap(spellings),
     "", "talk.html?page=glossary", "glossary.html?a=1", "terms", "terms?a=1", "docs", "shown", "old/backups", "app", "app/index",
     "missing", "missing.md", "missing/", "missing/index", "field/missing", "field/a/b", "Glossary", "working-together/office-move",
+    "docs/old-page/", "Legacy/Setup", "mercury-(planet)", "Field/Map.png", "new", "plain-http", "outside", "shop",
   ]);
   const statuses = new Set();
   for (const address of addresses) {
@@ -83,6 +92,10 @@ test("both servers give the same statuses, redirects, content types, headers and
     assert.deepEqual({ address, ...(await answer(ours, address)) }, { address, ...expected });
     statuses.add(expected.status);
   }
+  for (const address of ["docs/old-page/", "Legacy/Setup", "mercury-(planet)"]) {
+    assert.equal((await answer(theirs, address)).location, "/agents.md");
+  }
+  assert.equal((await answer(theirs, "agents.md"))["content-type"], "text/html; charset=utf-8");
   assert.deepEqual([...statuses].sort(), [200, 301, 302, 308, 404]);
 });
 

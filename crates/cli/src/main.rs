@@ -48,7 +48,7 @@ fn run(Arguments { root, command }: Arguments) -> failure::Result {
         Command::Check(arguments) => commands::check::run(wiki(), &arguments),
         Command::Import(options) => import::run(&wiki()?, &options),
         Command::Export(arguments) => commands::export::run(&wiki()?, &arguments),
-        Command::MergeDriver { base, ours, theirs } => commands::merge::run(&base, &ours, &theirs),
+        Command::MergeDriver(arguments) => commands::merge::drive(&arguments),
         Command::Mcp(arguments) => mcp::run(wiki()?, &arguments),
         Command::Search(arguments) => commands::search::run(&wiki()?, &arguments),
         Command::Talk(command) => commands::talk::run(&wiki()?, command),

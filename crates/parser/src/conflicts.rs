@@ -5,7 +5,7 @@ use crate::source::lines_from;
 use crate::{Code, Diagnostic, Source};
 
 /// Markers in a code block are taken for an example.
-pub(crate) fn leftover_markers(source: &Source) -> Vec<Diagnostic> {
+pub(crate) fn leftover_markers(source: &Source, is_talk: bool) -> Vec<Diagnostic> {
     let text = source.text();
     if !text.contains("<<<<<<<") && !text.contains("\n=======\n") {
         return Vec::new();
@@ -25,8 +25,12 @@ pub(crate) fn leftover_markers(source: &Source) -> Vec<Diagnostic> {
         is_divided = !closes && (is_divided || line == "=======");
     }
     let message = "a merge conflict was left unresolved here";
-    let hint =
-        "keep what both sides meant, and delete the `<<<<<<<`, `=======` and `>>>>>>>` lines";
+    let hint = if is_talk {
+        "run `talkwiki talk resolve`, since deleting the markers can move a post or trailer to another \
+         topic; where it leaves markers, keep what both sides meant"
+    } else {
+        "keep what both sides meant, and delete the `<<<<<<<`, `=======` and `>>>>>>>` lines"
+    };
     markers
         .into_iter()
         .map(|range| source.diagnostic(Code::ConflictMarker, range, message, hint))

@@ -103,6 +103,10 @@ codes! {
     HostRule "host-rule" Warning,
     HostLimit "host-limit" Warning,
     NoBaseUrl "no-base-url" Note,
+    HeldBack "held-back" Note,
+    NoPages "no-pages" Warning,
+    Git "git" Warning,
+    Renumbered "renumbered" Warning,
 }
 
 impl Code {

@@ -81,7 +81,7 @@ impl Document {
         let mut diagnostics = Vec::new();
         let mut source = Source::decode(path, bytes, &mut diagnostics);
         let (front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
-        diagnostics.extend(crate::conflicts::leftover_markers(&source));
+        diagnostics.extend(crate::conflicts::leftover_markers(&source, is_talk));
         let mut comments = None;
         let prose_end = |source: &Source| match front_matter.is_transcript {
             true => transcript::start(source.text(), body_start),

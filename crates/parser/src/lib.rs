@@ -23,6 +23,6 @@ pub mod transcript;
 pub use diagnostic::{Code, Diagnostic, Location, Severity, nearest};
 pub use document::{Body, Document, FileName, MAX_FILE_BYTES};
 pub use front_matter::{FrontMatter, HeldBack};
-pub use slug::{anchor, slug};
+pub use slug::{anchor, disk_key, slug};
 pub use source::Source;
 pub use time::Time;

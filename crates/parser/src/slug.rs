@@ -26,6 +26,18 @@ pub fn slug(path: &str) -> String {
     if lower.is_ascii() { kept.collect() } else { kept.nfc().collect() }
 }
 
+/// What `path` is to a disk that ignores letter case and Unicode form, as most Macs' and PCs' do.
+///
+/// ```
+/// assert_eq!(talkwiki_parser::disk_key("Cafe\u{301}/ΟΔΟΣ"), talkwiki_parser::disk_key("café/οδοσ"));
+/// ```
+pub fn disk_key(path: &str) -> String {
+    if path.is_ascii() {
+        return path.to_ascii_lowercase();
+    }
+    path.nfd().flat_map(char::to_uppercase).flat_map(char::to_lowercase).nfc().collect()
+}
+
 /// The anchor that GitHub gives a heading with this text.
 ///
 /// An anchor never holds a colon, which leaves ids such as `tw:main` free for themes.

@@ -96,6 +96,25 @@ pub(crate) fn capitalize(text: &str) -> String {
 ///
 /// A name that loses characters gets a hash, so `C`, `C#` and `?!` each have a page.
 pub(crate) fn segment(name: &str) -> String {
+    let segment = plain_segment(name);
+    if is_device(&segment) { format!("_{segment}") } else { segment }
+}
+
+/// The segment that a name would have, if Windows did not keep it for a device.
+pub(crate) fn reserved_segment(name: &str) -> Option<String> {
+    Some(plain_segment(name)).filter(|segment| is_device(segment))
+}
+
+fn is_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default();
+    let number = stem.strip_prefix("com").or(stem.strip_prefix("lpt"));
+    matches!(stem, "con" | "prn" | "aux" | "nul" | "conin$" | "conout$")
+        || number.is_some_and(|number| {
+            number.chars().count() == 1 && number.starts_with(char::is_numeric)
+        })
+}
+
+fn plain_segment(name: &str) -> String {
     let whole = name.trim().to_lowercase().replace(char::is_whitespace, "-");
     let whole = if whole.is_ascii() { whole } else { whole.nfc().collect() };
     let kept = slug(name).replace(['/', '~'], "-");

@@ -14,6 +14,17 @@ pub(crate) const HOME: &str = "index";
 /// Leaves no character that is special in HTML, XML, Markdown or a host's rule files.
 const COMPONENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 const PATH: &AsciiSet = &COMPONENT.remove(b'/').remove(b'@').remove(b'+').remove(b',').remove(b'=');
+/// What a browser escapes in a path, and what a rule file would take for a pattern.
+const REQUESTED: &AsciiSet = &PATH
+    .remove(b'(')
+    .remove(b')')
+    .remove(b'!')
+    .remove(b'$')
+    .remove(b'&')
+    .remove(b'\'')
+    .remove(b';')
+    .remove(b'[')
+    .remove(b']');
 const FRAGMENT: &AsciiSet = &PATH.remove(b':');
 
 /// Where a site is published: `https://example.org/wiki/`, or a path alone such as `/wiki/`.
@@ -103,6 +114,11 @@ impl<'a> Urls<'a> {
         [&self.base.path, &*encode_path(path)].concat()
     }
 
+    /// The same as a browser asks for it when it is typed. A host's rules do not see that they are one.
+    pub(crate) fn as_requested(self, path: &str) -> String {
+        [&self.base.path, &*encode(path, REQUESTED)].concat()
+    }
+
     /// The link to the page whose output is `address.html`.
     pub(crate) fn page(self, address: &str) -> String {
         if address == HOME {
@@ -139,6 +155,16 @@ impl<'a> Urls<'a> {
     /// `link` with the host, if that is known.
     pub(crate) fn absolute(self, link: &str) -> String {
         [self.base.origin.as_deref().unwrap_or_default(), link].concat()
+    }
+
+    /// `link` as an id that outlives a deployment: `1a2b.team.pages.dev` counts as `team.pages.dev`.
+    pub(crate) fn lasting(self, link: &str) -> String {
+        let origin = self.base.origin.as_deref().and_then(|origin| origin.split_once("://"));
+        let Some((scheme, host)) = origin.filter(|_| !self.base.is_canonical) else {
+            return self.absolute(link);
+        };
+        let project = host.rmatch_indices('.').nth(2).map_or(host, |(dot, _)| &host[dot + 1..]);
+        format!("{scheme}://{project}{link}")
     }
 
     pub(crate) fn canonical(self, link: &str) -> Option<String> {

@@ -77,15 +77,9 @@ pub enum Command {
     Export(Export),
     /// Merge a talk file by topic and post; git runs this
     #[command(after_help = "Examples:
-  git config merge.talkwiki.driver 'talkwiki merge-driver %O %A %B'")]
-    MergeDriver {
-        /// The common ancestor
-        base: PathBuf,
-        /// Our version, which the result replaces
-        ours: PathBuf,
-        /// Their version
-        theirs: PathBuf,
-    },
+  talkwiki init                    Registers it with git, in this clone
+  talkwiki talk resolve            Does the same merge, after git has tried without it")]
+    MergeDriver(MergeDriver),
     /// Serve the wiki to an agent, by the Model Context Protocol on stdio
     #[command(after_help = "Examples:
   talkwiki mcp --root ~/wiki --read-only")]
@@ -166,6 +160,18 @@ pub enum Format {
     Human,
     Json,
     Github,
+}
+
+#[derive(Args)]
+pub struct MergeDriver {
+    /// The common ancestor
+    pub base: PathBuf,
+    /// Our version, which the result replaces
+    pub ours: PathBuf,
+    /// Their version
+    pub theirs: PathBuf,
+    /// The file's own path, for messages
+    pub path: Option<String>,
 }
 
 #[derive(Args)]

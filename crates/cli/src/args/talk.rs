@@ -74,6 +74,14 @@ pub enum Talk {
         #[command(flatten)]
         post: PostOptions,
     },
+    /// Merge the talk files that git left in conflict, by topic and post, and stage them
+    #[command(after_help = "Examples:
+  talkwiki talk resolve && git rebase --continue")]
+    Resolve {
+        /// The files [default: every conflicted talk file]
+        #[arg(value_name = "FILE")]
+        files: Vec<std::path::PathBuf>,
+    },
     /// Count posts by author, topics by status and imported turns by model
     #[command(after_help = "Examples:
   talkwiki talk stats --since 30d")]

@@ -3,29 +3,27 @@
 use serde_json::json;
 use talkwiki_parser::{Code, Diagnostic, Severity};
 
+use super::annotations::annotations;
 use crate::args::{Check, Format};
 use crate::failure::{Failure, Result};
 use crate::review::Base;
 use crate::terminal::{self, GREEN, count};
 use crate::wiki::{Settings, SiteOptions, Wiki};
-use crate::{git, output, problems};
+use crate::{output, problems};
 
 pub fn run(wiki: Result<Wiki>, arguments: &Check) -> Result {
-    let root = wiki.as_ref().map(|wiki| wiki.root.clone()).unwrap_or_default();
+    let place = wiki.as_ref().ok().cloned();
     // What stops the check is reported in the same format as what it finds.
-    let (problems, pages) = match wiki.and_then(|wiki| find_problems(&wiki, arguments)) {
-        Err(Failure::Problems(problems)) => (problems, 0),
+    let Findings { problems, pages, changed } = match wiki
+        .and_then(|wiki| find_problems(&wiki, arguments))
+    {
+        Err(Failure::Problems(problems)) => Findings { problems, pages: 0, changed: Vec::new() },
         found => found?,
     };
     match arguments.format {
         Format::Human => terminal::report_all(&problems),
         Format::Json => terminal::emit_json(&Vec::from_iter(problems.iter().map(record)))?,
-        Format::Github => {
-            let prefix = git::ask(&root, &["rev-parse", "--show-prefix"]).unwrap_or_default();
-            terminal::emit(
-                problems.iter().map(|problem| annotation(problem, &prefix)).collect::<String>(),
-            )?;
-        }
+        Format::Github => terminal::emit(annotations(&problems, &changed, place.as_ref()))?,
     }
     let [errors, warnings] =
         [Severity::Error, Severity::Warning].map(|severity| problems::count(&problems, severity));
@@ -43,8 +41,14 @@ pub fn run(wiki: Result<Wiki>, arguments: &Check) -> Result {
     if errors == 0 { Ok(()) } else { Err(Failure::Reported) }
 }
 
-/// All that is wrong, and the number of pages.
-fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<(Vec<Diagnostic>, usize)> {
+struct Findings {
+    problems: Vec<Diagnostic>,
+    pages: usize,
+    /// The files that differ from the base.
+    changed: Vec<String>,
+}
+
+fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<Findings> {
     let mut settings = Settings::read(wiki, &SiteOptions::default(), None)?;
     let base = arguments
         .base
@@ -73,7 +77,11 @@ fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<(Vec<Diagnostic>, usi
         problems.extend(base.review(&files)?);
     }
     problems.retain(|problem| problem.code != Code::NoBaseUrl);
-    Ok((problems::settle(problems, site.config(), arguments.strict), site.pages().len()))
+    Ok(Findings {
+        problems: problems::settle(problems, site.config(), arguments.strict),
+        pages: site.pages().len(),
+        changed: base.map(|base| base.changed_files()).unwrap_or_default(),
+    })
 }
 
 fn record(problem: &Diagnostic) -> serde_json::Value {
@@ -86,30 +94,4 @@ fn record(problem: &Diagnostic) -> serde_json::Value {
         "message": problem.message,
         "hint": problem.hint,
     })
-}
-
-/// A workflow command of GitHub Actions. Its paths start at the repository, `prefix` above the wiki.
-fn annotation(problem: &Diagnostic, prefix: &str) -> String {
-    let data = |text: &str| {
-        terminal::inert(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A"))
-            .into_owned()
-    };
-    let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
-    let mut properties = Vec::from_iter(
-        (!problem.file.is_empty())
-            .then(|| format!("file={}", property(&[prefix, &problem.file].concat()))),
-    );
-    properties.extend(
-        problem
-            .location
-            .as_ref()
-            .map(|location| format!("line={},col={}", location.line, location.column)),
-    );
-    properties.push(format!("title={}", problem.code.name()));
-    let level = if problem.severity == Severity::Note { "notice" } else { problem.severity.name() };
-    format!(
-        "::{level} {}::{}\n",
-        properties.join(","),
-        data(&format!("{}\n{}", problem.message, problem.hint))
-    )
 }

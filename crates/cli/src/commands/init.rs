@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::create_new;
 use crate::args::Init;
-use crate::failure::Result;
+use crate::failure::{IoContext, Result};
+use crate::git::Repository;
 use crate::wiki::CONFIG_FILE;
 use crate::{edit, git, terminal};
 
@@ -26,7 +27,11 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
     // A sample home page would take the place of an existing wiki's own.
     let is_page =
         |entry: fs::DirEntry| !crate::wiki::is_ignored(&entry.file_name().to_string_lossy());
-    if !fs::read_dir(folder.join("pages")).is_ok_and(|entries| entries.flatten().any(is_page)) {
+    let is_submodule = git::ask(&folder, &["ls-files", "--stage", "pages"])
+        .is_some_and(|entry| entry.starts_with("160000"));
+    if !is_submodule
+        && !fs::read_dir(folder.join("pages")).is_ok_and(|entries| entries.flatten().any(is_page))
+    {
         let now = jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%MZ").to_string();
         for (name, text) in SAMPLE_PAGES {
             create(name, &text.replace("{now}", &now))?;
@@ -54,43 +59,32 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
 
 /// Names the merge driver in `.gitattributes` and, in a repository, says how to run it.
 fn set_up_merging(folder: &Path) -> Result {
-    let path = folder.join(".gitattributes");
-    let old = fs::read(&path).unwrap_or_default();
+    let (root, pages) = (dunce::canonicalize(folder).cannot("open", folder)?, folder.join("pages"));
+    let repository = Repository::around(&pages)
+        .inspect_err(|fault| terminal::report(std::slice::from_ref(fault)));
+    // Attributes reach neither into another repository nor through a link.
+    let is_apart = matches!(&repository, Ok(Some(own)) if !root.starts_with(&own.top))
+        || dunce::canonicalize(&pages).is_ok_and(|real| !real.starts_with(&root));
+    let name = if is_apart { "pages/.gitattributes" } else { ".gitattributes" };
+    let old = fs::read(folder.join(name)).unwrap_or_default();
     if String::from_utf8_lossy(&old).contains("merge=talkwiki") {
-        terminal::say("   kept .gitattributes")?;
+        terminal::say(format!("   kept {name}"))?;
     } else {
-        edit::append_line(&path, "*.talk.md merge=talkwiki")?;
-        terminal::say(if old.is_empty() {
-            "created .gitattributes"
-        } else {
-            "  added a line to .gitattributes"
-        })?;
+        edit::append_line(&folder.join(name), "*.talk.md merge=talkwiki")?;
+        terminal::say(format!(
+            "{} {name}",
+            if old.is_empty() { "created" } else { "  added a line to" }
+        ))?;
     }
-
-    let key = "merge.talkwiki.driver";
-    if git::ask(folder, &["rev-parse", "--git-dir"]).is_none() {
-        terminal::tell("After `git init`, run `talkwiki init` again to register the merge driver.");
-    } else if git::ask(folder, &["config", key]).is_none() {
-        let driver = format!("{} merge-driver %O %A %B", own_command());
-        let is_set = git::ask(folder, &["config", "--local", key, &driver]).is_some();
-        terminal::say(if is_set {
-            "registered the merge driver with git"
-        } else {
-            "could not register the merge driver with git"
-        })?;
+    match repository.map(|found| found.map(|_| edit::merging::register_driver(&pages))) {
+        Ok(Some(Ok(true))) => terminal::say("registered the merge driver with git")?,
+        Ok(Some(Err(cause))) => {
+            terminal::tell(format!("The merge driver could not be registered: {cause}"))
+        }
+        Ok(None) => terminal::tell(
+            "After `git init`, run `talkwiki init` again to register the merge driver.",
+        ),
+        Ok(Some(Ok(false))) | Err(_) => {}
     }
     Ok(())
-}
-
-/// How git's shell can run this program: by name if that is on the PATH, else by its full path.
-fn own_command() -> String {
-    let name = format!("talkwiki{}", std::env::consts::EXE_SUFFIX);
-    let is_on_path = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
-        .any(|folder| folder.join(&name).is_file());
-    match std::env::current_exe().ok().filter(|_| !is_on_path) {
-        Some(path) => {
-            format!("'{}'", path.display().to_string().replace('\'', r"'\''").replace('%', "%%"))
-        }
-        None => "talkwiki".to_owned(),
-    }
 }

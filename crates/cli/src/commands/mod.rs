@@ -1,5 +1,6 @@
 //! The command line's front end: one module for each command.
 
+mod annotations;
 pub mod build;
 pub mod check;
 pub mod export;

@@ -22,7 +22,8 @@ impl Lock {
             File::open(&pages)
         } else {
             let hash = xxhash_rust::xxh3::xxh3_64(pages.as_os_str().as_encoded_bytes());
-            File::create(std::env::temp_dir().join(format!("talkwiki-{hash:x}.lock")))
+            let path = std::env::temp_dir().join(format!("talkwiki-{hash:x}.lock"));
+            File::options().create(true).write(true).truncate(false).open(path)
         };
         let held = file.and_then(|file| file.lock().map(|()| file)).cannot("lock", "pages")?;
         Ok(Self { root: wiki.root.clone(), _held: held })

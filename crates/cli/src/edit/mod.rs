@@ -2,6 +2,7 @@
 //! same checks.
 
 mod disk;
+pub mod merging;
 mod post;
 mod signer;
 

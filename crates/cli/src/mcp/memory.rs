@@ -79,6 +79,7 @@ impl Memory {
             prefix: request.prefix.as_deref(),
             author: request.author.as_deref(),
             since: request.since.as_deref().map(parse_since).transpose().map_err(invalid)?,
+            is_public: !self.loaded.private,
         };
         let all = filter.topics(&self.site);
         let topics =

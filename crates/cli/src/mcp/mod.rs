@@ -2,6 +2,7 @@
 //!
 //! Tools name pages as links do, never by a path on disk, so none can reach outside `pages/`.
 
+mod input;
 mod memory;
 mod requests;
 
@@ -47,7 +48,7 @@ pub fn run(wiki: Wiki, arguments: &Mcp) -> failure::Result {
             )
         };
         let service = server
-            .serve(rmcp::transport::stdio())
+            .serve((input::well_formed_lines(), tokio::io::stdout()))
             .await
             .map_err(|error| broken(error.to_string()))?;
         service.waiting().await.map_err(|error| broken(error.to_string()))?;

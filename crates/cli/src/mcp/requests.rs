@@ -11,6 +11,7 @@ pub struct Search {
     pub only: Option<Only>,
     /// The `next_offset` of the last result, to get more.
     #[serde(default)]
+    #[schemars(transform = without_format)]
     pub offset: usize,
 }
 
@@ -28,6 +29,7 @@ pub struct ReadPage {
     pub page: String,
     /// The `next_offset` of the last result, to read on.
     #[serde(default)]
+    #[schemars(transform = without_format)]
     pub offset: usize,
 }
 
@@ -45,6 +47,7 @@ pub struct ListTopics {
     pub since: Option<String>,
     /// The `next_offset` of the last result, to get more.
     #[serde(default)]
+    #[schemars(transform = without_format)]
     pub offset: usize,
 }
 
@@ -56,6 +59,7 @@ pub struct ReadTopic {
     pub topic: String,
     /// The `next_offset` of the last result, to read on.
     #[serde(default)]
+    #[schemars(transform = without_format)]
     pub offset: usize,
 }
 
@@ -104,4 +108,9 @@ pub struct AddTrailer {
     pub body: Option<String>,
     /// Your model and version. Without it, the server's user signs.
     pub author: Option<String>,
+}
+
+/// `uint` is no format that JSON Schema knows, and strict clients say so.
+fn without_format(schema: &mut schemars::Schema) {
+    schema.remove("format");
 }

@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use talkwiki_parser::Diagnostic;
 use talkwiki_render::Output;
 
+use super::ledger::Ledger;
 use super::{STATE, guard};
 use crate::failure::IoContext;
 use crate::terminal;
@@ -41,14 +42,13 @@ impl OutputFolder {
         let state = path.join(STATE);
         // Looking first leaves a stranger's folder untouched, even by a lock file.
         if !state.is_dir() {
-            guard::own_files(&path, &BTreeSet::new()).or_else(|problem| {
+            guard::own_files(&path, Ledger::default()).or_else(|problem| {
                 if state.is_dir() { Ok(BTreeSet::new()) } else { Err(problem) }
             })?;
         }
         fs::create_dir_all(&state).cannot("create", &state)?;
         let lock = lock(&state.join("lock"))?;
-        let listed = fs::read_to_string(state.join("outputs")).unwrap_or_default();
-        let existing = guard::own_files(&path, &listed.lines().collect())?;
+        let existing = guard::own_files(&path, Ledger::read(&state))?;
         let folder = Self {
             path,
             sources: wiki.root.clone(),
@@ -91,7 +91,7 @@ impl OutputFolder {
             .map(String::as_str)
             .filter(|path| !outputs.contains(path))
             .collect();
-        self.write_list(outputs.iter().chain(&stale))?;
+        Ledger::write(&self.path.join(STATE), outputs.iter().chain(&stale).copied())?;
         for path in &stale {
             let file = self.path.join(path);
             fs::remove_file(&file).cannot("remove", &file)?;
@@ -106,7 +106,7 @@ impl OutputFolder {
             move_contents(&self.staging(), &self.path)?;
         }
         if !stale.is_empty() {
-            self.write_list(outputs.iter())?;
+            Ledger::write(&self.path.join(STATE), outputs.into_iter())?;
         }
         Ok(Changes { written: self.staged.load(Ordering::Relaxed), removed: stale.len() })
     }
@@ -129,32 +129,36 @@ impl OutputFolder {
             }
         }
     }
-
-    fn write_list<'a>(&self, paths: impl Iterator<Item = &'a &'a str>) -> Result<(), Diagnostic> {
-        let (list, draft) =
-            (self.path.join(STATE).join("outputs"), self.path.join(STATE).join("outputs.new"));
-        let text: String = paths.flat_map(|path| [*path, "\n"]).collect();
-        if fs::read(&list).is_ok_and(|old| old == text.as_bytes()) {
-            return Ok(());
-        }
-        fs::write(&draft, text).and_then(|()| fs::rename(&draft, &list)).cannot("write", &list)
-    }
 }
 
 impl Drop for OutputFolder {
     fn drop(&mut self) {
         // What cannot be removed now is removed by the next build.
         let _ = self.clear_staging();
-        let _ = fs::remove_file(self.path.join(STATE).join("outputs.new"));
+        let _ = fs::remove_file(self.path.join(STATE).join("draft"));
     }
 }
 
 fn lock(path: &Path) -> Result<File, Diagnostic> {
-    let file = File::options().create(true).append(true).open(path).cannot("create", path)?;
-    // A file system without locks gives another error, and builds go ahead on it.
-    if matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) {
-        terminal::tell("Waiting for another build of this folder to finish");
-        file.lock().cannot("lock", path)?;
+    // Windows will not lock a file that is open only for appending.
+    let file = File::options()
+        .create(true)
+        .write(true)
+        .truncate(false)
+        .open(path)
+        .cannot("create", path)?;
+    match file.try_lock() {
+        Ok(()) => {}
+        Err(fs::TryLockError::WouldBlock) => {
+            terminal::tell("Waiting for another build of this folder to finish");
+            file.lock().cannot("lock", path)?;
+        }
+        // Some network drives have no locks.
+        Err(fs::TryLockError::Error(error)) => {
+            terminal::tell(format!(
+                "The output folder cannot be locked ({error}), so run one build at a time"
+            ));
+        }
     }
     Ok(file)
 }

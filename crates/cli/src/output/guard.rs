@@ -7,6 +7,7 @@ use talkwiki_parser::{Code, Diagnostic};
 use walkdir::WalkDir;
 
 use super::STATE;
+use super::ledger::Ledger;
 use crate::failure::{IoContext, io_problem};
 use crate::wiki::Wiki;
 
@@ -37,8 +38,8 @@ pub fn check_place(
     Ok(real)
 }
 
-/// The files in `output`, if each of them is `listed` as talkwiki's.
-pub fn own_files(output: &Path, listed: &BTreeSet<&str>) -> Result<BTreeSet<String>, Diagnostic> {
+/// The files in `output`, if each of them is in the `ledger`.
+pub fn own_files(output: &Path, mut ledger: Ledger) -> Result<BTreeSet<String>, Diagnostic> {
     let mut files = BTreeSet::new();
     if !output.exists() {
         return Ok(files);
@@ -55,7 +56,7 @@ pub fn own_files(output: &Path, listed: &BTreeSet<&str>) -> Result<BTreeSet<Stri
         }
         let path = entry.path().strip_prefix(output).unwrap_or(entry.path()).to_string_lossy();
         let path = path.replace(std::path::MAIN_SEPARATOR, "/");
-        if !entry.file_type().is_file() || !listed.contains(path.as_str()) {
+        if !entry.file_type().is_file() || !ledger.take(&path) {
             let message = format!("the output folder holds `{path}`, which talkwiki did not write");
             let hint = "empty the folder, or choose another with `--out`; files to publish belong in `static/`";
             return Err(Diagnostic::new(

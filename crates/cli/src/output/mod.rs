@@ -2,6 +2,7 @@
 
 mod folder;
 mod guard;
+mod ledger;
 mod limits;
 mod render;
 

@@ -1,11 +1,13 @@
 //! The commits of a branch, each with who made it and which posts it added and removed.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 use talkwiki_parser::FileName;
 use talkwiki_render::PageFile;
+use unicode_normalization::UnicodeNormalization;
 
 use super::posts::{Difference, Posts, Record};
 use crate::failure::{Result, refusal};
@@ -62,16 +64,21 @@ pub fn changed_on_disk(
     files: &[Arc<PageFile>],
 ) -> Result<Vec<String>> {
     let mut changed = talk_files(pages, &[&DIFF[..], &[revision, "--", "."]].concat())?;
-    let mut tracked = talk_files(pages, &["ls-files", "-z"])?;
-    tracked.sort_unstable();
+    let tracked: HashSet<String> =
+        talk_files(pages, &["ls-files", "-z"])?.iter().map(|path| path.nfc().collect()).collect();
     let on_disk = files
         .iter()
         .filter(|file| file.document().talk().is_some())
         .map(|file| file.path().to_owned());
-    changed.extend(on_disk.filter(|path| tracked.binary_search(path).is_err()));
+    changed.extend(on_disk.filter(|path| !tracked.contains(&path.nfc().collect::<String>())));
     changed.sort_unstable();
     changed.dedup();
     Ok(changed)
+}
+
+/// On a Mac, git and the disk may spell one accent in two ways.
+pub fn is_same_file(one: &str, other: &str) -> bool {
+    one == other || !one.is_ascii() && one.nfc().eq(other.nfc())
 }
 
 /// Newest first. A merge answers only for what none of its parents has, or all of them had.

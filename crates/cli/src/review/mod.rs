@@ -3,6 +3,7 @@
 //! Posts are compared across all the talk files that changed, so a rename changes nothing.
 
 mod commits;
+mod fork;
 mod posts;
 
 use std::path::PathBuf;
@@ -12,9 +13,10 @@ use talkwiki_parser::{Code, Diagnostic, Severity, Source};
 use talkwiki_render::{Config, PageFile, Signer};
 
 use crate::failure::{Result, refusal};
-use crate::git;
+use crate::git::{self, Repository};
 use crate::wiki::{CONFIG_FILE, Wiki};
-use commits::{Commit, Identity};
+use commits::{Commit, Identity, is_same_file};
+use fork::Fork;
 use posts::{Difference, Posts, Record};
 
 /// Signs the posts that `init` writes.
@@ -32,39 +34,20 @@ pub struct Base {
 
 impl Base {
     pub fn find(wiki: &Wiki, revision: &str, config: &Config) -> Result<Self> {
-        let pages = wiki.root.join("pages");
-        let ask = |arguments: &[&str]| git::ask(&pages, arguments);
-        let Some(shallow) = ask(&["rev-parse", "--is-shallow-repository"]) else {
+        let pages = wiki.pages();
+        let Some(repository) =
+            Repository::around(&pages).map_err(|fault| refusal(fault.message, fault.hint))?
+        else {
             return Err(refusal(
                 "`--base` needs git, and a wiki in a git repository",
                 "run it in a clone, or leave `--base` out",
             )
             .into());
         };
-        let missing = |message: String, hint: &str| match shallow == "true" {
-            true => refusal(
-                message + " in this shallow clone",
-                "run `git fetch --unshallow` and fetch the base, or set `fetch-depth: 0` for actions/checkout",
-            ),
-            false => refusal(message, hint),
+        let Fork { merge_base, rules } = Fork::find(wiki, &repository, revision)?;
+        let Some(bytes) = rules else {
+            return Ok(Self { pages, merge_base, config: config.clone(), fault: None });
         };
-        let commit =
-            ask(&["rev-parse", "--verify", "--end-of-options", &format!("{revision}^{{commit}}")])
-                .ok_or_else(|| {
-                    missing(
-                        format!("there is no revision `{revision}`"),
-                        "fetch it, or name one that `git branch --all` lists",
-                    )
-                })?;
-        let merge_base = ask(&["merge-base", &commit, "HEAD"]).ok_or_else(|| {
-            missing(
-                format!("`{revision}` and HEAD have no commit in common"),
-                "name the branch that this one came from",
-            )
-        })?;
-        let bytes =
-            git::run(&wiki.root, &["cat-file", "blob", &format!("{commit}:./{CONFIG_FILE}")])
-                .unwrap_or_default();
         let (config, fault) =
             config.with_rules_of(&Source::decode(CONFIG_FILE, &bytes, &mut Vec::new()));
         // An error here would block the very change that mends the base.
@@ -80,13 +63,20 @@ impl Base {
         Ok(Self { pages, merge_base, config, fault })
     }
 
+    /// The files under `pages/` that the change touches, from the wiki's root.
+    pub fn changed_files(&self) -> Vec<String> {
+        let arguments = ["diff", "-z", "--name-only", "--relative", &self.merge_base, "--", "."];
+        let listed = git::ask(&self.pages, &arguments).unwrap_or_default();
+        listed.split_terminator('\0').map(|path| format!("pages/{path}")).collect()
+    }
+
     /// What is wrong with the way that `files`, as they are on disk, differ from the merge base.
     pub fn review(&self, files: &[Arc<PageFile>]) -> Result<Vec<Diagnostic>> {
         let changed = commits::changed_on_disk(&self.pages, &self.merge_base, files)?;
         let now = Posts::of(
             files
                 .iter()
-                .filter(|file| changed.iter().any(|path| path == file.path()))
+                .filter(|file| changed.iter().any(|path| is_same_file(path, file.path())))
                 .map(|file| file.document()),
         );
         let Difference { removed, added } =

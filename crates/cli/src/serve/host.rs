@@ -46,6 +46,8 @@ fn find(site: &Site, requested: &str, query: &str) -> Answer {
     let path = &*percent_decode_str(path).decode_utf8_lossy();
     // The host reads these, and does not serve them.
     let file = |path: &str| site.route(path).filter(|_| !matches!(path, "_headers" | "_redirects"));
+    // This spares most requests the list of all routes.
+    let is_file = |path: &str| site.has_copy(path) || path.ends_with(".md") && file(path).is_some();
     let without = |ending: &str| requested.strip_suffix(ending).unwrap_or(requested);
 
     if path.is_empty() || path.ends_with('/') {
@@ -62,11 +64,11 @@ fn find(site: &Site, requested: &str, query: &str) -> Answer {
         return moved(without("index"));
     }
     if let Some(route) =
-        file(&format!("{path}.html")).filter(|_| !site.has_copy(path)).or_else(|| file(path))
+        file(&format!("{path}.html")).filter(|_| !is_file(path)).or_else(|| file(path))
     {
         return match path.strip_suffix(".html").filter(|_| route.path() == path) {
             Some(_) if requested.ends_with("/index.html") => moved(without("index.html")),
-            Some(bare) if !site.has_copy(bare) => moved(without(".html")),
+            Some(bare) if !is_file(bare) => moved(without(".html")),
             _ => Answer::File(route),
         };
     }

@@ -25,7 +25,7 @@ pub struct Updates {
     loaded: Loaded,
     /// While there are any, the last good settings stay in use.
     settings_errors: Vec<Diagnostic>,
-    head_log: Option<(PathBuf, Option<Stamp>)>,
+    head_files: Vec<(PathBuf, Option<Stamp>)>,
     /// Starts at the time, so that no two servers give one version to different sites.
     version: u128,
     /// What the terminal has shown and is still true.
@@ -52,8 +52,8 @@ impl Updates {
             }
             Err(errors) => return Err(errors.into()),
         };
-        let head_log =
-            git::head_log(&wiki.root.join("pages")).map(|path| (path.clone(), Stamp::of(&path)));
+        let head_files = git::head_files(&wiki.root.join("pages")).into_iter();
+        let head_files = head_files.map(|path| (path.clone(), Stamp::of(&path))).collect();
         let loaded = wiki.load(settings, options.private);
         let version = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
         let sender = watch::Sender::new(snapshot(&loaded, version));
@@ -62,7 +62,7 @@ impl Updates {
             options,
             loaded,
             settings_errors,
-            head_log,
+            head_files,
             version,
             shown: Vec::new(),
             sender,
@@ -129,14 +129,11 @@ impl Updates {
     fn extra_paths(&self) -> Vec<PathBuf> {
         let named_theme =
             self.options.theme.as_ref().and_then(|theme| dunce::canonicalize(theme).ok());
-        let others = [
-            self.loaded.settings.theme_folder.clone().or(named_theme),
-            self.head_log.clone().map(|(path, _)| path),
-        ];
-        others
+        let theme = self.loaded.settings.theme_folder.clone().or(named_theme);
+        let head_files = self.head_files.iter().map(|(path, _)| path);
+        theme
             .into_iter()
-            .flatten()
-            .chain(self.loaded.files.link_targets().iter().cloned())
+            .chain(head_files.chain(self.loaded.files.link_targets()).cloned())
             .collect()
     }
 
@@ -174,9 +171,11 @@ impl Updates {
                     errors != std::mem::replace(&mut self.settings_errors, errors.clone())
             }
         }
-        if let Some((path, stamp)) = &mut self.head_log
-            && std::mem::replace(stamp, Stamp::of(path)) != *stamp
-        {
+        let mut has_head_moved = false;
+        for (path, stamp) in &mut self.head_files {
+            has_head_moved |= std::mem::replace(stamp, Stamp::of(path)) != *stamp;
+        }
+        if has_head_moved {
             let (history, problem) = git::history(&root.join("pages"));
             changes.history = history != *self.loaded.history;
             (self.loaded.history, self.loaded.history_problem) = (history.into(), problem);

@@ -13,14 +13,17 @@ pub struct Filter<'a> {
     pub prefix: Option<&'a str>,
     pub author: Option<&'a str>,
     pub since: Option<Time>,
+    /// Whether to leave out unlisted pages, unless `page` names one.
+    pub is_public: bool,
 }
 
 impl<'a> Filter<'a> {
     /// The most recently active first, or in file order for one page.
     pub fn topics(&self, site: &'a Site) -> Vec<(&'a Page, &'a Topic)> {
         let pages = self.page.map_or(site.pages(), std::slice::from_ref);
-        let all =
-            pages.iter().flat_map(|page| page.topics().iter().map(move |topic| (page, topic)));
+        let of =
+            if self.is_public && self.page.is_none() { Page::listed_topics } else { Page::topics };
+        let all = pages.iter().flat_map(|page| of(page).iter().map(move |topic| (page, topic)));
         let mut topics: Vec<_> = all.filter(|(_, topic)| self.admits(topic)).collect();
         if self.page.is_none() {
             topics.sort_by_cached_key(|(_, topic)| Reverse(topic.last_activity()));

@@ -8,11 +8,14 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use rayon::prelude::*;
-use talkwiki_parser::{Diagnostic, Document, FileName, MAX_FILE_BYTES};
+use talkwiki_parser::{Code, Diagnostic, Document, FileName, MAX_FILE_BYTES, Source};
 use talkwiki_render::PageFile;
 
 use super::discover::Listing;
 use crate::failure::io_problem;
+
+/// Enough of a file to tell whether it opens with front matter.
+const OPENING_BYTES: u64 = 512;
 
 /// What tells one version of a file from another without reading it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -44,7 +47,8 @@ impl From<&Metadata> for Stamp {
 
 struct Entry {
     stamp: Stamp,
-    /// For a Markdown file under `pages/`: the hash of its bytes, and what they parse to.
+    /// For a Markdown file under `pages/`, or any file whose front matter holds it back: the hash of
+    /// its bytes, and what they parse to.
     page: Option<(u64, Arc<PageFile>)>,
 }
 
@@ -98,19 +102,21 @@ impl Files {
         self.entries.contains_key(path)
     }
 
-    pub fn pages(&self) -> Vec<Arc<PageFile>> {
-        self.entries
-            .values()
-            .filter_map(|entry| Some(Arc::clone(&entry.page.as_ref()?.1)))
-            .collect()
+    /// The files to index as pages, and the paths of the others. Unless the site is `private`, a file
+    /// that must not be copied is among the pages, where it is held back like any of them.
+    pub fn split(&self, private: bool) -> (Vec<Arc<PageFile>>, Vec<String>) {
+        let (mut pages, mut others) = (Vec::new(), Vec::new());
+        for (path, entry) in &self.entries {
+            match entry.page.as_ref().filter(|_| !private || is_page(path)) {
+                Some((_, page)) => pages.push(Arc::clone(page)),
+                None => others.push(path.clone()),
+            }
+        }
+        (pages, others)
     }
 
-    pub fn others(&self) -> Vec<String> {
-        self.entries
-            .iter()
-            .filter(|(_, entry)| entry.page.is_none())
-            .map(|(path, _)| path.clone())
-            .collect()
+    pub fn pages(&self) -> Vec<Arc<PageFile>> {
+        self.split(true).0
     }
 
     pub fn problems(&self) -> &[Diagnostic] {
@@ -124,8 +130,8 @@ impl Files {
     /// `None` if the file is gone.
     fn entry(&self, root: &Path, path: &str) -> Option<Entry> {
         let on_disk = root.join(path);
-        if !path.starts_with("pages/") || FileName::parse(path).is_none() {
-            return Some(Entry { stamp: Stamp::of(&on_disk)?, page: None });
+        if !is_page(path) {
+            return Some(Entry { stamp: Stamp::of(&on_disk)?, page: held_back(&on_disk, path) });
         }
         let (stamp, bytes) = match read_page(&on_disk) {
             Ok(read) => read,
@@ -145,6 +151,36 @@ impl Files {
             known.unwrap_or_else(|| (hash, PageFile::new(Document::parse(path, &bytes)).into()));
         Some(Entry { stamp, page: Some(page) })
     }
+}
+
+fn is_page(path: &str) -> bool {
+    path.starts_with("pages/") && FileName::parse(path).is_some()
+}
+
+/// A file that is no page, parsed as one, if its front matter holds it back.
+fn held_back(on_disk: &Path, path: &str) -> Option<(u64, Arc<PageFile>)> {
+    // In these, `---` opens data.
+    let ending = path.rsplit('.').next()?.to_ascii_lowercase();
+    if matches!(&*ending, "yml" | "yaml" | "diff" | "patch") {
+        return None;
+    }
+    let mut opening = Vec::new();
+    File::open(on_disk).ok()?.take(OPENING_BYTES).read_to_end(&mut opening).ok()?;
+    let opening = Source::decode(path, &opening, &mut Vec::new());
+    if !["---", "+++", "<!--", "%%"]
+        .iter()
+        .any(|mark| opening.text().trim_start().starts_with(mark))
+    {
+        return None;
+    }
+    let (_, bytes) = read_page(on_disk).ok()?;
+    let bytes = &bytes[..bytes.len().min(MAX_FILE_BYTES)];
+    let mut document = Document::parse(path, bytes);
+    document.front_matter.held_back?;
+    document
+        .diagnostics
+        .retain(|problem| matches!(problem.code, Code::HeldBack | Code::UnclearAccess));
+    Some((xxhash_rust::xxh3::xxh3_64(bytes), PageFile::new(document).into()))
 }
 
 /// Reads one byte past the limit at most, which is enough for the parser to refuse the file.

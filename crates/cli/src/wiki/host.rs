@@ -6,7 +6,9 @@ use talkwiki_render::Config;
 use super::CONFIG_FILE;
 
 pub fn is_cloudflare() -> bool {
-    std::env::var_os("CF_PAGES").is_some_and(|value| !value.is_empty() && value != "0")
+    let is_set =
+        |name| std::env::var_os(name).is_some_and(|value| !value.is_empty() && value != "0");
+    is_set("CF_PAGES") || is_set("WORKERS_CI")
 }
 
 /// `CF_PAGES_URL` names one deployment, in production too, so it is only a stand-in.
@@ -26,7 +28,7 @@ pub fn check_private(config: &Config) -> Result<(), Diagnostic> {
     Err(Diagnostic::new(
         Code::Config,
         CONFIG_FILE,
-        "`--private` is refused on Cloudflare Pages, where preview deployments are public",
+        "`--private` is refused on Cloudflare, where preview deployments are public",
         "put every deployment behind Cloudflare Access, then set `allow_private = true` under `[hosting]`",
     ))
 }

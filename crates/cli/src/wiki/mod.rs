@@ -44,6 +44,12 @@ impl Wiki {
         Ok(Self { root: found.to_owned() })
     }
 
+    /// The real path of `pages/`, which may be a link.
+    pub fn pages(&self) -> PathBuf {
+        let pages = self.root.join("pages");
+        dunce::canonicalize(&pages).unwrap_or(pages)
+    }
+
     /// Reads all of the wiki.
     pub fn load(&self, settings: Settings, private: bool) -> Loaded {
         let mut files = Files::default();
@@ -98,12 +104,12 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn site(&self) -> Site {
-        Site::new(self.inputs())
+        Site::new(self.inputs(self.private))
     }
 
     /// The whole site as it would be with `file` saved.
     pub fn site_with(&self, file: Arc<PageFile>) -> Site {
-        let mut inputs = Inputs { private: true, ..self.inputs() };
+        let mut inputs = self.inputs(true);
         match inputs.files.binary_search_by(|known| known.path().cmp(file.path())) {
             Ok(index) => inputs.files[index] = file,
             Err(index) => inputs.files.insert(index, file),
@@ -111,16 +117,17 @@ impl Loaded {
         Site::new(inputs)
     }
 
-    fn inputs(&self) -> Inputs {
+    fn inputs(&self, private: bool) -> Inputs {
+        let (files, other_files) = self.files.split(private);
         Inputs {
             config: Arc::clone(&self.settings.config),
             theme: Arc::clone(&self.settings.theme),
-            files: self.files.pages(),
-            other_files: self.files.others(),
+            files,
+            other_files,
             own_headers: self.settings.own_headers.clone(),
             own_redirects: self.settings.own_redirects.clone(),
             history: Arc::clone(&self.history),
-            private: self.private,
+            private,
         }
     }
 

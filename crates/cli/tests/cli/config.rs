@@ -51,10 +51,10 @@ fn a_value_that_would_quietly_fail_is_named_with_its_cure() {
         ("[checks]\ntitle = 'Mine'", "above the first"),
         ("logo = 'logo.png'", "add it under `static/`"),
     ] {
-        let wiki = Wiki::new(&[("a.md", ""), ("/talkwiki.toml", config)]);
+        let wiki = Wiki::new(&[("index.md", ""), ("a.md", ""), ("/talkwiki.toml", config)]);
         wiki.run(&["check", "--strict"]).failed(&["talkwiki.toml", cure]);
     }
-    Wiki::new(&[("/Talkwiki.toml", "")]).build_warning(&["skipped-file"]);
-    let site = Wiki::new(&[("/talkwiki.toml", "lang = 'ar_EG'")]).build();
+    Wiki::new(&[("index.md", ""), ("/Talkwiki.toml", "")]).build_warning(&["skipped-file"]);
+    let site = Wiki::new(&[("index.md", ""), ("/talkwiki.toml", "lang = 'ar_EG'")]).build();
     assert!(site.text("index.html").contains(r#"lang="ar-EG" dir="rtl""#));
 }

@@ -1,7 +1,7 @@
 //! What a build gives Cloudflare Pages. `tests/hosting` checks it against Cloudflare's own server.
 
 use crate::support::server::Server;
-use crate::support::{Run, Wiki, has, lacks, run, values};
+use crate::support::{ANN, Run, Wiki, has, lacks, run, values};
 
 fn on_cloudflare(wiki: &Wiki, arguments: &[&str]) -> Run {
     run(wiki
@@ -133,4 +133,103 @@ fn what_the_host_would_drop_is_named() {
     let stylesheet = site.0.keys().find(|path| path.ends_with(".css")).unwrap();
     let response = Server::start(&wiki, &[]).get(&format!("/{stylesheet}"));
     assert_eq!(response.header("cache-control"), "public, max-age=31536000, immutable");
+}
+
+#[test]
+fn an_alias_redirects_as_it_was_typed() {
+    let aliases = "[/docs/old-page/, /Legacy/Setup, Mercury (planet), /A.html, /x/index.html]";
+    let wiki = Wiki::new(&[("a.md", &format!("---\naliases: {aliases}\n---\n"))]);
+    wiki.write("index.md", "");
+    wiki.build();
+    let server = Server::start(&wiki, &[]);
+    for old in [
+        "/docs/old-page/",
+        "/docs/old-page",
+        "/Legacy/Setup",
+        "/mercury-(planet)",
+        "/mercury-%28planet%29",
+        "/A.html",
+        "/x/index.html",
+    ] {
+        assert_eq!((old, server.get(old).header("location")), (old, "/a"));
+    }
+}
+
+#[test]
+fn a_rule_that_the_host_drops_is_named_and_never_rewritten() {
+    let dropped = [
+        "/new /us 302 Country=us",
+        "/a http://example.org",
+        "https://example.org/a /b",
+        "/b https://example.org 200",
+        "/shop id=:id /blog/:id 301",
+        "/*/x/* /c",
+        "/d/ /d/index.html",
+        "/kept /again",
+        "/e relative",
+        "/f /g 404",
+    ];
+    let wiki = Wiki::new(&[
+        ("index.md", ""),
+        ("/static/_redirects", &format!("/kept /c 301!\n{}", dropped.join("\n"))),
+    ]);
+    let (site, _) = wiki.build_warning(&["host-rule"; 10]);
+    assert_eq!(site.text("_redirects"), format!("/kept /c 301\n{}\n", dropped.join("\n")));
+    assert_eq!(Server::start(&wiki, &[]).get("/new").status, 404);
+
+    wiki.write("/static/_redirects", "");
+    wiki.write("/static/_headers", "/*/a/*\n  X-A: 1\nhttp://example.org/*\n  X-B: 1\n/a\n  X C: 1\n  X-D:\n  Link: <https://a>");
+    wiki.build_warning(&["host-rule"; 4]);
+}
+
+#[test]
+fn a_page_named_like_a_file_is_served_as_a_page() {
+    let wiki = Wiki::new(&[
+        ("index.md", "[a](AGENTS.md.md) [b](b.md.md) [c](c.svg.md) [d](d.svg.md)"),
+        ("AGENTS.md.md", ""),
+        ("b.md", ""),
+        ("b.md.md", ""),
+        ("c.svg.md", ""),
+        ("d.svg.md", ""),
+        ("d.svg", ""),
+    ]);
+    let (site, server) = (wiki.build(), Server::start(&wiki, &[]));
+    let links = values(site.body("index.html"), "href");
+    assert_eq!(links, ["/agents.md", "/b.md.html", "/c.svg", "/d.svg.html"]);
+    for page in links.into_iter().map(|link| server.get(link)) {
+        assert_eq!((page.status, page.header("content-type")), (200, "text/html; charset=utf-8"));
+        lacks(page.header("content-security-policy"), &["sandbox"]);
+    }
+    has(server.get("/b.md").header("content-type"), &["text/markdown"]);
+}
+
+#[test]
+fn only_assets_that_exist_are_cached_for_long() {
+    let site = Wiki::new(&[("a.md", "")]).build();
+    let (mut cached, mut pattern) = (Vec::new(), "");
+    for line in site.text("_headers").lines() {
+        pattern = line.strip_prefix('/').unwrap_or(pattern);
+        cached.extend(line.contains("immutable").then_some(pattern));
+    }
+    cached.sort_unstable();
+    assert_eq!(
+        cached,
+        Vec::from_iter(site.0.keys().filter(|path| path.starts_with("_talkwiki/assets/")))
+    );
+}
+
+#[test]
+fn feed_ids_outlive_a_deployment() {
+    let wiki = Wiki::new(&[("a.md", ""), ("a.talk.md", &format!("## T\n\nHi\n{ANN}\n"))]);
+    for deployment in ["https://1a2b.team.pages.dev", "https://3c4d.team.pages.dev"] {
+        run(wiki.command(&["build"]).env("CF_PAGES_URL", deployment)).succeeded();
+        has(
+            wiki.dist().text("posts.xml"),
+            &[
+                "<id>https://team.pages.dev/posts.xml",
+                "<id>https://team.pages.dev/a.talk#post-",
+                &format!("href=\"{deployment}/a.talk"),
+            ],
+        );
+    }
 }

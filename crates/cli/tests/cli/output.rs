@@ -179,6 +179,7 @@ fn hidden_and_scratch_files_are_ignored() {
     wiki.write("4913", "qzx");
     #[cfg(unix)]
     std::os::unix::fs::symlink("nowhere", wiki.path(".#qzx.md")).unwrap();
+    wiki.write("index.md", "");
     assert_eq!(wiki.build().holding("qzx"), [""; 0]);
 }
 

@@ -1,6 +1,6 @@
 //! Nothing private reaches the output. Every private word here holds `qzx`.
 
-use crate::support::{Wiki, has, lacks};
+use crate::support::{ANN, Wiki, has, lacks, run};
 
 const POST: &str = "## [QZXPREFIX] qzxtopic\n\nqzxtalk [[kelp]] ![](qzx-talk.png)\n— *qzxauthor · 2026-04-22*\nDecided-by: qzxboss\n";
 
@@ -89,4 +89,114 @@ fn private_includes_them_marked_and_the_next_build_removes_them() {
     assert!(site.has("qzx.png"));
     wiki.run(&["build"]).succeeded();
     assert_eq!(wiki.dist().holding("qzx"), [""; 0]);
+}
+
+#[test]
+fn what_is_named_after_a_held_back_page_is_held_back() {
+    let wiki = Wiki::new(&[
+        ("A.md", "---\naccess: private\n---\n"),
+        ("a.talk/1.md", "hush"),
+        ("a.talk/deep/2.txt", "hush"),
+        ("a.talk.2024.md", "hush"),
+        ("a.assets/notes.md", "hush"),
+        ("a_files/1.png", "hush"),
+        ("a.pdf", "hush"),
+        ("b/index.md", "---\ndraft: true\n---\n"),
+        ("b.talk/1.md", "hush"),
+        ("a.js/intro.md", "![](../a.png)"),
+        ("a.png", "used"),
+        ("c.md", ""),
+        ("c.talk/1.md", ""),
+    ]);
+    let site = wiki.build();
+    assert_eq!(site.holding("hush"), [""; 0]);
+    assert!(site.has("a.js/intro.html") && site.has("a.png") && site.has("c.talk/1.html"));
+    wiki.run(&["build", "--private"]).succeeded();
+    has(wiki.dist().main("a.talk/1.html"), &["Not published"]);
+    assert!(wiki.dist().has("a.talk/deep/2.txt"));
+}
+
+#[test]
+fn no_file_is_copied_whose_front_matter_holds_it_back() {
+    let draft = "---\ndraft: true\n---\nhush ![](only.png)";
+    let wiki = Wiki::new(&[
+        ("index.md", "[b](b.mdx) [c](c.qmd)"),
+        ("b.mdx", draft),
+        ("b.talk.md", &format!("## hush\n\nhush\n{ANN}\n")),
+        ("only.png", "hush"),
+        ("c.qmd", "---\ntitle: Open\n---\n"),
+        ("d.html", "+++\npassword = \"hush\"\n+++\n"),
+        ("/static/e.md", draft),
+        ("/static/data.yml", "---\naccess: read\n"),
+    ]);
+    wiki.write(
+        "f.txt",
+        Vec::from_iter(format!("\u{FEFF}{draft}").encode_utf16().flat_map(u16::to_le_bytes)),
+    );
+    let (site, run) = wiki.build_warning(&["missing-page"]);
+    has(&run.stderr, &["`pages/b.mdx` is held back"]);
+    assert_eq!(site.holding("hush"), [""; 0]);
+    assert!(site.has("c.qmd") && site.has("data.yml") && !site.has("f.txt"));
+    wiki.run(&["build", "--private"]).succeeded();
+    assert_eq!(wiki.dist().text("b.mdx"), draft);
+}
+
+#[test]
+fn other_tools_keys_hold_a_page_back_and_say_why() {
+    let wiki = Wiki::new(&[(
+        "open.md",
+        "---\npassword:\nstatus: Draft\nshare: false\ndg-publish: true\nunpublished: false\n---\n",
+    )]);
+    let keys = [
+        "password: hush",
+        "Password: 1234",
+        "dg-publish: false",
+        "isDraft: true",
+        "visibility: members",
+        "public: no",
+        "encrypt: true",
+        "_build: {render: never}",
+        "permalink: false",
+        "status: private",
+    ];
+    for (number, line) in keys.iter().enumerate() {
+        wiki.write(&format!("{number}.md"), format!("---\n{line}\n---\nhush"));
+    }
+    wiki.write("misplaced.md", "<!-- a -->\n---\npassword: x\n---\nhush");
+    let (site, run) = wiki.build_warning(&["unclear-access"]);
+    assert_eq!(site.holding("hush"), [""; 0]);
+    assert!(site.has("open.html"));
+    keys.iter()
+        .for_each(|line| has(&run.stderr, &[&format!("`{}`", line.split(':').next().unwrap())]));
+    lacks(&run.stderr, &["hush", "1234"]);
+}
+
+#[test]
+fn an_unlisted_page_is_published_and_named_nowhere() {
+    let wiki = Wiki::new(&[
+        ("g/open.md", ""),
+        (
+            "g/quiet.md",
+            "---\nunlisted: true\ntags: [quiet]\nlast_updated: 2026-01-01\n---\nquiet [[open]] [[quieter]]",
+        ),
+        (
+            "g/quiet.talk.md",
+            "## quiet\n\nquiet\n— *quiet · 2026-04-22T14:00Z*\nDecided-by: quiet\n",
+        ),
+        ("g/index.md", "---\nhidden: true\ntitle: quiet\n---\nquiet"),
+        ("/talkwiki.toml", "base_url = \"https://example.org\""),
+    ]);
+    let (site, _) = wiki.build_warning(&["missing-page"]);
+    assert_eq!(
+        site.holding("quiet"),
+        ["g.html", "g.md", "g/quiet.html", "g/quiet.md", "g/quiet.talk.html", "g/quiet.talk.md"]
+    );
+    has(site.text("g/quiet.html"), &["noindex", "tab-talk"]);
+    lacks(site.text("g/quiet.talk.html"), &["/special/authors/quiet"]);
+}
+
+#[test]
+fn workers_builds_refuses_a_private_site() {
+    let wiki = Wiki::new(&[("a.md", "")]);
+    run(wiki.command(&["build", "--private"]).env("WORKERS_CI", "1")).failed(&["allow_private"]);
 }

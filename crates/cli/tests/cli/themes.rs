@@ -211,6 +211,7 @@ fn the_guide_lists_exactly_the_real_context() {
 #[test]
 fn slips_that_would_do_nothing_are_reported() {
     let wiki = Wiki::new(&[
+        ("index.md", ""),
         ("/theme/strings.toml", "tlak = 'x'\nmine = 'y'"),
         ("/theme/artcle.html", ""),
         ("/theme/recipe.html", ""),

@@ -3,7 +3,8 @@
 use foldhash::{HashSet, HashSetExt};
 use serde_json::Value;
 
-use super::keys::{decides_access, key_and_value, normal_key};
+use super::keys::{decides_access, flag, key_and_value, normal_key};
+use super::restrictions::Restriction;
 use super::{Entry, FrontMatter, HeldBack};
 use crate::source::lines_from;
 use crate::time::DateFault;
@@ -26,7 +27,10 @@ pub(super) fn fill(
                 fields.held_back.get_or_insert(HeldBack::Unclear);
             }
             warnings += 1;
-            if warnings <= MAX_WARNINGS {
+            if code == Code::HeldBack {
+                // Its line is not quoted, since that may hold a password.
+                diagnostics.push(Diagnostic::new(code, source.path(), message, hint));
+            } else if warnings <= MAX_WARNINGS {
                 let line = fields.line_of(source, &entry.key);
                 diagnostics.push(source.diagnostic(code, line, message, hint));
             }
@@ -49,8 +53,11 @@ pub(super) fn hold_back_if_named(
             .take(3)
             .collect();
         let is_setting = |value: &str| flag(&value.into()).is_some() || value == "private";
-        key_and_value(line).is_some_and(|(key, _)| decides_access(key))
-            || matches!(words[..], [key, value] if decides_access(key) && is_setting(value))
+        key_and_value(line).is_some_and(|(key, value)| {
+            decides_access(key)
+                || Restriction::of(&normal_key(key), &value.into())
+                    .is_some_and(|asked| asked != Restriction::Unlisted)
+        }) || matches!(words[..], [key, value] if decides_access(key) && is_setting(value))
     };
     if let Some((start, line)) =
         lines_from(&source.text()[..range.end], range.start).find(|(_, line)| names_access(line))
@@ -130,19 +137,49 @@ fn set(fields: &mut FrontMatter, entry: &Entry, is_talk: bool) -> Result<(), Com
         other => {
             fields.extra.insert(entry.key.clone(), entry.value.clone());
             match other {
-                // Other generators' ways to say the same.
-                "published" => hold_back_if(flag(value) == Some(false), HeldBack::Private),
-                "private" => hold_back_if(flag(value) == Some(true), HeldBack::Private),
                 "updated" | "lastmod" => fields.last_updated = fields.last_updated.or(date(entry)?),
                 "date" => fields.date = date(entry)?,
                 _ if value == "private" && strsim::osa_distance(other, "access") <= 2 => {
                     return Err(unclear(entry, "spell the key `access`"));
                 }
-                _ => {}
+                _ => {
+                    return Restriction::of(other, value)
+                        .map_or(Ok(()), |asked| restrict(fields, entry, asked));
+                }
             }
         }
     }
     Ok(())
+}
+
+/// Does as another tool's key asks. Its author may not expect the page to be missing, and is told.
+fn restrict(
+    fields: &mut FrontMatter,
+    entry: &Entry,
+    restriction: Restriction,
+) -> Result<(), Complaint> {
+    let (reason, cause) = match restriction {
+        Restriction::Unlisted => {
+            fields.is_unlisted = true;
+            return Ok(());
+        }
+        Restriction::Draft => (HeldBack::Draft, "marks a draft"),
+        Restriction::Private => (HeldBack::Private, "asks that the page not be published"),
+        Restriction::Password => {
+            (HeldBack::Private, "asks for a protection that a static site lacks")
+        }
+    };
+    let is_explained = fields.held_back.is_some();
+    fields.held_back.get_or_insert(reason);
+    if is_explained || matches!(&*normal_key(&entry.key), "published" | "private") {
+        return Ok(());
+    }
+    let message = format!("`{}` {cause}, so this page is held back", entry.key);
+    Err((
+        Code::HeldBack,
+        message,
+        "to publish it, remove that key; to silence this, write `access: private` above it".into(),
+    ))
 }
 
 fn unclear(entry: &Entry, hint: &str) -> Complaint {
@@ -162,14 +199,6 @@ fn is_public(entry: &Entry) -> Result<bool, Complaint> {
 
 fn required_flag(entry: &Entry) -> Result<bool, Complaint> {
     flag(&entry.as_typed).ok_or_else(|| unclear(entry, "write `true` or `false`"))
-}
-
-fn flag(value: &Value) -> Option<bool> {
-    match value.as_str()?.trim().to_lowercase().as_str() {
-        "true" | "yes" | "on" | "1" => Some(true),
-        "false" | "no" | "off" | "0" => Some(false),
-        _ => None,
-    }
 }
 
 fn check_schema(schema: Option<String>, is_talk: bool) -> Result<(), Complaint> {

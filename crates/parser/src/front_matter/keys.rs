@@ -1,8 +1,23 @@
 //! How keys are spelled, and which of them matter most.
 
+use serde_json::Value;
+
 const ACCESS_KEYS: [&str; 3] = ["access", "draft", "publish"];
-const COMMON_KEYS: [&str; 8] =
-    ["schema", "slug", "title", "summary", "section", "lastupdated", "tags", "talkfor"];
+const COMMON_KEYS: [&str; 13] = [
+    "schema",
+    "slug",
+    "title",
+    "summary",
+    "section",
+    "lastupdated",
+    "tags",
+    "talkfor",
+    "password",
+    "dgpublish",
+    "published",
+    "private",
+    "unlisted",
+];
 
 /// The key that `line` sets, in one spelling, unless the line continues a value.
 pub(crate) fn key_of(line: &str) -> Option<String> {
@@ -30,4 +45,12 @@ pub(super) fn decides_access(key: &str) -> bool {
 
 pub(super) fn is_known(key: &str) -> bool {
     decides_access(key) || COMMON_KEYS.contains(&normal_key(key).as_str())
+}
+
+pub(super) fn flag(value: &Value) -> Option<bool> {
+    match value.as_str()?.trim().to_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Some(true),
+        "false" | "no" | "off" | "0" => Some(false),
+        _ => None,
+    }
 }

@@ -7,6 +7,7 @@ mod fence;
 mod fields;
 mod keys;
 mod recover;
+mod restrictions;
 mod toml;
 mod yaml;
 
@@ -53,6 +54,8 @@ pub struct FrontMatter {
     pub is_transcript: bool,
     /// Why the page is not published, if it is not.
     pub held_back: Option<HeldBack>,
+    /// Whether the page is to be found only by those who have its address.
+    pub is_unlisted: bool,
     /// The keys that talkwiki gives no meaning.
     pub extra: Map<String, Value>,
     /// The block's place in the file, without its fences.

@@ -21,6 +21,8 @@ pub struct Merged {
     pub bytes: Vec<u8>,
     /// Whether it holds conflict markers.
     pub has_conflicts: bool,
+    /// The old and new id of each topic that lost its id to another of the same subject.
+    pub renumbered: Vec<(String, String)>,
 }
 
 /// Merges two versions of a talk file. `base` is empty if both sides created it.
@@ -29,14 +31,11 @@ pub struct Merged {
 pub fn merge(base: &[u8], ours: &[u8], theirs: &[u8]) -> Result<Merged, Diagnostic> {
     let parse = |name: &str, bytes: &[u8]| {
         let document = Document::parse(&format!("{name}.talk.md"), bytes);
-        document
-            .diagnostics
-            .iter()
-            .find(|problem| problem.code.is_fatal())
-            .cloned()
-            .map_or(Ok(Node::of(&document)), Err)
+        let fatal = document.diagnostics.iter().find(|problem| problem.code.is_fatal()).cloned();
+        fatal.map_or(Ok(document), Err)
     };
-    let trees = [parse("base", base)?, parse("ours", ours)?, parse("theirs", theirs)?];
+    let versions = [parse("base", base)?, parse("ours", ours)?, parse("theirs", theirs)?];
+    let trees = versions.each_ref().map(Node::of);
     // The pieces of one side can change how the other's are read, as a signed post claims an
     // unsigned one above it. The other order may avoid that.
     let attempts = [false, true].into_iter().map(|theirs_first| {
@@ -44,12 +43,30 @@ pub fn merge(base: &[u8], ours: &[u8], theirs: &[u8]) -> Result<Merged, Diagnost
         let merged = merger.node(Some(&trees[0]), &trees[1], &trees[2]);
         let text = merged.text();
         let holds = merger.has_conflicts
-            || parse("merged", text.as_bytes()).is_ok_and(|read| read.says_the_same(&merged));
+            || parse("merged", text.as_bytes())
+                .is_ok_and(|read| Node::of(&read).says_the_same(&merged));
         holds.then_some((text, merger.has_conflicts))
     });
     let whole_conflict = || (conflict(&trees[1].text(), &trees[2].text()), true);
     let (text, has_conflicts) = attempts.flatten().next().unwrap_or_else(whole_conflict);
-    Ok(Merged { bytes: SavedFile::new(ours).like(&text), has_conflicts })
+    let renumbered = renumbered(&versions[1..], &parse("merged", text.as_bytes())?);
+    Ok(Merged { bytes: SavedFile::new(ours).like(&text), has_conflicts, renumbered })
+}
+
+fn renumbered(sides: &[Document], merged: &Document) -> Vec<(String, String)> {
+    fn ids(document: &Document) -> impl Iterator<Item = (impl std::hash::Hash + Eq, &String)> {
+        let topics = document.talk().into_iter().flat_map(|talk| &talk.topics);
+        topics.map(|topic| {
+            ((topic.subject.markdown(), topic.posts.first().map(tree::identity)), &topic.id)
+        })
+    }
+    let mut now: HashMap<_, Vec<_>> = HashMap::default();
+    ids(merged).for_each(|(topic, id)| now.entry(topic).or_default().push(id));
+    let changed = sides.iter().flat_map(ids).filter_map(|(topic, old)| {
+        let ids = now.get(&topic).filter(|ids| !ids.contains(&old))?;
+        Some((old.clone(), ids[0].clone()))
+    });
+    changed.collect()
 }
 
 struct Merger {

@@ -201,7 +201,7 @@ impl Cutter<'_> {
     }
 }
 
-fn identity(post: &Post) -> (String, &str) {
+pub(super) fn identity(post: &Post) -> (String, &str) {
     let signature = post
         .signature
         .as_ref()

@@ -83,7 +83,13 @@ impl PageFile {
     pub fn new(document: Document) -> Self {
         let path = document.source.path();
         let path = path.strip_prefix("pages/").unwrap_or(path);
-        let stem = FileName::parse(path).map_or(path, |name| name.stem).to_owned();
+        // A file of another kind is here only because its front matter holds it back.
+        let other_stem = || {
+            path.rsplit_once('.')
+                .filter(|(_, ending)| !ending.contains('/'))
+                .map_or(path, |(stem, _)| stem)
+        };
+        let stem = FileName::parse(path).map_or_else(other_stem, |name| name.stem).to_owned();
         let key: Arc<str> = path_slug(&stem).into();
         let name_key: Arc<str> = split_path(&key).1.into();
         let title = title(&document, &stem, &name_key);

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{OwnRules, pattern};
+use super::{Fault, OwnRules, pattern, room_under};
 use crate::index::Index;
 use crate::theme::Asset;
 
@@ -12,6 +12,8 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
     style-src-attr 'unsafe-inline'; img-src 'self' https: data:; media-src 'self' https:; \
     font-src 'self'; connect-src 'self'; manifest-src 'self'; base-uri 'none'; form-action 'self'; \
     frame-ancestors 'self'";
+
+const MAX_LINE: usize = 2000;
 
 /// The rules that set response headers.
 #[derive(Debug, Default)]
@@ -33,10 +35,8 @@ impl Headers {
         let frames = if wiki.config.trust_html { "; frame-src 'self' https:" } else { "" };
         let robots = if wiki.is_private { "X-Robots-Tag: noindex, nofollow" } else { "" };
         let sandbox = "Content-Security-Policy: sandbox";
-        let assets = Asset::FOLDER;
         let mut headers = Self::parse(&format!(
             "{base}*\nContent-Security-Policy: {POLICY}{frames}\nX-Content-Type-Options: nosniff\n{robots}\n\
-             {base}{assets}*\n! Cache-Control\nCache-Control: public, max-age=31536000, immutable\n\
              {base}*.md\n! Content-Type\nContent-Type: text/markdown; charset=utf-8\n"
         ));
         // An SVG file opened by itself is a document. It keeps its own styles, but runs nothing.
@@ -44,7 +44,25 @@ impl Headers {
             "! Content-Security-Policy\n{sandbox}; default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
         );
         headers.merge(Self::parse(&format!("{base}*.svg\n{image}\n{base}*.svgz\n{image}\n")));
-        headers.merge(Self::parse(own.headers.text()));
+        let own = Self::parse(own.headers.text());
+        let room = room_under(
+            wiki.config.hosting.max_header_rules,
+            headers.rule_count() + own.rule_count(),
+        );
+        let page = format!(
+            "! Content-Type\nContent-Type: text/html; charset=utf-8\n\
+             ! Content-Security-Policy\nContent-Security-Policy: {POLICY}{frames}\n"
+        );
+        let pages = misnamed_pages(wiki).map(|url| format!("{url}\n{page}"));
+        // A rule for the whole folder would have Workers cache a 404 in it for a year, too.
+        let is_cached_by_user =
+            own.rules.iter().any(|rule| rule.pattern == format!("{base}{}*", Asset::FOLDER));
+        let assets = wiki.theme.assets().iter().rev().filter(|_| !is_cached_by_user).map(|asset| {
+            let url = wiki.urls().file(&asset.path);
+            format!("{url}\n! Cache-Control\nCache-Control: public, max-age=31536000, immutable\n")
+        });
+        headers.merge(Self::parse(&pages.chain(assets).take(room).collect::<String>()));
+        headers.merge(own);
         headers
     }
 
@@ -56,7 +74,7 @@ impl Headers {
     /// Applies the rules to the `headers` of a response to `path`, as Cloudflare Pages does.
     pub fn apply(&self, path: &str, headers: &mut Vec<(String, String)>) {
         let mut set_here: Vec<&str> = Vec::new();
-        for rule in &self.rules {
+        for rule in self.rules.iter().filter(|rule| pattern_fault(&rule.pattern).is_none()) {
             let Some(captures) = pattern::captures(&rule.pattern, path) else { continue };
             for (name, _) in rule.lines.iter().filter(|(_, value)| value.is_none()) {
                 headers.retain(|(known, _)| !known.eq_ignore_ascii_case(name));
@@ -78,22 +96,35 @@ impl Headers {
         }
     }
 
-    /// The lines of `text` that are neither a pattern nor a header under one.
-    pub(super) fn faulty_lines(text: &str) -> Vec<&str> {
+    /// Each line of `text` that the host would drop.
+    pub(super) fn faults(text: &str) -> impl Iterator<Item = (&str, Fault)> {
+        const FORM: &str = "write a path that starts with `/`, and under it lines of `Name: value`";
         let mut is_in_rule = false;
-        let is_faulty = |line: &&str| {
+        super::lines(text).filter_map(move |line| {
             is_in_rule |= is_pattern(line);
-            let is_header = line.starts_with("! ") || line.contains(':');
-            !(is_pattern(line) || is_in_rule && is_header)
-        };
-        super::lines(text).filter(is_faulty).collect()
+            let is_header = |(name, value): (&str, &str)| {
+                !name.is_empty() && !name.trim().contains(' ') && !value.is_empty()
+            };
+            let fault = match () {
+                () if line.len() > MAX_LINE => {
+                    Fault("it is over 2,000 characters long", "shorten it")
+                }
+                () if is_pattern(line) => pattern_fault(line)?,
+                () if !is_in_rule => Fault("no path stands above it", FORM),
+                () if line.starts_with("! ") || line.split_once(':').is_some_and(is_header) => {
+                    return None;
+                }
+                () => Fault("it is no header", FORM),
+            };
+            Some((line, fault))
+        })
     }
 
     fn parse(text: &str) -> Self {
         let mut rules: Vec<Rule> = Vec::new();
         for line in super::lines(text) {
             if is_pattern(line) {
-                rules.push(Rule { pattern: line.to_owned(), lines: Vec::new() });
+                rules.push(Rule { pattern: pattern::as_matched(line), lines: Vec::new() });
             } else if let Some(rule) = rules.last_mut() {
                 let removed = line.strip_prefix("! ").map(|name| (name.trim().to_owned(), None));
                 let set = || {
@@ -123,8 +154,36 @@ impl Headers {
     }
 }
 
+/// The links to pages that the rules for Markdown and SVG files would catch.
+fn misnamed_pages(wiki: &Index) -> impl Iterator<Item = String> {
+    let pages = wiki.pages.iter().filter(|page| !page.is_shadowed).map(|page| page.slug());
+    let folders =
+        wiki.tree.groups.iter().filter(|group| group.page.is_none()).map(|group| &*group.address);
+    let is_caught =
+        |address: &&str| [".md", ".svg", ".svgz"].iter().any(|ending| address.ends_with(ending));
+    pages.chain(folders).filter(is_caught).map(|address| wiki.urls().file(address))
+}
+
 fn is_pattern(line: &str) -> bool {
-    line.starts_with('/') || line.starts_with("https://")
+    line.starts_with('/')
+        || line.split_once("://").is_some_and(|(scheme, _)| !scheme.contains([':', ' ']))
+}
+
+fn pattern_fault(pattern: &str) -> Option<Fault> {
+    let host = pattern.strip_prefix("https://").and_then(|rest| rest.split('/').next());
+    let has_port = host
+        .and_then(|host| host.rsplit_once(':'))
+        .is_some_and(|(_, port)| port.parse::<u16>().is_ok());
+    match () {
+        () if pattern.matches('*').count() > 1 => {
+            Some(Fault("it has more than one `*`", "use `:name` for a segment"))
+        }
+        () if has_port || host.is_none() && !pattern.starts_with('/') => Some(Fault(
+            "it is neither a path nor an https address without a port",
+            "start it with `/`",
+        )),
+        () => None,
+    }
 }
 
 impl fmt::Display for Headers {

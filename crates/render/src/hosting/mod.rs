@@ -3,12 +3,14 @@
 //! A build writes these rules and a local server applies them, both from the same values.
 
 mod headers;
+mod moved;
 mod pattern;
 mod redirects;
+mod rule;
 
-use talkwiki_parser::{Code, Diagnostic, Source};
+use talkwiki_parser::{Code, Diagnostic, Severity, Source};
 
-use crate::index::{Alias, Index};
+use crate::index::{Index, Page, Side};
 use crate::text::escape;
 pub use headers::Headers;
 pub use redirects::Redirects;
@@ -28,31 +30,37 @@ impl OwnRules {
     }
 }
 
+/// Why the host would not do as a line says, and the cure.
+#[derive(Debug, Clone, Copy)]
+struct Fault(&'static str, &'static str);
+
+/// How many rules can join `used` before a build would warn that `limit` is near.
+fn room_under(limit: usize, used: usize) -> usize {
+    (limit.saturating_mul(9) / 10).saturating_sub(used + 1)
+}
+
 /// What the host would drop without a word.
-pub(crate) fn lint(wiki: &Index, OwnRules { headers, redirects }: &OwnRules) -> Vec<Diagnostic> {
-    let ignored = |source: &Source, line: &str, hint: &str| {
+pub(crate) fn lint(wiki: &Index, own: &OwnRules, redirects: &Redirects) -> Vec<Diagnostic> {
+    let ignored = |source: &Source, (line, Fault(cause, cure)): (&str, Fault)| {
         let start = line.as_ptr().addr() - source.text().as_ptr().addr();
-        source.diagnostic(
-            Code::HostRule,
-            start..start + line.len(),
-            "Cloudflare ignores this line",
-            hint,
-        )
+        let message = format!("Cloudflare ignores this line: {cause}");
+        source.diagnostic(Code::HostRule, start..start + line.len(), message, cure)
     };
     let mut found = Vec::new();
-    found.extend(Headers::faulty_lines(headers.text()).into_iter().map(|line| {
-        ignored(
-            headers,
-            line,
-            "write a path that starts with `/`, and under it lines of `Name: value`",
-        )
-    }));
-    found.extend(Redirects::faulty_lines(redirects.text()).into_iter().map(|line| {
-        ignored(
-            redirects,
-            line,
-            "write `/from /to`, and then perhaps 200, 301, 302, 303, 307 or 308",
-        )
+    found.extend(Headers::faults(own.headers.text()).map(|fault| ignored(&own.headers, fault)));
+    found.extend(
+        Redirects::faults(own.redirects.text()).map(|fault| ignored(&own.redirects, fault)),
+    );
+    found.extend((redirects.left_out > 0).then(|| {
+        let message = format!(
+            "the host's limits leave no room to redirect {} other spellings of addresses",
+            redirects.left_out
+        );
+        let hint =
+            "remove aliases that nobody uses, or raise `max_static_redirects` under `[hosting]`";
+        let mut note = Diagnostic::new(Code::HostLimit, "", message, hint);
+        note.severity = Severity::Note;
+        note
     }));
     found.extend(wiki.pages.iter().find(|page| page.slug.starts_with("functions/")).map(|page| {
         let message = "Cloudflare Pages does not upload a folder called `functions`, so its pages would be missing";
@@ -62,9 +70,8 @@ pub(crate) fn lint(wiki: &Index, OwnRules { headers, redirects }: &OwnRules) -> 
 }
 
 /// A page that leads on from an alias, for hosts that ignore `_redirects`.
-pub(crate) fn redirect_page(wiki: &Index, alias: &Alias) -> String {
-    let page = &wiki.pages[alias.page];
-    let url = wiki.side_url(page, alias.side);
+pub(crate) fn redirect_page(wiki: &Index, page: &Page, side: Side) -> String {
+    let url = wiki.side_url(page, side);
     let (lang, title) = (escape(&wiki.config.lang), escape(page.title()));
     let canonical = wiki
         .urls()

@@ -3,6 +3,12 @@
 /// What each placeholder matched. `*` is called `splat`.
 pub(super) type Captures<'a> = Vec<(&'a str, &'a str)>;
 
+/// `pattern` as the host compares it with requests: from the root, and in ASCII.
+pub(super) fn as_matched(pattern: &str) -> String {
+    let root = if pattern.starts_with('/') || pattern.contains("://") { "" } else { "/" };
+    format!("{root}{}", percent_encoding::utf8_percent_encode(pattern, percent_encoding::CONTROLS))
+}
+
 pub(super) fn is_dynamic(pattern: &str) -> bool {
     pattern.contains('*')
         || pattern.match_indices(':').any(|(at, _)| placeholder(&pattern[at..]).is_some())

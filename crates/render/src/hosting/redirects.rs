@@ -2,88 +2,106 @@
 
 use std::fmt;
 
-use super::{OwnRules, pattern};
+use foldhash::HashSet;
+
+use super::moved::{moved_files, renamed_lists};
+use super::rule::{Rule, first_field, read};
+use super::{Fault, OwnRules, pattern, room_under};
 use crate::index::{Alias, Index};
 
 /// The rules that redirect. The first that matches wins.
 #[derive(Debug, Default)]
 pub struct Redirects {
     rules: Vec<Rule>,
-}
-
-#[derive(Debug)]
-struct Rule {
-    from: String,
-    to: String,
-    status: u16,
+    /// How many courtesies did not fit under the host's limits.
+    pub(super) left_out: usize,
 }
 
 impl Redirects {
-    /// The rules of `static/_redirects`, merged with one for each alias.
+    /// The rules of `static/_redirects`, one for each alias, and as many courtesies as fit.
     pub(crate) fn new(wiki: &Index, own: &OwnRules, aliases: &[Alias]) -> Self {
-        let mut redirects =
-            Self { rules: own.redirects.text().lines().filter_map(Rule::parse).collect() };
-        let own: foldhash::HashSet<_> =
-            redirects.rules.iter().map(|rule| rule.from.clone()).collect();
-        let aliases = aliases.iter().flat_map(|alias| {
-            let page = &wiki.pages[alias.page];
-            // To the host these are two addresses, and rules are scarce.
-            let had_suffix =
-                page.main.fields().aliases.iter().any(|typed| typed.ends_with(".html"));
-            let suffixes =
-                if had_suffix || wiki.config.html_links { &["", ".html"][..] } else { &[""] };
-            suffixes.iter().map(move |suffix| Rule {
-                from: wiki.urls().file(&alias.address) + suffix,
-                to: wiki.side_url(page, alias.side),
-                status: 301,
+        let urls = wiki.urls();
+        let own = read(own.redirects.text()).map(|(line, rule)| {
+            rule.unwrap_or_else(|_| Rule {
+                ignored: Some(line.to_owned()),
+                ..Rule::moved(first_field(line).into(), String::new())
             })
         });
-        // Every rule after the first with a placeholder counts against the smaller limit.
-        let (first_dynamic, _) = redirects.counts();
-        redirects
-            .rules
-            .splice(first_dynamic..first_dynamic, aliases.filter(|rule| !own.contains(&rule.from)));
+        let mut redirects = Self { rules: own.collect(), left_out: 0 };
+        let target = |alias: &Alias| wiki.side_url(&wiki.pages[alias.page], alias.side);
+        redirects.insert(
+            aliases.iter().flat_map(|alias| {
+                // To the host these are two addresses, and rules are scarce.
+                let typed = &wiki.pages[alias.page].main.fields().aliases;
+                let has_suffix =
+                    wiki.config.html_links || typed.iter().any(|typed| typed.ends_with(".html"));
+                let suffixes = if has_suffix { &["", ".html"][..] } else { &[""] };
+                suffixes.iter().map(move |suffix| {
+                    Rule::moved(urls.file(&alias.address) + suffix, target(alias))
+                })
+            }),
+            usize::MAX,
+        );
+
+        let (limits, typed) = (&wiki.config.hosting, wiki.typed_aliases(aliases));
+        let typed = typed.iter().filter(|alias| !wiki.attachments.is_copied_to(&alias.address));
+        let spellings = typed
+            .chain(aliases)
+            .map(|alias| Rule::moved(urls.as_requested(&alias.address), target(alias)));
+        let room = |redirects: &Self| room_under(limits.max_static_redirects, redirects.counts().0);
+        redirects.insert(spellings.chain(renamed_lists(wiki)), room(&redirects));
+        let (files, folders) = moved_files(
+            wiki,
+            room(&redirects),
+            room_under(limits.max_dynamic_redirects, redirects.counts().1),
+        );
+        redirects.insert(files.into_iter(), room(&redirects));
+        redirects.rules.extend(folders);
         redirects
     }
 
     /// How many rules the host counts as static, and how many as dynamic.
     pub fn counts(&self) -> (usize, usize) {
-        let plain = self.rules.iter().take_while(|rule| !pattern::is_dynamic(&rule.from)).count();
-        (plain, self.rules.len() - plain)
-    }
-
-    /// The lines of `text` that are no rule.
-    pub(super) fn faulty_lines(text: &str) -> Vec<&str> {
-        super::lines(text)
-            .filter(|line| !Rule::parse(line).is_some_and(|rule| rule.is_valid()))
-            .collect()
+        let (plain, dynamic) = self.rules.split_at(self.first_dynamic());
+        let count = |rules: &[Rule]| rules.iter().filter(|rule| rule.ignored.is_none()).count();
+        (count(plain), count(dynamic))
     }
 
     /// Where a request for `path` is sent, and with which status. 200 serves it in place.
     pub fn find(&self, path: &str) -> Option<(String, u16)> {
-        self.rules.iter().filter(|rule| rule.is_valid()).find_map(|rule| {
+        self.rules.iter().filter(|rule| rule.ignored.is_none()).find_map(|rule| {
             Some((pattern::fill(&rule.to, &pattern::captures(&rule.from, path)?), rule.status))
         })
     }
-}
 
-impl Rule {
-    fn is_valid(&self) -> bool {
-        matches!(self.status, 200 | 301..=303 | 307 | 308)
+    /// Each line of `text` that the host would drop or misread.
+    pub(super) fn faults(text: &str) -> impl Iterator<Item = (&str, Fault)> {
+        read(text).filter_map(|(line, rule)| Some((line, rule.err()?)))
     }
 
-    fn parse(line: &str) -> Option<Self> {
-        let mut fields = line.split_whitespace().take_while(|field| !field.starts_with('#'));
-        let (from, to) = (fields.next()?.to_owned(), fields.next()?.to_owned());
-        let status = fields.next().and_then(|status| status.trim_end_matches('!').parse().ok());
-        Some(Self { from, to, status: status.unwrap_or(302) })
+    /// Every rule after the first with a placeholder counts against the smaller limit.
+    fn first_dynamic(&self) -> usize {
+        self.rules.iter().take_while(|rule| !pattern::is_dynamic(&rule.from)).count()
+    }
+
+    /// Adds up to `room` plain rules, for addresses that have none yet.
+    fn insert(&mut self, rules: impl Iterator<Item = Rule>, room: usize) {
+        let known = self.rules.iter().filter(|rule| rule.ignored.is_none());
+        let mut known: HashSet<_> = known.map(|rule| rule.from.clone()).collect();
+        let mut new: Vec<_> =
+            rules.filter(|rule| rule.from != rule.to && known.insert(rule.from.clone())).collect();
+        self.left_out += new.len().saturating_sub(room);
+        new.truncate(room);
+        let at = self.first_dynamic();
+        self.rules.splice(at..at, new);
     }
 }
 
 impl fmt::Display for Redirects {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.rules
-            .iter()
-            .try_for_each(|rule| writeln!(out, "{} {} {}", rule.from, rule.to, rule.status))
+        self.rules.iter().try_for_each(|Rule { from, to, status, ignored }| match ignored {
+            Some(line) => writeln!(out, "{line}"),
+            None => writeln!(out, "{from} {to} {status}"),
+        })
     }
 }

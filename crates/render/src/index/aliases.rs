@@ -6,7 +6,7 @@ use talkwiki_parser::{Code, Diagnostic};
 
 use super::{Index, PageId, Side};
 use crate::file::{page_key, path_slug};
-use crate::urls::join;
+use crate::urls::{decode, join};
 
 /// An address that redirects.
 pub(crate) struct Alias {
@@ -15,7 +15,34 @@ pub(crate) struct Alias {
     pub side: Side,
 }
 
+/// The address that an alias has, as the name of a page would.
+pub(super) fn address(typed: &str) -> String {
+    path_slug(&page_key(&join("", typed)).0)
+}
+
 impl Index {
+    /// The aliases that were typed as addresses, such as `/Docs/Old/`, in that very spelling.
+    pub(crate) fn typed_aliases(&self, aliases: &[Alias]) -> Vec<Alias> {
+        let owners: BTreeMap<_, _> =
+            aliases.iter().map(|alias| (&*alias.address, alias.page)).collect();
+        let mut found = Vec::new();
+        for (id, page) in self.pages.iter().enumerate() {
+            for typed in page.article().map_or(&[][..], |article| &article.fields().aliases) {
+                let (usual, path) = (address(typed), decode(typed.trim_start_matches('/')));
+                let is_own = usual == *page.slug || owners.get(&*usual) == Some(&id);
+                let is_new =
+                    !path.is_empty() && *path != usual && *path != format!("{}.html", page.slug);
+                let is_plain =
+                    path.trim_end_matches('/') == join("", &path) && !path.contains(['?', '#']);
+                if (typed.contains('/') || typed.ends_with(".html")) && is_own && is_new && is_plain
+                {
+                    found.push(Alias { address: path.into_owned(), page: id, side: Side::Article });
+                }
+            }
+        }
+        found
+    }
+
     /// The aliases that hide nothing. A host redirects even where a file exists.
     pub(crate) fn aliases(
         &self,
@@ -27,7 +54,7 @@ impl Index {
             let (fields, source) = (page.main.fields(), &page.main.document().source);
             for typed in page.article().map_or(&[][..], |_| &fields.aliases) {
                 let path = join("", typed);
-                let address = path_slug(&page_key(&path).0);
+                let address = address(typed);
                 let fault = if address == *page.slug || owners.get(&address) == Some(&id) {
                     continue;
                 } else if path.is_empty() || path.starts_with("..") || address.len() > 200 {

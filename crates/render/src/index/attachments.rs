@@ -2,11 +2,13 @@
 
 use foldhash::{HashMap, HashSet};
 use serde_json::Value;
-use talkwiki_parser::{Code, Diagnostic, slug};
+use talkwiki_parser::{Code, Diagnostic, disk_key, slug};
 use unicode_normalization::UnicodeNormalization;
 
 use super::Page;
 use super::publish::Pair;
+use super::spellings::Spellings;
+use super::withheld::Withheld;
 use crate::PageFile;
 use crate::file::Place;
 use crate::urls::{decode, split_path};
@@ -38,7 +40,7 @@ const ACTIVE_TYPES: [&str; 14] = [
 const ACTIVE_EXTENSIONS: [&str; 10] =
     ["shtml", "xht", "mhtml", "mht", "jsm", "cjs", "ecma", "es", "rng", "mml"];
 
-/// These are not read, so their front matter cannot say that they are private.
+/// These are pages that talkwiki cannot render, and no attachments unless a link says so.
 const OTHER_MARKDOWN: [&str; 7] = ["mdx", "mdown", "mdwn", "mkd", "mkdn", "qmd", "rmd"];
 
 pub(crate) struct Attachment {
@@ -53,6 +55,9 @@ pub(crate) struct Attachment {
 #[derive(Default)]
 pub(crate) struct Attachments {
     pub files: Vec<Attachment>,
+    /// The path that each of some files would have had, and the one that it has.
+    pub moved: Vec<(String, String)>,
+    outputs: HashSet<String>,
     by_path: HashMap<String, FileId>,
     by_name: HashMap<String, Vec<FileId>>,
 }
@@ -93,20 +98,21 @@ impl Attachments {
     }
 
     pub(crate) fn is_copied_to(&self, path: &str) -> bool {
-        let file = self.at(path).map(|id| &self.files[id]);
-        file.is_some_and(|file| file.output == path && !file.is_held_back)
+        self.outputs.contains(path)
     }
 
     pub(super) fn named(&self, name: &str) -> impl Iterator<Item = (FileId, &Attachment)> {
         self.by_name.get(name).into_iter().flatten().map(|&id| (id, &self.files[id]))
     }
 
-    /// Holds back each attachment that no published page uses, if unpublished text names it or
-    /// the pages nearest to it are all unpublished.
+    /// Holds back each attachment that no published page uses, if it is named by or after an
+    /// unpublished page, or the pages nearest to it are all unpublished. A private discussion is held
+    /// back whoever links to it.
     pub(super) fn hold_back(
         &mut self,
         used: &HashSet<FileId>,
         private_names: &HashSet<String>,
+        withheld: &Withheld,
         pages: &[Page],
         held_back: &[&PageFile],
     ) {
@@ -126,12 +132,35 @@ impl Attachments {
             let is_unread_page =
                 name.rsplit_once('.').is_some_and(|(_, end)| OTHER_MARKDOWN.contains(&end));
             let is_among_private = folders.find_map(|f| has_public_page.get(f)) == Some(&false);
+            let seems_private = is_among_private
+                || is_unread_page
+                || split_path(folder).1 == talkwiki_parser::transcript::IMAGE_FOLDER
+                || private_names.contains(name)
+                || withheld.is_namesake(&file.key);
             file.is_held_back = !file.is_static
-                && !used.contains(&id)
-                && (is_among_private
-                    || is_unread_page
-                    || split_path(folder).1 == talkwiki_parser::transcript::IMAGE_FOLDER
-                    || private_names.contains(name));
+                && (seems_private && !used.contains(&id) || withheld.is_discussion(&file.key));
+        }
+    }
+
+    /// Gives each published file a path that no disk confuses with another, or with `generated`.
+    pub(super) fn settle(&mut self, generated: impl Iterator<Item = String>) {
+        let published = self.files.iter_mut().filter(|file| !file.is_held_back);
+        let (plain, capitalised): (Vec<_>, Vec<_>) =
+            published.partition(|file| file.output == disk_key(&file.output));
+        self.outputs.extend(plain.iter().map(|file| file.output.clone()));
+        if capitalised.is_empty() {
+            return;
+        }
+        let mut spellings = Spellings::default();
+        generated
+            .chain(plain.iter().map(|file| file.output.clone()))
+            .for_each(|path| drop(spellings.claim(&path)));
+        for file in capitalised {
+            let output = spellings.claim(&file.output);
+            if output != file.output {
+                self.moved.push((std::mem::replace(&mut file.output, output), file.output.clone()));
+            }
+            self.outputs.insert(file.output.clone());
         }
     }
 }

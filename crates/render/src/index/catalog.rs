@@ -152,7 +152,7 @@ impl Catalog {
         let is_orphan = |&id: &PageId| !wiki.graph.is_linked[id] && &*pages[id].slug != HOME;
 
         let topics_of = |page: PageId| {
-            (0..pages[page].topics().len()).map(move |index| TopicRef { page, index })
+            (0..pages[page].listed_topics().len()).map(move |index| TopicRef { page, index })
         };
         let mut topics: Vec<_> = (0..pages.len()).flat_map(topics_of).collect();
         topics.sort_by_cached_key(|topic| Reverse(topic.get(wiki).last_activity()));
@@ -214,12 +214,15 @@ fn events(wiki: &Index, pages: &[PageId], topics: &[TopicRef]) -> Vec<Event> {
 fn wanted(wiki: &Index) -> Vec<Named<Backlink>> {
     let missing = wiki.graph.broken.iter().filter_map(|&broken| {
         let (file, link) = broken.get(wiki);
-        let query = &link.query;
+        let (query, page) = (&link.query, &wiki.pages[broken.page]);
         let written = file.link(link).target.split('#').next()?;
         let name = if file.link(link).is_wikilink { written } else { split_path(&query.path).1 };
         let name = talkwiki_parser::FileName::parse(name).map_or(name, |name| name.stem);
-        (!query.is_attachment() && !query.path.starts_with("../") && !name.is_empty())
-            .then_some((name, broken))
+        ((page.is_furniture() || page.is_side_listed(broken.side))
+            && !query.is_attachment()
+            && !query.path.starts_with("../")
+            && !name.is_empty())
+        .then_some((name, broken))
     });
     let mut wanted = by_name(missing);
     for page in &mut wanted {

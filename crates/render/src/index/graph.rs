@@ -69,7 +69,7 @@ impl Graph {
         let repeats = self.backlinks[target].last().is_some_and(|&last| {
             last.page == link.page && last.side == link.side && topic(last) == topic(link)
         });
-        if !repeats && wiki.pages[link.page].is_listed() {
+        if !repeats && wiki.pages[link.page].is_side_listed(link.side) {
             self.backlinks[target].push(link);
         }
     }

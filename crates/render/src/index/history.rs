@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use talkwiki_parser::Time;
+use unicode_normalization::UnicodeNormalization;
 
 /// What git knows about a wiki's files.
 #[derive(Debug, PartialEq, Eq)]
@@ -17,6 +18,19 @@ pub struct History {
 impl Default for History {
     fn default() -> Self {
         Self { prefix: "pages/".into(), changes: HashMap::new() }
+    }
+}
+
+impl History {
+    /// The path as git spells it, and its last change. A Mac may spell `é` with two characters on
+    /// disk, and with one in git.
+    pub(crate) fn of(&self, path: &str) -> Option<(&str, &Change)> {
+        let find =
+            |path: &str| self.changes.get_key_value(path).map(|(path, change)| (&**path, change));
+        let respelled = || {
+            find(&path.nfc().collect::<String>()).or_else(|| find(&path.nfd().collect::<String>()))
+        };
+        find(path).or_else(|| if path.is_ascii() { None } else { respelled() })
     }
 }
 

@@ -19,6 +19,13 @@ impl Index {
     pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut found = self.problems.clone();
         found.extend(self.broken_links());
+        found.extend(self.pages.is_empty().then(|| {
+            let hint = match self.held_back.len() {
+                0 => "write `pages/index.md`; if `pages/` is a submodule, run `git submodule update --init`",
+                _ => "every page is held back; publish one, or build with `--private`",
+            };
+            Diagnostic::new(Code::NoPages, "pages", "this wiki has no page to publish", hint)
+        }));
         found.par_extend(
             (0..self.pages.len()).into_par_iter().flat_map_iter(|page| self.lint(page)),
         );
@@ -93,7 +100,7 @@ impl Index {
             let (code, kind, hint) = if query.path.starts_with("../") {
                 let hint = "set `repository` in the config to link to it on the git host";
                 (Code::MissingAttachment, "file under `pages/` at", hint.to_owned())
-            } else if query.is_attachment() {
+            } else if query.is_attachment() && !held_back.contains_key(name) {
                 let hint = match self.attachments.named(name).next() {
                     Some((_, other)) => format!("did you mean `{}`?", other.source),
                     None => "add the file under `pages/`, or correct the link".to_owned(),

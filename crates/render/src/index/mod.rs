@@ -16,13 +16,16 @@ mod page;
 mod publish;
 mod resolve;
 mod slugs;
+mod spellings;
 mod tree;
+mod withheld;
 
 use std::sync::{Arc, OnceLock};
 
 use talkwiki_parser::{Diagnostic, Time};
 
-use crate::urls::Urls;
+use crate::addresses::MACHINE_FILES;
+use crate::urls::{Urls, decode};
 use crate::{Config, PageFile, Theme};
 pub(crate) use aliases::Alias;
 use attachments::Attachments;
@@ -35,6 +38,7 @@ pub(crate) use page::{PageId, Side};
 use resolve::Names;
 pub(crate) use resolve::{Origin, Resolved, Target};
 pub(crate) use tree::{GroupId, Member, ROOT, Tree};
+use withheld::Withheld;
 
 /// An indexed wiki. It is read-only, so pages can render in parallel.
 pub(crate) struct Index {
@@ -65,7 +69,8 @@ impl Index {
         is_private: bool,
     ) -> Self {
         let mut problems = Vec::new();
-        let (pairs, held_back) = publish::select(files, is_private, &mut problems);
+        let withheld = Withheld::among(files.iter().map(|file| &**file));
+        let (pairs, held_back) = publish::select(files, &withheld, is_private, &mut problems);
         let private_names = attachments::names_in_private_use(&pairs, &held_back);
         let pages = slugs::assign(pairs, &mut problems);
         let mut wiki = Self {
@@ -83,8 +88,36 @@ impl Index {
             problems,
         };
         wiki.graph = Graph::new(&wiki);
-        wiki.attachments.hold_back(&wiki.graph.used_files, &private_names, &wiki.pages, &held_back);
+        let in_force = if is_private { &Withheld::default() } else { &withheld };
+        wiki.attachments.hold_back(
+            &wiki.graph.used_files,
+            &private_names,
+            in_force,
+            &wiki.pages,
+            &held_back,
+        );
+        wiki.attachments.settle(generated_paths(&wiki.config, &wiki.pages, &wiki.tree));
+        for id in 0..wiki.pages.len() {
+            let page = &wiki.pages[id];
+            let flags = (withheld.covers(&page.main), wiki.has_file_at(&page.slug));
+            (wiki.pages[id].is_withheld, wiki.pages[id].is_shadowed) = flags;
+        }
         wiki
+    }
+
+    /// Whether an attachment or some page's Markdown is published at `path`.
+    fn has_file_at(&self, path: &str) -> bool {
+        let markdown_of = path.strip_suffix(".md").filter(|_| self.config.raw_markdown);
+        self.attachments.is_copied_to(path)
+            || markdown_of.is_some_and(|slug| self.page_at(slug).is_some())
+    }
+
+    /// Where the file is published that the config calls `path`.
+    pub(crate) fn configured_file(&self, path: &str) -> Option<&str> {
+        let file = self
+            .attachments
+            .at(&decode(path.trim_start_matches("static/").trim_start_matches('/')))?;
+        Some(&self.attachments.files[file].output)
     }
 
     /// The paths of the pages that are not published. These are for messages to the author only:
@@ -108,6 +141,7 @@ impl Index {
 
     pub(crate) fn side_url(&self, page: &Page, side: Side) -> String {
         match side {
+            Side::Article if page.is_shadowed => self.urls().file(&format!("{}.html", page.slug)),
             Side::Article => self.urls().page(&page.slug),
             Side::Talk => self.talk_url(page),
         }
@@ -133,7 +167,8 @@ impl Index {
 
     /// When `file` last changed, and by whom if git agrees on the day.
     pub(crate) fn updated(&self, file: &PageFile) -> Option<(Time, Option<&str>)> {
-        let (fields, change) = (file.fields(), self.history.changes.get(file.path()));
+        let (fields, change) =
+            (file.fields(), self.history.of(file.path()).map(|(_, change)| change));
         let time = fields.last_updated.or(change.map(|change| change.time)).or(fields.date)?;
         let change = change.filter(|change| change.time.date() == time.date());
         Some((time, change.map(|change| &*change.author)))
@@ -141,8 +176,27 @@ impl Index {
 
     /// The git host's page for doing `action` to the file at `path` from the wiki's root.
     pub(crate) fn repository_url(&self, action: &str, path: &str) -> Option<String> {
+        let path = self.history.of(path).map_or(path, |(as_in_git, _)| as_in_git);
         let path = crate::urls::join(&self.history.prefix, path.strip_prefix("pages/")?);
         let repository = self.config.repository.as_ref().filter(|_| !path.starts_with(".."))?;
         Some(repository.file(action, &self.config.branch, &path))
     }
+}
+
+/// The outputs that an attachment could be confused with.
+fn generated_paths(config: &Config, pages: &[Page], tree: &Tree) -> impl Iterator<Item = String> {
+    let endings = if config.raw_markdown { &[".html", ".md"][..] } else { &[".html"] };
+    let addresses = pages.iter().flat_map(|page| page.files().map(|(side, _)| page.address(side)));
+    let aliases = pages
+        .iter()
+        .flat_map(|page| &page.main.fields().aliases)
+        .filter(|_| config.hosting.redirect_pages);
+    let others = aliases
+        .map(|typed| aliases::address(typed))
+        .chain(tree.groups.iter().map(|group| group.address.clone()));
+    let fixed =
+        ["special/all.html", "_talkwiki/search", "404.html", "talk.html", "_headers", "_redirects"];
+    (addresses.flat_map(move |address| endings.iter().map(move |ending| address.clone() + ending)))
+        .chain(others.map(|address| address + ".html"))
+        .chain(fixed.into_iter().chain(MACHINE_FILES).map(str::to_owned))
 }

@@ -23,6 +23,10 @@ pub struct Page {
     /// The article, or the talk page if there is no article.
     pub(crate) main: Arc<PageFile>,
     pub(crate) talk: Option<Arc<PageFile>>,
+    /// Whether only a private site has it.
+    pub(crate) is_withheld: bool,
+    /// Whether a file has its address, so that links to it need `.html`.
+    pub(crate) is_shadowed: bool,
 }
 
 impl Page {
@@ -71,8 +75,21 @@ impl Page {
         [self.slug(), if side == Side::Talk { ".talk" } else { "" }].concat()
     }
 
-    /// The error page, and a GitHub wiki's sidebar and footer, are in no list.
+    /// Whether this is the error page, or a GitHub wiki's sidebar or footer.
+    pub(crate) fn is_furniture(&self) -> bool {
+        matches!(&*self.slug, "404" | "_sidebar" | "_footer")
+    }
+
     pub(crate) fn is_listed(&self) -> bool {
-        !matches!(&*self.slug, "404" | "_sidebar" | "_footer")
+        !self.is_furniture() && !self.main.fields().is_unlisted
+    }
+
+    pub(crate) fn is_side_listed(&self, side: Side) -> bool {
+        self.is_listed() && self.file(side).is_some_and(|file| !file.fields().is_unlisted)
+    }
+
+    /// The topics that lists of the whole wiki may show.
+    pub fn listed_topics(&self) -> &[Topic] {
+        if self.files().any(|(_, file)| file.fields().is_unlisted) { &[] } else { self.topics() }
     }
 }

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 use talkwiki_parser::{Code, Diagnostic, FileName};
 
 use super::slugs;
+use super::withheld::Withheld;
 use crate::PageFile;
 use crate::file::path_slug;
 
@@ -18,10 +19,11 @@ pub(super) struct Pair {
 /// The pairs to publish and the files to hold back, both in the order of `files`.
 pub(super) fn select<'a>(
     files: &'a [Arc<PageFile>],
+    withheld: &Withheld,
     include_private: bool,
     problems: &mut Vec<Diagnostic>,
 ) -> (Vec<Pair>, Vec<&'a PageFile>) {
-    let is_held = |file: &PageFile| !include_private && file.fields().held_back.is_some();
+    let is_held = |file: &PageFile| !include_private && withheld.covers(file);
     let articles = Articles::new(files);
     let mut held = vec![false; files.len()];
     let mut talk_of: Vec<Option<usize>> = vec![None; files.len()];
@@ -47,7 +49,10 @@ pub(super) fn select<'a>(
             // The author must learn why a page is missing, but a draft need not be tidy.
             let explains = |problem: &&Diagnostic| {
                 problem.code.is_fatal()
-                    || matches!(problem.code, Code::UnclearAccess | Code::FrontMatter)
+                    || matches!(
+                        problem.code,
+                        Code::UnclearAccess | Code::FrontMatter | Code::HeldBack
+                    )
             };
             problems.extend(file.document().diagnostics.iter().filter(explains).cloned());
             held_back.push(&**file);

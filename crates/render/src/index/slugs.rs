@@ -61,7 +61,13 @@ pub(super) fn assign(pairs: Vec<Pair>, problems: &mut Vec<Diagnostic>) -> Vec<Pa
     pairs
         .into_iter()
         .zip(slugs)
-        .map(|(Pair { main, talk }, slug)| Page { slug, main, talk })
+        .map(|(Pair { main, talk }, slug)| Page {
+            slug,
+            main,
+            talk,
+            is_withheld: false,
+            is_shadowed: false,
+        })
         .collect()
 }
 

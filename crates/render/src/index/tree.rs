@@ -58,6 +58,14 @@ impl Tree {
                 None => tree.place(id, page),
             }
         }
+        // An unlisted article still has its folder's address, but lends it no title.
+        for (id, page) in
+            pages.iter().enumerate().filter(|(_, page)| page.main.fields().is_unlisted)
+        {
+            if let Some(group) = tree.group_at(&page.slug).filter(|_| page.article().is_some()) {
+                (tree.homes[id].0, tree.groups[group].page) = (group, Some(id));
+            }
+        }
         tree.sort(pages);
         tree
     }

@@ -80,7 +80,7 @@ fn feed<'a>(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<feed xmlns=\"http://www.w3.org/2005/Atom\">\n",
     );
     out.extend([
-        element("id", &own_url),
+        element("id", &wiki.urls().lasting(&wiki.urls().file(path))),
         element("title", &format!("{}: {}", wiki.config.title, wiki.theme.string(title))),
         about.map(|about| element("subtitle", about)).unwrap_or_default(),
         element("updated", &updated),
@@ -92,7 +92,7 @@ fn feed<'a>(
         let url = wiki.urls().absolute(&entry.url);
         out.extend([
             "<entry>\n".into(),
-            element("id", &url),
+            element("id", &wiki.urls().lasting(&entry.url)),
             element("title", &entry.title),
             element("updated", &entry.time.to_string()),
             entry.author.map(author).unwrap_or_default(),

@@ -106,7 +106,7 @@ pub(super) fn pages(wiki: &Index, file: &MachineFile) -> String {
             summary: page.article().and_then(|article| article.summary()),
             url: wiki.url(page),
             raw_url: wiki.raw_url(page, Side::Article),
-            talk_url: page.talk().map(|_| wiki.talk_url(page)),
+            talk_url: page.is_side_listed(Side::Talk).then(|| wiki.talk_url(page)),
             section: section(wiki, id),
             tags: &page.main.fields().tags,
             last_updated: wiki.updated(&page.main).map(|(time, _)| time.to_string()),

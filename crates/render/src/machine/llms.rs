@@ -22,7 +22,7 @@ fn entries(wiki: &Index) -> Vec<(&str, &Page, Side)> {
     // In this format, "Optional" marks what may be skipped.
     entries.extend(
         pages()
-            .filter(|(_, page)| page.talk.is_some())
+            .filter(|(_, page)| page.is_side_listed(Side::Talk))
             .map(|(_, page)| ("Optional", page, Side::Talk)),
     );
     entries

@@ -12,8 +12,11 @@ const MAX_URLS: usize = 50_000;
 fn entries(wiki: &Index) -> impl Iterator<Item = (&str, Option<(&Page, Side)>)> {
     let folders = wiki.tree.groups.iter().filter(|group| group.page.is_none());
     let pages = wiki.pages.iter().filter(|page| page.is_listed());
-    let sides =
-        pages.flat_map(|page| page.files().map(move |(side, _)| (page.slug(), Some((page, side)))));
+    let sides = pages.flat_map(|page| {
+        page.files()
+            .filter(|(side, _)| page.is_side_listed(*side))
+            .map(move |(side, _)| (page.slug(), Some((page, side))))
+    });
     folders.map(|group| (group.address.as_str(), None)).chain(sides)
 }
 

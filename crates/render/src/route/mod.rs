@@ -32,11 +32,11 @@ enum Kind {
     Asset(usize),
     Search(usize),
     Machine(MachineFile),
-    /// The page for one of the table's aliases.
-    Redirect(usize),
+    /// The page that leads on from an alias.
+    Redirect(PageId, Side),
     Headers,
     Redirects,
-    NoJekyll,
+    Text(&'static str),
 }
 
 /// What a route renders to.
@@ -138,12 +138,12 @@ impl<'a> Router<'a> {
             Kind::Asset(index) => wiki.theme.assets()[*index].bytes.as_slice().into(),
             Kind::Search(index) => self.search().files()[*index].1.as_slice().into(),
             Kind::Machine(file) => owned(machine::render(wiki, file)),
-            Kind::Redirect(alias) => {
-                owned(hosting::redirect_page(wiki, &self.table().aliases[*alias]))
+            Kind::Redirect(page, side) => {
+                owned(hosting::redirect_page(wiki, &wiki.pages[*page], *side))
             }
             Kind::Headers => owned(self.headers().to_string()),
             Kind::Redirects => owned(self.redirects().to_string()),
-            Kind::NoJekyll => Cow::default(),
+            Kind::Text(text) => text.as_bytes().into(),
         }))
     }
 
@@ -156,7 +156,7 @@ impl<'a> Router<'a> {
     pub(crate) fn diagnostics(self) -> Vec<Diagnostic> {
         let config = &self.wiki.config;
         let mut found = self.table().problems.clone();
-        found.extend(hosting::lint(self.wiki, &self.products.own_rules));
+        found.extend(hosting::lint(self.wiki, &self.products.own_rules, &self.redirects()));
         found.extend(self.missing_image("logo", config.logo.as_deref()));
         found.extend(self.missing_image("favicon", config.favicon.as_deref()));
         if !config.base_url.has_host() {
@@ -193,7 +193,7 @@ impl<'a> Router<'a> {
     fn missing_image(self, key: &str, path: Option<&str>) -> Option<Diagnostic> {
         let path = path.filter(|path| !has_scheme(path))?;
         let output = decode(path.trim_start_matches("static/").trim_start_matches('/'));
-        self.route(&output).is_none().then(|| {
+        self.route(self.wiki.configured_file(path).unwrap_or(&output)).is_none().then(|| {
             let message = format!("the `{key}` is `{path}`, and the site has no such file");
             Diagnostic::new(
                 Code::MissingAttachment,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
-use talkwiki_parser::{Code, Diagnostic};
+use talkwiki_parser::{Code, Diagnostic, disk_key};
 
 use super::{Kind, Route};
 use crate::addresses::SEARCH_FOLDER;
@@ -48,7 +48,10 @@ impl RouteTable {
         table.add_copies(wiki, true);
         // A file of the same name in `static/` takes the place of these.
         let files = machine::files(wiki).into_iter().map(|file| (file.path(), Kind::Machine(file)));
-        for (path, kind) in files.chain([(".nojekyll".into(), Kind::NoJekyll)]) {
+        for (path, kind) in files.chain(
+            [(".nojekyll", ""), (".assetsignore", ".talkwiki\n")]
+                .map(|(path, text)| (path.into(), Kind::Text(text))),
+        ) {
             if !table.has(&path) {
                 table.add(wiki, Route { path, kind });
             }
@@ -97,9 +100,23 @@ impl RouteTable {
         };
         self.aliases = wiki.aliases(is_taken, &mut self.problems);
         if wiki.config.hosting.redirect_pages {
-            for index in 0..self.aliases.len() {
-                let path = format!("{}.html", self.aliases[index].address);
-                self.add(wiki, Route { path, kind: Kind::Redirect(index) });
+            let typed = wiki.typed_aliases(&self.aliases);
+            // Such a host finds `/old/` only in a folder. Capitals would clash on some disks.
+            let is_folder = |alias: &&Alias| {
+                alias.address.ends_with('/') && alias.address == disk_key(&alias.address)
+            };
+            let folders = typed.iter().filter(is_folder).map(|alias| (alias, "index.html"));
+            let pages = self.aliases.iter().map(|alias| (alias, ".html")).chain(folders);
+            let routes: Vec<_> = pages
+                .map(|(alias, ending)| Route {
+                    path: alias.address.clone() + ending,
+                    kind: Kind::Redirect(alias.page, alias.side),
+                })
+                .collect();
+            for route in routes {
+                if !self.has(&route.path) {
+                    self.add(wiki, route);
+                }
             }
         }
     }

@@ -59,7 +59,7 @@ impl SearchIndex {
             .filter(|(_, p)| p.article().is_some())
             .map(|(page, _)| Document { page, topic: None });
         let topics = pages().flat_map(|(page, p)| {
-            (0..p.topics().len()).map(move |t| Document { page, topic: Some(t) })
+            (0..p.listed_topics().len()).map(move |t| Document { page, topic: Some(t) })
         });
         let is_flagged = |found: &Document| {
             found.topic.is_some_and(|topic| {

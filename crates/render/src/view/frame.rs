@@ -21,7 +21,16 @@ pub(super) fn frame<'a>(
     address: &str,
     title: String,
 ) -> PageInfo<'a> {
-    let url = wiki.urls().page(address);
+    frame_at(wiki, kind, address, wiki.urls().page(address), title)
+}
+
+fn frame_at<'a>(
+    wiki: &'a Index,
+    kind: &'static str,
+    address: &str,
+    url: String,
+    title: String,
+) -> PageInfo<'a> {
     PageInfo {
         kind,
         title,
@@ -61,7 +70,7 @@ pub(super) fn page_frame<'a>(
             false => breadcrumbs(wiki, group),
         },
         nav: nav(wiki, shared, group, position, wiki.url(page)),
-        tabs: page.is_listed().then(|| Tabs {
+        tabs: (!page.is_furniture()).then(|| Tabs {
             article_url: page.article().map(|_| wiki.url(page)),
             talk_url: wiki.talk_url(page),
             has_talk: page.talk.is_some(),
@@ -80,9 +89,16 @@ pub(super) fn page_frame<'a>(
             .filter(|_| side == Side::Article && page.is_listed())
             .map(|name| Link { title: name.to_owned(), url: author_url(wiki, name) }),
         source_type: file.fields().source_type.as_deref(),
-        is_held_back: [file, &page.main].iter().any(|file| file.fields().held_back.is_some()),
+        is_held_back: page.is_withheld || file.fields().held_back.is_some(),
+        is_unlisted: [file, &page.main].iter().any(|file| file.fields().is_unlisted),
         extra: Cow::Borrowed(&file.fields().extra),
-        ..frame(wiki, kind, &page.address(side), page.title().to_owned())
+        ..frame_at(
+            wiki,
+            kind,
+            &page.address(side),
+            wiki.side_url(page, side),
+            page.title().to_owned(),
+        )
     }
 }
 

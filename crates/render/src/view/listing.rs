@@ -141,7 +141,10 @@ fn member(wiki: &Index, member: Member) -> Entry {
         title,
         url: Some(url),
         kind: "folder",
-        text: group.page.and_then(|page| wiki.pages[page].main.summary()),
+        text: group
+            .page
+            .filter(|&page| wiki.pages[page].is_listed())
+            .and_then(|page| wiki.pages[page].main.summary()),
         count: Some(group.members.len()),
         links: group.members.iter().take(MAX_EXAMPLES).map(example).collect(),
     }

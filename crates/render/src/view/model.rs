@@ -78,6 +78,7 @@ pub(crate) struct PageInfo<'a> {
     pub updated_by: Option<Link>,
     pub source_type: Option<&'a str>,
     pub is_held_back: bool,
+    pub is_unlisted: bool,
     pub is_start_talk: bool,
     pub extra: std::borrow::Cow<'a, serde_json::Map<String, serde_json::Value>>,
 }

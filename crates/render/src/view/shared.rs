@@ -87,7 +87,10 @@ fn site_info(wiki: &Index) -> SiteInfo<'_> {
         // Its warnings come up when it is rendered as a page of its own.
         Some(Html::from(Renderer::new(wiki, &mut Vec::new()).quote(origin, Place::Main)))
     };
-    let image = |path: &String| urls.configured(path.trim_start_matches("static/"));
+    let image = |path: &String| match wiki.configured_file(path) {
+        Some(output) => urls.file(output),
+        None => urls.configured(path.trim_start_matches("static/")),
+    };
     SiteInfo {
         title: &config.title,
         description: config.description.as_deref(),

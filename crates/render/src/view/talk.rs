@@ -112,7 +112,7 @@ fn post<'a: 'r, 'r>(
     renderer: &mut Renderer<'r>,
 ) -> Post<'a> {
     let posts = &origin.file.topics()[topic].posts;
-    let post = &posts[number];
+    let (post, is_listed) = (&posts[number], !wiki.pages[origin.page].listed_topics().is_empty());
     let trailers = post.trailers.iter().enumerate().map(|(index, trailer)| Trailer {
         key: &trailer.key,
         value: renderer.render(origin, Place::Trailer(topic, number, index)).into(),
@@ -120,7 +120,7 @@ fn post<'a: 'r, 'r>(
     Post {
         id: &post.id,
         depth: post.depth,
-        author: post.author().map(|name| author(wiki, name, post.time().is_some())),
+        author: post.author().map(|name| author(wiki, name, post.time().is_some() && is_listed)),
         time: post.time().map(|time| moment(wiki, time)),
         unreadable_time: post
             .signature

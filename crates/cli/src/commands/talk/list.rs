@@ -16,6 +16,7 @@ pub fn run(wiki: &Wiki, arguments: &TalkList) -> Result {
         prefix: arguments.prefix.as_deref(),
         author: arguments.author.as_deref(),
         since: arguments.since,
+        is_public: false,
     };
     let topics = filter.topics(&site);
     if arguments.json {

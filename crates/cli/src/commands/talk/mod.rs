@@ -14,6 +14,7 @@ pub fn run(wiki: &Wiki, command: Talk) -> Result {
     match command {
         Talk::Show { page, topic, json } => show::run(wiki, &page, topic.as_deref(), json),
         Talk::List(arguments) => list::run(wiki, &arguments),
+        Talk::Resolve { files } => super::merge::resolve(wiki, &files),
         Talk::Stats { since, json } => stats::run(wiki, since, json),
         Talk::New { page, subject, prefix, trailers, post } => {
             post::run(wiki, &page, &post::Kind::Topic { prefix, subject, trailers }, post)

@@ -42,6 +42,7 @@ pub fn isolated(program: impl AsRef<std::ffi::OsStr>, folder: &Path) -> Command 
     for name in [
         "CF_PAGES",
         "CF_PAGES_URL",
+        "WORKERS_CI",
         "TALKWIKI_AUTHOR",
         "EDITOR",
         "VISUAL",

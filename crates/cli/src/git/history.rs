@@ -1,48 +1,46 @@
-//! What talkwiki asks of git. A wiki needs neither git nor a repository.
+//! When each page last changed.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 use std::sync::Arc;
 
 use talkwiki_parser::{Code, Diagnostic, Time};
 use talkwiki_render::{Change, History};
 
-/// Runs git in `folder`. `None` if it is missing or fails.
-pub fn run(folder: &Path, arguments: &[&str]) -> Option<Vec<u8>> {
-    let mut git = Command::new("git");
-    git.current_dir(folder).args(arguments).stdin(Stdio::null()).stderr(Stdio::null());
-    git.output().ok().filter(|output| output.status.success()).map(|output| output.stdout)
-}
+use super::{Repository, ask, attempt, fault};
 
-/// The same, for an answer that is text.
-pub fn ask(folder: &Path, arguments: &[&str]) -> Option<String> {
-    Some(
-        String::from_utf8_lossy(&run(folder, arguments)?).trim_end_matches(['\n', '\r']).to_owned(),
-    )
-}
-
-/// The file that git appends to whenever `HEAD` moves.
-pub fn head_log(folder: &Path) -> Option<PathBuf> {
-    ask(folder, &["rev-parse", "--absolute-git-dir"])
-        .map(|git| Path::new(&git).join("logs").join("HEAD"))
+/// The files of which git changes one whenever `HEAD` moves, however it stores its references.
+pub fn head_files(folder: &Path) -> Vec<PathBuf> {
+    let folders =
+        ask(folder, &["rev-parse", "--absolute-git-dir", "--git-common-dir"]).unwrap_or_default();
+    let folders = folders.lines().filter_map(|git| dunce::canonicalize(folder.join(git)).ok());
+    let mut files: Vec<_> = folders
+        .flat_map(|git| {
+            ["logs/HEAD", "reftable/tables.list", "COMMIT_EDITMSG"].map(|name| git.join(name))
+        })
+        .collect();
+    files.sort();
+    files.dedup();
+    files
 }
 
 /// The last change to each file under `pages`, from one pass over the log.
 pub fn history(pages: &Path) -> (History, Option<Diagnostic>) {
     let mut history = History::default();
-    let Some(answer) = ask(pages, &["rev-parse", "--is-shallow-repository", "--show-prefix"])
-    else {
-        return (history, None);
+    let Repository { prefix, is_shallow, .. } = match Repository::around(pages) {
+        Ok(Some(repository)) => repository,
+        other => return (history, other.err()),
     };
-    let (is_shallow, prefix) = answer.split_once('\n').unwrap_or((&answer, ""));
-    let is_shallow = is_shallow == "true";
-    history.prefix = prefix.to_owned();
+    history.prefix = prefix;
 
     // Each option undoes a setting that a user may have made.
     let options = "-c log.showSignature=false -c log.follow=false -c log.showRoot=true log -z --name-only \
                    --no-renames --relative --no-color --encoding=UTF-8 --format=%x01%at%x02%P%x02%aN -- .";
-    let log = run(pages, &options.split_whitespace().collect::<Vec<_>>()).unwrap_or_default();
+    let log = match attempt(pages, &options.split_whitespace().collect::<Vec<_>>()) {
+        Ok(log) => log,
+        Err(cause) if cause.contains("does not have any commits yet") => Vec::new(),
+        Err(cause) => return (history, Some(fault(&cause))),
+    };
     history.changes = last_changes(&String::from_utf8_lossy(&log), is_shallow);
     let problem = is_shallow.then(|| {
         let message =

@@ -1,0 +1,70 @@
+//! Where a change left its base. `pages/` may be a repository of its own, or a submodule.
+
+use std::path::Path;
+
+use crate::failure::{Result, refusal};
+use crate::git::{self, Repository};
+use crate::wiki::{CONFIG_FILE, Wiki};
+
+pub struct Fork {
+    /// A commit of the repository that holds the pages.
+    pub merge_base: String,
+    /// The base's config, unless the config lies outside all that the revision covers.
+    pub rules: Option<Vec<u8>>,
+}
+
+impl Fork {
+    /// `revision` may be of the repository of the pages, of the one around the config, or of both.
+    pub fn find(wiki: &Wiki, of_pages: &Repository, revision: &str) -> Result<Self> {
+        let pages = wiki.pages();
+        let is_apart = Repository::around(&wiki.root)
+            .ok()
+            .flatten()
+            .is_none_or(|outer| outer.top != of_pages.top);
+        let (inner, outer) = (commit(&pages, revision), commit(&wiki.root, revision));
+        let pinned = outer.as_ref().filter(|_| is_apart).and_then(|outer| {
+            let fork = git::ask(&wiki.root, &["merge-base", outer, "HEAD"])?;
+            commit(
+                &pages,
+                &git::ask(&wiki.root, &["rev-parse", "--verify", &format!("{fork}:./pages")])?,
+            )
+        });
+        let missing = |message: String, hint: &str| match of_pages.is_shallow {
+            true => refusal(
+                message + " in this shallow clone",
+                "run `git fetch --unshallow` and fetch the base, or set `fetch-depth: 0` for actions/checkout",
+            ),
+            false => refusal(message, hint),
+        };
+        // Where it means a commit in both, the older start leaves nothing unchecked.
+        let bases: Vec<_> = inner.iter().chain(&pinned).map(String::as_str).collect();
+        if bases.is_empty() {
+            let hint = "fetch it, or name one that `git branch --all` lists";
+            let place = if is_apart { " of `pages/`" } else { "" };
+            return Err(missing(format!("there is no revision `{revision}`{place}"), hint).into());
+        }
+        let merge_base =
+            git::ask(&pages, &[&["merge-base", "--octopus", "HEAD"], &bases[..]].concat())
+                .ok_or_else(|| {
+                    missing(
+                        format!("`{revision}` and HEAD have no commit in common"),
+                        "name the branch that this one came from",
+                    )
+                })?;
+        let config = |outer: String| {
+            git::run(&wiki.root, &["cat-file", "blob", &format!("{outer}:./{CONFIG_FILE}")])
+        };
+        let rules = match is_apart && pinned.is_none() {
+            true => outer.and_then(config),
+            false => Some(outer.and_then(config).unwrap_or_default()),
+        };
+        Ok(Self { merge_base, rules })
+    }
+}
+
+fn commit(folder: &Path, revision: &str) -> Option<String> {
+    git::ask(
+        folder,
+        &["rev-parse", "--verify", "--end-of-options", &format!("{revision}^{{commit}}")],
+    )
+}
