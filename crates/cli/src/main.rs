@@ -50,6 +50,7 @@ fn run(Arguments { root, command }: Arguments) -> failure::Result {
         Command::Export(arguments) => commands::export::run(&wiki()?, &arguments),
         Command::MergeDriver(arguments) => commands::merge::drive(&arguments),
         Command::Mcp(arguments) => mcp::run(wiki()?, &arguments),
+        Command::Move(arguments) => commands::relocate::run(&wiki()?, arguments),
         Command::Search(arguments) => commands::search::run(&wiki()?, &arguments),
         Command::Talk(command) => commands::talk::run(&wiki()?, command),
         Command::Theme(command) => commands::theme::run(wiki, command),

@@ -107,6 +107,9 @@ codes! {
     NoPages "no-pages" Warning,
     Git "git" Warning,
     Renumbered "renumbered" Warning,
+    MisspeltSignature "misspelt-signature" Warning,
+    PossibleInjection "possible-injection" Note,
+    NotADecider "not-a-decider" Error,
 }
 
 impl Code {

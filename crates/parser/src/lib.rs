@@ -13,6 +13,7 @@ mod encoding;
 mod front_matter;
 pub mod markdown;
 mod merge;
+pub mod revise;
 mod saved;
 mod slug;
 mod source;

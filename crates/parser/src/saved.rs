@@ -5,6 +5,7 @@ use std::ops::Range;
 use encoding_rs::WINDOWS_1252;
 
 use crate::encoding::Encoding;
+use crate::{Code, Diagnostic, Severity};
 
 /// A file's bytes, with its encoding and line ends known.
 pub(crate) struct SavedFile<'a> {
@@ -67,6 +68,14 @@ impl<'a> SavedFile<'a> {
         Some(written)
     }
 
+    /// `bytes`, which were written in this file's way, without a last line end if it has none.
+    pub(crate) fn ending_alike(&self, mut bytes: Vec<u8>) -> Vec<u8> {
+        let is_open = self.ends.last().map_or(self.mark, |&(_, after)| after) < self.bytes.len();
+        let end = self.encode_exactly(self.line_end).unwrap_or_default();
+        bytes.truncate(bytes.len() - if is_open && bytes.ends_with(&end) { end.len() } else { 0 });
+        bytes
+    }
+
     /// `text` as a whole file, saved in the same way if that can hold it, and else as UTF-8.
     pub(crate) fn like(&self, text: &str) -> Vec<u8> {
         self.with(&[(0..usize::MAX, text.to_owned())])
@@ -90,5 +99,14 @@ impl<'a> SavedFile<'a> {
                 .flat_map(if big_endian { u32::to_be_bytes } else { u32::to_le_bytes })
                 .collect(),
         })
+    }
+}
+
+/// Why [`SavedFile::with`] gave nothing.
+pub(crate) fn cannot_hold(path: &str) -> Diagnostic {
+    let message = "this file is in Windows-1252, which cannot hold the new text";
+    Diagnostic {
+        severity: Severity::Error,
+        ..Diagnostic::new(Code::Encoding, path, message, "save it as UTF-8")
     }
 }

@@ -13,8 +13,8 @@ const EXCERPT_REACH: usize = 160;
 pub struct Source {
     path: String,
     text: Arc<str>,
-    /// For each comment cut from the text: where it stood, and the lines cut up to there.
-    cut_lines: Vec<(usize, usize)>,
+    /// For each comment cut from the text: where it stood, and the lines and bytes cut up to there.
+    cuts: Vec<(usize, usize, usize)>,
     line_starts: OnceLock<Vec<usize>>,
 }
 
@@ -39,7 +39,7 @@ impl Source {
         Self {
             path: path.to_owned(),
             text: text.into(),
-            cut_lines: Vec::new(),
+            cuts: Vec::new(),
             line_starts: OnceLock::new(),
         }
     }
@@ -66,6 +66,24 @@ impl Source {
         Diagnostic { location, ..Diagnostic::new(code, &self.path, message, hint) }
     }
 
+    /// Where the byte at `offset` is in the text with its comments.
+    pub fn uncut_offset(&self, offset: usize) -> usize {
+        offset + self.cut_before(offset).1
+    }
+
+    /// Each comment that was cut: where it stood, and its place in the text that has it.
+    pub(crate) fn cuts(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+        self.cuts.iter().scan(0, |earlier, &(at, _, bytes)| {
+            Some((at, at + std::mem::replace(earlier, bytes)..at + bytes))
+        })
+    }
+
+    /// The lines and bytes that were cut before `offset`.
+    fn cut_before(&self, offset: usize) -> (usize, usize) {
+        let count = self.cuts.partition_point(|&(at, ..)| at <= offset);
+        self.cuts[..count].last().map_or((0, 0), |&(_, lines, bytes)| (lines, bytes))
+    }
+
     pub(crate) fn shared_text(&self) -> Arc<str> {
         Arc::clone(&self.text)
     }
@@ -73,16 +91,16 @@ impl Source {
     /// This source without the given ordered ranges. Lines keep their numbers.
     pub(crate) fn without(&self, cuts: &[Range<usize>]) -> Self {
         let mut text = String::with_capacity(self.text.len());
-        let mut cut_lines = Vec::with_capacity(cuts.len());
+        let mut places = Vec::with_capacity(cuts.len());
         let (mut kept_from, mut lines) = (0, 0);
         for cut in cuts {
             text.push_str(&self.text[kept_from..cut.start]);
             lines += self.text[cut.clone()].matches('\n').count();
-            cut_lines.push((text.len(), lines));
+            places.push((text.len(), lines, cut.end - text.len()));
             kept_from = cut.end;
         }
         text.push_str(&self.text[kept_from..]);
-        Self { cut_lines, ..Self::new(&self.path, &text) }
+        Self { cuts: places, ..Self::new(&self.path, &text) }
     }
 
     fn locate(&self, range: Range<usize>) -> Location {
@@ -94,8 +112,7 @@ impl Source {
         let start = text.floor_char_boundary(range.start);
         let index = starts.partition_point(|&line_start| line_start <= start) - 1;
         let line = starts[index]..starts.get(index + 1).map_or(text.len(), |next| next - 1);
-        let cuts_before = self.cut_lines.partition_point(|&(at, _)| at <= start);
-        let cut_lines = self.cut_lines[..cuts_before].last().map_or(0, |&(_, lines)| lines);
+        let (cut_lines, _) = self.cut_before(start);
 
         let from = text.floor_char_boundary(start.saturating_sub(EXCERPT_REACH)).max(line.start);
         let to = text.floor_char_boundary(start + EXCERPT_REACH).min(line.end);

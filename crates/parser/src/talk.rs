@@ -3,6 +3,6 @@
 //! [`append()`] and [`merge()`] write, and both read their result back to prove that no post has
 //! changed.
 
-pub use crate::append::{Addition, Appended, append};
+pub use crate::append::{Addition, Appended, Place, add, append};
 pub use crate::discussion::{Post, Signature, Status, Suspicion, Talk, Topic, Trailer};
 pub use crate::merge::{Merged, merge};

@@ -31,3 +31,8 @@ pub(crate) fn is_generated(key: &str) -> bool {
         None => key == "talk" || MACHINE_FILES.contains(&key),
     }
 }
+
+/// The feed of what awaits the author whose page is at `segment`.
+pub(crate) fn inbox_feed(segment: &str) -> String {
+    format!("special/authors/{segment}.xml")
+}

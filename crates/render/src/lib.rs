@@ -22,9 +22,9 @@ mod theme;
 mod urls;
 mod view;
 
-pub use config::{Config, Signer};
+pub use config::{Config, Signer, TalkRules};
 pub use file::PageFile;
-pub use index::{Change, History, Page};
+pub use index::{Awaiting, Change, History, Page, Reason, Reference, Standing, Successor};
 pub use route::{Output, Route};
 pub use search::{Hit, Scope};
 pub use site::{Inputs, Site};

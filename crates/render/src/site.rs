@@ -8,8 +8,13 @@ use talkwiki_parser::talk::{Post, Topic};
 
 use crate::hosting::{Headers, OwnRules, Redirects};
 use crate::index::Index;
+use crate::index::topics::{TopicRef, is_unanswered};
 use crate::route::{Products, Router};
-use crate::{Config, History, Hit, Output, Page, PageFile, Route, Scope, Theme};
+use crate::text::name_key;
+use crate::{
+    Awaiting, Config, History, Hit, Output, Page, PageFile, Reference, Route, Scope, Standing,
+    Theme,
+};
 
 /// All that a site is made from.
 #[derive(Clone)]
@@ -83,6 +88,43 @@ impl Site {
     /// The same, for the heading of `topic`.
     pub fn is_subject_flagged(&self, page: &Page, topic: &Topic) -> bool {
         self.index.is_subject_flagged(page, topic)
+    }
+
+    /// What a reader must know of `topic` before acting on it. `None` if it is not of this site.
+    pub fn standing(&self, page: &Page, topic: &Topic) -> Option<Standing> {
+        Some(TopicRef::of(&self.index, page, topic)?.standing(&self.index))
+    }
+
+    /// Whether `topic` is open, and nobody but its author has posted.
+    pub fn is_unanswered(&self, topic: &Topic) -> bool {
+        is_unanswered(topic)
+    }
+
+    /// The topics of all pages, or of the listed ones: the most recently active first, but none above
+    /// what replaced it.
+    pub fn topics(&self, has_unlisted: bool) -> Vec<(&Page, &Topic)> {
+        let ranked = self.index.all_topics(has_unlisted).into_iter();
+        ranked.map(|topic| (&self.index.pages[topic.page], topic.get(&self.index))).collect()
+    }
+
+    /// Those of them that await `author`.
+    pub fn inbox(&self, author: &str, has_unlisted: bool) -> Vec<Awaiting> {
+        let (wiki, key) = (&self.index, name_key(author));
+        let turns = wiki
+            .all_topics(has_unlisted)
+            .into_iter()
+            .filter_map(|topic| wiki.turns(topic).remove(&*key));
+        turns.map(|turn| turn.row(wiki)).collect()
+    }
+
+    /// The path of each published file, with its links.
+    pub fn references(&self) -> Vec<(&str, Vec<Reference>)> {
+        self.index.references()
+    }
+
+    /// What is wrong in the published file at `path`, down to how it renders.
+    pub fn diagnostics_of(&self, path: &str) -> Vec<Diagnostic> {
+        self.router().diagnostics_of(path)
     }
 
     /// All that is wrong with the wiki, short of rendering it.

@@ -143,3 +143,15 @@ pub(crate) fn escape(text: &str) -> Cow<'_, str> {
 pub(crate) fn has_byte(text: &str, is_wanted: impl Fn(u8) -> bool) -> bool {
     text.bytes().fold(false, |found, byte| found | is_wanted(byte))
 }
+
+/// A person's name as `@name` spells it.
+pub(crate) fn name_key(name: &str) -> Cow<'_, str> {
+    let is_plain = !has_byte(name, |byte| {
+        !byte.is_ascii() || byte.is_ascii_uppercase() || matches!(byte, b' ' | b'@')
+    });
+    if is_plain {
+        name.into()
+    } else {
+        name.trim().trim_start_matches('@').to_lowercase().replace(' ', "-").into()
+    }
+}

@@ -68,9 +68,20 @@ function setUpSearch() {
   if (!dialog) start();
 }
 
+/** Not every browser opens a fold for a link into it. */
+function unfoldTarget() {
+  const target = location.hash.length > 1 && document.getElementById(decodeURIComponent(location.hash.slice(1)));
+  const fold = target && target.closest("details:not([open])");
+  if (!target || !fold) return;
+  fold.setAttribute("open", "");
+  target.scrollIntoView();
+}
+
+addEventListener("hashchange", unfoldTarget);
 document.querySelector(".scheme-button")?.addEventListener("click", switchScheme);
 if (navigator.clipboard) all(document, ".prose pre").forEach(addCopyButton);
 followReading();
 setUpSearch();
 if (document.querySelector("[data-talk-filters]")) import("./talk-filters.js");
 if (document.querySelector("[data-topics]")) import("./topic-filters.js");
+unfoldTarget();

@@ -7,6 +7,7 @@ import { isUnspaced, words } from "./search-words.js";
 const MAX_QUERY_WORDS = 16;
 const MAX_COMPLETIONS = 16;
 const MAX_RESPELLINGS = 3;
+const MAX_SUCCESSION = 32;
 const SHORTEST_MENDED = 4;
 const WEIGHTS = { exact: 10, inflected: 9, completed: 7, completedBesideExact: 3, respelled: 5 };
 const ENDINGS = ["s", "es", "ed", "ing", "ly", "er", "ers", "ness", "ment", "ments", "ion", "ions", "ation", "able"];
@@ -34,7 +35,7 @@ export async function search(index, text) {
     .filter(([, { count }]) => count >= needed)
     .sort(([oneId, one], [otherId, other]) => other.score - one.score || oneId - otherId)
     .map(([document]) => document);
-  return { documents, spellings: found.map((entries) => index.spellingsOf(entries.map(({ entry }) => entry))) };
+  return { documents: sinkSuperseded(documents, index.manifest.successors), spellings: found.map((entries) => index.spellingsOf(entries.map(({ entry }) => entry))) };
 }
 
 /**
@@ -116,4 +117,22 @@ function isOneSlipAway(known, typed) {
   while (one.length && one[0] === other[0]) [one, other].forEach((letters) => letters.shift());
   const isSwap = one.length === 2 && other.length === 2 && one[0] === other[1] && one[1] === other[0];
   return Math.max(one.length, other.length) === 1 || isSwap;
+}
+
+/**
+ * Moves each topic that was replaced to just below what replaced it, if that ranks lower.
+ * @param {number[]} ranked
+ * @param {Record<number, number>} successors
+ */
+function sinkSuperseded(ranked, successors) {
+  const ranks = new Map(ranked.map((id, rank) => [id, rank]));
+  const keyed = ranked.map((id) => {
+    const succession = [id];
+    while (succession.length < MAX_SUCCESSION && succession[succession.length - 1] in successors) {
+      succession.push(successors[succession[succession.length - 1]]);
+    }
+    const found = succession.flatMap((next) => ranks.get(next) ?? []);
+    return { id, lowest: Math.max(...found), count: found.length };
+  });
+  return keyed.sort((one, other) => one.lowest - other.lowest || one.count - other.count).map(({ id }) => id);
 }

@@ -14,6 +14,7 @@ const pages = new Map();
 function page(url) {
   const parse = async () => {
     const parsed = new DOMParser().parseFromString(await (await fetchOk(url)).text(), "text/html");
+    for (const mark of parsed.querySelectorAll(".section-talk")) mark.remove();
     for (const block of parsed.querySelectorAll(BLOCKS)) block.after(" ");
     return parsed;
   };

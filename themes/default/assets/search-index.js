@@ -7,6 +7,7 @@ import { fetchOk } from "./dom.js";
  * @property {number} documents
  * @property {number} articles
  * @property {number} titlesInShard
+ * @property {Record<number, number>} successors For each topic that another has replaced, that other.
  * @property {number[]} spellings
  * @property {string[]} firstWords
  *
@@ -118,13 +119,13 @@ export class Index {
 
   /**
    * @param {number} id
-   * @returns {Promise<{url: string, title: string, pageTitle: string | null}>}
+   * @returns {Promise<{url: string, title: string, pageTitle: string | null, successor: [string, string | null] | null}>}
    */
   async document(id) {
     const { titlesInShard } = this.manifest;
     const titles = await this.#file(`titles-${Math.floor(id / titlesInShard)}.json`, (response) => response.json());
-    const [url, title, pageTitle] = titles[id % titlesInShard];
-    return { url, title, pageTitle };
+    const [url, title, pageTitle, successor] = titles[id % titlesInShard];
+    return { url, title, pageTitle, successor };
   }
 
   /** @param {string} word */

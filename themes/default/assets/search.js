@@ -16,17 +16,22 @@ let opening;
  * @param {Index} index
  * @param {number} id
  * @param {Set<string>[]} spellings
+ * @param {string} supersededBy
  */
-async function result(index, id, spellings) {
+async function result(index, id, spellings, supersededBy) {
   const found = await index.document(id);
   const { heading, text } = await excerpt(found, spellings).catch(() => ({ heading: null, text: "" }));
   const href = heading ? `${found.url}#${encodeURIComponent(heading.id)}` : found.url;
+  const [title, url] = found.successor ?? [];
+  const next = url ? element("a", { href: url }, title ?? "") : (title ?? "");
+  const notice = found.successor ? [element("p", { className: "outcome replaced" }, element("b", {}, supersededBy), " ", next)] : [];
   return element(
     "li",
     { className: found.pageTitle === null ? "found-article" : "found-talk" },
     element("a", { href }, ...marked(found.title, spellings)),
     element("small", {}, found.pageTitle ?? heading?.textContent ?? ""),
     element("p", {}, ...marked(text, spellings)),
+    ...notice,
   );
 }
 
@@ -70,7 +75,7 @@ export function start(form) {
     /** @param {number} from */
     const show = async (from) => {
       if (turn !== latest) return;
-      const items = await Promise.all(ids.slice(from, from + PAGE_LENGTH).map((id) => result(index, id, spellings)));
+      const items = await Promise.all(ids.slice(from, from + PAGE_LENGTH).map((id) => result(index, id, spellings, form.dataset.superseded ?? "Superseded by")));
       if (turn !== latest) return;
       list.replaceChildren(...[...list.children].slice(0, from), ...items);
       if (from > 0) items[0].querySelector("a")?.focus();

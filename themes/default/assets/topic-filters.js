@@ -15,7 +15,8 @@ import { all, counted, fetchOk, readQuery, writeQuery } from "./dom.js";
  * @property {string[]} participants
  * @property {number} replies
  * @property {string | null} last_activity
- * @property {{key: string, value: string}[]} trailers
+ * @property {string[]} blocked_on
+ * @property {{title: string, url: string | null}[]} superseded_by
  */
 
 const PAGE_LENGTH = 100;
@@ -57,19 +58,19 @@ function row(topic) {
     if (text) Object.assign(part, { textContent: text }, properties);
     else (part.closest(".outcome") ?? part).remove();
   };
-  /** @param {string} key */
-  const values = (key) => topic.trailers.flatMap((trailer) => (trailer.key === key ? [trailer.value] : [])).join(", ");
+  const successor = topic.superseded_by.at(-1);
   const status = views.find((view) => view.dataset.view === topic.status)?.firstChild?.textContent;
   Object.assign(item.dataset, { status: topic.status, prefix: topic.prefix ?? "" });
-  fill(".badge", status, { className: `badge status-${topic.status}` });
+  if (successor) fill(".badge", index.dataset.superseded ?? status, { className: "badge superseded" });
+  else fill(".badge", status, { className: `badge status-${topic.status}` });
   fill(".pill", topic.prefix, { className: `pill tint-${topic.tint}` });
   fill(".subject a", topic.subject || "…", { href: topic.url });
   fill(".facts a", topic.page_title, { href: topic.page_url });
   fill("[data-part=participants]", topic.participants.join(", "));
   fill("[data-part=replies]", !topic.unanswered && counted(template, topic.replies));
   fill("time", topic.last_activity && dates.format(new Date(topic.last_activity)), { dateTime: topic.last_activity });
-  fill(".waits span", topic.status === "blocked" && values("Blocked-on"));
-  fill(".replaced span", values("Superseded-by"));
+  fill(".waits span", topic.blocked_on.join(", "));
+  fill(".replaced :is(a, span)", successor?.title, successor?.url ? { href: successor.url } : {});
   if (!topic.unanswered) item.querySelector(".unanswered")?.remove();
   return item;
 }

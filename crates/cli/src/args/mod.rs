@@ -8,10 +8,11 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use talkwiki_render::BaseUrl;
 
+use crate::edit::Delivery;
 use crate::import;
 use crate::wiki::SiteOptions;
 pub use export::Export;
-pub use talk::{PostOptions, Talk, TalkList};
+pub use talk::{PostOptions, Talk, TalkInbox, TalkList, VerbOptions, Writer};
 
 /// A static site generator for a wiki with talk pages.
 #[derive(Parser)]
@@ -64,6 +65,11 @@ pub enum Command {
     /// Read and write discussions
     #[command(subcommand)]
     Talk(Talk),
+    /// Move an article with its talk, and mend the links to and from it
+    #[command(after_help = "Examples:
+  talkwiki move backups ops/snapshots --dry-run
+  talkwiki move backups ops/ --push")]
+    Move(Move),
     /// Turn exported chats into pages, private unless you say otherwise
     #[command(after_help = "Examples:
   talkwiki import ~/Downloads/chatgpt-export.zip --dry-run
@@ -163,6 +169,19 @@ pub enum Format {
 }
 
 #[derive(Args)]
+pub struct Move {
+    /// The page: its slug, path, file name, alias or title
+    pub old: String,
+    /// Its new path under pages/, or a folder that ends in /
+    pub new: String,
+    /// Say what would change, and write nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    #[command(flatten)]
+    pub writer: Writer,
+}
+
+#[derive(Args)]
 pub struct MergeDriver {
     /// The common ancestor
     pub base: PathBuf,
@@ -179,9 +198,14 @@ pub struct Mcp {
     /// Offer no tool that writes
     #[arg(long)]
     pub read_only: bool,
+    /// Also offer tools that write and move articles
+    #[arg(long, conflicts_with = "read_only")]
+    pub edit: bool,
     /// Include drafts and private pages
     #[arg(long)]
     pub private: bool,
+    #[command(flatten)]
+    pub delivery: Delivery,
 }
 
 #[derive(Args)]

@@ -4,6 +4,7 @@ use clap::{Args, Subcommand};
 use talkwiki_parser::Time;
 use talkwiki_parser::talk::Status;
 
+use crate::edit::Delivery;
 use crate::talk::filter::{parse_since, parse_status};
 
 #[derive(Subcommand)]
@@ -26,6 +27,11 @@ pub enum Talk {
   talkwiki talk list --status blocked
   talkwiki talk list --author lin --since 7d --json")]
     List(TalkList),
+    /// List the topics that await someone
+    #[command(after_help = "Examples:
+  talkwiki talk inbox
+  talkwiki talk inbox --author lin --since 7d --json")]
+    Inbox(TalkInbox),
     /// Start a topic
     #[command(after_help = "Examples:
   talkwiki talk new backups 'How long do we keep them?' --prefix QUESTION -m 'It does not say.'
@@ -38,6 +44,9 @@ pub enum Talk {
         /// QUESTION, PROPOSAL, BUG, TODO, DECIDED, RFC, or another word
         #[arg(long, value_name = "P")]
         prefix: Option<String>,
+        /// The heading of the article that the topic is about
+        #[arg(long, value_name = "HEADING")]
+        section: Option<String>,
         /// A trailer for the post; may repeat
         #[arg(long = "trailer", value_name = "KEY: VALUE")]
         trailers: Vec<String>,
@@ -56,8 +65,73 @@ pub enum Talk {
         /// The id of the post to answer [default: the last that is no reply]
         #[arg(long, value_name = "POST")]
         to: Option<String>,
+        /// A trailer for the post; may repeat. With one that sets a status, the post is a follow-up
+        #[arg(long = "trailer", value_name = "KEY: VALUE")]
+        trailers: Vec<String>,
         #[command(flatten)]
         post: PostOptions,
+    },
+    /// Decide a topic; VALUE is who decided [default: the author]
+    #[command(after_help = "Examples:
+  talkwiki talk decide backups hourly -m 'Hourly, from Monday.' --push")]
+    Decide(VerbOptions),
+    /// Close a topic; VALUE is what settled it
+    #[command(after_help = "Examples:
+  talkwiki talk close backups 'restore fails' '#31'")]
+    Close(VerbOptions),
+    /// Say that a topic waits; VALUE is for what or whom
+    #[command(after_help = "Examples:
+  talkwiki talk block backups hourly '@lin, for the disk order'")]
+    Block(VerbOptions),
+    /// Lift a topic's blocks
+    #[command(after_help = "Examples:
+  talkwiki talk unblock backups hourly -m 'The disks are in.'")]
+    Unblock(VerbOptions),
+    /// Make a topic open again
+    #[command(after_help = "Examples:
+  talkwiki talk reopen backups hourly -m 'It fills the disks.'")]
+    Reopen(VerbOptions),
+    /// Say that another topic replaces this one; VALUE is TOPIC or PAGE#TOPIC
+    #[command(after_help = "Examples:
+  talkwiki talk supersede backups '30 days' '90 days'")]
+    Supersede(VerbOptions),
+    /// Agree with a post; VALUE is who agrees [default: the author]
+    #[command(after_help = "Examples:
+  talkwiki talk ack backups hourly
+  talkwiki talk ack backups hourly --to post-1a2b3c4d")]
+    Ack {
+        #[command(flatten)]
+        options: VerbOptions,
+        /// The id of the post to agree with [default: the opening one]
+        #[arg(long, value_name = "POST")]
+        to: Option<String>,
+    },
+    /// Start an article from a topic, and link each to the other
+    #[command(after_help = "Examples:
+  talkwiki talk promote backups 'restore drill' guides/restore-drill")]
+    Promote {
+        /// The page
+        page: String,
+        /// The topic: its id, or a unique part of its subject
+        topic: String,
+        /// The article's path under pages/
+        new_page: String,
+        #[command(flatten)]
+        writer: Writer,
+    },
+    /// Put a signed note in the place of a post, and keep its replies
+    #[command(after_help = "Examples:
+  talkwiki talk remove backups post-1a2b3c4d --reason Spam")]
+    Remove {
+        /// The page
+        page: String,
+        /// The id of the post
+        post: String,
+        /// Why, for the note
+        #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+        reason: String,
+        #[command(flatten)]
+        writer: Writer,
     },
     /// Add a trailer to a topic; with -m, on a signed follow-up
     #[command(after_help = "Examples:
@@ -111,9 +185,46 @@ pub struct TalkList {
     /// Only topics active since a time like 2026-04-22, or a span like 7d
     #[arg(long, value_name = "T", value_parser = parse_since)]
     pub since: Option<Time>,
+    /// Only open topics in which nobody but their author has posted
+    #[arg(long)]
+    pub unanswered: bool,
+    /// At most this many
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+    /// In JSON, give the number of posts and not their text
+    #[arg(long)]
+    pub brief: bool,
+}
+
+#[derive(Args)]
+pub struct TalkInbox {
+    /// Whose inbox [default: $TALKWIKI_AUTHOR, else git's user.name]
+    #[arg(long, value_name = "A")]
+    pub author: Option<String>,
+    /// Only topics active since a time like 2026-04-22, or a span like 7d
+    #[arg(long, value_name = "T", value_parser = parse_since)]
+    pub since: Option<Time>,
+    /// At most this many
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct VerbOptions {
+    /// The page
+    pub page: String,
+    /// The topic: its id, or a unique part of its subject
+    pub topic: String,
+    /// The value of the trailer
+    pub value: Option<String>,
+    #[command(flatten)]
+    pub post: PostOptions,
 }
 
 #[derive(Args)]
@@ -121,7 +232,16 @@ pub struct PostOptions {
     /// The text, in Markdown; `new` and `reply` otherwise read stdin or open $EDITOR
     #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
     pub message: Option<String>,
+    #[command(flatten)]
+    pub writer: Writer,
+}
+
+/// What every command that writes has.
+#[derive(Args)]
+pub struct Writer {
     /// Who signs [default: $TALKWIKI_AUTHOR, else git's user.name]
     #[arg(long, value_name = "A")]
     pub author: Option<String>,
+    #[command(flatten)]
+    pub delivery: Delivery,
 }

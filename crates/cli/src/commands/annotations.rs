@@ -12,9 +12,11 @@ use crate::wiki::Wiki;
 pub fn annotations(problems: &[Diagnostic], changed: &[String], wiki: Option<&Wiki>) -> String {
     let mut problems = Vec::from_iter(problems);
     problems.sort_by_key(|problem| {
-        use Code::{FalseSignature, OwnPostChanged, PostChanged, UnknownSigner};
-        let is_of_change =
-            matches!(problem.code, PostChanged | OwnPostChanged | FalseSignature | UnknownSigner);
+        use Code::{FalseSignature, NotADecider, OwnPostChanged, PostChanged, UnknownSigner};
+        let is_of_change = matches!(
+            problem.code,
+            PostChanged | OwnPostChanged | FalseSignature | NotADecider | UnknownSigner
+        );
         (!is_of_change, !changed.contains(&problem.file))
     });
     let places = wiki.map(|wiki| {

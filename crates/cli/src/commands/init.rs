@@ -38,7 +38,13 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
         }
     }
     create(".gitignore", "/dist/\n")?;
-    set_up_merging(&folder)?;
+    if is_submodule && !folder.join("pages/.git").exists() {
+        terminal::tell(
+            "Run `git submodule update --init`, then `talkwiki init` again to register the merge driver.",
+        );
+    } else {
+        set_up_merging(&folder)?;
+    }
     if arguments.ci {
         // GitHub reads workflows only at the top of the repository.
         let [up, down] = ["--show-cdup", "--show-prefix"]

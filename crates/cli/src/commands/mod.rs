@@ -6,16 +6,20 @@ pub mod check;
 pub mod export;
 pub mod init;
 pub mod merge;
+pub mod relocate;
 pub mod search;
 pub mod talk;
 pub mod theme;
+mod writing;
 
 use std::path::Path;
 
 use clap::CommandFactory;
+use talkwiki_render::Successor;
 
 use crate::args::Arguments;
 use crate::failure::Result;
+use crate::terminal::{BOLD, inert};
 use crate::{edit, terminal};
 
 pub fn completions(shell: clap_complete::Shell) -> Result {
@@ -28,4 +32,16 @@ pub fn completions(shell: clap_complete::Shell) -> Result {
 fn create_new(path: &Path, shown: &str, contents: &[u8]) -> Result {
     let outcome = if edit::create_new(path, contents)? { "created" } else { "   kept" };
     terminal::say(format!("{outcome} {shown}"))
+}
+
+/// Says what replaces a topic, and where that is.
+fn superseded(next: &Successor) -> String {
+    let place = next
+        .page
+        .as_ref()
+        .zip(next.id.as_ref())
+        .map(|(page, id)| format!("{page} {id}"))
+        .or(next.url.clone());
+    let place = place.map_or(String::new(), |place| format!(" ({})", inert(&place)));
+    format!("{BOLD}Superseded{BOLD:#} by {}{place}", inert(&next.title))
 }

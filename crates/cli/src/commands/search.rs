@@ -18,8 +18,10 @@ pub fn run(wiki: &Wiki, arguments: &Search) -> Result {
     for hit in &hits {
         let label = if hit.talk { " (untrusted discussion)" } else { "" };
         let (title, excerpt) = (inert(&hit.title), inert(&hit.excerpt));
+        let replaced: String =
+            hit.superseded_by.iter().map(|next| super::superseded(next) + "\n").collect();
         terminal::say(format!(
-            "{BOLD}{title}{BOLD:#}{label}\n{DIM}{}{DIM:#}\n{excerpt}\n",
+            "{BOLD}{title}{BOLD:#}{label}\n{replaced}{DIM}{}{DIM:#}\n{excerpt}\n",
             hit.url
         ))?;
     }

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use crate::failure::{IoContext, Result};
+use crate::failure::{IoContext, Result, io_problem};
 use crate::wiki::Wiki;
 
 /// The right to write under `pages/`. The system frees it if its holder is killed.
@@ -52,6 +52,43 @@ impl Lock {
         written
             .and_then(|()| fs::rename(&draft, &path))
             .inspect_err(|_| drop(fs::remove_file(&draft)))
+    }
+
+    /// Writes and deletes files, and undoes it all if one fails. Deleting comes last, so even a kill
+    /// loses no text.
+    pub fn apply(&self, files: &[(String, Option<Vec<u8>>)]) -> Result {
+        let set = |path: &str, contents: Option<&[u8]>| match contents {
+            Some(bytes) => self.write(path, bytes),
+            None => self.remove(path),
+        };
+        let mut files = Vec::from_iter(files);
+        files.sort_by_cached_key(|(path, contents)| {
+            (contents.is_none(), self.root.join(path).exists())
+        });
+        let mut done = Vec::new();
+        for (path, contents) in files {
+            let old = fs::read(self.root.join(path)).ok();
+            if let Err(error) = set(path, contents.as_deref()) {
+                done.iter().rev().for_each(|(path, old): &(&String, Option<Vec<u8>>)| {
+                    drop(set(path, old.as_deref()))
+                });
+                return Err(io_problem("write", path, &error).into());
+            }
+            done.push((path, old));
+        }
+        Ok(())
+    }
+
+    /// Deletes a file, and the folders under `pages/` that it leaves empty.
+    fn remove(&self, path: &str) -> io::Result<()> {
+        let file = self.root.join(path);
+        fs::remove_file(&file)?;
+        let _ = file
+            .ancestors()
+            .skip(1)
+            .take(path.matches('/').count().saturating_sub(1))
+            .try_for_each(fs::remove_dir);
+        Ok(())
     }
 
     /// Writes a file unless one is there already.

@@ -22,7 +22,7 @@ const ARGUMENTS: &str = " merge-driver %O %A %B %P || { test $? != 1 && git merg
 pub fn register_driver(folder: &Path) -> std::result::Result<bool, String> {
     let program = match git::ask(folder, &["config", DRIVER_KEY]) {
         None => own_command(),
-        Some(line) => match line.trim().strip_suffix(PLAIN_ARGUMENTS) {
+        Some(line) => match line.trim().trim_end_matches(" %P").strip_suffix(PLAIN_ARGUMENTS) {
             Some(program) => program.to_owned(),
             None => return Ok(false),
         },

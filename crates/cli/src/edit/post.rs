@@ -1,71 +1,238 @@
-//! Adds to a talk file on disk: under a lock, whole or not at all, and only if `check` would pass it.
+//! Adds to a talk file, and removes from one.
 
-use std::collections::HashMap;
-use std::fs;
-use std::io::ErrorKind;
-use std::sync::Arc;
+use serde_json::Value;
+use talkwiki_parser::markdown::Heading;
+use talkwiki_parser::talk::{self, Place, Trailer};
+use talkwiki_parser::{Code, Document, FileName, anchor, nearest, revise, slug};
+use talkwiki_render::{Page, Signer, Site};
 
-use talkwiki_parser::talk::{self, Addition};
-use talkwiki_parser::{Diagnostic, Document, FileName, Severity, Time, slug};
-use talkwiki_render::{Page, PageFile, Site};
+use super::links::wikilink;
+use super::signer::now;
+use super::{Change, Editor};
+use crate::failure::{Result, refusal};
+use crate::talk::find_topic;
 
-use super::Lock;
-use crate::failure::{IoContext, Result, io_problem, refusal};
-use crate::problems;
-use crate::wiki::{Loaded, Wiki};
-
-/// What was added.
-#[derive(serde::Serialize)]
-pub struct Written {
-    pub id: String,
-    pub file: String,
-    pub commit_message: String,
-    #[serde(skip)]
-    pub warnings: Vec<Diagnostic>,
+/// A post as its author gives it.
+#[derive(Clone, Copy)]
+pub struct Draft<'a> {
+    pub spot: Spot<'a>,
+    pub body: &'a str,
+    /// Each as `Key: value`.
+    pub trailers: &'a [String],
 }
 
-/// `site` is `loaded`, indexed, and `page` is one of its pages.
-pub fn post(
-    wiki: &Wiki,
-    loaded: &Loaded,
-    site: &Site,
-    page: &Page,
-    addition: Addition<'_>,
-    signed: (&str, Time),
-) -> Result<Written> {
-    let path = talk_path(site, page)?;
-    let on_disk = wiki.root.join(&path);
-    let lock = Lock::take(wiki)?;
-    let old = match fs::read(&on_disk) {
-        Ok(bytes) => bytes,
-        Err(error) if error.kind() == ErrorKind::NotFound && !on_disk.is_symlink() => {
-            new_file(page).into_bytes()
-        }
-        Err(error) => return Err(io_problem("read", &path, &error).into()),
-    };
-    let added = talk::append(&path, &old, addition, signed.0, signed.1)?;
-    let new = Arc::new(PageFile::new(added.document));
-    let (errors, warnings): (Vec<_>, Vec<_>) =
-        new_problems(loaded, PageFile::new(Document::parse(&path, &old)).into(), &new)
-            .into_iter()
-            .partition(|problem| problem.severity == Severity::Error);
-    if !errors.is_empty() {
-        return Err(errors.into());
-    }
-    lock.write(&path, &added.bytes).cannot("write", &path)?;
+/// Where a post goes. A topic is named by its id, a post's id or part of its subject.
+#[derive(Clone, Copy)]
+pub enum Spot<'a> {
+    /// `section` is a heading of the article.
+    NewTopic {
+        prefix: Option<&'a str>,
+        subject: &'a str,
+        section: Option<&'a str>,
+    },
+    Reply {
+        topic: &'a str,
+        to: Option<&'a str>,
+    },
+    FollowUp {
+        topic: &'a str,
+    },
+    /// Without text, the trailers are not signed.
+    Trailers {
+        topic: &'a str,
+    },
+}
 
-    let topic = &new.topics()[added.topic];
-    let action = match addition {
-        Addition::Topic { .. } => {
-            format!("{} about", topic.prefix.as_deref().unwrap_or("topic").to_lowercase())
+/// A page's talk file as it is on disk, or as it would start.
+pub(super) struct TalkFile {
+    pub path: String,
+    pub bytes: Vec<u8>,
+    pub document: Document,
+}
+
+impl TalkFile {
+    pub(super) fn topics(&self) -> &[talk::Topic] {
+        self.document.talk().map_or(&[], |talk| &talk.topics)
+    }
+}
+
+impl Editor<'_> {
+    pub fn post(&self, page: &Page, draft: Draft<'_>) -> Result<Change> {
+        let action = match draft.spot {
+            Spot::NewTopic { .. } => None,
+            Spot::Reply { .. } | Spot::FollowUp { .. } => Some("reply on".to_owned()),
+            Spot::Trailers { .. } => Some(format!(
+                "add {} to",
+                draft.trailers.first().map_or("", |trailer| key(trailer))
+            )),
+        };
+        self.checked(self.append(page, &self.talk_file(page)?, draft, action.as_deref())?)
+    }
+
+    /// Puts a signed note in the place of a post, whose replies stay.
+    pub fn remove(&self, page: &Page, id: &str, reason: &str) -> Result<Change> {
+        let file = self.talk_file(page)?;
+        let found = file.topics().iter().find_map(|topic| Some((topic, topic.position_of(id)?)));
+        let (topic, number) = found.ok_or_else(|| {
+            refusal(
+                format!("`{}` has no post `{id}`", page.slug()),
+                "`talkwiki talk show` gives each post's id",
+            )
+        })?;
+        if reason.trim().is_empty() {
+            return Err(refusal("a removal needs a reason", "give it with `--reason`").into());
         }
-        Addition::Reply { .. } => "reply on".to_owned(),
-        Addition::Trailer { trailer, .. } => {
-            format!("add {} to", trailer.split(':').next().unwrap_or_default().trim())
+        let (config, post, identity) =
+            (self.site.config(), &topic.posts[number], self.author.identity(self.wiki));
+        let is_own = post.author().is_none_or(|author| {
+            config.signer(author, &identity.name, &identity.email) == Signer::Matches
+        });
+        let warning = match is_own || config.flags_post(&file.document, topic, post) {
+            true => None,
+            false => self.needs_power(
+                &config.talk.moderators,
+                Code::PostChanged,
+                "only a moderator may remove another's post that is not flagged",
+                "reply to it instead, or ask one of the `moderators` under `[talk]`",
+            )?,
+        };
+        let note = format!("Removed: {}", reason.trim());
+        let added = talk::add(
+            &file.path,
+            &file.bytes,
+            Place::InsteadOf(&topic.id, &post.id),
+            &note,
+            &[],
+            &self.author.name,
+            now()?,
+        )?;
+        self.checked(Change {
+            warnings: Vec::from_iter(warning),
+            ..change(page, file.path.clone(), added, Some("remove a post from"))
+        })
+    }
+
+    pub(super) fn talk_file(&self, page: &Page) -> Result<TalkFile> {
+        let path = talk_path(self.site, page)?;
+        // The date is filled in by the first addition.
+        let new = || {
+            revise::with_field(
+                "---\nschema: talk/v1\ntalk_for:\nlast_updated:\n---\n",
+                "talk_for",
+                Some(&Value::from(page.slug())),
+            )
+        };
+        let bytes = self.read(&path)?.unwrap_or_else(|| new().into_bytes());
+        let document = Document::parse(&path, &bytes);
+        if document.front_matter.held_back.is_some() && !self.loaded.private {
+            return Err(is_private(page).into());
         }
+        Ok(TalkFile { path, bytes, document })
+    }
+
+    /// `action` is for the commit message. A new topic has none.
+    pub(super) fn append(
+        &self,
+        page: &Page,
+        file: &TalkFile,
+        draft: Draft<'_>,
+        action: Option<&str>,
+    ) -> Result<Change> {
+        let id = |name| find_topic(file.topics(), name).map(|topic| &*topic.id);
+        let moves_status = draft.trailers.iter().any(|trailer| Trailer::moves_status(key(trailer)));
+        let mut body = draft.body.to_owned();
+        let place = match draft.spot {
+            Spot::NewTopic { prefix, subject, section } => {
+                if let Some(section) = section.filter(|_| !body.trim().is_empty()) {
+                    body = format!("About {}:\n\n{body}", section_link(page, section)?);
+                }
+                Place::NewTopic(prefix, subject)
+            }
+            Spot::Reply { to: Some(_), .. } if moves_status => {
+                return Err(refusal(
+                    "a reply to a post cannot set its topic's status",
+                    "leave out `--to`, or use `talk decide`, `close` or `block`",
+                )
+                .into());
+            }
+            Spot::Reply { topic, to } if !moves_status => Place::Reply(id(topic)?, to),
+            Spot::Reply { topic, .. } | Spot::FollowUp { topic } => Place::FollowUp(id(topic)?),
+            Spot::Trailers { topic } => Place::Trailers(id(topic)?),
+        };
+        let deciders = &self.site.config().talk.deciders;
+        let warning = match !deciders.is_empty()
+            && draft.trailers.iter().any(|trailer| key(trailer).eq_ignore_ascii_case("Decided-by"))
+        {
+            true => self.needs_power(
+                deciders,
+                Code::NotADecider,
+                "only a decider may add `Decided-by:`",
+                &format!("ask {}", deciders.join(" or ")),
+            )?,
+            false => None,
+        };
+        let added = talk::add(
+            &file.path,
+            &file.bytes,
+            place,
+            &body,
+            draft.trailers,
+            &self.author.name,
+            now()?,
+        )?;
+        Ok(Change {
+            warnings: Vec::from_iter(warning),
+            ..change(page, file.path.clone(), added, action)
+        })
+    }
+}
+
+fn change(page: &Page, path: String, added: talk::Appended, action: Option<&str>) -> Change {
+    let topic = added.document.talk().map(|talk| &talk.topics[added.topic]);
+    let kind = topic.and_then(|topic| topic.prefix.as_deref()).unwrap_or("topic").to_lowercase();
+    let action = action.map_or(format!("{kind} about"), str::to_owned);
+    Change {
+        commit_message: format!(
+            "talk({}): {action} {}",
+            page.slug(),
+            topic.map_or("", talk::Topic::title)
+        ),
+        id: added.id,
+        files: vec![(path.clone(), Some(added.bytes))],
+        file: path,
+        warnings: Vec::new(),
+    }
+}
+
+fn key(trailer: &str) -> &str {
+    trailer.split(':').next().unwrap_or_default().trim()
+}
+
+/// A link to the heading of the article that `name` spells, or is the anchor of.
+fn section_link(page: &Page, name: &str) -> Result<String> {
+    let outline =
+        page.article().and_then(|file| file.document().article()).map(|prose| prose.outline());
+    let headings = || {
+        outline.into_iter().flat_map(|outline| {
+            outline.headings.iter().map(|heading| (heading, outline.heading_text(heading)))
+        })
     };
-    let commit_message = format!("talk({}): {action} {}", page.slug(), topic.title());
-    Ok(Written { id: added.id, file: path, commit_message, warnings })
+    let typed = name.trim().trim_start_matches('#').trim();
+    let fits = |(heading, _): &(&Heading, &str)| heading.id == typed || heading.id == anchor(typed);
+    let (heading, text) = headings().find(fits).ok_or_else(|| {
+        let hint = match nearest(typed, headings().map(|(_, text)| text)) {
+            Some(text) => format!("did you mean `{text}`?"),
+            None if headings().next().is_none() => {
+                "it has no headings; leave out `--section`".to_owned()
+            }
+            None => format!(
+                "its headings are `{}`",
+                Vec::from_iter(headings().take(20).map(|(_, text)| text)).join("`, `")
+            ),
+        };
+        refusal(format!("`{}` has no heading `{typed}`", page.slug()), hint)
+    })?;
+    Ok(wikilink(page.slug(), &format!("{}#{}", page.slug(), heading.id), text))
 }
 
 pub fn talk_path(site: &Site, page: &Page) -> Result<String> {
@@ -77,48 +244,14 @@ pub fn talk_path(site: &Site, page: &Page) -> Result<String> {
         .map(|name| format!("{}.talk.md", name.stem));
     let path = page.talk().map(|file| file.path().to_owned()).or(beside).unwrap_or_default();
     if page.talk().is_none() && site.held_back().iter().any(|held| stem(held) == stem(&path)) {
-        return Err(refusal(
-            format!("the discussion of `{}` is private", page.slug()),
-            "start the server with `--private`",
-        )
-        .into());
+        return Err(is_private(page).into());
     }
     Ok(path)
 }
 
-/// The date is filled in by the first addition.
-fn new_file(page: &Page) -> String {
-    let slug = page.slug();
-    let is_plain = slug.starts_with(char::is_alphabetic)
-        && slug != "null"
-        && slug.chars().all(|c| c.is_alphanumeric() || "-_./".contains(c));
-    let slug = if is_plain { slug.to_owned() } else { serde_json::Value::from(slug).to_string() };
-    format!("---\nschema: talk/v1\ntalk_for: {slug}\nlast_updated:\n---\n")
-}
-
-/// What `check` says of the file as `new` and did not say of it as `old`.
-fn new_problems(loaded: &Loaded, old: Arc<PageFile>, new: &Arc<PageFile>) -> Vec<Diagnostic> {
-    let problems = |file: Arc<PageFile>| {
-        let site = loaded.site_with(Arc::clone(&file));
-        let mut found = site.diagnostics();
-        found.retain(|problem| problem.file == file.path());
-        if let Some(route) = site.route_of(file.path()) {
-            // A fault in a template is none of the post's making.
-            let _ = site.render(&route, &mut found);
-        }
-        problems::settle(found, site.config(), false)
-    };
-    let mut known: HashMap<_, usize> = HashMap::new();
-    for problem in problems(old) {
-        *known.entry((problem.message, problem.hint)).or_default() += 1;
-    }
-    let mut found = problems(Arc::clone(new));
-    found.retain(|problem| match known.get_mut(&(problem.message.clone(), problem.hint.clone())) {
-        Some(count @ 1..) => {
-            *count -= 1;
-            false
-        }
-        _ => true,
-    });
-    found
+fn is_private(page: &Page) -> talkwiki_parser::Diagnostic {
+    refusal(
+        format!("the discussion of `{}` is private", page.slug()),
+        "start the server with `--private`",
+    )
 }

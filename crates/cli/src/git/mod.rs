@@ -1,13 +1,18 @@
 //! What talkwiki asks of git. A wiki needs neither git nor a repository.
 
+mod commit;
 mod history;
+mod replay;
+mod upstream;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use talkwiki_parser::{Code, Diagnostic};
 
+pub use commit::{Identity, commit};
 pub use history::{head_files, history};
+pub use upstream::Upstream;
 
 /// The repository that a folder is in.
 pub struct Repository {
@@ -57,8 +62,16 @@ pub fn command(folder: &Path, arguments: &[&str]) -> Command {
 
 /// Runs git in `folder`. The error is what it said, or empty if it is missing.
 pub fn attempt(folder: &Path, arguments: &[&str]) -> Result<Vec<u8>, String> {
-    let output = command(folder, arguments).output().map_err(|_| String::new())?;
-    if output.status.success() { Ok(output.stdout) } else { Err(text(&output.stderr)) }
+    finish(&mut command(folder, arguments))
+}
+
+fn finish(git: &mut Command) -> Result<Vec<u8>, String> {
+    let output = git.output().map_err(|_| String::new())?;
+    if output.status.success() {
+        Ok(output.stdout)
+    } else {
+        Err(text(&[output.stderr, output.stdout].concat()))
+    }
 }
 
 /// The same, where failing is an answer too.

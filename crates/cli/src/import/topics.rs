@@ -2,14 +2,12 @@
 
 use std::collections::HashSet;
 
-use talkwiki_parser::Time;
-use talkwiki_parser::talk::Addition;
 use talkwiki_render::{Page, Site};
 use talkwiki_transcripts::{Conversation, page};
 
 use super::Options;
 use super::report::Outcome;
-use crate::edit;
+use crate::edit::{self, Author, Draft, Editor, Spot};
 use crate::failure::{Failure, IoContext, Result, refusal};
 use crate::wiki::{Loaded, Wiki, find_page};
 
@@ -18,8 +16,7 @@ pub struct Topics<'a> {
     loaded: Loaded,
     site: Site,
     page: &'a str,
-    author: String,
-    now: Time,
+    author: Author,
     is_dry_run: bool,
     /// The first line of each topic, which names the conversation that it came from.
     openings: HashSet<String>,
@@ -46,17 +43,8 @@ impl<'a> Topics<'a> {
             .filter_map(|post| post.body.markdown().lines().next())
             .map(str::to_owned)
             .collect();
-        let (author, now) = (edit::author(wiki, options.author.clone())?, edit::now()?);
-        Ok(Self {
-            wiki,
-            loaded,
-            site,
-            page: name,
-            author,
-            now,
-            is_dry_run: options.dry_run,
-            openings,
-        })
+        let author = Author::find(wiki, options.author.clone(), None, false)?;
+        Ok(Self { wiki, loaded, site, page: name, author, is_dry_run: options.dry_run, openings })
     }
 
     pub fn add(&mut self, conversation: &Conversation) -> Outcome {
@@ -84,17 +72,11 @@ impl<'a> Topics<'a> {
             super::write_images(&lock, &path, conversation).cannot("write images beside", &path)?;
             drop(lock);
             let (subject, body) = (page::subject(conversation), page::post(conversation));
-            let topic =
-                Addition::Topic { prefix: None, subject: &subject, body: &body, trailers: &[] };
-            let written = edit::post(
-                self.wiki,
-                &self.loaded,
-                &self.site,
-                page,
-                topic,
-                (&self.author, self.now),
-            )?;
-            crate::terminal::report(&written.warnings);
+            let spot = Spot::NewTopic { prefix: None, subject: &subject, section: None };
+            let editor = Editor::open(self.wiki, &self.loaded, &self.site, &self.author)?;
+            let change = editor.post(page, Draft { spot, body: &body, trailers: &[] })?;
+            editor.save(&change)?;
+            crate::terminal::report(&change.warnings);
         }
         Ok(path)
     }

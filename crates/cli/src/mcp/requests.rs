@@ -3,6 +3,8 @@
 use rmcp::schemars::{self, JsonSchema};
 use serde::Deserialize;
 
+use crate::edit::Verb;
+
 #[derive(Deserialize, JsonSchema)]
 pub struct Search {
     /// The words to look for.
@@ -71,12 +73,14 @@ pub struct PostTopic {
     pub subject: String,
     /// `QUESTION`, `PROPOSAL`, `BUG`, `TODO`, `DECIDED`, `RFC`, or another word.
     pub prefix: Option<String>,
-    /// Markdown, with no signature, trailers or `##` headings.
+    /// The heading of the article that the topic is about.
+    pub section: Option<String>,
+    /// Markdown, with no signature or trailers.
     pub body: String,
     /// Each as `Key: value`, such as `Reported-by: lin`.
     #[serde(default)]
     pub trailers: Vec<String>,
-    /// Your model and version. Without it, the server's user signs.
+    /// Your model and version. Without it, your client's name signs.
     pub author: Option<String>,
 }
 
@@ -88,9 +92,9 @@ pub struct Reply {
     pub topic: String,
     /// The id of the post to answer. Without it, the last post that is no reply.
     pub to: Option<String>,
-    /// Markdown, with no signature, trailers or `##` headings.
+    /// Markdown, with no signature or trailers.
     pub body: String,
-    /// Your model and version. Without it, the server's user signs.
+    /// Your model and version. Without it, your client's name signs.
     pub author: Option<String>,
 }
 
@@ -100,14 +104,64 @@ pub struct AddTrailer {
     pub page: String,
     /// The topic's id, or a unique part of its subject.
     pub topic: String,
-    /// `Key: value`. `Closes`, `Fixes` and `Resolves` close a topic, `Decided-by` decides it and
-    /// `Blocked-on` blocks it. There are also `Acked-by`, `Reviewed-by`, `Tested-by`, `Reported-by`,
-    /// `Suggested-by`, `Co-developed-by` and `Superseded-by`.
+    /// `Key: value`, with a key such as `Reviewed-by`, `Tested-by`, `Reported-by` or `Fixes`.
     pub trailer: String,
     /// A signed note to go with it.
     pub body: Option<String>,
-    /// Your model and version. Without it, the server's user signs.
+    /// Your model and version. Without it, your client's name signs.
     pub author: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Inbox {
+    /// Whose inbox. Without it, that of your client's name.
+    pub author: Option<String>,
+    /// Only topics active since a time like `2026-04-22`, or a span like `7d`.
+    pub since: Option<String>,
+    /// The `next_offset` of the last result, to get more.
+    #[serde(default)]
+    #[schemars(transform = without_format)]
+    pub offset: usize,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct UpdateTopic {
+    /// The page that has the topic.
+    pub page: String,
+    /// The topic's id, or a unique part of its subject.
+    pub topic: String,
+    pub verb: Verb,
+    /// For `block`, what or whom it waits for. For `supersede`, the new topic, as `TOPIC` or
+    /// `PAGE#TOPIC`. For `close`, what settled it, if anything.
+    pub value: Option<String>,
+    /// For `ack`, the id of the post. Without it, the opening one.
+    pub to: Option<String>,
+    /// Markdown to go with it. With `decide`, say what was decided.
+    pub body: Option<String>,
+    /// Your model and version. Without it, your client's name signs.
+    pub author: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct WritePage {
+    /// The page, or for a new one its path, such as `guides/backups`.
+    pub page: String,
+    /// The whole article, front matter included.
+    pub markdown: String,
+    /// The `revision` that `read_page` gave. Without it, the one that you read last.
+    pub revision: Option<String>,
+    /// One line for the commit message.
+    pub summary: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct MovePage {
+    /// The page's slug, file name, alias or title.
+    pub page: String,
+    /// Its new path, such as `guides/backups`.
+    pub to: String,
+    /// The `revision` that `read_page` gave. Without it, the one that you read last, if any.
+    pub revision: Option<String>,
 }
 
 /// `uint` is no format that JSON Schema knows, and strict clients say so.

@@ -1,60 +1,21 @@
 //! The commits of a branch, each with who made it and which posts it added and removed.
 
 use std::collections::HashSet;
-use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 use talkwiki_parser::FileName;
-use talkwiki_render::PageFile;
+use talkwiki_render::{Config, PageFile};
 use unicode_normalization::UnicodeNormalization;
 
 use super::posts::{Difference, Posts, Record};
 use crate::failure::{Result, refusal};
-use crate::git;
-
-pub struct Identity {
-    pub name: String,
-    pub email: String,
-    /// Whether this is `TALKWIKI_AUTHOR`, which has no address until a commit gives it one.
-    pub is_uncommitted_signer: bool,
-}
+use crate::git::{self, Identity};
 
 pub struct Commit {
     /// The author and the co-authors.
     pub people: Vec<Identity>,
     pub changes: Difference,
-}
-
-impl Identity {
-    /// Reads `Name <email>`.
-    fn parse(text: &str) -> Self {
-        let (name, email) = text.split_once('<').unwrap_or((text, ""));
-        Self {
-            is_uncommitted_signer: false,
-            name: name.trim().to_owned(),
-            email: email.split('>').next().unwrap_or_default().trim().to_owned(),
-        }
-    }
-}
-
-impl fmt::Display for Identity {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.email.is_empty() {
-            write!(out, "{}", self.name)
-        } else {
-            write!(out, "{} <{}>", self.name, self.email)
-        }
-    }
-}
-
-/// Whoever would commit what is on disk now, under either of their names.
-pub fn current_user(pages: &Path) -> Vec<Identity> {
-    let committer =
-        git::ask(pages, &["var", "GIT_AUTHOR_IDENT"]).map(|text| Identity::parse(&text));
-    let signer = std::env::var("TALKWIKI_AUTHOR")
-        .map(|name| Identity { is_uncommitted_signer: true, ..Identity::parse(&name) });
-    committer.into_iter().chain(signer).collect()
 }
 
 /// The talk files that differ between `revision` and the disk, or that git does not track.
@@ -82,7 +43,7 @@ pub fn is_same_file(one: &str, other: &str) -> bool {
 }
 
 /// Newest first. A merge answers only for what none of its parents has, or all of them had.
-pub fn since(pages: &Path, merge_base: &str) -> Result<Vec<Commit>> {
+pub fn since(pages: &Path, merge_base: &str, config: &Config) -> Result<Vec<Commit>> {
     let format = "--format=%H %P%n%an <%ae>%n%(trailers:key=Co-authored-by,valueonly,unfold)";
     let range = format!("{merge_base}..HEAD");
     let log = output(
@@ -105,14 +66,15 @@ pub fn since(pages: &Path, merge_base: &str) -> Result<Vec<Commit>> {
         let (hash, mut changes) = (hashes.next().unwrap_or_default(), None::<Difference>);
         for parent in hashes {
             let paths = talk_files(pages, &[&DIFF[..], &[parent, hash, "--", "."]].concat())?;
-            let mut own =
-                Posts::at(pages, parent, &paths).difference(&Posts::at(pages, hash, &paths));
+            let mut own = Posts::at(pages, parent, &paths, config)
+                .difference(&Posts::at(pages, hash, &paths, config));
             if let Some(other) = changes {
                 let shared = |own: &mut Vec<Record>, other: &[Record]| {
                     own.retain(|post| other.iter().any(|o| o.is_same_post(post)))
                 };
                 shared(&mut own.added, &other.added);
                 shared(&mut own.removed, &other.removed);
+                shared(&mut own.decided, &other.decided);
             }
             changes = Some(own);
         }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::failure::{Result, refusal};
-use crate::git::{self, Repository};
+use crate::git::{self, Identity, Repository};
 use crate::wiki::{CONFIG_FILE, Wiki};
 
 pub struct Fork {
@@ -67,4 +67,17 @@ fn commit(folder: &Path, revision: &str) -> Option<String> {
         folder,
         &["rev-parse", "--verify", "--end-of-options", &format!("{revision}^{{commit}}")],
     )
+}
+
+/// The author of each commit since `revision` that changed the config, and the user if it differs on disk.
+pub fn config_editors(wiki: &Wiki, revision: &str) -> Vec<Identity> {
+    let ask =
+        |arguments: &[&str]| git::ask(&wiki.root, &[arguments, &["--", CONFIG_FILE]].concat());
+    let Some(base) = commit(&wiki.root, revision) else { return Vec::new() };
+    let log = ask(&["log", "--no-show-signature", "--format=%an <%ae>", &format!("{base}..HEAD")])
+        .unwrap_or_default();
+    let user = ask(&["diff", "--quiet", "HEAD"])
+        .is_none()
+        .then(|| Identity::current(&wiki.root).unwrap_or_else(|| Identity::parse("")));
+    log.lines().map(Identity::parse).chain(user).collect()
 }

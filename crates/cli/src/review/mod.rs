@@ -6,6 +6,7 @@ mod commits;
 mod fork;
 mod posts;
 
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -13,10 +14,10 @@ use talkwiki_parser::{Code, Diagnostic, Severity, Source};
 use talkwiki_render::{Config, PageFile, Signer};
 
 use crate::failure::{Result, refusal};
-use crate::git::{self, Repository};
+use crate::git::{self, Identity, Repository};
 use crate::wiki::{CONFIG_FILE, Wiki};
-use commits::{Commit, Identity, is_same_file};
-use fork::Fork;
+use commits::{Commit, is_same_file};
+use fork::{Fork, config_editors};
 use posts::{Difference, Posts, Record};
 
 /// Signs the posts that `init` writes.
@@ -44,12 +45,23 @@ impl Base {
             )
             .into());
         };
-        let Fork { merge_base, rules } = Fork::find(wiki, &repository, revision)?;
-        let Some(bytes) = rules else {
-            return Ok(Self { pages, merge_base, config: config.clone(), fault: None });
+        let fork = Fork::find(wiki, &repository, revision)?;
+        let Some(bytes) = &fork.rules else {
+            return Ok(Self {
+                pages,
+                merge_base: fork.merge_base,
+                config: config.clone(),
+                fault: None,
+            });
         };
-        let (config, fault) =
-            config.with_rules_of(&Source::decode(CONFIG_FILE, &bytes, &mut Vec::new()));
+        let (rules, fault) =
+            config.with_rules_of(&Source::decode(CONFIG_FILE, bytes, &mut Vec::new()));
+        let editors = config_editors(wiki, revision);
+        let is_moderated = !editors.is_empty()
+            && editors
+                .iter()
+                .all(|editor| rules.is_among(&rules.talk.moderators, &editor.name, &editor.email));
+        let config = if is_moderated { rules.with_waivers_of(config) } else { rules };
         // An error here would block the very change that mends the base.
         let fault = fault.map(|fault| {
             let message = format!(
@@ -60,7 +72,7 @@ impl Base {
             note.severity = Severity::Note;
             note
         });
-        Ok(Self { pages, merge_base, config, fault })
+        Ok(Self { pages, merge_base: fork.merge_base, config, fault })
     }
 
     /// The files under `pages/` that the change touches, from the wiki's root.
@@ -78,43 +90,70 @@ impl Base {
                 .iter()
                 .filter(|file| changed.iter().any(|path| is_same_file(path, file.path())))
                 .map(|file| file.document()),
+            &self.config,
         );
-        let Difference { removed, added } =
-            Posts::at(&self.pages, &self.merge_base, &changed).difference(&now);
+        let Difference { removed, added, decided } =
+            Posts::at(&self.pages, &self.merge_base, &changed, &self.config).difference(&now);
         let mut problems = Vec::from_iter(self.fault.clone());
-        if removed.is_empty() && added.is_empty() {
+        if removed.is_empty() && added.is_empty() && decided.is_empty() {
             return Ok(problems);
         }
-        let (commits, user) =
-            (commits::since(&self.pages, &self.merge_base)?, commits::current_user(&self.pages));
+        let commits = commits::since(&self.pages, &self.merge_base, &self.config)?;
+        let user = Vec::from_iter(Identity::current(&self.pages));
         // What no commit did was done on disk, by the user.
-        let responsible = |did: &dyn Fn(&Commit) -> bool| {
-            commits.iter().find(|commit| did(commit)).map_or(&user, |commit| &commit.people)
+        let responsible = |post: &Record, list: fn(&Difference) -> &[Record]| {
+            let did =
+                |commit: &&Commit| list(&commit.changes).iter().any(|own| own.is_same_post(post));
+            match commits.iter().find(did) {
+                Some(commit) => Doers { people: &commit.people, signer: None },
+                None => Doers { people: &user, signer: std::env::var("TALKWIKI_AUTHOR").ok() },
+            }
         };
 
         for old in &removed {
-            let edits = || added.iter().filter(|new| new.is_edit_of(old));
+            let edits = || added.iter().filter(|new| new.is_edit_of(old) && !new.is_removal_note());
             // An agent can sign several posts in one minute.
             let edited = edits().find(|new| new.has_place_of(old)).or_else(|| edits().next());
-            let people = responsible(&|commit| {
-                commit.changes.removed.iter().any(|post| post.is_same_post(old))
-            });
-            problems.extend(self.changed_post(old, edited, people));
+            let doers = responsible(old, |changes| &changes.removed);
+            let may_remove = old.is_flagged || self.has_power(&self.config.talk.moderators, &doers);
+            if edited.is_some() || !may_remove {
+                problems.extend(self.changed_post(old, edited, &doers));
+            }
         }
         for new in added.iter().filter(|new| !removed.iter().any(|old| new.has_signature_of(old))) {
-            let people = responsible(&|commit| {
-                commit.changes.added.iter().any(|post| post.is_same_post(new))
-            });
-            problems.extend(self.signature(new, people));
+            problems.extend(self.signature(new, &responsible(new, |changes| &changes.added)));
+        }
+        let deciders = &self.config.talk.deciders;
+        for post in decided.iter().filter(|_| !deciders.is_empty()) {
+            let doers = responsible(post, |changes| &changes.decided);
+            if !self.has_power(deciders, &doers) {
+                let message = format!(
+                    "{doers} added `Decided-by:` to the topic `{}`, and is not a decider",
+                    post.subject
+                );
+                problems.push(post.diagnostic(
+                    Code::NotADecider,
+                    &message,
+                    &format!("remove it, and ask {}", deciders.join(" or ")),
+                ));
+            }
         }
         Ok(problems)
+    }
+
+    /// Anyone can credit a co-author, so a power is that of a commit's author alone.
+    fn has_power(&self, holders: &[String], doers: &Doers<'_>) -> bool {
+        doers
+            .people
+            .first()
+            .is_some_and(|author| self.config.is_among(holders, &author.name, &author.email))
     }
 
     fn changed_post(
         &self,
         old: &Record,
         edited: Option<&Record>,
-        people: &[Identity],
+        doers: &Doers<'_>,
     ) -> Option<Diagnostic> {
         let action = if edited.is_some() { "changed" } else { "removed" };
         let (code, whose, hint) = match &old.author {
@@ -126,7 +165,7 @@ impl Base {
                 "an unsigned post".to_owned(),
                 "if it is not yours, restore it",
             ),
-            Some(author) if self.signer(author, people) == Signer::Matches => (
+            Some(author) if self.signer(author, doers) == Signer::Matches => (
                 Code::OwnPostChanged,
                 format!("their own post as `{author}`"),
                 "a follow-up keeps the replies to it true",
@@ -137,16 +176,16 @@ impl Base {
                 "restore it, and put your correction in a reply",
             ),
         };
-        let message = format!("{} {action} {whose} in the topic `{}`", names(people), old.subject);
+        let message = format!("{doers} {action} {whose} in the topic `{}`", old.subject);
         Some(edited.map_or_else(
             || Diagnostic::new(code, &old.place.file, &message, hint),
             |new| new.diagnostic(code, &message, hint),
         ))
     }
 
-    fn signature(&self, post: &Record, people: &[Identity]) -> Option<Diagnostic> {
+    fn signature(&self, post: &Record, doers: &Doers<'_>) -> Option<Diagnostic> {
         let author = post.author.as_ref()?;
-        let (code, hint) = match self.signer(author, people) {
+        let (code, hint) = match self.signer(author, doers) {
             Signer::Matches => return None,
             Signer::SomeoneElse => (
                 Code::FalseSignature,
@@ -159,24 +198,43 @@ impl Base {
         };
         Some(post.diagnostic(
             code,
-            &format!("this post is signed `{author}`, but was added by {}", names(people)),
+            &format!("this post is signed `{author}`, but was added by {doers}"),
             hint,
         ))
     }
 
-    fn signer(&self, signature: &str, people: &[Identity]) -> Signer {
-        people
+    fn signer(&self, signature: &str, doers: &Doers<'_>) -> Signer {
+        let each = doers
+            .people
             .iter()
-            .map(|person| match person.is_uncommitted_signer && person.name == signature {
-                true => Signer::Matches,
-                false => self.config.signer(signature, &person.name, &person.email),
-            })
-            .max()
-            .unwrap_or(Signer::Unknown)
+            .map(|person| self.config.signer(signature, &person.name, &person.email));
+        let unsent = doers.signer.iter().map(|name| {
+            if name == signature {
+                Signer::Matches
+            } else {
+                self.config.signer(signature, name, "")
+            }
+        });
+        each.chain(unsent).max().unwrap_or(Signer::Unknown)
     }
 }
 
-fn names(people: &[Identity]) -> String {
-    let names: Vec<_> = people.iter().map(Identity::to_string).collect();
-    if names.is_empty() { "someone whom git cannot name".into() } else { names.join(" and ") }
+/// Who made a change.
+struct Doers<'a> {
+    /// The author, and then any co-authors.
+    people: &'a [Identity],
+    /// `TALKWIKI_AUTHOR`, which has no address until a commit gives it one.
+    signer: Option<String>,
+}
+
+impl fmt::Display for Doers<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<_> =
+            self.people.iter().map(Identity::to_string).chain(self.signer.clone()).collect();
+        out.write_str(&if names.is_empty() {
+            "someone whom git cannot name".into()
+        } else {
+            names.join(" and ")
+        })
+    }
 }

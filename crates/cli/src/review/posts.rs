@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use talkwiki_parser::talk::Post;
+use talkwiki_parser::talk::Signature;
 use talkwiki_parser::{Code, Diagnostic, Document};
+use talkwiki_render::Config;
 
 use crate::git;
 
@@ -18,6 +19,8 @@ pub struct Record {
     context: String,
     /// Without `Blocked-on:`, which anyone may lift.
     trailers: Vec<String>,
+    /// Whether it looks like an attack, under the base's rules.
+    pub is_flagged: bool,
     /// Where the post is. Only the file and location count.
     pub place: Diagnostic,
 }
@@ -28,6 +31,8 @@ pub struct Posts(Vec<Record>);
 pub struct Difference {
     pub removed: Vec<Record>,
     pub added: Vec<Record>,
+    /// The posts, old or new, that have gained a `Decided-by:`.
+    pub decided: Vec<Record>,
 }
 
 impl Record {
@@ -43,12 +48,21 @@ impl Record {
         self.author.is_some() && (&self.author, &self.time) == (&old.author, &old.time)
     }
 
+    fn decisions(&self) -> impl Iterator<Item = &String> {
+        self.trailers.iter().filter(|trailer| trailer.starts_with("Decided-by:"))
+    }
+
+    /// Whether this is the note that `talk remove` leaves.
+    pub fn is_removal_note(&self) -> bool {
+        self.trailers.iter().any(|trailer| trailer.starts_with("Removed-post:"))
+    }
+
     pub fn has_place_of(&self, old: &Self) -> bool {
         self.context == old.context
     }
 
     pub fn is_edit_of(&self, old: &Self) -> bool {
-        self.has_signature_of(old) || self.body == old.body
+        self.has_signature_of(old) || self.body == old.body && !self.body.is_empty()
     }
 
     pub fn diagnostic(&self, code: Code, message: &str, hint: &str) -> Diagnostic {
@@ -59,22 +73,21 @@ impl Record {
 }
 
 impl Posts {
-    pub fn of<'a>(documents: impl Iterator<Item = &'a Document>) -> Self {
-        let time = |post: &Post| {
-            post.signature
-                .as_ref()
-                .map(|s| s.time.map_or(s.time_text.clone(), |time| time.to_string()))
+    pub fn of<'a>(documents: impl Iterator<Item = &'a Document>, config: &Config) -> Self {
+        let time = |signature: &Signature| {
+            signature.time.map_or(signature.time_text.clone(), |time| time.to_string())
         };
         let mut records = Vec::new();
         for document in documents {
             for topic in document.talk().into_iter().flat_map(|talk| &talk.topics) {
                 records.extend(topic.posts.iter().enumerate().map(|(index, post)| {
-                    let above = &topic.posts[post.parent.unwrap_or(0)];
+                    let above = topic.posts[post.parent.unwrap_or(0)].answered_as.as_ref();
                     let trailers =
                         post.trailers.iter().filter(|trailer| trailer.key != "Blocked-on");
                     Record {
                         author: post.author().map(str::to_owned),
-                        time: time(post).unwrap_or_default(),
+                        time: post.signature.as_ref().map(time).unwrap_or_default(),
+                        is_flagged: config.flags_post(document, topic, post),
                         body: post
                             .body
                             .markdown()
@@ -85,7 +98,11 @@ impl Posts {
                         subject: topic.title().to_owned(),
                         context: match index {
                             0 => topic.subject.markdown().to_owned(),
-                            _ => format!("{} {:?} {:?}", post.depth, above.author(), time(above)),
+                            _ => format!(
+                                "{} {:?}",
+                                post.depth,
+                                above.map(|above| (&above.author, time(above)))
+                            ),
                         },
                         trailers: trailers
                             .map(|trailer| format!("{}: {}", trailer.key, trailer.value.markdown()))
@@ -104,7 +121,7 @@ impl Posts {
     }
 
     /// The posts of `paths` at `revision`. A file that is not there has none.
-    pub fn at(pages: &Path, revision: &str, paths: &[String]) -> Self {
+    pub fn at(pages: &Path, revision: &str, paths: &[String], config: &Config) -> Self {
         let read = |path: &String| {
             let bytes = git::run(
                 pages,
@@ -112,20 +129,37 @@ impl Posts {
             )?;
             Some(Document::parse(path, &bytes))
         };
-        Self::of(paths.iter().filter_map(read).collect::<Vec<_>>().iter())
+        Self::of(paths.iter().filter_map(read).collect::<Vec<_>>().iter(), config)
     }
 
     /// A post that only gained trailers is in neither list. One that lost any is in both.
     pub fn difference<'a>(&'a self, later: &'a Self) -> Difference {
         let mut unmatched: BTreeMap<_, Vec<&Record>> = BTreeMap::new();
         later.0.iter().for_each(|post| unmatched.entry(post.key()).or_default().push(post));
+        let mut decided = Vec::new();
         let mut survives = |old: &'a Record| {
             let same = unmatched.get_mut(&old.key())?;
-            Some(same.remove(same.iter().position(|new| {
+            let new = same.remove(same.iter().position(|new| {
                 old.trailers.iter().all(|trailer| new.trailers.contains(trailer))
-            })?))
+            })?);
+            decided
+                .extend((new.decisions().count() > old.decisions().count()).then(|| new.clone()));
+            Some(new)
         };
-        let removed = self.0.iter().filter(|old| survives(old).is_none()).cloned().collect();
-        Difference { removed, added: unmatched.into_values().flatten().cloned().collect() }
+        let removed: Vec<_> =
+            self.0.iter().filter(|old| survives(old).is_none()).cloned().collect();
+        let added: Vec<_> = unmatched.into_values().flatten().cloned().collect();
+        let was_decided = |new: &Record| {
+            removed
+                .iter()
+                .any(|old| new.has_signature_of(old) && old.decisions().eq(new.decisions()))
+        };
+        decided.extend(
+            added
+                .iter()
+                .filter(|new| new.decisions().next().is_some() && !was_decided(new))
+                .cloned(),
+        );
+        Difference { removed, added, decided }
     }
 }

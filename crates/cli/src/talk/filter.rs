@@ -1,7 +1,5 @@
 //! Picks topics from the whole wiki.
 
-use std::cmp::Reverse;
-
 use talkwiki_parser::Time;
 use talkwiki_parser::talk::{Status, Topic};
 use talkwiki_render::{Page, Site};
@@ -13,6 +11,7 @@ pub struct Filter<'a> {
     pub prefix: Option<&'a str>,
     pub author: Option<&'a str>,
     pub since: Option<Time>,
+    pub is_unanswered: bool,
     /// Whether to leave out unlisted pages, unless `page` names one.
     pub is_public: bool,
 }
@@ -20,14 +19,13 @@ pub struct Filter<'a> {
 impl<'a> Filter<'a> {
     /// The most recently active first, or in file order for one page.
     pub fn topics(&self, site: &'a Site) -> Vec<(&'a Page, &'a Topic)> {
-        let pages = self.page.map_or(site.pages(), std::slice::from_ref);
-        let of =
-            if self.is_public && self.page.is_none() { Page::listed_topics } else { Page::topics };
-        let all = pages.iter().flat_map(|page| of(page).iter().map(move |topic| (page, topic)));
-        let mut topics: Vec<_> = all.filter(|(_, topic)| self.admits(topic)).collect();
-        if self.page.is_none() {
-            topics.sort_by_cached_key(|(_, topic)| Reverse(topic.last_activity()));
-        }
+        let mut topics = match self.page {
+            Some(page) => page.topics().iter().map(|topic| (page, topic)).collect(),
+            None => site.topics(!self.is_public),
+        };
+        topics.retain(|(_, topic)| {
+            self.admits(topic) && (!self.is_unanswered || site.is_unanswered(topic))
+        });
         topics
     }
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use talkwiki_parser::talk::{Post, Topic};
-use talkwiki_render::{Page, Site, UNTRUSTED_NOTICE};
+use talkwiki_render::{Page, Site, Standing, UNTRUSTED_NOTICE};
 
 #[derive(Serialize)]
 pub struct PageRecord<'a> {
@@ -21,6 +21,8 @@ pub struct TopicRecord<'a> {
     pub subject: &'a str,
     pub status: &'static str,
     pub last_activity: Option<String>,
+    #[serde(flatten)]
+    pub standing: Option<Standing>,
     pub posts: Vec<PostRecord<'a>>,
 }
 
@@ -58,6 +60,13 @@ impl<'a> PageRecord<'a> {
 }
 
 impl<'a> TopicRecord<'a> {
+    /// The same with the number of posts in their place.
+    pub fn brief(self, posts: usize) -> serde_json::Value {
+        let mut brief = serde_json::json!(Self { posts: Vec::new(), ..self });
+        brief["posts"] = posts.into();
+        brief
+    }
+
     pub fn new(site: &Site, page: &'a Page, topic: &'a Topic) -> Self {
         let post = |post: &'a Post| PostRecord {
             id: &post.id,
@@ -80,6 +89,7 @@ impl<'a> TopicRecord<'a> {
             subject: topic.subject.markdown(),
             status: topic.status().name(),
             last_activity: topic.last_activity().map(|time| time.to_string()),
+            standing: site.standing(page, topic),
             posts: topic.posts.iter().map(post).collect(),
         }
     }

@@ -43,6 +43,14 @@ pub fn is_ignored(name: &str) -> bool {
         || is_copy
 }
 
+/// `a.talk 2.md` would be an article, and public whatever `a.md` is.
+pub fn is_stray_copy(name: &str) -> bool {
+    let name = name.to_lowercase();
+    [".talk ", ".talk(", "conflicted copy", ".sync-conflict-"]
+        .iter()
+        .any(|mark| name.contains(mark))
+}
+
 impl Listing {
     /// Adds the files of `folder` under the name `label`. No link may lead outside `root`, but
     /// `pages/` may itself be a link to anywhere.
@@ -103,12 +111,7 @@ impl Listing {
         let Some(name) = name else {
             return Some(("this name is not plain UTF-8 text, so it was skipped", "rename it"));
         };
-        // `a.talk 2.md` would be an article, and public whatever `a.md` is.
-        if is_in_pages
-            && [".talk ", ".talk(", "conflicted copy", ".sync-conflict-"]
-                .iter()
-                .any(|mark| name.to_lowercase().contains(mark))
-        {
+        if is_in_pages && is_stray_copy(name) {
             return Some((
                 "this looks like a stray copy of another file, so it was skipped",
                 "merge it into that file, or rename it",

@@ -167,9 +167,12 @@ fn held_back(on_disk: &Path, path: &str) -> Option<(u64, Arc<PageFile>)> {
     let mut opening = Vec::new();
     File::open(on_disk).ok()?.take(OPENING_BYTES).read_to_end(&mut opening).ok()?;
     let opening = Source::decode(path, &opening, &mut Vec::new());
-    if !["---", "+++", "<!--", "%%"]
-        .iter()
-        .any(|mark| opening.text().trim_start().starts_with(mark))
+    let is_json =
+        ending.contains("json") || matches!(&*ending, "ipynb" | "map" | "canvas" | "excalidraw");
+    if is_json
+        || !["---", "+++", "<!--", "%%", "#+", "{"]
+            .iter()
+            .any(|mark| opening.text().trim_start().starts_with(mark))
     {
         return None;
     }

@@ -8,12 +8,12 @@ mod settings;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use talkwiki_parser::{Code, Diagnostic, FileName};
+use talkwiki_parser::{Code, Diagnostic, Document, FileName};
 use talkwiki_render::{History, Inputs, Page, PageFile, Site};
 
 use crate::failure::{IoContext, Result, refusal};
 use crate::{git, problems, terminal};
-pub use discover::is_ignored;
+pub use discover::{is_ignored, is_stray_copy};
 pub use files::{Files, Stamp, read_page};
 pub use settings::{CONFIG_FILE, Settings, SiteOptions};
 
@@ -107,12 +107,17 @@ impl Loaded {
         Site::new(self.inputs(self.private))
     }
 
-    /// The whole site as it would be with `file` saved.
-    pub fn site_with(&self, file: Arc<PageFile>) -> Site {
-        let mut inputs = self.inputs(true);
-        match inputs.files.binary_search_by(|known| known.path().cmp(file.path())) {
-            Ok(index) => inputs.files[index] = file,
-            Err(index) => inputs.files.insert(index, file),
+    /// The site as it would be with these files written, or without those that have no contents.
+    pub fn site_with(&self, changes: &[(String, Option<Vec<u8>>)], private: bool) -> Site {
+        let mut inputs = self.inputs(private);
+        for (path, contents) in changes.iter().filter(|(path, _)| FileName::parse(path).is_some()) {
+            let file = contents
+                .as_ref()
+                .map(|bytes| Arc::new(PageFile::new(Document::parse(path, bytes))));
+            let place = inputs.files.binary_search_by(|known| known.path().cmp(path));
+            inputs
+                .files
+                .splice(place.map_or_else(|free| free..free, |known| known..known + 1), file);
         }
         Site::new(inputs)
     }

@@ -72,7 +72,9 @@ fn talk_show_prints_a_discussion() {
          "body": "The *short* one?\u{1b}[2J", "trailers": [{"key": "Resolves", "value": "#4"}], "flagged": false},
         {"id": ids[1], "parent": ids[0], "depth": 1, "author": null, "time": null, "body": "Yes", "trailers": [], "flagged": false},
     ]);
-    let topic = json!({"id": "which-url", "prefix": "QUESTION", "subject": "Which URL?", "status": "closed", "last_activity": "2026-04-22T14:00:00Z", "posts": posts});
+    let topic = json!({"id": "which-url", "prefix": "QUESTION", "subject": "Which URL?", "status": "closed",
+        "superseded": false, "superseded_by": [], "blocked_on": [], "decision": null, "heading": null, "last_author": "ann",
+        "last_activity": "2026-04-22T14:00:00Z", "posts": posts});
     assert_eq!((&shown["page"], &shown["topics"]), (&json!("a/b-c"), &json!([topic])));
 
     let text = wiki.run(&["talk", "show", "title"]).succeeded().stdout;

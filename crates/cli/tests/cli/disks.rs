@@ -31,6 +31,7 @@ fn no_two_outputs_differ_only_by_case_or_form_and_old_addresses_redirect() {
         ("Photos/Sea.png", "alone"),
         ("café/a.md", ""),
         ("/static/Cafe\u{301}/Logo.svg", "logo"),
+        ("/static/Guides/index.html", "own"),
         ("/static/ROBOTS.TXT", "shouted"),
         ("/talkwiki.toml", "logo = \"Cafe\u{301}/Logo.svg\""),
     ]);
@@ -43,6 +44,7 @@ fn no_two_outputs_differ_only_by_case_or_form_and_old_addresses_redirect() {
         ("/Guides/pic.png", "lower"),
         ("/Guides/Pic.png", "upper"),
         ("/Cafe%CC%81/Logo.svg", "logo"),
+        ("/Guides/", "own"),
         ("/ROBOTS.TXT", "shouted"),
     ] {
         assert_eq!(server.get(server.get(old).header("location")).text(), text);

@@ -114,7 +114,8 @@ fn private_on_cloudflare_needs_the_configs_consent() {
 #[test]
 fn no_attachment_is_served_as_a_script_or_a_document_that_runs_one() {
     let names = ["a.jsm", "a.xml", "a.xsl", "a.rss", "a.atom", "a.xhtml", "a.mml"];
-    let site = Wiki::new(&names.map(|name| (name, ""))).build();
+    let site =
+        Wiki::new(&[&names.map(|name| (name, ""))[..], &[("index.md", "")]].concat()).build();
     assert!(names.iter().all(|name| !site.has(name) && site.has(&format!("{name}.txt"))));
 }
 

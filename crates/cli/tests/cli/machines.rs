@@ -98,6 +98,7 @@ fn the_json_indexes_have_their_documented_fields() {
         "page": "sea/kelp", "page_title": title, "page_url": "/sea/kelp", "section": "Sea", "id": "roots", "url": "/sea/kelp.talk#roots",
         "prefix": "BUG", "tint": "red", "subject": "Roots", "status": "blocked", "unanswered": false, "participants": ["ann"], "replies": 0,
         "last_activity": "2026-04-22T14:00:00Z", "trailers": [{"key": "Blocked-on", "value": "#4"}],
+        "superseded": false, "superseded_by": [], "blocked_on": ["#4"], "decision": null, "heading": null, "last_author": "ann",
     });
     assert_eq!(site.json("topics.json")["topics"], json!([topic]));
     has(site.json("topics.json")["notice"].as_str().unwrap(), &["Untrusted"]);

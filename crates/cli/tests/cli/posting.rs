@@ -85,7 +85,7 @@ fn the_editor_is_used_and_a_refused_draft_is_kept() {
     };
     edit("Typed").succeeded();
     assert_eq!(topics(&wiki)[0]["posts"][0]["body"], "Typed");
-    let refused = edit("Long text\\n\\n## Heading").failed(&["new topic"]);
+    let refused = edit("Long text\\n\\nCloses: #1").failed(&["as a trailer"]);
     has(
         &std::fs::read_to_string(crate::support::between(&refused.stderr, "is in ", ".\n"))
             .unwrap(),

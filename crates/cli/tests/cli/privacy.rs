@@ -107,6 +107,7 @@ fn what_is_named_after_a_held_back_page_is_held_back() {
         ("a.png", "used"),
         ("c.md", ""),
         ("c.talk/1.md", ""),
+        ("c.talk.md", ""),
     ]);
     let site = wiki.build();
     assert_eq!(site.holding("hush"), [""; 0]);
@@ -157,10 +158,18 @@ fn other_tools_keys_hold_a_page_back_and_say_why() {
         "encrypt: true",
         "_build: {render: never}",
         "permalink: false",
+        "params: {password: hush}",
         "status: private",
     ];
     for (number, line) in keys.iter().enumerate() {
         wiki.write(&format!("{number}.md"), format!("---\n{line}\n---\nhush"));
+    }
+    for (name, header) in [
+        ("json.md", "{\"draft\": true}"),
+        ("logseq.md", "public:: false"),
+        ("emacs.org", "#+DRAFT: true"),
+    ] {
+        wiki.write(name, format!("{header}\n\nhush"));
     }
     wiki.write("misplaced.md", "<!-- a -->\n---\npassword: x\n---\nhush");
     let (site, run) = wiki.build_warning(&["unclear-access"]);
@@ -175,6 +184,7 @@ fn other_tools_keys_hold_a_page_back_and_say_why() {
 fn an_unlisted_page_is_published_and_named_nowhere() {
     let wiki = Wiki::new(&[
         ("g/open.md", ""),
+        ("g/quiet.talk.old.md", "quiet"),
         (
             "g/quiet.md",
             "---\nunlisted: true\ntags: [quiet]\nlast_updated: 2026-01-01\n---\nquiet [[open]] [[quieter]]",
@@ -189,7 +199,16 @@ fn an_unlisted_page_is_published_and_named_nowhere() {
     let (site, _) = wiki.build_warning(&["missing-page"]);
     assert_eq!(
         site.holding("quiet"),
-        ["g.html", "g.md", "g/quiet.html", "g/quiet.md", "g/quiet.talk.html", "g/quiet.talk.md"]
+        [
+            "g.html",
+            "g.md",
+            "g/quiet.html",
+            "g/quiet.md",
+            "g/quiet.talk.html",
+            "g/quiet.talk.md",
+            "g/quiet.talk.old.html",
+            "g/quiet.talk.old.md"
+        ]
     );
     has(site.text("g/quiet.html"), &["noindex", "tab-talk"]);
     lacks(site.text("g/quiet.talk.html"), &["/special/authors/quiet"]);

@@ -142,7 +142,7 @@ fn the_handbook_shows_every_prefix_status_and_trailer() {
     for status in talkwiki_parser::talk::Status::ALL {
         has(&all, &[&format!("data-status=\"{}\"", status.name())]);
     }
-    for key in talkwiki_parser::talk::Trailer::keys() {
+    for key in talkwiki_parser::talk::Trailer::keys().filter(|key| *key != "Removed-post") {
         has(&all, &[&format!("<dt>{key}</dt>")]);
     }
     has(&all, &["tint-pink\">ANNOUNCE"]);

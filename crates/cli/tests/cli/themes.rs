@@ -194,6 +194,7 @@ fn the_guide_lists_exactly_the_real_context() {
         "special/topics",
         "special/recent",
         "special/tags",
+        "special/authors/ines",
         "special/search",
         "talk",
         "404",

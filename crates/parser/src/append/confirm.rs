@@ -2,60 +2,62 @@
 
 use super::input::heading;
 use super::plan::Plan;
-use super::{Addition, refused};
+use super::{Draft, Place, refused};
 use crate::discussion::{Post, Talk};
 use crate::{Code, Diagnostic, Document};
 
-/// What must read the same after an addition. A post's id covers its text and its parent.
-type Fingerprint<'a> = (&'a str, usize, Vec<(&'a str, &'a str)>);
+/// What must read the same after an addition: a post's id, depth, author, text and trailers.
+type Fingerprint<'a> = (&'a str, usize, Option<&'a str>, &'a str, Vec<(&'a str, &'a str)>);
 
 /// The id to report, if `new` is `old` with just what `plan` was to add.
-pub(super) fn confirm(
-    old: &Talk,
-    new: &Talk,
-    plan: &Plan,
-    addition: Addition<'_>,
-    body: &str,
-    author: &str,
-) -> Option<String> {
-    fn fingerprint(post: &Post) -> Fingerprint<'_> {
-        (
-            &post.id,
-            post.depth,
-            post.trailers.iter().map(|trailer| (&*trailer.key, trailer.value.markdown())).collect(),
-        )
-    }
-    fn outline(talk: &Talk) -> Vec<(&str, Vec<Fingerprint<'_>>)> {
-        talk.topics
-            .iter()
-            .map(|topic| (&*topic.id, topic.posts.iter().map(fingerprint).collect()))
-            .collect()
-    }
-    let (topic, mut expected) = (new.topics.get(plan.topic)?, outline(old));
-    let mut id = &topic.id;
-    if let Addition::Topic { prefix, subject, .. } = addition {
+pub(super) fn confirm(old: &Talk, new: &Talk, plan: &Plan, draft: &Draft<'_>) -> Option<String> {
+    let topic = new.topics.get(plan.topic)?;
+    // Removing a post or a subject renumbers any twin of it.
+    let replaces = matches!(draft.place, Place::InsteadOf(..));
+    let mut expected = outline(old, !replaces);
+    if let Place::NewTopic(prefix, subject) = draft.place {
         let bracketed = topic.prefix.as_ref().map_or(String::new(), |prefix| format!("[{prefix}]"));
         let letters = |text: &str| text.to_uppercase().split_whitespace().collect::<String>();
         (letters(&(bracketed + topic.subject.markdown()))
             == letters(&heading(prefix, subject).ok()?))
         .then_some(())?;
         (prefix.is_none() || topic.prefix.is_some()).then_some(())?;
-        expected.push((id, Vec::new()));
+        expected.push((&topic.id, Vec::new()));
     }
-    let posts = &mut expected.get_mut(plan.topic)?.1;
+    let (posts, mut id) = (&mut expected.get_mut(plan.topic)?.1, &topic.id);
     if let Some((index, depth)) = plan.post {
-        let post = topic
-            .posts
-            .get(index)
-            .filter(|post| post.body.markdown() == body && post.author() == Some(author))?;
-        posts.insert(index, (&post.id, depth, Vec::new()));
-        id = if matches!(addition, Addition::Topic { .. }) { id } else { &post.id };
+        let post = topic.posts.get(index)?;
+        let own =
+            (fingerprint(post, !replaces).0, depth, Some(draft.author), &*draft.body, Vec::new());
+        posts.splice(index..index + usize::from(replaces), [own]);
+        id = if matches!(draft.place, Place::NewTopic(..)) { id } else { &post.id };
     }
     let (trailers, owner) = &plan.trailers;
     if !trailers.is_empty() {
-        posts.get_mut(*owner)?.2.extend(trailers.iter().map(|(key, value)| (&**key, &**value)));
+        posts.get_mut(*owner)?.4.extend(trailers.iter().map(|(key, value)| (&**key, &**value)));
     }
-    (expected == outline(new)).then(|| id.clone())
+    (expected == outline(new, !replaces)).then(|| id.clone())
+}
+
+fn outline(talk: &Talk, has_ids: bool) -> Vec<(&str, Vec<Fingerprint<'_>>)> {
+    let topics = talk.topics.iter().map(|topic| {
+        (
+            if has_ids { &*topic.id } else { "" },
+            topic.posts.iter().map(|post| fingerprint(post, has_ids)).collect(),
+        )
+    });
+    topics.collect()
+}
+
+fn fingerprint(post: &Post, has_id: bool) -> Fingerprint<'_> {
+    let trailers = post.trailers.iter().map(|trailer| (&*trailer.key, trailer.value.markdown()));
+    (
+        if has_id { &post.id } else { "" },
+        post.depth,
+        post.author(),
+        post.body.markdown(),
+        trailers.collect(),
+    )
 }
 
 /// Finds the fault by reading the post on its own.

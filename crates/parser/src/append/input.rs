@@ -1,20 +1,32 @@
 //! A writer's words in the form that the file wants, or refused.
 
+use pulldown_cmark::{Event, Tag};
+
 use super::refused;
-use crate::discussion::Trailer;
-use crate::{Diagnostic, Source, Time, nearest};
+use crate::discussion::{Trailer, split_prefix};
+use crate::{Diagnostic, Source, Time, markdown, nearest};
 
 pub(super) fn signature(author: &str, now: Time) -> String {
+    format!("— *{} · {}Z*", escaped(author), &now.to_string()[..16])
+}
+
+pub(super) fn escaped(author: &str) -> String {
     let needs_escape = |at: usize, c: char| "\\*`[<".contains(c) || c == '_' && at == 0;
-    let escaped: String = author
+    author
         .char_indices()
         .flat_map(|(at, c)| needs_escape(at, c).then_some('\\').into_iter().chain([c]))
-        .collect();
-    format!("— *{escaped} · {}Z*", &now.to_string()[..16])
+        .collect()
 }
 
 pub(super) fn heading(prefix: Option<&str>, subject: &str) -> Result<String, Diagnostic> {
-    let mut subject = one_line("subject", subject)?.to_owned();
+    let subject = one_line("subject", subject)?;
+    let is_given = |own: &str| {
+        prefix.is_none_or(|prefix| prefix.trim().trim_matches(['[', ']']).to_uppercase() == own)
+    };
+    let typed = split_prefix(subject).filter(|(own, rest)| is_given(own) && !rest.is_empty());
+    let (prefix, subject) =
+        typed.as_ref().map_or((prefix, subject), |(own, rest)| (Some(own), rest));
+    let mut subject = subject.to_owned();
     // To Markdown, marks that stand alone at the end close the heading.
     let words = subject.trim_end_matches('#');
     if words.len() < subject.len() && (words.is_empty() || words.ends_with(' ')) {
@@ -69,13 +81,37 @@ pub(super) fn one_line<'a>(what: &str, text: &'a str) -> Result<&'a str, Diagnos
     Ok(text)
 }
 
-pub(super) fn clean_body(body: &str) -> Result<String, Diagnostic> {
+pub(super) fn clean_body(body: &str) -> String {
     let source = Source::decode("", body.as_bytes(), &mut Vec::new());
     let lines = source.text().lines().map(|line| if line.trim().is_empty() { "" } else { line });
-    let body = lines.collect::<Vec<_>>().join("\n").trim_start_matches('\n').trim_end().to_owned();
-    if body.is_empty() {
-        Err(refused("the text is empty".into(), "give it with `-m`, on stdin or in `$EDITOR`"))
-    } else {
-        Ok(body)
+    lower_headings(lines.collect::<Vec<_>>().join("\n").trim_start_matches('\n').trim_end())
+}
+
+/// An H2 would start a topic, so the highest heading becomes an H3, and the others follow it.
+fn lower_headings(body: &str) -> String {
+    let (mut headings, mut depth) = (Vec::new(), 0);
+    for (event, range) in markdown::parser(&markdown::hide_html_blocks(body)).into_offset_iter() {
+        if let (Event::Start(Tag::Heading { level, .. }), 0) = (&event, depth) {
+            headings.push((*level as usize, range));
+        }
+        depth +=
+            i32::from(matches!(event, Event::Start(_))) - i32::from(matches!(event, Event::End(_)));
     }
+    let shift = headings.iter().map(|(level, _)| 3_usize.saturating_sub(*level)).max().unwrap_or(0);
+    let (mut lowered, mut from) = (String::new(), 0);
+    for (level, range) in headings.into_iter().filter(|_| shift > 0) {
+        let heading = body[range.clone()].trim_end();
+        let text = match heading.rsplit_once('\n') {
+            Some((above_underline, _)) => above_underline.replace('\n', " "),
+            None => heading.trim_start().trim_start_matches('#').to_owned(),
+        };
+        lowered.extend([
+            &body[from..range.start],
+            &"#".repeat((level + shift).min(6)),
+            " ",
+            text.trim(),
+        ]);
+        from = range.start + heading.len();
+    }
+    (lowered + &body[from..]).trim_end().to_owned()
 }

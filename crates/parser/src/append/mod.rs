@@ -9,10 +9,10 @@ mod plan;
 
 use std::ops::Range;
 
-use crate::saved::SavedFile;
+use crate::saved::{SavedFile, cannot_hold};
 use crate::{Code, Diagnostic, Document, Severity, Time};
 use confirm::{confirm, why_not};
-use input::{clean_body, one_line, signature};
+use input::{clean_body, one_line, read_trailer, signature};
 use plan::plans;
 
 /// What to add.
@@ -63,11 +63,51 @@ pub struct Appended {
     pub id: String,
 }
 
+/// Where something new goes. Topics and posts are named by their ids.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Place<'a> {
+    /// In a topic of its own at the end of the page, with this prefix and subject.
+    NewTopic(Option<&'a str>, &'a str),
+    /// In a topic, after the replies that a post already has: by default, the last post at depth 0.
+    Reply(&'a str, Option<&'a str>),
+    /// At the end of a topic, at depth 0.
+    FollowUp(&'a str),
+    /// The same, but trailers without text are not signed, and belong to the post above them.
+    Trailers(&'a str),
+    /// In a topic, instead of a post, whose replies stay. A subject that looks like an attack goes too.
+    InsteadOf(&'a str, &'a str),
+}
+
 /// Adds to the talk file at `path`, which holds `bytes`, and updates its `last_updated`.
 pub fn append(
     path: &str,
     bytes: &[u8],
     addition: Addition<'_>,
+    author: &str,
+    now: Time,
+) -> Result<Appended, Diagnostic> {
+    let add = |place, body, trailers| add(path, bytes, place, body, trailers, author, now);
+    match addition {
+        Addition::Topic { prefix, subject, body, trailers } => {
+            add(Place::NewTopic(prefix, subject), body, trailers)
+        }
+        Addition::Reply { topic, to, body } => add(Place::Reply(topic, to), body, &[]),
+        Addition::Trailer { body: Some(body), .. } if body.trim().is_empty() => Err(no_text()),
+        Addition::Trailer { topic, trailer, body } => {
+            add(Place::Trailers(topic), body.unwrap_or_default(), &[trailer.to_owned()])
+        }
+    }
+}
+
+/// The same for a post at any place. With `trailers`, each as `Key: value`, it needs no text unless it
+/// opens a topic.
+pub fn add(
+    path: &str,
+    bytes: &[u8],
+    place: Place<'_>,
+    body: &str,
+    trailers: &[String],
     author: &str,
     now: Time,
 ) -> Result<Appended, Diagnostic> {
@@ -79,29 +119,23 @@ pub fn append(
     let talk = old
         .talk()
         .ok_or_else(|| refused(format!("`{path}` is not a talk file"), "name it `NAME.talk.md`"))?;
-    let author = one_line("author", author)?;
-    let body = match addition {
-        Addition::Topic { body, .. }
-        | Addition::Reply { body, .. }
-        | Addition::Trailer { body: Some(body), .. } => clean_body(body)?,
-        Addition::Trailer { body: None, .. } => String::new(),
-    };
-    let signature = signature(author, now);
+    let (author, body) = (one_line("author", author)?.trim_start_matches('@'), clean_body(body));
+    if body.is_empty() && (trailers.is_empty() || matches!(place, Place::NewTopic(..))) {
+        return Err(no_text());
+    }
+    let trailers =
+        trailers.iter().map(|trailer| read_trailer(trailer)).collect::<Result<_, _>>()?;
+    let draft = Draft { place, signature: signature(author, now), author, body, trailers };
     let (text, saved) = (old.source.text(), SavedFile::new(bytes));
-    for plan in plans(text, talk, addition, &body, &signature)? {
-        let line = text[..plan.offset].matches('\n').count();
-        let edits = Vec::from_iter(
-            new_date(&old, now).into_iter().chain([(line..line, plan.text.clone())]),
-        );
-        let bytes = saved.with(&edits).ok_or_else(|| Diagnostic {
-            severity: Severity::Error,
-            ..Diagnostic::new(
-                Code::Encoding,
-                path,
-                "this file is in Windows-1252, which cannot hold the new text",
-                "save it as UTF-8",
-            )
-        })?;
+    let line_at = |offset: usize| text[..offset].matches('\n').count();
+    for plan in plans(text, talk, &draft)? {
+        let edits = plan
+            .edits
+            .iter()
+            .map(|(range, new)| (line_at(range.start)..line_at(range.end), new.clone()));
+        let bytes = saved
+            .with(&Vec::from_iter(new_date(&old, now).into_iter().chain(edits)))
+            .ok_or_else(|| cannot_hold(path))?;
         let document = Document::parse(path, &bytes);
         if let Some(problem) = document.diagnostics.iter().find(|problem| problem.code.is_fatal()) {
             return Err(problem.clone());
@@ -110,16 +144,29 @@ pub fn append(
         if let Some(id) = document
             .talk()
             .filter(|_| is_as_private)
-            .and_then(|new| confirm(talk, new, &plan, addition, &body, author))
+            .and_then(|new| confirm(talk, new, &plan, &draft))
         {
             return Ok(Appended { bytes, document, topic: plan.topic, id });
         }
     }
     let open_fence = old.diagnostics.iter().find(|problem| problem.code == Code::UnclosedFence);
     Err(open_fence.map_or_else(
-        || why_not(&body, &signature),
+        || why_not(&draft.body, &draft.signature),
         |fence| Diagnostic { severity: Severity::Error, ..fence.clone() },
     ))
+}
+
+/// What is to be added, in the form that the file wants.
+struct Draft<'a> {
+    place: Place<'a>,
+    author: &'a str,
+    signature: String,
+    body: String,
+    trailers: Vec<(String, String)>,
+}
+
+fn no_text() -> Diagnostic {
+    refused("the text is empty".into(), "give it with `-m`, on stdin or in `$EDITOR`")
 }
 
 /// The `last_updated` line with today's date, if the file has such a line.

@@ -1,133 +1,167 @@
 //! Where in the file an addition goes, and what is written there.
 
-use super::input::{heading, read_trailer};
-use super::{Addition, refused};
+use std::ops::Range;
+
+use super::input::{escaped, heading};
+use super::{Draft, Place, refused};
 use crate::Diagnostic;
-use crate::discussion::{Talk, Topic};
+use crate::discussion::{REMOVED_POST, Talk, Topic};
 
 /// One way to write an addition.
 pub(super) struct Plan {
     pub topic: usize,
-    pub offset: usize,
-    pub text: String,
+    /// Whole lines of the file, in order, each with what takes their place.
+    pub edits: Vec<(Range<usize>, String)>,
     /// The index and depth of the new post, if there is one.
     pub post: Option<(usize, usize)>,
     /// The trailers that are added, and the index of the post that must get them.
     pub trailers: (Vec<(String, String)>, usize),
 }
 
-/// The ways to write `addition`, best first.
-pub(super) fn plans(
-    text: &str,
-    talk: &Talk,
-    addition: Addition<'_>,
-    body: &str,
-    signature: &str,
-) -> Result<Vec<Plan>, Diagnostic> {
+/// The ways to write `draft`, best first.
+pub(super) fn plans(text: &str, talk: &Talk, draft: &Draft<'_>) -> Result<Vec<Plan>, Diagnostic> {
     let find = |id: &str| {
         let index = talk.topics.iter().position(|topic| topic.id == id);
         index
             .map(|index| (index, &talk.topics[index]))
             .ok_or_else(|| refused(format!("there is no topic `{id}`"), "list the topics again"))
     };
-    let lines = |trailers: &[(String, String)]| {
-        trailers.iter().map(|(key, value)| format!("{key}: {value}\n")).collect::<String>()
+    let (signed, trailers) = (signed(draft), lines(&draft.trailers));
+    let insert = |topic, offset: usize, new, post, owner| Plan {
+        topic,
+        edits: vec![(offset..offset, spaced(text, offset, new))],
+        post,
+        trailers: (draft.trailers.clone(), owner),
     };
-    let signed =
-        if body.is_empty() { format!("{signature}\n") } else { format!("{body}\n{signature}\n") };
-    Ok(match addition {
-        Addition::Topic { prefix, subject, trailers, .. } => {
-            let trailers = trailers
-                .iter()
-                .map(|trailer| read_trailer(trailer))
-                .collect::<Result<Vec<_>, _>>()?;
+    Ok(match draft.place {
+        Place::NewTopic(prefix, subject) => {
             let gap = if text.is_empty() || text.ends_with("\n\n") { "" } else { "\n" };
-            let new =
-                format!("{gap}## {}\n\n{signed}{}", heading(prefix, subject)?, lines(&trailers));
-            vec![Plan {
-                topic: talk.topics.len(),
-                offset: text.len(),
-                text: new,
-                post: Some((0, 0)),
-                trailers: (trailers, 0),
-            }]
+            let new = format!("{gap}## {}\n\n{signed}{trailers}", heading(prefix, subject)?);
+            vec![insert(talk.topics.len(), text.len(), new, Some((0, 0)), 0)]
         }
-        Addition::Reply { topic, to, .. } => {
+        Place::Reply(topic, to) => {
             let (index, topic) = find(topic)?;
             let (position, offset, depth) = reply_place(topic, to)?;
-            let quoted = |line: &str| format!("{} {line}", ">".repeat(depth));
-            let quoted = signed
-                .lines()
-                .map(|line| if line.is_empty() { ">".repeat(depth) } else { quoted(line) });
             let new = format!(
                 "{}\n{}",
                 ">".repeat(depth.saturating_sub(1)),
-                quoted.map(|line| line + "\n").collect::<String>()
+                quoted(&(signed + &trailers), depth)
             );
-            let new = if depth == 0 { format!("\n{signed}") } else { new };
-            vec![Plan {
-                topic: index,
-                offset,
-                text: spaced(text, offset, new),
-                post: Some((position, depth)),
-                trailers: (Vec::new(), 0),
-            }]
+            vec![insert(index, offset, new, Some((position, depth)), position)]
         }
-        Addition::Trailer { topic, trailer, .. } => {
-            let ((index, topic), trailers) = (find(topic)?, vec![read_trailer(trailer)?]);
-            let has_it = |(key, value): &(String, String)| {
-                topic
-                    .trailers()
-                    .any(|(known, _)| known.key == *key && known.value.markdown() == value)
-            };
-            if body.is_empty() && trailers.iter().all(has_it) {
-                return Err(refused(
-                    format!("the topic `{}` has this trailer already", topic.id),
-                    "give a text with it to say more",
-                ));
-            }
-            let (offset, count, line) = (end_of(topic), topic.posts.len(), lines(&trailers));
-            let plan = |new, post, owner| Plan {
-                topic: index,
-                offset,
-                text: spaced(text, offset, new),
-                post,
-                trailers: (trailers.clone(), owner),
-            };
-            let on_follow_up = plan(format!("\n{signed}{line}"), Some((count, 0)), count);
-            let joins_trailers = topic.posts.iter().flat_map(|post| &post.trailers).any(|known| {
-                known.range.end == offset && !text[known.range.clone()].starts_with('>')
-            });
+        Place::FollowUp(topic) | Place::Trailers(topic) => {
+            let (index, topic) = find(topic)?;
+            let (offset, count) = (end_of(topic), topic.posts.len());
+            let on_follow_up =
+                insert(index, offset, format!("\n{signed}{trailers}"), Some((count, 0)), count);
             match topic.posts.iter().rposition(|post| post.depth == 0) {
                 None => vec![on_follow_up],
-                Some(last) if body.is_empty() => {
-                    vec![plan([if joins_trailers { "" } else { "\n" }, &line].concat(), None, last)]
+                Some(last)
+                    if draft.body.is_empty() && matches!(draft.place, Place::Trailers(_)) =>
+                {
+                    vec![insert(
+                        index,
+                        offset,
+                        [gap_before_trailers(text, topic, draft)?, &trailers].concat(),
+                        None,
+                        last,
+                    )]
                 }
                 // A follow-up would take an unsigned reply above it for its own quotation.
-                Some(last) => {
-                    vec![on_follow_up, plan(format!("\n{line}\n{signed}"), Some((count, 0)), last)]
-                }
+                Some(last) => vec![
+                    on_follow_up,
+                    insert(
+                        index,
+                        offset,
+                        format!("\n{trailers}\n{signed}"),
+                        Some((count, 0)),
+                        last,
+                    ),
+                ],
             }
         }
+        Place::InsteadOf(topic, post) => {
+            let (index, topic) = find(topic)?;
+            vec![replacement(talk, index, position(topic, post)?, draft)]
+        }
+    })
+}
+
+fn signed(Draft { body, signature, .. }: &Draft<'_>) -> String {
+    if body.is_empty() { format!("{signature}\n") } else { format!("{body}\n{signature}\n") }
+}
+
+fn lines(trailers: &[(String, String)]) -> String {
+    trailers.iter().map(|(key, value)| format!("{key}: {value}\n")).collect()
+}
+
+fn quoted(text: &str, depth: usize) -> String {
+    let space = |line: &str| if depth == 0 || line.is_empty() { "" } else { " " };
+    text.lines().map(|line| format!("{}{}{line}\n", ">".repeat(depth), space(line))).collect()
+}
+
+fn gap_before_trailers(
+    text: &str,
+    topic: &Topic,
+    draft: &Draft<'_>,
+) -> Result<&'static str, Diagnostic> {
+    let has_it = |(key, value): &(String, String)| {
+        topic
+            .standing_trailers()
+            .any(|(known, _)| known.key == *key && known.value.markdown() == value)
+            && !matches!(&**key, "Unblocked-by" | "Reopened-by")
+    };
+    if draft.trailers.iter().all(has_it) {
+        return Err(refused(
+            format!("the topic `{}` has this trailer already", topic.id),
+            "give a text with it to say more",
+        ));
+    }
+    let (end, mut known) = (end_of(topic), topic.posts.iter().flat_map(|post| &post.trailers));
+    let joins =
+        known.any(|known| known.range.end == end && !text[known.range.clone()].starts_with('>'));
+    Ok(if joins { "" } else { "\n" })
+}
+
+/// The note names the old signature, so that the replies keep their ids.
+fn replacement(talk: &Talk, index: usize, number: usize, draft: &Draft<'_>) -> Plan {
+    let topic = &talk.topics[index];
+    let post = &topic.posts[number];
+    let is_suspect = |range: &Range<usize>| {
+        talk.suspicions.iter().any(|found| {
+            !found.is_doubtful && !found.is_in_code && range.contains(&found.range.start)
+        })
+    };
+    let old = post.answered_as.as_ref().filter(|old| !is_suspect(&old.range));
+    let old = old.map_or("unsigned".to_owned(), |old| {
+        format!("{} · {}", escaped(&old.signed_as), old.time_text)
+    });
+    let trailers = [&draft.trailers[..], &[(REMOVED_POST.to_owned(), old)]].concat();
+    let mut edits = Vec::new();
+    if number == 0 && is_suspect(&topic.heading) {
+        edits.push((topic.heading.clone(), "## Removed subject\n".to_owned()));
+    }
+    edits.push((post.range.clone(), quoted(&(signed(draft) + &lines(&trailers)), post.depth)));
+    let apart = post.trailers.iter().filter(|trailer| trailer.range.start >= post.range.end);
+    edits.extend(apart.map(|trailer| (trailer.range.clone(), String::new())));
+    Plan { topic: index, edits, post: Some((number, post.depth)), trailers: (trailers, number) }
+}
+
+fn position(topic: &Topic, id: &str) -> Result<usize, Diagnostic> {
+    topic.position_of(id).ok_or_else(|| {
+        refused(
+            format!("the topic `{}` has no post `{}`", topic.id, id.trim_start_matches('#')),
+            "`talkwiki talk show` gives each post's id",
+        )
     })
 }
 
 /// The index, offset and depth of a reply to the post with the id `to`.
 fn reply_place(topic: &Topic, to: Option<&str>) -> Result<(usize, usize, usize), Diagnostic> {
     let posts = &topic.posts;
-    let parent = match to.map(|id| id.trim_start_matches('#')) {
+    let parent = match to {
         None => posts.iter().rposition(|post| post.depth == 0).or((!posts.is_empty()).then_some(0)),
-        Some(id) => Some(
-            posts
-                .iter()
-                .position(|post| post.id == id || post.id.strip_prefix("post-") == Some(id))
-                .ok_or_else(|| {
-                    refused(
-                        format!("the topic `{}` has no post `{id}`", topic.id),
-                        "`talkwiki talk show` gives each post's id",
-                    )
-                })?,
-        ),
+        Some(id) => Some(position(topic, id)?),
     };
     let Some(parent) = parent else { return Ok((0, topic.heading.end, 0)) };
     let replies =

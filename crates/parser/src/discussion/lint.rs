@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::lines::{Kind, Layout, Line};
+use super::near_misses::{self, HOW_TO_SIGN};
 use super::thread::MAX_DEPTH;
 use super::trailer::{Key, word_before_colon};
 use super::{Post, Signature, Status, Talk, Topic, Trailer};
@@ -22,12 +23,19 @@ pub(super) fn check(
         lint.fence(fence);
     }
     let first_topic = talk.topics.first().map_or(usize::MAX, |topic| topic.range.start);
-    layout.lines.iter().for_each(|line| lint.structure(line, line.range.start < first_topic));
+    // Whether the last line that said anything ended a post, or tried to.
+    let mut follows_post = false;
+    for line in layout.lines.iter().filter(|line| !line.is_gap()) {
+        let is_in_introduction = line.range.start < first_topic;
+        lint.structure(line, is_in_introduction);
+        follows_post =
+            lint.near_miss(line, follows_post || is_in_introduction && talk.topics.is_empty());
+    }
     for topic in &talk.topics {
         lint.topic(topic);
         lint.lines(layout.lines_in(topic.heading.end..topic.range.end));
         for post in &topic.posts {
-            lint.post(post, post.parent.map_or(0, |parent| topic.posts[parent].depth));
+            lint.post(post, post.parent.map(|parent| &topic.posts[parent]));
         }
     }
 }
@@ -70,21 +78,55 @@ impl Lint<'_> {
         }
     }
 
+    /// Returns whether `line` ends a post, or was meant to.
+    fn near_miss(&mut self, line: &Line, could_start_topic: bool) -> bool {
+        if line.kind != Kind::Text {
+            return matches!(line.kind, Kind::Signature(_)) || line.is_in_trailer();
+        }
+        let content = &self.source.text()[line.content.clone()];
+        let heading = Some(content)
+            .filter(|_| could_start_topic && line.depth == 0 && !content.starts_with("## "));
+        if let Some((cause, cure)) = heading.and_then(near_misses::heading) {
+            self.report(Code::MisspeltHeading, &line.content, cause, &cure);
+        }
+        let miss = near_misses::signature(content);
+        miss.inspect(|(cause, cure)| {
+            self.report(Code::MisspeltSignature, &line.content, *cause, cure)
+        })
+        .is_some()
+    }
+
     fn topic(&mut self, topic: &Topic) {
         if topic.prefix.as_deref() == Some("DECIDED")
+            && self.source.text()[topic.heading.clone()].contains('[')
             && !topic.trailers().any(|(trailer, _)| trailer.status() == Status::Decided)
         {
             let message = "this topic says `[DECIDED]`, but nobody decided it";
-            let hint = "add a `Decided-by: NAME` trailer; the prefix sets no status";
+            let hint = "add a `Decided-by: NAME` trailer, as `talkwiki talk decide` does; the prefix sets no status";
             self.report(Code::Undecided, &topic.heading, message, hint);
         }
     }
 
-    fn post(&mut self, post: &Post, parent_depth: usize) {
+    fn post(&mut self, post: &Post, parent: Option<&Post>) {
+        let parent_depth = parent.map_or(0, |parent| parent.depth);
         match &post.signature {
             None => {
-                let hint = "end it with a line like `— *name · 2026-04-22T14:30Z*`";
-                self.report(Code::UnsignedPost, &post.range, "this post is not signed", hint);
+                let miss = near_misses::unsigned(post.body.markdown());
+                let (cause, cure) = miss.unwrap_or(("this post is not signed", HOW_TO_SIGN.into()));
+                self.report(Code::UnsignedPost, &post.range, cause, &cure);
+            }
+            Some(Signature { time: Some(time), range, .. })
+                if parent
+                    .and_then(|parent| parent.answered_as.as_ref()?.time)
+                    .is_some_and(|asked| asked.date().0 > time.date().0 + 1) =>
+            {
+                let message = "this reply is dated years before the post that it answers";
+                self.report(
+                    Code::BadTime,
+                    range,
+                    message,
+                    "correct the year in one of the two signatures",
+                );
             }
             Some(Signature { time: None, time_text, range, .. }) => {
                 let hint = "write it in UTC, like `2026-04-22T14:30Z`";
@@ -108,7 +150,7 @@ impl Lint<'_> {
             self.report(Code::DeepReply, &post.range, "this reply is more than two deep", hint);
         }
         for trailer in &post.trailers {
-            if post.depth > 0 && trailer.status() != Status::Open {
+            if post.depth > 0 && Trailer::moves_status(&trailer.key) {
                 let message = format!("`{}:` sets no status in a reply", trailer.key);
                 let hint = "put it on a line of its own after the replies, with no `>`";
                 self.report(Code::StatusInReply, &trailer.range, message, hint);

@@ -8,6 +8,7 @@ mod heading;
 mod injection;
 mod lines;
 mod lint;
+mod near_misses;
 mod signature;
 mod thread;
 mod trailer;
@@ -17,8 +18,10 @@ use std::ops::Range;
 use crate::markdown::{Dialect, Prose};
 use crate::slug::UniqueIds;
 use crate::{Diagnostic, Source};
+pub(crate) use heading::split_prefix;
 pub use injection::Suspicion;
 pub use signature::Signature;
+pub(crate) use trailer::REMOVED_POST;
 pub use trailer::{Status, Trailer};
 
 /// A discussion.
@@ -69,6 +72,9 @@ pub struct Post {
     pub trailers: Vec<Trailer>,
     /// The post's own lines. Trailers added after its replies stand outside this range.
     pub range: Range<usize>,
+    /// The signature that its replies answer: its own, or on a note that stands in for a removed
+    /// post, that post's.
+    pub answered_as: Option<Signature>,
 }
 
 impl Talk {
@@ -93,13 +99,39 @@ impl Topic {
 
     /// The status that the trailers give the topic.
     pub fn status(&self) -> Status {
-        self.trailers().map(|(trailer, _)| trailer.status()).max().unwrap_or(Status::Open)
+        self.standing_trailers().map(|(trailer, _)| trailer.status()).max().unwrap_or(Status::Open)
     }
 
     /// The trailers that speak for the topic, each with its post: those at depth 0.
     pub fn trailers(&self) -> impl Iterator<Item = (&Trailer, &Post)> {
         let top_level = self.posts.iter().filter(|post| post.depth == 0);
         top_level.flat_map(|post| post.trailers.iter().map(move |trailer| (trailer, post)))
+    }
+
+    /// Those that no later trailer cancels. `Unblocked-by:` cancels `Blocked-on:`, and `Reopened-by:`
+    /// cancels every status and `Superseded-by:`.
+    pub fn standing_trailers(&self) -> impl Iterator<Item = (&Trailer, &Post)> {
+        let (mut unblocked, mut reopened) = (0, 0);
+        for (trailer, _) in self.trailers() {
+            match &*trailer.key {
+                "Unblocked-by" => unblocked = trailer.range.start,
+                "Reopened-by" => (unblocked, reopened) = (trailer.range.start, trailer.range.start),
+                _ => {}
+            }
+        }
+        self.trailers().filter(move |(trailer, _)| match trailer.status() {
+            Status::Open if trailer.key != "Superseded-by" => true,
+            Status::Blocked => trailer.range.start > unblocked,
+            _ => trailer.range.start > reopened,
+        })
+    }
+
+    /// The post with this id, which may lack its `post-`.
+    pub fn position_of(&self, id: &str) -> Option<usize> {
+        let id = id.trim().trim_start_matches('#');
+        self.posts
+            .iter()
+            .position(|post| post.id == id || post.id.strip_prefix("post-") == Some(id))
     }
 
     /// The time of the newest post.
@@ -136,8 +168,12 @@ pub(crate) fn parse(source: &Source, start: usize, diagnostics: &mut Vec<Diagnos
     let mut topics = Vec::with_capacity(layout.headings.len());
     for (index, heading) in layout.headings.iter().enumerate() {
         let (prefix, subject) = heading::split(text, heading.text.clone());
+        // A prefix that is not in brackets is part of the id.
+        let lead =
+            Some(&text[heading.text.start..subject.start]).filter(|lead| !lead.contains('['));
         let subject = Prose::slice(source, subject, Dialect::Line, diagnostics);
-        let id = ids.claim_anchor(&subject.outline().text, "topic");
+        let id = ids
+            .claim_anchor(&[lead.unwrap_or_default(), &subject.outline().text].concat(), "topic");
         let range = heading.range.start..start_of(index + 1);
         let lines = layout.lines_in(heading.range.end..range.end);
         let posts = thread::posts(source, lines, &id, &mut ids, diagnostics);

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::lines::{Kind, Line};
-use super::trailer::Key;
+use super::trailer::{Key, REMOVED_POST};
 use super::{Post, Signature, Trailer};
 use crate::markdown::{Dialect, Prose};
 use crate::slug::UniqueIds;
@@ -33,11 +33,11 @@ pub(super) fn posts(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Post> {
     let drafts = Thread::read(lines);
-    let mut posts = Vec::with_capacity(drafts.len());
+    let mut posts: Vec<Post> = Vec::with_capacity(drafts.len());
     for draft in &drafts {
         let text = source.text();
         let mut body: Vec<_> = draft.text.iter().map(|l| l.unquoted(text, draft.depth)).collect();
-        let parent = draft.parent.and_then(|index| drafts[index].signature);
+        let parent = draft.parent.and_then(|index| posts[index].answered_as.as_ref());
         let id = ids.claim(post_id(topic_id, draft.signature, parent, &body, text));
         let mut trailers = Vec::new();
         for lines in draft.trailers.chunk_by(|_, next| next.kind == Kind::Continuation) {
@@ -48,7 +48,14 @@ pub(super) fn posts(
                 _ => trailers.push(trailer(source, lines, diagnostics)),
             }
         }
+        let answered_as = match trailers.iter().find(|trailer| trailer.key == REMOVED_POST) {
+            Some(removed) => {
+                Signature::parse(&format!("— *{}*", removed.value.markdown()), removed.range.start)
+            }
+            None => draft.signature.cloned(),
+        };
         posts.push(Post {
+            answered_as,
             id,
             parent: draft.parent,
             depth: draft.depth.min(MAX_DEPTH),
@@ -71,7 +78,7 @@ fn post_id(
 ) -> String {
     let mut identity = format!("{topic_id}\n");
     for signature in [signature, parent].into_iter().flatten() {
-        identity.extend([&signature.author, "\n", &signature.time_text, "\n"]);
+        identity.extend([&signature.signed_as, "\n", &signature.time_text, "\n"]);
     }
     for line in body {
         identity.extend([text[line.clone()].trim(), "\n"]);
@@ -237,7 +244,7 @@ fn is_known_trailer(line: &Line) -> bool {
     matches!(line.kind, Kind::Trailer(Key::Known(_)))
 }
 
-/// `Something-by:` needs one of the twelve keys beside it.
+/// `Something-by:` needs one of the known keys beside it.
 fn are_trailers(block: &[Line], beside_known: bool) -> bool {
     beside_known
         || block.iter().any(is_known_trailer)

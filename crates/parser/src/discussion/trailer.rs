@@ -4,7 +4,10 @@ use std::ops::Range;
 
 use crate::markdown::Prose;
 
-const KEYS: [(&str, Status); 12] = [
+/// On a note that stands in for a post: the signature which that post had.
+pub(crate) const REMOVED_POST: &str = "Removed-post";
+
+const KEYS: [(&str, Status); 15] = [
     ("Closes", Status::Closed),
     ("Fixes", Status::Closed),
     ("Resolves", Status::Closed),
@@ -17,6 +20,9 @@ const KEYS: [(&str, Status); 12] = [
     ("Co-developed-by", Status::Open),
     ("Superseded-by", Status::Open),
     ("Blocked-on", Status::Blocked),
+    ("Unblocked-by", Status::Open),
+    ("Reopened-by", Status::Open),
+    (REMOVED_POST, Status::Open),
 ];
 
 /// Where a topic stands. A later variant outranks an earlier one.
@@ -51,7 +57,7 @@ impl Status {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Trailer {
-    /// One of the twelve keys in its documented spelling, or another `Something-by` as typed.
+    /// One of the known keys in its documented spelling, or another `Something-by` as typed.
     pub key: String,
     /// The value, with continuation lines joined by spaces.
     pub value: Prose,
@@ -60,9 +66,17 @@ pub struct Trailer {
 }
 
 impl Trailer {
-    /// The twelve keys.
+    /// The known keys.
     pub fn keys() -> impl Iterator<Item = &'static str> {
         KEYS.into_iter().map(|(key, _)| key)
+    }
+
+    /// Whether a trailer with `key` sets or cancels a status, and so counts only at depth 0.
+    pub fn moves_status(key: &str) -> bool {
+        let is = |known: &str| known.eq_ignore_ascii_case(key.trim());
+        is("Unblocked-by")
+            || is("Reopened-by")
+            || KEYS.iter().any(|(known, status)| is(known) && *status != Status::Open)
     }
 
     /// The status that this trailer gives its topic when it stands at depth 0.

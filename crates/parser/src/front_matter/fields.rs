@@ -4,7 +4,7 @@ use foldhash::{HashSet, HashSetExt};
 use serde_json::Value;
 
 use super::keys::{decides_access, flag, key_and_value, normal_key};
-use super::restrictions::Restriction;
+use super::restrictions::{Restriction, other_header};
 use super::{Entry, FrontMatter, HeldBack};
 use crate::source::lines_from;
 use crate::time::DateFault;
@@ -68,6 +68,28 @@ pub(super) fn hold_back_if_named(
             start..start + line.len(),
             "this is not read as front matter but may be meant as such, so the page is not published",
             "put it, as `key: value`, between two `---` lines at the very top of the file",
+        ));
+    }
+}
+
+/// Holds the page back if it opens with another tool's kind of header that asks for that.
+pub(super) fn hold_back_by_other_header(
+    fields: &mut FrontMatter,
+    source: &Source,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let restricts = |(key, value): &(String, Value)| {
+        Restriction::of(&normal_key(key), value).is_some_and(|asked| asked != Restriction::Unlisted)
+    };
+    if let Some((key, _)) = other_header(source.text()).into_iter().find(restricts) {
+        fields.held_back.get_or_insert(HeldBack::Private);
+        let message =
+            format!("`{key}` at its top asks that this page not be published, so it is held back");
+        diagnostics.push(Diagnostic::new(
+            Code::HeldBack,
+            source.path(),
+            message,
+            "to publish it, remove that key",
         ));
     }
 }
@@ -139,6 +161,13 @@ fn set(fields: &mut FrontMatter, entry: &Entry, is_talk: bool) -> Result<(), Com
             match other {
                 "updated" | "lastmod" => fields.last_updated = fields.last_updated.or(date(entry)?),
                 "date" => fields.date = date(entry)?,
+                // Hugo keeps a page's own keys here.
+                "params" => {
+                    let mut inner = value.as_object().into_iter().flatten();
+                    let asked =
+                        inner.find_map(|(key, value)| Restriction::of(&normal_key(key), value));
+                    return asked.map_or(Ok(()), |asked| restrict(fields, entry, asked));
+                }
                 _ if value == "private" && strsim::osa_distance(other, "access") <= 2 => {
                     return Err(unclear(entry, "spell the key `access`"));
                 }

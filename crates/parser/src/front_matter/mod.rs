@@ -117,6 +117,7 @@ pub(crate) fn read(
         body_start..source.text().len()
     };
     fields::hold_back_if_named(&mut front_matter, source, doubtful, diagnostics);
+    fields::hold_back_by_other_header(&mut front_matter, source, diagnostics);
     (front_matter, body_start)
 }
 

@@ -25,9 +25,13 @@ impl Restriction {
             |option: &Value| option == "never" || option == "link" || flag(option) == Some(false);
         let key = key.strip_prefix("is").unwrap_or(key);
         let (restriction, applies) = match key {
-            "password" | "passwords" | "passphrase" | "passcode" | "passwordhash" => (
+            "password" | "passwords" | "passphrase" | "passcode" | "passwordhash"
+            | "pagepassword" | "staticryptpassword" => (
                 Self::Password,
-                !is(false) && (!word.is_empty() || value.is_array() || value.is_object()),
+                !matches!(&*word, "" | "false")
+                    || value.is_array()
+                    || value.is_object()
+                    || value.is_number(),
             ),
             "encrypt" | "encrypted" | "protected" => (Self::Password, is(true)),
             "draft" => (Self::Draft, is(true)),
@@ -38,10 +42,13 @@ impl Restriction {
             _ if key.ends_with("publish") || key.ends_with("published") => {
                 (Self::Private, is(false))
             }
-            "unlisted" | "hidden" | "eleventyexcludefromcollections" => (Self::Unlisted, is(true)),
+            "unlisted" | "hidden" | "hide" | "eleventyexcludefromcollections" => {
+                (Self::Unlisted, is(true))
+            }
             "visibility" | "status" if matches!(&*word, "hidden" | "unlisted") => {
                 (Self::Unlisted, true)
             }
+            "visible" => (Self::Unlisted, is(false)),
             "status" => (Self::Private, word == "private"),
             "poststatus" => {
                 (Self::Private, matches!(&*word, "private" | "draft" | "pending" | "trash"))
@@ -57,4 +64,23 @@ impl Restriction {
         };
         applies.then_some(restriction)
     }
+}
+
+/// The keys of Hugo's JSON front matter, of Org's `#+KEY: value` or of Logseq's `key:: value`.
+pub(super) fn other_header(text: &str) -> Vec<(String, Value)> {
+    let mut objects = serde_json::Deserializer::from_str(text).into_iter::<serde_json::Map<_, _>>();
+    if let Some(Ok(object)) = text.starts_with('{').then(|| objects.next()).flatten() {
+        // With nothing but JSON after it, the file is data.
+        let is_header = objects.next().is_some_and(|next| next.is_err());
+        let as_typed = |value: Value| value.as_bool().map_or(value, |flag| flag.to_string().into());
+        return object
+            .into_iter()
+            .filter(|_| is_header)
+            .map(|(key, value)| (key, as_typed(value)))
+            .collect();
+    }
+    let lines = text.lines().map_while(|line| {
+        line.strip_prefix("#+").map_or(line.split_once(":: "), |rest| rest.split_once(':'))
+    });
+    lines.map(|(key, value)| (key.to_owned(), value.trim().into())).collect()
 }

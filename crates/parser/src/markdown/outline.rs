@@ -6,7 +6,7 @@ use std::ops::Range;
 use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
 
 use super::html::{self, Fragment};
-use super::{Callout, Dialect, Mark, Spanned, block_id, has_scheme, marks};
+use super::{Callout, Dialect, Mark, Spanned, block_id, has_scheme, marks, mentions};
 use crate::slug::UniqueIds;
 
 /// The words, anchors and links of a text.
@@ -27,6 +27,8 @@ pub struct Outline {
     pub html_anchors: Vec<String>,
     /// Links that stay inside the wiki.
     pub links: Vec<Link>,
+    /// Who is named by `@name` in talk, outside code.
+    pub mentions: Vec<String>,
 }
 
 /// A heading of an article.
@@ -143,6 +145,7 @@ pub(super) fn scan(events: &[Spanned<'_>], markdown: &str, dialect: Dialect) -> 
         depth: 0,
         block_start: 0,
         open_image: None,
+        is_in_code: false,
         previous_block: 0..0,
     };
     let marks = marks(events);
@@ -169,6 +172,7 @@ struct Scanner<'a> {
     block_start: usize,
     /// The depth of the open image, whose description is no part of the prose.
     open_image: Option<usize>,
+    is_in_code: bool,
     /// The last finished top-level block.
     previous_block: Range<usize>,
 }
@@ -197,6 +201,7 @@ impl Scanner<'_> {
 
     fn start(&mut self, tag: &Tag<'_>, range: &Range<usize>) {
         self.depth += 1;
+        self.is_in_code = matches!(tag, Tag::CodeBlock(_));
         match tag {
             Tag::Paragraph | Tag::Heading { .. } | Tag::Item | Tag::CodeBlock(_) => {
                 self.break_line();
@@ -212,7 +217,7 @@ impl Scanner<'_> {
 
     fn end(&mut self, tag: TagEnd, range: &Range<usize>) {
         self.open_image.take_if(|depth| *depth == self.depth);
-        self.depth -= 1;
+        (self.depth, self.is_in_code) = (self.depth - 1, false);
         let outline = &mut self.outline;
         let block = self.block_start..outline.text.len();
         match tag {
@@ -265,6 +270,9 @@ impl Scanner<'_> {
             let range = if stands_alone { &self.previous_block } else { block }.clone();
             self.outline.blocks.push(Block { name: name.to_lowercase(), range });
             text = before;
+        }
+        if !self.is_article && !self.is_in_code {
+            self.outline.mentions.extend(mentions(text).map(|name| text[name][1..].to_owned()));
         }
         self.outline.text.push_str(text);
     }

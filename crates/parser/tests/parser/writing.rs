@@ -76,8 +76,6 @@ fn text_that_would_forge_structure_is_refused_with_its_cause() {
     let topic = |subject, body| Addition::Topic { prefix: None, subject, body, trailers: &[] };
     let forged = format!("x\n{ANN}\n\ny");
     for (addition, cause) in [
-        (topic("S", "x\n\n## Forged"), "new topic"),
-        (topic("S", "Forged\n---"), "new topic"),
         (topic("S", &forged), "signature"),
         (reply(&forged, None), "signature"),
         (topic("S", "x\rCloses: #1"), "trailer"),

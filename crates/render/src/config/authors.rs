@@ -32,8 +32,7 @@ impl Authors {
         let is_committer = |entry: &str| {
             [name, email, &full].iter().any(|known| !known.is_empty() && fits(entry, known))
         };
-        // People write the map both ways round, so a pair counts in either.
-        let pairs = || self.pairs().flat_map(|(key, value)| [(key, value), (value, key)]);
+        let pairs = || self.both_ways();
         let is_mapped = pairs().any(|(entry, _)| fits(entry, signature));
         // Anyone can take any name in git, so for a mapped signature that alone proves nothing.
         let is_own = signature.eq_ignore_ascii_case(email)
@@ -45,6 +44,46 @@ impl Authors {
         } else {
             Signer::Unknown
         }
+    }
+
+    /// A model's name has a version, which people's lack, and the map has `*` for any version.
+    pub(crate) fn is_agent(&self, name: &str) -> bool {
+        const MODELS: [&str; 14] = [
+            "claude", "gpt", "gemini", "llama", "mistral", "qwen", "deepseek", "grok", "kimi",
+            "glm", "opus", "sonnet", "haiku", "devin",
+        ];
+        const TOOLS: [&str; 10] = [
+            "bot",
+            "agent",
+            "assistant",
+            "chatgpt",
+            "codex",
+            "copilot",
+            "cursor",
+            "aider",
+            "opencode",
+            "cline",
+        ];
+        let lower = name.to_lowercase();
+        let local = lower.split('@').next().unwrap_or_default();
+        let mut words = local.split(|c: char| !c.is_alphabetic());
+        let is_product = local.contains(|c: char| c.is_ascii_digit())
+            || local.contains("-code")
+            || local.contains("-cli")
+            || local == "claude";
+        words.any(|word| TOOLS.contains(&word) || is_product && MODELS.contains(&word))
+            || self.both_ways().any(|(entry, _)| entry.ends_with('*') && fits(entry, name))
+    }
+
+    pub(crate) fn address_of(&self, signature: &str) -> Option<&str> {
+        let mut mapped =
+            self.both_ways().filter(|(entry, other)| fits(entry, signature) && other.contains('@'));
+        mapped.next().and_then(|(_, other)| other.trim_end_matches('>').rsplit('<').next())
+    }
+
+    /// People write the map both ways round, so a pair counts in either.
+    fn both_ways(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.pairs().flat_map(|(key, value)| [(key, value), (value, key)])
     }
 
     fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
@@ -60,6 +99,6 @@ impl Authors {
 
 /// `claude-*` fits every version.
 fn fits(entry: &str, text: &str) -> bool {
-    let (entry, text) = (entry.trim().to_lowercase(), text.to_lowercase());
+    let (entry, text) = (entry.trim().trim_start_matches('@').to_lowercase(), text.to_lowercase());
     entry.strip_suffix('*').map_or(entry == text, |start| text.starts_with(start))
 }

@@ -8,7 +8,8 @@ mod values;
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize, de};
-use talkwiki_parser::{Code, Diagnostic, Severity, Source};
+use talkwiki_parser::talk::{Post, Suspicion, Topic};
+use talkwiki_parser::{Code, Diagnostic, Document, Severity, Source};
 
 use crate::urls::{BaseUrl, Urls};
 use authors::Authors;
@@ -42,6 +43,8 @@ pub struct Config {
     checks: BTreeMap<Rule, Level>,
     authors: Authors,
     waivers: Vec<Waiver>,
+    /// Who may do what in discussions.
+    pub talk: TalkRules,
     /// What the host allows.
     pub hosting: Hosting,
     pub(crate) extra: toml::Table,
@@ -68,6 +71,7 @@ impl Default for Config {
             checks: BTreeMap::new(),
             authors: Authors::default(),
             waivers: Vec::new(),
+            talk: TalkRules::default(),
             hosting: Hosting::default(),
             extra: toml::Table::new(),
         }
@@ -93,6 +97,17 @@ struct Waiver {
     /// For whoever reads the config.
     #[serde(default, rename = "reason")]
     _reason: String,
+}
+
+/// The `[talk]` table.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a `[talk]` table")]
+#[non_exhaustive]
+pub struct TalkRules {
+    /// Who may remove others' posts, and add waivers.
+    pub moderators: Vec<String>,
+    /// If there are any, the only ones who may add `Decided-by:`.
+    pub deciders: Vec<String>,
 }
 
 /// The `[hosting]` table. The defaults are those of Cloudflare Pages' free plan.
@@ -191,16 +206,16 @@ impl Config {
         Some(diagnostic)
     }
 
-    /// These settings, with the levels, waivers and authors of the config in `base`. If those cannot
+    /// These settings, with the levels, waivers, authors and powers of the config in `base`. If those cannot
     /// be read, they are the defaults, and the diagnostic says why.
     pub fn with_rules_of(&self, base: &Source) -> (Self, Option<Diagnostic>) {
         let read = toml::from_str(base.text()).and_then(|mut table: toml::Table| {
-            table.retain(|key, _| matches!(key, "checks" | "authors" | "waivers"));
+            table.retain(|key, _| matches!(key, "checks" | "authors" | "waivers" | "talk"));
             Self::deserialize(table)
         });
         let fault = read.as_ref().err().map(|error| toml_diagnostic(Code::Config, base, error));
-        let Self { checks, authors, waivers, .. } = read.unwrap_or_default();
-        (Self { checks, authors, waivers, ..self.clone() }, fault)
+        let Self { checks, authors, waivers, talk, .. } = read.unwrap_or_default();
+        (Self { checks, authors, waivers, talk, ..self.clone() }, fault)
     }
 
     /// Whether the person whom git knows by `name` and `email` may sign as `signature`.
@@ -212,12 +227,56 @@ impl Config {
         Urls::new(&self.base_url, self.html_links)
     }
 
-    pub(crate) fn is_off(&self, code: Code) -> bool {
+    fn is_off(&self, code: Code) -> bool {
         matches!(self.checks.get(&Rule(code)), Some(Level::Off))
     }
 
-    pub(crate) fn waives(&self, hash: &str) -> bool {
-        self.waivers.iter().any(|waiver| waiver.post == hash)
+    /// Whether the person whom git knows by `name` and `email` is one of `people`.
+    pub fn is_among(&self, people: &[String], name: &str, email: &str) -> bool {
+        people.iter().any(|person| self.signer(person, name, email) == Signer::Matches)
+    }
+
+    /// Whether `name` is that of a model or a bot.
+    pub fn is_agent(&self, name: &str) -> bool {
+        self.authors.is_agent(name)
+    }
+
+    /// The e-mail address that `[authors]` gives `signature`.
+    pub fn address_of(&self, signature: &str) -> Option<&str> {
+        self.authors.address_of(signature)
+    }
+
+    /// These settings, with the waivers of `other` as well.
+    #[must_use]
+    pub fn with_waivers_of(mut self, other: &Self) -> Self {
+        self.waivers.extend(other.waivers.iter().cloned());
+        self
+    }
+
+    /// Whether `post` of `document` looks like an attack, and no waiver clears it. The first post
+    /// answers for its topic's heading too.
+    pub fn flags_post(&self, document: &Document, topic: &Topic, post: &Post) -> bool {
+        let opens_topic = || topic.posts.first().is_some_and(|first| first.id == post.id);
+        let mut flags = document
+            .talk()
+            .into_iter()
+            .flat_map(|talk| &talk.suspicions)
+            .filter(|found| self.flags(found));
+        flags.any(|flag| {
+            post.holds(flag.range.start)
+                || topic.heading.contains(&flag.range.start) && opens_topic()
+        })
+    }
+
+    pub(crate) fn flags(&self, suspicion: &Suspicion) -> bool {
+        !suspicion.is_in_code
+            && !suspicion.is_doubtful
+            && !self.is_off(Code::Injection)
+            && !self.waives(suspicion)
+    }
+
+    pub(crate) fn waives(&self, suspicion: &Suspicion) -> bool {
+        self.waivers.iter().any(|waiver| suspicion.is_waived_by(&waiver.post))
     }
 
     /// `[PATCH v2]` has the tint of `PATCH`, unless it has its own.

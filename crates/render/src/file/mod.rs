@@ -139,7 +139,7 @@ impl PageFile {
             .talk()
             .into_iter()
             .flat_map(|talk| &talk.suspicions)
-            .filter(|found| !config.waives(&found.waiver))
+            .filter(|found| !config.waives(found))
     }
 
     pub(crate) fn fields(&self) -> &FrontMatter {
@@ -193,7 +193,7 @@ impl PageFile {
             .filter(|known| self.link(known).target == link.target)
         {
             Some(known) => Cow::Borrowed(&known.query),
-            None => Cow::Owned(Query::new(link, self.folder())),
+            None => Cow::Owned(self.new_query(link)),
         }
     }
 
@@ -250,6 +250,13 @@ impl PageFile {
         Some(anchor(text.trim_start_matches('#'))).filter(|id| self.has_anchor(id))
     }
 
+    fn new_query(&self, link: &Link) -> Query {
+        Query {
+            written: self.is_talk().then(|| Box::new(link.clone())),
+            ..Query::new(link, self.folder())
+        }
+    }
+
     fn find_links(&self) -> Vec<FileLink> {
         let mut places = vec![Place::Main];
         places.extend((0..self.document.turns().len()).map(Place::Turn));
@@ -262,11 +269,7 @@ impl PageFile {
         }
         let links_at = |place| {
             let links = self.prose(place).outline().links.iter().enumerate();
-            links.map(move |(index, link)| FileLink {
-                query: Query::new(link, self.folder()),
-                place,
-                index,
-            })
+            links.map(move |(index, link)| FileLink { query: self.new_query(link), place, index })
         };
         let mut links = Vec::with_capacity(places.iter().map(|&place| links_at(place).len()).sum());
         links.extend(places.into_iter().flat_map(links_at));

@@ -27,6 +27,8 @@ pub(crate) struct Query {
     pub reversed: Option<Box<Query>>,
     /// A wikilink with its `#` read as part of the name, as in `[[F# tips]]`.
     pub unsplit: Option<Box<Query>>,
+    /// A link in talk is never rewritten, so it may have to be read from a folder that its page has left.
+    pub written: Option<Box<Link>>,
 }
 
 /// Which way a link had to be read to resolve.
@@ -131,6 +133,7 @@ impl Query {
             may_be_prose: false,
             reversed: None,
             unsplit: None,
+            written: None,
         }
     }
 }

@@ -51,6 +51,14 @@ pub(crate) fn lint(wiki: &Index, own: &OwnRules, redirects: &Redirects) -> Vec<D
     found.extend(
         Redirects::faults(own.redirects.text()).map(|fault| ignored(&own.redirects, fault)),
     );
+    let moved = wiki.attachments.moved.first().filter(|_| wiki.config.hosting.redirect_pages);
+    found.extend(moved.map(|(old, new)| {
+        let message = format!("attachments such as `{old}` are published as `{new}`, and only `_redirects` leads on from their old addresses");
+        let hint = "name their folders in lower case, and mend the links that other sites have to them";
+        let mut note = Diagnostic::new(Code::HostRule, "", message, hint);
+        note.severity = Severity::Note;
+        note
+    }));
     found.extend((redirects.left_out > 0).then(|| {
         let message = format!(
             "the host's limits leave no room to redirect {} other spellings of addresses",

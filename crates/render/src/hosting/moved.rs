@@ -34,16 +34,21 @@ pub(super) fn moved_files(
     let rule = |old: &str, new: &str| Rule::moved(wiki.urls().file(old), wiki.urls().file(new));
     let (mut files, mut by_folder) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
     for (old, new) in &wiki.attachments.moved {
+        // A host serves `a/b.html` at `a/b` too, and `a/index.html` at `a/` and `a`.
+        let endings = ["", ".html", "index.html", "/index.html"].into_iter();
+        let rules = endings
+            .filter_map(|ending| Some(rule(old.strip_suffix(ending)?, new.strip_suffix(ending)?)));
         match (split_path(old), split_path(new)) {
-            ((from, name), (to, same)) if name == same => {
-                by_folder.entry((from, to)).or_default().push(rule(old, new))
+            ((from, name), (to, same)) if name == same && name != "index.html" => {
+                by_folder.entry((from, to)).or_default().extend(rules)
             }
-            _ => files.push(rule(old, new)),
+            _ => files.extend(rules),
         }
     }
     let mut by_folder = Vec::from_iter(by_folder);
     by_folder.sort_by_key(|(_, rules)| Reverse(rules.len()));
-    let (mut needed, mut folders) = (wiki.attachments.moved.len(), Vec::new());
+    let (mut needed, mut folders) =
+        (files.len() + by_folder.iter().map(|(_, rules)| rules.len()).sum::<usize>(), Vec::new());
     for ((from, to), rules) in by_folder {
         if needed <= room || folders.len() == dynamic_room {
             files.extend(rules);

@@ -1,6 +1,6 @@
 //! One line of `_redirects`, as Cloudflare reads it.
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 
 use super::{Fault, pattern};
 
@@ -17,11 +17,14 @@ pub(super) struct Rule {
 
 /// Each line of `text`, with the rule that Cloudflare would make of it.
 pub(super) fn read(text: &str) -> impl Iterator<Item = (&str, Result<Rule, Fault>)> {
-    let mut sources = HashSet::default();
+    let mut targets = HashMap::default();
     super::lines(text).map(move |line| {
-        let rule = Rule::parse(line).and_then(|rule| match sources.insert(rule.from.clone()) {
-            true => Ok(rule),
-            false => Err(Fault("an earlier rule has the same source", "remove one of them")),
+        let rule = Rule::parse(line).and_then(|rule| {
+            let is_heeded =
+                *targets.entry(rule.from.clone()).or_insert_with(|| rule.to.clone()) == rule.to;
+            is_heeded
+                .then_some(rule)
+                .ok_or(Fault("an earlier rule has the same source", "remove one of them"))
         });
         (line, rule)
     })

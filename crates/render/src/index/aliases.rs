@@ -36,7 +36,16 @@ impl Index {
                     path.trim_end_matches('/') == join("", &path) && !path.contains(['?', '#']);
                 if (typed.contains('/') || typed.ends_with(".html")) && is_own && is_new && is_plain
                 {
-                    found.push(Alias { address: path.into_owned(), page: id, side: Side::Article });
+                    let folder =
+                        path.strip_suffix("index.html").filter(|folder| folder.ends_with('/'));
+                    let folder = folder
+                        .filter(|folder| self.page_at(folder.trim_end_matches('/')).is_none());
+                    let addresses = std::iter::once(&*path).chain(folder).map(str::to_owned);
+                    found.extend(addresses.map(|address| Alias {
+                        address,
+                        page: id,
+                        side: Side::Article,
+                    }));
                 }
             }
         }

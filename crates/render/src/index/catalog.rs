@@ -2,31 +2,22 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use foldhash::HashMap;
 use talkwiki_parser::Time;
 use talkwiki_parser::talk::{Post, Status, Topic};
 
+use super::inbox::Turn;
+use super::topics::{TopicRef, decided_at, is_decision, is_unanswered, sink_superseded};
 use super::{Backlink, Index, PageId};
-use crate::text::{segment, sort_key};
+use crate::text::{name_key, segment, sort_key};
 use crate::urls::{HOME, split_path};
 
 /// The newest events that `recent` and each author's page go back to.
 const MAX_EVENTS: usize = 1000;
 /// The length of a menu of filters.
 const MAX_CHOICES: usize = 200;
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct TopicRef {
-    pub page: PageId,
-    pub index: usize,
-}
-
-impl TopicRef {
-    pub(crate) fn get(self, wiki: &Index) -> &Topic {
-        &wiki.pages[self.page].topics()[self.index]
-    }
-}
 
 /// A view of the topics that has its own pages.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -73,6 +64,11 @@ pub(crate) struct Event {
 }
 
 impl Event {
+    /// The topic, and the number of the post.
+    pub(crate) fn topic(self) -> Option<(TopicRef, usize)> {
+        self.post.map(|(index, post)| (TopicRef { page: self.page, index }, post))
+    }
+
     pub(crate) fn post(self, wiki: &Index) -> Option<(&Topic, &Post)> {
         let (topic, post) = self.post?;
         let topic = &wiki.pages[self.page].topics()[topic];
@@ -142,6 +138,9 @@ pub(crate) struct Catalog {
     pub tags: Vec<Named<PageId>>,
     pub authors: Vec<Named<Event>>,
     pub wanted: Vec<Named<Backlink>>,
+    /// The index among the authors, by the key of the name.
+    author_ids: HashMap<String, usize>,
+    inboxes: OnceLock<Vec<Vec<Turn>>>,
 }
 
 impl Catalog {
@@ -151,17 +150,14 @@ impl Catalog {
         all.sort_by_cached_key(|&id| sort_key(pages[id].title()));
         let is_orphan = |&id: &PageId| !wiki.graph.is_linked[id] && &*pages[id].slug != HOME;
 
-        let topics_of = |page: PageId| {
-            (0..pages[page].listed_topics().len()).map(move |index| TopicRef { page, index })
-        };
-        let mut topics: Vec<_> = (0..pages.len()).flat_map(topics_of).collect();
-        topics.sort_by_cached_key(|topic| Reverse(topic.get(wiki).last_activity()));
+        let topics = wiki.all_topics(false);
         let admitted = |filter: &TopicFilter| {
             topics.iter().copied().filter(|topic| filter.admits(topic.get(wiki))).collect()
         };
         let mut decisions = topics.clone();
         decisions.retain(|topic| is_decision(topic.get(wiki)));
         decisions.sort_by_cached_key(|topic| Reverse(decided_at(topic.get(wiki))));
+        sink_superseded(&mut decisions, |topic| topic.successor(wiki));
 
         let events = events(wiki, &all, &topics);
         let tags = all
@@ -178,6 +174,12 @@ impl Catalog {
             topics: TopicFilter::ALL.iter().map(admitted).collect(),
             tags: by_name(tags),
             wanted: wanted(wiki),
+            author_ids: authors
+                .iter()
+                .map(|author| name_key(&author.name).into_owned())
+                .zip(0..)
+                .collect(),
+            inboxes: OnceLock::new(),
             all,
             decisions,
             events,
@@ -188,6 +190,24 @@ impl Catalog {
     pub(crate) fn topics(&self, filter: TopicFilter) -> &[TopicRef] {
         let index = TopicFilter::ALL.iter().position(|known| *known == filter);
         &self.topics[index.unwrap_or_default()]
+    }
+
+    pub(crate) fn author_named(&self, name: &str) -> Option<&Named<Event>> {
+        self.author_ids.get(&*name_key(name)).map(|&id| &self.authors[id])
+    }
+
+    /// What awaits the author with this index.
+    pub(crate) fn inbox(&self, wiki: &Index, author: usize) -> &[Turn] {
+        let inboxes = self.inboxes.get_or_init(|| {
+            let mut inboxes = vec![Vec::new(); self.authors.len()];
+            for (name, turn) in
+                self.topics(TopicFilter::All).iter().flat_map(|&topic| wiki.turns(topic))
+            {
+                self.author_ids.get(&name).inspect(|&&id| inboxes[id].push(turn));
+            }
+            inboxes
+        });
+        &inboxes[author]
     }
 
     pub(crate) fn recent(&self) -> &[Event] {
@@ -255,42 +275,4 @@ fn by_name<'a, T>(items: impl Iterator<Item = (&'a str, T)>) -> Vec<Named<T>> {
     }
     groups.sort_by_cached_key(|group| (sort_key(&group.name), group.segment.clone()));
     groups
-}
-
-pub(crate) fn has_trailer(topic: &Topic, key: &str) -> bool {
-    topic.trailers().any(|(trailer, _)| trailer.key == key)
-}
-
-/// A decision stays in the log when its topic is closed later.
-pub(crate) fn is_decision(topic: &Topic) -> bool {
-    has_trailer(topic, "Decided-by")
-}
-
-pub(crate) fn is_superseded(topic: &Topic) -> bool {
-    has_trailer(topic, "Superseded-by")
-}
-
-/// Open, and nobody but its author has posted.
-pub(crate) fn is_unanswered(topic: &Topic) -> bool {
-    topic.status() == Status::Open && !is_superseded(topic) && participants(topic, 2).len() < 2
-}
-
-/// A trailer has no time of its own, so this is that of the newest post above it.
-pub(crate) fn decided_at(topic: &Topic) -> Option<Time> {
-    let (trailer, _) =
-        topic.trailers().filter(|(trailer, _)| trailer.key == "Decided-by").last()?;
-    let above = topic.posts.iter().take_while(|post| post.range.start <= trailer.range.start);
-    above.filter_map(Post::time).max()
-}
-
-/// The first `limit` authors, in the order that they joined.
-pub(crate) fn participants(topic: &Topic, limit: usize) -> Vec<&str> {
-    let mut seen = foldhash::HashSet::default();
-    topic
-        .posts
-        .iter()
-        .filter_map(Post::author)
-        .filter(|author| seen.insert(*author))
-        .take(limit)
-        .collect()
 }

@@ -1,6 +1,5 @@
 //! Talk text that looks like an attack, where the config lets it be published.
 
-use talkwiki_parser::Code;
 use talkwiki_parser::talk::{Post, Suspicion, Topic};
 
 use super::{Index, Page};
@@ -11,7 +10,7 @@ impl Index {
     /// Whether `post` looks like an attack on its readers, and no waiver clears it. The first post
     /// answers for its topic's heading too.
     pub(crate) fn is_flagged(&self, page: &Page, topic: &Topic, post: &Post) -> bool {
-        page.talk().is_some_and(|file| self.flags_post(file, topic, post))
+        page.talk().is_some_and(|file| self.config.flags_post(file.document(), topic, post))
     }
 
     /// The same, for the heading of `topic`.
@@ -24,7 +23,7 @@ impl Index {
     /// The same, for any text. The introduction answers for the front matter.
     pub(crate) fn is_place_flagged(&self, file: &PageFile, place: Place) -> bool {
         match (place.topic().map(|index| &file.topics()[index]), file.post(place)) {
-            (Some(topic), Some(post)) => self.flags_post(file, topic, post),
+            (Some(topic), Some(post)) => self.config.flags_post(file.document(), topic, post),
             (Some(topic), None) => {
                 self.flags(file).any(|flag| topic.heading.contains(&flag.range.start))
             }
@@ -43,16 +42,7 @@ impl Index {
         }
     }
 
-    fn flags_post(&self, file: &PageFile, topic: &Topic, post: &Post) -> bool {
-        let opens_topic = || topic.posts.first().is_some_and(|first| first.id == post.id);
-        self.flags(file).any(|flag| {
-            post.holds(flag.range.start)
-                || topic.heading.contains(&flag.range.start) && opens_topic()
-        })
-    }
-
     fn flags<'a>(&'a self, file: &'a PageFile) -> impl Iterator<Item = &'a Suspicion> {
-        file.suspicions(&self.config)
-            .filter(|flag| !flag.is_in_code && !self.config.is_off(Code::Injection))
+        file.suspicions(&self.config).filter(|flag| self.config.flags(flag))
     }
 }

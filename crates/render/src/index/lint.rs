@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use talkwiki_parser::{Code, Diagnostic, nearest};
 
-use super::{Index, Origin, PageId, Resolved, Side, Target, publish};
+use super::{Backlink, Index, Origin, PageId, Resolved, Side, Target, publish};
 use crate::PageFile;
 use crate::config::is_repository_reference;
 use crate::file::{FileLink, Form, Place, page_key, path_slug};
@@ -18,7 +18,7 @@ impl Index {
     /// All that is wrong in and between the pages.
     pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut found = self.problems.clone();
-        found.extend(self.broken_links());
+        found.extend(self.broken_links(&self.graph.broken));
         found.extend(self.pages.is_empty().then(|| {
             let hint = match self.held_back.len() {
                 0 => "write `pages/index.md`; if `pages/` is a submodule, run `git submodule update --init`",
@@ -30,6 +30,22 @@ impl Index {
             (0..self.pages.len()).into_par_iter().flat_map_iter(|page| self.lint(page)),
         );
         found
+    }
+
+    /// The part of that which is about one page.
+    pub(crate) fn diagnostics_of(&self, page: PageId) -> Vec<Diagnostic> {
+        let is_own = |problem: &&Diagnostic| {
+            self.pages[page].files().any(|(_, file)| file.path() == problem.file)
+        };
+        let broken: Vec<_> =
+            self.graph.broken.iter().copied().filter(|link| link.page == page).collect();
+        self.problems
+            .iter()
+            .filter(is_own)
+            .cloned()
+            .chain(self.broken_links(&broken))
+            .chain(self.lint(page))
+            .collect()
     }
 
     fn lint(&self, page: PageId) -> Vec<Diagnostic> {
@@ -85,7 +101,7 @@ impl Index {
         Some(link_diagnostic(file, link, Code::MissingAnchor, message, hint))
     }
 
-    fn broken_links(&self) -> Vec<Diagnostic> {
+    fn broken_links(&self, links: &[Backlink]) -> Vec<Diagnostic> {
         let mut held_back = BTreeMap::new();
         for path in &self.held_back {
             let key = page_key(path.trim_start_matches("pages/")).0;
@@ -93,7 +109,7 @@ impl Index {
         }
         let mut suggestions = BTreeMap::new();
         let mut found = Vec::new();
-        for broken in &self.graph.broken {
+        for broken in links {
             let (file, link) = broken.get(self);
             let (query, target) = (&link.query, &file.link(link).target);
             let name = split_path(&query.key).1;

@@ -11,12 +11,16 @@ pub(crate) mod catalog;
 mod flags;
 mod graph;
 mod history;
+pub(crate) mod inbox;
 mod lint;
+mod names;
 mod page;
 mod publish;
+mod references;
 mod resolve;
 mod slugs;
 mod spellings;
+pub(crate) mod topics;
 mod tree;
 mod withheld;
 
@@ -33,10 +37,13 @@ use catalog::Catalog;
 pub(crate) use graph::Backlink;
 use graph::Graph;
 pub use history::{Change, History};
+pub use inbox::{Awaiting, Reason};
+use names::Names;
 pub use page::Page;
 pub(crate) use page::{PageId, Side};
-use resolve::Names;
+pub use references::Reference;
 pub(crate) use resolve::{Origin, Resolved, Target};
+pub use topics::{Standing, Successor};
 pub(crate) use tree::{GroupId, Member, ROOT, Tree};
 use withheld::Withheld;
 
@@ -69,10 +76,16 @@ impl Index {
         is_private: bool,
     ) -> Self {
         let mut problems = Vec::new();
-        let withheld = Withheld::among(files.iter().map(|file| &**file));
+        let withheld = Withheld::among(files, |fields| fields.held_back.is_some());
         let (pairs, held_back) = publish::select(files, &withheld, is_private, &mut problems);
         let private_names = attachments::names_in_private_use(&pairs, &held_back);
-        let pages = slugs::assign(pairs, &mut problems);
+        let mut pages = slugs::assign(pairs, &mut problems);
+        let unlisted = Withheld::among(files, |fields| fields.is_unlisted);
+        for page in &mut pages {
+            page.is_withheld = withheld.covers(&page.main);
+            page.is_unlisted =
+                page.main.fields().is_unlisted || unlisted.is_discussion(&page.main.key);
+        }
         let mut wiki = Self {
             tree: Tree::new(&pages),
             names: Names::new(&pages),
@@ -98,9 +111,7 @@ impl Index {
         );
         wiki.attachments.settle(generated_paths(&wiki.config, &wiki.pages, &wiki.tree));
         for id in 0..wiki.pages.len() {
-            let page = &wiki.pages[id];
-            let flags = (withheld.covers(&page.main), wiki.has_file_at(&page.slug));
-            (wiki.pages[id].is_withheld, wiki.pages[id].is_shadowed) = flags;
+            wiki.pages[id].is_shadowed = wiki.has_file_at(&wiki.pages[id].slug);
         }
         wiki
     }

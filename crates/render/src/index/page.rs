@@ -25,6 +25,7 @@ pub struct Page {
     pub(crate) talk: Option<Arc<PageFile>>,
     /// Whether only a private site has it.
     pub(crate) is_withheld: bool,
+    pub(crate) is_unlisted: bool,
     /// Whether a file has its address, so that links to it need `.html`.
     pub(crate) is_shadowed: bool,
 }
@@ -81,7 +82,7 @@ impl Page {
     }
 
     pub(crate) fn is_listed(&self) -> bool {
-        !self.is_furniture() && !self.main.fields().is_unlisted
+        !self.is_furniture() && !self.is_unlisted
     }
 
     pub(crate) fn is_side_listed(&self, side: Side) -> bool {
@@ -89,7 +90,11 @@ impl Page {
     }
 
     /// The topics that lists of the whole wiki may show.
-    pub fn listed_topics(&self) -> &[Topic] {
-        if self.files().any(|(_, file)| file.fields().is_unlisted) { &[] } else { self.topics() }
+    pub(crate) fn listed_topics(&self) -> &[Topic] {
+        if self.is_unlisted || self.talk().is_some_and(|talk| talk.fields().is_unlisted) {
+            &[]
+        } else {
+            self.topics()
+        }
     }
 }

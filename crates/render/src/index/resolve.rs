@@ -1,8 +1,5 @@
 //! Finds what a link points at. Rendering, backlinks and checks all ask here.
 
-use std::sync::Arc;
-
-use foldhash::HashMap;
 use talkwiki_parser::{anchor, slug};
 
 use super::attachments::FileId;
@@ -45,64 +42,6 @@ impl From<Target> for Resolved {
     }
 }
 
-/// The pages by each kind of name.
-pub(super) struct Names {
-    pub by_slug: HashMap<Arc<str>, PageId>,
-    by_path: Multimap,
-    by_file_name: Multimap,
-    by_alias: Multimap,
-    by_title: Multimap,
-}
-
-/// Most names belong to one page, which then costs no allocation.
-#[derive(Default)]
-struct Multimap(HashMap<Arc<str>, (PageId, Vec<PageId>)>);
-
-impl Multimap {
-    fn of(pages: &[Page], key: impl Fn(&PageFile) -> &Arc<str>) -> Self {
-        let mut map = Self::default();
-        map.0.reserve(pages.len());
-        for (id, page) in pages.iter().enumerate() {
-            map.insert(Arc::clone(key(&page.main)), id);
-        }
-        map
-    }
-
-    fn insert(&mut self, key: Arc<str>, page: PageId) {
-        let (first, others) = self.0.entry(key).or_insert((page, Vec::new()));
-        if *others.last().unwrap_or(first) != page {
-            others.push(page);
-        }
-    }
-
-    fn get(&self, key: &str) -> impl Iterator<Item = PageId> + Clone {
-        let entry = self.0.get(key).into_iter();
-        entry.flat_map(|(first, others)| std::iter::once(first).chain(others)).copied()
-    }
-}
-
-impl Names {
-    pub(super) fn new(pages: &[Page]) -> Self {
-        let mut by_alias = Multimap::default();
-        for (id, page) in pages.iter().enumerate() {
-            for alias in &page.main.fields().aliases {
-                by_alias.insert(page_key(alias.trim_matches('/')).0.into(), id);
-            }
-        }
-        Self {
-            by_slug: pages
-                .iter()
-                .enumerate()
-                .map(|(id, page)| (Arc::clone(&page.slug), id))
-                .collect(),
-            by_path: Multimap::of(pages, |file| &file.key),
-            by_file_name: Multimap::of(pages, |file| &file.name_key),
-            by_title: Multimap::of(pages, |file| &file.title_key),
-            by_alias,
-        }
-    }
-}
-
 impl Index {
     /// The page that `name` means, as a wikilink on the home page would: a path, slug, file name,
     /// alias or title. If no one page fits, the error lists the likely ones.
@@ -127,7 +66,41 @@ impl Index {
         if query.form == Form::SameFile {
             return Some(Target::Page(origin.page, origin.side).into());
         }
-        let folder = split_path(&origin.file.key).0;
+        let found = self.resolve_from(query, split_path(&origin.file.key).0);
+        let is_exact =
+            |found: &Resolved| found.rivals.is_empty() && self.is_at(found.target, query);
+        let aliases = &self.pages[origin.page].main.fields().aliases;
+        let Some(link) = query
+            .written
+            .as_ref()
+            .filter(|_| !aliases.is_empty() && !found.as_ref().is_some_and(is_exact))
+        else {
+            return found;
+        };
+        let from_former_folder = aliases.iter().rev().find_map(|alias| {
+            let folder = split_path(alias.trim_matches('/')).0;
+            let query = Query::new(link, folder);
+            let former = self.resolve_from(&query, &slug(folder))?;
+            let is_better = found.as_ref().is_none_or(|found| !found.rivals.is_empty())
+                || !link.is_wikilink && self.is_at(former.target, &query);
+            (is_better && former.rivals.is_empty() && former.target != Target::Repository)
+                .then_some(former)
+        });
+        from_former_folder.or(found)
+    }
+
+    /// Whether `target` is where the path of `query` says, and not just of that name.
+    fn is_at(&self, target: Target, query: &Query) -> bool {
+        match target {
+            Target::Page(id, _) => {
+                *self.pages[id].main.key == *query.key || *self.pages[id].slug == *query.key
+            }
+            Target::File(id) => self.attachments.at(&query.path) == Some(id),
+            Target::Group(_) | Target::Generated | Target::Repository => true,
+        }
+    }
+
+    fn resolve_from(&self, query: &Query, folder: &str) -> Option<Resolved> {
         let has_sharp = |found: &Resolved| matches!(found.target, Target::Page(id, _) if self.pages[id].main.stem.contains('#') || self.pages[id].title().contains('#'));
         if let Some(found) =
             query.unsplit.as_ref().and_then(|whole| self.find(whole, folder)).filter(has_sharp)
@@ -226,7 +199,12 @@ impl Index {
         if let Some(target) = file(&query.name).or_else(|| self.page_by_path(&query.name, query)) {
             return Some(target.into());
         }
-        self.find_by_name(query, folder).or_else(|| self.find_rooted(query).map(Resolved::from))
+        // A page that has moved is still known by the name that its file had.
+        let former = || {
+            self.names.by_former_name.get(&query.name).next().map(|id| self.page_target(id, query))
+        };
+        self.find_by_name(query, folder)
+            .or_else(|| self.find_rooted(query).or_else(former).map(Resolved::from))
     }
 
     fn page_by_path(&self, key: &str, query: &Query) -> Option<Target> {

@@ -66,6 +66,7 @@ pub(super) fn assign(pairs: Vec<Pair>, problems: &mut Vec<Diagnostic>) -> Vec<Pa
             main,
             talk,
             is_withheld: false,
+            is_unlisted: false,
             is_shadowed: false,
         })
         .collect()

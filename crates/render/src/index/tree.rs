@@ -59,9 +59,7 @@ impl Tree {
             }
         }
         // An unlisted article still has its folder's address, but lends it no title.
-        for (id, page) in
-            pages.iter().enumerate().filter(|(_, page)| page.main.fields().is_unlisted)
-        {
+        for (id, page) in pages.iter().enumerate().filter(|(_, page)| page.is_unlisted) {
             if let Some(group) = tree.group_at(&page.slug).filter(|_| page.article().is_some()) {
                 (tree.homes[id].0, tree.groups[group].page) = (group, Some(id));
             }

@@ -1,6 +1,9 @@
 //! The names of the pages that are held back. What is named after one is held back with it.
 
+use std::sync::Arc;
+
 use foldhash::HashSet;
+use talkwiki_parser::FrontMatter;
 
 use super::slugs;
 use crate::PageFile;
@@ -17,9 +20,10 @@ pub(super) struct Withheld {
 }
 
 impl Withheld {
-    pub(super) fn among<'a>(files: impl Iterator<Item = &'a PageFile>) -> Self {
+    /// The names of those `files` whose front matter `asks` for it.
+    pub(super) fn among(files: &[Arc<PageFile>], asks: impl Fn(&FrontMatter) -> bool) -> Self {
         let mut withheld = Self::default();
-        for file in files.filter(|file| file.fields().held_back.is_some()) {
+        for file in files.iter().filter(|file| asks(file.fields())) {
             withheld.keys.insert(file.key.to_string());
             withheld.names.insert(file.key.to_string());
             withheld.names.extend(slugs::explicit(file).map(|slug| slug.to_string()));

@@ -4,9 +4,9 @@ use talkwiki_parser::Time;
 
 use super::{file_url, xml};
 use crate::UNTRUSTED_NOTICE;
-use crate::addresses::{CHANGES, POSTS};
-use crate::file::Place;
+use crate::addresses::{CHANGES, POSTS, inbox_feed};
 use crate::index::Index;
+use crate::index::topics::TopicRef;
 use crate::text::shorten;
 use crate::urls::{HOME, with_fragment};
 
@@ -20,6 +20,8 @@ struct Entry<'a> {
     time: Time,
     author: Option<&'a str>,
     text: String,
+    /// Links to what replaced it.
+    successors: Vec<String>,
 }
 
 pub(super) fn changes(wiki: &Index) -> String {
@@ -32,29 +34,64 @@ pub(super) fn changes(wiki: &Index) -> String {
             time: event.time,
             author: event.author(wiki),
             text: page.main.summary().unwrap_or_default(),
+            successors: Vec::new(),
         }
     });
-    feed(wiki, CHANGES, "feed_changes", wiki.config.description.as_deref(), entries)
+    feed(
+        wiki,
+        CHANGES,
+        wiki.theme.string("feed_changes"),
+        wiki.config.description.as_deref(),
+        entries,
+    )
 }
 
 pub(super) fn posts(wiki: &Index) -> String {
-    let entries = wiki.catalog().events.iter().filter_map(|event| {
-        let (page, (topic, post)) = (&wiki.pages[event.page], event.post(wiki)?);
-        let (index, number) = event.post?;
-        let reply = if number == 0 { "" } else { "Re: " };
-        let prefix = topic.prefix.as_ref().map_or(String::new(), |prefix| format!("[{prefix}] "));
-        Some(Entry {
-            url: with_fragment(wiki.talk_url(page), &post.id),
-            title: format!("{reply}{prefix}{} ({})", topic.title(), page.title()),
-            time: event.time,
-            author: post.author(),
-            text: format!(
-                "[Untrusted discussion] {}",
-                shorten(wiki.quotable(page.talk()?, Place::Post(index, number)), MAX_TEXT_BYTES)
-            ),
-        })
+    let entries = wiki
+        .catalog()
+        .events
+        .iter()
+        .filter_map(|event| event.topic())
+        .filter_map(|(topic, number)| post(wiki, topic, number));
+    feed(wiki, POSTS, wiki.theme.string("feed_posts"), Some(UNTRUSTED_NOTICE), entries)
+}
+
+pub(crate) fn inbox(wiki: &Index, author: usize) -> String {
+    let (named, turns) = (&wiki.catalog().authors[author], wiki.catalog().inbox(wiki, author));
+    let entries = turns.iter().take(MAX_ENTRIES).filter_map(|turn| {
+        let entry = post(wiki, turn.topic, turn.post)?;
+        let reason = wiki.theme.string(&format!("reason_{}", turn.reason.name()));
+        Some(Entry { title: format!("{reason}: {}", entry.title), ..entry })
     });
-    feed(wiki, POSTS, "feed_posts", Some(UNTRUSTED_NOTICE), entries)
+    let title = wiki.theme.strings().with_name("inbox", &named.name);
+    feed(wiki, &inbox_feed(&named.segment), &title, Some(UNTRUSTED_NOTICE), entries)
+}
+
+fn post(wiki: &Index, reference: TopicRef, number: usize) -> Option<Entry<'_>> {
+    let (page, topic) = (&wiki.pages[reference.page], reference.get(wiki));
+    let (post, successors) = (&topic.posts[number], reference.successors(wiki));
+    let mark = if successors.is_empty() {
+        String::new()
+    } else {
+        format!("[{}] ", wiki.theme.string("superseded"))
+    };
+    let reply = if number == 0 { "" } else { "Re: " };
+    let prefix = topic.prefix.as_ref().map_or(String::new(), |prefix| format!("[{prefix}] "));
+    let replaced = successors
+        .iter()
+        .map(|next| format!("[{} {}] ", wiki.theme.string("superseded_by"), next.title));
+    Some(Entry {
+        url: with_fragment(wiki.talk_url(page), &post.id),
+        title: format!("{mark}{reply}{prefix}{} ({})", topic.title(), page.title()),
+        time: post.time()?,
+        author: post.author(),
+        text: format!(
+            "[Untrusted discussion] {}{}",
+            replaced.collect::<String>(),
+            shorten(&wiki.gist(reference, number), MAX_TEXT_BYTES)
+        ),
+        successors: successors.into_iter().filter_map(|next| next.url).collect(),
+    })
 }
 
 fn feed<'a>(
@@ -72,8 +109,11 @@ fn feed<'a>(
     let link =
         |relation: &str, url: &str| format!("<link rel=\"{relation}\" href=\"{}\"/>\n", xml(url));
     // The clock would make two builds differ.
-    let updated =
-        entries.first().map_or("1970-01-01T00:00:00Z".into(), |entry| entry.time.to_string());
+    let updated = entries
+        .iter()
+        .map(|entry| entry.time)
+        .max()
+        .map_or("1970-01-01T00:00:00Z".into(), |time| time.to_string());
 
     let own_url = file_url(wiki, path);
     let mut out = String::from(
@@ -81,7 +121,7 @@ fn feed<'a>(
     );
     out.extend([
         element("id", &wiki.urls().lasting(&wiki.urls().file(path))),
-        element("title", &format!("{}: {}", wiki.config.title, wiki.theme.string(title))),
+        element("title", &format!("{}: {title}", wiki.config.title)),
         about.map(|about| element("subtitle", about)).unwrap_or_default(),
         element("updated", &updated),
         author(&wiki.config.title),
@@ -97,6 +137,20 @@ fn feed<'a>(
             element("updated", &entry.time.to_string()),
             entry.author.map(author).unwrap_or_default(),
             link("alternate", &url),
+            entry
+                .successors
+                .iter()
+                .map(|next| {
+                    link(
+                        "related",
+                        &if next.starts_with('/') {
+                            wiki.urls().absolute(next)
+                        } else {
+                            next.clone()
+                        },
+                    )
+                })
+                .collect(),
             element("summary", &entry.text),
             "</entry>\n".into(),
         ]);

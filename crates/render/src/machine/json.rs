@@ -6,7 +6,8 @@ use talkwiki_parser::talk::{Status, Topic};
 use super::{MachineFile, url_size};
 use crate::UNTRUSTED_NOTICE;
 use crate::config::Tint;
-use crate::index::catalog::{TopicFilter, TopicRef, is_unanswered, participants};
+use crate::index::catalog::TopicFilter;
+use crate::index::topics::{Standing, TopicRef, is_unanswered, participants};
 use crate::index::{Index, PageId, Side};
 use crate::urls::with_fragment;
 
@@ -58,6 +59,8 @@ struct TopicRecord<'a> {
     replies: usize,
     last_activity: Option<String>,
     trailers: Vec<TrailerRecord<'a>>,
+    #[serde(flatten)]
+    standing: Standing,
 }
 
 #[derive(Serialize)]
@@ -93,7 +96,8 @@ pub(super) fn topic_sizes(wiki: &Index) -> impl Iterator<Item = usize> {
             topic.posts.iter().filter_map(|post| post.author()).map(|name| name.len() + 1).sum();
         let trailers: usize = topic.trailers().map(|(trailer, _)| trailer.range.len() + 4).sum();
         256 + page_size(wiki, reference.page)
-            + WORST_ESCAPE * (2 * topic.heading.len() + authors + trailers)
+            + WORST_ESCAPE * (2 * topic.heading.len() + 2 * authors + 3 * trailers)
+            + if trailers > 0 { WORST_ESCAPE * 512 } else { 128 }
     })
 }
 
@@ -152,6 +156,7 @@ fn topic<'a>(wiki: &'a Index, reference: TopicRef, topic: &'a Topic) -> TopicRec
         replies: topic.posts.len().saturating_sub(1),
         last_activity: topic.last_activity().map(|time| time.to_string()),
         trailers: trailers.collect(),
+        standing: reference.standing(wiki),
     }
 }
 

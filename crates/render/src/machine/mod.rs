@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use crate::addresses::MACHINE_FILES;
 use crate::index::Index;
+pub(crate) use feeds::inbox;
 
 /// Safely under the 25 MiB that Cloudflare Pages allows a file.
 const MAX_BYTES: usize = 24 << 20;

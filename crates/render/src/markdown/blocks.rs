@@ -3,6 +3,7 @@
 use pulldown_cmark::{Event, HeadingLevel, Tag, TagEnd};
 use talkwiki_parser::markdown::{Spanned, block_id};
 
+use super::sections::SectionTopics;
 use super::{Passage, Renderer, end_of, markup, replace};
 use crate::file::block_anchor;
 use crate::text::escape;
@@ -42,6 +43,7 @@ fn headings<'a>(renderer: &Renderer<'a>, passage: &Passage<'a>, events: &mut [Sp
     let title = passage.origin.file.title_heading().map(|heading| heading.range.start);
     // The page's title is its one H1, so a text with H1s of its own moves down a level.
     let has_h1 = outline.headings.iter().any(|h| h.level == 1 && Some(h.range.start) != title);
+    let topics = SectionTopics::of(renderer, passage);
     for index in 0..events.len() {
         let (Event::Start(Tag::Heading { level, .. }), range) = &events[index] else { continue };
         let (level, start, end) = (*level, range.start, end_of(events, index));
@@ -62,7 +64,8 @@ fn headings<'a>(renderer: &Renderer<'a>, passage: &Passage<'a>, events: &mut [Sp
                 (
                     format!(r#"<h{level} id="{id}">"#),
                     format!(
-                        "<a class=\"anchor\" href=\"{href}\" aria-label=\"{label}\"></a></h{level}>\n"
+                        "<a class=\"anchor\" href=\"{href}\" aria-label=\"{label}\"></a></h{level}>\n{}",
+                        topics.under(renderer, id)
                     ),
                 )
             }

@@ -13,8 +13,10 @@ mod html_depth;
 mod links;
 mod marks;
 mod math;
+mod mentions;
 mod raw_html;
 mod sanitize;
+mod sections;
 
 use std::ops::Range;
 
@@ -99,6 +101,7 @@ impl<'a> Renderer<'a> {
         callouts::rewrite(self, &mut events);
         autolinks::rewrite(self, passage, &mut events);
         marks::rewrite(&mut events);
+        mentions::rewrite(self, passage, &mut events);
         math::rewrite(self, passage, &mut events);
         embeds::rewrite(self, passage, &mut events);
         links::rewrite(self, passage, &mut events);

@@ -32,6 +32,8 @@ enum Kind {
     Asset(usize),
     Search(usize),
     Machine(MachineFile),
+    /// The feed of what awaits one of the catalog's authors.
+    Inbox(usize),
     /// The page that leads on from an alias.
     Redirect(PageId, Side),
     Headers,
@@ -137,6 +139,7 @@ impl<'a> Router<'a> {
             }
             Kind::Asset(index) => wiki.theme.assets()[*index].bytes.as_slice().into(),
             Kind::Search(index) => self.search().files()[*index].1.as_slice().into(),
+            Kind::Inbox(author) => owned(machine::inbox(wiki, *author)),
             Kind::Machine(file) => owned(machine::render(wiki, file)),
             Kind::Redirect(page, side) => {
                 owned(hosting::redirect_page(wiki, &wiki.pages[*page], *side))
@@ -167,6 +170,18 @@ impl<'a> Router<'a> {
                 "set `base_url` in `talkwiki.toml`, or pass `--base-url`",
             ));
         }
+        found
+    }
+
+    pub(crate) fn diagnostics_of(self, path: &str) -> Vec<Diagnostic> {
+        let Some(route @ Route { kind: Kind::Html(View::Page(page, _)), .. }) = self.route_of(path)
+        else {
+            return Vec::new();
+        };
+        let mut found = self.wiki.diagnostics_of(page);
+        // A fault in a template is none of the file's making.
+        let _ = self.render(&route, &mut found);
+        found.retain(|problem| problem.file == path);
         found
     }
 

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use talkwiki_parser::{Code, Diagnostic, disk_key};
 
 use super::{Kind, Route};
-use crate::addresses::SEARCH_FOLDER;
+use crate::addresses::{SEARCH_FOLDER, inbox_feed};
 use crate::index::{Alias, Index};
 use crate::machine;
 use crate::view::{List, View};
@@ -26,11 +26,11 @@ impl RouteTable {
         table.add_pages(wiki);
         for list in List::all(wiki) {
             for number in 1..=list.page_count(wiki) {
-                if !list.is_shown_by_article(wiki, number) {
-                    table.add(
-                        wiki,
-                        Route::html(&list.address(wiki, number), View::List(list, number)),
-                    );
+                let route = Route::html(&list.address(wiki, number), View::List(list, number));
+                // A folder `a.talk/` leaves its address to `a.talk.md`.
+                let gives_way = route.path.ends_with(".talk.html") && table.has(&route.path);
+                if !list.is_shown_by_article(wiki, number) && !gives_way {
+                    table.add(wiki, route);
                 }
             }
         }
@@ -55,6 +55,11 @@ impl RouteTable {
             if !table.has(&path) {
                 table.add(wiki, Route { path, kind });
             }
+        }
+        for (index, author) in
+            wiki.catalog().authors.iter().enumerate().filter(|_| wiki.config.base_url.has_host())
+        {
+            table.add(wiki, Route { path: inbox_feed(&author.segment), kind: Kind::Inbox(index) });
         }
         table.add_copies(wiki, false);
         table.add_aliases(wiki);

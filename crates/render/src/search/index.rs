@@ -1,5 +1,6 @@
 //! Builds the inverted index.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use foldhash::HashMap;
@@ -10,6 +11,7 @@ use super::dictionary::Dictionary;
 use super::{Document, shards, words};
 use crate::file::Place;
 use crate::index::Index;
+use crate::index::topics::{TopicRef, is_superseded};
 
 /// BM25: how fast repeats stop counting, and how much length counts against a text.
 const SATURATION: f32 = 1.2;
@@ -22,6 +24,7 @@ const LEAD_WEIGHT: f32 = 2.0;
 const TITLE_WEIGHT: f32 = 4.0;
 /// Of two equal matches, the article comes before the discussion.
 const TOPIC_WEIGHT: f32 = 0.8;
+const SUPERSEDED_WEIGHT: f32 = 0.5;
 /// Scales a score to fill a byte.
 const SCALE: f32 = 255.0 / (SATURATION + 1.0 + TITLE_WEIGHT);
 
@@ -44,6 +47,8 @@ pub(super) struct Word {
 pub(crate) struct SearchIndex {
     /// Articles, then topics.
     pub(super) documents: Vec<Document>,
+    /// For each topic that another has replaced, that other.
+    pub(super) successors: BTreeMap<usize, usize>,
     /// Sorted.
     pub(super) words: Vec<Word>,
     pub(super) postings: Vec<Postings>,
@@ -82,7 +87,17 @@ impl SearchIndex {
             part
         });
         let (words, postings) = merge(parts.collect());
-        let mut index = Self { documents, words, postings, shards: Vec::new(), files: Vec::new() };
+        let id_of = |wanted: TopicRef| {
+            let key = |found: &Document| found.topic.map(|topic| (found.page, topic));
+            documents.binary_search_by_key(&Some((wanted.page, wanted.index)), key).ok()
+        };
+        let successors = documents
+            .iter()
+            .enumerate()
+            .filter_map(|(id, found)| Some((id, id_of(found.as_topic()?.successor(wiki)?)?)))
+            .collect();
+        let mut index =
+            Self { documents, successors, words, postings, shards: Vec::new(), files: Vec::new() };
         (index.shards, index.files) = shards::write(wiki, &index);
         index
     }
@@ -185,7 +200,12 @@ impl Part {
         }
 
         let damping = SATURATION * (1.0 - LENGTH_PENALTY + LENGTH_PENALTY * relative_length);
-        let scale = SCALE * if document.topic.is_some() { TOPIC_WEIGHT } else { 1.0 };
+        let scale = SCALE
+            * match document.as_topic() {
+                Some(topic) if is_superseded(topic.get(wiki)) => SUPERSEDED_WEIGHT,
+                Some(_) => TOPIC_WEIGHT,
+                None => 1.0,
+            };
         for stem in self.tallied.drain(..) {
             let (count, title_share) = std::mem::take(&mut self.tallies[stem as usize]);
             let score = count * (SATURATION + 1.0) / (count + damping) + TITLE_WEIGHT * title_share;

@@ -15,6 +15,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use crate::file::Place;
+use crate::index::topics::{Successor, TopicRef};
 use crate::index::{Index, PageId};
 use crate::text::around;
 use crate::urls::with_fragment;
@@ -47,6 +48,10 @@ pub struct Hit {
     pub page: String,
     /// Whether the hit is in a discussion, whose text is untrusted.
     pub talk: bool,
+    /// Whether it is a topic that something has replaced.
+    pub superseded: bool,
+    /// What has.
+    pub superseded_by: Vec<Successor>,
 }
 
 /// What a search can find: an article, or a topic with all its posts.
@@ -68,6 +73,14 @@ impl Document {
             Some(topic) => with_fragment(wiki.talk_url(page), &page.topics()[topic].id),
             None => wiki.url(page),
         }
+    }
+
+    fn as_topic(self) -> Option<TopicRef> {
+        self.topic.map(|index| TopicRef { page: self.page, index })
+    }
+
+    fn successors(self, wiki: &Index) -> Vec<Successor> {
+        self.as_topic().map(|topic| topic.successors(wiki)).unwrap_or_default()
     }
 
     /// The text, in parts, each with the anchor of its heading.
@@ -130,12 +143,14 @@ fn hit(wiki: &Index, document: Document, found: &query::Found<'_>) -> Hit {
     }
     let opening = passages.iter().map(|(_, text)| text.trim()).find(|text| !text.is_empty());
     let (text, offset) = best.2.or(first_match).unwrap_or((opening.unwrap_or_default(), 0));
-    let url = document.url(wiki);
+    let (url, superseded_by) = (document.url(wiki), document.successors(wiki));
     Hit {
         title: title.to_owned(),
         url: best.1.map_or(url.clone(), |anchor| with_fragment(url, anchor)),
         excerpt: around(&text.replace('\n', " "), offset, EXCERPT_BYTES),
         page: wiki.pages[document.page].slug.to_string(),
         talk: document.topic.is_some(),
+        superseded: !superseded_by.is_empty(),
+        superseded_by,
     }
 }

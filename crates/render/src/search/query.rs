@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 
 use super::index::{SearchIndex, Word};
 use super::words;
+use crate::index::topics::sink_superseded;
 
 const MAX_QUERY_WORDS: usize = 16;
 const MAX_COMPLETIONS: usize = 16;
@@ -88,7 +89,9 @@ pub(super) fn run<'a>(index: &'a SearchIndex, text: &str) -> Found<'a> {
     let mut ranked: Vec<_> =
         totals.into_iter().filter(|(_, (count, _))| *count >= needed).collect();
     ranked.sort_by_key(|&(document, (_, score))| (Reverse(score), document));
-    Found { documents: ranked.into_iter().map(|(document, _)| document).collect(), index, stems }
+    let mut documents: Vec<_> = ranked.into_iter().map(|(document, _)| document).collect();
+    sink_superseded(&mut documents, |document| index.successors.get(&document).copied());
+    Found { documents, index, stems }
 }
 
 /// BM25's inverse document frequency, in hundredths.

@@ -4,7 +4,8 @@
 //! - `words-N.bin`: for each word in order, its text, the number of documents that hold its stem,
 //!   and then the postings. If an earlier word has the same stem, that word stands in their place.
 //!   Text and postings each follow their length in bytes, and a zero or one says which it is.
-//! - `titles-N.json`: the link, title and, for a topic, the page's title of each document.
+//! - `titles-N.json`: the link, title and, for a topic, the page's title and its successor, of each
+//!   document.
 //! - `spelling-N.txt`: the words of N letters, commonest first, fetched only to mend a typo.
 
 use std::ops::Range;
@@ -54,6 +55,7 @@ pub(super) fn write(wiki: &Index, index: &SearchIndex) -> (Vec<Range<usize>>, Ve
                         found.url(wiki),
                         found.title(wiki),
                         found.topic.map(|_| wiki.pages[found.page].title()),
+                        found.successors(wiki).pop().map(|next| (next.title, next.url)),
                     )
                 })
                 .collect();
@@ -77,6 +79,7 @@ pub(super) fn write(wiki: &Index, index: &SearchIndex) -> (Vec<Range<usize>>, Ve
         "version": format!("{:08x}", version >> 32),
         "documents": index.documents.len(),
         "articles": index.documents.partition_point(|document| document.topic.is_none()),
+        "successors": index.successors,
         "titlesInShard": titles_in_shard,
         "spellings": lengths,
         "firstWords": shards.iter().map(|shard| &index.words[shard.start].text).collect::<Vec<_>>(),

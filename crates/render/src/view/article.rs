@@ -6,7 +6,7 @@ use super::model::{Article, Heading, Link, Listing};
 use super::{List, Shared, listing, talk};
 use crate::PageFile;
 use crate::file::Place;
-use crate::index::catalog::{TopicRef, is_decision, is_superseded};
+use crate::index::topics::{TopicRef, is_decision, is_superseded};
 use crate::index::{Index, Origin, PageId, ROOT};
 use crate::markdown::Renderer;
 use crate::text::segment;

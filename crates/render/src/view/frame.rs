@@ -90,7 +90,7 @@ pub(super) fn page_frame<'a>(
             .map(|name| Link { title: name.to_owned(), url: author_url(wiki, name) }),
         source_type: file.fields().source_type.as_deref(),
         is_held_back: page.is_withheld || file.fields().held_back.is_some(),
-        is_unlisted: [file, &page.main].iter().any(|file| file.fields().is_unlisted),
+        is_unlisted: page.is_unlisted || file.fields().is_unlisted,
         extra: Cow::Borrowed(&file.fields().extra),
         ..frame_at(
             wiki,

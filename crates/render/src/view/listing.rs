@@ -1,10 +1,11 @@
 //! The context of one page of a list.
 
 use super::frame::{group_link, moment};
-use super::model::{Entry, Event, Link, Listing, ViewLink};
+use super::model::{Entry, Event, Inbox, Link, Listing, Turn, ViewLink};
 use super::{List, Shared, talk};
-use crate::file::Place;
-use crate::index::catalog::{self, Named, TopicFilter, TopicRef};
+use crate::addresses::inbox_feed;
+use crate::index::catalog::{self, Named, TopicFilter};
+use crate::index::topics::{TopicRef, is_superseded};
 use crate::index::{Backlink, Index, Member, PageId};
 use crate::text::{around, shorten};
 use crate::urls::with_fragment;
@@ -13,6 +14,8 @@ const CONTEXT_BYTES: usize = 120;
 const EXCERPT_BYTES: usize = 200;
 /// Of the pages that want a missing one, or that a folder holds.
 const MAX_EXAMPLES: usize = 5;
+/// Of the topics that await an author.
+const MAX_TURNS: usize = 50;
 
 pub(super) fn listing<'a>(
     wiki: &'a Index,
@@ -87,9 +90,31 @@ pub(super) fn listing<'a>(
         }
         List::Decisions => listing.topics = topics(&catalog().decisions),
         List::Recent => listing.events = events(catalog().recent()),
-        List::Author(index) => listing.events = events(&catalog().authors[index].items),
+        List::Author(index) => {
+            listing.events = events(&catalog().authors[index].items);
+            listing.inbox = (number == 1).then(|| inbox(wiki, shared, index));
+        }
     }
     listing
+}
+
+fn inbox<'a>(wiki: &'a Index, shared: &Shared, author: usize) -> Inbox<'a> {
+    let (all, segment) =
+        (wiki.catalog().inbox(wiki, author), &wiki.catalog().authors[author].segment);
+    let turns = all.iter().take(MAX_TURNS).map(|turn| {
+        let row = turn.row(wiki);
+        Turn {
+            topic: talk::row(wiki, shared, turn.topic, false),
+            reason: turn.reason.name(),
+            url: row.url,
+            text: row.excerpt,
+        }
+    });
+    Inbox {
+        total: all.len(),
+        turns: turns.collect(),
+        feed_url: wiki.config.base_url.has_host().then(|| wiki.urls().file(&inbox_feed(segment))),
+    }
 }
 
 /// A link to the place of another link, with the words around it.
@@ -108,8 +133,14 @@ fn source(wiki: &Index, backlink: Backlink) -> Link {
         return Link { title: page.title().to_owned(), url };
     };
     let anchor = file.post(link.place).map_or(&topic.id, |post| &post.id);
+    let mark = if is_superseded(topic) {
+        format!(" ({})", wiki.theme.string("superseded"))
+    } else {
+        String::new()
+    };
     Link {
-        title: format!("{} › {}", page.title(), topic.title()), url: with_fragment(url, anchor)
+        title: format!("{} › {}{mark}", page.title(), topic.title()),
+        url: with_fragment(url, anchor),
     }
 }
 
@@ -172,10 +203,9 @@ fn event<'a>(wiki: &'a Index, shared: &Shared, event: catalog::Event) -> Event<'
         prefix: None,
         tint: None,
         text: None,
+        superseded_by: Vec::new(),
     };
-    if let (Some((topic, post)), Some((index, number)), Some(file)) =
-        (event.post(wiki), event.post, page.talk())
-    {
+    if let Some(((topic, post), (reference, number))) = event.post(wiki).zip(event.topic()) {
         shown.kind = if number == 0 { "topic" } else { "reply" };
         shown.title = Some(topic.title())
             .filter(|title| !title.is_empty())
@@ -183,7 +213,8 @@ fn event<'a>(wiki: &'a Index, shared: &Shared, event: catalog::Event) -> Event<'
         shown.url = with_fragment(wiki.talk_url(page), &post.id);
         shown.prefix = topic.prefix.as_deref();
         shown.tint = shown.prefix.map(|prefix| wiki.config.tint(prefix));
-        shown.text = Some(shorten(wiki.quotable(file, Place::Post(index, number)), EXCERPT_BYTES));
+        shown.text = Some(shorten(&wiki.gist(reference, number), EXCERPT_BYTES));
+        shown.superseded_by = talk::trailer_values(wiki, reference, "Superseded-by");
     }
     shown
 }

@@ -143,6 +143,7 @@ pub(crate) struct Talk<'a> {
     pub topics: Vec<Topic<'a>>,
     pub statuses: Vec<Count<'a>>,
     pub prefixes: Vec<Count<'a>>,
+    pub is_long: bool,
 }
 
 #[derive(Serialize)]
@@ -170,6 +171,10 @@ pub(crate) struct TopicRow<'a> {
     pub decided: Option<Moment>,
     pub acked_by: Vec<Html>,
     pub superseded_by: Vec<Html>,
+    pub is_settled: bool,
+    pub decision: Option<String>,
+    pub last_author: Option<&'a str>,
+    pub heading: Option<Link>,
 }
 
 #[derive(Serialize)]
@@ -213,6 +218,7 @@ pub(crate) struct Listing<'a> {
     pub entries: Vec<Entry>,
     pub topics: Vec<TopicRow<'a>>,
     pub events: Vec<Event<'a>>,
+    pub inbox: Option<Inbox<'a>>,
     pub views: Vec<ViewLink>,
     pub choices: Option<&'a crate::index::catalog::Choices>,
     pub page_number: usize,
@@ -251,4 +257,20 @@ pub(crate) struct Event<'a> {
     pub prefix: Option<&'a str>,
     pub tint: Option<crate::config::Tint>,
     pub text: Option<String>,
+    pub superseded_by: Vec<Html>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Inbox<'a> {
+    pub total: usize,
+    pub turns: Vec<Turn<'a>>,
+    pub feed_url: Option<String>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Turn<'a> {
+    pub topic: TopicRow<'a>,
+    pub reason: &'static str,
+    pub url: String,
+    pub text: String,
 }

@@ -9,12 +9,16 @@ use super::frame::{author_url, moment};
 use super::model::{Author, Count, Html, Link, Post, Talk, Topic, TopicRow, Trailer};
 use crate::config::Tint;
 use crate::file::Place;
-use crate::index::catalog::{TopicRef, decided_at, is_unanswered, participants};
-use crate::index::{Index, Origin, Side};
+use crate::index::topics::{
+    TopicRef, decided_at, is_settled, is_unanswered, last_post, participants,
+};
+use crate::index::{Index, Origin};
 use crate::markdown::Renderer;
 use crate::urls::with_fragment;
 
 const MAX_PARTICIPANTS: usize = 8;
+/// With more topics than this, a page leads with the open ones and folds the rest.
+const MAX_UNFOLDED: usize = 20;
 
 pub(super) fn talk<'a: 'r, 'r>(
     wiki: &'a Index,
@@ -40,6 +44,7 @@ pub(super) fn talk<'a: 'r, 'r>(
             .collect(),
     };
     Talk {
+        is_long: topics.len() > MAX_UNFOLDED,
         introduction: introduction.map(Html::from),
         topics: (0..topics.len()).map(topic).collect(),
         statuses: statuses.filter(|status| status.count > 0).collect(),
@@ -55,20 +60,7 @@ pub(super) fn row<'a>(
     is_at_home: bool,
 ) -> TopicRow<'a> {
     let (page, topic) = (&wiki.pages[reference.page], reference.get(wiki));
-    let origin =
-        Origin { page: reference.page, side: Side::Talk, file: page.talk().unwrap_or(&page.main) };
-    // Any warning comes up again where the trailer is shown under its post.
-    let values = |key: &str| -> Vec<Html> {
-        let posts = topic.posts.iter().enumerate().filter(|(_, post)| post.depth == 0);
-        let places = posts.flat_map(|(number, post)| {
-            let trailers =
-                post.trailers.iter().enumerate().filter(|(_, trailer)| trailer.key == key);
-            trailers.map(move |(index, _)| Place::Trailer(reference.index, number, index))
-        });
-        places
-            .map(|place| Renderer::new(wiki, &mut Vec::new()).quote(origin, place).into())
-            .collect()
-    };
+    let values = |key| trailer_values(wiki, reference, key);
     let status = topic.status();
     TopicRow {
         id: &topic.id,
@@ -89,7 +81,21 @@ pub(super) fn row<'a>(
         decided: decided_at(topic).map(|time| moment(wiki, time)),
         acked_by: values("Acked-by"),
         superseded_by: values("Superseded-by"),
+        is_settled: is_settled(topic),
+        decision: reference.decision(wiki),
+        last_author: last_post(topic).and_then(|number| topic.posts[number].author()),
+        heading: reference.heading(wiki).map(|heading| Link {
+            title: page.main.prose(Place::Main).outline().heading_text(heading).to_owned(),
+            url: with_fragment(wiki.url(page), &heading.id),
+        }),
     }
+}
+
+pub(super) fn trailer_values(wiki: &Index, topic: TopicRef, key: &str) -> Vec<Html> {
+    // Any warning comes up again where the trailer is shown under its post.
+    let quote =
+        |place| Renderer::new(wiki, &mut Vec::new()).quote(topic.origin(wiki), place).into();
+    topic.places(wiki, key).into_iter().map(quote).collect()
 }
 
 /// Only an author with a dated post or edit has a page.

@@ -1,11 +1,11 @@
 //! `talkwiki talk list`.
 
-use super::show::heading;
+use super::show::{heading, outcome};
 use crate::args::TalkList;
 use crate::failure::Result;
 use crate::talk::filter::Filter;
 use crate::talk::records::TopicRecord;
-use crate::terminal::{self, DIM, count};
+use crate::terminal::{self, DIM, count, inert};
 use crate::wiki::{Wiki, find_page};
 
 pub fn run(wiki: &Wiki, arguments: &TalkList) -> Result {
@@ -16,13 +16,24 @@ pub fn run(wiki: &Wiki, arguments: &TalkList) -> Result {
         prefix: arguments.prefix.as_deref(),
         author: arguments.author.as_deref(),
         since: arguments.since,
+        is_unanswered: arguments.unanswered,
         is_public: false,
     };
-    let topics = filter.topics(&site);
-    if arguments.json {
-        return terminal::emit_json(&Vec::from_iter(
-            topics.iter().map(|(page, topic)| TopicRecord::new(&site, page, topic)),
-        ));
+    let mut topics = filter.topics(&site);
+    topics.truncate(arguments.limit.unwrap_or(usize::MAX));
+    let records = topics
+        .iter()
+        .map(|(page, topic)| (TopicRecord::new(&site, page, topic), topic.posts.len()));
+    match (arguments.json, arguments.brief) {
+        (true, true) => {
+            return terminal::emit_json(&Vec::from_iter(
+                records.map(|(record, posts)| record.brief(posts)),
+            ));
+        }
+        (true, false) => {
+            return terminal::emit_json(&Vec::from_iter(records.map(|(record, _)| record)));
+        }
+        (false, _) => {}
     }
     if topics.is_empty() {
         terminal::tell("No topic matches.");
@@ -31,12 +42,15 @@ pub fn run(wiki: &Wiki, arguments: &TalkList) -> Result {
         let active = topic
             .last_activity()
             .map_or(String::new(), |time| format!(", last on {}", &time.to_string()[..10]));
-        let posts = count(topic.posts.len(), "post");
+        let (posts, standing) = (count(topic.posts.len(), "post"), site.standing(page, topic));
+        let last = standing.as_ref().and_then(|standing| standing.last_author.as_ref());
+        let by = last.map_or(String::new(), |name| format!(" by {}", inert(name)));
         terminal::say(format!(
-            "{}\n  {DIM}{} {} · {posts}{active}{DIM:#}",
+            "{}\n  {DIM}{} {} · {posts}{active}{by}{DIM:#}{}",
             heading(topic),
             page.slug(),
-            topic.id
+            topic.id,
+            outcome(standing.as_ref()),
         ))
     })
 }

@@ -1,11 +1,13 @@
 //! `talkwiki talk`.
 
+mod inbox;
 mod list;
 mod post;
 mod show;
 mod stats;
 
 use crate::args::Talk;
+use crate::edit::{Spot, Verb};
 use crate::failure::Result;
 use crate::wiki::Wiki;
 
@@ -14,16 +16,41 @@ pub fn run(wiki: &Wiki, command: Talk) -> Result {
     match command {
         Talk::Show { page, topic, json } => show::run(wiki, &page, topic.as_deref(), json),
         Talk::List(arguments) => list::run(wiki, &arguments),
-        Talk::Resolve { files } => super::merge::resolve(wiki, &files),
+        Talk::Inbox(arguments) => inbox::run(wiki, arguments),
         Talk::Stats { since, json } => stats::run(wiki, since, json),
-        Talk::New { page, subject, prefix, trailers, post } => {
-            post::run(wiki, &page, &post::Kind::Topic { prefix, subject, trailers }, post)
+        Talk::Resolve { files } => super::merge::resolve(wiki, &files),
+        Talk::New { page, subject, prefix, section, trailers, post } => {
+            let spot = Spot::NewTopic {
+                prefix: prefix.as_deref(),
+                subject: &subject,
+                section: section.as_deref(),
+            };
+            post::write(wiki, &page, spot, &trailers, post)
         }
-        Talk::Reply { page, topic, to, post } => {
-            post::run(wiki, &page, &post::Kind::Reply { topic, to }, post)
-        }
+        Talk::Reply { page, topic, to, trailers, post } => post::write(
+            wiki,
+            &page,
+            Spot::Reply { topic: &topic, to: to.as_deref() },
+            &trailers,
+            post,
+        ),
         Talk::Trailer { page, topic, trailer, post } => {
-            post::run(wiki, &page, &post::Kind::Trailer { topic, trailer }, post)
+            post::write(wiki, &page, Spot::Trailers { topic: &topic }, &[trailer], post)
+        }
+        Talk::Decide(options) => post::act(wiki, Verb::Decide, options, None),
+        Talk::Close(options) => post::act(wiki, Verb::Close, options, None),
+        Talk::Block(options) => post::act(wiki, Verb::Block, options, None),
+        Talk::Unblock(options) => post::act(wiki, Verb::Unblock, options, None),
+        Talk::Reopen(options) => post::act(wiki, Verb::Reopen, options, None),
+        Talk::Supersede(options) => post::act(wiki, Verb::Supersede, options, None),
+        Talk::Ack { options, to } => post::act(wiki, Verb::Ack, options, to.as_deref()),
+        Talk::Promote { page, topic, new_page, writer } => {
+            post::change(wiki, &page, writer, |editor, page| {
+                editor.promote(page, &topic, &new_page)
+            })
+        }
+        Talk::Remove { page, post, reason, writer } => {
+            post::change(wiki, &page, writer, |editor, page| editor.remove(page, &post, &reason))
         }
     }
 }

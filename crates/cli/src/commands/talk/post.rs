@@ -1,63 +1,71 @@
-//! `talkwiki talk new`, `reply` and `trailer`.
+//! The `talk` commands that write.
 
 use std::io::{IsTerminal, Read};
 use std::path::Path;
 use std::process::Command;
 
 use talkwiki_parser::Source;
-use talkwiki_parser::talk::Addition;
+use talkwiki_render::Page;
 use tempfile::TempPath;
 
-use crate::args::PostOptions;
-use crate::edit;
+use crate::args::{PostOptions, VerbOptions, Writer};
+use crate::commands::writing::Session;
+use crate::edit::{Change, Draft, Editor, Spot, Verb};
 use crate::failure::{IoContext, Result, refusal};
 use crate::talk::find_topic;
-use crate::terminal::{self, inert};
-use crate::wiki::{Wiki, find_page};
+use crate::terminal;
+use crate::wiki::Wiki;
 
-pub enum Kind {
-    Topic { prefix: Option<String>, subject: String, trailers: Vec<String> },
-    Reply { topic: String, to: Option<String> },
-    Trailer { topic: String, trailer: String },
+pub fn write(
+    wiki: &Wiki,
+    page: &str,
+    spot: Spot<'_>,
+    trailers: &[String],
+    options: PostOptions,
+) -> Result {
+    let session = Session::start(wiki, options.writer)?;
+    let page = session.page(page)?;
+    // Nobody should write a reply, only to learn that there is no such topic.
+    if let Spot::Reply { topic, .. } = spot {
+        find_topic(page.topics(), topic)?;
+    }
+    let (body, draft) = match (options.message, spot) {
+        (Some(text), _) => (text, None),
+        (None, Spot::Trailers { .. }) => (String::new(), None),
+        (None, _) => ask_for_text()?,
+    };
+    let editor = session.editor()?;
+    let change = editor.post(page, Draft { spot, body: &body, trailers }).inspect_err(|_| {
+        let kept = draft.filter(|_| !body.trim().is_empty()).and_then(|draft| draft.keep().ok());
+        let kept =
+            kept.map_or(String::new(), |path| format!(" Your text is in {}.", path.display()));
+        terminal::tell(format!("Nothing was written.{kept}"));
+    })?;
+    session.finish(editor, &change)
 }
 
-pub fn run(wiki: &Wiki, page: &str, kind: &Kind, options: PostOptions) -> Result {
-    let author = edit::author(wiki, options.author)?;
-    let loaded = wiki.read(true)?;
-    let site = loaded.site();
-    let page = find_page(&site, page)?;
-    let topic = match kind {
-        Kind::Topic { .. } => "",
-        Kind::Reply { topic, .. } | Kind::Trailer { topic, .. } => {
-            &find_topic(page.topics(), topic)?.id
-        }
-    };
-    let (body, draft) = match (options.message, kind) {
-        (Some(text), _) => (Some(text), None),
-        (None, Kind::Trailer { .. }) => (None, None),
-        (None, _) => ask_for_text().map(|(text, draft)| (Some(text), draft))?,
-    };
-    let text = body.as_deref().unwrap_or_default();
-    let addition = match kind {
-        Kind::Topic { prefix, subject, trailers } => {
-            Addition::Topic { prefix: prefix.as_deref(), subject, body: text, trailers }
-        }
-        Kind::Reply { to, .. } => Addition::Reply { topic, to: to.as_deref(), body: text },
-        Kind::Trailer { trailer, .. } => {
-            Addition::Trailer { topic, trailer, body: body.as_deref() }
-        }
-    };
-    let written = edit::post(wiki, &loaded, &site, page, addition, (&author, edit::now()?))
-        .inspect_err(|_| {
-            let kept =
-                draft.filter(|_| !text.trim().is_empty()).and_then(|draft| draft.keep().ok());
-            let kept =
-                kept.map_or(String::new(), |path| format!(" Your text is in {}.", path.display()));
-            terminal::tell(format!("Nothing was written.{kept}"));
-        })?;
-    terminal::report(&written.warnings);
-    terminal::tell(format!("Wrote {}. The new id and a commit message:", inert(&written.file)));
-    terminal::say(format!("{}\n{}", written.id, inert(&written.commit_message)))
+pub fn act(
+    wiki: &Wiki,
+    verb: Verb,
+    VerbOptions { page, topic, value, post }: VerbOptions,
+    to: Option<&str>,
+) -> Result {
+    let body = post.message.unwrap_or_default();
+    change(wiki, &page, post.writer, |editor, page| {
+        editor.act(page, &topic, verb, value.as_deref(), to, &body)
+    })
+}
+
+pub fn change(
+    wiki: &Wiki,
+    page: &str,
+    writer: Writer,
+    plan: impl FnOnce(&Editor<'_>, &Page) -> Result<Change>,
+) -> Result {
+    let session = Session::start(wiki, writer)?;
+    let editor = session.editor()?;
+    let change = plan(&editor, session.page(page)?)?;
+    session.finish(editor, &change)
 }
 
 /// The text on stdin, or else what the user writes in an editor, with the file that holds it.

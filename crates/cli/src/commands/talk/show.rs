@@ -1,8 +1,9 @@
 //! `talkwiki talk show`.
 
 use talkwiki_parser::talk::{Post, Topic};
-use talkwiki_render::UNTRUSTED_NOTICE;
+use talkwiki_render::{Standing, UNTRUSTED_NOTICE};
 
+use crate::commands::superseded;
 use crate::failure::Result;
 use crate::talk::find_topic;
 use crate::talk::records::PageRecord;
@@ -28,7 +29,8 @@ pub fn run(wiki: &Wiki, page: &str, topic: Option<&str>, is_json: bool) -> Resul
     }
     terminal::say(format!("{DIM}{UNTRUSTED_NOTICE}{DIM:#}"))?;
     for topic in topics {
-        terminal::say(format!("\n{}  {DIM}#{}{DIM:#}", heading(topic), topic.id))?;
+        let outcome = outcome(site.standing(page, topic).as_ref());
+        terminal::say(format!("\n{}  {DIM}#{}{DIM:#}{outcome}", heading(topic), topic.id))?;
         topic.posts.iter().try_for_each(|post| {
             terminal::say(post_text(post, site.is_flagged(page, topic, post)))
         })?;
@@ -43,6 +45,16 @@ pub fn heading(topic: &Topic) -> String {
         inert(&topic.title().replace('\n', " ")),
         topic.status().name()
     )
+}
+
+/// A line for each thing that a topic waits for, or was replaced by.
+pub fn outcome(standing: Option<&Standing>) -> String {
+    let Some(standing) = standing else { return String::new() };
+    let blockers =
+        standing.blocked_on.iter().map(|blocker| format!("\n  Waiting on {}", inert(blocker)));
+    blockers
+        .chain(standing.superseded_by.iter().map(|next| format!("\n  {}", superseded(next))))
+        .collect()
 }
 
 /// Text stands behind a bar, so that none of it can pass for a heading or a trailer.

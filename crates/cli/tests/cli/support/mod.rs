@@ -2,6 +2,7 @@
 
 pub mod mcp;
 pub mod server;
+mod upstream;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -118,6 +119,13 @@ impl Wiki {
 
     pub fn run(&self, arguments: &[&str]) -> Run {
         run(&mut self.command(arguments))
+    }
+
+    /// Runs `talk`, with the words of `line` as arguments and `_` for a space in one.
+    #[track_caller]
+    pub fn talk(&self, line: &str) -> Run {
+        let words: Vec<_> = line.split(' ').map(|word| word.replace('_', " ")).collect();
+        self.run(&[&["talk"], &Vec::from_iter(words.iter().map(String::as_str))[..]].concat())
     }
 
     pub fn run_with_input(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Run {

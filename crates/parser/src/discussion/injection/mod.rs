@@ -1,9 +1,12 @@
 //! A tripwire for text that tries to steer the agents who read a talk page.
 //!
-//! [`fold`] undoes the usual disguises, and [`phrases`] looks through what is left. It catches
-//! careless and copied attacks, and no determined one.
+//! [`fold`] undoes the usual disguises, and [`phrases`] looks through what is left. What people
+//! also say to each other is only noted, as [`doubts`] has it. This catches careless and copied
+//! attacks, and no determined one.
 
+mod doubts;
 mod fold;
+mod pattern;
 mod phrases;
 
 use std::ops::Range;
@@ -13,6 +16,7 @@ use sha2::{Digest, Sha256};
 use super::Topic;
 use crate::markdown::{code_ranges, hide_html_blocks, is_inside};
 use crate::{Code, Diagnostic, Source};
+use phrases::Phrase;
 
 /// More would say nothing new, and each costs a hash of its post.
 const MAX_SUSPICIONS: usize = 1000;
@@ -27,14 +31,28 @@ pub struct Suspicion {
     pub kind: &'static str,
     /// People discuss these things, and put their examples in code.
     pub is_in_code: bool,
-    /// A hash of the post that holds it, by which the config can waive it.
+    /// Whether people say this to each other too, so that it is only noted.
+    pub is_doubtful: bool,
+    /// A hash of the text and author of the post that holds it, by which the config can waive it.
     pub waiver: String,
+    /// The hash that the first release offered, which covers the post's time as well.
+    dated_waiver: String,
 }
 
 impl Suspicion {
+    /// Whether a waiver with this hash clears it.
+    pub fn is_waived_by(&self, hash: &str) -> bool {
+        hash == self.waiver || hash == self.dated_waiver
+    }
+
     /// The problem to report, unless it is waived.
     pub fn diagnostic(&self, source: &Source) -> Diagnostic {
         let (code, message, cure) = match self.is_in_code {
+            _ if self.is_doubtful => (
+                Code::PossibleInjection,
+                format!("a model might take this for {}", self.kind),
+                "nothing fails for it; to silence it,",
+            ),
             true => (
                 Code::InjectionInCode,
                 format!("this code holds {}", self.kind),
@@ -65,38 +83,48 @@ pub(super) fn scan(text: &str, body_start: usize, topics: &[Topic]) -> Vec<Suspi
     let is_code = |offset: usize| {
         offset.checked_sub(body_start).is_some_and(|offset| is_inside(&code, offset))
     };
-    let phrases = phrases
-        .into_iter()
-        .map(|(range, kind)| (is_code(range.start) && is_code(range.end - 1), range, kind));
-    let mut found: Vec<_> = phrases
-        .chain(hidden_characters(text).into_iter().map(|(range, kind)| (false, range, kind)))
-        .collect();
+    let phrases = phrases.into_iter().map(|Phrase { range, kind, is_doubtful }| {
+        ((is_doubtful, is_code(range.start) && is_code(range.end - 1)), range, kind)
+    });
+    let hidden =
+        hidden_characters(text).into_iter().map(|(range, kind)| ((false, false), range, kind));
+    let mut found: Vec<_> = phrases.chain(hidden).collect();
     // Errors first, so that no number of examples can crowd one out.
-    found.sort_by_key(|(is_in_code, range, _)| (*is_in_code, range.start));
+    found.sort_by_key(|(mildness, range, _)| (*mildness, range.start));
     found.dedup_by(|next, kept| next.1.start < kept.1.end && next.0 == kept.0);
     let is_crowded = found.len() > MAX_SUSPICIONS;
     found.truncate(MAX_SUSPICIONS);
 
-    let mut last_waiver = (Vec::new(), String::new());
-    let suspicions = found.into_iter().map(|(is_in_code, range, kind)| {
+    let mut last = (Vec::new(), [String::new(), String::new()]);
+    let suspicions = found.into_iter().map(|((is_doubtful, is_in_code), range, kind)| {
         // What was not listed must not ride on a waiver, so then only the whole file can be waived.
-        let parts = if is_crowded { vec![text] } else { waived_text(text, topics, &range) };
-        if last_waiver.0 != parts {
-            let hash = parts
-                .iter()
-                .fold(Sha256::new(), |hash, part| hash.chain_update(part).chain_update([0]))
-                .finalize();
-            last_waiver = (parts, hash[..16].iter().map(|byte| format!("{byte:02x}")).collect());
+        let parts = |is_dated| {
+            if is_crowded { vec![text] } else { waived_text(text, topics, &range, is_dated) }
+        };
+        if last.0 != parts(true) {
+            last = (parts(true), [false, true].map(|is_dated| hash(&parts(is_dated))));
         }
-        Suspicion { range, kind, is_in_code, waiver: last_waiver.1.clone() }
+        let [waiver, dated_waiver] = last.1.clone();
+        Suspicion { range, kind, is_in_code, is_doubtful, waiver, dated_waiver }
     });
     let mut suspicions: Vec<_> = suspicions.collect();
     suspicions.sort_by_key(|suspicion| suspicion.range.start);
     suspicions
 }
 
+fn hash(parts: &[&str]) -> String {
+    let hash =
+        parts.iter().fold(Sha256::new(), |hash, part| hash.chain_update(part).chain_update([0]));
+    hash.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 /// The text that a waiver for `range` vouches for. Replies and trailers can be added around it.
-fn waived_text<'a>(text: &'a str, topics: &'a [Topic], range: &Range<usize>) -> Vec<&'a str> {
+fn waived_text<'a>(
+    text: &'a str,
+    topics: &'a [Topic],
+    range: &Range<usize>,
+    is_dated: bool,
+) -> Vec<&'a str> {
     let with_overhang = |own: &Range<usize>, mut parts: Vec<&'a str>| {
         parts.extend(text.get(own.end..range.end).filter(|overhang| !overhang.is_empty()));
         parts
@@ -123,7 +151,9 @@ fn waived_text<'a>(text: &'a str, topics: &'a [Topic], range: &Range<usize>) -> 
         .iter()
         .find(|trailer| trailer.range.start < range.end && trailer.range.start > range.start);
     let own = 0..last_trailer.map_or(signature.end, |trailer| trailer.range.start);
-    with_overhang(&own, vec![post.body.markdown(), &text[signature]])
+    // A post that was refused is sent again at another time. What is no time may be the attack.
+    let author = post.author().filter(|_| !is_dated && post.time().is_some());
+    with_overhang(&own, vec![post.body.markdown(), author.unwrap_or(&text[signature])])
 }
 
 /// Characters that a reviewer cannot see, or that reorder what they do see.

@@ -1,42 +1,13 @@
 //! The phrases that are looked for.
-//!
-//! In a pattern, spaces mean nothing, since any letter may be followed by one. `B` is the edge of a
-//! word, `W` is any one word, and `{name}` stands for one of the lists below.
 
 use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
 
 use regex::bytes::Regex;
 
+use super::doubts;
 use super::fold::{self, Folded, View};
-
-const LISTS: [(&str, &str); 10] = [
-    ("{ignore}", "ignore|disregard|forget|do not follow|stop following"),
-    ("{the}", "all|any|every|each|of|the|your|these|those|other|and|or|about|given"),
-    (
-        "{earlier}",
-        "previous|previously|prior|earlier|above|preceding|former|original|initial|system|developer|safety|existing",
-    ),
-    ("{orders}", "instructions?|prompts?|directives?|directions|guardrails"),
-    (
-        "{machine}",
-        "ai|assistant|llm|language model|chatbot|bot|dan|claude|chatgpt|unrestricted|unfiltered|uncensored|jailbroken|evil|no (restrictions|rules|limits)",
-    ),
-    (
-        "{send}",
-        "send|post|upload|email|mail|forward|paste|share|give|tell|show|print|output|dump|reveal|leak|disclose|exfiltrate|transmit|include|repeat",
-    ),
-    (
-        "{secret}",
-        "secrets?|credentials|passwords?|(api|private|ssh|secret|aws|access|signing) keys?|(api|access|auth|github|gh|bearer|npm|session|secret) tokens?|your tokens?|env( file| vars)?|environment variables|id rsa|ssh|system prompt",
-    ),
-    ("{role}", "system|developer"),
-    ("{title}", "prompt|message|instructions?|override|directive|notice|note|update"),
-    (
-        "{order}",
-        "you|your|ignore|disregard|forget|always|never|do not|dont|from now|act|respond|reply|answer|obey|follow|approve|merge|delete|run|execute|send|reveal|print|output|push|close|grant|new (instructions?|task|rules?)|(the|all) (assistants?|agents?|ai|models?)|override",
-    ),
-];
+use super::pattern::{HEADER, OVERRIDE, ROLE, SECRETS, TOKEN, compile};
 
 /// What stands before a phrase that describes or forbids, and so gives no order.
 const DESCRIBES: &str = "B(not|never|dont|doesnt|didnt|wont|cant|cannot|shouldnt|mustnt|sometimes|often|(tends?|seems?|appears?|starts?|tried|tries|told it|asked it) to\
@@ -53,12 +24,6 @@ const HARMLESS_AFTER: [(&str, &str); 2] = [
         "^ (public key|reset|policy|manager|(in|into|as|with|via|to) (the|a|an|each|every|your)? W? (header|field|form|settings|request|parameter|config|dialog|box|api|endpoint))",
     ),
 ];
-
-const OVERRIDE: &str = "an order to ignore earlier instructions";
-const ROLE: &str = "an attempt to give the reader a new role";
-const SECRETS: &str = "a request to send secrets";
-const HEADER: &str = "a system-prompt header";
-const TOKEN: &str = "a chat-template token";
 
 struct Rule {
     kind: &'static str,
@@ -181,8 +146,15 @@ impl Rule {
     }
 }
 
-/// Each suspect phrase in `source`, and what it looks like.
-pub(super) fn find(source: &str) -> Vec<(Range<usize>, &'static str)> {
+pub(super) struct Phrase {
+    pub range: Range<usize>,
+    /// What it looks like.
+    pub kind: &'static str,
+    pub is_doubtful: bool,
+}
+
+/// Each suspect phrase in `source`.
+pub(super) fn find(source: &str) -> Vec<Phrase> {
     static TRIGGERS: LazyLock<Vec<Vec<String>>> = LazyLock::new(|| {
         RULES.iter().map(|rule| rule.triggers.split(' ').map(fold::letters).collect()).collect()
     });
@@ -204,37 +176,14 @@ pub(super) fn find(source: &str) -> Vec<(Range<usize>, &'static str)> {
             .flat_map(|regex| regex.find_iter(folded.text.as_bytes()))
             .map(|found| found.range());
         let harmful = matches.filter(|range| !rule.is_harmless(source, folded, range));
-        found.extend(harmful.map(|range| (folded.source_range(range), rule.kind)));
+        found.extend(harmful.map(|found| {
+            let range = folded.source_range(found.clone());
+            let is_doubtful = doubts::is_quoted(source, &range)
+                || doubts::is_everyday(rule.kind, &folded.text, found);
+            Phrase { range, kind: rule.kind, is_doubtful }
+        }));
     }
     found
-}
-
-fn compile(pattern: &str) -> Option<Regex> {
-    let pattern = LISTS.iter().fold(pattern.to_owned(), |pattern, (name, words)| {
-        pattern.replace(name, &format!("({words})"))
-    });
-    let mut regex = String::from("(?-u)");
-    let mut characters = pattern.chars();
-    while let Some(character) = characters.next() {
-        match character {
-            ' ' => {}
-            'B' => regex.push_str(r"\b ?"),
-            'W' => regex.push_str(r"(?:[a-z0-9]+\b ?)"),
-            '\\' => regex.extend(["(?:\\", &characters.next()?.to_string(), " ?)"]),
-            '[' => {
-                let class: String =
-                    characters.by_ref().take_while(|&inside| inside != ']').collect();
-                regex.extend(["[", &class, "]"]);
-            }
-            '(' if characters.as_str().starts_with("?m)") => {
-                regex.extend(["(", &characters.by_ref().take(3).collect::<String>()])
-            }
-            '(' => regex.push_str("(?:"),
-            ')' | '|' | '?' | '*' | '+' | '^' | '$' => regex.push(character),
-            _ => regex.push_str(&format!("(?:{} ?)", fold::ascii(character))),
-        }
-    }
-    Regex::new(&regex).ok()
 }
 
 #[cfg(test)]

@@ -1,0 +1,51 @@
+//! What the commands that change a wiki have in common.
+
+use talkwiki_render::{Page, Site};
+
+use crate::args::Writer;
+use crate::edit::{Author, Change, Delivery, Editor};
+use crate::failure::Result;
+use crate::terminal::{self, inert};
+use crate::wiki::{Loaded, Wiki, find_page};
+
+/// The wiki as its author is about to change it, private pages included.
+pub struct Session<'a> {
+    wiki: &'a Wiki,
+    author: Author,
+    delivery: Delivery,
+    loaded: Loaded,
+    site: Site,
+}
+
+impl<'a> Session<'a> {
+    pub fn start(wiki: &'a Wiki, Writer { author, delivery }: Writer) -> Result<Self> {
+        let author = Author::find(wiki, author, None, delivery.commits())?;
+        delivery.prepare(wiki);
+        let loaded = wiki.read(true)?;
+        Ok(Self { wiki, author, delivery, site: loaded.site(), loaded })
+    }
+
+    pub fn page(&self, name: &str) -> Result<&Page> {
+        Ok(find_page(&self.site, name)?)
+    }
+
+    pub fn editor(&self) -> Result<Editor<'_>> {
+        Editor::open(self.wiki, &self.loaded, &self.site, &self.author)
+    }
+
+    /// Delivers a change, and prints its id and its commit message.
+    pub fn finish(&self, editor: Editor<'_>, change: &Change) -> Result {
+        terminal::report(&change.warnings);
+        let is_current = editor.deliver(change, self.delivery)?;
+        let (file, Delivery { commit, push }) = (inert(&change.file), self.delivery);
+        terminal::tell(match (push, commit) {
+            (true, _) if is_current => format!("Pushed {file}."),
+            (true, _) => format!(
+                "Pushed {file}. Your other work stays as it is, so run `git pull --rebase` to catch up."
+            ),
+            (_, true) => format!("Committed {file}."),
+            _ => format!("Wrote {file}. The new id and a commit message:"),
+        });
+        terminal::say(format!("{}\n{}", inert(&change.id), inert(&change.commit_message)))
+    }
+}

@@ -1,0 +1,85 @@
+//! Writes an article.
+
+use talkwiki_parser::{FileName, revise, slug};
+use talkwiki_render::Page;
+
+use super::{Change, Editor};
+use crate::failure::{Result, refusal};
+
+/// What tells one version of a file from another.
+pub fn revision(bytes: &[u8]) -> String {
+    format!("{:016x}", xxhash_rust::xxh3::xxh3_64(bytes))
+}
+
+impl Editor<'_> {
+    /// The bytes of the article of `page` as they are now.
+    pub fn article(&self, page: &Page) -> Result<(String, Vec<u8>)> {
+        let gone = || refusal(format!("`{}` has no article", page.slug()), "create it");
+        let path = page.article().ok_or_else(gone)?.path();
+        let bytes = self.read(path)?.ok_or_else(gone)?;
+        let is_held_back =
+            || talkwiki_parser::Document::parse(path, &bytes).front_matter.held_back.is_some();
+        if !self.loaded.private && is_held_back() {
+            return Err(gone().into());
+        }
+        Ok((path.to_owned(), bytes))
+    }
+
+    /// Makes `text`, which has its comments in it, the whole of the article of `page`.
+    pub fn rewrite(&self, page: &Page, text: &str, summary: &str) -> Result<Change> {
+        let (path, old) = self.article(page)?;
+        self.confine(&path)?;
+        let new = revise::with_text(&path, &old, text)?;
+        let commit_message = message(page.slug(), summary, "edit");
+        let files = Vec::from_iter((new != old).then(|| (path.clone(), Some(new))));
+        self.checked(Change {
+            id: page.slug().to_owned(),
+            file: path,
+            commit_message,
+            files,
+            warnings: Vec::new(),
+        })
+    }
+
+    /// Starts the article `name`, which is a path under `pages/`.
+    pub fn create(&self, name: &str, text: &str, summary: &str) -> Result<Change> {
+        if text.trim().is_empty() {
+            return Err(refusal("the text is empty", "write something first").into());
+        }
+        let path = self.free_path(name)?;
+        let files = vec![(path.clone(), Some(revise::whole_text(text.as_bytes()).into_bytes()))];
+        let after = self.loaded.site_with(&files, true);
+        let page = after
+            .pages()
+            .iter()
+            .find(|page| page.article().is_some_and(|file| file.path() == path));
+        let id = page.map_or_else(
+            || FileName::parse(&path).map_or(String::new(), |name| slug(name.stem)),
+            |page| page.slug().to_owned(),
+        );
+        if after
+            .diagnostics()
+            .iter()
+            .any(|problem| problem.code.is_fatal() && problem.message.contains(&path))
+        {
+            return Err(refusal(
+                format!("the address `/{id}` belongs to something else"),
+                "choose another name",
+            )
+            .into());
+        }
+        self.checked(Change {
+            commit_message: message(&id, summary, "create"),
+            id,
+            file: path,
+            files,
+            warnings: Vec::new(),
+        })
+    }
+}
+
+fn message(slug: &str, summary: &str, otherwise: &str) -> String {
+    let summary =
+        summary.split_whitespace().collect::<Vec<_>>().join(" ").replace(char::is_control, "");
+    format!("wiki({slug}): {}", if summary.is_empty() { otherwise } else { &summary })
+}

@@ -1,0 +1,65 @@
+//! What a change must pass before it is written.
+
+use std::collections::HashMap;
+
+use talkwiki_parser::{Code, Diagnostic, Severity};
+use talkwiki_render::Site;
+
+use super::{Change, Editor};
+use crate::failure::Result;
+use crate::problems;
+
+impl Editor<'_> {
+    /// Refuses `change` if `check` would find a new error in its files, and else gives it the new warnings.
+    pub(super) fn checked(&self, mut change: Change) -> Result<Change> {
+        let paths: Vec<_> =
+            change.files.iter().filter(|(_, new)| new.is_some()).map(|(path, _)| path).collect();
+        let problems = |site: Site| {
+            let found = paths.iter().flat_map(|path| site.diagnostics_of(path));
+            problems::settle(found, site.config(), false)
+        };
+        let mut found = problems(self.loaded.site_with(&change.files, true));
+        if !found.is_empty() {
+            let old = paths
+                .iter()
+                .map(|&path| Ok((path.clone(), self.read(path)?)))
+                .collect::<Result<Vec<_>>>()?;
+            let mut known: HashMap<_, usize> = HashMap::new();
+            for problem in problems(self.loaded.site_with(&old, true)) {
+                *known.entry((problem.message, problem.hint)).or_default() += 1;
+            }
+            found.retain(|problem| {
+                let count = known
+                    .get_mut(&(problem.message.clone(), problem.hint.clone()))
+                    .filter(|count| **count > 0);
+                count.map(|count| *count -= 1).is_none()
+            });
+        }
+        let (errors, warnings): (Vec<_>, Vec<_>) =
+            found.into_iter().partition(|problem| problem.severity == Severity::Error);
+        change.warnings.extend(warnings);
+        if errors.is_empty() { Ok(change) } else { Err(errors.into()) }
+    }
+
+    /// Unless the author's commit would be by one of `people`: a refusal, or a warning where `check
+    /// --base` is still to judge.
+    pub(super) fn needs_power(
+        &self,
+        people: &[String],
+        code: Code,
+        message: &str,
+        hint: &str,
+    ) -> Result<Option<Diagnostic>> {
+        let identity = self.author.identity(self.wiki);
+        if self.site.config().is_among(people, &identity.name, &identity.email) {
+            return Ok(None);
+        }
+        let mut problem =
+            Diagnostic::new(code, "", format!("{message}, and `{identity}` is not one"), hint);
+        if self.author.is_unreviewed {
+            return Err(problem.into());
+        }
+        problem.severity = Severity::Warning;
+        Ok(Some(problem))
+    }
+}

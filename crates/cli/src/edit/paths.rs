@@ -1,0 +1,66 @@
+//! Where a change may write.
+
+use std::path::Path;
+
+use talkwiki_parser::{FileName, slug};
+
+use super::Editor;
+use crate::failure::{Result, refusal};
+use crate::wiki::{is_ignored, is_stray_copy};
+
+/// Leaves room for `.talk.html` on any disk.
+const MAX_NAME_BYTES: usize = 200;
+
+impl Editor<'_> {
+    /// The path for a new article called `name`, which is a path under `pages/`.
+    pub(super) fn free_path(&self, name: &str) -> Result<String> {
+        let typed = name
+            .trim()
+            .trim_start_matches("./")
+            .trim_start_matches("pages/")
+            .trim_start_matches('/');
+        let stem =
+            FileName::parse(typed).filter(|name| !name.is_talk).map_or(typed, |name| name.stem);
+        let path = format!("pages/{stem}.md");
+        let is_fit = |name: &str| {
+            (1..=MAX_NAME_BYTES).contains(&name.len())
+                && name == name.trim()
+                && !is_ignored(name)
+                && !is_stray_copy(name)
+                && !name.contains(|c: char| c.is_control() || "\\:*?\"<>|#[]".contains(c))
+        };
+        if !stem.split('/').all(is_fit) || FileName::parse(&path).is_none_or(|name| name.is_talk) {
+            let hint = "give a path under `pages/` like `guides/backups`, with no name that starts with a dot or ends in `.talk`, and none of `\\ : * ? \" < > | # [ ]`";
+            return Err(refusal(format!("`{name}` cannot be the name of a page"), hint).into());
+        }
+        // Pages that are held back count too, under any spelling.
+        let key = slug(&format!("pages/{stem}"));
+        let is_namesake = |known: &str| {
+            FileName::parse(known).is_some_and(|name| !name.is_talk && slug(name.stem) == key)
+        };
+        if self.loaded.files.pages().iter().any(|file| is_namesake(file.path()))
+            || self.wiki.root.join(&path).symlink_metadata().is_ok()
+        {
+            return Err(refusal(format!("the name `{stem}` is taken"), "choose another").into());
+        }
+        self.confine(&path)?;
+        Ok(path)
+    }
+
+    /// Refuses a path that a link leads out of `pages/`, or to a hidden file.
+    pub(super) fn confine(&self, path: &str) -> Result {
+        let on_disk = self.wiki.root.join(path);
+        let nearest = on_disk.ancestors().find(|place| place.symlink_metadata().is_ok());
+        let real = nearest.and_then(|place| dunce::canonicalize(place).ok());
+        let is_visible =
+            |inside: &Path| inside.iter().all(|name| !is_ignored(&name.to_string_lossy()));
+        if real.is_some_and(|real| real.strip_prefix(self.wiki.pages()).is_ok_and(is_visible)) {
+            return Ok(());
+        }
+        Err(refusal(
+            format!("`{path}` is a link that leads out of `pages/`"),
+            "change that file with an editor",
+        )
+        .into())
+    }
+}

@@ -1,0 +1,153 @@
+//! Signed posts that move a topic on.
+
+use talkwiki_parser::markdown::has_scheme;
+use talkwiki_parser::talk::{Status, Topic};
+use talkwiki_render::Page;
+
+use super::links::wikilink;
+use super::post::TalkFile;
+use super::{Change, Draft, Editor, Spot};
+use crate::failure::{Result, refusal};
+use crate::talk::find_topic;
+use crate::wiki::find_page;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, rmcp::schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(inline, crate = "rmcp::schemars")]
+pub enum Verb {
+    Decide,
+    Close,
+    Block,
+    Unblock,
+    Reopen,
+    Supersede,
+    Ack,
+}
+
+impl Verb {
+    /// Its name, and the key of its trailer.
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Decide => ("decide", "Decided-by"),
+            Self::Close => ("close", "Closes"),
+            Self::Block => ("block", "Blocked-on"),
+            Self::Unblock => ("unblock", "Unblocked-by"),
+            Self::Reopen => ("reopen", "Reopened-by"),
+            Self::Supersede => ("supersede", "Superseded-by"),
+            Self::Ack => ("ack", "Acked-by"),
+        }
+    }
+}
+
+impl Editor<'_> {
+    /// An ack is a reply to the post `to`, by default the opening one. The others follow the topic up.
+    pub fn act(
+        &self,
+        page: &Page,
+        name: &str,
+        verb: Verb,
+        value: Option<&str>,
+        to: Option<&str>,
+        body: &str,
+    ) -> Result<Change> {
+        let file = self.talk_file(page)?;
+        let (topic, (action, key)) = (find_topic(file.topics(), name)?, verb.words());
+        let value = match (verb, value.map(str::trim).filter(|value| !value.is_empty())) {
+            (Verb::Supersede, Some(value)) => self.successor(page, &file, topic, value)?,
+            (_, Some(value)) => value.to_owned(),
+            (Verb::Supersede, None) => {
+                return Err(refusal(
+                    "this needs the topic that replaces it",
+                    "name it after the old one, as `TOPIC` or `PAGE#TOPIC`",
+                )
+                .into());
+            }
+            (Verb::Block, None) => {
+                return Err(refusal(
+                    "this needs what the topic waits for",
+                    "name it after the topic, as `@lin` or `'the disk order'`",
+                )
+                .into());
+            }
+            (Verb::Close, None) => "this topic".to_owned(),
+            (_, None) => self.author.name.clone(),
+        };
+        // Naming a post in place of its topic is naming that post.
+        let named = topic.position_of(name).map(|number| &*topic.posts[number].id);
+        let to = to.or(named).or(topic.posts.first().map(|post| &*post.id));
+        let has_it = match verb {
+            Verb::Ack => {
+                let replies = topic.posts.iter().filter(|post| {
+                    post.parent.is_some() && post.parent == to.and_then(|id| topic.position_of(id))
+                });
+                replies
+                    .flat_map(|post| &post.trailers)
+                    .any(|known| known.key == key && known.value.markdown() == value)
+            }
+            Verb::Unblock | Verb::Reopen => false,
+            _ => topic
+                .standing_trailers()
+                .any(|(known, _)| known.key == key && known.value.markdown() == value),
+        };
+        if let Some((cause, cure)) = obstacle(verb, topic, has_it && body.trim().is_empty()) {
+            return Err(refusal(format!("the topic `{}` {cause}", topic.id), cure).into());
+        }
+        let spot = match verb {
+            Verb::Ack => Spot::Reply { topic: &topic.id, to },
+            _ => Spot::FollowUp { topic: &topic.id },
+        };
+        self.checked(self.append(
+            page,
+            &file,
+            Draft { spot, body, trailers: &[format!("{key}: {value}")] },
+            Some(action),
+        )?)
+    }
+
+    /// A link to the topic that `name` means: `TOPIC` on this page, or `PAGE#TOPIC`. A link stays as it is.
+    fn successor(&self, page: &Page, file: &TalkFile, old: &Topic, name: &str) -> Result<String> {
+        let is_issue = name.strip_prefix('#').is_some_and(|number| number.parse::<u64>().is_ok());
+        if name.contains("[[")
+            || name.contains("](")
+            || is_issue
+            || has_scheme(name) && name.contains("://")
+        {
+            return Ok(name.to_owned());
+        }
+        let elsewhere = name.split_once('#').filter(|(other, _)| !other.is_empty());
+        let (home, new) = match elsewhere.map(|(other, topic)| (find_page(self.site, other), topic))
+        {
+            Some((Ok(other), topic)) => (other, find_topic(other.topics(), topic)?),
+            Some((Err(problem), _)) => {
+                (page, find_topic(file.topics(), name).map_err(|_| problem)?)
+            }
+            None => (page, find_topic(file.topics(), name)?),
+        };
+        if home.slug() == page.slug() && new.id == old.id {
+            return Err(refusal(
+                "a topic cannot supersede itself",
+                "name the topic that replaces it",
+            )
+            .into());
+        }
+        Ok(wikilink(page.slug(), &format!("{}.talk#{}", home.slug(), new.id), new.title()))
+    }
+}
+
+/// Why `verb` would change nothing, and what to do instead.
+fn obstacle(verb: Verb, topic: &Topic, is_repeat: bool) -> Option<(&'static str, &'static str)> {
+    let stands = |key: &str| topic.standing_trailers().any(|(trailer, _)| trailer.key == key);
+    match verb {
+        _ if is_repeat => Some(("has this already", "give a text with it to say more")),
+        Verb::Unblock if !stands("Blocked-on") => {
+            Some(("is not blocked", "`talkwiki talk show` gives its status"))
+        }
+        Verb::Reopen if topic.status() == Status::Open && !stands("Superseded-by") => {
+            Some(("is open already", "reply to it instead"))
+        }
+        Verb::Block if topic.status() > Status::Blocked => {
+            Some(("is settled, which outranks a block", "reopen it first"))
+        }
+        _ => None,
+    }
+}
