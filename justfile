@@ -28,12 +28,12 @@ lint-scripts: _node _python
     {{ python }} -m ruff format --check .
     {{ python }} -m mypy --strict bench scripts
 
-# Both themes, search, filters and live reload in Chromium
-test-browser: _binary _node _chromium
+# Both themes, search, filters, live reload and editing in Chromium, and behind nginx
+test-browser: _binary _node _chromium (_debian "nginx" "nginx-light")
     node --test --test-concurrency=1 tests/browser/*.test.js
 
 # Other programs read what talkwiki writes: lychee, feedparser and the MCP client
-test-interop: _binary _python
+test-interop: _binary _python (_debian "jq" "jq")
     {{ python }} -m unittest discover --start-directory tests/interop --verbose
 
 # The same requests to Cloudflare's own server and to `talkwiki serve`
@@ -81,9 +81,12 @@ _python:
     {{ python }} -m pip install --quiet --disable-pip-version-check --requirement tests/requirements.txt
 
 _chromium:
+    [ -n "${CHROMIUM:-}" ] || command -v chromium-browser google-chrome >/dev/null || {{ quote(just_executable()) }} _debian chromium chromium
+
+_debian program package:
     #!/usr/bin/env bash
     set -euo pipefail
-    [ -n "${CHROMIUM:-}" ] || command -v chromium chromium-browser google-chrome >/dev/null && exit
+    PATH="$PATH:/usr/sbin" command -v {{ program }} >/dev/null && exit
     sudo=$([ "$(id -u)" = 0 ] || echo sudo)
     $sudo apt-get update -qq
-    $sudo apt-get install -y -qq chromium
+    $sudo apt-get install -y -qq {{ package }}

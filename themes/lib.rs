@@ -21,6 +21,9 @@ static THEMES: [(&str, &str, Dir<'_>); 2] = [
 /// What both themes have: the interface strings, the `<head>`, and `/talk.html?page=`.
 static COMMON: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/common");
 
+/// What `serve --edit` adds to any theme: the forms, with their styles and scripts.
+static EDITING: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/editing");
+
 /// The name and description of each theme.
 pub fn list() -> impl Iterator<Item = (&'static str, &'static str)> {
     THEMES.iter().map(|(name, description, _)| (*name, *description))
@@ -29,13 +32,21 @@ pub fn list() -> impl Iterator<Item = (&'static str, &'static str)> {
 /// The files of the theme called `name`, sorted by path.
 pub fn files(name: &str) -> Option<Files> {
     let (.., theme) = THEMES.iter().find(|(known, ..)| *known == name)?;
+    Some(files_in(vec![theme, &COMMON]))
+}
+
+/// The files that make a served wiki writable, sorted by path.
+pub fn editing() -> Files {
+    files_in(vec![&EDITING])
+}
+
+fn files_in(mut folders: Vec<&'static Dir<'static>>) -> Files {
     let mut files = Vec::new();
-    let mut folders = vec![theme, &COMMON];
     while let Some(folder) = folders.pop() {
         folders.extend(folder.dirs());
         let path = |file: &include_dir::File<'_>| file.path().to_string_lossy().replace('\\', "/");
         files.extend(folder.files().map(|file| (path(file), file.contents())));
     }
     files.sort();
-    Some(files)
+    files
 }

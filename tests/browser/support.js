@@ -5,6 +5,7 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { after } from "node:test";
+import axe from "axe-core";
 import { launchChromium } from "./chromium.js";
 
 export const repository = path.resolve(import.meta.dirname, "../..");
@@ -33,6 +34,24 @@ export class Wiki {
   write(name, text) {
     fs.mkdirSync(path.dirname(path.join(this.root, name)), { recursive: true });
     fs.writeFileSync(path.join(this.root, name), text);
+  }
+
+  read(name) {
+    return fs.readFileSync(path.join(this.root, name), "utf8");
+  }
+
+  git(...args) {
+    return execFileSync("git", args, { cwd: this.root, encoding: "utf8", stdio: "pipe" });
+  }
+
+  /** Commits everything, as mira. */
+  inRepository() {
+    this.git("init", "-q");
+    this.git("config", "user.name", "mira");
+    this.git("config", "user.email", "mira@example.org");
+    this.git("add", "-A");
+    this.git("commit", "-qm", "Start");
+    return this;
   }
 
   run(...args) {
@@ -68,5 +87,11 @@ export async function tab(options = {}, context = undefined) {
 export async function results(page, base, query, scope = "") {
   await page.goto(`${base}special/search?${new URLSearchParams({ q: query, in: scope })}`);
   await page.locator(".search output:not(:empty)").waitFor();
-  return page.locator("[data-search-results] a").evaluateAll((links) => links.map((link) => link.getAttribute("href")));
+  return page.locator("[data-search-results] li > a").evaluateAll((links) => links.map((link) => link.getAttribute("href")));
+}
+
+export async function violations(page) {
+  await page.evaluate(axe.source);
+  const found = await page.evaluate(() => globalThis.axe.run());
+  return found.violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
 }

@@ -3,14 +3,14 @@ import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import axe from "axe-core";
-import { Wiki, tab } from "./support.js";
+import { Wiki, tab, violations } from "./support.js";
 
 const reply = (depth) => `${">".repeat(depth)} Level ${depth} of a long thread.\n${">".repeat(depth)} — *agent-${depth} · 2026-04-22T14:00Z*\n`;
 const wiki = new Wiki(
   {
     "pages/deep.md": `[[Not written]] ![gone](gone.png) ${"unbroken".repeat(30)}\n\n> [!bug]- Folded\n> Text\n\n\`\`\`diff\n+a\n-b\n\`\`\``,
     "pages/deep.talk.md": `## Deep\n\nUnsigned.\n\n${Array.from({ length: 12 }, (_, index) => reply(index + 1)).join("")}`,
+    "pages/long.talk.md": Array.from({ length: 21 }, (_, n) => `## Topic ${n}\n\nText ${n}.\n— *ines · 2026-04-22*\n${n ? "\nCloses: this topic\n" : ""}`).join("\n"),
     "pages/arabic.md": "---\nlang: ar\ntitle: المد والجزر\n---\nيرتفع البحر مرتين في اليوم.\n\n- واحد\n- اثنان",
     "pages/chat.md": fs.readFileSync(path.join(import.meta.dirname, "../../crates/cli/tests/cli/fixtures/transcript.md")),
   },
@@ -19,15 +19,10 @@ const wiki = new Wiki(
 const PAGES = [
   "", "engineering", "field", "engineering/architecture", "engineering/architecture.talk", "engineering/backups.talk",
   "engineering/incident-response", "field/calibration", "deep", "deep.talk", "arabic", "chat", "working-together/office-move",
-  "special/topics", "special/decisions", "special/recent", "special/authors", "special/all", "special/tags", "special/wanted",
+  "special/topics", "special/decisions", "special/recent", "special/authors", "special/authors/ines", "long.talk",
+  "special/all", "special/tags", "special/wanted",
   "special/search?q=gauge", "talk?page=glossary", "no/such/page",
 ];
-
-async function violations(page) {
-  await page.evaluate(axe.source);
-  const found = await page.evaluate(() => globalThis.axe.run());
-  return found.violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
-}
 
 for (const theme of ["default", "plain"]) {
   const { url } = await wiki.serve("--theme", theme, "--private");
@@ -51,6 +46,13 @@ for (const theme of ["default", "plain"]) {
     await page.getByRole("link", { name: /^Talk/ }).click();
     assert.ok((await page.locator("[data-depth='12']").boundingBox()).width > 220);
     assert.equal(await page.locator("[data-depth]:visible").count(), 13);
+  });
+
+  test(`${theme}: a link into a settled topic opens its fold, without script`, async () => {
+    const page = await tab({ javaScriptEnabled: false });
+    await page.goto(`${url}long.talk#topic-7`);
+    await page.getByText("Text 7.").waitFor();
+    assert.equal(await page.locator("[data-depth]:visible").count(), 2);
   });
 
   test(`${theme}: /talk.html?page= forwards with its fragment, and never off the site`, async () => {

@@ -1,5 +1,6 @@
 //! Changes the text of a file, and keeps the bytes of all that is not changed.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use serde_json::Value;
@@ -20,8 +21,75 @@ pub fn whole_text(bytes: &[u8]) -> String {
 
 /// The file at `path`, which holds `bytes`, saying `text` in its own encoding and line ends.
 pub fn with_text(path: &str, bytes: &[u8], text: &str) -> Result<Vec<u8>, Diagnostic> {
-    let (old, new) = (whole_text(bytes), whole_text(text.as_bytes()));
-    let [old, new] = [&old, &new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
+    let edits = changed_lines(&whole_text(bytes), &whole_text(text.as_bytes()));
+    let saved = SavedFile::new(bytes);
+    saved.with(&edits).map(|bytes| saved.ending_alike(bytes)).ok_or_else(|| cannot_hold(path))
+}
+
+/// `base` with the changes that both `yours` and `theirs` made to it. Where they changed the same
+/// lines differently, the error has both versions between git's conflict markers.
+pub fn merged(base: &str, yours: &str, theirs: &str) -> Result<String, String> {
+    let ended = |text: &str| {
+        if text.is_empty() || text.ends_with('\n') { text.to_owned() } else { format!("{text}\n") }
+    };
+    let [base, yours, theirs] = [base, yours, theirs].map(ended);
+    let lines: Vec<_> = base.split_inclusive('\n').collect();
+    let changes = [&yours, &theirs].map(|text| changed_lines(&base, text));
+    let mut all: Vec<_> = (0..2)
+        .flat_map(|side| changes[side].iter().map(move |(range, text)| (range, text, side)))
+        .collect();
+    all.sort_by_key(|(range, ..)| (range.start, range.end));
+    let (mut all, mut text, mut copied, mut is_clean) =
+        (all.into_iter().peekable(), String::new(), 0, true);
+    while let Some(first) = all.next() {
+        let (mut span, mut rivals) = (first.0.clone(), vec![first]);
+        while let Some(next) = all.next_if(|(range, ..)| range.start < span.end || **range == span)
+        {
+            span.end = span.end.max(next.0.end);
+            rivals.push(next);
+        }
+        let version = |wanted: usize| {
+            let (mut text, mut from) = (String::new(), span.start);
+            for (range, new, _) in rivals.iter().filter(|(.., side)| *side == wanted) {
+                text += &(lines[from..range.start].concat() + new);
+                from = range.end;
+            }
+            text + &lines[from..span.end].concat()
+        };
+        let (yours, theirs) = (version(0), version(1));
+        text += &lines[copied..span.start].concat();
+        copied = span.end;
+        if rivals.len() == 1 || yours == theirs {
+            text += [&yours, &theirs][first.2];
+        } else {
+            is_clean = false;
+            text += &format!("<<<<<<< yours\n{yours}=======\n{theirs}>>>>>>> theirs\n");
+        }
+    }
+    text += &lines[copied..].concat();
+    if is_clean { Ok(text) } else { Err(text) }
+}
+
+/// Where the section with the heading `anchor` is in the [`whole_text`] of an article, short of its
+/// last line ends.
+pub fn section(whole: &str, anchor: &str) -> Option<Range<usize>> {
+    let document = Document::parse("a.md", whole.as_bytes());
+    let prose = document.article()?;
+    let mut headings = prose.outline().headings.iter().skip_while(|heading| heading.id != anchor);
+    let own = headings.next()?;
+    let line_of = |range: &Range<usize>| {
+        let start = document.source.uncut_offset(prose.file_range(range.clone()).start);
+        Some(whole.get(..start)?.rfind('\n').map_or(0, |end| end + 1))
+    };
+    let next = headings.find(|heading| heading.level <= own.level);
+    let (start, end) =
+        (line_of(&own.range)?, next.map_or(Some(whole.len()), |next| line_of(&next.range))?);
+    Some(start..start + whole[start..end].trim_end_matches('\n').len())
+}
+
+/// Each range of lines in `old` that `new` has other text for, with that text.
+fn changed_lines(old: &str, new: &str) -> Vec<(Range<usize>, String)> {
+    let [old, new] = [old, new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
     let difference = TextDiff::configure().timeout(PATIENCE).diff_slices(&old, &new);
     // Each change starts where the last kept line ends.
     let (mut edits, mut from) = (Vec::new(), (0, 0));
@@ -36,8 +104,7 @@ pub fn with_text(path: &str, bytes: &[u8], text: &str) -> Result<Vec<u8>, Diagno
         }
         from = (in_old.end, in_new.end);
     }
-    let saved = SavedFile::new(bytes);
-    saved.with(&edits).map(|bytes| saved.ending_alike(bytes)).ok_or_else(|| cannot_hold(path))
+    edits
 }
 
 /// `text`, written by someone who saw the article in `bytes` without its `%% comments %%`, with those

@@ -11,6 +11,7 @@ use crate::index::Index;
 use crate::index::topics::{TopicRef, is_unanswered};
 use crate::route::{Products, Router};
 use crate::text::name_key;
+use crate::urls::with_fragment;
 use crate::{
     Awaiting, Config, History, Hit, Output, Page, PageFile, Reference, Route, Scope, Standing,
     Theme,
@@ -71,6 +72,11 @@ impl Site {
     /// The link to `page`'s article, or to its talk page if it has no article.
     pub fn url(&self, page: &Page) -> String {
         self.index.url(page)
+    }
+
+    /// The link to the topic or post `id` in the discussion of `page`.
+    pub fn post_url(&self, page: &Page, id: &str) -> String {
+        with_fragment(self.index.urls().talk(page.slug()), id)
     }
 
     /// The page that `name` means, as a wikilink on the home page would: a path, slug, file name,
@@ -157,6 +163,28 @@ impl Site {
     /// Whether a file is copied to `path`. This is quicker to learn than the route.
     pub fn has_copy(&self, path: &str) -> bool {
         self.index.attachments.is_copied_to(path)
+    }
+
+    /// The paths from the wiki's root of the attachments that are not published.
+    pub fn held_back_attachments(&self) -> impl Iterator<Item = &str> {
+        self.index
+            .attachments
+            .files
+            .iter()
+            .filter(|file| file.is_held_back)
+            .map(|file| &*file.source)
+    }
+
+    /// A page of the layer that [`Layer::editing`](crate::Layer::editing) gives. Only the command
+    /// knows the names and fields.
+    #[doc(hidden)]
+    pub fn form(
+        &self,
+        name: &str,
+        about: Option<&Page>,
+        fields: &serde_json::Value,
+    ) -> Result<Vec<u8>, Diagnostic> {
+        self.router().form(name, about.map(Page::slug), fields)
     }
 
     /// Renders one of this site's routes. Warnings go to `warnings`; a template's fault is the error.

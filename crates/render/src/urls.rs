@@ -43,6 +43,11 @@ impl BaseUrl {
         &self.path
     }
 
+    /// The scheme and host, as in `https://example.org`, if they are known.
+    pub fn origin(&self) -> Option<&str> {
+        self.origin.as_deref()
+    }
+
     /// Whether the host is known.
     pub fn has_host(&self) -> bool {
         self.origin.is_some()
@@ -138,6 +143,11 @@ impl<'a> Urls<'a> {
             self.page("talk"),
             utf8_percent_encode(slug, &const { COMPONENT.remove(b'/') })
         )
+    }
+
+    /// One of the forms of `serve --edit`, for a page or a new page's name.
+    pub(crate) fn form(self, form: &str, page: &str) -> String {
+        format!("{}_talkwiki/{form}?page={}", self.base.path, encode_component(page))
     }
 
     pub(crate) fn page_suffix(self) -> &'static str {

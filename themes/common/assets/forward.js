@@ -1,6 +1,6 @@
 // `/talk.html?page=SLUG` leads to that page's discussion, or says how to start one.
 (async () => {
-  const { base = "/", suffix = "", newFile = "" } = document.currentScript?.dataset ?? {};
+  const { base = "/", suffix = "", newFile = "", newIssue = "" } = document.currentScript?.dataset ?? {};
   const asked = new URLSearchParams(location.search).get("page");
   if (asked === null) return;
 
@@ -43,7 +43,8 @@
   set("missing", { hidden: hasArticle });
   set("back", { hidden: !hasArticle, href: articleUrl });
   if (!hasArticle) return;
+  set("issue", { hidden: !newIssue, href: newIssue + encodeURIComponent(`${slug}\n\n`) });
   set("path", { textContent: `pages/${fileName}` });
   set("text", { textContent: text });
-  set("create", { hidden: !newFile, href: `${newFile}${encodeURIComponent(fileName)}&value=${encodeURIComponent(text)}` });
+  set("create", { hidden: !newFile || Boolean(newIssue), href: `${newFile}${encodeURIComponent(fileName)}&value=${encodeURIComponent(text)}` });
 })();

@@ -82,6 +82,7 @@ document.querySelector(".scheme-button")?.addEventListener("click", switchScheme
 if (navigator.clipboard) all(document, ".prose pre").forEach(addCopyButton);
 followReading();
 setUpSearch();
+if (document.querySelector("[data-unread]")) import("./talk.js");
 if (document.querySelector("[data-talk-filters]")) import("./talk-filters.js");
 if (document.querySelector("[data-topics]")) import("./topic-filters.js");
 unfoldTarget();

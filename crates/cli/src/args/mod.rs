@@ -50,6 +50,7 @@ pub enum Command {
     /// Serve the site from memory
     #[command(after_help = "Examples:
   talkwiki serve --watch --open
+  talkwiki serve --edit --commit
   talkwiki serve --private --port 8080")]
     Serve(Serve),
     /// Report all that a build would, and write nothing
@@ -107,7 +108,7 @@ pub enum Command {
 pub struct Init {
     /// Where to put it [default: this folder]
     pub dir: Option<PathBuf>,
-    /// Also write a GitHub workflow that checks pull requests
+    /// Also write GitHub workflows that check pull requests and take posts from issues
     #[arg(long)]
     pub ci: bool,
 }
@@ -146,6 +147,21 @@ pub struct Serve {
     pub open: bool,
     #[command(flatten)]
     pub site: SiteOptions,
+    /// Let the browser post, decide and edit; implies --watch
+    #[arg(long)]
+    pub edit: bool,
+    /// Commit each change
+    #[arg(long, requires = "edit")]
+    pub commit: bool,
+    /// Commit and push each change, and follow the upstream
+    #[arg(long, requires = "edit")]
+    pub push: bool,
+    /// The header in which a signing-in proxy on this machine names the user
+    #[arg(long, value_name = "NAME", requires_all = ["edit", "public_url"])]
+    pub user_header: Option<axum::http::HeaderName>,
+    /// The address at which people reach that proxy
+    #[arg(long, value_name = "URL", requires = "user_header")]
+    pub public_url: Option<BaseUrl>,
 }
 
 #[derive(Args)]

@@ -148,6 +148,16 @@ pub enum Talk {
         #[command(flatten)]
         post: PostOptions,
     },
+    /// Post what a GitHub issue says, and print what came of it as JSON
+    #[command(after_help = "Examples:
+  talkwiki talk receive \"$GITHUB_EVENT_PATH\" --push")]
+    Receive {
+        /// An `issues` event
+        #[arg(value_name = "EVENT.json")]
+        event: std::path::PathBuf,
+        #[command(flatten)]
+        delivery: Delivery,
+    },
     /// Merge the talk files that git left in conflict, by topic and post, and stage them
     #[command(after_help = "Examples:
   talkwiki talk resolve && git rebase --continue")]

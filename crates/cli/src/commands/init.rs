@@ -15,7 +15,10 @@ const SAMPLE_PAGES: [(&str, &str); 3] = [
     ("pages/index.talk.md", include_str!("../../starter/index.talk.md")),
     ("pages/writing-pages.md", include_str!("../../starter/writing-pages.md")),
 ];
-const WORKFLOW: &str = ".github/workflows/talkwiki.yml";
+const WORKFLOWS: [(&str, &str); 2] = [
+    (".github/workflows/talkwiki.yml", include_str!("../../starter/check.yml")),
+    (".github/workflows/talkwiki-posts.yml", include_str!("../../starter/posts.yml")),
+];
 
 pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
     let named: PathBuf = root.into_iter().chain(arguments.dir.as_deref()).collect();
@@ -50,12 +53,11 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
         let [up, down] = ["--show-cdup", "--show-prefix"]
             .map(|flag| git::ask(&folder, &["rev-parse", flag]).unwrap_or_default());
         let wiki = serde_json::Value::from(format!("./{down}")).to_string();
-        create(
-            &format!("{up}{WORKFLOW}"),
-            &include_str!("../../starter/check.yml").replace("{folder}", &wiki),
-        )?;
+        for (name, text) in WORKFLOWS {
+            create(&format!("{up}{name}"), &text.replace("{folder}", &wiki))?;
+        }
         terminal::tell(
-            "The workflow installs talkwiki from a wheel that you commit as tools/talkwiki-*.whl.",
+            "The workflows install talkwiki from a wheel that you commit as tools/talkwiki-*.whl.",
         );
     }
     let enter =

@@ -1,28 +1,32 @@
 //! Writes an article.
 
-use talkwiki_parser::{FileName, revise, slug};
+use talkwiki_parser::{Document, FileName, revise, slug};
 use talkwiki_render::Page;
 
+use super::disk::read;
 use super::{Change, Editor};
 use crate::failure::{Result, refusal};
+use crate::wiki::{Loaded, Wiki};
 
 /// What tells one version of a file from another.
 pub fn revision(bytes: &[u8]) -> String {
     format!("{:016x}", xxhash_rust::xxh3::xxh3_64(bytes))
 }
 
+/// The path of the article of `page`, and its bytes as they are now.
+pub fn read_article(wiki: &Wiki, loaded: &Loaded, page: &Page) -> Result<(String, Vec<u8>)> {
+    let gone = || refusal(format!("`{}` has no article", page.slug()), "create it");
+    let path = page.article().ok_or_else(gone)?.path();
+    let bytes = read(wiki, path)?.ok_or_else(gone)?;
+    if !loaded.private && Document::parse(path, &bytes).front_matter.held_back.is_some() {
+        return Err(gone().into());
+    }
+    Ok((path.to_owned(), bytes))
+}
+
 impl Editor<'_> {
-    /// The bytes of the article of `page` as they are now.
     pub fn article(&self, page: &Page) -> Result<(String, Vec<u8>)> {
-        let gone = || refusal(format!("`{}` has no article", page.slug()), "create it");
-        let path = page.article().ok_or_else(gone)?.path();
-        let bytes = self.read(path)?.ok_or_else(gone)?;
-        let is_held_back =
-            || talkwiki_parser::Document::parse(path, &bytes).front_matter.held_back.is_some();
-        if !self.loaded.private && is_held_back() {
-            return Err(gone().into());
-        }
-        Ok((path.to_owned(), bytes))
+        read_article(self.wiki, self.loaded, page)
     }
 
     /// Makes `text`, which has its comments in it, the whole of the article of `page`.

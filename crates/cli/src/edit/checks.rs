@@ -1,31 +1,43 @@
 //! What a change must pass before it is written.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use talkwiki_parser::{Code, Diagnostic, Severity};
+use talkwiki_parser::{Code, Diagnostic, Document, Severity};
 use talkwiki_render::Site;
 
 use super::{Change, Editor};
-use crate::failure::Result;
+use crate::failure::{Result, refusal};
 use crate::problems;
 
 impl Editor<'_> {
     /// Refuses `change` if `check` would find a new error in its files, and else gives it the new warnings.
     pub(super) fn checked(&self, mut change: Change) -> Result<Change> {
+        change.files.extend_from_slice(&self.attachments);
         let paths: Vec<_> =
             change.files.iter().filter(|(_, new)| new.is_some()).map(|(path, _)| path).collect();
+        // A message may name any page of the site, so this has no more in it than it must.
+        let is_held_back = |(path, bytes): &(String, Option<Vec<u8>>)| {
+            bytes
+                .as_ref()
+                .is_some_and(|bytes| Document::parse(path, bytes).front_matter.held_back.is_some())
+        };
+        let private = self.loaded.private || change.files.iter().any(is_held_back);
+        let after = self.loaded.site_with(&change.files, private);
+        if !private {
+            self.keeps_held_back(&after)?;
+        }
         let problems = |site: Site| {
             let found = paths.iter().flat_map(|path| site.diagnostics_of(path));
             problems::settle(found, site.config(), false)
         };
-        let mut found = problems(self.loaded.site_with(&change.files, true));
+        let mut found = problems(after);
         if !found.is_empty() {
             let old = paths
                 .iter()
                 .map(|&path| Ok((path.clone(), self.read(path)?)))
                 .collect::<Result<Vec<_>>>()?;
             let mut known: HashMap<_, usize> = HashMap::new();
-            for problem in problems(self.loaded.site_with(&old, true)) {
+            for problem in problems(self.loaded.site_with(&old, private)) {
                 *known.entry((problem.message, problem.hint)).or_default() += 1;
             }
             found.retain(|problem| {
@@ -39,6 +51,19 @@ impl Editor<'_> {
             found.into_iter().partition(|problem| problem.severity == Severity::Error);
         change.warnings.extend(warnings);
         if errors.is_empty() { Ok(change) } else { Err(errors.into()) }
+    }
+
+    /// A link from a published page would publish an attachment that only private pages use.
+    fn keeps_held_back(&self, after: &Site) -> Result {
+        let still: HashSet<_> = after.held_back_attachments().collect();
+        if self.site.held_back_attachments().all(|path| still.contains(path)) {
+            return Ok(());
+        }
+        Err(refusal(
+            "this would publish a file that is held back",
+            "take out the link to it, or start the server with `--private`",
+        )
+        .into())
     }
 
     /// Unless the author's commit would be by one of `people`: a refusal, or a warning where `check

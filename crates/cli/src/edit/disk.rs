@@ -97,6 +97,16 @@ impl Lock {
     }
 }
 
+/// The file at `path` from the wiki's root, if there is one.
+pub(super) fn read(wiki: &Wiki, path: &str) -> Result<Option<Vec<u8>>> {
+    let on_disk = wiki.root.join(path);
+    match fs::read(&on_disk) {
+        Ok(bytes) => Ok(Some(bytes)),
+        Err(error) if error.kind() == ErrorKind::NotFound && !on_disk.is_symlink() => Ok(None),
+        Err(error) => Err(io_problem("read", path, &error).into()),
+    }
+}
+
 /// Writes a file, unless anything is at `path` already. Returns whether it did.
 pub fn create_new(path: &Path, contents: &[u8]) -> Result<bool> {
     if let Some(folder) = path.parent() {

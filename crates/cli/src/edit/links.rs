@@ -20,7 +20,7 @@ const UNSAFE: &AsciiSet = &CONTROLS
     .add(b'\'');
 
 /// `[[target|label]]`, for the page with the slug `from`.
-pub(super) fn wikilink(from: &str, target: &str, label: &str) -> String {
+pub fn wikilink(from: &str, target: &str, label: &str) -> String {
     // A name is looked for in the link's own folder first.
     let root = if target.contains('/') || !from.contains('/') { "" } else { "/" };
     let label: String = label.chars().filter(|c| !"[]|`*<\\".contains(*c)).collect();
@@ -29,6 +29,11 @@ pub(super) fn wikilink(from: &str, target: &str, label: &str) -> String {
     } else {
         format!("[[{root}{target}|{}]]", label.trim())
     }
+}
+
+/// The address of a Markdown link from a file `depth` folders under `pages/` to `path` under it.
+pub fn relative_link(depth: usize, path: &str) -> String {
+    format!("{}{}", "../".repeat(depth), utf8_percent_encode(path, UNSAFE))
 }
 
 /// What `link`, in the file at `from`, must say to lead to the file at `to`, in the style that it has.

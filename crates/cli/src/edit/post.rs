@@ -7,7 +7,6 @@ use talkwiki_parser::{Code, Document, FileName, anchor, nearest, revise, slug};
 use talkwiki_render::{Page, Signer, Site};
 
 use super::links::wikilink;
-use super::signer::now;
 use super::{Change, Editor};
 use crate::failure::{Result, refusal};
 use crate::talk::find_topic;
@@ -104,7 +103,7 @@ impl Editor<'_> {
             &note,
             &[],
             &self.author.name,
-            now()?,
+            self.author.now()?,
         )?;
         self.checked(Change {
             warnings: Vec::from_iter(warning),
@@ -122,7 +121,18 @@ impl Editor<'_> {
                 Some(&Value::from(page.slug())),
             )
         };
-        let bytes = self.read(&path)?.unwrap_or_else(|| new().into_bytes());
+        let is_there =
+            || page.article().is_some_and(|file| self.wiki.root.join(file.path()).exists());
+        let gone = || {
+            refusal(
+                format!("`{}` has just been moved or deleted", page.slug()),
+                "look for it under its new name",
+            )
+        };
+        let bytes = self
+            .read(&path)?
+            .or_else(|| is_there().then(|| new().into_bytes()))
+            .ok_or_else(gone)?;
         let document = Document::parse(&path, &bytes);
         if document.front_matter.held_back.is_some() && !self.loaded.private {
             return Err(is_private(page).into());
@@ -178,7 +188,7 @@ impl Editor<'_> {
             &body,
             draft.trailers,
             &self.author.name,
-            now()?,
+            self.author.now()?,
         )?;
         Ok(Change {
             warnings: Vec::from_iter(warning),

@@ -14,6 +14,8 @@ pub struct Author {
     /// Whether the change goes in with no `check --base` to judge it, so that what would fail there
     /// is refused here.
     pub is_unreviewed: bool,
+    /// When they wrote, if not now.
+    pub time: Option<Time>,
 }
 
 impl Author {
@@ -43,16 +45,16 @@ impl Author {
                 "pass `--author`, set `TALKWIKI_AUTHOR`, or set git's `user.name`",
             )
         })?;
-        Ok(Self { name, identity: None, is_unreviewed })
+        Ok(Self { name, identity: None, is_unreviewed, time: None })
     }
 
     pub(super) fn identity(&self, wiki: &Wiki) -> Identity {
         let known = self.identity.clone().or_else(|| Identity::current(&wiki.pages()));
         known.unwrap_or_else(|| Identity::new(&self.name, None))
     }
-}
 
-pub(super) fn now() -> Result<Time> {
-    Ok(Time::from_unix(jiff::Timestamp::now().as_second())
-        .ok_or_else(|| refusal("the clock is not set", "set it"))?)
+    pub(super) fn now(&self) -> Result<Time> {
+        let time = self.time.or_else(|| Time::from_unix(jiff::Timestamp::now().as_second()));
+        Ok(time.ok_or_else(|| refusal("the clock is not set", "set it"))?)
+    }
 }

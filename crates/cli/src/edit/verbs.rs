@@ -25,6 +25,10 @@ pub enum Verb {
 }
 
 impl Verb {
+    pub(super) fn key(self) -> &'static str {
+        self.words().1
+    }
+
     /// Its name, and the key of its trailer.
     fn words(self) -> (&'static str, &'static str) {
         match self {

@@ -3,13 +3,15 @@
 use std::fmt;
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use super::{ask, command, finish};
 
 /// For an author whom git has no address for.
 const NO_ADDRESS: &str = "noreply@talkwiki.invalid";
 
 /// Someone as git knows them.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Identity {
     pub name: String,
     pub email: String,
@@ -42,29 +44,42 @@ impl fmt::Display for Identity {
     }
 }
 
-/// Commits `paths` under `folder` as they are on disk. The error is what git said.
-pub fn commit(
-    folder: &Path,
-    paths: &[&str],
-    message: &str,
-    author: &Identity,
-) -> Result<(), String> {
-    let run = |arguments: &[&str], paths: &[&str]| {
-        let mut git =
-            command(folder, &[&["--literal-pathspecs"], arguments, &["--"], paths].concat());
-        git.env("GIT_AUTHOR_NAME", &author.name).env("GIT_AUTHOR_EMAIL", &author.email);
-        if arguments[0] == "commit" {
-            as_committer(&mut git, folder, author);
+#[derive(Serialize, Deserialize)]
+pub struct Commit {
+    /// Under the folder that it is made in.
+    pub paths: Vec<String>,
+    pub message: String,
+    pub author: Identity,
+}
+
+impl Commit {
+    /// Commits the files as they are on disk, unless git has them so. The error is what git said.
+    pub fn make(&self, folder: &Path) -> Result<(), String> {
+        let run = |arguments: &[&str], paths: &[&str]| {
+            let mut git =
+                command(folder, &[&["--literal-pathspecs"], arguments, &["--"], paths].concat());
+            git.env("GIT_AUTHOR_NAME", &self.author.name)
+                .env("GIT_AUTHOR_EMAIL", &self.author.email);
+            if arguments[0] == "commit" {
+                as_committer(&mut git, folder, &self.author);
+            }
+            finish(&mut git)
+        };
+        let mut paths = Vec::from_iter(self.paths.iter().map(String::as_str));
+        // A file that was never committed, and has now been moved away, is nothing to git.
+        let tracked = String::from_utf8_lossy(&run(&["ls-files", "-z"], &paths)?).into_owned();
+        paths.retain(|path| {
+            folder.join(path).exists() || tracked.split('\0').any(|known| known == *path)
+        });
+        if paths.is_empty() {
+            return Ok(());
         }
-        finish(&mut git)
-    };
-    // A file that was never committed, and has now been moved away, is nothing to git.
-    let tracked = String::from_utf8_lossy(&run(&["ls-files", "-z"], paths)?).into_owned();
-    let is_known =
-        |path: &&str| folder.join(path).exists() || tracked.split('\0').any(|known| known == *path);
-    let paths: Vec<_> = paths.iter().copied().filter(is_known).collect();
-    run(&["add", "--all"], &paths)?;
-    run(&["commit", "--quiet", "--only", "--message", message], &paths).map(drop)
+        run(&["add", "--all"], &paths)?;
+        if run(&["diff", "--cached", "--quiet", "--no-ext-diff"], &paths).is_ok() {
+            return Ok(());
+        }
+        run(&["commit", "--quiet", "--only", "--message", &self.message], &paths).map(drop)
+    }
 }
 
 /// Has `author` stand in as the committer where git knows nobody, as on a new server.

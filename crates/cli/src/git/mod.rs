@@ -3,6 +3,7 @@
 mod commit;
 mod history;
 mod replay;
+mod revisions;
 mod upstream;
 
 use std::path::{Path, PathBuf};
@@ -10,8 +11,9 @@ use std::process::{Command, Stdio};
 
 use talkwiki_parser::{Code, Diagnostic};
 
-pub use commit::{Identity, commit};
+pub use commit::{Commit, Identity};
 pub use history::{head_files, history};
+pub use revisions::{Revision, blobs, revisions};
 pub use upstream::Upstream;
 
 /// The repository that a folder is in.

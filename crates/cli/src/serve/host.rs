@@ -18,7 +18,7 @@ pub fn answer(snapshot: &Snapshot, path: &str, query: &str) -> Answer {
     let site = &snapshot.site;
     // An alias never hides a file, and listing the aliases takes longer than finding a page.
     let found = find(site, path, query);
-    if matches!(found, Answer::File(_)) && !snapshot.has_own_redirects {
+    if matches!(found, Answer::File(_)) && snapshot.loaded.settings.own_redirects.is_empty() {
         return found;
     }
     match snapshot.redirects().find(path) {

@@ -1,7 +1,6 @@
 //! Requests and responses.
 
 use std::io;
-use std::net::IpAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -10,8 +9,10 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode, Uri, he
 use axum::response::{IntoResponse, Response};
 use axum::serve::ListenerExt;
 use talkwiki_render::{Output, Route};
-use tokio::sync::watch;
 
+use super::current::Current;
+use super::editing::{self, Editing};
+use super::gate::{Gate, text};
 use super::host::{self, Answer};
 use super::live;
 use super::snapshot::Snapshot;
@@ -19,10 +20,10 @@ use crate::failure::IoContext;
 
 pub struct Server {
     pub root: PathBuf,
-    pub snapshots: watch::Receiver<Arc<Snapshot>>,
+    pub current: Arc<Current>,
     pub is_watching: bool,
-    /// What `--host` said, if the server listens on loopback only.
-    pub own_host: Option<String>,
+    pub gate: Gate,
+    pub editing: Option<Editing>,
 }
 
 /// Serves until the process is asked to stop. Calls `ready` once that request would be heard.
@@ -62,79 +63,87 @@ fn stop_signal() -> io::Result<impl Future<Output = ()>> {
 }
 
 async fn handle(State(server): State<Arc<Server>>, request: Request) -> Response {
-    let (mut parts, _) = request.into_parts();
-    if !server.admits(&parts.headers) {
-        return (StatusCode::FORBIDDEN, "talkwiki answers only to localhost; see `--host`\n")
+    let is_editable = server.editing.is_some();
+    let mut response = route(server, request).await;
+    if is_editable {
+        // In a frame, another site could have its readers press the buttons.
+        let headers = response.headers_mut();
+        let policy = text(headers, &header::CONTENT_SECURITY_POLICY).unwrap_or_default();
+        let others = policy
+            .split(';')
+            .filter(|rule| !rule.trim().is_empty() && !rule.contains("frame-ancestors"));
+        let policy = Vec::from_iter(others.chain([" frame-ancestors 'none'"])).join(";");
+        if let Ok(policy) = HeaderValue::try_from(policy.trim()) {
+            headers.insert(header::CONTENT_SECURITY_POLICY, policy);
+        }
+        headers.insert(header::X_FRAME_OPTIONS, HeaderValue::from_static("DENY"));
+    }
+    response
+}
+
+async fn route(server: Arc<Server>, request: Request) -> Response {
+    let (mut parts, body) = request.into_parts();
+    if !server.gate.admits(&parts.headers) {
+        return (
+            StatusCode::FORBIDDEN,
+            "talkwiki answers only to localhost; see `--host` and `--public-url`\n",
+        )
             .into_response();
+    }
+    let snapshot = server.current.get();
+    let inside =
+        parts.uri.path().strip_prefix(snapshot.site.config().base_url.path()).unwrap_or_default();
+    let own = inside.strip_prefix("_talkwiki/").unwrap_or_default().to_owned();
+    if server.editing.as_ref().is_some_and(|editing| editing.answers(inside)) {
+        return editing::handle(server, inside.to_owned(), parts, body).await;
     }
     if !matches!(parts.method, Method::GET | Method::HEAD) {
         return (StatusCode::METHOD_NOT_ALLOWED, [(header::ALLOW, "GET, HEAD")]).into_response();
     }
-    match parts.uri.path() {
-        live::SCRIPT_PATH if server.is_watching => {
+    match &*own {
+        "live.js" if server.is_watching => {
             ([(header::CONTENT_TYPE, "application/javascript")], live::SCRIPT).into_response()
         }
-        live::SOCKET_PATH if server.is_watching => {
+        "live" if server.is_watching => {
             match WebSocketUpgrade::from_request_parts(&mut parts, &()).await {
-                Ok(_) if !is_same_origin(&parts.headers) => StatusCode::FORBIDDEN.into_response(),
+                Ok(_) if !server.gate.is_same_origin(&parts.headers) => {
+                    StatusCode::FORBIDDEN.into_response()
+                }
                 Ok(upgrade) => {
-                    upgrade.on_upgrade(move |socket| live::follow(socket, server.snapshots.clone()))
+                    // Errors quote the wiki's files, the private ones too.
+                    let shows_errors = !server.gate.is_for_a_team();
+                    upgrade.on_upgrade(move |socket| {
+                        live::follow(socket, server.current.subscribe(), shows_errors)
+                    })
                 }
                 Err(rejection) => rejection.into_response(),
             }
         }
         _ => {
-            let respond =
-                tokio::task::spawn_blocking(move || server.respond(&parts.uri, &parts.headers));
+            let respond = tokio::task::spawn_blocking(move || {
+                server.respond(&snapshot, &parts.uri, &parts.headers)
+            });
             respond.await.unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
         }
     }
 }
 
-fn text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
-    headers.get(name).map(|value| value.to_str().unwrap_or_default())
-}
-
-/// Any page on the web may open a socket to localhost, and errors quote the wiki's files.
-fn is_same_origin(headers: &HeaderMap) -> bool {
-    text(headers, header::ORIGIN).is_none_or(|origin| {
-        origin.split_once("://").map(|(_, host)| host) == text(headers, header::HOST)
-    })
-}
-
 impl Server {
-    /// A foreign name that resolves to loopback would let its site read the wiki.
-    fn admits(&self, headers: &HeaderMap) -> bool {
-        let (Some(own), Some(host)) = (&self.own_host, text(headers, header::HOST)) else {
-            return true;
-        };
-        let name = host
-            .rsplit_once(':')
-            .filter(|(_, port)| port.parse::<u16>().is_ok())
-            .map_or(host, |(name, _)| name);
-        let name = name.trim_matches(['[', ']']).to_ascii_lowercase();
-        name == "localhost"
-            || name.ends_with(".localhost")
-            || name.eq_ignore_ascii_case(own)
-            || name.parse::<IpAddr>().is_ok_and(|address| address.is_loopback())
-    }
-
-    fn respond(&self, uri: &Uri, request: &HeaderMap) -> Response {
-        let snapshot = Arc::clone(&self.snapshots.borrow());
+    fn respond(&self, snapshot: &Snapshot, uri: &Uri, request: &HeaderMap) -> Response {
         let query = uri.query().map_or(String::new(), |query| format!("?{query}"));
         let mut headers =
             vec![("Referrer-Policy".to_owned(), "strict-origin-when-cross-origin".to_owned())];
         let mut set = |name: &str, value: &str| headers.push((name.to_owned(), value.to_owned()));
-        let (mut status, mut body) = match host::answer(&snapshot, uri.path(), &query) {
+        let (mut status, mut body) = match host::answer(snapshot, uri.path(), &query) {
             Answer::Redirect(to, status) => {
                 set("Location", &to);
                 (StatusCode::from_u16(status).unwrap_or(StatusCode::FOUND), Vec::new())
             }
             Answer::NotFound(None) => (StatusCode::NOT_FOUND, Vec::new()),
             Answer::NotFound(Some(route)) => {
-                self.file(&snapshot, &route, StatusCode::NOT_FOUND, &mut set)
+                self.file(snapshot, &route, StatusCode::NOT_FOUND, &mut set)
             }
-            Answer::File(route) => self.file(&snapshot, &route, StatusCode::OK, &mut set),
+            Answer::File(route) => self.file(snapshot, &route, StatusCode::OK, &mut set),
         };
         snapshot.headers.apply(uri.path(), &mut headers);
         if status != StatusCode::OK {
@@ -143,17 +152,12 @@ impl Server {
             headers.push(("Cache-Control".into(), "no-store".into()));
         } else {
             let tag = format!("\"{:016x}\"", xxhash_rust::xxh3::xxh3_64(&body));
-            if text(request, header::IF_NONE_MATCH) == Some(&tag) {
+            if text(request, &header::IF_NONE_MATCH) == Some(&tag) {
                 (status, body) = (StatusCode::NOT_MODIFIED, Vec::new());
             }
             headers.push(("ETag".into(), tag));
         }
-        let mut response = (status, axum::body::Body::from(body)).into_response();
-        let valid = |(name, value): (String, String)| {
-            Some((HeaderName::try_from(name).ok()?, HeaderValue::try_from(value).ok()?))
-        };
-        response.headers_mut().extend(headers.into_iter().filter_map(valid));
-        response
+        response(status, headers, body)
     }
 
     fn file(
@@ -182,10 +186,20 @@ impl Server {
             }
         };
         if self.is_watching && (route.path().ends_with(".html") || status.is_server_error()) {
-            live::add_script(&mut body, snapshot);
+            live::add_trouble(&mut body, snapshot);
+            live::add_script(&mut body, snapshot, self.editing.is_some());
         }
         set("Content-Type", &content_type);
         set("Cache-Control", "public, max-age=0, must-revalidate");
         (status, body)
     }
+}
+
+pub fn response(status: StatusCode, headers: Vec<(String, String)>, body: Vec<u8>) -> Response {
+    let mut response = (status, axum::body::Body::from(body)).into_response();
+    let valid = |(name, value): (String, String)| {
+        Some((HeaderName::try_from(name).ok()?, HeaderValue::try_from(value).ok()?))
+    };
+    response.headers_mut().extend(headers.into_iter().filter_map(valid));
+    response
 }

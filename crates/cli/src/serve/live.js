@@ -6,6 +6,7 @@
   const SETTLE_MS = 500;
   const SCROLL_KEY = `talkwiki-scroll:${location.pathname}`;
   const loaded = { ...document.currentScript?.dataset };
+  const socketUrl = (document.currentScript?.getAttribute("src") ?? "").replace(/\.js$/, "");
   const pageError = document.querySelector("[data-talkwiki-error]")?.textContent;
 
   function reload() {
@@ -52,15 +53,42 @@
     document.body.append(overlay);
   }
 
+  /** Whether a reload would take something from the reader: a text, an open form or a selection. */
+  function isInUse() {
+    const fields = [...document.querySelectorAll('textarea, form[method="post"] input[type="text"]')];
+    const isTypedIn = (/** @type {Element} */ field) =>
+      field === document.activeElement || ("value" in field && "defaultValue" in field && field.value !== field.defaultValue);
+    return fields.some(isTypedIn) || Boolean(loaded.content && (String(getSelection()) || document.querySelector("dialog[open]")));
+  }
+
+  function offerReload() {
+    if (document.getElementById("tw:reload") || document.querySelector('form[aria-busy="true"]')) return;
+    const button = Object.assign(document.createElement("button"), { textContent: "This page has changed. Reload", onclick: reload });
+    button.style.cssText = `padding: 0.5rem 1rem; border: 0; border-radius: 2rem; background: #1d232c; color: #fff;
+      font: 14px/1.5 system-ui, sans-serif; box-shadow: 0 0 0 1px #fff8, 0 4px 16px #0006; cursor: pointer`;
+    const notice = Object.assign(document.createElement("div"), { id: "tw:reload", role: "status" });
+    notice.style.cssText = "position: fixed; inset: auto 1rem 1rem auto; z-index: 9998";
+    notice.append(button);
+    document.body.append(notice);
+  }
+
+  async function hasChanged() {
+    const html = await fetch(location.href).then((response) => response.text()).catch(() => null);
+    return html !== null && !html.includes(`data-content="${loaded.content}"`);
+  }
+
   /** @param {State} state */
-  function apply(state) {
-    if (state.version !== loaded.version) return reload();
+  async function apply(state) {
+    if (state.version !== loaded.version) {
+      loaded.version = state.version;
+      if (!loaded.content || (await hasChanged())) return isInUse() ? offerReload() : reload();
+    }
     if (state.stylesheet !== loaded.stylesheet) swapStylesheet(state.stylesheet);
     if (state.errors && !pageError) showErrors(state.errors);
   }
 
   function connect() {
-    const socket = new WebSocket(`${location.origin.replace("http", "ws")}/_talkwiki/live`);
+    const socket = new WebSocket(`${location.origin.replace("http", "ws")}${socketUrl}`);
     socket.onmessage = (message) => apply(JSON.parse(message.data));
     socket.onclose = () => setTimeout(connect, RETRY_MS);
   }

@@ -9,21 +9,24 @@ use talkwiki_parser::Diagnostic;
 use tokio::sync::watch;
 
 use super::snapshot::Snapshot;
+use crate::edit::revision;
 use crate::terminal::place;
 
 pub const SCRIPT: &str = include_str!("live.js");
-pub const SCRIPT_PATH: &str = "/_talkwiki/live.js";
-pub const SOCKET_PATH: &str = "/_talkwiki/live";
 
 const MAX_ERRORS_SHOWN: usize = 20;
 
 /// Sends the state of the wiki now, and again after each change.
-pub async fn follow(mut socket: WebSocket, mut snapshots: watch::Receiver<Arc<Snapshot>>) {
+pub async fn follow(
+    mut socket: WebSocket,
+    mut snapshots: watch::Receiver<Arc<Snapshot>>,
+    shows_errors: bool,
+) {
     snapshots.mark_changed();
     loop {
         tokio::select! {
             Ok(()) = snapshots.changed() => {
-                let state = state(&snapshots.borrow_and_update());
+                let state = state(&snapshots.borrow_and_update(), shows_errors);
                 if socket.send(Message::text(state)).await.is_err() {
                     return;
                 }
@@ -35,10 +38,11 @@ pub async fn follow(mut socket: WebSocket, mut snapshots: watch::Receiver<Arc<Sn
     }
 }
 
-fn state(snapshot: &Snapshot) -> String {
+fn state(snapshot: &Snapshot, shows_errors: bool) -> String {
     let errors = snapshot
         .errors
         .get()
+        .filter(|_| shows_errors)
         .map(|errors| Vec::from_iter(errors.iter().take(MAX_ERRORS_SHOWN).map(describe)));
     json!({"version": snapshot.version, "stylesheet": snapshot.stylesheet, "errors": errors})
         .to_string()
@@ -54,18 +58,39 @@ fn describe(error: &Diagnostic) -> String {
         .to_owned()
 }
 
-pub fn add_script(html: &mut Vec<u8>, snapshot: &Snapshot) {
-    let Snapshot { version, stylesheet, .. } = snapshot;
+/// Where several people write, most changes are to other pages, so a page `stays` unless it differs.
+pub fn add_script(html: &mut Vec<u8>, snapshot: &Snapshot, stays: bool) {
+    let Snapshot { version, stylesheet, site, .. } = snapshot;
+    let base = site.config().base_url.path();
+    let content =
+        if stays { format!(r#" data-content="{}""#, revision(html)) } else { String::new() };
     let tag = format!(
-        r#"<script defer src="{SCRIPT_PATH}" data-version="{version}" data-stylesheet="{stylesheet}"></script>"#
+        r#"<script defer src="{base}_talkwiki/live.js" data-version="{version}" data-stylesheet="{stylesheet}"{content}></script>"#
     );
     let at = html.windows(7).position(|window| window == b"</head>").unwrap_or(html.len());
     html.splice(at..at, tag.bytes());
 }
 
+/// Says, at the top of a page, why changes are not reaching the upstream.
+pub fn add_trouble(html: &mut Vec<u8>, snapshot: &Snapshot) {
+    let Some(trouble) = &snapshot.trouble else { return };
+    let body = html.windows(5).position(|window| window == b"<body");
+    let at = body
+        .and_then(|start| Some(start + html[start..].iter().position(|&byte| byte == b'>')? + 1));
+    let at = at.unwrap_or(html.len());
+    html.splice(
+        at..at,
+        format!(r#"<div class="refusal trouble" role="alert">{}</div>"#, escape(trouble)).bytes(),
+    );
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;")
+}
+
 /// Stands in for a page that could not be rendered.
 pub fn error_page(fault: &Diagnostic) -> String {
-    let text = describe(fault).replace('&', "&amp;").replace('<', "&lt;");
+    let text = escape(&describe(fault));
     format!(
         "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><title>talkwiki: error</title></head>\
          <body><pre data-talkwiki-error>{text}</pre></body></html>\n"

@@ -1,9 +1,12 @@
-//! `talkwiki serve`: the site from memory, one route at a time. It never writes a file.
+//! `talkwiki serve`: the site from memory, one route at a time.
 //!
-//! [`http`] answers requests from the current [`snapshot`], finding files as [`host`] would. Under
+//! [`http`] answers requests from the [`current`] [`snapshot`], finding files as [`host`] would. Under
 //! `--watch`, [`watcher`] reports changes, [`updates`] makes new snapshots of them, and [`live`]
-//! tells the browsers.
+//! tells the browsers. Only [`editing`] writes.
 
+mod current;
+mod editing;
+mod gate;
 mod host;
 mod http;
 mod live;
@@ -18,24 +21,36 @@ use std::sync::Arc;
 use talkwiki_parser::Severity;
 
 use crate::args::Serve;
+use crate::edit::Delivery;
 use crate::failure::{Failure, IoContext, Result, refusal};
 use crate::problems;
 use crate::terminal::{self, BOLD, GREEN};
 use crate::threads::STACK_BYTES;
 use crate::wiki::Wiki;
+use editing::Editing;
 use updates::Updates;
 
 const FIRST_PORT: u16 = 4000;
 const PORTS_TO_TRY: u16 = 200;
 
-pub fn run(wiki: Wiki, arguments: Serve) -> Result {
+pub fn run(wiki: Wiki, mut arguments: Serve) -> Result {
     let listener = listen(&arguments.host, arguments.port)?;
     let address = listener.local_addr().cannot("use", &arguments.host)?;
-    let is_watching = arguments.watch || arguments.poll;
+    let gate = gate::Gate::new(&arguments, address)?;
+    let is_watching = arguments.watch || arguments.poll || arguments.edit;
+    arguments.site.is_editable = arguments.edit;
     // Watching starts before reading, so that no save falls between the two.
     let watcher = is_watching.then(|| watcher::Watcher::start(&wiki, arguments.poll));
-    let mut updates = Updates::start(wiki.clone(), arguments.site.clone(), is_watching)?;
-    let snapshots = updates.subscribe();
+    let mut updates = Updates::start(
+        wiki.clone(),
+        arguments.site.clone(),
+        arguments.public_url.clone(),
+        is_watching,
+    )?;
+    let current = Arc::clone(&updates.current);
+    let delivery = Delivery { commit: arguments.commit, push: arguments.push };
+    let editing =
+        arguments.edit.then(|| Editing::start(&wiki, &current, &gate, delivery)).transpose()?;
     match watcher {
         Some(watcher) => {
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
@@ -50,25 +65,21 @@ pub fn run(wiki: Wiki, arguments: Serve) -> Result {
         None => {}
     }
 
-    let url = format!(
-        "http://{}{}",
-        reachable(address),
-        snapshots.borrow().site.config().base_url.path()
-    );
-    let server = Arc::new(http::Server {
-        root: wiki.root,
-        snapshots,
-        is_watching,
-        own_host: address.ip().is_loopback().then_some(arguments.host),
-    });
+    let url =
+        format!("http://{}{}", reachable(address), current.get().site.config().base_url.path());
+    let server = Arc::new(http::Server { root: wiki.root, current, is_watching, gate, editing });
     let runtime = tokio::runtime::Builder::new_current_thread()
         .thread_stack_size(STACK_BYTES)
         .enable_io()
         .enable_time()
         .build();
     let runtime = runtime.cannot("serve", &url)?;
-    let served = runtime.block_on(http::serve(listener, server, || {
-        let watching = if is_watching { ", watching for changes" } else { "" };
+    let served = runtime.block_on(http::serve(listener, Arc::clone(&server), || {
+        let watching = match (arguments.edit, is_watching) {
+            (true, _) => ", open for editing",
+            (_, true) => ", watching for changes",
+            _ => "",
+        };
         // The server is of use whether or not anyone reads this.
         let _ = terminal::say(format!(
             "{GREEN}Serving{GREEN:#} {BOLD}{url}{BOLD:#} (Ctrl-C stops it{watching})"
@@ -80,6 +91,7 @@ pub fn run(wiki: Wiki, arguments: Serve) -> Result {
             terminal::tell("No browser could be opened; visit the address above.");
         }
     }));
+    server.editing.iter().for_each(Editing::finish);
     runtime.shutdown_background();
     Ok(served.cannot("serve", &url)?)
 }

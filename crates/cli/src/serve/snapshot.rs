@@ -6,15 +6,18 @@ use talkwiki_parser::Diagnostic;
 use talkwiki_render::Site;
 use talkwiki_render::hosting::{Headers, Redirects};
 
+use super::current::State;
 use crate::terminal;
+use crate::wiki::Loaded;
 
 pub struct Snapshot {
+    pub loaded: Loaded,
     pub site: Site,
+    pub trouble: Option<String>,
     /// Changes when a page must be loaded again. A new stylesheet alone leaves it as it was.
     pub version: String,
     pub stylesheet: String,
     pub headers: Headers,
-    pub has_own_redirects: bool,
     /// Set once the whole wiki has been checked, which serving does not wait for.
     pub errors: OnceLock<Vec<Diagnostic>>,
     redirects: OnceLock<Redirects>,
@@ -23,18 +26,19 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    pub fn new(
-        site: Site,
-        version: String,
-        stylesheet: &str,
-        has_own_redirects: bool,
-    ) -> Arc<Self> {
+    pub fn new(State { loaded, trouble, version }: State) -> Arc<Self> {
+        let site = loaded.site();
         Arc::new(Self {
             headers: site.headers(),
-            stylesheet: format!("{}{stylesheet}", site.config().base_url.path()),
+            stylesheet: format!(
+                "{}{}",
+                site.config().base_url.path(),
+                loaded.settings.theme.stylesheet()
+            ),
             site,
-            version,
-            has_own_redirects,
+            loaded,
+            trouble,
+            version: version.to_string(),
             errors: OnceLock::new(),
             redirects: OnceLock::new(),
             reported: Mutex::default(),

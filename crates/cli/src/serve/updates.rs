@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use talkwiki_parser::{Code, Diagnostic, Severity};
-use tokio::sync::watch;
+use talkwiki_render::BaseUrl;
 
-use super::snapshot::Snapshot;
+use super::current::{Current, Effect};
 use super::watcher::{Batch, Watcher};
 use crate::failure::Result;
 use crate::terminal::{self, GREEN, count, inert};
@@ -16,21 +16,21 @@ use crate::{git, problems};
 
 /// The browser's request comes first; checking the whole wiki can wait this long for it.
 const HEAD_START: Duration = Duration::from_millis(15);
+/// One that has just posted has a redirect to follow as well.
+const WRITERS_HEAD_START: Duration = Duration::from_millis(150);
 /// Changed pages are rendered for their warnings, up to this many.
 const MAX_RENDERED: usize = 20;
 
 pub struct Updates {
     wiki: Wiki,
     options: SiteOptions,
-    loaded: Loaded,
+    base_url: Option<BaseUrl>,
+    pub current: Arc<Current>,
     /// While there are any, the last good settings stay in use.
     settings_errors: Vec<Diagnostic>,
     head_files: Vec<(PathBuf, Option<Stamp>)>,
-    /// Starts at the time, so that no two servers give one version to different sites.
-    version: u128,
     /// What the terminal has shown and is still true.
     shown: Vec<Diagnostic>,
-    sender: watch::Sender<Arc<Snapshot>>,
 }
 
 /// What one batch of events came to.
@@ -40,67 +40,89 @@ struct Changes {
     settings: bool,
     /// The styles or the errors differ, which a page can show without reloading.
     in_place: bool,
+    /// `HEAD` has moved, so the history is to be read again.
     history: bool,
 }
 
 impl Updates {
-    pub fn start(wiki: Wiki, options: SiteOptions, outlives_errors: bool) -> Result<Self> {
-        let (settings, settings_errors) = match Settings::read(&wiki, &options, None) {
+    pub fn start(
+        wiki: Wiki,
+        options: SiteOptions,
+        base_url: Option<BaseUrl>,
+        outlives_errors: bool,
+    ) -> Result<Self> {
+        let (settings, settings_errors) = match Settings::read(&wiki, &options, base_url.clone()) {
             Ok(settings) => (settings, Vec::new()),
-            Err(errors) if outlives_errors && errors.iter().all(|error| !error.file.is_empty()) => {
-                (Settings::built_in()?, errors)
+            // The built-in settings would give everyone every power.
+            Err(errors)
+                if outlives_errors
+                    && base_url.is_none()
+                    && errors.iter().all(|error| !error.file.is_empty()) =>
+            {
+                (Settings::built_in(&options)?, errors)
             }
             Err(errors) => return Err(errors.into()),
         };
         let head_files = git::head_files(&wiki.root.join("pages")).into_iter();
         let head_files = head_files.map(|path| (path.clone(), Stamp::of(&path))).collect();
-        let loaded = wiki.load(settings, options.private);
-        let version = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
-        let sender = watch::Sender::new(snapshot(&loaded, version));
+        let current = Current::new(wiki.load(settings, options.private));
         Ok(Self {
             wiki,
             options,
-            loaded,
+            base_url,
+            current,
             settings_errors,
             head_files,
-            version,
             shown: Vec::new(),
-            sender,
         })
     }
 
-    pub fn subscribe(&self) -> watch::Receiver<Arc<Snapshot>> {
-        self.sender.subscribe()
-    }
-
     pub fn follow(&mut self, mut watcher: Watcher) -> ! {
+        let current = Arc::clone(&self.current);
         watcher.follow_also(self.extra_paths());
         std::thread::sleep(HEAD_START);
         self.report(&[]);
         loop {
             let batch = watcher.next();
-            let started = Instant::now();
-            let changes = self.read(&batch);
-            let needs_reload = !changes.files.is_empty() || changes.settings || changes.history;
-            if !needs_reload && !changes.in_place {
-                continue;
+            let (started, mut changes) = (Instant::now(), Changes::default());
+            let mut old = current.change(|state| {
+                changes = self.read(&mut state.loaded, &batch);
+                match changes.files.is_empty() && !changes.settings {
+                    true if changes.in_place => Effect::InPlace,
+                    true => Effect::None,
+                    false => Effect::Reload,
+                }
+            });
+            if changes.history {
+                // This can take long, and a post must not wait for it.
+                let (history, problem) = git::history(&self.wiki.root.join("pages"));
+                changes.history = history != *current.get().loaded.history;
+                let replaced = current.change(|state| {
+                    (state.loaded.history, state.loaded.history_problem) =
+                        (history.into(), problem);
+                    if changes.history { Effect::Reload } else { Effect::None }
+                });
+                old = old.or(replaced);
             }
-            self.version += u128::from(needs_reload);
-            let old = self.sender.send_replace(snapshot(&self.loaded, self.version));
-            self.announce(&changes, started.elapsed());
-            watcher.follow_also(self.extra_paths());
-            std::thread::sleep(HEAD_START);
-            drop(old);
-            self.report(&changes.files);
+            if old.is_some() {
+                self.announce(&changes, started.elapsed());
+                watcher.follow_also(self.extra_paths());
+            }
+            // What was written from a browser is served already, and not yet checked.
+            if current.get().errors.get().is_none() {
+                std::thread::sleep(if old.is_some() { HEAD_START } else { WRITERS_HEAD_START });
+                drop(old);
+                self.report(&changes.files);
+            }
         }
     }
 
     /// Checks the wiki, shows what is newly wrong, and returns all that is.
     pub fn report(&mut self, changed: &[String]) -> Vec<Diagnostic> {
-        let snapshot = Arc::clone(&self.sender.borrow());
+        let snapshot = self.current.get();
         let site = &snapshot.site;
         let mut found = site.diagnostics();
-        found.extend(self.loaded.problems().chain(self.settings_errors.iter().cloned()));
+        found.extend(snapshot.loaded.problems().chain(self.settings_errors.iter().cloned()));
         found.retain(|problem| problem.code != Code::NoBaseUrl);
         // The home page stands in for all the others, as a test of the templates.
         let routes = changed.iter().take(MAX_RENDERED).filter_map(|path| site.route_of(path));
@@ -121,7 +143,7 @@ impl Updates {
             terminal::tell(format!("{GREEN}Fixed{GREEN:#}: no errors are left"));
         }
         snapshot.errors.get_or_init(|| errors);
-        self.sender.send_modify(|_| {});
+        self.current.announce();
         self.shown.clone_from(&found);
         found
     }
@@ -129,19 +151,17 @@ impl Updates {
     fn extra_paths(&self) -> Vec<PathBuf> {
         let named_theme =
             self.options.theme.as_ref().and_then(|theme| dunce::canonicalize(theme).ok());
-        let theme = self.loaded.settings.theme_folder.clone().or(named_theme);
+        let loaded = &self.current.get().loaded;
+        let theme = loaded.settings.theme_folder.clone().or(named_theme);
         let head_files = self.head_files.iter().map(|(path, _)| path);
-        theme
-            .into_iter()
-            .chain(head_files.chain(self.loaded.files.link_targets()).cloned())
-            .collect()
+        theme.into_iter().chain(head_files.chain(loaded.files.link_targets()).cloned()).collect()
     }
 
-    fn read(&mut self, batch: &Batch) -> Changes {
+    fn read(&mut self, loaded: &mut Loaded, batch: &Batch) -> Changes {
         let root = &self.wiki.root;
         let (known, others): (Vec<_>, Vec<_>) = match batch {
             Batch::Paths(paths) => {
-                paths.iter().map(|path| self.known_file(path)).partition(Option::is_some)
+                paths.iter().map(|path| self.known_file(loaded, path)).partition(Option::is_some)
             }
             Batch::Unknown => (Vec::new(), vec![None]),
         };
@@ -149,21 +169,19 @@ impl Updates {
         let known: Vec<String> = known.into_iter().flatten().collect();
         let is_plain_save =
             others.is_empty() && known.iter().all(|path| path.starts_with("pages/"));
-        let mut changes =
-            Changes { files: self.loaded.files.read(root, known), ..Changes::default() };
+        let mut changes = Changes { files: loaded.files.read(root, known), ..Changes::default() };
         if is_plain_save {
             return changes;
         }
-        let problems_before = self.loaded.files.problems().to_vec();
-        changes.files.extend(self.loaded.files.scan(root));
-        changes.in_place = problems_before != self.loaded.files.problems();
+        let problems_before = loaded.files.problems().to_vec();
+        changes.files.extend(loaded.files.scan(root));
+        changes.in_place = problems_before != loaded.files.problems();
 
-        match Settings::read(&self.wiki, &self.options, None) {
+        match Settings::read(&self.wiki, &self.options, self.base_url.clone()) {
             Ok(settings) => {
-                let old = std::mem::replace(&mut self.loaded.settings, settings);
-                changes.settings = old.fingerprint != self.loaded.settings.fingerprint;
-                changes.in_place |=
-                    old.theme.stylesheet() != self.loaded.settings.theme.stylesheet();
+                let old = std::mem::replace(&mut loaded.settings, settings);
+                changes.settings = old.fingerprint != loaded.settings.fingerprint;
+                changes.in_place |= old.theme.stylesheet() != loaded.settings.theme.stylesheet();
                 changes.in_place |= !std::mem::take(&mut self.settings_errors).is_empty();
             }
             Err(errors) => {
@@ -171,30 +189,22 @@ impl Updates {
                     errors != std::mem::replace(&mut self.settings_errors, errors.clone())
             }
         }
-        let mut has_head_moved = false;
         for (path, stamp) in &mut self.head_files {
-            has_head_moved |= std::mem::replace(stamp, Stamp::of(path)) != *stamp;
-        }
-        if has_head_moved {
-            let (history, problem) = git::history(&root.join("pages"));
-            changes.history = history != *self.loaded.history;
-            (self.loaded.history, self.loaded.history_problem) = (history.into(), problem);
+            changes.history |= std::mem::replace(stamp, Stamp::of(path)) != *stamp;
         }
         changes
     }
 
     /// The name of `path`, if it is a plain file that the wiki has already, under no other name.
-    fn known_file(&self, path: &Path) -> Option<String> {
+    fn known_file(&self, loaded: &Loaded, path: &Path) -> Option<String> {
         let name = path
             .strip_prefix(&self.wiki.root)
             .ok()?
             .to_str()?
             .replace(std::path::MAIN_SEPARATOR, "/");
         let is_plain = path.symlink_metadata().is_ok_and(|metadata| metadata.is_file());
-        (is_plain
-            && self.loaded.files.contains(&name)
-            && self.loaded.files.link_targets().is_empty())
-        .then_some(name)
+        (is_plain && loaded.files.contains(&name) && loaded.files.link_targets().is_empty())
+            .then_some(name)
     }
 
     fn announce(&self, changes: &Changes, took: Duration) {
@@ -207,7 +217,7 @@ impl Updates {
             files => count(files.len(), "file"),
         };
         terminal::tell(format!("{GREEN}Updated{GREEN:#} {what} in {}", terminal::duration(took)));
-        let snapshot = self.sender.borrow();
+        let snapshot = self.current.get();
         let held_back = changes
             .files
             .iter()
@@ -219,14 +229,4 @@ impl Updates {
             ));
         }
     }
-}
-
-fn snapshot(loaded: &Loaded, version: u128) -> Arc<Snapshot> {
-    let settings = &loaded.settings;
-    Snapshot::new(
-        loaded.site(),
-        version.to_string(),
-        settings.theme.stylesheet(),
-        !settings.own_redirects.is_empty(),
-    )
 }

@@ -45,6 +45,7 @@ impl From<&Metadata> for Stamp {
     }
 }
 
+#[derive(Clone)]
 struct Entry {
     stamp: Stamp,
     /// For a Markdown file under `pages/`, or any file whose front matter holds it back: the hash of
@@ -52,7 +53,7 @@ struct Entry {
     page: Option<(u64, Arc<PageFile>)>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Files {
     entries: BTreeMap<String, Entry>,
     problems: Vec<Diagnostic>,

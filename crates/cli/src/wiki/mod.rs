@@ -94,6 +94,7 @@ impl Wiki {
 }
 
 /// All that has been read of a wiki.
+#[derive(Clone)]
 pub struct Loaded {
     pub settings: Settings,
     pub files: Files,
@@ -110,14 +111,19 @@ impl Loaded {
     /// The site as it would be with these files written, or without those that have no contents.
     pub fn site_with(&self, changes: &[(String, Option<Vec<u8>>)], private: bool) -> Site {
         let mut inputs = self.inputs(private);
-        for (path, contents) in changes.iter().filter(|(path, _)| FileName::parse(path).is_some()) {
+        for (path, contents) in changes {
+            if FileName::parse(path).is_none() {
+                let place = inputs.other_files.binary_search(path);
+                inputs
+                    .other_files
+                    .splice(found_or_free(place), contents.as_ref().map(|_| path.clone()));
+                continue;
+            }
             let file = contents
                 .as_ref()
                 .map(|bytes| Arc::new(PageFile::new(Document::parse(path, bytes))));
             let place = inputs.files.binary_search_by(|known| known.path().cmp(path));
-            inputs
-                .files
-                .splice(place.map_or_else(|free| free..free, |known| known..known + 1), file);
+            inputs.files.splice(found_or_free(place), file);
         }
         Site::new(inputs)
     }
@@ -145,6 +151,10 @@ impl Loaded {
             .chain(&self.history_problem)
             .cloned()
     }
+}
+
+fn found_or_free(place: std::result::Result<usize, usize>) -> std::ops::Range<usize> {
+    place.map_or_else(|free| free..free, |known| known..known + 1)
 }
 
 /// The page that the user calls `name`.

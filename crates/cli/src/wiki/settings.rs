@@ -23,8 +23,12 @@ pub struct SiteOptions {
     /// Include drafts and private pages, marked as such
     #[arg(long)]
     pub private: bool,
+    /// Whether the pages have forms.
+    #[arg(skip)]
+    pub is_editable: bool,
 }
 
+#[derive(Clone)]
 pub struct Settings {
     pub config: Arc<Config>,
     pub theme: Arc<Theme>,
@@ -54,6 +58,7 @@ impl Settings {
 
         let (mut layers, theme_folder) =
             chosen_theme(wiki, options, &config, &mut warnings).map_err(|p| vec![p])?;
+        layers.extend(options.is_editable.then(Layer::editing));
         layers.push(
             read_layer(&wiki.root, &wiki.root.join("theme"), "theme", &mut warnings)
                 .map_err(|p| vec![p])?,
@@ -86,8 +91,11 @@ impl Settings {
     }
 
     /// What a server falls back on while the wiki's own settings are broken.
-    pub fn built_in() -> Result<Self, Vec<Diagnostic>> {
-        let (config, layers) = (Config::default(), Vec::from_iter(Layer::built_in("default")));
+    pub fn built_in(options: &SiteOptions) -> Result<Self, Vec<Diagnostic>> {
+        let config = Config::default();
+        let layers = Vec::from_iter(
+            Layer::built_in("default").into_iter().chain(options.is_editable.then(Layer::editing)),
+        );
         Ok(Self {
             theme: Theme::load(&layers, &config, &mut Vec::new())?.into(),
             config: config.into(),

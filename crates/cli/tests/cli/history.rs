@@ -59,7 +59,7 @@ fn a_wiki_in_a_sub_folder_links_to_its_files() {
             "/commits/trunk/docs/wiki/pages/A%20b.md",
         ],
     );
-    has(site.main("a-b.talk.html"), &["/edit/trunk/docs/wiki/pages/A%20b.talk.md\">Add a topic"]);
+    has(site.main("a-b.talk.html"), &["/edit/trunk/docs/wiki/pages/A%20b.talk.md\">Edit"]);
 }
 
 #[test]

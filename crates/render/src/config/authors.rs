@@ -81,6 +81,22 @@ impl Authors {
         mapped.next().and_then(|(_, other)| other.trim_end_matches('>').rsplit('<').next())
     }
 
+    pub(crate) fn signature_of(&self, login: &str) -> Option<&str> {
+        let is_address = |entry: &str| entry.trim_start_matches('@').contains('@');
+        let is_login = |entry: &str| {
+            fits(entry.trim_end_matches('>').rsplit('<').next().unwrap_or(entry), login)
+        };
+        // Whoever runs an agent may sign as it, but is not it.
+        let is_person =
+            |name: &&str| !is_address(name) && !name.ends_with('*') && !self.is_agent(name);
+        let keys = self.pairs().filter(|(_, value)| is_login(value)).map(|(key, _)| key);
+        let values = self
+            .pairs()
+            .filter(|(key, _)| is_address(key) && is_login(key))
+            .map(|(_, value)| value);
+        keys.chain(values).find(is_person).map(|name| name.trim_start_matches('@'))
+    }
+
     /// People write the map both ways round, so a pair counts in either.
     fn both_ways(&self) -> impl Iterator<Item = (&str, &str)> {
         self.pairs().flat_map(|(key, value)| [(key, value), (value, key)])

@@ -3,6 +3,7 @@
 mod authors;
 mod errors;
 mod repository;
+mod talk;
 mod values;
 
 use std::collections::BTreeMap;
@@ -17,6 +18,7 @@ pub use authors::Signer;
 pub(crate) use errors::toml_diagnostic;
 use repository::Repository;
 pub(crate) use repository::is_repository_reference;
+pub use talk::TalkRules;
 
 /// A wiki's settings.
 #[derive(Debug, Clone, Deserialize)]
@@ -97,17 +99,6 @@ struct Waiver {
     /// For whoever reads the config.
     #[serde(default, rename = "reason")]
     _reason: String,
-}
-
-/// The `[talk]` table.
-#[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields, expecting = "a `[talk]` table")]
-#[non_exhaustive]
-pub struct TalkRules {
-    /// Who may remove others' posts, and add waivers.
-    pub moderators: Vec<String>,
-    /// If there are any, the only ones who may add `Decided-by:`.
-    pub deciders: Vec<String>,
 }
 
 /// The `[hosting]` table. The defaults are those of Cloudflare Pages' free plan.
@@ -192,7 +183,28 @@ impl<'de> Deserialize<'de> for Rule {
 impl Config {
     /// Reads `talkwiki.toml`.
     pub fn parse(source: &Source) -> Result<Self, Diagnostic> {
-        toml::from_str(source.text()).map_err(|error| errors::config_diagnostic(source, &error))
+        let config: Self = toml::from_str(source.text())
+            .map_err(|error| errors::config_diagnostic(source, &error))?;
+        if config.talk.post_via.is_some() && config.issues().is_none() {
+            let at = source.text().find("post_via").unwrap_or_default();
+            let hint =
+                "set `repository = \"https://github.com/team/wiki\"` above the first `[table]`";
+            return Err(source.diagnostic(
+                Code::Config,
+                at..at,
+                "posting through issues needs a repository on GitHub",
+                hint,
+            ));
+        }
+        Ok(config)
+    }
+
+    /// The repository whose issues take the readers' posts.
+    pub(crate) fn issues(&self) -> Option<&Repository> {
+        self.talk
+            .post_via
+            .and(self.repository.as_ref())
+            .filter(|repository| !repository.is_gitlab())
     }
 
     /// `diagnostic` at the level that `[checks]` gives its rule, or `None` if the rule is off.
@@ -246,6 +258,11 @@ impl Config {
         self.authors.address_of(signature)
     }
 
+    /// What `[authors]` calls the person who has this e-mail address or login, or else that itself.
+    pub fn signature_of<'a>(&'a self, login: &'a str) -> &'a str {
+        self.authors.signature_of(login).unwrap_or(login)
+    }
+
     /// These settings, with the waivers of `other` as well.
     #[must_use]
     pub fn with_waivers_of(mut self, other: &Self) -> Self {
@@ -277,6 +294,16 @@ impl Config {
 
     pub(crate) fn waives(&self, suspicion: &Suspicion) -> bool {
         self.waivers.iter().any(|waiver| suspicion.is_waived_by(&waiver.post))
+    }
+
+    /// The prefixes that a new topic is offered.
+    pub(crate) fn prefixes(&self) -> Vec<&str> {
+        let usual = ["QUESTION", "PROPOSAL", "BUG", "TODO", "RFC"];
+        let own = self
+            .prefixes
+            .keys()
+            .filter(|own| !usual.iter().any(|known| known.eq_ignore_ascii_case(own)));
+        usual.into_iter().chain(own.map(String::as_str)).collect()
     }
 
     /// `[PATCH v2]` has the tint of `PATCH`, unless it has its own.

@@ -35,8 +35,22 @@ impl Repository {
 
     /// The form that creates `path`.
     pub(crate) fn new_file(&self, branch: &str, path: &str) -> String {
-        let parameter = if self.root.ends_with("/-") { "file_name" } else { "filename" };
+        let parameter = if self.is_gitlab() { "file_name" } else { "filename" };
         format!("{}/new/{}?{parameter}={}", self.root, encode_path(branch), encode_component(path))
+    }
+
+    pub(crate) fn is_gitlab(&self) -> bool {
+        self.root.ends_with("/-")
+    }
+
+    /// GitHub's form for an issue, filled in.
+    pub(crate) fn new_issue(&self, title: &str, body: &str) -> String {
+        format!(
+            "{}/issues/new?title={}&body={}",
+            self.root,
+            encode_component(title),
+            encode_component(body)
+        )
     }
 
     pub(crate) fn issue(&self, number: &str) -> String {

@@ -146,6 +146,7 @@ impl Index {
     pub(crate) fn talk_url(&self, page: &Page) -> String {
         match page.talk {
             Some(_) => self.urls().talk(&page.slug),
+            None if self.theme.is_editable => self.urls().form("post", &page.slug),
             None => self.urls().start_talk(&page.slug),
         }
     }

@@ -3,7 +3,7 @@
 use pulldown_cmark::{Event, HeadingLevel, Tag, TagEnd};
 use talkwiki_parser::markdown::{Spanned, block_id};
 
-use super::sections::SectionTopics;
+use super::sections::{self, SectionTopics};
 use super::{Passage, Renderer, end_of, markup, replace};
 use crate::file::block_anchor;
 use crate::text::escape;
@@ -64,7 +64,8 @@ fn headings<'a>(renderer: &Renderer<'a>, passage: &Passage<'a>, events: &mut [Sp
                 (
                     format!(r#"<h{level} id="{id}">"#),
                     format!(
-                        "<a class=\"anchor\" href=\"{href}\" aria-label=\"{label}\"></a></h{level}>\n{}",
+                        "<a class=\"anchor\" href=\"{href}\" aria-label=\"{label}\"></a>{}</h{level}>\n{}",
+                        sections::edit_link(renderer, passage, id),
                         topics.under(renderer, id)
                     ),
                 )

@@ -7,6 +7,7 @@ use super::{Passage, Renderer, end_of, markup, plain_text, replace};
 use crate::file::Reading;
 use crate::index::Target;
 use crate::text::escape;
+use crate::urls::{decode, join, split_path};
 
 const IMAGES: [&str; 10] =
     ["png", "jpg", "jpeg", "gif", "svg", "webp", "avif", "bmp", "ico", "apng"];
@@ -68,6 +69,20 @@ pub(super) fn destination(
     }
 }
 
+/// Where a red link leads: to the form that creates its page, if the wiki is writable.
+fn missing_url(renderer: &Renderer<'_>, passage: &Passage<'_>, link: &Link) -> String {
+    let (urls, query) = (renderer.wiki.urls(), passage.origin.file.query(passage.place, link));
+    if !renderer.wiki.theme.is_editable || query.is_attachment() {
+        return urls.page("special/wanted");
+    }
+    let typed = link.target.split('#').next().unwrap_or_default().trim();
+    let name = if link.is_wikilink { typed.into() } else { decode(typed) };
+    let is_from_root =
+        name.starts_with('/') || link.is_wikilink && name.contains('/') && !name.starts_with('.');
+    let folder = split_path(passage.origin.file.path().trim_start_matches("pages/")).0;
+    urls.form("new", &join(if is_from_root { "" } else { folder }, &name))
+}
+
 pub(super) fn rewrite<'a>(
     renderer: &Renderer<'a>,
     passage: &Passage<'a>,
@@ -105,7 +120,7 @@ pub(super) fn rewrite<'a>(
             }
             Destination::Missing => {
                 let (href, title) =
-                    (renderer.wiki.urls().page("special/wanted"), renderer.string("missing_page"));
+                    (missing_url(renderer, passage, &link), renderer.string("missing_page"));
                 (format!(r#"<a class="missing" href="{href}" title="{title}">"#), "</a>")
             }
             Destination::Refused => {
@@ -166,7 +181,7 @@ fn media(
     title: &str,
 ) -> Option<String> {
     let path = link.target.split(['#', '?']).next().unwrap_or_default();
-    let (stem, extension) = crate::urls::split_path(path).1.rsplit_once('.').unwrap_or_default();
+    let (stem, extension) = split_path(path).1.rsplit_once('.').unwrap_or_default();
     let is_one_of =
         |extensions: &[&str]| extensions.iter().any(|known| known.eq_ignore_ascii_case(extension));
     let (description, size) =

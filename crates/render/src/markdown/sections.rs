@@ -1,4 +1,4 @@
-//! Marks each section of an article with the topics that are about it.
+//! What a section of an article has besides its text: the topics about it, and a link to edit it.
 
 use talkwiki_parser::talk::Status;
 
@@ -7,6 +7,7 @@ use crate::file::Place;
 use crate::index::Side;
 use crate::index::topics::TopicRef;
 use crate::text::escape;
+use crate::urls::encode_component;
 
 /// The talk page has the rest.
 const MAX_TOPICS: usize = 5;
@@ -16,10 +17,7 @@ pub(super) struct SectionTopics<'a>(Vec<(&'a str, TopicRef)>);
 
 impl<'a> SectionTopics<'a> {
     pub(super) fn of(renderer: &Renderer<'a>, passage: &Passage<'_>) -> Self {
-        let is_article = passage.is_at_home
-            && passage.origin.side == Side::Article
-            && passage.place == Place::Main;
-        Self(if is_article {
+        Self(if is_article(passage) {
             renderer.wiki.topics_by_section(passage.origin.page)
         } else {
             Vec::new()
@@ -51,4 +49,22 @@ impl<'a> SectionTopics<'a> {
             format!("<p class=\"section-talk\">{}</p>\n", links.trim_end())
         }
     }
+}
+
+pub(super) fn edit_link(renderer: &Renderer<'_>, passage: &Passage<'_>, id: &str) -> String {
+    let wiki = renderer.wiki;
+    if !wiki.theme.is_editable || !is_article(passage) {
+        return String::new();
+    }
+    let url = wiki.urls().form("edit", &wiki.pages[passage.origin.page].slug);
+    let (id, label, text) =
+        (encode_component(id), renderer.string("edit_section"), renderer.string("edit"));
+    // Its text comes from the styles, so that it is no part of the heading when that is copied.
+    format!(
+        r#"<a class="edit-section" href="{url}&amp;section={id}" aria-label="{label}" data-text="{text}"></a>"#
+    )
+}
+
+fn is_article(passage: &Passage<'_>) -> bool {
+    passage.is_at_home && passage.origin.side == Side::Article && passage.place == Place::Main
 }

@@ -155,6 +155,15 @@ impl<'a> Router<'a> {
         serde_json::to_value(view::context(self.wiki, self.shared(), view, &mut Vec::new()).1).ok()
     }
 
+    pub(crate) fn form(
+        self,
+        name: &str,
+        about: Option<&str>,
+        fields: &serde_json::Value,
+    ) -> Result<Vec<u8>, Diagnostic> {
+        view::forms::page(self.wiki, self.shared(), name, about, fields)
+    }
+
     /// What is wrong with the outputs, short of rendering them.
     pub(crate) fn diagnostics(self) -> Vec<Diagnostic> {
         let config = &self.wiki.config;

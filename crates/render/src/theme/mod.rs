@@ -17,6 +17,7 @@ use strings::Strings;
 use templates::Sources;
 
 const USUAL_PAGE_BYTES: usize = 24 << 10;
+const EDITING: &str = "<editing>";
 
 /// The files of a theme folder.
 #[derive(Debug, Clone, Default)]
@@ -35,9 +36,19 @@ impl Layer {
 
     /// The built-in theme called `name`.
     pub fn built_in(name: &str) -> Option<Self> {
-        let files =
-            talkwiki_themes::files(name)?.into_iter().map(|(path, bytes)| (path, bytes.to_vec()));
-        Some(Self { folder: format!("<{name} theme>"), files: files.collect() })
+        Some(Self::embedded(format!("<{name} theme>"), talkwiki_themes::files(name)?))
+    }
+
+    /// With this among its layers, a site has the forms of `talkwiki serve --edit`.
+    pub fn editing() -> Self {
+        Self::embedded(EDITING.to_owned(), talkwiki_themes::editing())
+    }
+
+    fn embedded(folder: String, files: talkwiki_themes::Files) -> Self {
+        Self {
+            folder,
+            files: files.into_iter().map(|(path, bytes)| (path, bytes.to_vec())).collect(),
+        }
     }
 
     /// The text of each file whose path `is_wanted`.
@@ -60,6 +71,7 @@ pub struct Theme {
     sources: Sources,
     assets: Vec<Asset>,
     strings: Strings,
+    pub(crate) is_editable: bool,
 }
 
 impl Theme {
@@ -73,7 +85,8 @@ impl Theme {
         warnings.extend(slips::find(layers));
         let assets = assets::collect(layers, warnings);
         let (tera, sources) = templates::compile(layers, &assets, config)?;
-        Ok(Self { tera, sources, assets, strings })
+        let is_editable = layers.iter().any(|layer| layer.folder == EDITING);
+        Ok(Self { tera, sources, assets, strings, is_editable })
     }
 
     /// The output path of the one stylesheet. It changes when the styles do.

@@ -61,6 +61,15 @@ pub(super) fn page_frame<'a>(
     let (group, position) = wiki.tree.home(id);
     let is_folder_page = wiki.tree.groups[group].page == Some(id);
     let updated = wiki.updated(file);
+    let [edit_url, history_url] = match (wiki.theme.is_editable, side) {
+        (false, _) => ["edit", "commits"].map(|action| wiki.repository_url(action, file.path())),
+        (true, Side::Article) => {
+            ["edit", "history"].map(|form| Some(wiki.urls().form(form, &page.slug)))
+        }
+        (true, Side::Talk) => {
+            ["post", "talk-history"].map(|form| Some(wiki.urls().form(form, &page.slug)))
+        }
+    };
     PageInfo {
         summary: page.article().and_then(|article| article.summary()),
         lang,
@@ -81,8 +90,9 @@ pub(super) fn page_frame<'a>(
                 .count(),
         }),
         raw_url: wiki.raw_url(page, side),
-        edit_url: wiki.repository_url("edit", file.path()),
-        history_url: wiki.repository_url("commits", file.path()),
+        edit_url,
+        history_url,
+        tools: super::forms::tools(wiki, page, side),
         updated: updated.map(|(time, _)| moment(wiki, time)),
         updated_by: updated
             .and_then(|(_, author)| author)

@@ -1,6 +1,8 @@
 //! HTML pages: each picks a template and fills the context that [`model`] defines.
 
 mod article;
+mod controls;
+pub(crate) mod forms;
 mod frame;
 mod list;
 mod listing;
@@ -60,7 +62,28 @@ pub(crate) fn render(
     let describe = || format!("`{}`", file.map_or(context.page.url.as_str(), |file| file.path()));
     let html =
         wiki.theme.render(chosen.as_deref().unwrap_or(default_template), &context, describe)?;
-    Ok(if context.page.is_start_talk { with_forwarder(wiki, html) } else { html })
+    let html = if context.page.is_start_talk { with_forwarder(wiki, html) } else { html };
+    Ok(match *view {
+        View::Page(page, side) if wiki.theme.is_editable => {
+            forms::with_script(wiki, html, &wiki.pages[page].slug, Some(side))
+        }
+        _ => html,
+    })
+}
+
+impl<'a> Context<'a> {
+    fn around(wiki: &Index, shared: &'a Shared, page: PageInfo<'a>) -> Self {
+        let globals = shared.globals(wiki);
+        Self {
+            site: &globals.site,
+            t: &globals.strings,
+            extra: &globals.extra,
+            page,
+            article: None,
+            talk: None,
+            list: None,
+        }
+    }
 }
 
 /// The default template of `view`, and its context.
@@ -70,16 +93,7 @@ pub(crate) fn context<'a>(
     view: &View,
     warnings: &mut Vec<Diagnostic>,
 ) -> (&'static str, Context<'a>) {
-    let globals = shared.globals(wiki);
-    let context = |page: PageInfo<'a>| Context {
-        site: &globals.site,
-        t: &globals.strings,
-        extra: &globals.extra,
-        page,
-        article: None,
-        talk: None,
-        list: None,
-    };
+    let context = |page| Context::around(wiki, shared, page);
     let special = |kind, address, title| {
         context(frame::frame(wiki, kind, address, wiki.theme.string(title).into()))
     };
@@ -121,7 +135,7 @@ pub(crate) fn context<'a>(
 }
 
 /// `/talk.html?page=` is part of the format, so it works whatever the theme does.
-fn with_forwarder(wiki: &Index, mut html: Vec<u8>) -> Vec<u8> {
+fn with_forwarder(wiki: &Index, html: Vec<u8>) -> Vec<u8> {
     let Some(script) = wiki.theme.asset("forward.js") else { return html };
     let urls = wiki.urls();
     let new_file = wiki
@@ -130,12 +144,22 @@ fn with_forwarder(wiki: &Index, mut html: Vec<u8>) -> Vec<u8> {
         .as_ref()
         .map(|repository| repository.new_file(&wiki.config.branch, &wiki.history.prefix));
     let tag = format!(
-        r#"<script defer src="{}" data-base="{}" data-suffix="{}" data-new-file="{}"></script>"#,
+        r#"<script defer src="{}" data-base="{}" data-suffix="{}" data-new-file="{}" data-new-issue="{}"></script>"#,
         urls.file(&script.path),
         urls.file(""),
         urls.page_suffix(),
         escape(&new_file.unwrap_or_default()),
+        escape(
+            &wiki
+                .config
+                .issues()
+                .map_or(String::new(), |issues| issues.new_issue("", "talkwiki: new "))
+        ),
     );
+    with_in_head(html, tag)
+}
+
+fn with_in_head(mut html: Vec<u8>, tag: String) -> Vec<u8> {
     let at = memchr::memmem::find(&html, b"</head>").unwrap_or(html.len());
     html.splice(at..at, tag.into_bytes());
     html

@@ -74,6 +74,7 @@ pub(crate) struct PageInfo<'a> {
     pub raw_url: Option<String>,
     pub edit_url: Option<String>,
     pub history_url: Option<String>,
+    pub tools: Vec<Link>,
     pub updated: Option<Moment>,
     pub updated_by: Option<Link>,
     pub source_type: Option<&'a str>,
@@ -144,6 +145,7 @@ pub(crate) struct Talk<'a> {
     pub statuses: Vec<Count<'a>>,
     pub prefixes: Vec<Count<'a>>,
     pub is_long: bool,
+    pub new_topic: Html,
 }
 
 #[derive(Serialize)]
@@ -183,6 +185,7 @@ pub(crate) struct Topic<'a> {
     pub row: TopicRow<'a>,
     pub subject: Html,
     pub posts: Vec<Post<'a>>,
+    pub change_status: Option<Html>,
 }
 
 #[derive(Serialize)]
@@ -195,6 +198,7 @@ pub(crate) struct Post<'a> {
     pub parent: Option<Link>,
     pub content: Html,
     pub trailers: Vec<Trailer<'a>>,
+    pub reply: Html,
 }
 
 #[derive(Serialize)]
@@ -203,6 +207,7 @@ pub(crate) struct Author<'a> {
     pub url: Option<String>,
     pub initial: String,
     pub tint: crate::config::Tint,
+    pub is_agent: bool,
 }
 
 #[derive(Serialize)]

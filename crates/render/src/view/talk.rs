@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use talkwiki_parser::talk::Status;
 
 use super::Shared;
+use super::controls::Controls;
 use super::frame::{author_url, moment};
 use super::model::{Author, Count, Html, Link, Post, Talk, Topic, TopicRow, Trailer};
 use crate::config::Tint;
@@ -36,14 +37,17 @@ pub(super) fn talk<'a: 'r, 'r>(
         count: topics.iter().filter(|topic| topic.status() == status).count(),
     });
     let introduction = Some(renderer.render(origin, Place::Main)).filter(|html| !html.is_empty());
+    let controls = Controls::new(wiki, shared, origin);
     let topic = |index: usize| Topic {
+        change_status: controls.change_status(&topics[index]),
         row: row(wiki, shared, TopicRef { page: origin.page, index }, true),
         subject: renderer.render(origin, Place::Subject(index)).into(),
         posts: (0..topics[index].posts.len())
-            .map(|number| post(wiki, origin, index, number, renderer))
+            .map(|number| post(wiki, &controls, origin, index, number, renderer))
             .collect(),
     };
     Talk {
+        new_topic: controls.new_topic(),
         is_long: topics.len() > MAX_UNFOLDED,
         introduction: introduction.map(Html::from),
         topics: (0..topics.len()).map(topic).collect(),
@@ -102,16 +106,34 @@ pub(super) fn trailer_values(wiki: &Index, topic: TopicRef, key: &str) -> Vec<Ht
 pub(super) fn author<'a>(wiki: &Index, name: &'a str, has_page: bool) -> Author<'a> {
     const TINTS: [Tint; 7] =
         [Tint::Blue, Tint::Purple, Tint::Red, Tint::Amber, Tint::Green, Tint::Teal, Tint::Pink];
+    /// These would otherwise be told apart by luck.
+    const AGENTS: [(&str, Tint); 6] = [
+        ("claude", Tint::Amber),
+        ("codex", Tint::Teal),
+        ("gpt", Tint::Green),
+        ("gemini", Tint::Blue),
+        ("copilot", Tint::Purple),
+        ("cursor", Tint::Pink),
+    ];
+    let is_agent = wiki.config.is_agent(name);
+    let starts = |family: &str| {
+        name.get(..family.len()).is_some_and(|start| start.eq_ignore_ascii_case(family))
+    };
+    let family = AGENTS.iter().find(|(family, _)| is_agent && starts(family));
+    let by_chance =
+        || TINTS[(xxhash_rust::xxh3::xxh3_64(name.as_bytes()) % TINTS.len() as u64) as usize];
     Author {
         name,
+        is_agent,
         url: has_page.then(|| author_url(wiki, name)),
         initial: name.chars().find(|c| c.is_alphanumeric()).unwrap_or('?').to_uppercase().collect(),
-        tint: TINTS[(xxhash_rust::xxh3::xxh3_64(name.as_bytes()) % TINTS.len() as u64) as usize],
+        tint: family.map_or_else(by_chance, |&(_, tint)| tint),
     }
 }
 
 fn post<'a: 'r, 'r>(
     wiki: &'a Index,
+    controls: &Controls<'_>,
     origin: Origin<'a>,
     topic: usize,
     number: usize,
@@ -138,6 +160,7 @@ fn post<'a: 'r, 'r>(
             url: format!("#{}", posts[parent].id),
         }),
         trailers: trailers.collect(),
+        reply: controls.reply(&origin.file.topics()[topic], post),
         content: renderer.render(origin, Place::Post(topic, number)).into(),
     }
 }

@@ -3,6 +3,7 @@
 mod inbox;
 mod list;
 mod post;
+mod receive;
 mod show;
 mod stats;
 
@@ -18,6 +19,7 @@ pub fn run(wiki: &Wiki, command: Talk) -> Result {
         Talk::List(arguments) => list::run(wiki, &arguments),
         Talk::Inbox(arguments) => inbox::run(wiki, arguments),
         Talk::Stats { since, json } => stats::run(wiki, since, json),
+        Talk::Receive { event, delivery } => receive::run(wiki, &event, delivery),
         Talk::Resolve { files } => super::merge::resolve(wiki, &files),
         Talk::New { page, subject, prefix, section, trailers, post } => {
             let spot = Spot::NewTopic {

@@ -56,13 +56,17 @@ impl Server {
     }
 
     pub fn send(&self, request: &str) -> Response {
-        let mut stream = TcpStream::connect(&self.address).unwrap();
-        stream.write_all(request.as_bytes()).unwrap();
-        let mut bytes = Vec::new();
-        stream.read_to_end(&mut bytes).unwrap();
-        let split = bytes.windows(4).position(|window| window == b"\r\n\r\n").unwrap();
-        let head = String::from_utf8(bytes[..split].to_vec()).unwrap();
-        Response { status: head[9..12].parse().unwrap(), head, body: bytes[split + 4..].to_vec() }
+        exchange(&self.address, request.as_bytes()).unwrap()
+    }
+
+    /// Sends one of the editing forms.
+    pub fn submit(&self, route: &str, fields: &[(&str, &str)]) -> Response {
+        self.post(route, "", form(fields).as_bytes())
+    }
+
+    /// `headers` are whole lines.
+    pub fn post(&self, route: &str, headers: &str, body: &[u8]) -> Response {
+        post(&self.address, route, headers, body).unwrap()
     }
 
     /// Waits for a change to arrive. The limit only ends a test that has failed.
@@ -108,4 +112,27 @@ impl Response {
     pub fn text(&self) -> String {
         String::from_utf8_lossy(&self.body).into_owned()
     }
+}
+
+pub fn form(fields: &[(&str, &str)]) -> String {
+    form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish()
+}
+
+/// `None` if the server has gone.
+pub fn post(address: &str, route: &str, headers: &str, body: &[u8]) -> Option<Response> {
+    let head = format!(
+        "POST /_talkwiki/{route} HTTP/1.1\r\nHost: {address}\r\nConnection: close\r\nContent-Length: {}\r\n{headers}\r\n",
+        body.len()
+    );
+    exchange(address, &[head.as_bytes(), body].concat())
+}
+
+fn exchange(address: &str, request: &[u8]) -> Option<Response> {
+    let mut stream = TcpStream::connect(address).ok()?;
+    stream.write_all(request).ok()?;
+    let mut bytes = Vec::new();
+    stream.read_to_end(&mut bytes).ok()?;
+    let split = bytes.windows(4).position(|window| window == b"\r\n\r\n")?;
+    let head = String::from_utf8(bytes[..split].to_vec()).unwrap();
+    Some(Response { status: head[9..12].parse().unwrap(), head, body: bytes[split + 4..].to_vec() })
 }

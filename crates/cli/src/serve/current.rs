@@ -1,0 +1,64 @@
+//! The wiki as it is served. The watcher and the editing handlers both change it.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::SystemTime;
+
+use tokio::sync::watch;
+
+use super::snapshot::Snapshot;
+use crate::wiki::Loaded;
+
+/// What a change asks of the pages that are open.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effect {
+    None,
+    /// The styles or the errors differ, which a page can show as it stands.
+    InPlace,
+    Reload,
+}
+
+#[derive(Clone)]
+pub struct State {
+    pub loaded: Loaded,
+    /// What keeps changes from the upstream, which every page then shows.
+    pub trouble: Option<String>,
+    /// Starts at the time, so that no two servers give one version to different sites.
+    pub(super) version: u128,
+}
+
+pub struct Current {
+    state: Mutex<State>,
+    sender: watch::Sender<Arc<Snapshot>>,
+}
+
+impl Current {
+    pub fn new(loaded: Loaded) -> Arc<Self> {
+        let version = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
+        let state = State { loaded, trouble: None, version };
+        Arc::new(Self {
+            sender: watch::Sender::new(Snapshot::new(state.clone())),
+            state: Mutex::new(state),
+        })
+    }
+
+    pub fn get(&self) -> Arc<Snapshot> {
+        Arc::clone(&self.sender.borrow())
+    }
+
+    pub fn subscribe(&self) -> watch::Receiver<Arc<Snapshot>> {
+        self.sender.subscribe()
+    }
+
+    /// Serves what `change` makes of the state. Returns the old snapshot, which is slow to drop.
+    pub fn change(&self, change: impl FnOnce(&mut State) -> Effect) -> Option<Arc<Snapshot>> {
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let effect = change(&mut state);
+        state.version += u128::from(effect == Effect::Reload);
+        (effect != Effect::None).then(|| self.sender.send_replace(Snapshot::new(state.clone())))
+    }
+
+    /// Has the browsers look at the snapshot again.
+    pub fn announce(&self) {
+        self.sender.send_modify(|_| {});
+    }
+}

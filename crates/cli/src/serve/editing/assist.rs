@@ -1,0 +1,118 @@
+//! What the forms' scripts ask for while someone types.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+use talkwiki_parser::talk::{self, Place};
+use talkwiki_parser::{Time, slug};
+use talkwiki_render::Page;
+
+use super::articles::{MAX_ARTICLE_BYTES, edited};
+use super::reply::Reply;
+use super::visit::{Visit, given, limit};
+use crate::edit::{Author, talk_path, wikilink};
+use crate::failure::{Result, refusal};
+
+const MAX_SUGGESTIONS: usize = 6;
+
+/// The text as the site would show it once it is saved.
+pub fn preview(visit: &Visit<'_>, route: &str, author: &Author) -> Result<Reply> {
+    let (fields, snapshot) = (&visit.fields, &visit.snapshot);
+    limit(&fields.text, MAX_ARTICLE_BYTES, "shorten it")?;
+    let (path, bytes) = match route {
+        _ if given(&fields.text).is_none() => return Ok(Reply::Json(json!({"html": ""}))),
+        "post" => {
+            let path = talk_path(&snapshot.site, visit.page()?)?;
+            let time =
+                Time::from_unix(0).ok_or_else(|| refusal("the clock is not set", "set it"))?;
+            let added = talk::add(
+                &path,
+                b"",
+                Place::NewTopic(None, "Preview"),
+                &fields.text,
+                &[],
+                &author.name,
+                time,
+            )?;
+            (path, added.bytes)
+        }
+        "edit" => (
+            visit.page()?.article().map_or("", |file| file.path()).to_owned(),
+            edited(fields)?.into_bytes(),
+        ),
+        // Under the name that is typed, it could take the place of a page that is held back.
+        _ => (
+            format!("pages/{}talkwiki preview.md", folder_of(&fields.page)),
+            fields.text.clone().into_bytes(),
+        ),
+    };
+    let images = visit.editing.uploads.shown_in(fields, &visit.editing.wiki).unwrap_or_default();
+    let mut files = Vec::from_iter(
+        images.into_iter().chain([(path.clone(), bytes)]).map(|(path, bytes)| (path, Some(bytes))),
+    );
+    files.retain(|(path, _)| !path.is_empty());
+    let site = snapshot.loaded.site_with(&files, snapshot.loaded.private);
+    let context = site.route_of(&path).and_then(|route| site.context(&route)).unwrap_or_default();
+    let html = context
+        .pointer("/talk/topics/0/posts/0/content")
+        .or_else(|| context.pointer("/article/content"));
+    let html = html.and_then(Value::as_str).unwrap_or_default();
+    Ok(Reply::Json(
+        json!({"html": given(&fields.section).filter(|_| route == "edit").map_or(html, |anchor| section_of(html, anchor))}),
+    ))
+}
+
+/// What could follow `[[` or `@` and the letters after it, the likeliest first.
+pub fn suggest(visit: &Visit<'_>) -> Reply {
+    let (site, typed) = (&visit.snapshot.site, &visit.fields.text);
+    let wanted = slug(typed.trim_start_matches(['[', '@']));
+    // The earlier a word starts with the letters, the better.
+    let rank = |name: &str| {
+        let name = slug(name);
+        name.find(&wanted).map(|at| (name[..at].ends_with(char::is_alphanumeric), at, name.len()))
+    };
+    let mut found: Vec<_> = if typed.starts_with('@') {
+        let posts = site.pages().iter().flat_map(Page::topics).flat_map(|topic| &topic.posts);
+        let editors = site
+            .pages()
+            .iter()
+            .filter_map(|page| visit.snapshot.loaded.history.changes.get(page.article()?.path()));
+        let names: BTreeSet<_> = posts
+            .filter_map(|post| post.author())
+            .chain(editors.map(|change| &*change.author))
+            .collect();
+        names
+            .into_iter()
+            .filter_map(|name| Some((rank(name)?, format!("@{}", name.replace(' ', "-")), "")))
+            .collect()
+    } else {
+        let link = |page: &Page| wikilink(&visit.fields.page, page.slug(), "");
+        let best = |page: &Page| [page.title(), page.slug()].into_iter().filter_map(rank).min();
+        site.pages()
+            .iter()
+            .filter_map(|page| Some((best(page)?, link(page), page.title())))
+            .collect()
+    };
+    found.sort_unstable();
+    Reply::Json(
+        found
+            .iter()
+            .take(MAX_SUGGESTIONS)
+            .map(|(_, text, title)| json!({"text": text, "title": title}))
+            .collect(),
+    )
+}
+
+/// With its last slash.
+pub fn folder_of(name: &str) -> &str {
+    let name = name.trim().trim_start_matches("pages/").trim_start_matches('/');
+    &name[..name.rfind('/').map_or(0, |slash| slash + 1)]
+}
+
+/// From the heading with this `anchor` to the next of its level. All of `html` if it has been renamed.
+fn section_of<'a>(html: &'a str, anchor: &str) -> &'a str {
+    let level_at = |level| Some((level, html.find(&format!(r#"<h{level} id="{anchor}">"#))?));
+    let Some((level, start)) = (2..=6).find_map(level_at) else { return html };
+    let ends = (2..=level).filter_map(|level| html[start + 1..].find(&format!("<h{level} id=")));
+    &html[start..ends.min().map_or(html.len(), |end| start + 1 + end)]
+}

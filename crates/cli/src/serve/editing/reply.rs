@@ -1,0 +1,94 @@
+//! What a handler answers, and that as HTTP.
+
+use std::sync::Arc;
+
+use axum::http::request::Parts;
+use axum::http::{StatusCode, header};
+use axum::response::Response;
+use serde_json::{Value, json};
+use talkwiki_parser::Diagnostic;
+
+use crate::serve::gate::text;
+use crate::serve::snapshot::Snapshot;
+use crate::serve::{host, http, live};
+
+pub enum Reply {
+    /// One of the editing layer's templates, in the frame of the page with the slug `about`.
+    Form {
+        status: StatusCode,
+        name: &'static str,
+        about: Option<String>,
+        fields: Value,
+    },
+    /// The change is made, and is to be seen at this address.
+    Done(String),
+    Json(Value),
+    /// With its path.
+    Image(String, Arc<[u8]>),
+    Text(StatusCode, String),
+    NotAllowed,
+}
+
+impl Reply {
+    pub fn into_response(self, snapshot: &Snapshot, request: &Parts) -> Response {
+        let mut headers = Vec::new();
+        snapshot.headers.apply(request.uri.path(), &mut headers);
+        headers.retain(|(name, _)| {
+            !["cache-control", "content-type"].contains(&&*name.to_lowercase())
+        });
+        let mut set = |name: &str, value: &str| headers.push((name.to_owned(), value.to_owned()));
+        let (status, name, body) = match self {
+            Self::Form { status, name, about, fields } => {
+                let page = about.and_then(|slug| snapshot.site.find_page(&format!("/{slug}")).ok());
+                let mut html = snapshot
+                    .site
+                    .form(name, page, &fields)
+                    .unwrap_or_else(|fault| live::error_page(&fault).into_bytes());
+                live::add_trouble(&mut html, snapshot);
+                (status, "a.html".to_owned(), html)
+            }
+            // A script cannot read the fragment of a redirect.
+            Self::Done(url)
+                if text(&request.headers, &header::ACCEPT) == Some("application/json") =>
+            {
+                (
+                    StatusCode::OK,
+                    "a.json".to_owned(),
+                    json!({"location": url}).to_string().into_bytes(),
+                )
+            }
+            Self::Done(url) => {
+                set("Location", &url);
+                (StatusCode::SEE_OTHER, "a.txt".to_owned(), Vec::new())
+            }
+            Self::Json(value) => {
+                (StatusCode::OK, "a.json".to_owned(), value.to_string().into_bytes())
+            }
+            Self::Image(path, bytes) => (StatusCode::OK, path, bytes.to_vec()),
+            Self::Text(status, text) => (status, "a.txt".to_owned(), text.into_bytes()),
+            Self::NotAllowed => (StatusCode::METHOD_NOT_ALLOWED, "a.txt".to_owned(), Vec::new()),
+        };
+        set("Content-Type", &host::content_type(&name));
+        set("Cache-Control", "no-store");
+        http::response(status, headers, body)
+    }
+}
+
+/// `problem` for someone with no terminal, to whom a cure by a flag or a command is of no use.
+pub fn describe(problem: &Diagnostic) -> Value {
+    let is_for_a_terminal = |part: &&str| {
+        (part.contains("`-") || part.contains("`talk") || part.contains("`git "))
+            && !part.contains("the server")
+    };
+    let hint =
+        Vec::from_iter(problem.hint.split("; ").filter(|part| !is_for_a_terminal(part))).join("; ");
+    let excerpt = problem.location.as_ref().map(|at| &at.excerpt);
+    json!({"message": sentence(&problem.message), "hint": sentence(&hint), "excerpt": excerpt})
+}
+
+pub fn sentence(text: &str) -> String {
+    let mut letters = text.trim().chars();
+    let Some(first) = letters.next() else { return String::new() };
+    let stop = if text.ends_with(['.', '?', '!']) { "" } else { "." };
+    format!("{}{}{stop}", first.to_uppercase(), letters.as_str())
+}

@@ -1,0 +1,251 @@
+//! One request to a form: what it says, and the way from there to a change.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use axum::http::request::Parts;
+use axum::http::{Method, StatusCode};
+use axum::response::Response;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use talkwiki_parser::{Document, FileName};
+use talkwiki_render::{Page, Site};
+use tokio::sync::oneshot::Sender;
+
+use super::Editing;
+use super::reply::{Reply, describe, sentence};
+use crate::edit::{Author, Change, Editor, Lock};
+use crate::failure::{Failure, Result, refusal};
+use crate::serve::current::Effect;
+use crate::serve::snapshot::Snapshot;
+use crate::terminal::{self, GREEN, inert};
+use crate::wiki::find_page;
+
+/// All that any form or link sends. What it leaves out is empty.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Fields {
+    pub page: String,
+    pub text: String,
+    /// The names of the images that were pasted into the text.
+    pub uploads: String,
+    pub section: String,
+    /// The post that is answered, or a page's new name.
+    pub to: String,
+
+    pub topic: String,
+    pub prefix: String,
+    pub subject: String,
+    pub quote: String,
+    /// How many topics the page had when the form was made, or how many posts the topic.
+    pub seen: String,
+    pub status: String,
+    pub verb: String,
+    pub blocker: String,
+    pub successor: String,
+
+    /// The article as it was when the form was made: its text, or to restore one, its revision.
+    pub base: String,
+    pub summary: String,
+    pub revision: String,
+}
+
+pub struct Visit<'a> {
+    pub editing: &'a Editing,
+    pub snapshot: Arc<Snapshot>,
+    pub fields: Fields,
+    request: Parts,
+    answer: Cell<Option<Sender<Response>>>,
+}
+
+/// What a handler has planned.
+pub enum Plan {
+    Write(Change),
+    /// Nothing is to be written.
+    Answer(Reply),
+}
+
+impl<'a> Visit<'a> {
+    pub fn new(
+        editing: &'a Editing,
+        request: Parts,
+        body: &[u8],
+        answer: Sender<Response>,
+    ) -> Self {
+        let is_form = !request.uri.path().ends_with("/upload");
+        let query = form_urlencoded::parse(request.uri.query().unwrap_or_default().as_bytes());
+        let pairs = query.chain(form_urlencoded::parse(if is_form { body } else { b"" }));
+        let fields = pairs
+            .map(|(name, value)| (name.into_owned(), Value::from(value.replace("\r\n", "\n"))));
+        let fields = serde_json::from_value(Value::Object(fields.collect())).unwrap_or_default();
+        Self {
+            editing,
+            snapshot: editing.current.get(),
+            fields,
+            request,
+            answer: Cell::new(Some(answer)),
+        }
+    }
+
+    pub fn is_sent(&self) -> bool {
+        self.request.method == Method::POST
+    }
+
+    pub fn wants_preview(&self) -> bool {
+        self.request.uri.query() == Some("preview")
+    }
+
+    pub fn author(&self) -> Result<Author> {
+        self.editing.gate.author(
+            &self.editing.wiki,
+            self.snapshot.site.config(),
+            &self.request.headers,
+        )
+    }
+
+    /// The page that the request is about. A slug comes before a page of that name in a folder.
+    pub fn page_in<'s>(&self, site: &'s Site) -> Result<&'s Page> {
+        let exact = site.pages().iter().find(|page| page.slug() == self.fields.page);
+        Ok(exact.map_or_else(|| find_page(site, &self.fields.page), Ok)?)
+    }
+
+    pub fn page(&self) -> Result<&Page> {
+        self.page_in(&self.snapshot.site)
+    }
+
+    pub fn form(&self, name: &'static str, fields: &Fields) -> Reply {
+        self.form_with(StatusCode::OK, name, fields, json!({}))
+    }
+
+    /// `more` is what the template needs besides the fields.
+    pub fn form_with(
+        &self,
+        status: StatusCode,
+        name: &'static str,
+        fields: &Fields,
+        mut more: Value,
+    ) -> Reply {
+        let (site, page) = (&self.snapshot.site, self.page().ok().filter(|_| name != "new"));
+        more["back_url"] =
+            page.map_or(site.config().base_url.path().to_owned(), |page| site.url(page)).into();
+        more["is_sent"] = self.is_sent().into();
+        let mut all = json!(fields);
+        for (key, value) in more.as_object().into_iter().flatten() {
+            all[key] = value.clone();
+        }
+        Reply::Form { status, name, about: page.map(|page| page.slug().to_owned()), fields: all }
+    }
+
+    pub fn answer(&self, reply: Reply) {
+        if let Some(answer) = self.answer.take() {
+            let _ = answer.send(reply.into_response(&self.snapshot, &self.request));
+        }
+    }
+
+    /// Shows why, beside the form as it was sent.
+    pub fn refuse(&self, route: &str, failure: Failure) {
+        let Failure::Problems(problems) = failure else { return };
+        let status = match () {
+            () if self.author().is_err() => StatusCode::FORBIDDEN,
+            () if self.is_sent() => StatusCode::UNPROCESSABLE_ENTITY,
+            () => StatusCode::NOT_FOUND,
+        };
+        if route == "upload" || route == "suggest" || self.wants_preview() {
+            let parts = problems
+                .iter()
+                .flat_map(|problem| [sentence(&problem.message), sentence(&problem.hint)]);
+            return self.answer(Reply::Text(status, Vec::from_iter(parts).join(" ")));
+        }
+        let name = ["post", "edit", "new", "move"]
+            .into_iter()
+            .find(|name| *name == route && self.is_sent());
+        let problems = json!({"problems": Vec::from_iter(problems.iter().map(describe))});
+        self.answer(self.form_with(status, name.unwrap_or("refusal"), &self.fields, problems));
+    }
+
+    /// Writes what `plan` makes of the newest wiki, serves it, answers, and then commits it.
+    pub fn write(
+        &self,
+        author: &Author,
+        plan: impl FnOnce(&Editor<'_>, &Site) -> Result<Plan>,
+    ) -> Result {
+        let Editing { wiki, current, courier, uploads, .. } = self.editing;
+        let lock = Lock::take(wiki)?;
+        let snapshot = current.get();
+        let mut editor = Editor::holding(lock, wiki, &snapshot.loaded, &snapshot.site, author);
+        for (path, bytes) in uploads.shown_in(&self.fields, wiki)? {
+            editor.attach(path, bytes);
+        }
+        let change = match plan(&editor, &snapshot.site)? {
+            Plan::Write(change) => change,
+            Plan::Answer(reply) => {
+                self.answer(reply);
+                return Ok(());
+            }
+        };
+        let own = change
+            .files
+            .iter()
+            .find_map(|(path, bytes)| bytes.as_ref().filter(|_| *path == change.file));
+        if !snapshot.loaded.private
+            && own.is_some_and(|bytes| {
+                Document::parse(&change.file, bytes).front_matter.held_back.is_some()
+            })
+        {
+            let hint = "take out what holds it back, or start the server with `--private`";
+            return Err(refusal(
+                "this would hold the page back, and nobody could reach it from here",
+                hint,
+            )
+            .into());
+        }
+        if courier.is_some() { editor.save_owing(&change) } else { editor.save(&change) }?;
+
+        let paths = Vec::from_iter(change.files.iter().map(|(path, _)| path.clone()));
+        uploads.forget(&paths);
+        let _old = current.change(|state| {
+            if state.loaded.files.read(&wiki.root, paths).is_empty() {
+                Effect::None
+            } else {
+                Effect::Reload
+            }
+        });
+        self.answer(Reply::Done(address_of(&current.get().site, &change)));
+        terminal::tell(format!(
+            "{GREEN}Saved{GREEN:#} {} for {}",
+            inert(&change.file),
+            inert(&author.name)
+        ));
+        if let Some(courier) = courier {
+            // If this fails, the courier tries again and says so.
+            let _ = editor.settle();
+            courier.call();
+        }
+        Ok(())
+    }
+}
+
+fn address_of(site: &Site, change: &Change) -> String {
+    let has_it = |page: &&Page| {
+        page.article().into_iter().chain(page.talk()).any(|file| file.path() == change.file)
+    };
+    match site.pages().iter().find(has_it) {
+        Some(page) if FileName::parse(&change.file).is_some_and(|name| name.is_talk) => {
+            site.post_url(page, &change.id)
+        }
+        Some(page) => site.url(page),
+        None => site.config().base_url.path().to_owned(),
+    }
+}
+
+/// A field that may be left empty.
+pub fn given(field: &str) -> Option<&str> {
+    Some(field.trim()).filter(|field| !field.is_empty())
+}
+
+pub fn limit(text: &str, most_bytes: usize, cure: &str) -> Result {
+    if text.len() <= most_bytes {
+        return Ok(());
+    }
+    Err(refusal(format!("the text is over the limit of {} KB", most_bytes >> 10), cure).into())
+}

@@ -1,0 +1,61 @@
+// What the server tells this page's scripts, and how they call back.
+
+/** @type {{routes: string, page: string, isArticle: boolean, t: Record<string, string>}} */
+export const { routes, page, isArticle, t } = JSON.parse(document.querySelector("script[data-editing]")?.getAttribute("data-editing") ?? "{}");
+
+/**
+ * @param {string} route
+ * @param {Record<string, string>} query
+ */
+export function address(route, query) {
+  return `${routes}${route}?${new URLSearchParams(query)}`;
+}
+
+/**
+ * @param {string} url
+ * @param {BodyInit} body
+ */
+export function send(url, body) {
+  return fetch(url, { method: "POST", body, headers: { Accept: "application/json" } });
+}
+
+/**
+ * @param {HTMLFormElement} form
+ * @param {HTMLElement | null} [submitter]
+ */
+export function fieldsOf(form, submitter) {
+  return new URLSearchParams([...new FormData(form, submitter)].map(([name, value]) => [name, String(value)]));
+}
+
+/**
+ * @param {string} tag
+ * @param {Record<string, string>} attributes
+ * @param {(Node | string)[]} children
+ */
+export function element(tag, attributes, ...children) {
+  const created = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) created.setAttribute(name, value);
+  created.append(...children);
+  return created;
+}
+
+/**
+ * Says something beside a form's buttons.
+ * @param {HTMLFormElement} form
+ * @param {string} text
+ */
+export function say(form, text) {
+  form.querySelector('.buttons [role="status"]')?.replaceChildren(text);
+}
+
+/**
+ * Replaces a stretch of a field's text, as if it were typed.
+ * @param {HTMLTextAreaElement} field
+ * @param {string} text
+ * @param {number} start
+ * @param {number} end
+ */
+export function type(field, text, start, end) {
+  field.setRangeText(text, start, end, start <= field.selectionStart && field.selectionStart <= end ? "end" : "preserve");
+  field.dispatchEvent(new Event("input", { bubbles: true }));
+}
