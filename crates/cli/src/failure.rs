@@ -34,6 +34,15 @@ pub fn refusal(message: impl Into<String>, hint: impl Into<String>) -> Diagnosti
     Diagnostic::new(Code::Usage, "", message, hint)
 }
 
+/// The hint of `problem` for someone to whom a cure by a flag or a command is of no use.
+pub fn hint_without_terminal(problem: &Diagnostic) -> String {
+    let needs_terminal = |part: &&str| {
+        ["`-", "`talk", "`git "].iter().any(|mark| part.contains(mark))
+            && !part.contains("the server")
+    };
+    Vec::from_iter(problem.hint.split("; ").filter(|part| !needs_terminal(part))).join("; ")
+}
+
 /// Says that `action`, such as "read", failed for `path`.
 pub fn io_problem(action: &str, path: impl AsRef<Path>, error: &io::Error) -> Diagnostic {
     use io::ErrorKind as Kind;

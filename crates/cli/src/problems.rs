@@ -16,6 +16,9 @@ pub fn settle(
     {
         diagnostic.severity = Severity::Error;
     }
+    for diagnostic in &mut settled {
+        diagnostic.file = on_disk(&diagnostic.file, config.adopted.folder.as_deref());
+    }
     settled.sort();
     settled.dedup();
     settled
@@ -23,4 +26,11 @@ pub fn settle(
 
 pub fn count(diagnostics: &[Diagnostic], severity: Severity) -> usize {
     diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count()
+}
+
+/// `path` with the `folder` that holds the pages in place of `pages/`.
+pub fn on_disk(path: &str, folder: Option<&str>) -> String {
+    folder
+        .zip(path.strip_prefix("pages/"))
+        .map_or_else(|| path.to_owned(), |(folder, inside)| format!("{folder}{inside}"))
 }

@@ -73,6 +73,7 @@ codes! {
     AmbiguousLink "ambiguous-link" Warning,
     Embed "embed" Warning,
     ExtraCells "extra-cells" Warning,
+    ForeignSyntax "foreign-syntax" Warning,
     UnclosedComment "unclosed-comment" Warning,
     RemovedHtml "removed-html" Warning,
     Highlighting "highlighting" Warning,

@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 use crate::discussion::{self, Talk};
 use crate::markdown::{self, Prose};
 use crate::transcript::{self, Turn};
-use crate::{Code, Diagnostic, FrontMatter, HeldBack, Source, front_matter};
+use crate::{
+    Code, Diagnostic, FrontMatter, HeldBack, Includer, Source, Tool, foreign, front_matter,
+};
 
 /// The size of the largest Markdown file that is read.
 pub const MAX_FILE_BYTES: usize = 16 << 20;
@@ -20,9 +22,11 @@ pub struct FileName<'a> {
 }
 
 impl<'a> FileName<'a> {
-    /// `None` unless `path` ends in `.md` or `.markdown`, in any letter case.
+    /// `None` unless `path` ends in `.md`, `.markdown` or `.mdx`, in any letter case.
     pub fn parse(path: &'a str) -> Option<Self> {
-        let stem = without_suffix(path, ".md").or_else(|| without_suffix(path, ".markdown"))?;
+        let stem = [".md", ".markdown", ".mdx"]
+            .into_iter()
+            .find_map(|ending| without_suffix(path, ending))?;
         let article = without_suffix(stem, ".talk");
         Some(Self { stem: article.unwrap_or(stem), is_talk: article.is_some() })
     }
@@ -72,6 +76,11 @@ impl Document {
     /// assert_eq!(document.talk().unwrap().topics[0].status(), Status::Closed);
     /// ```
     pub fn parse(path: &str, bytes: &[u8]) -> Self {
+        Self::parse_as(path, bytes, None, &|_, _| Err("only this one file is being read".into()))
+    }
+
+    /// The same for a file that was written for `tool`, and may include others.
+    pub fn parse_as(path: &str, bytes: &[u8], tool: Option<Tool>, includer: &Includer<'_>) -> Self {
         if bytes.len() > MAX_FILE_BYTES {
             let message = "this file is larger than the limit of 16 MiB";
             let hint = "split it into several pages";
@@ -107,12 +116,12 @@ impl Document {
                 source = source.without(&cuts);
             }
             turns_start = prose_end(&source);
-            Body::Article(Prose::slice(
-                &source,
-                body_start..turns_start,
-                markdown::Dialect::Article,
-                &mut diagnostics,
-            ))
+            let range = body_start..turns_start;
+            let translated =
+                foreign::translate(&source, range.clone(), tool, includer, &mut diagnostics);
+            Body::Article(translated.unwrap_or_else(|| {
+                Prose::slice(&source, range, markdown::Dialect::Article, &mut diagnostics)
+            }))
         };
         // Private transcripts can be many and long, so a build that leaves them out never parses them.
         let turns = OnceLock::new();

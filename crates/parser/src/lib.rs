@@ -10,6 +10,7 @@ mod diagnostic;
 mod discussion;
 mod document;
 mod encoding;
+mod foreign;
 mod front_matter;
 pub mod markdown;
 mod merge;
@@ -23,6 +24,7 @@ pub mod transcript;
 
 pub use diagnostic::{Code, Diagnostic, Location, Severity, nearest};
 pub use document::{Body, Document, FileName, MAX_FILE_BYTES};
+pub use foreign::{Includer, Tool};
 pub use front_matter::{FrontMatter, HeldBack};
 pub use slug::{anchor, disk_key, slug};
 pub use source::Source;

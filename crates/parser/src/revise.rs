@@ -84,7 +84,7 @@ pub fn section(whole: &str, anchor: &str) -> Option<Range<usize>> {
     let next = headings.find(|heading| heading.level <= own.level);
     let (start, end) =
         (line_of(&own.range)?, next.map_or(Some(whole.len()), |next| line_of(&next.range))?);
-    Some(start..start + whole[start..end].trim_end_matches('\n').len())
+    Some(start..start + whole.get(start..end)?.trim_end_matches('\n').len())
 }
 
 /// Each range of lines in `old` that `new` has other text for, with that text.

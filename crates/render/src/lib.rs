@@ -22,6 +22,8 @@ mod theme;
 mod urls;
 mod view;
 
+#[doc(hidden)]
+pub use config::{Adopted, NavigationEntry};
 pub use config::{Config, Signer, TalkRules};
 pub use file::PageFile;
 pub use index::{Awaiting, Change, History, Page, Reason, Reference, Standing, Successor};

@@ -44,6 +44,12 @@ function followReading() {
   mark();
 }
 
+function showPlaceInSidebar() {
+  const sidebar = document.querySelector(".navigation");
+  const place = sidebar?.querySelector("[aria-current]")?.getBoundingClientRect();
+  if (place && place.bottom > innerHeight) sidebar?.scrollBy(0, place.top - innerHeight / 2);
+}
+
 function setUpSearch() {
   const form = document.querySelector("form.search");
   if (!(form instanceof HTMLFormElement)) return;
@@ -81,7 +87,9 @@ addEventListener("hashchange", unfoldTarget);
 document.querySelector(".scheme-button")?.addEventListener("click", switchScheme);
 if (navigator.clipboard) all(document, ".prose pre").forEach(addCopyButton);
 followReading();
+showPlaceInSidebar();
 setUpSearch();
+if (document.querySelector(".tab-group")) import("./tabs.js");
 if (document.querySelector("[data-unread]")) import("./talk.js");
 if (document.querySelector("[data-talk-filters]")) import("./talk-filters.js");
 if (document.querySelector("[data-topics]")) import("./topic-filters.js");

@@ -28,9 +28,8 @@ pub fn annotations(problems: &[Diagnostic], changed: &[String], wiki: Option<&Wi
     // GitHub knows a file by its path in the checkout, with no link in it.
     let in_checkout = |file: &str| {
         let (wiki, pages, checkout) = places.as_ref()?;
-        let path = file
-            .strip_prefix("pages/")
-            .map_or_else(|| wiki.root.join(file), |file| pages.join(file));
+        let path =
+            file.strip_prefix("pages/").map_or_else(|| wiki.file(file), |file| pages.join(file));
         let path = dunce::canonicalize(&path).unwrap_or(path);
         Some(path.strip_prefix(checkout).ok()?.to_str()?.replace(std::path::MAIN_SEPARATOR, "/"))
     };

@@ -115,7 +115,7 @@ fn refuse_published_place(wiki: &Wiki, out: &Path) -> Result {
             .find_map(|folder| dunce::canonicalize(folder).ok())
     };
     let folders = ["pages", "static", "dist"]
-        .map(|name| wiki.root.join(name))
+        .map(|name| wiki.file(name))
         .map(|folder| dunce::canonicalize(folder).ok());
     if folders
         .into_iter()
@@ -158,8 +158,8 @@ fn write(
         if matches!(format, ExportFormat::Json | ExportFormat::Jsonl) {
             // A page may have been moved without its images.
             let folders = [
-                wiki.root.join(file.path()).with_file_name(IMAGE_FOLDER),
-                wiki.root.join("pages").join(page::FOLDER).join(IMAGE_FOLDER),
+                wiki.file(file.path()).with_file_name(IMAGE_FOLDER),
+                wiki.file("pages").join(page::FOLDER).join(IMAGE_FOLDER),
             ];
             conversation.attach_images(|name| {
                 folders.iter().find_map(|folder| fs::read(folder.join(name)).ok())

@@ -7,7 +7,7 @@ use super::create_new;
 use crate::args::Init;
 use crate::failure::{IoContext, Result};
 use crate::git::Repository;
-use crate::wiki::CONFIG_FILE;
+use crate::wiki::{CONFIG_FILE, Wiki};
 use crate::{edit, git, terminal};
 
 const SAMPLE_PAGES: [(&str, &str); 3] = [
@@ -25,7 +25,21 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
     let folder = Path::new(".").join(&named);
     let create = |name: &str, text: &str| create_new(&folder.join(name), name, text.as_bytes());
 
-    create(CONFIG_FILE, include_str!("../../starter/talkwiki.toml"))?;
+    // Documentation that is here already stays where it is, and keeps its title.
+    let adopted =
+        Wiki::locate(Some(&folder)).ok().and_then(|wiki| wiki.pages_name()).or_else(|| {
+            has_markdown(&folder.join("docs"))
+                .then(|| "docs/".to_owned())
+                .filter(|_| !folder.join("pages").exists() && !folder.join(CONFIG_FILE).exists())
+        });
+    let config = include_str!("../../starter/talkwiki.toml");
+    let naming = |name: &String| {
+        config.replace(
+            "title = \"My wiki\"",
+            &format!("pages = {}", serde_json::Value::from(name.strip_suffix('/').unwrap_or("."))),
+        )
+    };
+    create(CONFIG_FILE, &adopted.as_ref().map_or(config.to_owned(), naming))?;
     create("AGENTS.md", include_str!("../../starter/AGENTS.md"))?;
     // A sample home page would take the place of an existing wiki's own.
     let is_page =
@@ -33,6 +47,7 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
     let is_submodule = git::ask(&folder, &["ls-files", "--stage", "pages"])
         .is_some_and(|entry| entry.starts_with("160000"));
     if !is_submodule
+        && adopted.is_none()
         && !fs::read_dir(folder.join("pages")).is_ok_and(|entries| entries.flatten().any(is_page))
     {
         let now = jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%MZ").to_string();
@@ -46,7 +61,7 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
             "Run `git submodule update --init`, then `talkwiki init` again to register the merge driver.",
         );
     } else {
-        set_up_merging(&folder)?;
+        set_up_merging(&folder, adopted.as_deref().unwrap_or("pages/"))?;
     }
     if arguments.ci {
         // GitHub reads workflows only at the top of the repository.
@@ -66,14 +81,15 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
 }
 
 /// Names the merge driver in `.gitattributes` and, in a repository, says how to run it.
-fn set_up_merging(folder: &Path) -> Result {
-    let (root, pages) = (dunce::canonicalize(folder).cannot("open", folder)?, folder.join("pages"));
+fn set_up_merging(folder: &Path, pages: &str) -> Result {
+    let own_attributes = format!("{pages}.gitattributes");
+    let (root, pages) = (dunce::canonicalize(folder).cannot("open", folder)?, folder.join(pages));
     let repository = Repository::around(&pages)
         .inspect_err(|fault| terminal::report(std::slice::from_ref(fault)));
     // Attributes reach neither into another repository nor through a link.
     let is_apart = matches!(&repository, Ok(Some(own)) if !root.starts_with(&own.top))
         || dunce::canonicalize(&pages).is_ok_and(|real| !real.starts_with(&root));
-    let name = if is_apart { "pages/.gitattributes" } else { ".gitattributes" };
+    let name = if is_apart { &own_attributes } else { ".gitattributes" };
     let old = fs::read(folder.join(name)).unwrap_or_default();
     if String::from_utf8_lossy(&old).contains("merge=talkwiki") {
         terminal::say(format!("   kept {name}"))?;
@@ -95,4 +111,10 @@ fn set_up_merging(folder: &Path) -> Result {
         Ok(Some(Ok(false))) | Err(_) => {}
     }
     Ok(())
+}
+
+fn has_markdown(folder: &Path) -> bool {
+    walkdir::WalkDir::new(folder).into_iter().flatten().any(|entry| {
+        talkwiki_parser::FileName::parse(&entry.file_name().to_string_lossy()).is_some()
+    })
 }

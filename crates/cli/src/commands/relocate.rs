@@ -16,7 +16,7 @@ pub fn run(wiki: &Wiki, Move { old, new, dry_run, writer }: Move) -> Result {
     let lines = change.files.iter().map(|(path, contents)| {
         let action = match contents {
             None => "remove",
-            Some(_) if wiki.root.join(path).exists() => "relink",
+            Some(_) if wiki.file(path).exists() => "relink",
             Some(_) => "create",
         };
         format!("{action} {}", inert(path))

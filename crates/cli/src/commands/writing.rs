@@ -37,7 +37,8 @@ impl<'a> Session<'a> {
     pub fn finish(&self, editor: Editor<'_>, change: &Change) -> Result {
         terminal::report(&change.warnings);
         let is_current = editor.deliver(change, self.delivery)?;
-        let (file, Delivery { commit, push }) = (inert(&change.file), self.delivery);
+        let (file, Delivery { commit, push }) =
+            (inert(&self.wiki.shown(&change.file)).into_owned(), self.delivery);
         terminal::tell(match (push, commit) {
             (true, _) if is_current => format!("Pushed {file}."),
             (true, _) => format!(

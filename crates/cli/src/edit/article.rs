@@ -61,10 +61,12 @@ impl Editor<'_> {
             || FileName::parse(&path).map_or(String::new(), |name| slug(name.stem)),
             |page| page.slug().to_owned(),
         );
-        if after
-            .diagnostics()
-            .iter()
-            .any(|problem| problem.code.is_fatal() && problem.message.contains(&path))
+        let has_it = |page: &Page| page.slug() == id && page.article().is_some();
+        if self.loaded.site_with(&[], true).pages().iter().any(has_it)
+            || after
+                .diagnostics()
+                .iter()
+                .any(|problem| problem.code.is_fatal() && problem.message.contains(&path))
         {
             return Err(refusal(
                 format!("the address `/{id}` belongs to something else"),

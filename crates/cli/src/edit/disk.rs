@@ -2,21 +2,21 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::failure::{IoContext, Result, io_problem};
 use crate::wiki::Wiki;
 
 /// The right to write under `pages/`. The system frees it if its holder is killed.
 pub struct Lock {
-    root: PathBuf,
+    wiki: Wiki,
     _held: File,
 }
 
 impl Lock {
     /// Waits for any other writer to finish.
     pub fn take(wiki: &Wiki) -> Result<Self> {
-        let pages = wiki.root.join("pages");
+        let pages = wiki.file("pages");
         // Locking the folder itself leaves no file behind, but only Unix can.
         let file = if cfg!(unix) {
             File::open(&pages)
@@ -26,13 +26,13 @@ impl Lock {
             File::options().create(true).write(true).truncate(false).open(path)
         };
         let held = file.and_then(|file| file.lock().map(|()| file)).cannot("lock", "pages")?;
-        Ok(Self { root: wiki.root.clone(), _held: held })
+        Ok(Self { wiki: wiki.clone(), _held: held })
     }
 
     /// Creates the file at `path` from the wiki's root, or swaps its contents, in one step. It keeps
     /// its permissions.
     pub fn write(&self, path: impl AsRef<Path>, bytes: &[u8]) -> io::Result<()> {
-        let path = self.root.join(path);
+        let path = self.wiki.file(path);
         let path = dunce::canonicalize(&path).unwrap_or(path);
         if let Some(folder) = path.parent().filter(|folder| !folder.is_dir()) {
             fs::create_dir_all(folder)?;
@@ -63,11 +63,11 @@ impl Lock {
         };
         let mut files = Vec::from_iter(files);
         files.sort_by_cached_key(|(path, contents)| {
-            (contents.is_none(), self.root.join(path).exists())
+            (contents.is_none(), self.wiki.file(path).exists())
         });
         let mut done = Vec::new();
         for (path, contents) in files {
-            let old = fs::read(self.root.join(path)).ok();
+            let old = fs::read(self.wiki.file(path)).ok();
             if let Err(error) = set(path, contents.as_deref()) {
                 done.iter().rev().for_each(|(path, old): &(&String, Option<Vec<u8>>)| {
                     drop(set(path, old.as_deref()))
@@ -81,7 +81,7 @@ impl Lock {
 
     /// Deletes a file, and the folders under `pages/` that it leaves empty.
     fn remove(&self, path: &str) -> io::Result<()> {
-        let file = self.root.join(path);
+        let file = self.wiki.file(path);
         fs::remove_file(&file)?;
         let _ = file
             .ancestors()
@@ -93,13 +93,13 @@ impl Lock {
 
     /// Writes a file unless one is there already.
     pub fn write_if_missing(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        if self.root.join(path).exists() { Ok(()) } else { self.write(path, bytes) }
+        if self.wiki.file(path).exists() { Ok(()) } else { self.write(path, bytes) }
     }
 }
 
 /// The file at `path` from the wiki's root, if there is one.
 pub(super) fn read(wiki: &Wiki, path: &str) -> Result<Option<Vec<u8>>> {
-    let on_disk = wiki.root.join(path);
+    let on_disk = wiki.file(path);
     match fs::read(&on_disk) {
         Ok(bytes) => Ok(Some(bytes)),
         Err(error) if error.kind() == ErrorKind::NotFound && !on_disk.is_symlink() => Ok(None),

@@ -40,7 +40,7 @@ pub fn relative_link(depth: usize, path: &str) -> String {
 pub(super) fn address(link: &Reference, from: &str, to: &str) -> String {
     let (name, typed) = (FileName::parse(to), &link.written);
     let talk = if link.is_talk { ".talk" } else { "" };
-    let ending = [".md", ".markdown", ".html"]
+    let ending = [".md", ".mdx", ".markdown", ".html"]
         .into_iter()
         .find(|ending| typed.to_lowercase().ends_with(ending));
     let to = match (name, ending) {

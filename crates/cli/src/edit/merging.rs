@@ -50,15 +50,14 @@ type Stages = [Option<String>; 3];
 /// if it still has markers, or is one of `named`.
 pub fn conflicted(wiki: &Wiki, named: &[PathBuf]) -> Result<BTreeMap<String, Stages>> {
     let pages = wiki.pages();
-    let real = |path: &Path| {
-        dunce::canonicalize(path).or_else(|_| dunce::canonicalize(wiki.root.join(path)))
-    };
+    let real =
+        |path: &Path| dunce::canonicalize(path).or_else(|_| dunce::canonicalize(wiki.file(path)));
     let wanted = named
         .iter()
         .map(|path| real(path).cannot("open", path))
         .collect::<std::result::Result<Vec<_>, _>>()?;
     let has_markers = |path: &str| {
-        let document = Document::parse(path, &fs::read(wiki.root.join(path)).unwrap_or_default());
+        let document = Document::parse(path, &fs::read(wiki.file(path)).unwrap_or_default());
         document.diagnostics.iter().any(|problem| problem.code == Code::ConflictMarker)
     };
     let mut files = stages(&pages, "--resolve-undo")?;
@@ -68,7 +67,7 @@ pub fn conflicted(wiki: &Wiki, named: &[PathBuf]) -> Result<BTreeMap<String, Sta
         return Ok(files);
     }
     let is = |path: &str, real_path: &PathBuf| {
-        real(&wiki.root.join(path)).is_ok_and(|path| path == *real_path)
+        real(&wiki.file(path)).is_ok_and(|path| path == *real_path)
     };
     if let Some((name, _)) =
         named.iter().zip(&wanted).find(|(_, real)| !files.keys().any(|path| is(path, real)))
@@ -118,7 +117,7 @@ pub fn resolve(wiki: &Wiki, path: &str, stages: &Stages) -> Result<Merged> {
     };
     let base = base.unwrap_or_default();
     let lock = Lock::take(wiki)?;
-    if has_own_words(&fs::read(wiki.root.join(path)).unwrap_or_default(), [&base, &ours, &theirs]) {
+    if has_own_words(&fs::read(wiki.file(path)).unwrap_or_default(), [&base, &ours, &theirs]) {
         return refuse(
             "this file has lines that neither side wrote, and merging it again would lose them",
             "copy them out and remove them, run this again, then add them back",

@@ -83,7 +83,7 @@ impl<'a> Editor<'a> {
 
     /// Adds the file at `path` from the wiki's root to the next change, unless it exists.
     pub fn attach(&mut self, path: String, bytes: Vec<u8>) {
-        if self.wiki.root.join(&path).symlink_metadata().is_err() {
+        if self.wiki.file(&path).symlink_metadata().is_err() {
             self.attachments.push((path, Some(bytes)));
         }
     }

@@ -33,13 +33,20 @@ impl Editor<'_> {
             let hint = "give a path under `pages/` like `guides/backups`, with no name that starts with a dot or ends in `.talk`, and none of `\\ : * ? \" < > | # [ ]`";
             return Err(refusal(format!("`{name}` cannot be the name of a page"), hint).into());
         }
+        if self.loaded.settings.layout.excludes(&format!("{stem}.md")) {
+            return Err(refusal(
+                format!("a page called `{stem}` would be excluded from the wiki"),
+                "choose another name",
+            )
+            .into());
+        }
         // Pages that are held back count too, under any spelling.
         let key = slug(&format!("pages/{stem}"));
         let is_namesake = |known: &str| {
             FileName::parse(known).is_some_and(|name| !name.is_talk && slug(name.stem) == key)
         };
         if self.loaded.files.pages().iter().any(|file| is_namesake(file.path()))
-            || self.wiki.root.join(&path).symlink_metadata().is_ok()
+            || self.wiki.file(&path).symlink_metadata().is_ok()
         {
             return Err(refusal(format!("the name `{stem}` is taken"), "choose another").into());
         }
@@ -49,7 +56,7 @@ impl Editor<'_> {
 
     /// Refuses a path that a link leads out of `pages/`, or to a hidden file.
     pub(super) fn confine(&self, path: &str) -> Result {
-        let on_disk = self.wiki.root.join(path);
+        let on_disk = self.wiki.file(path);
         let nearest = on_disk.ancestors().find(|place| place.symlink_metadata().is_ok());
         let real = nearest.and_then(|place| dunce::canonicalize(place).ok());
         let is_visible =

@@ -121,8 +121,7 @@ impl Editor<'_> {
                 Some(&Value::from(page.slug())),
             )
         };
-        let is_there =
-            || page.article().is_some_and(|file| self.wiki.root.join(file.path()).exists());
+        let is_there = || page.article().is_some_and(|file| self.wiki.file(file.path()).exists());
         let gone = || {
             refusal(
                 format!("`{}` has just been moved or deleted", page.slug()),

@@ -24,20 +24,22 @@ impl Editor<'_> {
             })?
             .path();
         let file_name = old.rsplit('/').next().filter(|_| name.ends_with('/')).unwrap_or_default();
-        let new = self.free_path(&format!("{name}{file_name}"))?;
+        let free = self.free_path(&format!("{name}{file_name}"))?;
+        let new = if old.ends_with(".mdx") { format!("{free}x") } else { free.clone() };
         // Links in pages that the author cannot see must hold too.
         let before = self.loaded.site_with(&[], true);
         let page = find(&before, old).unwrap_or(page);
         let mut moves = BTreeMap::from([(old, new.clone())]);
         moves.extend(
-            page.talk()
-                .map(|talk| (talk.path(), format!("{}.talk.md", &new[..new.len() - ".md".len()]))),
+            page.talk().map(|talk| {
+                (talk.path(), format!("{}.talk.md", &free[..free.len() - ".md".len()]))
+            }),
         );
 
         let mut files = Files::new();
         for file in page.article().into_iter().chain(page.talk()) {
             let (from, to) = (file.path(), &moves[file.path()]);
-            if self.wiki.root.join(from).is_symlink() || self.read(to)?.is_some() {
+            if self.wiki.file(from).is_symlink() || self.read(to)?.is_some() {
                 return Err(refusal(
                     format!("`{from}` is a link, or `{to}` is in its way"),
                     "move it with `git mv`",

@@ -1,7 +1,8 @@
 //! Tells a post that is sent again from a new one. The talk file alone says which, so this holds
 //! across restarts and machines.
 
-use talkwiki_parser::talk::{Post, Topic};
+use talkwiki_parser::Time;
+use talkwiki_parser::talk::{Post, Signature, Topic};
 use talkwiki_render::Page;
 
 use super::{Editor, Spot, Verb};
@@ -9,25 +10,37 @@ use crate::talk::find_topic;
 
 impl Editor<'_> {
     /// The id of what the author has posted at `spot` with this text and verb, since there were only
-    /// `seen` topics on the page or posts in the topic.
+    /// `seen` topics on the page or posts in the topic. With no `text`, any words will do.
     pub fn sent_before(
         &self,
         page: &Page,
         spot: Spot<'_>,
-        text: &str,
+        text: Option<&str>,
         verb: Option<Verb>,
         seen: usize,
     ) -> Option<String> {
-        let (file, text) = (self.talk_file(page).ok()?, essence(text));
+        let (file, text) = (self.talk_file(page).ok()?, text.map(essence));
+        let minute = |time: Time| (time.date(), time.clock());
+        let is_signed = |signature: &Option<Signature>| {
+            signature.as_ref().is_some_and(|own| {
+                own.author == self.author.name.trim_start_matches('@')
+                    && self
+                        .author
+                        .time
+                        .is_none_or(|time| own.time.map(minute) == Some(minute(time)))
+            })
+        };
         let is_own = |post: &Post| {
-            post.author() == Some(self.author.name.trim_start_matches('@'))
-                && self.author.time.is_none_or(|time| {
-                    post.time()
-                        .is_some_and(|own| (own.date(), own.clock()) == (time.date(), time.clock()))
-                })
+            is_signed(&post.signature)
                 && verb.is_none_or(|verb| {
                     post.trailers.iter().any(|trailer| trailer.key == verb.key())
                 })
+        };
+        // What a moderator has removed stays so.
+        let was_removed = |post: &Post| {
+            self.author.time.is_some()
+                && !is_signed(&post.signature)
+                && is_signed(&post.answered_as)
         };
         let (name, to) = match spot {
             Spot::NewTopic { subject, section, .. } => {
@@ -38,13 +51,16 @@ impl Editor<'_> {
                     let is_subject = subject.strip_suffix(&own_subject).is_some_and(|rest| {
                         rest.is_empty() || topic.prefix.is_some() && rest.ends_with([']', ':'])
                     });
-                    let is_text = |own: String| {
-                        own == text || section.is_some() && own.ends_with(&format!("]]:{text}"))
-                    };
-                    is_subject
-                        && topic.posts.first().is_some_and(|post| {
-                            is_own(post) && is_text(essence(post.body.markdown()))
+                    let says_it = |own: String| {
+                        text.as_ref().is_none_or(|text| {
+                            is_subject
+                                && (own == *text
+                                    || section.is_some() && own.ends_with(&format!("]]:{text}")))
                         })
+                    };
+                    topic.posts.first().is_some_and(|post| {
+                        was_removed(post) || is_own(post) && says_it(essence(post.body.markdown()))
+                    })
                 };
                 return file.topics().iter().skip(seen).find(is_same).map(|topic| topic.id.clone());
             }
@@ -61,7 +77,10 @@ impl Editor<'_> {
         };
         let mut posts = topic.posts.iter().enumerate().rev();
         let same = posts.find(|&(number, post)| {
-            is_there(number, post) && is_own(post) && essence(post.body.markdown()) == text
+            is_there(number, post)
+                && (was_removed(post)
+                    || is_own(post)
+                        && text.as_ref().is_none_or(|text| essence(post.body.markdown()) == *text))
         });
         same.map(|(_, post)| post.id.clone())
     }

@@ -36,7 +36,7 @@ impl<'a> Pages<'a> {
     pub fn open(wiki: &'a Wiki, options: &'a Options) -> Result<Self> {
         let lock = edit::Lock::take(wiki)?;
         let id_of = |path: String| {
-            let (_, bytes) = read_page(&wiki.root.join(&path)).ok()?;
+            let (_, bytes) = read_page(&wiki.file(&path)).ok()?;
             Some((page::import_id(&Document::parse(&path, &bytes))?.to_owned(), path))
         };
         let paths = wiki.article_paths().into_par_iter().filter_map(id_of).collect();
@@ -88,7 +88,7 @@ impl<'a> Pages<'a> {
         let attempt = match self.paths.get(&draft.id).cloned() {
             None => self.create(draft, conversation.as_ref()),
             // A dry run has not written the page that it made of an earlier copy.
-            Some(path) if !self.wiki.root.join(&path).exists() => Ok(IMPORTED_ALREADY),
+            Some(path) if !self.wiki.file(&path).exists() => Ok(IMPORTED_ALREADY),
             Some(path) => self.revisit(path, draft, conversation),
         };
         attempt.unwrap_or_else(Outcome::Failed)
@@ -96,7 +96,7 @@ impl<'a> Pages<'a> {
 
     fn create(&mut self, draft: Draft, conversation: Option<&Conversation>) -> Attempt {
         let path = format!("pages/{}", draft.path);
-        if self.wiki.root.join(&path).symlink_metadata().is_ok() {
+        if self.wiki.file(&path).symlink_metadata().is_ok() {
             return Err(format!(
                 "`{path}` is in the way, and has no `import_id` to match; rename it"
             ));
@@ -188,7 +188,7 @@ impl<'a> Pages<'a> {
 }
 
 fn existing(wiki: &Wiki, path: &str) -> Attempt<Existing> {
-    let (_, bytes) = read_page(&wiki.root.join(path))
-        .map_err(|error| format!("cannot read `{path}`: {error}"))?;
+    let (_, bytes) =
+        read_page(&wiki.file(path)).map_err(|error| format!("cannot read `{path}`: {error}"))?;
     Ok(Existing::parse(path, &bytes))
 }

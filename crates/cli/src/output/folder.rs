@@ -21,7 +21,7 @@ use crate::wiki::Wiki;
 
 pub struct OutputFolder {
     path: PathBuf,
-    sources: PathBuf,
+    sources: Wiki,
     /// The outputs of earlier builds that are still there.
     existing: BTreeSet<String>,
     staged: AtomicUsize,
@@ -51,7 +51,7 @@ impl OutputFolder {
         let existing = guard::own_files(&path, Ledger::read(&state))?;
         let folder = Self {
             path,
-            sources: wiki.root.clone(),
+            sources: wiki.clone(),
             existing,
             staged: AtomicUsize::new(0),
             _lock: lock,
@@ -75,7 +75,7 @@ impl OutputFolder {
                 created.and_then(|mut file| io::Write::write_all(&mut file, bytes))
             }
             Output::Copy(source) => {
-                let mut source = File::open(self.sources.join(source)).cannot("read", source)?;
+                let mut source = File::open(self.sources.file(source)).cannot("read", source)?;
                 created.and_then(|mut file| io::copy(&mut source, &mut file).map(drop))
             }
         };
@@ -125,7 +125,7 @@ impl OutputFolder {
         match output {
             Output::Bytes(bytes) => have_same_bytes(existing, &**bytes),
             Output::Copy(source) => {
-                have_same_bytes(existing, File::open(self.sources.join(source))?)
+                have_same_bytes(existing, File::open(self.sources.file(source))?)
             }
         }
     }

@@ -21,14 +21,16 @@ pub fn check_place(
     theme_folder: Option<&Path>,
 ) -> Result<PathBuf, Diagnostic> {
     let real = real_path(&std::path::absolute(output).cannot("open", output)?);
-    let own = ["pages", "static", "theme", ".git"].map(|name| wiki.root.join(name));
+    let own = ["pages", "static", "theme", ".git"].map(|name| wiki.file(name));
     for source in own.iter().map(PathBuf::as_path).chain(theme_folder) {
         let (name, real_source) =
             (source.strip_prefix(&wiki.root).unwrap_or(source).display(), real_path(source));
         if real_source.starts_with(&real) || wiki.root.starts_with(&real) {
             return Err(refused(output, "the output folder holds the wiki's sources".into()));
         }
-        if real.starts_with(&real_source) {
+        // Where the pages are at the root, this one folder is not among them.
+        let is_set_aside = real_source == wiki.root && real.starts_with(wiki.root.join("dist"));
+        if real.starts_with(&real_source) && !is_set_aside {
             return Err(refused(output, format!("the output folder lies inside `{name}/`")));
         }
     }

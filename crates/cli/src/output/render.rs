@@ -30,9 +30,7 @@ pub fn render_all(
     let deliver = |route: &Route, output: Output<'_>| {
         let size = match &output {
             Output::Bytes(bytes) => bytes.len() as u64,
-            Output::Copy(source) => {
-                fs::metadata(wiki.root.join(source)).cannot("read", source)?.len()
-            }
+            Output::Copy(source) => fs::metadata(wiki.file(source)).cannot("read", source)?.len(),
         };
         let kept =
             if has_failed.load(Ordering::Relaxed) { Ok(()) } else { keep(route.path(), &output) };

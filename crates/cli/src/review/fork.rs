@@ -26,7 +26,14 @@ impl Fork {
             let fork = git::ask(&wiki.root, &["merge-base", outer, "HEAD"])?;
             commit(
                 &pages,
-                &git::ask(&wiki.root, &["rev-parse", "--verify", &format!("{fork}:./pages")])?,
+                &git::ask(
+                    &wiki.root,
+                    &[
+                        "rev-parse",
+                        "--verify",
+                        &format!("{fork}:./{}", wiki.shown("pages/").trim_end_matches('/')),
+                    ],
+                )?,
             )
         });
         let missing = |message: String, hint: &str| match of_pages.is_shallow {

@@ -1,7 +1,6 @@
 //! Requests and responses.
 
 use std::io;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use axum::extract::{FromRequestParts, Request, State, WebSocketUpgrade};
@@ -19,7 +18,7 @@ use super::snapshot::Snapshot;
 use crate::failure::IoContext;
 
 pub struct Server {
-    pub root: PathBuf,
+    pub wiki: crate::wiki::Wiki,
     pub current: Arc<Current>,
     pub is_watching: bool,
     pub gate: Gate,
@@ -171,7 +170,7 @@ impl Server {
             snapshot.site.render(route, &mut Vec::new()).and_then(|output| match output {
                 Output::Bytes(bytes) => Ok(bytes.into_owned()),
                 Output::Copy(source) => {
-                    std::fs::read(self.root.join(source)).cannot("read", source)
+                    std::fs::read(self.wiki.file(source)).cannot("read", source)
                 }
             });
         let (status, content_type, mut body) = match rendered {

@@ -67,7 +67,7 @@ pub fn run(wiki: Wiki, mut arguments: Serve) -> Result {
 
     let url =
         format!("http://{}{}", reachable(address), current.get().site.config().base_url.path());
-    let server = Arc::new(http::Server { root: wiki.root, current, is_watching, gate, editing });
+    let server = Arc::new(http::Server { wiki, current, is_watching, gate, editing });
     let runtime = tokio::runtime::Builder::new_current_thread()
         .thread_stack_size(STACK_BYTES)
         .enable_io()

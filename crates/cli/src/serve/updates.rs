@@ -63,7 +63,7 @@ impl Updates {
             }
             Err(errors) => return Err(errors.into()),
         };
-        let head_files = git::head_files(&wiki.root.join("pages")).into_iter();
+        let head_files = git::head_files(&wiki.file("pages")).into_iter();
         let head_files = head_files.map(|path| (path.clone(), Stamp::of(&path))).collect();
         let current = Current::new(wiki.load(settings, options.private));
         Ok(Self {
@@ -95,7 +95,7 @@ impl Updates {
             });
             if changes.history {
                 // This can take long, and a post must not wait for it.
-                let (history, problem) = git::history(&self.wiki.root.join("pages"));
+                let (history, problem) = git::history(&self.wiki.file("pages"));
                 changes.history = history != *current.get().loaded.history;
                 let replaced = current.change(|state| {
                     (state.loaded.history, state.loaded.history_problem) =
@@ -154,11 +154,18 @@ impl Updates {
         let loaded = &self.current.get().loaded;
         let theme = loaded.settings.theme_folder.clone().or(named_theme);
         let head_files = self.head_files.iter().map(|(path, _)| path);
-        theme.into_iter().chain(head_files.chain(loaded.files.link_targets()).cloned()).collect()
+        theme
+            .into_iter()
+            .chain(
+                head_files
+                    .chain(loaded.files.link_targets())
+                    .chain(&loaded.settings.layout.sources)
+                    .cloned(),
+            )
+            .collect()
     }
 
     fn read(&mut self, loaded: &mut Loaded, batch: &Batch) -> Changes {
-        let root = &self.wiki.root;
         let (known, others): (Vec<_>, Vec<_>) = match batch {
             Batch::Paths(paths) => {
                 paths.iter().map(|path| self.known_file(loaded, path)).partition(Option::is_some)
@@ -168,17 +175,18 @@ impl Updates {
         // Saving a page that exists is the common case, and needs no look at anything else.
         let known: Vec<String> = known.into_iter().flatten().collect();
         let is_plain_save =
-            others.is_empty() && known.iter().all(|path| path.starts_with("pages/"));
-        let mut changes = Changes { files: loaded.files.read(root, known), ..Changes::default() };
+            others.is_empty() && known.iter().all(|path| !path.contains("/_category_."));
+        let mut changes = Changes { files: loaded.files.read(known), ..Changes::default() };
         if is_plain_save {
             return changes;
         }
         let problems_before = loaded.files.problems().to_vec();
-        changes.files.extend(loaded.files.scan(root));
+        changes.files.extend(loaded.files.scan());
         changes.in_place = problems_before != loaded.files.problems();
 
         match Settings::read(&self.wiki, &self.options, self.base_url.clone()) {
             Ok(settings) => {
+                changes.files.extend(loaded.files.lay_out(&settings.layout));
                 let old = std::mem::replace(&mut loaded.settings, settings);
                 changes.settings = old.fingerprint != loaded.settings.fingerprint;
                 changes.in_place |= old.theme.stylesheet() != loaded.settings.theme.stylesheet();
@@ -197,11 +205,8 @@ impl Updates {
 
     /// The name of `path`, if it is a plain file that the wiki has already, under no other name.
     fn known_file(&self, loaded: &Loaded, path: &Path) -> Option<String> {
-        let name = path
-            .strip_prefix(&self.wiki.root)
-            .ok()?
-            .to_str()?
-            .replace(std::path::MAIN_SEPARATOR, "/");
+        let inside = path.strip_prefix(self.wiki.file("pages")).ok()?.to_str()?;
+        let name = format!("pages/{}", inside.replace(std::path::MAIN_SEPARATOR, "/"));
         let is_plain = path.symlink_metadata().is_ok_and(|metadata| metadata.is_file());
         (is_plain && loaded.files.contains(&name) && loaded.files.link_targets().is_empty())
             .then_some(name)
@@ -213,7 +218,7 @@ impl Updates {
             [] if changes.history => "the git history".to_owned(),
             [] if changes.settings => "the config and theme".to_owned(),
             [] => "the theme".to_owned(),
-            [file] => inert(file).into_owned(),
+            [file] => inert(&self.wiki.shown(file)).into_owned(),
             files => count(files.len(), "file"),
         };
         terminal::tell(format!("{GREEN}Updated{GREEN:#} {what} in {}", terminal::duration(took)));

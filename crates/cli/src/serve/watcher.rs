@@ -31,6 +31,8 @@ pub enum Batch {
 
 pub struct Watcher {
     root: PathBuf,
+    /// The folders of the pages, the static files and the theme.
+    usual: Vec<PathBuf>,
     /// `None` when polling.
     native: Option<Box<dyn notify::Watcher + Send>>,
     events: Receiver<notify::Result<Event>>,
@@ -41,8 +43,13 @@ pub struct Watcher {
 impl Watcher {
     pub fn start(wiki: &Wiki, must_poll: bool) -> Self {
         let (sender, events) = channel();
-        let mut watcher =
-            Self { root: wiki.root.clone(), native: None, events, extras: Vec::new() };
+        let mut watcher = Self {
+            root: wiki.root.clone(),
+            usual: ["pages", "static", "theme"].map(|name| wiki.file(name)).into(),
+            native: None,
+            events,
+            extras: Vec::new(),
+        };
         if !must_poll {
             // Leaving out opens keeps talkwiki's own reading from waking it.
             let config = notify::Config::default()
@@ -118,10 +125,7 @@ impl Watcher {
     }
 
     fn folders(&self) -> impl Iterator<Item = PathBuf> {
-        ["pages", "static", "theme"]
-            .map(|name| self.root.join(name))
-            .into_iter()
-            .chain(self.extras.iter().cloned())
+        self.usual.iter().chain(&self.extras).cloned()
     }
 
     fn is_relevant(&self, path: &Path) -> bool {
@@ -129,7 +133,7 @@ impl Watcher {
             inside
                 .iter()
                 .map(|name| name.to_string_lossy())
-                .all(|name| !is_ignored(&name) || name == ".well-known")
+                .all(|name| !is_ignored(&name) || name == ".well-known" || name == ".gitbook")
         };
         path == self.root.join(CONFIG_FILE)
             || self.folders().any(|folder| path.strip_prefix(folder).is_ok_and(is_visible))
@@ -207,6 +211,7 @@ mod tests {
         let root = tempfile::tempdir().unwrap();
         let mut watcher = Watcher {
             root: root.path().into(),
+            usual: Vec::new(),
             native: Some(Box::new(Exhausted)),
             events: channel().1,
             extras: Vec::new(),

@@ -52,10 +52,16 @@ pub fn is_stray_copy(name: &str) -> bool {
 }
 
 impl Listing {
-    /// Adds the files of `folder` under the name `label`. No link may lead outside `root`, but
-    /// `pages/` may itself be a link to anywhere.
-    pub fn add(&mut self, root: &Path, folder: &Path, label: &str) {
-        let pages = dunce::canonicalize(root.join("pages")).unwrap_or_else(|_| root.join("pages"));
+    /// Adds the files of `folder` under the name `label`, but those that it `excludes` by their path in
+    /// it. No link may lead outside `root` and the real folder of the `pages`.
+    pub fn add(
+        &mut self,
+        root: &Path,
+        pages: &Path,
+        folder: &Path,
+        label: &str,
+        excludes: &dyn Fn(&str) -> bool,
+    ) {
         if folder.symlink_metadata().is_err() {
             return;
         }
@@ -77,9 +83,18 @@ impl Listing {
             let name = entry.file_name().to_string_lossy();
             let is_for_host =
                 label == "static" && matches!(&*name, ".well-known" | ".nojekyll" | ".htaccess");
-            let is_skipped = entry.depth() > 0 && is_ignored(&name) && !is_for_host;
+            let path = name_of(entry.path());
+            let inside = path.get(label.len() + 1..).unwrap_or_default();
+            // GitBook keeps its images in `.gitbook/assets`.
+            let is_for_images = label == "pages" && inside == ".gitbook";
+            let is_beside_images =
+                inside.starts_with(".gitbook/") && !inside.starts_with(".gitbook/assets");
+            let is_skipped = entry.depth() > 0
+                && (is_ignored(&name) && !is_for_host && !is_for_images
+                    || is_beside_images
+                    || excludes(inside));
             let fault =
-                if is_skipped { None } else { self.fault(&entry, root, &pages, label == "pages") };
+                if is_skipped { None } else { self.fault(&entry, root, pages, label == "pages") };
             if let Some((message, hint)) = fault {
                 self.problems.push(Diagnostic::new(
                     Code::SkippedFile,
@@ -90,7 +105,7 @@ impl Listing {
             }
             match (is_skipped || fault.is_some(), entry.file_type().is_dir()) {
                 (true, true) => walk.skip_current_dir(),
-                (false, false) if entry.depth() > 0 => self.paths.push(name_of(entry.path())),
+                (false, false) if entry.depth() > 0 => self.paths.push(path),
                 _ => {}
             }
         }

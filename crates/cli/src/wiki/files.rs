@@ -11,7 +11,9 @@ use rayon::prelude::*;
 use talkwiki_parser::{Code, Diagnostic, Document, FileName, MAX_FILE_BYTES, Source};
 use talkwiki_render::PageFile;
 
+use super::Wiki;
 use super::discover::Listing;
+use super::layout::Layout;
 use crate::failure::io_problem;
 
 /// Enough of a file to tell whether it opens with front matter.
@@ -51,21 +53,59 @@ struct Entry {
     /// For a Markdown file under `pages/`, or any file whose front matter holds it back: the hash of
     /// its bytes, and what they parse to.
     page: Option<(u64, Arc<PageFile>)>,
+    /// The other files that its text depends on.
+    included: Vec<(PathBuf, Option<Stamp>)>,
 }
 
-#[derive(Clone, Default)]
+impl Entry {
+    fn has_stale_includes(&self) -> bool {
+        self.included.iter().any(|(path, stamp)| Stamp::of(path) != *stamp)
+    }
+}
+
+#[derive(Clone)]
 pub struct Files {
+    wiki: Wiki,
+    layout: Arc<Layout>,
     entries: BTreeMap<String, Entry>,
     problems: Vec<Diagnostic>,
     link_targets: Vec<PathBuf>,
 }
 
 impl Files {
+    pub fn new(wiki: Wiki, layout: Arc<Layout>) -> Self {
+        Self {
+            wiki,
+            layout,
+            entries: BTreeMap::new(),
+            problems: Vec::new(),
+            link_targets: Vec::new(),
+        }
+    }
+
+    /// Reads the pages as `layout` says from now on. Returns those that changed.
+    pub fn lay_out(&mut self, layout: &Arc<Layout>) -> Vec<String> {
+        let old = std::mem::replace(&mut self.layout, Arc::clone(layout));
+        if old.tool != layout.tool {
+            self.entries.clear();
+        }
+        if (old.tool, &old.patterns) == (layout.tool, &layout.patterns) {
+            Vec::new()
+        } else {
+            self.scan()
+        }
+    }
+
+    pub fn parse(&self, path: &str, bytes: &[u8]) -> Document {
+        self.layout.parse(&self.wiki, path, bytes).0
+    }
+
     /// Looks at every file, and reads those that differ. Returns the paths that changed.
-    pub fn scan(&mut self, root: &Path) -> Vec<String> {
-        let mut listing = Listing::default();
+    pub fn scan(&mut self) -> Vec<String> {
+        let (mut listing, wiki) = (Listing::default(), &self.wiki);
         for folder in ["pages", "static"] {
-            listing.add(root, &root.join(folder), folder);
+            let excludes = |path: &str| folder == "pages" && self.layout.excludes(path);
+            listing.add(&wiki.root, &wiki.pages(), &wiki.file(folder), folder, &excludes);
         }
         (self.problems, self.link_targets) = (listing.problems, listing.link_targets);
         listing.paths.sort_unstable();
@@ -73,24 +113,32 @@ impl Files {
             self.entries.extract_if(.., |path, _| listing.paths.binary_search(path).is_err());
         let mut changed: Vec<_> = gone.map(|(path, _)| path).collect();
         let is_stale = |path: &String| {
-            self.entries.get(path).is_none_or(|old| Some(old.stamp) != Stamp::of(&root.join(path)))
+            self.entries.get(path).is_none_or(|old| {
+                Some(old.stamp) != Stamp::of(&self.wiki.file(path)) || old.has_stale_includes()
+            })
         };
         let stale: Vec<_> = listing.paths.into_par_iter().filter(is_stale).collect();
-        changed.extend(self.read(root, stale));
+        changed.extend(self.read(stale));
+        let included = self.entries.values().flat_map(|entry| &entry.included);
+        self.link_targets.extend(included.map(|(path, _)| path.clone()));
         changed
     }
 
     /// Reads these files again, whatever their stamps say. Returns those that changed.
-    pub fn read(&mut self, root: &Path, paths: Vec<String>) -> Vec<String> {
-        let fresh: Vec<_> =
-            paths.into_par_iter().map(|path| (self.entry(root, &path), path)).collect();
+    pub fn read(&mut self, paths: Vec<String>) -> Vec<String> {
+        let fresh: Vec<_> = paths.into_par_iter().map(|path| (self.entry(&path), path)).collect();
         let mut changed = Vec::new();
         for (entry, path) in fresh {
             let version =
                 |entry: &Entry| entry.page.as_ref().map(|(hash, _)| *hash).ok_or(entry.stamp);
-            if self.entries.get(&path).map(version) != entry.as_ref().map(version) {
+            let old = self.entries.get(&path);
+            if old.map(version) != entry.as_ref().map(version)
+                || old.is_some_and(Entry::has_stale_includes)
+            {
                 changed.push(path.clone());
             }
+            let included = entry.iter().flat_map(|entry| &entry.included).map(|(path, _)| path);
+            self.link_targets.extend(Vec::from_iter(included.filter(|_| old.is_some()).cloned()));
             match entry {
                 Some(entry) => self.entries.insert(path, entry),
                 None => self.entries.remove(&path),
@@ -124,15 +172,20 @@ impl Files {
         &self.problems
     }
 
+    /// The files that links and includes lead to.
     pub fn link_targets(&self) -> &[PathBuf] {
         &self.link_targets
     }
 
     /// `None` if the file is gone.
-    fn entry(&self, root: &Path, path: &str) -> Option<Entry> {
-        let on_disk = root.join(path);
+    fn entry(&self, path: &str) -> Option<Entry> {
+        let on_disk = self.wiki.file(path);
         if !is_page(path) {
-            return Some(Entry { stamp: Stamp::of(&on_disk)?, page: held_back(&on_disk, path) });
+            return Some(Entry {
+                stamp: Stamp::of(&on_disk)?,
+                page: held_back(&on_disk, path),
+                included: Vec::new(),
+            });
         }
         let (stamp, bytes) = match read_page(&on_disk) {
             Ok(read) => read,
@@ -142,15 +195,20 @@ impl Files {
                 return Some(Entry {
                     stamp: Stamp::of(&on_disk).unwrap_or_default(),
                     page: Some((0, page.into())),
+                    included: Vec::new(),
                 });
             }
         };
         let hash = xxhash_rust::xxh3::xxh3_64(&bytes);
-        let known =
-            self.entries.get(path).and_then(|old| old.page.clone()).filter(|(old, _)| *old == hash);
-        let page =
-            known.unwrap_or_else(|| (hash, PageFile::new(Document::parse(path, &bytes)).into()));
-        Some(Entry { stamp, page: Some(page) })
+        let known = self.entries.get(path).filter(|old| {
+            old.page.as_ref().is_some_and(|(old, _)| *old == hash) && !old.has_stale_includes()
+        });
+        if let Some(known) = known {
+            return Some(Entry { stamp, ..known.clone() });
+        }
+        let (document, included) = self.layout.parse(&self.wiki, path, &bytes);
+        let included = included.into_iter().map(|path| (path.clone(), Stamp::of(&path))).collect();
+        Some(Entry { stamp, page: Some((hash, PageFile::new(document).into())), included })
     }
 }
 

@@ -3,25 +3,31 @@
 mod discover;
 mod files;
 pub mod host;
+mod layout;
 mod settings;
+mod tools;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use talkwiki_parser::{Code, Diagnostic, Document, FileName};
-use talkwiki_render::{History, Inputs, Page, PageFile, Site};
+use talkwiki_parser::{Code, Diagnostic, FileName, Source};
+use talkwiki_render::{Config, History, Inputs, Page, PageFile, Site};
 
 use crate::failure::{IoContext, Result, refusal};
 use crate::{git, problems, terminal};
 pub use discover::{is_ignored, is_stray_copy};
 pub use files::{Files, Stamp, read_page};
 pub use settings::{CONFIG_FILE, Settings, SiteOptions};
+use tools::Project;
 
-/// The folder that holds `pages/`.
+/// Where a wiki's files are. Inside talkwiki their paths start with `pages/` or `static/`, whatever
+/// those folders are called on disk.
 #[derive(Debug, Clone)]
 pub struct Wiki {
     /// Absolute, with no symbolic link in it.
     pub root: PathBuf,
+    pages: PathBuf,
+    statics: PathBuf,
 }
 
 impl Wiki {
@@ -29,34 +35,82 @@ impl Wiki {
     pub fn locate(root: Option<&Path>) -> Result<Self> {
         let start = root.unwrap_or(Path::new("."));
         let start = dunce::canonicalize(start).cannot("open", start)?;
+        let folders = || start.ancestors().take(if root.is_some() { 1 } else { usize::MAX });
         let is_wiki =
             |folder: &&Path| folder.join(CONFIG_FILE).is_file() || folder.join("pages").is_dir();
-        let found =
-            start.ancestors().take(if root.is_some() { 1 } else { usize::MAX }).find(is_wiki);
-        let Some(found) = found.filter(|found| found.join("pages").is_dir()) else {
+        let found = folders()
+            .find(is_wiki)
+            .or_else(|| folders().find(|folder| Project::at(folder).next().is_some()));
+        let named = found.map(named_pages).transpose()?.flatten();
+        let usual = found.map(|root| root.join("pages")).filter(|pages| pages.is_dir());
+        let adopted = || {
+            found
+                .and_then(|root| Project::at(root).find(|project| project.pages.starts_with(root)))
+                .map(|project| project.pages)
+        };
+        let Some((found, pages)) = found.zip(named.or(usual).or_else(adopted)) else {
             let above = if root.is_none() && found.is_none() { " or above it" } else { "" };
             return Err(refusal(
                 format!("there is no `pages/` folder in `{}`{above}", found.unwrap_or(&start).display()),
-                "run `talkwiki init`, or put your Markdown in `pages/`, which may be a link to the folder that has it",
+                "run `talkwiki init`, or name the folder that has your Markdown with `pages = \"docs\"` in `talkwiki.toml`",
             )
             .into());
         };
-        Ok(Self { root: found.to_owned() })
+        // Other tools keep such files beside their pages or above them.
+        let homes = pages
+            .ancestors()
+            .take_while(|home| home.starts_with(found) && pages != found.join("pages"));
+        let mut others = homes.flat_map(|home| {
+            [home.join("static"), home.join("website/static"), home.join("public")]
+        });
+        let is_source = |folder: &PathBuf| {
+            folder.is_dir()
+                && !folder.join("index.html").exists()
+                && (!folder.starts_with(&pages)
+                    || folder.ends_with("public") && !folder.join("index.md").exists())
+        };
+        let statics = Some(found.join("static"))
+            .filter(|own| own.exists())
+            .or_else(|| others.find(is_source));
+        Ok(Self {
+            root: found.to_owned(),
+            statics: statics.unwrap_or_else(|| found.join("static")),
+            pages,
+        })
     }
 
-    /// The real path of `pages/`, which may be a link.
+    /// The real path of the pages' folder, which may be a link.
     pub fn pages(&self) -> PathBuf {
-        let pages = self.root.join("pages");
-        dunce::canonicalize(&pages).unwrap_or(pages)
+        dunce::canonicalize(&self.pages).unwrap_or_else(|_| self.pages.clone())
+    }
+
+    /// That folder from the root, with its last slash, unless it is `pages/`.
+    pub fn pages_name(&self) -> Option<String> {
+        let names = self.pages.strip_prefix(&self.root).ok().filter(|name| *name != "pages")?;
+        Some(names.iter().map(|name| format!("{}/", name.to_string_lossy())).collect())
+    }
+
+    /// Where the file is that talkwiki calls `path`.
+    pub fn file(&self, path: impl AsRef<Path>) -> PathBuf {
+        let mut folders = [("pages", &self.pages), ("static", &self.statics)].into_iter();
+        let inside = folders.find_map(|(name, folder)| {
+            Some(folder.iter().chain(path.as_ref().strip_prefix(name).ok()?).collect())
+        });
+        inside.unwrap_or_else(|| self.root.join(path))
+    }
+
+    /// What the user calls that file.
+    pub fn shown(&self, path: &str) -> String {
+        problems::on_disk(path, self.pages_name().as_deref())
     }
 
     /// Reads all of the wiki.
     pub fn load(&self, settings: Settings, private: bool) -> Loaded {
-        let mut files = Files::default();
+        let mut files = Files::new(self.clone(), Arc::clone(&settings.layout));
         // git works in its own process while the pages are parsed.
         let (history, history_problem) = std::thread::scope(|scope| {
-            let history = scope.spawn(|| git::history(&self.root.join("pages")));
-            files.scan(&self.root);
+            let history = scope.spawn(|| git::history(&self.pages));
+            files.scan();
             history.join().unwrap_or_default()
         });
         Loaded { settings, files, history: Arc::new(history), history_problem, private }
@@ -70,7 +124,7 @@ impl Wiki {
     /// The path of each article from the root, without reading any.
     pub fn article_paths(&self) -> Vec<String> {
         let mut listing = discover::Listing::default();
-        listing.add(&self.root, &self.root.join("pages"), "pages");
+        listing.add(&self.root, &self.pages(), &self.pages, "pages", &|_| false);
         listing.paths.retain(|path| FileName::parse(path).is_some_and(|name| !name.is_talk));
         listing.paths.sort_unstable();
         listing.paths
@@ -121,7 +175,7 @@ impl Loaded {
             }
             let file = contents
                 .as_ref()
-                .map(|bytes| Arc::new(PageFile::new(Document::parse(path, bytes))));
+                .map(|bytes| Arc::new(PageFile::new(self.files.parse(path, bytes))));
             let place = inputs.files.binary_search_by(|known| known.path().cmp(path));
             inputs.files.splice(found_or_free(place), file);
         }
@@ -151,6 +205,37 @@ impl Loaded {
             .chain(&self.history_problem)
             .cloned()
     }
+}
+
+/// The folder that the config names. Whatever else is wrong with the config is reported with the settings.
+fn named_pages(root: &Path) -> Result<Option<PathBuf>> {
+    let source = Source::decode(
+        CONFIG_FILE,
+        &std::fs::read(root.join(CONFIG_FILE)).unwrap_or_default(),
+        &mut Vec::new(),
+    );
+    let line = source
+        .text()
+        .lines()
+        .take_while(|line| !line.starts_with('['))
+        .find(|line| line.trim_start().starts_with("pages"));
+    let Some(name) =
+        line.and_then(|line| Config::parse(&Source::new(CONFIG_FILE, line)).ok()?.pages)
+    else {
+        return Ok(None);
+    };
+    let folder: PathBuf = root.join(name.replace('\\', "/")).components().collect();
+    if folder.is_dir() && folder.starts_with(root) && folder.iter().all(|name| name != "..") {
+        return Ok(Some(folder));
+    }
+    let message = format!("`pages` is `{name}`, which is no folder inside the wiki");
+    Err(Diagnostic::new(
+        Code::Config,
+        CONFIG_FILE,
+        message,
+        "give its path from this file, like `docs`, or `.` for this very folder",
+    )
+    .into())
 }
 
 fn found_or_free(place: std::result::Result<usize, usize>) -> std::ops::Range<usize> {

@@ -10,6 +10,7 @@ use talkwiki_render::{BaseUrl, Config, Layer, Theme};
 
 use super::Wiki;
 use super::discover::Listing;
+use super::layout::Layout;
 use crate::failure::{IoContext, io_problem};
 
 pub const CONFIG_FILE: &str = "talkwiki.toml";
@@ -32,6 +33,7 @@ pub struct SiteOptions {
 pub struct Settings {
     pub config: Arc<Config>,
     pub theme: Arc<Theme>,
+    pub layout: Arc<Layout>,
     pub own_headers: String,
     pub own_redirects: String,
     /// The chosen theme's folder, unless it is built in.
@@ -49,12 +51,15 @@ impl Settings {
     ) -> Result<Self, Vec<Diagnostic>> {
         let mut warnings = Vec::from_iter(misnamed_config(&wiki.root));
         let mut read =
-            |path| read_optional(&wiki.root, path, &mut warnings).map_err(|problem| vec![problem]);
+            |path| read_optional(wiki, path, &mut warnings).map_err(|problem| vec![problem]);
         let [source, headers, redirects] =
             [read(CONFIG_FILE)?, read("static/_headers")?, read("static/_redirects")?];
         let mut config = Config::parse(&source).map_err(|problem| vec![problem])?;
         config.base_url = base_url.unwrap_or(config.base_url);
         super::host::default_base_url(&mut config);
+        let layout =
+            Layout::read(wiki, &mut config, &mut warnings).map_err(|problem| vec![problem])?;
+        let adopted = format!("{:?} {:?}", config.adopted, layout.patterns);
 
         let (mut layers, theme_folder) =
             chosen_theme(wiki, options, &config, &mut warnings).map_err(|p| vec![p])?;
@@ -70,13 +75,15 @@ impl Settings {
             .flat_map(|layer| &layer.files)
             .filter(|(name, _)| !name.ends_with(".css"));
         let parts = files.flat_map(|(name, bytes)| [name.as_bytes(), bytes]);
-        let parts =
-            parts.chain([&source, &headers, &redirects].map(|source| source.text().as_bytes()));
+        let parts = parts
+            .chain([&source, &headers, &redirects].map(|source| source.text().as_bytes()))
+            .chain([adopted.as_bytes()]);
         Ok(Self {
             fingerprint: parts
                 .fold(0, |hash, bytes| xxhash_rust::xxh3::xxh3_64_with_seed(bytes, hash)),
             config: config.into(),
             theme: theme.into(),
+            layout: layout.into(),
             own_headers: headers.text().to_owned(),
             own_redirects: redirects.text().to_owned(),
             theme_folder,
@@ -86,7 +93,7 @@ impl Settings {
 
     /// The layers under the wiki's own `theme/`. They are read even if that one is broken.
     pub fn chosen_layers(wiki: &Wiki, options: &SiteOptions) -> Result<Vec<Layer>, Diagnostic> {
-        let config = Config::parse(&read_optional(&wiki.root, CONFIG_FILE, &mut Vec::new())?)?;
+        let config = Config::parse(&read_optional(wiki, CONFIG_FILE, &mut Vec::new())?)?;
         Ok(chosen_theme(wiki, options, &config, &mut Vec::new())?.0)
     }
 
@@ -99,6 +106,7 @@ impl Settings {
         Ok(Self {
             theme: Theme::load(&layers, &config, &mut Vec::new())?.into(),
             config: config.into(),
+            layout: Arc::default(),
             own_headers: String::new(),
             own_redirects: String::new(),
             theme_folder: None,
@@ -121,11 +129,11 @@ fn misnamed_config(root: &Path) -> Option<Diagnostic> {
 
 /// A file that is not there reads as empty. So does a link out of the wiki, in `static/`.
 fn read_optional(
-    root: &Path,
+    wiki: &Wiki,
     path: &str,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Source, Diagnostic> {
-    let on_disk = root.join(path);
+    let (root, on_disk) = (&wiki.root, wiki.file(path));
     if path != CONFIG_FILE
         && dunce::canonicalize(&on_disk).is_ok_and(|real| !real.starts_with(root))
     {
@@ -174,7 +182,13 @@ fn read_layer(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Layer, Diagnostic> {
     let mut listing = Listing::default();
-    listing.add(root, folder, label);
+    listing.add(
+        root,
+        &dunce::canonicalize(root.join("pages")).unwrap_or_else(|_| root.join("pages")),
+        folder,
+        label,
+        &|_| false,
+    );
     listing.paths.sort_unstable();
     warnings.append(&mut listing.problems);
     let files = listing.paths.iter().map(|path| {

@@ -157,6 +157,10 @@ fn a_red_link_creates_its_page_with_an_image_and_the_page_moves() {
             assert_eq!(server.submit(route, fields).header("location"), address);
         }
     }
+    assert_eq!(
+        server.submit("new", &[("page", "b/index"), ("text", "Takes the address")]).status,
+        422
+    );
     server.eventually("a clean tree", |_| {
         wiki.git(&["--no-optional-locks", "status", "--porcelain"]).is_empty()
     });
@@ -181,7 +185,7 @@ fn history_shows_changed_words_restores_and_hides_what_was_private() {
     wiki.git(&["mv", "pages/old.md", "pages/a.md"]);
     wiki.git(&["mv", "pages/old.talk.md", "pages/a.talk.md"]);
     wiki.commit("bo", "2026-01-03");
-    wiki.write("a.md", "The quick <red> fox\n\nMore text that stays the same all along.\n");
+    wiki.write("a.md", "---\naliases: [old]\n---\nThe quick <red> fox\n\nMore text that stays the same all along.\n");
     wiki.commit("bo", "2026-01-04");
     let log = wiki.git(&["log", "--format=%H"]);
     let [newest, _, public, private] = log.lines().collect::<Vec<_>>()[..] else { panic!("{log}") };
@@ -211,7 +215,7 @@ fn history_shows_changed_words_restores_and_hides_what_was_private() {
         [restore(private, base), restore(public, "stale"), restore(public, base)],
         [422, 422, 303]
     );
-    has(&wiki.read("a.md"), &["brown"]);
+    has(&wiki.read("a.md"), &["brown", "aliases: [old]"]);
 }
 
 #[test]

@@ -93,6 +93,23 @@ fn an_issue_is_posted_once_as_its_author_and_others_are_ignored() {
 }
 
 #[test]
+fn a_removed_or_edited_issue_is_not_posted_again() {
+    let wiki = Wiki::with_upstream();
+    wiki.write("/talkwiki.toml", "talk.moderators = ['ann']");
+    wiki.talk("new b Today -m Text").succeeded();
+    let today = between(&wiki.read("b.talk.md"), "last_updated: ", "\n").to_owned();
+    let opened = event("MEMBER", "talkwiki: reply b#today\nSpam");
+    let comment = receive(&wiki, &opened)["comment"].to_string();
+    has(&wiki.read("b.talk.md"), &[&format!("last_updated: {today}")]);
+    let mut labeled = event("MEMBER", "talkwiki: reply b#today\nSpam, edited");
+    (labeled["action"], labeled["label"]) = ("labeled".into(), json!({"name": "approved"}));
+    receive(&wiki, &labeled);
+    wiki.talk(&format!("remove b {} --reason noise", between(&comment, "#", ">"))).succeeded();
+    receive(&wiki, &opened);
+    lacks(&wiki.read("b.talk.md"), &["Spam"]);
+}
+
+#[test]
 fn an_outsider_waits_for_a_maintainers_label() {
     let wiki = Wiki::with_upstream();
     let mut event = event("CONTRIBUTOR", "talkwiki: reply a#t\nOutside");

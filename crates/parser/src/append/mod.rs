@@ -181,7 +181,8 @@ fn new_date(old: &Document, now: Time) -> Option<(Range<usize>, String)> {
         line.replacen(value, today, 1)
     };
     let number = text[..range.start].matches('\n').count();
-    (updated != line).then(|| (number..number + 1, updated + "\n"))
+    let is_later = old.front_matter.last_updated.is_none_or(|known| known.date() <= now.date());
+    (updated != line && is_later).then(|| (number..number + 1, updated + "\n"))
 }
 
 fn refused(message: String, hint: &str) -> Diagnostic {

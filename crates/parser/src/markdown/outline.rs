@@ -6,7 +6,7 @@ use std::ops::Range;
 use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
 
 use super::html::{self, Fragment};
-use super::{Callout, Dialect, Mark, Spanned, block_id, has_scheme, marks, mentions};
+use super::{Callout, Dialect, Mark, Spanned, block_id, has_scheme, is_plain_id, marks, mentions};
 use crate::slug::UniqueIds;
 
 /// The words, anchors and links of a text.
@@ -146,6 +146,7 @@ pub(super) fn scan(events: &[Spanned<'_>], markdown: &str, dialect: Dialect) -> 
         block_start: 0,
         open_image: None,
         is_in_code: false,
+        own_id: None,
         previous_block: 0..0,
     };
     let marks = marks(events);
@@ -173,6 +174,8 @@ struct Scanner<'a> {
     /// The depth of the open image, whose description is no part of the prose.
     open_image: Option<usize>,
     is_in_code: bool,
+    /// The anchor that the open heading has given itself.
+    own_id: Option<String>,
     /// The last finished top-level block.
     previous_block: Range<usize>,
 }
@@ -205,7 +208,7 @@ impl Scanner<'_> {
         match tag {
             Tag::Paragraph | Tag::Heading { .. } | Tag::Item | Tag::CodeBlock(_) => {
                 self.break_line();
-                self.block_start = self.outline.text.len();
+                (self.block_start, self.own_id) = (self.outline.text.len(), None);
             }
             Tag::Image { .. } => self.open_image = self.open_image.or(Some(self.depth)),
             _ => {}
@@ -227,7 +230,8 @@ impl Scanner<'_> {
                     outline.opens_with_title = outline.text[..block.start].trim().is_empty();
                 }
                 let text = &outline.text[block.clone()];
-                let id = self.ids.claim_anchor(text, "section");
+                let id =
+                    self.own_id.take().unwrap_or_else(|| self.ids.claim_anchor(text, "section"));
                 let text = block.start..block.start + text.trim_end().len();
                 // An empty heading may stand past the trimmed end of the text.
                 let text = if text.is_empty() { 0..0 } else { text };
@@ -278,6 +282,8 @@ impl Scanner<'_> {
     }
 
     fn html(&mut self, html: &str, range: &Range<usize>) {
+        let own_id = html.strip_prefix("<!--#").and_then(|rest| rest.strip_suffix("-->"));
+        self.own_id = own_id.filter(|id| is_plain_id(id)).map(str::to_owned).or(self.own_id.take());
         let fragment = Fragment::parse(html);
         for tag in &fragment.tags {
             for (name, value) in &tag.attributes {

@@ -61,6 +61,17 @@ impl Prose {
             origins.push((text.len(), line.start));
             text.push_str(&source.text()[line.clone()]);
         }
+        Self::rewritten(source, &text, origins, dialect, diagnostics)
+    }
+
+    /// A text that was made from `source`, with the places at which the two run in step.
+    pub(crate) fn rewritten(
+        source: &Source,
+        text: &str,
+        origins: Vec<(usize, usize)>,
+        dialect: Dialect,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Self {
         let range = 0..text.len();
         Self { text: text.into(), range, origins, dialect, outline: Outline::default() }
             .outlined(source, diagnostics)
@@ -94,7 +105,13 @@ impl Prose {
     pub fn file_range(&self, range: Range<usize>) -> Range<usize> {
         let in_file = |offset: usize| {
             let passed = self.origins.partition_point(|&(start, _)| start <= offset);
-            self.origins[..passed].last().map_or(offset, |(start, origin)| origin + offset - start)
+            let Some(&(start, origin)) = self.origins[..passed].last() else { return offset };
+            // A line that was rewritten may have grown.
+            let end = self
+                .origins
+                .get(passed)
+                .map_or(usize::MAX, |&(_, next)| next.saturating_sub(1).max(origin));
+            end.min(origin + offset - start)
         };
         in_file(range.start)..in_file(range.end)
     }

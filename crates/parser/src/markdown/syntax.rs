@@ -39,3 +39,8 @@ pub fn has_scheme(address: &str) -> bool {
     address.starts_with("//")
         || address.starts_with(|c: char| c.is_ascii_alphabetic()) && after_scheme.starts_with(':')
 }
+
+/// Whether `id` needs no escaping, and is none of the theme's.
+pub(crate) fn is_plain_id(id: &str) -> bool {
+    !id.is_empty() && id.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
+}

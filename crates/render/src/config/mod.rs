@@ -1,5 +1,6 @@
 //! `talkwiki.toml`. `docs/config.md` describes each key.
 
+mod adopted;
 mod authors;
 mod errors;
 mod repository;
@@ -13,6 +14,7 @@ use talkwiki_parser::talk::{Post, Suspicion, Topic};
 use talkwiki_parser::{Code, Diagnostic, Document, Severity, Source};
 
 use crate::urls::{BaseUrl, Urls};
+pub use adopted::{Adopted, NavigationEntry};
 use authors::Authors;
 pub use authors::Signer;
 pub(crate) use errors::toml_diagnostic;
@@ -24,7 +26,15 @@ pub use talk::TalkRules;
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
-    pub(crate) title: String,
+    title: Option<String>,
+    /// The folder that holds the pages, from the wiki's root.
+    pub pages: Option<String>,
+    dialect: Option<adopted::Dialect>,
+    /// Globs of the files there that are no part of the wiki.
+    pub exclude: Vec<String>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub adopted: Adopted,
     pub(crate) description: Option<String>,
     /// Where the site is published.
     pub base_url: BaseUrl,
@@ -55,7 +65,11 @@ pub struct Config {
 impl Default for Config {
     fn default() -> Self {
         Self {
-            title: "Wiki".into(),
+            title: None,
+            pages: None,
+            dialect: None,
+            exclude: Vec::new(),
+            adopted: Adopted::default(),
             description: None,
             base_url: BaseUrl::default(),
             lang: "en".into(),
@@ -197,6 +211,15 @@ impl Config {
             ));
         }
         Ok(config)
+    }
+
+    /// The tool that the config says the pages were written for.
+    pub fn dialect(&self) -> Option<talkwiki_parser::Tool> {
+        self.dialect.map(Into::into)
+    }
+
+    pub(crate) fn title(&self) -> &str {
+        self.title.as_deref().or(self.adopted.title.as_deref()).unwrap_or("Wiki")
     }
 
     /// The repository whose issues take the readers' posts.

@@ -34,6 +34,8 @@ pub struct PageFile {
     pub(crate) title_key: Arc<str>,
     /// Orders the page among its neighbours.
     pub(crate) order: String,
+    /// The number that its front matter gives it there, which comes first.
+    pub(crate) place: Option<f64>,
     links: OnceLock<Vec<FileLink>>,
     anchors: OnceLock<HashSet<String>>,
 }
@@ -97,6 +99,13 @@ impl PageFile {
         let is_numbered = name_key.starts_with(|c: char| c.is_ascii_digit());
         let file = Self {
             order: sort_key(if is_numbered { &name_key } else { &title }),
+            place: ["order", "weight", "nav_order", "sidebar_position"].iter().find_map(|key| {
+                let value = document.front_matter.extra.get(*key)?;
+                value
+                    .as_f64()
+                    .or_else(|| value.as_str()?.parse().ok())
+                    .filter(|place| place.is_finite())
+            }),
             title_key: slug(&title).into(),
             links: OnceLock::new(),
             anchors: OnceLock::new(),

@@ -29,6 +29,8 @@ pub(crate) struct Query {
     pub unsplit: Option<Box<Query>>,
     /// A link in talk is never rewritten, so it may have to be read from a folder that its page has left.
     pub written: Option<Box<Link>>,
+    /// A target that starts with `../`, as it was typed.
+    pub relative: Option<Box<str>>,
 }
 
 /// Which way a link had to be read to resolve.
@@ -134,6 +136,7 @@ impl Query {
             reversed: None,
             unsplit: None,
             written: None,
+            relative: (form == Form::Relative && target.starts_with("../")).then(|| target.into()),
         }
     }
 }
@@ -145,7 +148,7 @@ pub(crate) fn page_key(path: &str) -> (String, bool) {
         let stem = key.strip_suffix(ending).map(str::len);
         stem.inspect(|&length| key.truncate(length)).is_some()
     };
-    let _ = strip(".md") || strip(".markdown") || strip(".html");
+    let _ = strip(".md") || strip(".markdown") || strip(".mdx") || strip(".html");
     let is_talk = strip(".talk");
     (key, is_talk)
 }

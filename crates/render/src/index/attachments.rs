@@ -41,7 +41,7 @@ const ACTIVE_EXTENSIONS: [&str; 10] =
     ["shtml", "xht", "mhtml", "mht", "jsm", "cjs", "ecma", "es", "rng", "mml"];
 
 /// These are pages that talkwiki cannot render, and no attachments unless a link says so.
-const OTHER_MARKDOWN: [&str; 7] = ["mdx", "mdown", "mdwn", "mkd", "mkdn", "qmd", "rmd"];
+const OTHER_MARKDOWN: [&str; 6] = ["mdown", "mdwn", "mkd", "mkdn", "qmd", "rmd"];
 
 pub(crate) struct Attachment {
     /// The path from the wiki's root.
@@ -115,6 +115,7 @@ impl Attachments {
         withheld: &Withheld,
         pages: &[Page],
         held_back: &[&PageFile],
+        only_used: bool,
     ) {
         if self.files.is_empty() {
             return;
@@ -132,7 +133,8 @@ impl Attachments {
             let is_unread_page =
                 name.rsplit_once('.').is_some_and(|(_, end)| OTHER_MARKDOWN.contains(&end));
             let is_among_private = folders.find_map(|f| has_public_page.get(f)) == Some(&false);
-            let seems_private = is_among_private
+            let seems_private = only_used
+                || is_among_private
                 || is_unread_page
                 || split_path(folder).1 == talkwiki_parser::transcript::IMAGE_FOLDER
                 || private_names.contains(name)

@@ -8,6 +8,7 @@
 mod aliases;
 mod attachments;
 pub(crate) mod catalog;
+pub(crate) mod contents;
 mod flags;
 mod graph;
 mod history;
@@ -63,6 +64,7 @@ pub(crate) struct Index {
     /// What indexing found wrong.
     problems: Vec<Diagnostic>,
     catalog: OnceLock<Catalog>,
+    contents: OnceLock<contents::Contents>,
 }
 
 impl Index {
@@ -87,12 +89,13 @@ impl Index {
                 page.main.fields().is_unlisted || unlisted.is_discussion(&page.main.key);
         }
         let mut wiki = Self {
-            tree: Tree::new(&pages),
+            tree: Tree::new(&pages, &config.adopted),
             names: Names::new(&pages),
             attachments: Attachments::new(other_files, &mut problems),
             graph: Graph::default(),
             held_back: held_back.iter().map(|file| file.path().to_owned()).collect(),
             catalog: OnceLock::new(),
+            contents: OnceLock::new(),
             config,
             theme,
             history,
@@ -108,12 +111,17 @@ impl Index {
             in_force,
             &wiki.pages,
             &held_back,
+            wiki.config.adopted.is_repository,
         );
         wiki.attachments.settle(generated_paths(&wiki.config, &wiki.pages, &wiki.tree));
         for id in 0..wiki.pages.len() {
             wiki.pages[id].is_shadowed = wiki.has_file_at(&wiki.pages[id].slug);
         }
         wiki
+    }
+
+    pub(crate) fn contents(&self) -> &contents::Contents {
+        self.contents.get_or_init(|| contents::Contents::new(self))
     }
 
     /// Whether an attachment or some page's Markdown is published at `path`.

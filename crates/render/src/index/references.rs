@@ -35,7 +35,7 @@ impl Index {
         let links = origin.file.links().iter().filter(|link| {
             link.query.form != Form::SameFile && !matches!(link.place, Place::Turn(_))
         });
-        let references = links.map(|link| {
+        let references = links.filter_map(|link| {
             let (found, typed) = (self.resolve(&link.query, origin), origin.file.link(link));
             let written = match found.as_ref().map(|found| found.reading) {
                 Some(Reading::Unsplit) => Some(&*typed.target),
@@ -44,8 +44,8 @@ impl Index {
                 _ => typed.target.split(['#', '?']).next(),
             };
             let target = found.filter(|found| found.rivals.is_empty()).map(|found| found.target);
-            Reference {
-                range: origin.file.prose(link.place).file_range(typed.range.clone()),
+            Some(Reference {
+                range: range_in_file(origin, link.place, &typed.range)?,
                 written: written.unwrap_or_default().trim().to_owned(),
                 is_wikilink: typed.is_wikilink,
                 target: match target {
@@ -55,8 +55,26 @@ impl Index {
                     _ => link.query.path.strip_prefix("../").map(str::to_owned),
                 },
                 is_talk: matches!(target, Some(Target::Page(page, Side::Talk)) if self.pages[page].article().is_some()),
-            }
+            })
         });
         references.collect()
     }
+}
+
+/// A link in a line that was translated may have shifted, and one that was included is elsewhere.
+fn range_in_file(origin: Origin<'_>, place: Place, range: &Range<usize>) -> Option<Range<usize>> {
+    let (prose, text) = (origin.file.prose(place), origin.file.document().source.text());
+    let (link, guess) = (&prose.markdown()[range.clone()], prose.file_range(range.clone()));
+    if place != Place::Main || text.get(guess.clone()) == Some(link) {
+        return Some(guess);
+    }
+    let line = text[..text.floor_char_boundary(guess.start)].rfind('\n').map_or(0, |end| end + 1);
+    let start = line + text[line..].lines().next()?.find(link.lines().next()?)?;
+    Some(
+        start..if link.contains('\n') {
+            text.floor_char_boundary(guess.end).max(start)
+        } else {
+            start + link.len()
+        },
+    )
 }

@@ -67,6 +67,10 @@ impl Index {
             return Some(Target::Page(origin.page, origin.side).into());
         }
         let found = self.resolve_from(query, split_path(&origin.file.key).0);
+        let found = match found {
+            Some(found) if found.target != Target::Repository => Some(found),
+            _ => self.resolve_as_published(query, origin).or(found),
+        };
         let is_exact =
             |found: &Resolved| found.rivals.is_empty() && self.is_at(found.target, query);
         let aliases = &self.pages[origin.page].main.fields().aliases;
@@ -111,6 +115,33 @@ impl Index {
             let reversed = self.find(query.reversed.as_ref()?, folder)?;
             Some(Resolved { reading: Reading::Reversed, ..reversed })
         })
+    }
+
+    /// Other tools give a page a folder of its own, and links are written from there.
+    fn resolve_as_published(&self, query: &Query, origin: Origin<'_>) -> Option<Resolved> {
+        if !matches!(query.form, Form::Relative | Form::Rooted) {
+            return None;
+        }
+        let by_folder = |query: &Query| {
+            let key = query
+                .key
+                .strip_suffix("index")
+                .filter(|folder| folder.is_empty() || folder.ends_with('/'));
+            self.page_by_path(key.map_or(&query.key, |folder| folder.trim_end_matches('/')), query)
+        };
+        let from_inside = || {
+            let query = Query::parse(query.relative.as_ref()?, false, &origin.file.stem);
+            by_folder(&query).or_else(|| self.attachments.at(&query.path).map(Target::File))
+        };
+        // `/docs/intro`, where the tool served this folder under `/docs`.
+        let unmounted = || {
+            let (_, key) = query
+                .key
+                .split_once('/')
+                .filter(|_| query.form == Form::Rooted && self.config.adopted.tool.is_some())?;
+            self.page_by_path(key, query).or_else(|| self.attachments.at(key).map(Target::File))
+        };
+        by_folder(query).or_else(from_inside).or_else(unmounted).map(Resolved::from)
     }
 
     /// The link to `target`, without a fragment.

@@ -125,7 +125,7 @@ fn check_explicit(file: &PageFile) -> Option<Diagnostic> {
 pub(super) fn folder_claim(file: &PageFile) -> Option<(u8, &str)> {
     let folder = split_path(&file.key).0;
     let rank = match &*file.name_key {
-        "index" => 0,
+        "index" | "_index" => 0,
         "home" if folder.is_empty() => 1,
         "readme" => 2,
         _ => return None,

@@ -3,6 +3,8 @@
 use foldhash::HashMap;
 
 use super::{Page, PageId};
+use crate::config::Adopted;
+use crate::file::path_slug;
 use crate::text::{capitalize, segment, sort_key, title_from_name};
 use crate::urls::{HOME, split_path};
 
@@ -24,9 +26,10 @@ pub(crate) struct Group {
     pub parent: GroupId,
     /// The article that stands for the folder. Without one, the folder's page is generated.
     pub page: Option<PageId>,
-    /// Groups first, then pages, each in reading order.
+    /// Those with a number first, and then groups before pages, each in reading order.
     pub members: Vec<Member>,
     order: String,
+    place: Option<f64>,
 }
 
 pub(crate) struct Tree {
@@ -37,7 +40,7 @@ pub(crate) struct Tree {
 }
 
 impl Tree {
-    pub(super) fn new(pages: &[Page]) -> Self {
+    pub(super) fn new(pages: &[Page], adopted: &Adopted) -> Self {
         let mut tree = Self {
             groups: Vec::new(),
             by_address: HashMap::default(),
@@ -63,6 +66,14 @@ impl Tree {
             if let Some(group) = tree.group_at(&page.slug).filter(|_| page.article().is_some()) {
                 (tree.homes[id].0, tree.groups[group].page) = (group, Some(id));
             }
+        }
+        for (folder, (title, place)) in &adopted.folders {
+            let Some(group) = tree.group_at(&path_slug(folder)).map(|id| &mut tree.groups[id])
+            else {
+                continue;
+            };
+            group.title = title.clone().unwrap_or_else(|| std::mem::take(&mut group.title));
+            group.place = *place;
         }
         tree.sort(pages);
         tree
@@ -92,7 +103,15 @@ impl Tree {
         let id = self.groups.len();
         self.by_address.insert(address.clone(), id);
         let order = sort_key(&title);
-        self.groups.push(Group { address, title, parent, page: None, members: Vec::new(), order });
+        self.groups.push(Group {
+            address,
+            title,
+            parent,
+            page: None,
+            members: Vec::new(),
+            order,
+            place: None,
+        });
         if id != ROOT {
             self.groups[parent].members.push(Member::Group(id));
         }
@@ -133,9 +152,21 @@ impl Tree {
     fn sort(&mut self, pages: &[Page]) {
         for group in 0..self.groups.len() {
             let mut members = std::mem::take(&mut self.groups[group].members);
-            members.sort_by_key(|member| match *member {
-                Member::Group(inner) => (false, &self.groups[inner].order),
-                Member::Page(page) => (true, &pages[page].main.order),
+            let key = |member: &Member| match *member {
+                Member::Group(inner) => {
+                    let Group { place, page, order, .. } = &self.groups[inner];
+                    (
+                        place.or_else(|| pages[(*page)?].main.place).unwrap_or(f64::INFINITY),
+                        false,
+                        order,
+                    )
+                }
+                Member::Page(page) => {
+                    (pages[page].main.place.unwrap_or(f64::INFINITY), true, &pages[page].main.order)
+                }
+            };
+            members.sort_by(|one, other| {
+                key(one).partial_cmp(&key(other)).unwrap_or(std::cmp::Ordering::Equal)
             });
             for (position, member) in members.iter().enumerate() {
                 if let Member::Page(page) = *member

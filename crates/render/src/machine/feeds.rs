@@ -121,10 +121,10 @@ fn feed<'a>(
     );
     out.extend([
         element("id", &wiki.urls().lasting(&wiki.urls().file(path))),
-        element("title", &format!("{}: {title}", wiki.config.title)),
+        element("title", &format!("{}: {title}", wiki.config.title())),
         about.map(|about| element("subtitle", about)).unwrap_or_default(),
         element("updated", &updated),
-        author(&wiki.config.title),
+        author(wiki.config.title()),
         link("self", &own_url),
         link("alternate", &wiki.urls().absolute(&wiki.urls().page(HOME))),
     ]);

@@ -102,7 +102,7 @@ pub(super) fn full(wiki: &Index, file: &MachineFile) -> String {
 fn heading(wiki: &Index, file: &MachineFile) -> String {
     let about = wiki.config.description.as_deref().unwrap_or("A wiki with talk pages.");
     let next = file.next_url(wiki).map_or(String::new(), |url| format!("Continued in {url}\n\n"));
-    format!("# {}\n\n> {}\n\n{next}", label(&wiki.config.title), label(about))
+    format!("# {}\n\n> {}\n\n{next}", label(wiki.config.title()), label(about))
 }
 
 /// `text` on one line, with nothing in it that Markdown would read as a link or a tag.

@@ -3,7 +3,7 @@
 use pulldown_cmark::{Event, Tag, TagEnd};
 use talkwiki_parser::markdown::{Callout, Spanned};
 
-use super::{Renderer, end_of, markup};
+use super::{Renderer, end_of, markup, replace};
 use crate::text::{capitalize, escape};
 
 pub(super) fn rewrite<'a>(renderer: &Renderer<'a>, events: &mut [Spanned<'a>]) {
@@ -31,10 +31,16 @@ pub(super) fn rewrite<'a>(renderer: &Renderer<'a>, events: &mut [Spanned<'a>]) {
         }
 
         let (quote_end, paragraph_end) = (end_of(events, start), end_of(events, start + 1));
-        let kind = escape(&kind);
+        if kind == "tw-tabs" {
+            replace(&mut events[start..=paragraph_end], r#"<div class="tab-group">"#);
+            events[quote_end].0 = markup("</div>\n");
+            continue;
+        }
+        let (class, kind) =
+            if kind == "tw-tab" { ("tab-panel", "tab".into()) } else { ("callout", escape(&kind)) };
         events[start].0 =
-            markup(format!(r#"<{outer} class="callout" data-callout="{kind}"{state}>"#));
-        events[start + 1].0 = markup(format!(r#"<{inner} class="callout-title">"#));
+            markup(format!(r#"<{outer} class="{class}" data-callout="{kind}"{state}>"#));
+        events[start + 1].0 = markup(format!(r#"<{inner} class="{class}-title">"#));
         events[start + 2].0 = Event::Text(title.into());
         events[paragraph_end].0 = markup("</p>\n");
         let rest = if title_end == paragraph_end { "" } else { "<p>" };

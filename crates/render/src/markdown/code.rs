@@ -2,7 +2,7 @@
 
 use pulldown_cmark::{CodeBlockKind, Event, Tag};
 use talkwiki_parser::Code;
-use talkwiki_parser::markdown::Spanned;
+use talkwiki_parser::markdown::{Fence, Spanned};
 
 use super::{Passage, Renderer, end_of, plain_text, replace};
 use crate::highlight;
@@ -24,7 +24,12 @@ pub(super) fn rewrite<'a>(
             continue;
         }
 
+        let fence = (!passage.is_untrusted()).then(|| Fence::read(info, &code)).flatten();
+        let code = fence.as_ref().map_or(&code, |fence| &fence.code);
         let mut html = String::with_capacity(code.len() * 3);
+        if let Some(title) = fence.as_ref().and_then(|fence| fence.title.as_ref()) {
+            html.extend([r#"<div class="code-title">"#, &escape(title), "</div>"]);
+        }
         // Words behind a fence would be read by an agent and seen by no reviewer.
         if passage.is_untrusted() && info.trim().contains(' ') {
             html.extend(["<p><code>", &escape(info), "</code></p>"]);
@@ -34,23 +39,43 @@ pub(super) fn rewrite<'a>(
             html.extend([r#" class="language-"#, &escape(&label), "\""]);
         }
         html.push('>');
-        match highlight::html(&label, &code) {
+        let code_start = html.len();
+        match highlight::html(&label, code) {
             Ok(Some(highlighted)) => html.push_str(&highlighted),
-            Ok(None) => html.push_str(&escape(&code)),
+            Ok(None) => html.push_str(&escape(code)),
             Err(cause) => {
                 let message = format!("this block is shown without colours, because {cause}");
                 let hint = "split it, or remove the language from its fence";
                 renderer.warn(passage, Code::Highlighting, &range.clone(), message, hint);
-                html.push_str(&escape(&code));
+                html.push_str(&escape(code));
             }
+        }
+        if let Some(fence) = &fence {
+            let lines = html.split_off(code_start);
+            write_lines(&mut html, &lines, fence);
         }
         html.push_str("</code></pre>\n");
         replace(&mut events[start..=end], html);
     }
 }
 
+/// The styles draw a line's number, so that it is not copied with the code.
+fn write_lines(html: &mut String, lines: &str, fence: &Fence) {
+    for (index, (line, mark)) in lines.split_inclusive('\n').zip(&fence.marks).enumerate() {
+        let number = fence
+            .first_number
+            .map_or(String::new(), |first| format!(r#" data-line="{}""#, first + index));
+        match mark.is_empty() && number.is_empty() {
+            true => html.push_str(line),
+            false => {
+                html.extend([r#"<span class="line "#, mark, "\"", &number, ">", line, "</span>"])
+            }
+        }
+    }
+}
+
 /// The language in `rust,ignore`, `Rust`, `.rs`, `{rust}` or `js title="a"`.
 fn label(info: &str) -> String {
-    let info = info.trim().trim_start_matches(['{', '.']);
+    let info = info.trim().trim_start_matches(['{', '.', ' ']);
     info.split([',', ' ', '\t', '{', '}', ':', ';']).next().unwrap_or_default().to_lowercase()
 }

@@ -18,7 +18,7 @@ const SVG: &str = "svg g path circle ellipse line polyline polygon rect text tsp
 const ACTIVE: &str = "script style iframe object embed form link meta base button select textarea";
 
 const ATTRIBUTES: &str = "abbr align alt aria-hidden aria-label border cellpadding cellspacing \
-    checked class color colspan controls data-callout datetime dir face headers height id kind label \
+    checked class color colspan controls data-callout data-line datetime dir face headers height id kind label \
     lang loading loop max media min muted open playsinline preload reversed role rowspan scope size \
     sizes span srclang start style tabindex title type valign value width \
     accent accentunder columnspan depth display displaystyle fence form largeop linethickness \

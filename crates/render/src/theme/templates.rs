@@ -45,6 +45,7 @@ pub(super) fn compile(
     tera.autoescape_on(["html"]);
     tera.register_filter("fill", strings::fill);
     tera.register_filter("menu", menu);
+    tera.register_filter("marking", marking);
     let urls = config.urls();
     let links: BTreeMap<_, _> =
         assets.iter().map(|asset| (asset.name.clone(), urls.file(&asset.path))).collect();
@@ -103,4 +104,10 @@ fn menu(links: &[Value], arguments: Kwargs, _: &State<'_>) -> TeraResult<Value> 
         ]);
     }
     Ok(Value::safe_string(&html))
+}
+
+/// The filter `marking(current=page.url)`: HTML with its links to that address marked as current.
+fn marking(html: &str, arguments: Kwargs, _: &State<'_>) -> TeraResult<Value> {
+    let link = format!(r#"<a href="{}""#, escape(arguments.must_get("current")?));
+    Ok(Value::safe_string(&html.replace(&link, &format!(r#"{link} aria-current="page""#))))
 }

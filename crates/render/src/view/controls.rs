@@ -125,7 +125,14 @@ impl<'a> Controls<'a> {
         by_hand: &str,
         markdown: &str,
     ) -> Html {
-        let by_hand = self.string(by_hand).replace("{name}", &escape(self.origin.file.path()));
+        let by_hand = self.string(by_hand).replace(
+            "{name}",
+            &escape(&self.origin.file.path().replacen(
+                "pages/",
+                self.wiki.config.adopted.folder.as_deref().unwrap_or("pages/"),
+                1,
+            )),
+        );
         let [command, markdown] = [command, markdown].map(escape);
         let [label, by_command] = [label, "by_command"].map(|key| self.string(key));
         format!(

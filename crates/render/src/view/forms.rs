@@ -6,7 +6,7 @@ use tera::Value;
 
 use super::model::{Context, Html, Link};
 use super::{Shared, frame, with_in_head};
-use crate::index::{Index, Page, Side};
+use crate::index::{Index, Member, Page, Side};
 use crate::text::escape;
 use crate::urls::split_path;
 
@@ -67,7 +67,12 @@ pub(crate) fn page(
     frame.title = wiki.theme.string(&format!("title_{name}")).replace("{name}", &frame.title);
     (frame.kind, frame.is_unlisted) = ("form", true);
     let given = Given {
-        usual: Context::around(wiki, shared, frame),
+        usual: Context::around(
+            wiki,
+            shared,
+            about.and_then(|slug| wiki.page_at(slug)).map(Member::Page),
+            frame,
+        ),
         panel: fill(wiki, shared, name, form)?.into(),
     };
     let html = wiki.theme.render("_editing/page.html", &given, || "a form".to_owned())?;

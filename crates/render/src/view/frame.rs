@@ -7,6 +7,7 @@ use talkwiki_parser::talk::Status;
 use tera::Value;
 
 use super::model::{Link, Moment, Nav, PageInfo, Tabs};
+use super::shared::MAX_SECTIONS;
 use super::{List, Shared};
 use crate::index::{GroupId, Index, Member, PageId, ROOT, Side};
 use crate::text::segment;
@@ -176,8 +177,11 @@ fn nav(
 ) -> Option<Nav> {
     let members = &wiki.tree.groups[group].members;
     // The root's groups are listed already, as the site's sections.
-    let sections =
-        members.partition_point(|member| group == ROOT && matches!(member, Member::Group(_)));
+    let sections = members
+        .iter()
+        .take(MAX_SECTIONS)
+        .take_while(|member| group == ROOT && matches!(member, Member::Group(_)))
+        .count();
     let (members, position) = (&members[sections..], position.saturating_sub(sections));
     let first = position
         .saturating_sub(MAX_NEIGHBOURS / 2)

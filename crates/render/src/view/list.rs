@@ -109,7 +109,7 @@ impl List {
     pub(super) fn title(self, wiki: &Index) -> String {
         let strings = wiki.theme.strings();
         match self {
-            Self::Group(ROOT) => wiki.config.title.clone(),
+            Self::Group(ROOT) => wiki.config.title().to_owned(),
             Self::Group(group) => wiki.tree.groups[group].title.clone(),
             Self::Tag(index) => strings.with_name("tag", &wiki.catalog().tags[index].name),
             Self::Author(index) => wiki.catalog().authors[index].name.clone(),

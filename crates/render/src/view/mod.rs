@@ -8,12 +8,13 @@ mod list;
 mod listing;
 mod model;
 mod shared;
+mod sidebar;
 mod talk;
 mod transcript;
 
 use talkwiki_parser::{Code, Diagnostic};
 
-use crate::index::{Index, Origin, PageId, Side};
+use crate::index::{Index, Member, Origin, PageId, Side};
 use crate::markdown::Renderer;
 use crate::text::escape;
 pub(crate) use list::List;
@@ -72,7 +73,14 @@ pub(crate) fn render(
 }
 
 impl<'a> Context<'a> {
-    fn around(wiki: &Index, shared: &'a Shared, page: PageInfo<'a>) -> Self {
+    /// `member` is where the page stands in the table of contents.
+    fn around(
+        wiki: &Index,
+        shared: &'a Shared,
+        member: Option<Member>,
+        mut page: PageInfo<'a>,
+    ) -> Self {
+        sidebar::fill(wiki, member, &mut page);
         let globals = shared.globals(wiki);
         Self {
             site: &globals.site,
@@ -93,7 +101,12 @@ pub(crate) fn context<'a>(
     view: &View,
     warnings: &mut Vec<Diagnostic>,
 ) -> (&'static str, Context<'a>) {
-    let context = |page| Context::around(wiki, shared, page);
+    let member = match *view {
+        View::Page(page, _) => Some(Member::Page(page)),
+        View::List(List::Group(group), _) => Some(Member::Group(group)),
+        _ => None,
+    };
+    let context = |page| Context::around(wiki, shared, member, page);
     let special = |kind, address, title| {
         context(frame::frame(wiki, kind, address, wiki.theme.string(title).into()))
     };

@@ -8,6 +8,12 @@ use tera::Value;
 #[serde(transparent)]
 pub(crate) struct Html(Value);
 
+impl Default for Html {
+    fn default() -> Self {
+        String::new().into()
+    }
+}
+
 impl From<String> for Html {
     fn from(html: String) -> Self {
         Self(Value::safe_string(&html))
@@ -36,6 +42,7 @@ pub(crate) struct SiteInfo<'a> {
     pub links: Vec<Link>,
     pub sections: Vec<Link>,
     pub special: Vec<Link>,
+    pub explore: Vec<Link>,
     pub feeds: Vec<Link>,
     pub all_pages_url: String,
     pub search_url: String,
@@ -70,6 +77,9 @@ pub(crate) struct PageInfo<'a> {
     pub dir: &'static str,
     pub breadcrumbs: Vec<Link>,
     pub nav: Option<Nav>,
+    pub tree: Html,
+    pub previous: Option<Link>,
+    pub next: Option<Link>,
     pub tabs: Option<Tabs>,
     pub raw_url: Option<String>,
     pub edit_url: Option<String>,

@@ -9,12 +9,13 @@ use super::frame::group_link;
 use super::model::{Html, Link, SiteInfo};
 use crate::addresses::{CHANGES, POSTS, SEARCH_MANIFEST, TOPICS};
 use crate::file::Place;
+use crate::index::topics::is_decision;
 use crate::index::{Index, Member, Origin, PageId, ROOT, Side};
 use crate::markdown::Renderer;
 use crate::urls::HOME;
 
 /// This keeps a page's size from growing with the wiki's.
-const MAX_SECTIONS: usize = 12;
+pub(super) const MAX_SECTIONS: usize = 12;
 
 /// The parts of the context that are the same on many pages, converted once.
 pub(crate) struct Shared {
@@ -73,12 +74,25 @@ fn toml_value(table: &toml::Table) -> Value {
 fn site_info(wiki: &Index) -> SiteInfo<'_> {
     let (config, urls) = (&*wiki.config, wiki.urls());
     let named = |key: &str, url| Link { title: wiki.theme.string(key).to_owned(), url };
-    let sections = wiki.tree.groups[ROOT].members.iter().map_while(|member| match *member {
+    let sections = wiki.tree.groups[ROOT].members.iter().filter_map(|member| match *member {
         Member::Group(group) => Some(group_link(wiki, group)),
         Member::Page(_) => None,
     });
     let special =
         List::FIXED.iter().map(|list| named(list.name(), urls.page(&list.address(wiki, 1))));
+    // Asking the lists themselves would have every edit wait for them.
+    let (listed, topics) = (
+        || wiki.pages.iter().filter(|page| page.is_listed()),
+        || wiki.pages.iter().flat_map(|page| page.listed_topics()),
+    );
+    let has_topics = topics().next().is_some();
+    let explore = [
+        ("topics", has_topics),
+        ("decisions", topics().any(is_decision)),
+        ("recent", has_topics || listed().any(|page| wiki.updated(&page.main).is_some())),
+        ("tags", listed().any(|page| !page.main.fields().tags.is_empty())),
+        ("all", true),
+    ];
     let feeds = [("feed_changes", CHANGES), ("feed_posts", POSTS)];
     let feeds = feeds.into_iter().filter(|_| config.base_url.has_host());
     let included = |slug: &str| {
@@ -92,7 +106,7 @@ fn site_info(wiki: &Index) -> SiteInfo<'_> {
         None => urls.configured(path.trim_start_matches("static/")),
     };
     SiteInfo {
-        title: &config.title,
+        title: config.title(),
         description: config.description.as_deref(),
         url: urls.page(HOME),
         logo: config.logo.as_ref().map(image),
@@ -104,6 +118,11 @@ fn site_info(wiki: &Index) -> SiteInfo<'_> {
             .collect(),
         sections: sections.take(MAX_SECTIONS).collect(),
         special: special.collect(),
+        explore: explore
+            .into_iter()
+            .filter(|(_, has_any)| *has_any)
+            .map(|(name, _)| named(name, urls.page(&format!("special/{name}"))))
+            .collect(),
         feeds: feeds.map(|(key, path)| named(key, urls.file(path))).collect(),
         all_pages_url: urls.page("special/all"),
         search_url: urls.page("special/search"),

@@ -8,7 +8,7 @@ use talkwiki_parser::{Code, Diagnostic, Time, revise};
 use talkwiki_render::{Config, Site};
 
 use crate::edit::{self, Author, Delivery, Draft, Editor, Spot};
-use crate::failure::{Failure, IoContext, Result, refusal};
+use crate::failure::{Failure, IoContext, Result, hint_without_terminal, refusal};
 use crate::git::Identity;
 use crate::talk::find_topic;
 use crate::terminal;
@@ -119,7 +119,16 @@ pub fn run(wiki: &Wiki, path: &Path, delivery: Delivery) -> Result {
                 section: Some(id).filter(|id| !id.is_empty()),
             }
         };
-        let id = match editor.sent_before(page, spot, order.text, None, 0) {
+        // An issue that needed no label was posted when it was opened, whatever it says by now.
+        let is_second_chance =
+            event.adds_label() && site.config().talk.trusts(&issue.author_association);
+        let id = match editor.sent_before(
+            page,
+            spot,
+            Some(order.text).filter(|_| !is_second_chance),
+            None,
+            0,
+        ) {
             Some(id) => id,
             None => {
                 let change = editor.post(page, Draft { spot, body: order.text, trailers: &[] })?;
@@ -145,11 +154,14 @@ pub fn run(wiki: &Wiki, path: &Path, delivery: Delivery) -> Result {
         }
         Err(Failure::Problems(problems)) => {
             // Indented, it is code, and so mentions nobody and links to nothing.
-            let lines = problems
-                .iter()
-                .flat_map(|problem| [&problem.message, &problem.hint])
-                .flat_map(|text| text.split(['\r', '\n']));
-            let causes: String = lines.map(|line| format!("    {line}\n")).collect();
+            let said = Vec::from_iter(
+                problems
+                    .iter()
+                    .flat_map(|problem| [problem.message.clone(), hint_without_terminal(problem)]),
+            )
+            .join("\n");
+            let causes: String =
+                said.split(['\r', '\n']).map(|line| format!("    {line}\n")).collect();
             answer(
                 "refused",
                 &format!(

@@ -129,11 +129,7 @@ fn catch_up(visit: &Visit<'_>) {
     if editing.delivery.push {
         editing.delivery.prepare(&editing.wiki);
         editing.current.change(|state| {
-            if state.loaded.files.scan(&editing.wiki.root).is_empty() {
-                Effect::None
-            } else {
-                Effect::Reload
-            }
+            if state.loaded.files.scan().is_empty() { Effect::None } else { Effect::Reload }
         });
     }
 }

@@ -20,7 +20,9 @@ pub fn preview(visit: &Visit<'_>, route: &str, author: &Author) -> Result<Reply>
     let (fields, snapshot) = (&visit.fields, &visit.snapshot);
     limit(&fields.text, MAX_ARTICLE_BYTES, "shorten it")?;
     let (path, bytes) = match route {
-        _ if given(&fields.text).is_none() => return Ok(Reply::Json(json!({"html": ""}))),
+        _ if given(&fields.text).is_none() || fields.text.contains("<<<<<<< yours\n") => {
+            return Ok(Reply::Json(json!({"html": ""})));
+        }
         "post" => {
             let path = talk_path(&snapshot.site, visit.page()?)?;
             let time =

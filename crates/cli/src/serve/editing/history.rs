@@ -83,7 +83,13 @@ pub fn restore(visit: &Visit<'_>, author: &Author) -> Result {
         .into_iter()
         .find(|(known, _)| known.id == fields.revision)
         .ok_or_else(no_such_revision)?;
-    let text = revise::whole_text(&bytes);
+    let mut text = revise::whole_text(&bytes);
+    // The page stays where it is, so the addresses that it has had must still lead to it.
+    let aliases = &file.document().front_matter.aliases;
+    let had = Document::parse(file.path(), &bytes).front_matter.aliases;
+    if aliases.iter().any(|alias| !had.contains(alias)) {
+        text = revise::with_field(&text, "aliases", Some(&json!(aliases)));
+    }
     visit.write(author, |editor, site| {
         let page = visit.page_in(site)?;
         let (_, now) = editor.article(page)?;

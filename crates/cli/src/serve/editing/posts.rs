@@ -59,9 +59,13 @@ pub fn send(visit: &Visit<'_>, author: &Author) -> Result {
     };
     visit.write(author, |editor, site| {
         let page = visit.page_in(site)?;
-        if let Some(id) =
-            editor.sent_before(page, spot, text, verb, fields.seen.parse().unwrap_or_default())
-        {
+        if let Some(id) = editor.sent_before(
+            page,
+            spot,
+            Some(text),
+            verb,
+            fields.seen.parse().unwrap_or_default(),
+        ) {
             return Ok(Plan::Answer(Reply::Done(site.post_url(page, &id))));
         }
         let value = match verb {

@@ -8,6 +8,7 @@ use axum::response::Response;
 use serde_json::{Value, json};
 use talkwiki_parser::Diagnostic;
 
+use crate::failure::hint_without_terminal;
 use crate::serve::gate::text;
 use crate::serve::snapshot::Snapshot;
 use crate::serve::{host, http, live};
@@ -74,14 +75,8 @@ impl Reply {
     }
 }
 
-/// `problem` for someone with no terminal, to whom a cure by a flag or a command is of no use.
 pub fn describe(problem: &Diagnostic) -> Value {
-    let is_for_a_terminal = |part: &&str| {
-        (part.contains("`-") || part.contains("`talk") || part.contains("`git "))
-            && !part.contains("the server")
-    };
-    let hint =
-        Vec::from_iter(problem.hint.split("; ").filter(|part| !is_for_a_terminal(part))).join("; ");
+    let hint = hint_without_terminal(problem);
     let excerpt = problem.location.as_ref().map(|at| &at.excerpt);
     json!({"message": sentence(&problem.message), "hint": sentence(&hint), "excerpt": excerpt})
 }

@@ -40,7 +40,7 @@ impl Uploads {
             let path = format!("pages/{name}");
             match self.waiting(name) {
                 Some(bytes) => images.push((path, bytes.to_vec())),
-                None if !name.contains("..") && wiki.root.join(&path).is_file() => {}
+                None if !name.contains("..") && wiki.file(&path).is_file() => {}
                 None => {
                     return Err(refusal(
                         format!("the server no longer has the image `{name}`"),

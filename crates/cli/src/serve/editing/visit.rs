@@ -204,16 +204,12 @@ impl<'a> Visit<'a> {
         let paths = Vec::from_iter(change.files.iter().map(|(path, _)| path.clone()));
         uploads.forget(&paths);
         let _old = current.change(|state| {
-            if state.loaded.files.read(&wiki.root, paths).is_empty() {
-                Effect::None
-            } else {
-                Effect::Reload
-            }
+            if state.loaded.files.read(paths).is_empty() { Effect::None } else { Effect::Reload }
         });
         self.answer(Reply::Done(address_of(&current.get().site, &change)));
         terminal::tell(format!(
             "{GREEN}Saved{GREEN:#} {} for {}",
-            inert(&change.file),
+            inert(&wiki.shown(&change.file)),
             inert(&author.name)
         ));
         if let Some(courier) = courier {

@@ -1,0 +1,62 @@
+//! What a wiki takes over from the tool that its pages were written for.
+#![expect(missing_docs, reason = "only the command uses these")]
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use talkwiki_parser::Tool;
+
+/// The command reads this from the other tool's files.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Adopted {
+    pub tool: Option<Tool>,
+    pub title: Option<String>,
+    /// The pages' folder from the wiki's root, with its last slash, unless it is `pages/`.
+    pub folder: Option<String>,
+    /// Whether that folder is a whole repository, most of whose files are not for the site.
+    pub is_repository: bool,
+    pub navigation: Vec<NavigationEntry>,
+    /// The title and the place that a folder is given, by its path under the pages' folder.
+    pub folders: BTreeMap<String, (Option<String>, Option<f64>)>,
+}
+
+/// One line of a table of contents. They are in order, each below the last one of less depth.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct NavigationEntry {
+    pub depth: usize,
+    pub title: Option<String>,
+    /// A path under the pages' folder, or a web address.
+    pub target: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Dialect {
+    Mkdocs,
+    Mdbook,
+    Docusaurus,
+    Vitepress,
+    Gitbook,
+    Jekyll,
+    Hugo,
+    Obsidian,
+    Github,
+}
+
+impl From<Dialect> for Tool {
+    fn from(dialect: Dialect) -> Self {
+        match dialect {
+            Dialect::Mkdocs => Self::Mkdocs,
+            Dialect::Mdbook => Self::Mdbook,
+            Dialect::Docusaurus => Self::Docusaurus,
+            Dialect::Vitepress => Self::Vitepress,
+            Dialect::Gitbook => Self::Gitbook,
+            Dialect::Jekyll => Self::Jekyll,
+            Dialect::Hugo => Self::Hugo,
+            Dialect::Obsidian => Self::Obsidian,
+            Dialect::Github => Self::Github,
+        }
+    }
+}
