@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::{Arc, LazyLock};
 
+use talkwiki_parser::markdown::Fence;
 use talkwiki_parser::talk::{self, Addition};
-use talkwiki_parser::{Document, Time};
+use talkwiki_parser::{Document, Time, Tool};
 use talkwiki_render::{Config, Inputs, Layer, PageFile, Site, Theme};
 use talkwiki_transcripts::page::{self, Draft};
 use talkwiki_transcripts::{ExportFormat, Exporter, Item};
@@ -15,6 +16,7 @@ const TALK: &str = "pages/a.talk.md";
 /// The target with this name.
 pub fn target(name: &str) -> Option<fn(&[u8])> {
     Some(match name {
+        "foreign" => foreign,
         "front_matter" => front_matter,
         "merge" => merge,
         "site" => site,
@@ -22,6 +24,33 @@ pub fn target(name: &str) -> Option<fn(&[u8])> {
         "transcripts" => transcripts,
         _ => return None,
     })
+}
+
+/// Whatever tool a page is read for, and whatever it includes, its links lie on its text.
+fn foreign(bytes: &[u8]) {
+    use Tool::{Docusaurus, Gitbook, Hugo, Jekyll, Mdbook, Mkdocs, Vitepress};
+    let includer =
+        |_: &str, path: &str| Ok((path.to_owned(), String::from_utf8_lossy(bytes).into_owned()));
+    for tool in [Mkdocs, Mdbook, Docusaurus, Vitepress, Gitbook, Jekyll, Hugo]
+        .map(Some)
+        .into_iter()
+        .chain([None])
+    {
+        let document = Document::parse_as("pages/a.md", bytes, tool, &includer);
+        let Some(prose) = document.article() else { return };
+        for link in &prose.outline().links {
+            assert!(
+                prose.file_range(link.range.clone()).start
+                    <= document.source.text().len() + bytes.len()
+            );
+        }
+    }
+    let text = String::from_utf8_lossy(bytes);
+    let (info, code) = text.split_once('\n').unwrap_or_default();
+    assert!(
+        Fence::read(info, code)
+            .is_none_or(|fence| fence.marks.len() == fence.code.matches('\n').count())
+    );
 }
 
 /// Ranges lie on the text, and a post that is accepted leaves all others there.

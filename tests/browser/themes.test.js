@@ -11,6 +11,7 @@ const wiki = new Wiki(
     "pages/deep.md": `[[Not written]] ![gone](gone.png) ${"unbroken".repeat(30)}\n\n> [!bug]- Folded\n> Text\n\n\`\`\`diff\n+a\n-b\n\`\`\``,
     "pages/deep.talk.md": `## Deep\n\nUnsigned.\n\n${Array.from({ length: 12 }, (_, index) => reply(index + 1)).join("")}`,
     "pages/long.talk.md": Array.from({ length: 21 }, (_, n) => `## Topic ${n}\n\nText ${n}.\n— *ines · 2026-04-22*\n${n ? "\nCloses: this topic\n" : ""}`).join("\n"),
+    "pages/tabs.md": '=== "One"\n\n    ```js title="a.js" {1} showLineNumbers\n    let a = "b"; // c\n    ```\n\n=== "Two"\n\n    ## Far\n',
     "pages/arabic.md": "---\nlang: ar\ntitle: المد والجزر\n---\nيرتفع البحر مرتين في اليوم.\n\n- واحد\n- اثنان",
     "pages/chat.md": fs.readFileSync(path.join(import.meta.dirname, "../../crates/cli/tests/cli/fixtures/transcript.md")),
   },
@@ -19,7 +20,7 @@ const wiki = new Wiki(
 const PAGES = [
   "", "engineering", "field", "engineering/architecture", "engineering/architecture.talk", "engineering/backups.talk",
   "engineering/incident-response", "field/calibration", "deep", "deep.talk", "arabic", "chat", "working-together/office-move",
-  "special/topics", "special/decisions", "special/recent", "special/authors", "special/authors/ines", "long.talk",
+  "special/topics", "special/decisions", "special/recent", "special/authors", "special/authors/ines", "long.talk", "tabs",
   "special/all", "special/tags", "special/wanted",
   "special/search?q=gauge", "talk?page=glossary", "no/such/page",
 ];
@@ -120,4 +121,20 @@ test("code has a copy button", async () => {
   await page.getByRole("button", { name: "Copy" }).click();
   await page.getByText("Copied").waitFor();
   assert.equal(await page.evaluate(() => navigator.clipboard.readText()), "saltctl calibrate oyster-reach --offset-mm -14 --by priya");
+});
+
+test("tabs work by keyboard and by link, and all show without script and in print", async () => {
+  const { url } = await wiki.serve();
+  const [page, scriptless] = [await tab(), await tab({ javaScriptEnabled: false })];
+  const shown = (page) => page.locator(".tab-panel:visible").count();
+  await scriptless.goto(`${url}tabs`);
+  assert.equal(await shown(scriptless), 2);
+  await page.goto(`${url}tabs#far`);
+  await page.getByRole("tab", { name: "Two", selected: true }).press("ArrowRight");
+  await page.getByRole("tab", { name: "One", selected: true }).waitFor();
+  assert.equal(await shown(page), 1);
+  const [button, code] = [await page.locator(".code > button").boundingBox(), await page.locator(".line").boundingBox()];
+  assert.ok(button.y + button.height <= code.y, "the Copy button covers the code");
+  await page.emulateMedia({ media: "print" });
+  assert.equal(await shown(page), 2);
 });

@@ -89,7 +89,9 @@ impl Document {
         let is_talk = FileName::parse(path).is_some_and(|name| name.is_talk);
         let mut diagnostics = Vec::new();
         let mut source = Source::decode(path, bytes, &mut diagnostics);
-        let (front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
+        let (mut front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
+        let former = foreign::former_address(tool, path, &front_matter).filter(|_| !is_talk);
+        front_matter.aliases.extend(former);
         diagnostics.extend(crate::conflicts::leftover_markers(&source, is_talk));
         let mut comments = None;
         let prose_end = |source: &Source| match front_matter.is_transcript {

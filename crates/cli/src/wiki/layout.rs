@@ -21,6 +21,8 @@ pub struct Layout {
     /// As in `.gitignore`: the last that fits decides, and one with `!` takes a file back.
     pub patterns: Vec<String>,
     globs: GlobSet,
+    /// The files that end every page.
+    appended: Vec<String>,
     /// Where the other tool is run, and its files that were read.
     home: Option<PathBuf>,
     pub sources: Vec<PathBuf>,
@@ -102,6 +104,7 @@ impl Layout {
             tool,
             patterns,
             globs: globs.build().map_err(unfit)?,
+            appended: project.as_ref().map(Project::appended).unwrap_or_default(),
             home: project.map(|project| project.home),
             sources,
         })
@@ -124,7 +127,19 @@ impl Layout {
     pub fn parse(&self, wiki: &Wiki, path: &str, bytes: &[u8]) -> (Document, Vec<PathBuf>) {
         let tried = RefCell::new(Vec::new());
         let includer = |from: &str, target: &str| {
-            self.include(wiki, &wiki.file(from), target, &mut tried.borrow_mut())
+            let include = |target: &str| {
+                self.include(wiki, &wiki.file(from), target, &mut tried.borrow_mut())
+            };
+            if !target.is_empty() {
+                return include(target);
+            }
+            Ok((
+                String::new(),
+                self.appended
+                    .iter()
+                    .filter_map(|target| Some(include(target).ok()?.1 + "\n"))
+                    .collect(),
+            ))
         };
         let document = Document::parse_as(path, bytes, self.tool, &includer);
         (document, tried.take())

@@ -95,6 +95,16 @@ impl Project {
         }
     }
 
+    /// The files that MkDocs' snippets add to every page.
+    pub fn appended(&self) -> Vec<String> {
+        let items = self.text.lines().skip_while(|line| line.trim() != "auto_append:").skip(1);
+        let indent = |line: &str| line.len() - line.trim_start().len();
+        let first = items.clone().next().map_or(0, indent);
+        let paths = items
+            .map_while(|line| line.trim().strip_prefix("- ").filter(|_| indent(line) == first));
+        paths.map(|path| path.trim_matches(['"', '\'']).to_owned()).collect()
+    }
+
     pub fn title(&self) -> Option<String> {
         self.word("site_name").or_else(|| self.word("title"))
     }

@@ -157,10 +157,8 @@ fn a_red_link_creates_its_page_with_an_image_and_the_page_moves() {
             assert_eq!(server.submit(route, fields).header("location"), address);
         }
     }
-    assert_eq!(
-        server.submit("new", &[("page", "b/index"), ("text", "Takes the address")]).status,
-        422
-    );
+    let create = |name| server.submit("new", &[("page", name), ("text", name)]).status;
+    assert_eq!([create("c/README"), create("c/index")], [303, 422]);
     server.eventually("a clean tree", |_| {
         wiki.git(&["--no-optional-locks", "status", "--porcelain"]).is_empty()
     });

@@ -46,7 +46,7 @@ fn a_page_does_not_grow_with_the_wiki_and_long_lists_are_paged() {
     let build = |count| {
         let wiki = Wiki::new(&[("s/hub.md", "")]);
         (0..count).for_each(|n| wiki.write(&format!("s/p{n:03}.md"), "[[hub]]"));
-        (0..count / 8).for_each(|n| wiki.write(&format!("t{n:03}/x{n}.md"), ""));
+        (0..count / 3 + 5).for_each(|n| wiki.write(&format!("t{n:03}/x{n}.md"), ""));
         wiki.build()
     };
     let (small, large) = (build(120), build(250));

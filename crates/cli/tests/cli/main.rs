@@ -20,6 +20,7 @@ mod machines;
 mod markdown;
 mod mcp;
 mod merging;
+mod other_tools;
 mod output;
 mod posting;
 mod privacy;

@@ -121,8 +121,8 @@ fn what_is_named_after_a_held_back_page_is_held_back() {
 fn no_file_is_copied_whose_front_matter_holds_it_back() {
     let draft = "---\ndraft: true\n---\nhush ![](only.png)";
     let wiki = Wiki::new(&[
-        ("index.md", "[b](b.mdx) [c](c.qmd)"),
-        ("b.mdx", draft),
+        ("index.md", "[b](b.rmd) [c](c.qmd)"),
+        ("b.rmd", draft),
         ("b.talk.md", &format!("## hush\n\nhush\n{ANN}\n")),
         ("only.png", "hush"),
         ("c.qmd", "---\ntitle: Open\n---\n"),
@@ -135,11 +135,11 @@ fn no_file_is_copied_whose_front_matter_holds_it_back() {
         Vec::from_iter(format!("\u{FEFF}{draft}").encode_utf16().flat_map(u16::to_le_bytes)),
     );
     let (site, run) = wiki.build_warning(&["missing-page"]);
-    has(&run.stderr, &["`pages/b.mdx` is held back"]);
+    has(&run.stderr, &["`pages/b.rmd` is held back"]);
     assert_eq!(site.holding("hush"), [""; 0]);
     assert!(site.has("c.qmd") && site.has("data.yml") && !site.has("f.txt"));
     wiki.run(&["build", "--private"]).succeeded();
-    assert_eq!(wiki.dist().text("b.mdx"), draft);
+    assert_eq!(wiki.dist().text("b.rmd"), draft);
 }
 
 #[test]

@@ -16,8 +16,12 @@ impl Translator<'_> {
             return lines.to_vec();
         }
         let (mut done, mut is_in_paragraph, mut is_in_markdown_html) = (Vec::new(), false, false);
+        // Whether a blank line has been put in, after which indentation would make code.
+        let mut is_split = false;
         while let Some(line) = lines.first() {
-            let is_code = line.indent() >= 4 && !is_in_paragraph && !self.has_components;
+            is_split &= !line.is_blank();
+            let is_code =
+                line.indent() >= 4 && !is_in_paragraph && !is_split && !self.has_components;
             let block = match line.is_blank() || is_code {
                 true => Some((vec![line.clone()], 1)),
                 false => self
@@ -35,7 +39,7 @@ impl Translator<'_> {
                 continue;
             }
             let (whole, length) = self.with_whole_tag(lines);
-            let whole = if self.has_components { whole.trimmed() } else { whole };
+            let whole = if self.has_components || is_split { whole.trimmed() } else { whole };
             let heading = self.heading(&whole);
             is_in_paragraph = heading.is_none();
             let translated =
@@ -53,9 +57,11 @@ impl Translator<'_> {
                 tag.length == whole.words().len() && !matches!(tag.name, "a" | "img" | "br")
                     || matches!(tag.name, "summary" | "figcaption")
             });
-            if stands_alone && (is_in_markdown_html || self.has_components) {
+            let precedes_fence = self.tool.is_some()
+                && lines.get(length).is_some_and(|next| next.words().starts_with("```"));
+            if stands_alone && (is_in_markdown_html || precedes_fence || self.has_components) {
                 done.extend([line.saying(""), translated.trimmed(), line.saying("")]);
-                is_in_paragraph = false;
+                (is_in_paragraph, is_split) = (false, true);
             } else if !translated.is_blank() {
                 done.push(translated);
             }
@@ -171,8 +177,11 @@ impl Translator<'_> {
         } else {
             let is_contents =
                 matches!(words, "[TOC]" | "[[toc]]") && self.is(&[Tool::Mkdocs, Tool::Vitepress]);
-            (is_contents || inline::abbreviation(words).is_some() || words.starts_with("{{#title "))
-                .then_some(1)?
+            (is_contents
+                || inline::abbreviation(words).is_some()
+                || words.starts_with("{{#title ")
+                || words.starts_with("{::options "))
+            .then_some(1)?
         };
         Some((Vec::new(), length))
     }

@@ -71,7 +71,7 @@ impl Translator<'_> {
             let body = indented(&lines[start + 1..], line.indent() + 4);
             if !flags.chars().all(|c| "!+ ".contains(c))
                 || length > 0 && flags.contains('!')
-                || body.is_empty()
+                || body.is_empty() && !self.is(&[Tool::Mkdocs])
             {
                 break;
             }

@@ -27,15 +27,9 @@ impl Translator<'_> {
         let mut heading = line.trimmed();
         heading.text.truncate(own.map_or(words.len(), |(end, _)| end));
         let mut text = self.inline(&heading);
-        let shown: String = parser(&text)
-            .filter_map(|event| {
-                if let Event::Text(text) | Event::Code(text) = event {
-                    Some(text.into_string())
-                } else {
-                    None
-                }
-            })
-            .collect();
+        let shown = plain(&text);
+        // A component is no part of the title that its tool made the anchor from.
+        let title = plain(text.split("<small>").next()?);
         let usual = anchor(shown.trim());
         let (own, other) = match own
             .map(|(_, id)| id)
@@ -44,7 +38,7 @@ impl Translator<'_> {
             Some(id) => (format!("<!--#{id}-->"), usual.clone()),
             None => (
                 String::new(),
-                self.tools_anchor(shown.trim()).filter(|id| *id != usual).unwrap_or_default(),
+                self.tools_anchor(title.trim()).filter(|id| *id != usual).unwrap_or_default(),
             ),
         };
         let is_new = is_plain_id(&other) && self.anchors.insert(other.clone());
@@ -89,4 +83,12 @@ impl Translator<'_> {
             id
         })
     }
+}
+
+fn plain(heading: &str) -> String {
+    let words = parser(heading).map(|event| match event {
+        Event::Text(text) | Event::Code(text) => text.into_string(),
+        _ => String::new(),
+    });
+    words.collect()
 }

@@ -108,7 +108,7 @@ impl Translator<'_> {
         }
         let request = Request::read(line.words(), self.tool)?;
         let Some((path, text)) = self.fetch(line, &request) else {
-            return Some((vec![line.clone()], 1));
+            return Some((vec![line.saying(format!("`` {} ``", line.words()))], 1));
         };
         self.including.push(path);
         let block = match &request.info {
@@ -137,8 +137,10 @@ impl Translator<'_> {
                 .room
                 .checked_sub(LEAST_BYTES)
                 .ok_or("the page has included all that one may")?;
+            let target =
+                Some(request.path).filter(|path| !path.is_empty()).ok_or("it names no file")?;
             let (path, text) =
-                (self.includer)(self.including.last().map_or("", String::as_str), request.path)?;
+                (self.includer)(self.including.last().map_or("", String::as_str), target)?;
             if self.including.len() > MAX_DEPTH
                 || request.part.is_empty()
                     && request.info.is_none()

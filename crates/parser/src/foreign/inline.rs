@@ -263,7 +263,9 @@ impl Translator<'_> {
         let shown = if is_icon {
             Some("")
         } else {
-            emojis::get_by_shortcode(name).map(emojis::Emoji::as_str)
+            emojis::get_by_shortcode(name)
+                .or_else(|| self.emoji_called(&name.replace('_', " ")))
+                .map(emojis::Emoji::as_str)
         };
         if shown.is_none() && name.starts_with(char::is_alphabetic) && self.is(&[Tool::Mkdocs]) {
             self.cannot_render(line, &near[..name.len() + 2]);
@@ -271,6 +273,12 @@ impl Translator<'_> {
         let classes =
             after.find('}').filter(|_| is_icon && after.starts_with('{')).map_or(0, |end| end + 1);
         Some((shown?.to_owned(), name.len() + 2 + classes))
+    }
+
+    /// MkDocs knows them by their names in Unicode too.
+    fn emoji_called(&mut self, name: &str) -> Option<&'static emojis::Emoji> {
+        (self.is(&[Tool::Mkdocs]) && self.may_read(4 * REACH))
+            .then(|| emojis::iter().find(|emoji| emoji.name() == name))?
     }
 
     fn abbreviated(&self, near: &str) -> Piece {

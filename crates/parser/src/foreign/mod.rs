@@ -16,10 +16,11 @@ mod tag;
 use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
+use pulldown_cmark::{Event, Tag};
 
-use crate::markdown::{Dialect, Prose};
+use crate::markdown::{Dialect, Prose, is_plain_id};
 use crate::source::lines_from;
-use crate::{Code, Diagnostic, Severity, Source};
+use crate::{Code, Diagnostic, FrontMatter, Severity, Source};
 use line::Line;
 
 const MAX_WARNINGS: usize = 50;
@@ -43,6 +44,7 @@ pub enum Tool {
 }
 
 /// Given the path of a file and what it asks to include: that file's path and text, or why not.
+/// An empty target asks for what the tool appends to every page.
 pub type Includer<'a> = dyn Fn(&str, &str) -> Result<(String, String), String> + 'a;
 
 struct Translator<'a> {
@@ -77,9 +79,17 @@ pub(crate) fn translate(
     if tool.is_none() && !is_mdx && !may_be_foreign(text) {
         return None;
     }
-    let lines: Vec<_> = lines_from(&source.text()[..range.end], range.start)
+    let mut lines: Vec<_> = lines_from(&source.text()[..range.end], range.start)
         .map(|(origin, text)| Line::new(text, origin))
         .collect();
+    if let Some(Ok((_, appended))) =
+        (tool == Some(Tool::Mkdocs)).then(|| includer(source.path(), ""))
+    {
+        lines.extend(
+            [""].into_iter().chain(appended.lines()).map(|text| Line::new(text, range.end)),
+        );
+    }
+    let length = lines.len();
     let mut translator = Translator {
         source,
         tool,
@@ -98,10 +108,13 @@ pub(crate) fn translate(
         warnings: Vec::new(),
     };
     let translated = translator.blocks(&lines, 0);
-    diagnostics.append(&mut translator.warnings);
-    if translated.iter().map(|line| line.text.trim()).eq(lines.iter().map(|line| line.text.trim()))
+    let is_same = || translated.iter().map(|line| line.text.trim()).eq(text.lines().map(str::trim));
+    if translated.len() == length
+        && tool != Some(Tool::Mkdocs)
         && !translator.has_components
+        && is_same()
     {
+        diagnostics.append(&mut translator.warnings);
         return None;
     }
     let (mut markdown, mut origins) = (String::with_capacity(text.len() * 2), Vec::new());
@@ -109,7 +122,24 @@ pub(crate) fn translate(
         origins.push((markdown.len() + line.added, line.origin));
         markdown.extend([&line.text, "\n"]);
     }
-    Some(Prose::rewritten(source, &markdown, origins, Dialect::Article, diagnostics))
+    let mut found = Vec::new();
+    let mut prose =
+        Prose::rewritten(source, &markdown, origins.clone(), Dialect::Article, &mut found);
+    let may_refer = tool == Some(Tool::Mkdocs) && prose.outline().text.contains("][");
+    let definitions =
+        if may_refer { translator.missing_definitions(&prose) } else { String::new() };
+    if !definitions.is_empty() {
+        prose = Prose::rewritten(
+            source,
+            &(markdown + &definitions),
+            origins,
+            Dialect::Article,
+            &mut Vec::new(),
+        );
+    }
+    diagnostics.append(&mut found);
+    diagnostics.append(&mut translator.warnings);
+    Some(prose)
 }
 
 /// A quick look that spares nearly every ordinary page.
@@ -165,6 +195,35 @@ impl Translator<'_> {
         }
     }
 
+    /// MkDocs' plugins define references that no page does, each for the anchor of its name.
+    fn missing_definitions(&mut self, prose: &Prose) -> String {
+        let (mut definitions, mut is_in_code) = (String::new(), false);
+        for (event, range) in prose.events() {
+            match event {
+                Event::Start(tag) => is_in_code = matches!(tag, Tag::CodeBlock(_)),
+                Event::Text(text) if !is_in_code => {
+                    let labels =
+                        text.split("][").skip(1).filter_map(|rest| Some(rest.split_once(']')?.0));
+                    // `a[i][0]` is no link.
+                    for label in labels
+                        .filter(|label| label.len() > 2 && label.starts_with(char::is_alphabetic))
+                    {
+                        let line = Line::new("", prose.file_range(range.clone()).start);
+                        self.warn(
+                            &line,
+                            format!("nothing defines the reference `[{label}]`"),
+                            "write the link's address in parentheses",
+                        );
+                        definitions
+                            .extend(is_plain_id(label).then(|| format!("\n[{label}]: #{label}\n")));
+                    }
+                }
+                _ => {}
+            }
+        }
+        definitions
+    }
+
     fn cannot_render(&mut self, line: &Line, what: &str) {
         let what = &what[..what.floor_char_boundary(60)];
         self.warn(
@@ -172,5 +231,30 @@ impl Translator<'_> {
             format!("talkwiki cannot render `{what}`, so it is shown as it was typed"),
             "write it in Markdown, or as code if it is meant to be seen",
         );
+    }
+}
+
+/// The address that `tool` gave the page at `path`, which has these `fields`.
+pub(crate) fn former_address(
+    tool: Option<Tool>,
+    path: &str,
+    fields: &FrontMatter,
+) -> Option<String> {
+    let (folder, name) = path.strip_prefix("pages")?.rsplit_once('/')?;
+    let field = |key| {
+        fields
+            .extra
+            .get(key)?
+            .as_str()
+            .filter(|value| !value.trim_matches('/').is_empty() && !value.contains(':'))
+    };
+    match tool? {
+        Tool::Jekyll => field("permalink").map(str::to_owned),
+        Tool::Hugo => field("url").map(str::to_owned),
+        Tool::Docusaurus => field("id").map(|id| format!("{folder}/{id}")),
+        Tool::Mdbook => {
+            (name == "README.md" && !folder.is_empty()).then(|| format!("{folder}/index.html"))
+        }
+        _ => None,
     }
 }

@@ -26,10 +26,10 @@ impl Fence {
         // In Markdown about Markdown, these are examples.
         let has_comments = ["[!code ", "highlight-", ")!"].iter().any(|mark| code.contains(mark))
             && !matches!(
-                info.split([' ', '{']).next(),
+                info.trim_start_matches(['{', ' ', '.']).split([' ', '{']).next(),
                 Some("" | "md" | "mdx" | "markdown" | "text" | "txt")
             );
-        if !has_comments && !info.contains([' ', '{', ':', ',']) {
+        if !has_comments && !info.contains([' ', '{', ':', ',', '=']) {
             return None;
         }
         let bracketed = info

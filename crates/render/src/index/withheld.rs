@@ -35,6 +35,8 @@ impl Withheld {
     pub(super) fn covers(&self, file: &PageFile) -> bool {
         file.fields().held_back.is_some()
             || self.is_discussion(&file.key)
+            // Beside a page that is held back, this is a version of it.
+            || file.path().to_ascii_lowercase().ends_with(".mdx") && self.keys.contains(&*file.key)
             || self
                 .suffixes(&file.key)
                 .any(|(word, rest)| BELONGINGS.contains(&word) && rest.starts_with('/'))

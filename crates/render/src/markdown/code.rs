@@ -77,5 +77,9 @@ fn write_lines(html: &mut String, lines: &str, fence: &Fence) {
 /// The language in `rust,ignore`, `Rust`, `.rs`, `{rust}` or `js title="a"`.
 fn label(info: &str) -> String {
     let info = info.trim().trim_start_matches(['{', '.', ' ']);
-    info.split([',', ' ', '\t', '{', '}', ':', ';']).next().unwrap_or_default().to_lowercase()
+    info.split([',', ' ', '\t', '{', '}', ':', ';'])
+        .next()
+        .filter(|label| !label.contains('='))
+        .unwrap_or_default()
+        .to_lowercase()
 }

@@ -7,7 +7,7 @@ use crate::text::escape;
 
 /// How many of a level's entries are shown, around the one that is open.
 const MAX_WRITTEN: usize = 60;
-const MAX_AT_THE_TOP: usize = 24;
+const MAX_AT_THE_TOP: usize = 40;
 const MAX_BELOW: usize = 12;
 
 pub(super) fn fill(wiki: &Index, member: Option<Member>, frame: &mut PageInfo<'_>) {

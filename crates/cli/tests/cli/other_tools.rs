@@ -1,0 +1,265 @@
+//! Documentation that was written for another generator.
+
+use crate::support::server::Server;
+use crate::support::*;
+
+/// The body of `pages/a.md`, which says `text`.
+fn body(dialect: &str, text: &str, others: &[(&str, &str)]) -> String {
+    let config = if dialect.is_empty() { String::new() } else { format!("dialect = '{dialect}'") };
+    let wiki = Wiki::new(&[&[("a.md", text), ("/talkwiki.toml", &config)], others].concat());
+    wiki.build().body("a.html").replace('\n', "")
+}
+
+/// A repository with no `pages/` and no config of talkwiki's.
+fn repository(files: &[(&str, &str)]) -> Wiki {
+    let wiki = Wiki::new(files);
+    std::fs::remove_dir(wiki.path("")).unwrap();
+    let _ = std::fs::remove_file(wiki.path("/talkwiki.toml"));
+    wiki
+}
+
+#[test]
+fn every_spelling_of_a_callout_is_the_same_callout() {
+    let ours = body("", "> [!tip] Be *calm*\n>\n> ## Inside\n>\n> ```\n> :::\n> ```\n", &[]);
+    for theirs in [
+        "!!! tip \"Be *calm*\"\n\n    ## Inside\n\n    ```\n    :::\n    ```\n",
+        "::: tip Be *calm*\n## Inside\n```\n:::\n```\n:::\n",
+        "::::tip[Be *calm*]\n\n## Inside\n```\n:::\n```\n::::\n",
+        "{% hint style=\"tip\" title=\"Be *calm*\" %}\n## Inside\n```\n:::\n```\n{% endhint %}\n",
+    ] {
+        assert_eq!(body("", theirs, &[]), ours, "{theirs}");
+    }
+    has(
+        &body("", "1. Step\n\n    ???+ note\n        Text\n", &[]),
+        &["<li><p>Step</p><details class=\"callout\" data-callout=\"note\" open>"],
+    );
+}
+
+#[test]
+fn every_spelling_of_tabs_is_the_same_tabs() {
+    let first = body(
+        "",
+        "=== \"A\"\n\n    ```sh\n    a\n    ```\n=== \"B\"\n    ```sh\n    b\n    ```\n",
+        &[],
+    );
+    in_order(&first, &["tab-group", "tab-panel-title\">A<", "language-sh", "tab-panel-title\">B<"]);
+    for other in [
+        "::: code-group\n```sh [A]\na\n```\n```sh [B]\nb\n```\n:::\n",
+        "{% tabs %}\n{% tab title=\"A\" %}\n```sh\na\n```\n{% endtab %}\n{% tab title=\"B\" %}\n```sh\nb\n```\n{% endtab %}\n{% endtabs %}\n",
+        "<Tabs\n  values={[{a: 1 > 0}]}\n>\n  <TabItem value=\"a\" label=\"A\">\n    ```sh\n    a\n    ```\n  </TabItem>\n  <TabItem value=\"B\">\n\n```sh\nb\n```\n\n</TabItem>\n</Tabs>\n",
+    ] {
+        assert_eq!(body("", other, &[]), first, "{other}");
+    }
+}
+
+#[test]
+fn each_tools_syntax_becomes_what_it_meant() {
+    let others = [
+        ("b/README.md", "## Its: name"),
+        ("x.png", ""),
+        ("/src/x.rs", "zero\n// ANCHOR: p\none\n// ANCHOR_END: p\nlast\n"),
+    ];
+    for (dialect, text, html) in [
+        ("", "## Title {#own}\n[x](#own) [y](#title)", "<h2 id=\"own\">Title<a id=\"title\"></a>"),
+        (
+            "",
+            "Go :rocket: `:rocket:` 10:100:20 :material-check:{ .big } on",
+            "Go 🚀 <code>:rocket:</code> 10:100:20 on",
+        ),
+        (
+            "",
+            "```text title=\"a<b\" {2} showLineNumbers\nx\ny\n```",
+            "a&lt;b</div><pre tabindex=\"0\"><code class=\"language-text\"><span class=\"line \" data-line=\"1\">x</span><span class=\"line marked\" data-line=\"2\">y",
+        ),
+        (
+            "",
+            "```foo\nx // [!code ++]\n// highlight-next-line\ny\n```",
+            "<span class=\"line added\">x</span><span class=\"line marked\">y</span>",
+        ),
+        ("", "<div markdown=\"1\">\n*x*\n</div>", "<div><p><em>x</em></p></div>"),
+        (
+            "",
+            "An API\n\n*[API]: A \"way\" in",
+            "An <abbr title=\"A &quot;way&quot; in\">API</abbr>",
+        ),
+        (
+            "mkdocs",
+            "Term\n:   ++ctrl+c++ [x](b/README.md){ .button }",
+            "<dl><dt><p>Term</p></dt><dd><p><kbd>Ctrl</kbd>+<kbd>C</kbd> <a href=\"/b\">x</a></p></dd></dl>",
+        ),
+        (
+            "mkdocs",
+            "```\n--8<-- \"src/x.rs:5\"\n```\n[x](../b/#its-name)",
+            "<code>last</code></pre><p><a href=\"/b#its-name\">",
+        ),
+        (
+            "mdbook",
+            "```\n{{#include ../src/x.rs:p}}\n\\{{#include y}}\n```\n[x](b/index.html)",
+            "<code>one{{#include y}}</code></pre><p><a href=\"/b\">",
+        ),
+        ("mdbook", "```rust\n# hidden\n##shown\n```", "\">#shown"),
+        (
+            "vitepress",
+            "## 1.2 `a.b`\n[x](#_1-2-a-b)\n\n<<< @/src/x.rs{1}",
+            "x.rs</div><pre tabindex=\"0\"><code class=\"language-rs\"><span class=\"line marked\">zero",
+        ),
+        (
+            "jekyll",
+            "[x]({{ site.baseurl }}{% link b/README.md %}) {% raw %}{{ y }}{% endraw %}\n{: .note }",
+            "<p><a href=\"/b\">x</a> {{ y }}</p>",
+        ),
+        (
+            "hugo",
+            "[x]({{< relref \"b\" >}}) {{< figure src=\"x.png\" alt=\"X\" >}}",
+            "<a href=\"/b\">x</a> <img src=\"/x.png\" alt=\"X\"",
+        ),
+        (
+            "docusaurus",
+            "import A from 'a'\nexport const b = {\n\n}\n\n<A b={() => 1}>\n      *x*{/* c */}\n</A>",
+            "<p><em>x</em></p>",
+        ),
+    ] {
+        has(&body(dialect, text, &others), &[html]);
+    }
+}
+
+#[test]
+fn ordinary_text_code_and_posts_stay_as_they_are() {
+    let text = "!!! wow\n\nTerm\n: no list, ++a++ {x=1} {{ y }}\n\n    ::: tip\n    :smile:\n    :::\n\n```rust\n# kept\n{{#include x}}\n```\n";
+    has(
+        &body("", text, &[]),
+        &[
+            "<p>!!! wow</p><p>Term: no list, ++a++ {x=1} {{ y }}</p>",
+            "::: tip:smile::::",
+            "kept",
+            "include",
+        ],
+    );
+    let talk = format!("## T\n\n::: tip\n:smile: {{{{#include a.md}}}}\n:::\n{ANN}\n");
+    let wiki = Wiki::new(&[
+        ("a.md", "A"),
+        ("a.talk.md", &talk),
+        ("/talkwiki.toml", "dialect = 'vitepress'"),
+    ]);
+    has(wiki.build().main("a.talk.html"), &["::: tip\n:smile: {{#include a.md}}"]);
+}
+
+#[test]
+fn includes_are_confined_bounded_and_watched() {
+    let targets = ["../.env", "../../outside", "s.md", "s.txt", "a.talk.md", "loop.md", "part.md"];
+    let text = String::from_iter(targets.map(|target| format!("{{{{#include {target}}}}}\n\n")));
+    let wiki = Wiki::new(&[
+        ("a.md", &text),
+        ("a.talk.md", "---\nprivate: true\n---\nqzx"),
+        ("s.md", "---\ndraft: true\n---\nqzx"),
+        ("s.txt", "qzx"),
+        ("/.env", "qzx"),
+        ("/../outside", "qzx"),
+        ("loop.md", "{{#include loop.md}}\n{{#include loop.md}}"),
+        ("part.md", "---\ntitle: T\n---\nFirst %% qzx %%\n\n{{#include ../notes.txt}}"),
+        ("/notes.txt", "Before"),
+        ("/talkwiki.toml", "dialect = 'mdbook'"),
+    ]);
+    let run = wiki.run(&["build"]).succeeded();
+    has(
+        &run.stderr,
+        &[
+            "pages/a.md:1:1",
+            "hidden or generated",
+            "pages/a.md:5:1",
+            "it is held back",
+            "in a circle",
+        ],
+    );
+    assert!(wiki.dist().holding("qzx").is_empty());
+    let server = Server::start(&wiki, &["--watch"]);
+    server.shows("/a", "Before");
+    wiki.write("/notes.txt", "After");
+    server.shows("/a", "After");
+    wiki.write("part.md", "---\ndraft: true\n---\nFirst");
+    server.eventually("the part go", |server| !server.get("/a").text().contains("First"));
+}
+
+#[test]
+fn a_repository_is_adopted_with_its_title_order_and_exclusions() {
+    let config = "site_name: Tools\nx: !!python/name:a.b\nexclude_docs: |\n  *.draft.md\nnav:\n  - index.md\n  - Use:\n    - use/index.md\n    - Last first: use/z.md\n    - Hush: s.md\n    - use/a.md\n";
+    let wiki = repository(&[
+        ("/mkdocs.yml", config),
+        ("/docs/index.md", "# Start\n{{ x }}"),
+        ("/docs/use/index.md", "U"),
+        ("/docs/use/a.md", "# Ay"),
+        ("/docs/use/z.md", "[a](a.md)"),
+        ("/docs/s.md", "---\ndraft: true\n---\n"),
+        ("/docs/x.draft.md", "qzx"),
+    ]);
+    let (site, run) = wiki.build_warning(&["foreign-syntax"]);
+    has(&run.stderr, &["docs/index.md:2:1"]);
+    let page = site.text("use/z.html");
+    in_order(
+        between(page, "class=\"tree\"", "</div>"),
+        &[">Start<", "\"/use\">Use<", "aria-current=\"page\">Last first<", ">Ay<"],
+    );
+    has(page, &["· Tools</title>", "rel=\"prev\" href=\"/use\"", "rel=\"next\" href=\"/use/a\""]);
+    lacks(
+        between(site.text("index.html"), "class=\"navigation\"", "</nav>"),
+        &["Last first", "Decisions"],
+    );
+    assert!(site.holding("qzx").is_empty() && site.holding("hush").is_empty());
+
+    wiki.run(&["init"]).succeeded();
+    has(
+        &wiki.talk("new use/a Why -m Text --author ann").succeeded().stderr,
+        &["docs/use/a.talk.md"],
+    );
+    wiki.run(&["move", "use/a", "b"]).succeeded();
+    assert_eq!(wiki.read("/docs/use/z.md"), "[a](../b.md)");
+    assert!(!wiki.path("").exists() && wiki.path("/docs/b.talk.md").exists());
+}
+
+#[test]
+fn at_a_repositorys_root_only_what_pages_use_is_published() {
+    let files = [
+        ("/talkwiki.toml", "pages = '.'\nexclude = ['vendor/']"),
+        ("/README.md", "![](logo.png)"),
+        ("/logo.png", ""),
+        ("/keys.txt", "qzx"),
+        ("/vendor/x/a.md", "qzx"),
+    ];
+    let wiki = Wiki::new(&files);
+    for _ in 0..2 {
+        let site = wiki.build();
+        assert!(site.has("logo.png") && site.holding("qzx").is_empty() && !site.has("dist.html"));
+    }
+    wiki.write("/talkwiki.toml", "pages = '..'");
+    wiki.run(&["build"]).failed(&["no folder inside the wiki"]);
+}
+
+#[test]
+fn order_comes_from_a_summary_a_sidebar_or_numbers() {
+    let pages =
+        [("a.md", ""), ("g/b.md", "---\nweight: 2\n---\n"), ("g/c.md", "---\nnav_order: 1\n---\n")];
+    let sidebars = r#"{"docs": [{"type": "category", "label": "Part", "items": ["g/b", {"type": "doc", "id": "g/c", "label": "Sea"}]}, "a"]}"#;
+    for (extra, order) in [
+        (("x.txt", ""), [">G<", ">C<", ">B<", ">A<"]),
+        (
+            ("g/_category_.json", r#"{"label": "Part", "position": 1}"#),
+            [">Part<", ">C<", ">B<", ">A<"],
+        ),
+        (("/sidebars.json", sidebars), [">Part<", ">B<", ">Sea<", ">A<"]),
+        (
+            (
+                "SUMMARY.md",
+                "# Summary\n\n# Part\n\n- [Bee](g/b.md)\n  - [Sea](g/c.md)\n\n---\n\n[Ay](a.md)",
+            ),
+            [">Part<", ">Bee<", ">Sea<", ">Ay<"],
+        ),
+    ] {
+        let wiki = Wiki::new(
+            &[&pages[..], &[extra, ("/talkwiki.toml", "dialect = 'docusaurus'")]].concat(),
+        );
+        in_order(
+            &between(wiki.build().text("g/c.html"), "class=\"tree\"", "</div>").to_lowercase(),
+            &order.map(str::to_lowercase).each_ref().map(String::as_str),
+        );
+    }
+}
