@@ -25,7 +25,9 @@ def linked_packages(target: str) -> list[Package]:
         *("--edges", "normal,no-proc-macro", "--prefix", "none", "--format", "{p}"),
     )
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
-    metadata = json.loads(output("cargo", "metadata", "--locked", "--format-version", "1", "--filter-platform", target))
+    metadata = json.loads(
+        output("cargo", "metadata", "--locked", "--format-version", "1", "--filter-platform", target)
+    )
     return [
         package
         for package in metadata["packages"]
@@ -55,7 +57,9 @@ def main(target: str) -> None:
     for package in linked_packages(target):
         for user, text in notices(package).items():
             users[text].append(user)
-    users["Copyright The Rust Project Developers. Licensed as MIT OR Apache-2.0."].append("The Rust standard library")
+    users["Copyright The Rust Project Developers. Licensed as MIT OR Apache-2.0."].append(
+        "The Rust standard library"
+    )
     if target.endswith("linux-gnu"):
         glibc = (
             "Copyright the Free Software Foundation, and licensed as LGPL-2.1-or-later:\n"
@@ -63,7 +67,9 @@ def main(target: str) -> None:
             "to link with another version, build talkwiki from its source."
         )
         users[glibc].append("The GNU C Library")
-    users[output("cargo", "run", "--quiet", "--locked", "--example", "grammar-notices")].append("Grammars for highlighting")
+    users[output("cargo", "run", "--quiet", "--locked", "--example", "grammar-notices")].append(
+        "Grammars for highlighting"
+    )
     sections = ["\n".join([RULE, *names, RULE, "", text, ""]) for text, names in users.items()]
     sys.stdout.buffer.write("\n".join(["talkwiki includes the following works.\n", *sections]).encode())
 

@@ -27,7 +27,9 @@ class Workflow(unittest.TestCase):
     def shell(self, script, **variables):
         path = f"{self.top}:{BINARY.parent}:{os.environ['PATH']}"
         environment = {"PATH": path, "GIT_CONFIG_GLOBAL": os.devnull, **variables}
-        done = subprocess.run(["bash", "-ec", script], cwd=self.top, env=environment, capture_output=True, text=True)
+        done = subprocess.run(
+            ["bash", "-ec", script], cwd=self.top, env=environment, capture_output=True, text=True
+        )
         self.assertEqual(done.returncode, 0, done.stderr)
         return done.stdout
 

@@ -10,7 +10,7 @@ function makeTabs(group, number) {
   const tabs = panels.map((panel, index) => {
     const title = panel.querySelector(".tab-panel-title")?.textContent ?? "";
     Object.assign(panel, { id: `tw:tab-${number}-${index}`, role: "tabpanel", ariaLabel: title });
-    const tab = element("button", { type: "button", role: "tab", onclick: () => choose(index) }, title);
+    const tab = element("button", { role: "tab", onclick: () => choose(index) }, title);
     tab.setAttribute("aria-controls", panel.id);
     return tab;
   });

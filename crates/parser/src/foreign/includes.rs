@@ -141,18 +141,17 @@ impl Translator<'_> {
                 Some(request.path).filter(|path| !path.is_empty()).ok_or("it names no file")?;
             let (path, text) =
                 (self.includer)(self.including.last().map_or("", String::as_str), target)?;
-            if self.including.len() > MAX_DEPTH
-                || request.part.is_empty()
-                    && request.info.is_none()
-                    && self.including[1..].contains(&path)
-            {
+            self.room = std::mem::take(&mut self.room)
+                .checked_sub(text.len())
+                .ok_or("a page may include 4 MiB in all")?;
+            let is_circle = request.part.is_empty()
+                && request.info.is_none()
+                && self.including[1..].contains(&path);
+            if is_circle || self.including.len() > MAX_DEPTH {
                 return Err(format!(
                     "includes go round in a circle, or deeper than {MAX_DEPTH} levels"
                 ));
             }
-            self.room = std::mem::take(&mut self.room)
-                .checked_sub(text.len())
-                .ok_or("a page may include 4 MiB in all")?;
             let lines = part_of(&text, &request.part)
                 .ok_or_else(|| format!("it has no part `{}`", request.part))?;
             Ok((path, lines.into_iter().map(|text| line.saying(text)).collect()))

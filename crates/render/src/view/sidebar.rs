@@ -44,7 +44,7 @@ fn write_level(
         path.split_last().map_or((None, path), |(&open, below)| (Some(open), below));
     let most = match () {
         () if contents.is_written => MAX_WRITTEN,
-        () if parent == 0 => MAX_AT_THE_TOP,
+        () if parent == 0 || children.len() <= 2 * MAX_BELOW => MAX_AT_THE_TOP,
         () => MAX_BELOW,
     };
     let position = open.and_then(|open| children.binary_search(&open).ok()).unwrap_or(0);
