@@ -92,6 +92,16 @@ impl Document {
         let (mut front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
         let former = foreign::former_address(tool, path, &front_matter).filter(|_| !is_talk);
         front_matter.aliases.extend(former);
+        if tool == Some(Tool::Vitepress) && front_matter.extra.contains_key("hero") {
+            let (line, message) =
+                (front_matter.line_of(&source, "hero"), "talkwiki shows no `hero` or `features`");
+            diagnostics.push(source.diagnostic(
+                Code::ForeignSyntax,
+                line,
+                message,
+                "write the page's text in Markdown",
+            ));
+        }
         diagnostics.extend(crate::conflicts::leftover_markers(&source, is_talk));
         let mut comments = None;
         let prose_end = |source: &Source| match front_matter.is_transcript {

@@ -5,7 +5,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
-use talkwiki_parser::{Code, Diagnostic, Document, FileName, Tool, revise};
+use talkwiki_parser::{
+    Code, Diagnostic, Document, FileName, FrontMatter, HeldBack, Time, Tool, revise,
+};
 use talkwiki_render::Config;
 
 use super::tools::{Project, read_sidebars, usual_exclusions};
@@ -21,6 +23,8 @@ pub struct Layout {
     /// As in `.gitignore`: the last that fits decides, and one with `!` takes a file back.
     pub patterns: Vec<String>,
     globs: GlobSet,
+    /// How many of the last patterns are of drafts, which no page may include either.
+    drafts: usize,
     /// The files that end every page.
     appended: Vec<String>,
     /// Where the other tool is run, and its files that were read.
@@ -36,8 +40,8 @@ impl Layout {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self, Diagnostic> {
         let (root, pages) = (&wiki.root, wiki.pages());
-        let project = Project::around(root, &pages, config.dialect());
-        let tool = config.dialect().or(project.as_ref().map(|project| project.tool));
+        let project = Project::around(root, &pages, config.dialect);
+        let tool = config.dialect.or(project.as_ref().map(|project| project.tool));
         let adopted = &mut config.adopted;
         adopted.tool = tool;
         adopted.folder = wiki.pages_name();
@@ -55,9 +59,13 @@ impl Layout {
                 .chain(OWN_FILES.iter().filter(|_| pages == *root))
                 .map(|&pattern| pattern.to_owned()),
         );
-        if let Some(project) = &project {
+        let mut drafts = if tool == Some(Tool::Hugo) { draft_bundles(&pages) } else { Vec::new() };
+        if let Some(project) = project.as_ref() {
             (adopted.title, adopted.navigation) = (project.title(), project.navigation());
-            patterns.extend(project.exclusions());
+            let (excluded, own_drafts) = project.exclusions();
+            patterns.extend(excluded);
+            drafts.extend(own_drafts);
+            warnings.extend(project.unread_exclusion(root).filter(|_| config.exclude.is_empty()));
         }
         if matches!(tool, Some(Tool::Docusaurus | Tool::Vitepress)) {
             sources.extend(
@@ -68,7 +76,9 @@ impl Layout {
             read_categories(wiki, config, &mut sources);
         }
         patterns.extend(config.exclude.iter().cloned());
-        patterns.retain(|pattern| !pattern.trim().is_empty() && !pattern.starts_with('#'));
+        let is_pattern = |line: &String| !line.trim().is_empty() && !line.starts_with('#');
+        drafts.retain(is_pattern);
+        patterns = patterns.into_iter().filter(is_pattern).chain(drafts.iter().cloned()).collect();
 
         let mut globs = GlobSetBuilder::new();
         let unfit = |error: globset::Error| {
@@ -104,6 +114,7 @@ impl Layout {
             tool,
             patterns,
             globs: globs.build().map_err(unfit)?,
+            drafts: drafts.len(),
             appended: project.as_ref().map(Project::appended).unwrap_or_default(),
             home: project.map(|project| project.home),
             sources,
@@ -141,7 +152,10 @@ impl Layout {
                     .collect(),
             ))
         };
-        let document = Document::parse_as(path, bytes, self.tool, &includer);
+        let mut document = Document::parse_as(path, bytes, self.tool, &includer);
+        if self.tool == Some(Tool::Hugo) && is_out_of_date(&document.front_matter) {
+            document.front_matter.held_back.get_or_insert(HeldBack::Draft);
+        }
         (document, tried.take())
     }
 
@@ -178,6 +192,12 @@ impl Layout {
             || inside.starts_with("dist")
         {
             return Err("it is hidden or generated".into());
+        }
+        let is_draft = |&last: &usize| {
+            last >= self.patterns.len() - self.drafts && !self.patterns[last].starts_with('!')
+        };
+        if real.starts_with(&pages) && self.globs.matches(inside).last().is_some_and(is_draft) {
+            return Err("it is a draft".into());
         }
         // A file is held back with a page that it is named after.
         let name = real.to_string_lossy();
@@ -239,6 +259,42 @@ fn read_categories(wiki: &Wiki, config: &mut Config, sources: &mut Vec<PathBuf>)
             .insert(folder.to_string_lossy().replace('\\', "/"), (title.map(str::to_owned), place));
         sources.push(file.into_path());
     }
+}
+
+/// Hugo publishes a page between these dates.
+fn is_out_of_date(fields: &FrontMatter) -> bool {
+    let time = |key: &str| {
+        fields
+            .extra
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(key))
+            .and_then(|(_, value)| Time::parse(value.as_str()?))
+    };
+    let now = Time::from_unix(jiff::Timestamp::now().as_second());
+    time("publishDate") > now || time("expiryDate").is_some_and(|expiry| Some(expiry) <= now)
+}
+
+/// The globs of the folders that Hugo holds back whole: a draft's bundle, and what `cascade` reaches.
+fn draft_bundles(pages: &Path) -> Vec<String> {
+    let bundle = |file: walkdir::DirEntry| {
+        let is_leaf = file.file_name() == "index.md";
+        let bytes =
+            fs::read(file.path()).ok().filter(|_| is_leaf || file.file_name() == "_index.md")?;
+        let fields = Document::parse("a.talk.md", &bytes).front_matter;
+        let cascades = fields
+            .extra
+            .get("cascade")
+            .is_some_and(|cascade| cascade["draft"] == true || cascade[0]["draft"] == true);
+        let folder =
+            file.path().parent()?.strip_prefix(pages).ok()?.to_string_lossy().replace('\\', "/");
+        (cascades || is_leaf && fields.held_back.is_some())
+            .then(|| format!("/{}/*", globset::escape(&folder)))
+    };
+    let files = walkdir::WalkDir::new(pages).sort_by_file_name().into_iter().flatten();
+    files
+        .filter(|file| file.file_name().to_string_lossy().ends_with("index.md"))
+        .filter_map(bundle)
+        .collect()
 }
 
 /// Without its front matter and its comments.

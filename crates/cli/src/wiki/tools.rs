@@ -78,21 +78,57 @@ impl Project {
             .find(|project| tool.is_none_or(|tool| tool == project.tool) && is_own(project))
     }
 
-    /// The globs of what the tool leaves out.
-    pub fn exclusions(&self) -> Vec<String> {
+    /// The globs of what the tool leaves out, and of its drafts.
+    pub fn exclusions(&self) -> (Vec<String>, Vec<String>) {
         let lines = |key| match self.value(key) {
             Some(Value::String(text)) => text.lines().map(str::to_owned).collect(),
             Some(Value::Array(items)) => items
                 .iter()
-                .filter_map(|item| Some(format!("/{}", item.as_str()?.trim_start_matches('/'))))
+                .filter_map(|item| {
+                    // Jekyll's `*` crosses folders.
+                    let item = item.as_str()?.trim_start_matches('/');
+                    Some(if item.starts_with('*') {
+                        format!("**/{item}")
+                    } else {
+                        format!("/{item}")
+                    })
+                })
                 .collect(),
             _ => Vec::new(),
         };
         match self.tool {
-            Tool::Mkdocs => [lines("exclude_docs"), lines("draft_docs")].concat(),
-            Tool::Jekyll => lines("exclude"),
-            _ => Vec::new(),
+            Tool::Mkdocs => (lines("exclude_docs"), lines("draft_docs")),
+            Tool::Jekyll => (lines("exclude"), Vec::new()),
+            _ => Default::default(),
         }
+    }
+
+    /// A setting with which the tool leaves out pages in a way that talkwiki cannot follow.
+    pub fn unread_exclusion(&self, root: &Path) -> Option<Diagnostic> {
+        let keys: &[&str] = match self.tool {
+            Tool::Mkdocs => &["INHERIT:", "- exclude:"],
+            Tool::Jekyll => &["published: false"],
+            Tool::Hugo => &["ignoreFiles", "excludeFiles"],
+            Tool::Docusaurus => &["exclude:"],
+            Tool::Vitepress => &["srcExclude"],
+            _ => &[],
+        };
+        let inner = ["config.ts", "config.mts", "config.js", "config.mjs"]
+            .map(|name| self.config.join(name));
+        inner.iter().chain([&self.config]).find_map(|path| {
+            let text = revise::whole_text(&fs::read(path).ok()?);
+            let key = keys.iter().find(|key| text.contains(*key))?.trim_matches(['-', ' ', ':']);
+            let message = format!(
+                "talkwiki does not follow `{key}`, so it may publish pages that this leaves out"
+            );
+            let shown = path.strip_prefix(root).unwrap_or(path).display().to_string();
+            Some(Diagnostic::new(
+                Code::ForeignSyntax,
+                shown,
+                message,
+                "list them under `exclude` in `talkwiki.toml`",
+            ))
+        })
     }
 
     /// The files that MkDocs' snippets add to every page.

@@ -217,6 +217,37 @@ fn a_repository_is_adopted_with_its_title_order_and_exclusions() {
 }
 
 #[test]
+fn the_other_tools_drafts_stay_out_and_an_exclusion_that_is_not_followed_is_named() {
+    let hugo = [
+        ("/hugo.toml", "ignoreFiles = ['x']"),
+        ("/content/_index.md", "Home"),
+        ("/content/b/index.md", "---\ndraft: true\n---\n"),
+        ("/content/b/part.md", "qzx"),
+        ("/content/c/_index.md", "---\ncascade:\n  draft: true\n---\n"),
+        ("/content/c/x.md", "qzx"),
+        ("/content/d.md", "---\npublishDate: 2999-01-01\n---\nqzx"),
+        ("/content/e.md", "---\nexpiryDate: 2001-01-01\n---\nqzx"),
+    ];
+    let mkdocs = [
+        ("/mkdocs.yml", "draft_docs: drafts/"),
+        ("/docs/index.md", "--8<-- \"drafts/d.md\""),
+        ("/docs/drafts/d.md", "qzx"),
+    ];
+    let jekyll = [
+        ("/_config.yml", "exclude: ['*.own.md']\ndefaults:\n- values: {published: false}"),
+        ("/index.md", "Home"),
+        ("/s/x.own.md", "qzx"),
+    ];
+    for (files, cause) in
+        [(&hugo[..], "`ignoreFiles`"), (&mkdocs, "it is a draft"), (&jekyll, "`published: false`")]
+    {
+        let (site, run) = repository(files).build_warning(&["foreign-syntax"]);
+        has(&run.stderr, &[cause]);
+        assert_eq!(site.holding("qzx"), [""; 0]);
+    }
+}
+
+#[test]
 fn at_a_repositorys_root_only_what_pages_use_is_published() {
     let files = [
         ("/talkwiki.toml", "pages = '.'\nexclude = ['vendor/']"),

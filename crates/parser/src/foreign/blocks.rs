@@ -170,6 +170,8 @@ impl Translator<'_> {
             end.unwrap_or(if open <= 0 { lines.len() } else { 1 })
         } else if self.has_components && words.starts_with("{/*") && !words.contains("*/}") {
             1 + self.find(lines, |line| line.text.contains("*/}"))?
+        } else if words.starts_with("{::comment}") {
+            1 + self.find(lines, |line| line.text.contains("{:/"))?
         } else if words == "{:toc}" {
             // The item above only marks the place, and every page has its contents beside it.
             done.pop_if(|line| list_marker(line.words()).is_some());

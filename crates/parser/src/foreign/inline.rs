@@ -120,6 +120,10 @@ impl Translator<'_> {
                 String::new()
             }
             _ if self.is_raw => return None,
+            (Family::Liquid, "comment") if rest.contains("endcomment") && !tag.is_end => {
+                let end = rest.find("endcomment")?;
+                return Some((String::new(), end + rest[end..].find("%}")? + 2));
+            }
             (Family::Liquid, "link") => format!("/{}", tag.arguments.trim_start_matches('/')),
             (Family::Liquid, "post_url") => format!("/_posts/{}", tag.arguments),
             (
@@ -158,7 +162,12 @@ impl Translator<'_> {
     /// A component leaves its children, and an element loses its expressions.
     fn element(&mut self, line: &Line, tag: &Tag<'_>) -> Option<String> {
         if tag.is_component() && (self.has_components || self.is(&[Tool::Vitepress])) {
-            let text = tag.get(&["text", "title", "label"]);
+            let parts = [tag.get(&["text", "title", "label"]), tag.get(&["description"])];
+            let text = parts
+                .into_iter()
+                .flatten()
+                .map(str::to_owned)
+                .reduce(|title, more| format!("{title}: {more}"));
             if tag.is_empty && text.is_none() {
                 self.warn(
                     line,
@@ -167,7 +176,7 @@ impl Translator<'_> {
                 );
             }
             return Some(
-                text.map_or(String::new(), |text| format!("<small>{}</small>", escaped(text))),
+                text.map_or(String::new(), |text| format!("<small>{}</small>", escaped(&text))),
             );
         }
         if !self.has_components

@@ -28,7 +28,8 @@ const MAX_WARNINGS: usize = 50;
 const MAX_PASSES: usize = 64;
 
 /// A program that Markdown may have been written for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "the names say it all")]
 pub enum Tool {

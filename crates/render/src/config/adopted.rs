@@ -3,7 +3,6 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
 use talkwiki_parser::Tool;
 
 /// The command reads this from the other tool's files.
@@ -29,34 +28,4 @@ pub struct NavigationEntry {
     pub title: Option<String>,
     /// A path under the pages' folder, or a web address.
     pub target: Option<String>,
-}
-
-#[derive(Debug, Clone, Copy, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Dialect {
-    Mkdocs,
-    Mdbook,
-    Docusaurus,
-    Vitepress,
-    Gitbook,
-    Jekyll,
-    Hugo,
-    Obsidian,
-    Github,
-}
-
-impl From<Dialect> for Tool {
-    fn from(dialect: Dialect) -> Self {
-        match dialect {
-            Dialect::Mkdocs => Self::Mkdocs,
-            Dialect::Mdbook => Self::Mdbook,
-            Dialect::Docusaurus => Self::Docusaurus,
-            Dialect::Vitepress => Self::Vitepress,
-            Dialect::Gitbook => Self::Gitbook,
-            Dialect::Jekyll => Self::Jekyll,
-            Dialect::Hugo => Self::Hugo,
-            Dialect::Obsidian => Self::Obsidian,
-            Dialect::Github => Self::Github,
-        }
-    }
 }

@@ -29,7 +29,8 @@ pub struct Config {
     title: Option<String>,
     /// The folder that holds the pages, from the wiki's root.
     pub pages: Option<String>,
-    dialect: Option<adopted::Dialect>,
+    /// The tool that they were written for.
+    pub dialect: Option<talkwiki_parser::Tool>,
     /// Globs of the files there that are no part of the wiki.
     pub exclude: Vec<String>,
     #[doc(hidden)]
@@ -211,11 +212,6 @@ impl Config {
             ));
         }
         Ok(config)
-    }
-
-    /// The tool that the config says the pages were written for.
-    pub fn dialect(&self) -> Option<talkwiki_parser::Tool> {
-        self.dialect.map(Into::into)
     }
 
     pub(crate) fn title(&self) -> &str {
