@@ -65,6 +65,7 @@ impl Layout {
             let (excluded, own_drafts) = project.exclusions();
             patterns.extend(excluded);
             drafts.extend(own_drafts);
+            warnings.extend(project.faults(root));
             warnings.extend(project.unread_exclusion(root).filter(|_| config.exclude.is_empty()));
         }
         if matches!(tool, Some(Tool::Docusaurus | Tool::Vitepress)) {

@@ -174,13 +174,36 @@ impl Project {
 
     /// One key of a YAML file, read by itself: the others may have tags that only their tool knows.
     fn value(&self, key: &str) -> Option<Value> {
+        self.block(key)?.front_matter.extra.remove("value")
+    }
+
+    /// The keys that matter and are not YAML.
+    pub fn faults(&self, root: &Path) -> impl Iterator<Item = Diagnostic> {
+        let is_broken = |key: &&str| {
+            self.block(key).is_some_and(|block| {
+                block.diagnostics.iter().any(|problem| problem.code == Code::FrontMatter)
+            })
+        };
+        let shown = self.config.strip_prefix(root).unwrap_or(&self.config).display().to_string();
+        let keys = ["nav", "exclude", "exclude_docs", "draft_docs"].into_iter().filter(is_broken);
+        keys.map(move |key| {
+            Diagnostic::new(
+                Code::ForeignSyntax,
+                &shown,
+                format!("`{key}` is not valid YAML, and may be misread"),
+                "check its quotes, and indent it with spaces",
+            )
+        })
+    }
+
+    fn block(&self, key: &str) -> Option<Document> {
         let mut lines = self.text.lines().skip_while(|line| !line.starts_with(&format!("{key}:")));
         let first = &lines.next()?[key.len()..];
         let rest = Vec::from_iter(
             lines.take_while(|line| !line.starts_with(char::is_alphabetic) && *line != "---"),
         );
         let text = format!("---\nvalue{first}\n{}\n---\n", rest.join("\n"));
-        Document::parse("a.md", text.as_bytes()).front_matter.extra.remove("value")
+        Some(Document::parse("a.md", text.as_bytes()))
     }
 }
 

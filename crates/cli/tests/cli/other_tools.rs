@@ -60,6 +60,7 @@ fn each_tools_syntax_becomes_what_it_meant() {
         ("/src/x.rs", "zero\n// ANCHOR: p\none\n// ANCHOR_END: p\nlast\n"),
     ];
     for (dialect, text, html) in [
+        ("", "`a\n:id: b` :id: c::id: `d`", "<code>a :id: b</code> 🆔 c::id: <code>d</code>"),
         ("", "## Title {#own}\n[x](#own) [y](#title)", "<h2 id=\"own\">Title<a id=\"title\"></a>"),
         (
             "",
@@ -238,9 +239,13 @@ fn the_other_tools_drafts_stay_out_and_an_exclusion_that_is_not_followed_is_name
         ("/index.md", "Home"),
         ("/s/x.own.md", "qzx"),
     ];
-    for (files, cause) in
-        [(&hugo[..], "`ignoreFiles`"), (&mkdocs, "it is a draft"), (&jekyll, "`published: false`")]
-    {
+    let tabbed = [("/mkdocs.yml", "nav:\n\t- A: index.md\n\t- B: b.md"), ("/docs/index.md", "A")];
+    for (files, cause) in [
+        (&hugo[..], "`ignoreFiles`"),
+        (&mkdocs, "it is a draft"),
+        (&tabbed, "`nav` is not valid YAML"),
+        (&jekyll, "`published: false`"),
+    ] {
         let (site, run) = repository(files).build_warning(&["foreign-syntax"]);
         has(&run.stderr, &[cause]);
         assert_eq!(site.holding("qzx"), [""; 0]);

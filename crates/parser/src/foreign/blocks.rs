@@ -20,6 +20,7 @@ impl Translator<'_> {
         let mut is_split = false;
         while let Some(line) = lines.first() {
             is_split &= !line.is_blank();
+            self.open_span.take_if(|_| !is_in_paragraph || line.is_blank());
             let is_code =
                 line.indent() >= 4 && !is_in_paragraph && !is_split && !self.has_components;
             let block = match line.is_blank() || is_code {

@@ -34,6 +34,11 @@ impl Translator<'_> {
         let (text, mut done) = (&line.text, String::with_capacity(line.text.len()));
         // Up to here, the line is inside an HTML tag or a link's address.
         let (mut at, mut markup_end) = (0, 0);
+        if let Some(marks) = self.open_span.take() {
+            at = text.find(&marks).map_or(text.len(), |start| start + marks.len());
+            done += &text[..at];
+            self.open_span = Some(marks).filter(|marks| !text.contains(marks));
+        }
         while let Some(next) = text[at..].chars().next() {
             let (rest, before) = (&text[at..], text[..at].chars().next_back().unwrap_or(' '));
             let near = &rest[..rest.floor_char_boundary(REACH)];
@@ -51,7 +56,7 @@ impl Translator<'_> {
                     .or_else(|| self.braces(line, near, before, rest.trim_end().len())),
                 ':' if at >= markup_end
                     && !before.is_alphanumeric()
-                    && !"/=\"".contains(before) =>
+                    && !done.ends_with(['/', '=', '"', ':']) =>
                 {
                     self.emoji(line, near)
                 }
@@ -93,7 +98,8 @@ impl Translator<'_> {
         let end =
             self.may_read(rest.len().min(REACH)).then(|| rest[marks.len()..].find(marks)).flatten();
         let _ = self.may_read(end.unwrap_or(rest.len()));
-        let span = &rest[..end.map_or(marks.len(), |end| end + 2 * marks.len())];
+        self.open_span = end.is_none().then(|| marks.to_owned());
+        let span = &rest[..end.map_or(rest.len(), |end| end + 2 * marks.len())];
         let shown = match self.tool {
             Some(Tool::Jekyll) => span.replace("{% raw %}", "").replace("{% endraw %}", ""),
             Some(Tool::Mkdocs) if span.starts_with("`#!") && !span.starts_with("`#!/") => {

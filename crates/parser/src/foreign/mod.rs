@@ -61,6 +61,8 @@ struct Translator<'a> {
     patience: usize,
     /// Inside Liquid's `raw`.
     is_raw: bool,
+    /// The backticks of a code span that the line above left open.
+    open_span: Option<String>,
     abbreviations: HashMap<String, String>,
     anchors: HashSet<String>,
     warnings: Vec<Diagnostic>,
@@ -100,6 +102,7 @@ pub(crate) fn translate(
         room: includes::MAX_BYTES,
         patience: MAX_PASSES * text.len() + (1 << 20),
         is_raw: false,
+        open_span: None,
         abbreviations: lines
             .iter()
             .filter_map(|line| inline::abbreviation(&line.text))

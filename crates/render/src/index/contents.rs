@@ -39,7 +39,7 @@ impl Contents {
         };
         let mut contents = Self {
             nodes: vec![Node::default()],
-            is_written: !entries.is_empty(),
+            is_written: false,
             of_page: vec![None; wiki.pages.len()],
             of_group: vec![None; wiki.tree.groups.len()],
         };
@@ -49,7 +49,8 @@ impl Contents {
             let parent = open.last().map_or(0, |&(_, node)| node);
             open.push((entry.depth, contents.add_entry(wiki, entry, parent).unwrap_or(parent)));
         }
-        if entries.is_empty() {
+        contents.is_written = contents.nodes.iter().any(|node| node.url.is_some());
+        if !contents.is_written {
             contents.add_members(wiki, ROOT, 0);
         }
         contents

@@ -79,6 +79,7 @@ fn label(info: &str) -> String {
     let info = info.trim().trim_start_matches(['{', '.', ' ']);
     info.split([',', ' ', '\t', '{', '}', ':', ';'])
         .next()
+        .map(|label| label.trim_end_matches('='))
         .filter(|label| !label.contains('='))
         .unwrap_or_default()
         .to_lowercase()
