@@ -20,7 +20,7 @@ pub(crate) struct Contents {
 pub(crate) struct Node {
     pub title: String,
     pub url: Option<String>,
-    /// Whether it is a page of this site, which its neighbours lead to.
+    /// Whether it is an article of this site, which its neighbours lead to.
     pub is_inside: bool,
     pub parent: usize,
     pub children: Vec<usize>,
@@ -130,7 +130,7 @@ impl Contents {
                     let node = self.add(Node {
                         title: inner.title.clone(),
                         url: Some(wiki.urls().page(&inner.address)),
-                        is_inside: true,
+                        is_inside: inner.page.is_some(),
                         parent,
                         children: Vec::new(),
                     });

@@ -23,7 +23,7 @@ pub(super) fn fill(wiki: &Index, member: Option<Member>, frame: &mut PageInfo<'_
     let link = |node: &Node| {
         Some(Link { title: node.title.clone(), url: node.url.clone().filter(|_| node.is_inside)? })
     };
-    if let Some(own) = own.filter(|_| matches!(frame.kind, "article" | "list")) {
+    if let Some(own) = own.filter(|_| frame.kind == "article") {
         (frame.previous, frame.next) =
             (nodes[..own].iter().rev().find_map(link), nodes[own + 1..].iter().find_map(link));
     } else if frame.kind == "article" && frame.breadcrumbs.is_empty() {
