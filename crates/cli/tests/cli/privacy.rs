@@ -56,7 +56,7 @@ fn held_back_pages_leave_no_trace() {
         let run = wiki.run(&["build"]).succeeded();
         let site = wiki.dist();
         assert_eq!(site.holding("qzx"), [""; 0], "{access}");
-        has(&run.stdout, &["8 held back"]);
+        has(&run.stdout, &["9 held back"]);
         lacks(site.text("kelp.html"), &["What links here"]);
         assert!(
             site.has("shared.png")
