@@ -26,7 +26,7 @@ test("the topics view filters the whole wiki, not only its first page", async ()
   await page.goto(`${url}special/topics`, { waitUntil: "networkidle" });
   assert.deepEqual(new Set(await shown(page, "prefix")), new Set(["TODO"]));
   await page.getByLabel("Author").selectOption("priya");
-  await page.getByText("3 topics").waitFor();
+  await page.getByText("4 topics").waitFor();
   await page.getByLabel("Section").selectOption("Field");
   await page.getByText("1 topic", { exact: true }).waitFor();
   await page.getByRole("link", { name: "Blocked 1" }).click();

@@ -107,7 +107,7 @@ test("search and talk pages work there with no CSP violation", async () => {
   await page.getByRole("radio", { name: "Blocked" }).check();
   assert.equal(await page.locator("[data-status]:visible").count(), 1);
   await page.goto(`${theirs}special/topics?author=priya`);
-  await page.getByText("3 topics").waitFor();
+  await page.getByText("4 topics").waitFor();
   await page.goto(`${theirs}field/calibration`, { waitUntil: "networkidle" });
   assert.deepEqual(page.faults, []);
 

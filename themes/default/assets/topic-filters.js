@@ -14,6 +14,7 @@ import { all, counted, fetchOk, readQuery, writeQuery } from "./dom.js";
  * @property {boolean} unanswered
  * @property {string[]} participants
  * @property {number} replies
+ * @property {string | null} last_author
  * @property {string | null} last_activity
  * @property {string[]} blocked_on
  * @property {{title: string, url: string | null}[]} superseded_by
@@ -55,6 +56,8 @@ function row(topic) {
    */
   const fill = (selector, text, properties = {}) => {
     const [part] = all(item, selector);
+    // A theme's own template may lack it.
+    if (!part) return;
     if (text) Object.assign(part, { textContent: text }, properties);
     else (part.closest(".outcome") ?? part).remove();
   };
@@ -68,6 +71,8 @@ function row(topic) {
   fill(".facts a", topic.page_title, { href: topic.page_url });
   fill("[data-part=participants]", topic.participants.join(", "));
   fill("[data-part=replies]", !topic.unanswered && counted(template, topic.replies));
+  const lastBy = template.dataset.lastBy?.replace("#", () => topic.last_author ?? "");
+  fill("[data-part=last]", topic.replies > 0 && topic.last_author && lastBy);
   fill("time", topic.last_activity && dates.format(new Date(topic.last_activity)), { dateTime: topic.last_activity });
   fill(".waits span", topic.blocked_on.join(", "));
   fill(".replaced :is(a, span)", successor?.title, successor?.url ? { href: successor.url } : {});

@@ -6,6 +6,7 @@ import { acceptImages } from "./editing-images.js";
 import { address, element, fieldsOf, isArticle, page, say, send, t } from "./editing-page.js";
 
 const PREVIEW_AFTER_MS = 200;
+const ARRIVING = "talkwiki-arriving";
 
 /** @type {WeakSet<HTMLFormElement>} */
 const improved = new WeakSet();
@@ -40,12 +41,11 @@ function goTo(url) {
   const target = new URL(url, location.href);
   try {
     sessionStorage.setItem("talkwiki-posted", decodeURIComponent(target.hash.slice(1)));
+    sessionStorage.setItem(ARRIVING, "");
   } catch {
     // The reader's own post is then marked as new.
   }
   if (target.pathname !== location.pathname) return location.assign(target);
-  // A reload would otherwise return to where the page was, and not to the post.
-  history.scrollRestoration = "manual";
   history.replaceState(null, "", target);
   location.reload();
 }
@@ -62,7 +62,6 @@ async function submit(form, event) {
   const answer = (await response?.text().catch(() => "")) ?? "";
   if (response?.ok && answer.startsWith("{")) {
     forgetDraft(form);
-    form.reset();
     return goTo(JSON.parse(answer).location);
   }
   form.ariaBusy = "false";
@@ -97,6 +96,13 @@ function improve(form) {
   });
 }
 
+/** A reload returns to where the page was, and not to the post that has just been made. */
+function showOwnPost() {
+  if (sessionStorage.getItem(ARRIVING) === null) return;
+  sessionStorage.removeItem(ARRIVING);
+  document.getElementById(sessionStorage.getItem("talkwiki-posted") ?? "")?.scrollIntoView({ block: "center" });
+}
+
 /** A theme that prints no `post.reply` gets a link to the same form. */
 function addMissingReplies() {
   for (const post of document.querySelectorAll("[data-depth][id]:not(.is-deed)")) {
@@ -121,5 +127,6 @@ for (const form of document.forms) {
   });
   form.addEventListener("focusin", () => improve(form));
 }
+addEventListener("load", () => setTimeout(showOwnPost));
 if (isArticle) offerDiscussion();
 else addMissingReplies();
