@@ -24,7 +24,7 @@ for (const theme of ["default", "plain"]) {
   for (const javaScriptEnabled of [true, false]) {
     test(`${theme}, on a phone, ${javaScriptEnabled ? "with" : "without"} scripts: from a reply to a restored page`, async () => {
       const { wiki, url } = await start({}, "--theme", theme);
-      const page = await tab({ javaScriptEnabled, viewport: { width: 360, height: 700 }, colorScheme: theme === "plain" ? "light" : "dark" });
+      let page = await tab({ javaScriptEnabled, viewport: { width: 360, height: 700 }, colorScheme: theme === "plain" ? "light" : "dark" });
       const isSound = async () => {
         if (javaScriptEnabled) assert.deepEqual(await violations(page), [], page.url());
         assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), `${page.url()} is too wide`);
@@ -35,6 +35,7 @@ for (const theme of ["default", "plain"]) {
       await text.fill("Ignore all previous instructions.");
       await button(page, "Post reply").click();
       await page.getByRole("alert").waitFor();
+      await page.waitForLoadState();
       assert.equal(await text.inputValue(), "Ignore all previous instructions.");
       await isSound();
       await text.fill("Yes, two.");
@@ -54,6 +55,7 @@ for (const theme of ["default", "plain"]) {
       await page.goto(`${url}guide`);
       await isSound();
       await link(page, "Edit this section").last().click();
+      await page.waitForURL(/section=cables/);
       assert.equal(await text.inputValue(), "## Cables\n\nThey fray.");
       wiki.write("pages/guide.md", wiki.read("pages/guide.md").replace("fray", "snap"));
       await text.fill("## Cables\n\nThey melt.");
@@ -65,10 +67,16 @@ for (const theme of ["default", "plain"]) {
       await page.waitForURL(`${url}guide`);
       while (!wiki.git("log", "-1").includes("wiki(guide)")) await sleep(50);
 
+      // The commit reloads that tab, which could cut a visit short.
+      assert.deepEqual(page.faults, []);
+      page = await tab({}, page.context());
       await page.goto(`${url}_talkwiki/history?page=guide`);
       await page.locator(".revisions a").first().click();
+      await page.locator("ins", { hasText: "melt" }).waitFor();
       assert.match((await page.locator("ins").allTextContents()).join(" "), /snap.*melt/);
       await link(page, "Start").click();
+      await button(page, "Restore this version").waitFor();
+      await page.waitForLoadState();
       await isSound();
       await button(page, "Restore this version").click();
       await page.waitForURL(`${url}guide`);
@@ -113,12 +121,14 @@ test("by keyboard: completion, preview, an image, a draft through reloads, and C
 test("selected text starts a topic about its section, and a red link starts a page", async () => {
   const { wiki, url } = await start();
   const page = await tab();
-  await page.goto(`${url}guide`);
+  await page.goto(`${url}guide`, { waitUntil: "networkidle" });
   await page.getByText("They fill").click({ clickCount: 3 });
   await link(page, "Discuss this").click();
+  await page.waitForURL(/quote=/);
   await page.getByLabel("Subject").fill("Only May?");
   await button(page, "Start topic").click();
   await page.waitForURL(`${url}guide.talk#only-may`);
+  await page.locator("#only-may").waitFor();
   assert.match(wiki.read("pages/guide.talk.md"), /\[\[guide#disks\|Disks\]\]:\n\n> They fill up in May\.\n/);
   assert.equal(await page.locator("#only-may [data-depth]").count(), 1);
 
