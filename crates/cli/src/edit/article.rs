@@ -1,10 +1,10 @@
 //! Writes an article.
 
-use talkwiki_parser::{Document, FileName, revise, slug};
+use talkwiki_parser::{FileName, revise, slug};
 use talkwiki_render::Page;
 
 use super::disk::read;
-use super::{Change, Editor};
+use super::{Change, Editor, is_held_back};
 use crate::failure::{Result, refusal};
 use crate::wiki::{Loaded, Wiki};
 
@@ -18,7 +18,7 @@ pub fn read_article(wiki: &Wiki, loaded: &Loaded, page: &Page) -> Result<(String
     let gone = || refusal(format!("`{}` has no article", page.slug()), "create it");
     let path = page.article().ok_or_else(gone)?.path();
     let bytes = read(wiki, path)?.ok_or_else(gone)?;
-    if !loaded.private && Document::parse(path, &bytes).front_matter.held_back.is_some() {
+    if !loaded.private && is_held_back(path, &bytes) {
         return Err(gone().into());
     }
     Ok((path.to_owned(), bytes))

@@ -16,12 +16,11 @@ impl Editor<'_> {
         let paths: Vec<_> =
             change.files.iter().filter(|(_, new)| new.is_some()).map(|(path, _)| path).collect();
         // A message may name any page of the site, so this has no more in it than it must.
-        let is_held_back = |(path, bytes): &(String, Option<Vec<u8>>)| {
-            bytes
-                .as_ref()
-                .is_some_and(|bytes| Document::parse(path, bytes).front_matter.held_back.is_some())
-        };
-        let private = self.loaded.private || change.files.iter().any(is_held_back);
+        let private = self.loaded.private
+            || change
+                .files
+                .iter()
+                .any(|(path, bytes)| bytes.as_ref().is_some_and(|bytes| is_held_back(path, bytes)));
         let after = self.loaded.site_with(&change.files, private);
         if !private {
             self.keeps_held_back(&after)?;
@@ -87,4 +86,9 @@ impl Editor<'_> {
         problem.severity = Severity::Warning;
         Ok(Some(problem))
     }
+}
+
+/// Whether the file at `path`, if it holds `bytes`, is held back by its own front matter.
+pub fn is_held_back(path: &str, bytes: &[u8]) -> bool {
+    Document::parse(path, bytes).front_matter.held_back.is_some()
 }

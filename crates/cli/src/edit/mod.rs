@@ -25,6 +25,7 @@ use crate::failure::Result;
 use crate::git::{Commit, Identity};
 use crate::wiki::{Loaded, Wiki};
 pub use article::{read_article, revision};
+pub use checks::is_held_back;
 pub use delivery::{Delivery, exchange};
 pub use disk::{Lock, append_line, create_new};
 pub use journal::settle;

@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use tokio::sync::watch;
 
 use super::snapshot::Snapshot;
-use crate::wiki::Loaded;
+use crate::wiki::{Files, Loaded};
 
 /// What a change asks of the pages that are open.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,6 +55,13 @@ impl Current {
         let effect = change(&mut state);
         state.version += u128::from(effect == Effect::Reload);
         (effect != Effect::None).then(|| self.sender.send_replace(Snapshot::new(state.clone())))
+    }
+
+    /// The same for a change to the files, of which `read` returns those that differ.
+    pub fn reread(&self, read: impl FnOnce(&mut Files) -> Vec<String>) -> Option<Arc<Snapshot>> {
+        self.change(|state| {
+            if read(&mut state.loaded.files).is_empty() { Effect::None } else { Effect::Reload }
+        })
     }
 
     /// Has the browsers look at the snapshot again.

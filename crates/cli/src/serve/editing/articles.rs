@@ -8,7 +8,7 @@ use super::reply::Reply;
 use super::visit::{Fields, Plan, Visit, given, limit};
 use crate::edit::{Author, Editor};
 use crate::failure::{Result, refusal};
-use crate::serve::current::Effect;
+use crate::wiki::Files;
 
 /// A form holds an article twice, and encoding can triple that.
 pub const MAX_ARTICLE_BYTES: usize = 1 << 20;
@@ -128,8 +128,6 @@ fn catch_up(visit: &Visit<'_>) {
     let editing = visit.editing;
     if editing.delivery.push {
         editing.delivery.prepare(&editing.wiki);
-        editing.current.change(|state| {
-            if state.loaded.files.scan().is_empty() { Effect::None } else { Effect::Reload }
-        });
+        editing.current.reread(Files::scan);
     }
 }

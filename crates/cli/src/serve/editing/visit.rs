@@ -8,15 +8,14 @@ use axum::http::{Method, StatusCode};
 use axum::response::Response;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use talkwiki_parser::{Document, FileName};
+use talkwiki_parser::FileName;
 use talkwiki_render::{Page, Site};
 use tokio::sync::oneshot::Sender;
 
 use super::Editing;
 use super::reply::{Reply, describe, sentence};
-use crate::edit::{Author, Change, Editor, Lock};
+use crate::edit::{Author, Change, Editor, Lock, is_held_back};
 use crate::failure::{Failure, Result, refusal};
-use crate::serve::current::Effect;
 use crate::serve::snapshot::Snapshot;
 use crate::terminal::{self, GREEN, inert};
 use crate::wiki::find_page;
@@ -187,11 +186,7 @@ impl<'a> Visit<'a> {
             .files
             .iter()
             .find_map(|(path, bytes)| bytes.as_ref().filter(|_| *path == change.file));
-        if !snapshot.loaded.private
-            && own.is_some_and(|bytes| {
-                Document::parse(&change.file, bytes).front_matter.held_back.is_some()
-            })
-        {
+        if !snapshot.loaded.private && own.is_some_and(|bytes| is_held_back(&change.file, bytes)) {
             let hint = "take out what holds it back, or start the server with `--private`";
             return Err(refusal(
                 "this would hold the page back, and nobody could reach it from here",
@@ -203,9 +198,7 @@ impl<'a> Visit<'a> {
 
         let paths = Vec::from_iter(change.files.iter().map(|(path, _)| path.clone()));
         uploads.forget(&paths);
-        let _old = current.change(|state| {
-            if state.loaded.files.read(paths).is_empty() { Effect::None } else { Effect::Reload }
-        });
+        let _old = current.reread(|files| files.read(paths));
         self.answer(Reply::Done(address_of(&current.get().site, &change)));
         terminal::tell(format!(
             "{GREEN}Saved{GREEN:#} {} for {}",
