@@ -1,7 +1,8 @@
 // Measures search in Chromium.
 //
 //   node bench/search.js WIKI             the size of the index, and the bytes of a first query
-//   node bench/search.js WIKI --pagefind  the rank of each page for its own subject, beside Pagefind
+//   node bench/search.js WIKI --pagefind  the rank of each RFC for its own subject, beside Pagefind
+//   node bench/search.js WIKI --links     the rank of each page for the texts that link to it, likewise
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -11,7 +12,7 @@ import { launchChromium } from "../tests/browser/chromium.js";
 
 const FIRST_QUERIES = 40;
 const [root, mode] = process.argv.slice(2);
-const binary = path.join(import.meta.dirname, "../target/dist/talkwiki");
+const binary = process.env.TALKWIKI ?? path.join(import.meta.dirname, "../target/dist/talkwiki");
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "talkwiki-"));
 const dist = path.join(scratch, "static");
 execFileSync(binary, ["build", "--root", root, "--out", dist], { stdio: "ignore" });
@@ -21,8 +22,11 @@ const pages = JSON.parse(fs.readFileSync(path.join(dist, "pages.json"), "utf8"))
 const python = path.join(import.meta.dirname, "../target/tools/bin/python");
 if (mode) {
   // Pagefind sees each page's title and text, and none of the navigation around them.
-  const options = ["--site", dist, "--glob", "[0-9]*{.html,/*.html}", "--root-selector", "main"];
-  execFileSync(python, ["-m", "pagefind", ...options, "--exclude-selectors", ".related, .colophon"], { stdio: "ignore" });
+  const options = ["--site", dist, "--root-selector", "main"];
+  const articles = new Set(pages.map(({ url }) => fileOf(url)));
+  const files = fs.readdirSync(dist, { recursive: true }).map((name) => path.join(dist, String(name)));
+  files.filter((file) => file.endsWith(".html") && !articles.has(file)).forEach((file) => fs.rmSync(file));
+  execFileSync(python, ["-m", "pagefind", ...options, "--exclude-selectors", ".related, .colophon, .toc, .tabs, .breadcrumbs, .neighbours"], { stdio: "ignore" });
   fs.mkdirSync(path.join(scratch, "pagefind/pages"), { recursive: true });
   fs.cpSync(path.join(dist, "pagefind"), path.join(scratch, "pagefind/static/pagefind"), { recursive: true });
   fs.writeFileSync(path.join(scratch, "pagefind/static/_headers"), "/*\n  ! Content-Security-Policy\n  Content-Security-Policy: default-src * 'unsafe-eval' blob:");
@@ -37,6 +41,24 @@ try {
   servers.forEach((server) => server.kill());
   await browser.close();
   fs.rmSync(scratch, { recursive: true });
+}
+
+/** @param {string} url */
+function fileOf(url) {
+  return path.join(dist, `${decodeURIComponent(url).replace(/\/$/, "/index")}.html`);
+}
+
+/** Each different text of a link from one article to another, with where it leads. */
+function linkCases() {
+  const [known, cases] = [new Set(pages.map(({ url }) => url)), new Map()];
+  for (const page of pages) {
+    const body = fs.readFileSync(fileOf(page.url), "utf8").split("data-search-body>")[1]?.split("</article>")[0] ?? "";
+    for (const [, url, html] of body.matchAll(/<a href="([^"#]+)[^>]*>(.*?)<\/a>/gs)) {
+      const words = html.replace(/<[^>]*>/g, "").replace(/&\w+;|&#\w+;|"/g, " ").trim().split(/\s+/);
+      if (known.has(url) && url !== page.url && /\p{L}{3}/u.test(words.join(""))) cases.set(`${url} ${words}`.toLowerCase(), { url, words });
+    }
+  }
+  return [...cases.values()];
 }
 
 /** @param {string} wiki */
@@ -77,7 +99,7 @@ async function compare() {
     const text = fs.readFileSync(path.join(dist, `${decodeURIComponent(url)}.md`), "utf8");
     return text.match(/^#+ Summary.*\n(?:\s*\[.*\]:.*\n)*\s*(.*)/m)?.[1].replace(/\]\(.*?\)/g, "").match(/\b[a-z]{5,}\b/gi) ?? [];
   };
-  const sets = {
+  const sets = mode === "--links" ? { "The texts of links": linkCases() } : {
     "The words of the file name": cases,
     "The first four long words of the summary": cases.map(({ url }) => ({ url, words: summary(url).slice(0, 4) })).filter(({ words }) => words.length === 4),
   };
@@ -94,7 +116,7 @@ async function compare() {
       const found = [];
       for (const query of queries) {
         const top = (await search(query)).results.slice(0, 10);
-        found.push(await Promise.all(top.map(async (/** @type {any} */ result) => (await result.data()).url.replace(/\.html$/, ""))));
+        found.push(await Promise.all(top.map(async (/** @type {any} */ result) => (await result.data()).url.replace(/\.html$/, "").replace(/(.)\/$/, "$1"))));
       }
       return found;
     }, ["/pagefind/pagefind.js", ...queries]);

@@ -36,7 +36,7 @@ fn foreign(bytes: &[u8]) {
         .into_iter()
         .chain([None])
     {
-        let document = Document::parse_as("pages/a.md", bytes, tool, &includer);
+        let document = Document::parse_as("pages/a.md", bytes, tool, "", &includer);
         let Some(prose) = document.article() else { return };
         for link in &prose.outline().links {
             assert!(

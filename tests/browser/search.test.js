@@ -17,6 +17,7 @@ const wiki = new Wiki(
     "pages/library.md": "国立図書館で読む",
     "pages/drawing.md": "図を描く",
     "pages/scripts.md": "Crème Straße ΟΔΟΣ Прилив İstanbul 한국어 हिन्दी ﬁne <img src=x onerror=alert(1)> `<script>` markup",
+    "pages/names.md": "C++ and F# in v1.12.3, py3.12 or parseHTTPBody; 用C++写 می\u200Cرود كتاب",
     "pages/repeats.md": "## Reply\n\nNo.\n\n## Reply\n\nA limpet holds on.\n\n## Reply 1",
   },
   "handbook",
@@ -28,6 +29,7 @@ test("the browser and the command give the same results in the same order", asyn
   const queries = [
     "gauge", "gauges silt", "calibrating", "calib", "snapshto", "napshot", "restore into a new database zzz", "s", "ka", "stored levels",
     "図書館", "立図", "図", "creme strasse", "οδος", "прилив", "istanbul", "한국", "हिन्दी", "fine", "limpet", "nothinglikethis",
+    "c++", "f# 1.12", "3.12", "HTTPBody", "parse body", "میرود", "کتاب", "the gauge guide", '"tide gauge"', '"ka lo" mi', '"limpet hol', "the",
     ...Array.from({ length: 12 }, () => words(pick([1, 2]))),
     ...Array.from({ length: 6 }, () => `x${word().slice(1)}`),
   ];

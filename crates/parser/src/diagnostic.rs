@@ -111,6 +111,7 @@ codes! {
     MisspeltSignature "misspelt-signature" Warning,
     PossibleInjection "possible-injection" Note,
     NotADecider "not-a-decider" Error,
+    Diagram "diagram" Warning,
 }
 
 impl Code {

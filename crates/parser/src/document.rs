@@ -49,6 +49,8 @@ pub struct Document {
     pub body: Body,
     /// The `%% comments %%` cut from an article, so that the files they use can be held back.
     pub comments: Option<Prose>,
+    /// The wikilinks in an article's front matter.
+    pub field_links: Option<Prose>,
     /// What is wrong with the file, as far as can be told without the rest of the wiki.
     pub diagnostics: Vec<Diagnostic>,
     /// Where a transcript's messages start.
@@ -76,11 +78,23 @@ impl Document {
     /// assert_eq!(document.talk().unwrap().topics[0].status(), Status::Closed);
     /// ```
     pub fn parse(path: &str, bytes: &[u8]) -> Self {
-        Self::parse_as(path, bytes, None, &|_, _| Err("only this one file is being read".into()))
+        Self::parse_as(
+            path,
+            bytes,
+            None,
+            "",
+            &|_, _| Err("only this one file is being read".into()),
+        )
     }
 
-    /// The same for a file that was written for `tool`, and may include others.
-    pub fn parse_as(path: &str, bytes: &[u8], tool: Option<Tool>, includer: &Includer<'_>) -> Self {
+    /// The same for a file that was written for `tool`, is likely to be in `lang`, and may include others.
+    pub fn parse_as(
+        path: &str,
+        bytes: &[u8],
+        tool: Option<Tool>,
+        lang: &str,
+        includer: &Includer<'_>,
+    ) -> Self {
         if bytes.len() > MAX_FILE_BYTES {
             let message = "this file is larger than the limit of 16 MiB";
             let hint = "split it into several pages";
@@ -88,7 +102,7 @@ impl Document {
         }
         let is_talk = FileName::parse(path).is_some_and(|name| name.is_talk);
         let mut diagnostics = Vec::new();
-        let mut source = Source::decode(path, bytes, &mut diagnostics);
+        let mut source = Source::decode_in(path, bytes, lang, &mut diagnostics);
         let (mut front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
         let former = foreign::former_address(tool, path, &front_matter).filter(|_| !is_talk);
         front_matter.aliases.extend(former);
@@ -135,6 +149,16 @@ impl Document {
                 Prose::slice(&source, range, markdown::Dialect::Article, &mut diagnostics)
             }))
         };
+        if let (Some(Tool::Obsidian), Body::Article(prose)) = (tool, &body) {
+            front_matter.add_tags(markdown::tags_in(prose));
+        }
+        let links = if is_talk || front_matter.is_transcript {
+            Vec::new()
+        } else {
+            front_matter.wikilinks(&source)
+        };
+        let field_links = (!links.is_empty())
+            .then(|| Prose::from_lines(&source, &links, markdown::Dialect::Line, &mut Vec::new()));
         // Private transcripts can be many and long, so a build that leaves them out never parses them.
         let turns = OnceLock::new();
         if front_matter.held_back.is_none() {
@@ -146,7 +170,7 @@ impl Document {
                 diagnostics.extend(crate::credentials::find(&source));
             }
         }
-        Self { source, front_matter, body, comments, diagnostics, turns_start, turns }
+        Self { source, front_matter, body, comments, field_links, diagnostics, turns_start, turns }
     }
 
     /// The messages of a transcript, which follow its text. Other pages have none.

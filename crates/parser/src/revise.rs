@@ -23,7 +23,10 @@ pub fn whole_text(bytes: &[u8]) -> String {
 pub fn with_text(path: &str, bytes: &[u8], text: &str) -> Result<Vec<u8>, Diagnostic> {
     let edits = changed_lines(&whole_text(bytes), &whole_text(text.as_bytes()));
     let saved = SavedFile::new(bytes);
-    saved.with(&edits).map(|bytes| saved.ending_alike(bytes)).ok_or_else(|| cannot_hold(path))
+    saved
+        .with(&edits)
+        .map(|bytes| saved.ending_alike(bytes))
+        .ok_or_else(|| cannot_hold(path, bytes))
 }
 
 /// `base` with the changes that both `yours` and `theirs` made to it. Where they changed the same

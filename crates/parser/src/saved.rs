@@ -2,16 +2,15 @@
 
 use std::ops::Range;
 
-use encoding_rs::WINDOWS_1252;
-
-use crate::encoding::Encoding;
+use crate::encoding::{Encoding, legacy};
 use crate::{Code, Diagnostic, Severity};
 
 /// A file's bytes, with its encoding and line ends known.
 pub(crate) struct SavedFile<'a> {
     bytes: &'a [u8],
     encoding: Encoding,
-    is_windows_1252: bool,
+    /// The code page, if all of the file is in one.
+    legacy: Option<&'static encoding_rs::Encoding>,
     /// The length of the byte-order mark.
     mark: usize,
     /// Where each line ends, before and after its line end.
@@ -21,12 +20,11 @@ pub(crate) struct SavedFile<'a> {
 
 impl<'a> SavedFile<'a> {
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
-        let is_utf8 = |part: &str| !part.is_ascii();
+        let guess = str::from_utf8(bytes).is_err().then(|| legacy::guess(bytes, ""));
         let mut file = Self {
             bytes,
             encoding: Encoding::detect(bytes),
-            is_windows_1252: !bytes.is_ascii()
-                && !bytes.utf8_chunks().any(|chunk| is_utf8(chunk.valid())),
+            legacy: guess.filter(|guess| !legacy::has_utf8(bytes, guess)),
             mark: 0,
             ends: Vec::new(),
             line_end: "\n",
@@ -83,17 +81,17 @@ impl<'a> SavedFile<'a> {
     }
 
     fn encode_exactly(&self, text: &str) -> Option<Vec<u8>> {
-        Some(match self.encoding {
-            Encoding::Bytes if self.is_windows_1252 => {
-                let (bytes, _, is_lossy) = WINDOWS_1252.encode(text);
+        Some(match (self.encoding, self.legacy) {
+            (Encoding::Bytes, Some(legacy)) => {
+                let (bytes, _, is_lossy) = legacy.encode(text);
                 (!is_lossy).then(|| bytes.into_owned())?
             }
-            Encoding::Bytes => text.into(),
-            Encoding::Utf16 { big_endian } => text
+            (Encoding::Bytes, None) => text.into(),
+            (Encoding::Utf16 { big_endian }, _) => text
                 .encode_utf16()
                 .flat_map(if big_endian { u16::to_be_bytes } else { u16::to_le_bytes })
                 .collect(),
-            Encoding::Utf32 { big_endian } => text
+            (Encoding::Utf32 { big_endian }, _) => text
                 .chars()
                 .map(u32::from)
                 .flat_map(if big_endian { u32::to_be_bytes } else { u32::to_le_bytes })
@@ -103,8 +101,11 @@ impl<'a> SavedFile<'a> {
 }
 
 /// Why [`SavedFile::with`] gave nothing.
-pub(crate) fn cannot_hold(path: &str) -> Diagnostic {
-    let message = "this file is in Windows-1252, which cannot hold the new text";
+pub(crate) fn cannot_hold(path: &str, bytes: &[u8]) -> Diagnostic {
+    let message = format!(
+        "this file is in {}, which cannot hold the new text",
+        legacy::name(legacy::guess(bytes, ""))
+    );
     Diagnostic {
         severity: Severity::Error,
         ..Diagnostic::new(Code::Encoding, path, message, "save it as UTF-8")

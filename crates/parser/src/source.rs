@@ -21,13 +21,26 @@ pub struct Source {
 impl Source {
     /// Decodes a file, with a warning if its encoding had to be guessed.
     pub fn decode(path: &str, bytes: &[u8], diagnostics: &mut Vec<Diagnostic>) -> Self {
-        let decoded = encoding::decode(bytes);
+        Self::decode_in(path, bytes, "", diagnostics)
+    }
+
+    /// The same, where `lang` tips the guess.
+    pub(crate) fn decode_in(
+        path: &str,
+        bytes: &[u8],
+        lang: &str,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let decoded = encoding::decode(bytes, lang);
         let source = Self::new(path, &decoded.text);
-        if let Some(at) = decoded.first_guess {
+        if let Some((legacy, at)) = decoded.guess {
             diagnostics.push(source.diagnostic(
                 Code::Encoding,
                 at..at,
-                "this file is not UTF-8, and was read as Windows-1252",
+                format!(
+                    "this file is not UTF-8, and was read as {}",
+                    encoding::legacy::name(legacy)
+                ),
                 "check that its letters look right, then save it as UTF-8",
             ));
         }

@@ -8,7 +8,10 @@
 
 mod addresses;
 mod config;
+#[cfg(feature = "diagrams")]
+mod diagram;
 mod file;
+mod formula;
 mod highlight;
 pub mod hosting;
 mod index;

@@ -50,6 +50,9 @@ pub(crate) fn fold(text: &str) -> String {
             'đ' => folded.push('d'),
             'ı' => folded.push('i'),
             'ς' => folded.push('σ'),
+            // Arabic and Persian keyboards differ in these.
+            'ي' => folded.push('ی'),
+            'ك' => folded.push('ک'),
             _ => folded.push(character),
         }
     }

@@ -64,3 +64,23 @@ export async function fetchOk(url) {
   if (!response.ok) throw new Error(`${url} gave ${response.status}`);
   return response;
 }
+
+/** @type {Map<string, Promise<Document>>} */
+const pages = new Map();
+
+/**
+ * Another page of the site, parsed but never run. It is shared, so change only a copy.
+ * @param {string} url
+ */
+export function fetchPage(url) {
+  const load = async () => {
+    const response = await fetchOk(url);
+    if (response.headers.get("Content-Type")?.startsWith("text/html")) return new DOMParser().parseFromString(await response.text(), "text/html");
+    await response.body?.cancel();
+    throw new Error(`${url} is no page`);
+  };
+  const loading = pages.get(url) ?? load();
+  pages.set(url, loading);
+  loading.catch(() => pages.delete(url));
+  return loading;
+}

@@ -2,6 +2,7 @@
 import { all, element } from "./dom.js";
 
 const COPIED_MS = 1500;
+const PREVIEWED = "main :is(.prose, .trailers, .outcome, .related) a[href]:not(.missing, .anchor, .edit-section, .footnote-back)";
 
 function switchScheme() {
   const root = document.documentElement;
@@ -74,6 +75,21 @@ function setUpSearch() {
   if (!dialog) start();
 }
 
+function setUpPreviews() {
+  /** @type {Promise<typeof import("./previews.js")> | undefined} */
+  let previews;
+  /** @param {EventTarget | null} target */
+  const attend = (target) => {
+    const link = target instanceof Element ? target.closest(PREVIEWED) : null;
+    const isInside = link instanceof HTMLAnchorElement && link.origin === location.origin;
+    if (isInside) previews ??= import("./previews.js");
+    previews?.then((loaded) => loaded.attend(isInside ? link : null));
+  };
+  addEventListener("pointerover", ({ target, pointerType }) => pointerType === "touch" || attend(target));
+  addEventListener("focusin", ({ target }) => target instanceof Element && target.matches(":focus-visible") && attend(target));
+  addEventListener("focusout", () => attend(null));
+}
+
 /** Not every browser opens a fold for a link into it. */
 function unfoldTarget() {
   const target = location.hash.length > 1 && document.getElementById(decodeURIComponent(location.hash.slice(1)));
@@ -89,6 +105,7 @@ if (navigator.clipboard) all(document, ".prose pre").forEach(addCopyButton);
 followReading();
 showPlaceInSidebar();
 setUpSearch();
+setUpPreviews();
 if (document.querySelector(".tab-group")) import("./tabs.js");
 if (document.querySelector("[data-unread]")) import("./talk.js");
 if (document.querySelector("[data-talk-filters]")) import("./talk-filters.js");

@@ -4,12 +4,16 @@ import { isUnspaced, words } from "./search-words.js";
 /** @typedef {import("./search-index.js").Index} Index */
 /** @typedef {import("./search-index.js").Entry} Entry */
 
+/** @typedef {{word: string, isQuoted: boolean, continuesPhrase: boolean}} Term */
+
 const MAX_QUERY_WORDS = 16;
 const MAX_COMPLETIONS = 16;
 const MAX_RESPELLINGS = 3;
 const MAX_SUCCESSION = 32;
 const SHORTEST_MENDED = 4;
 const WEIGHTS = { exact: 10, inflected: 9, completed: 7, completedBesideExact: 3, respelled: 5 };
+const TOGETHER = [0, 400, 600, 700, 750];
+const ASIDES = "a an and chapter do doc docs documentation for guide how i in is of on page section see the to what".split(" ");
 const ENDINGS = ["s", "es", "ed", "ing", "ly", "er", "ers", "ness", "ment", "ments", "ion", "ions", "ation", "able"];
 
 /**
@@ -18,20 +22,41 @@ const ENDINGS = ["s", "es", "ed", "ing", "ly", "er", "ers", "ness", "ment", "men
  * @param {string} text
  */
 export async function search(index, text) {
-  const query = [...new Set([...words(text, false)].map((word) => word.text))].slice(0, MAX_QUERY_WORDS);
-  const found = await Promise.all(query.map((word, at) => matches(index, word, at === query.length - 1)));
+  const terms = text
+    .split(/["“”„]/)
+    .flatMap((part, number) => {
+      const whole = [...words(part)].filter((word) => !word.isPiece);
+      return whole.map((word, at) => ({ word: word.text, isQuoted: number % 2 === 1, continuesPhrase: number % 2 === 1 && at > 0 }));
+    })
+    .slice(0, MAX_QUERY_WORDS);
+  const wanted = terms.filter(({ word, isQuoted }) => isQuoted || !ASIDES.includes(word));
+  const needs = wanted.length ? wanted : terms;
+  const found = await Promise.all(terms.map((term, at) => matches(index, term, at === terms.length - 1 && !/["“”]$/.test(text))));
 
-  /** @type {Map<number, {count: number, score: number}>} */
+  /** @type {Map<number, {count: number, quoted: number, score: number, last: number, positions: Set<number>}>} */
   const totals = new Map();
-  for (const best of await Promise.all(found.map((entries) => bestScores(index, entries)))) {
-    for (const [document, score] of best) {
-      const total = totals.get(document) ?? { count: 0, score: 0 };
-      totals.set(document, { count: total.count + 1, score: total.score + score });
+  let lastRarity = 0;
+  for (const [number, { best, rarity }] of (await Promise.all(found.map((entries) => bestMatches(index, entries)))).entries()) {
+    for (const [document, { score, positions }] of best) {
+      const total = totals.get(document) ?? { count: 0, quoted: 0, score: 0, last: 0, positions: new Set() };
+      const before = total.last === number ? total.positions : new Set();
+      const together = [...positions].filter((at) => before.has(at - 1) || before.has(at)).length;
+      const kept = terms[number].continuesPhrase ? new Set([...positions].filter((at) => before.has(at - 1))) : positions;
+      totals.set(document, {
+        count: total.count + Number(needs.includes(terms[number])),
+        quoted: total.quoted + Number(terms[number].isQuoted && kept.size > 0),
+        score: total.score + score * rarity + TOGETHER[Math.min(together, TOGETHER.length - 1)] * Math.min(rarity, lastRarity),
+        last: number + 1,
+        positions: kept,
+      });
     }
+    lastRarity = rarity;
   }
-  const hasAll = [...totals.values()].some(({ count }) => count === query.length);
-  const needed = hasAll || query.some(isUnspaced) ? query.length : query.length - Math.floor(query.length / 3);
-  const documents = [...totals]
+
+  const fitting = [...totals].filter(([, { quoted }]) => quoted === terms.filter((term) => term.isQuoted).length);
+  const hasAll = fitting.some(([, { count }]) => count === needs.length);
+  const needed = needs.length - (hasAll || terms.some(({ word }) => isUnspaced(word)) ? 0 : Math.floor(needs.length / 3));
+  const documents = fitting
     .filter(([, { count }]) => count >= needed)
     .sort(([oneId, one], [otherId, other]) => other.score - one.score || oneId - otherId)
     .map(([document]) => document);
@@ -42,26 +67,27 @@ export async function search(index, text) {
  * @param {Index} index
  * @param {{entry: Entry, weight: number}[]} entries
  */
-async function bestScores(index, entries) {
+async function bestMatches(index, entries) {
   const holding = Math.max(0, ...entries.map(({ entry }) => entry.count));
   const rarity = Math.round(Math.log(1 + (index.manifest.documents - holding + 0.5) / (holding + 0.5)) * 100) + 1;
-  /** @type {Map<number, number>} */
+  /** @type {Map<number, {score: number, positions: Set<number>}>} */
   const best = new Map();
   for (const { entry, weight } of entries) {
-    for (const [document, score] of await index.postings(entry)) {
-      best.set(document, Math.max(best.get(document) ?? 0, score * weight * rarity));
+    for (const [document, score, positions] of await index.postings(entry)) {
+      const known = best.get(document);
+      best.set(document, { score: Math.max(known?.score ?? 0, score * weight), positions: new Set([...(known?.positions ?? []), ...positions]) });
     }
   }
-  return best;
+  return { best, rarity };
 }
 
 /**
- * The indexed words that `word` may mean.
+ * The indexed words that a term may mean.
  * @param {Index} index
- * @param {string} word
- * @param {boolean} isLast
+ * @param {Term} term
+ * @param {boolean} isUnfinished
  */
-async function matches(index, word, isLast) {
+async function matches(index, { word, isQuoted }, isUnfinished) {
   const typed = await index.entry(word);
   const found = typed ? [{ entry: typed, weight: WEIGHTS.exact }] : [];
   for (const form of typed ? [] : baseForms(word)) {
@@ -70,12 +96,13 @@ async function matches(index, word, isLast) {
   }
   const { length } = [...word];
   const isLoneCharacter = length === 1 && isUnspaced(word);
-  if (isLoneCharacter || (isLast && (length > 1 || found.length === 0))) {
+  const mayGoOn = !isQuoted && (found.length === 0 || word.includes("."));
+  if (isLoneCharacter || mayGoOn || (isUnfinished && length > 1)) {
     const weight = typed && !isLoneCharacter ? WEIGHTS.completedBesideExact : WEIGHTS.completed;
     const completions = (await index.startingWith(word)).sort((one, other) => other.count - one.count);
     found.push(...completions.slice(0, MAX_COMPLETIONS).map((entry) => ({ entry, weight })));
   }
-  if (found.length === 0 && length >= SHORTEST_MENDED) {
+  if (found.length === 0 && !isQuoted && !word.includes(".") && length >= SHORTEST_MENDED) {
     const lists = await Promise.all([length, length + 1, length - 1].map((letters) => index.spellings(letters)));
     for (const near of lists.flat().filter((known) => isOneSlipAway(known, word)).slice(0, MAX_RESPELLINGS)) {
       const entry = await index.entry(near);

@@ -1,26 +1,19 @@
 // Excerpts come from the pages themselves, which keeps all text out of the index.
-import { all, element, fetchOk } from "./dom.js";
+import { all, element, fetchPage } from "./dom.js";
 import { words } from "./search-words.js";
 
 const LENGTH = 170;
-const BLOCKS = "p, li, td, th, pre, h2, h3, h4, h5, h6, br, mi, mn";
+const BLOCKS = "p, li, td, th, pre, h2, h3, h4, h5, h6, br, div, dt, dd, summary, figcaption, caption, math";
+const BREAK_IN_WORD = /(?<=[\u3001-\u9FFF])\n(?=[\u3001-\u9FFF])/g;
 
 /** @typedef {{heading: Element | null, text: string}} Passage */
 
-/** @type {Map<string, Promise<Document>>} */
-const pages = new Map();
-
 /** @param {string} url */
-function page(url) {
-  const parse = async () => {
-    const parsed = new DOMParser().parseFromString(await (await fetchOk(url)).text(), "text/html");
-    for (const mark of parsed.querySelectorAll(".section-talk")) mark.remove();
-    for (const block of parsed.querySelectorAll(BLOCKS)) block.after(" ");
-    return parsed;
-  };
-  const loading = pages.get(url) ?? parse();
-  pages.set(url, loading);
-  return loading;
+async function page(url) {
+  const copy = /** @type {Document} */ ((await fetchPage(url)).cloneNode(true));
+  for (const control of copy.querySelectorAll(".section-talk, .diagram button, .diagram summary")) control.remove();
+  for (const block of copy.querySelectorAll(BLOCKS)) block.after(" ");
+  return copy;
 }
 
 /**
@@ -50,7 +43,7 @@ async function passages(url) {
  * @param {Set<string>[]} spellings
  */
 function matchesIn(text, spellings) {
-  const places = [...words(text, true)].filter((word) => spellings.some((known) => known.has(word.text)));
+  const places = [...words(text)].filter((word) => spellings.some((known) => known.has(word.text)));
   return { places, count: spellings.filter((known) => places.some((word) => known.has(word.text))).length };
 }
 
@@ -64,6 +57,7 @@ export function marked(text, spellings) {
   const nodes = [];
   let from = 0;
   for (const { start, end } of matchesIn(text, spellings).places) {
+    if (end <= from) continue;
     nodes.push(text.slice(from, start), element("mark", {}, text.slice(Math.max(from, start), end)));
     from = end;
   }
@@ -77,7 +71,7 @@ export function marked(text, spellings) {
  */
 export async function excerpt({ url, title }, spellings) {
   const scored = (await passages(url))
-    .map(({ heading, text }) => ({ heading, text: text.replace(/\s+/g, " ").trim() }))
+    .map(({ heading, text }) => ({ heading, text: text.replace(BREAK_IN_WORD, "").replace(/\s+/g, " ").trim() }))
     .map((passage) => ({ ...passage, ...matchesIn(passage.text, spellings) }));
   const most = Math.max(...scored.map(({ count }) => count));
   const best = most > matchesIn(title, spellings).count ? scored.find(({ count }) => count === most) : undefined;

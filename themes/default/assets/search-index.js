@@ -86,14 +86,22 @@ export class Index {
   }
 
   /**
-   * The id and score of each document that holds the entry's stem.
+   * The id and score of each document that holds the entry's stem, and its positions there.
    * @param {Entry} entry
    */
   async postings(entry) {
     const reader = new Reader((await this.entry(entry.stem))?.postings ?? new Uint8Array());
-    /** @type {[number, number][]} */
+    /** @type {[number, number, number[]][]} */
     const postings = [];
-    for (let document = 0; !reader.isDone; ) postings.push([(document += reader.number()), reader.byte()]);
+    for (let document = 0, position = 0; !reader.isDone; ) {
+      const number = reader.number();
+      if (number % 2 === 0) {
+        postings.at(-1)?.[2].push((position += number / 2));
+      } else {
+        postings.push([(document += (number - 1) / 2), reader.byte(), []]);
+        position = 0;
+      }
+    }
     return postings;
   }
 

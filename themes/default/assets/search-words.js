@@ -1,14 +1,22 @@
 // Splits text into words exactly as the index did. Its twin is `search/words.rs`.
 
 const MAX_LENGTH = 32;
-const UNSPACED = "\\u0E00-\\u0EFF\\u3005\\u3040-\\u30FF\\u3400-\\u9FFF\\uAC00-\\uD7AF\\uF900-\\uFAFF\\u{20000}-\\u{3FFFF}";
-const RUN = /[\p{Alphabetic}\p{N}\p{M}]+/gu;
+const UNSPACED = "\\u0E00-\\u0EFF\\u3005\\u3040-\\u30FF\\u3400-\\u9FFF\\u1100-\\u11FF\\uFF66-\\uFF9F\\uAC00-\\uD7AF\\uF900-\\uFAFF\\u{20000}-\\u{3FFFF}";
+const IN_WORD = "\\p{Alphabetic}\\p{N}\\p{M}";
+const INVISIBLE = /\u00AD|\u200C|\u200D/g;
+const WORD = new RegExp(
+  `[${IN_WORD}](?:[${IN_WORD}]|${INVISIBLE.source})*(?:(?<=[0-9])(?:\\.[0-9]+)+|(?<=[a-zA-Z])(?:\\+\\+|#(?![a-zA-Z0-9])))?`,
+  "gu",
+);
+const NOT_IN_WORD = new RegExp(`[^${IN_WORD}]`, "gu");
+const CAMEL = /(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})/;
+const CAMEL_OR_VERSION = new RegExp(`${CAMEL.source}|(?<=[a-zA-Z])(?=[0-9])`);
 const PART = new RegExp(`[${UNSPACED}]+|[^${UNSPACED}]+`, "gu");
 const STARTS_UNSPACED = new RegExp(`^[${UNSPACED}]`, "u");
 /** @type {Record<string, string>} */
-const PLAIN_LETTERS = { ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d", ı: "i", ς: "σ" };
+const PLAIN_LETTERS = { ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d", ı: "i", ς: "σ", "\u064A": "\u06CC", "\u0643": "\u06A9" };
 
-/** @typedef {{text: string, start: number, end: number}} Word */
+/** @typedef {{text: string, start: number, end: number, isPiece: boolean}} Word */
 
 /** @param {string} text */
 function fold(text) {
@@ -17,7 +25,7 @@ function fold(text) {
     .replace(/[\u0300-\u036F]|[\u0591-\u05BD]|[\u064B-\u0652]/g, "")
     .normalize("NFC")
     .toLowerCase()
-    .replace(/[ßæœøłđıς]/g, (letter) => PLAIN_LETTERS[letter]);
+    .replace(/[ßæœøłđıς\u064A\u0643]/g, (letter) => PLAIN_LETTERS[letter]);
 }
 
 /** @param {string} word */
@@ -26,30 +34,58 @@ export function isUnspaced(word) {
 }
 
 /**
- * The folded words of `text`, each with its place there. Unspaced scripts give pairs of characters.
+ * The folded words of `text` and their pieces, each with its place there.
  * @param {string} text
- * @param {boolean} withTails Whether the last character of an unspaced run is a word too.
  * @returns {Generator<Word>}
  */
-export function* words(text, withTails) {
-  for (const run of text.matchAll(RUN)) {
-    const runEnd = run.index + run[0].length;
-    const folded = fold(run[0]);
-    for (const word of folded.matchAll(RUN)) {
-      for (const part of word[0].matchAll(PART)) {
-        const characters = [...part[0]];
-        let start = Math.min(run.index + word.index + part.index, runEnd);
-        if (!isUnspaced(part[0])) {
-          const end = part[0] === folded ? runEnd : Math.min(start + part[0].length, runEnd);
-          yield { text: characters.slice(0, MAX_LENGTH).join(""), start, end };
-          continue;
-        }
-        for (const [index, character] of characters.entries()) {
-          const pair = character + (characters[index + 1] ?? "");
-          if (pair !== character || withTails || index === 0) yield { text: pair, start, end: start + pair.length };
-          start += character.length;
-        }
-      }
+export function* words(text) {
+  for (const word of text.matchAll(WORD)) {
+    for (const { 0: part, index } of word[0].matchAll(PART)) {
+      const spell = isUnspaced(part) ? pairs : /^[ -~]+$/.test(part) ? spellAscii : spellUnicode;
+      yield* spell(part, word.index + index);
     }
+  }
+}
+
+/**
+ * @param {string} typed
+ * @param {number} start
+ * @returns {Generator<Word>}
+ */
+function* spellAscii(typed, start) {
+  const end = start + typed.length;
+  const word = (typed.includes(".") ? typed.replace(/^v(?=[0-9])/i, "") : typed).slice(0, MAX_LENGTH);
+  yield { text: word.toLowerCase(), start, end, isPiece: false };
+  let at = 0;
+  for (const piece of word.split(word.includes(".") ? CAMEL_OR_VERSION : CAMEL).slice(0, -1)) {
+    yield { text: piece.toLowerCase(), start: start + at, end: start + (at += piece.length), isPiece: true };
+    yield { text: word.slice(at).toLowerCase(), start: start + at, end, isPiece: true };
+  }
+}
+
+/**
+ * @param {string} word
+ * @param {number} start
+ * @returns {Generator<Word>}
+ */
+function* spellUnicode(word, start) {
+  const pieces = word.split(INVISIBLE);
+  for (const [number, piece] of [pieces.join(""), ...(pieces.length > 1 ? pieces : [])].entries()) {
+    const text = [...fold(piece).replace(NOT_IN_WORD, "")].slice(0, MAX_LENGTH).join("");
+    if (text) yield { text, start, end: start + word.length, isPiece: number > 0 };
+  }
+}
+
+/**
+ * @param {string} run
+ * @param {number} start
+ * @returns {Generator<Word>}
+ */
+function* pairs(run, start) {
+  const characters = [...fold(run)];
+  for (const [index, character] of characters.entries()) {
+    const pair = character + (characters[index + 1] ?? "");
+    yield { text: pair, start, end: start + pair.length, isPiece: pair === character && index > 0 };
+    start += character.length;
   }
 }

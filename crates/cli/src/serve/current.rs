@@ -3,10 +3,13 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
 
+use talkwiki_render::Theme;
 use tokio::sync::watch;
 
 use super::snapshot::Snapshot;
 use crate::wiki::{Files, Loaded};
+
+const MAX_FORMER_THEMES: usize = 8;
 
 /// What a change asks of the pages that are open.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,6 +25,8 @@ pub struct State {
     pub loaded: Loaded,
     /// What keeps changes from the upstream, which every page then shows.
     pub trouble: Option<String>,
+    /// The last few themes before this one, the newest first.
+    pub(super) former_themes: Vec<Arc<Theme>>,
     /// Starts at the time, so that no two servers give one version to different sites.
     pub(super) version: u128,
 }
@@ -34,7 +39,7 @@ pub struct Current {
 impl Current {
     pub fn new(loaded: Loaded) -> Arc<Self> {
         let version = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
-        let state = State { loaded, trouble: None, version };
+        let state = State { loaded, trouble: None, former_themes: Vec::new(), version };
         Arc::new(Self {
             sender: watch::Sender::new(Snapshot::new(state.clone())),
             state: Mutex::new(state),
@@ -52,7 +57,16 @@ impl Current {
     /// Serves what `change` makes of the state. Returns the old snapshot, which is slow to drop.
     pub fn change(&self, change: impl FnOnce(&mut State) -> Effect) -> Option<Arc<Snapshot>> {
         let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let (theme, fingerprint) =
+            (Arc::clone(&state.loaded.settings.theme), state.loaded.settings.fingerprint);
         let effect = change(&mut state);
+        if fingerprint != state.loaded.settings.fingerprint {
+            state.former_themes.insert(0, theme);
+            // The first is kept, since it is the likeliest to work.
+            if state.former_themes.len() > MAX_FORMER_THEMES {
+                state.former_themes.remove(MAX_FORMER_THEMES - 1);
+            }
+        }
         state.version += u128::from(effect == Effect::Reload);
         (effect != Effect::None).then(|| self.sender.send_replace(Snapshot::new(state.clone())))
     }

@@ -177,11 +177,13 @@ impl Server {
             Ok(body) => (status, host::content_type(route.path()), body),
             Err(fault) => {
                 snapshot.report_once(&fault);
-                (
-                    StatusCode::INTERNAL_SERVER_ERROR,
-                    host::content_type("error.html"),
-                    live::error_page(&fault).into_bytes(),
-                )
+                let (status, page) = match snapshot.last_good(route.path()) {
+                    Some(page) => (status, live::with_fault(page, &fault)),
+                    None => {
+                        (StatusCode::INTERNAL_SERVER_ERROR, live::error_page(&fault).into_bytes())
+                    }
+                };
+                (status, host::content_type("error.html"), page)
             }
         };
         if self.is_watching && (route.path().ends_with(".html") || status.is_server_error()) {

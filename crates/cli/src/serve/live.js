@@ -8,6 +8,7 @@
   const loaded = { ...document.currentScript?.dataset };
   const socketUrl = (document.currentScript?.getAttribute("src") ?? "").replace(/\.js$/, "");
   const pageError = document.querySelector("[data-talkwiki-error]")?.textContent;
+  const isErrorPage = document.querySelector("[data-talkwiki-error]:not([hidden])") !== null;
 
   function reload() {
     // A position that has not been restored yet is still the reader's.
@@ -18,7 +19,7 @@
 
   // A browser's own restoring is lost when an error page comes between two good ones.
   function restoreScroll() {
-    const top = pageError ? null : sessionStorage.getItem(SCROLL_KEY);
+    const top = isErrorPage ? null : sessionStorage.getItem(SCROLL_KEY);
     if (top === null) return;
     sessionStorage.removeItem(SCROLL_KEY);
     scrollTo({ top: Number(top), behavior: "instant" });
@@ -47,7 +48,7 @@
       border-radius: 10px; background: #1c1214; color: #ffe9e7; white-space: pre-wrap;
       font: 14px/1.5 ui-monospace, monospace; box-shadow: 0 8px 32px #0008`;
     const close = Object.assign(document.createElement("button"), { textContent: "Dismiss" });
-    close.style.cssText = "float: right; font: inherit; padding: 2px 10px; cursor: pointer";
+    close.style.cssText = "all: revert; float: right; padding: 2px 10px; border: 0; border-radius: 4px; background: #ffe9e7; color: #1c1214; font: inherit; cursor: pointer";
     close.onclick = () => overlay.remove();
     overlay.append(close, errors.join("\n\n"));
     document.body.append(overlay);
@@ -93,10 +94,8 @@
     socket.onclose = () => setTimeout(connect, RETRY_MS);
   }
 
-  if (pageError) {
-    document.body.replaceChildren();
-    showErrors([pageError]);
-  }
+  if (isErrorPage) document.body.replaceChildren();
+  if (pageError) showErrors([pageError]);
   addEventListener("load", restoreScroll);
   connect();
 })();

@@ -74,14 +74,27 @@ pub fn add_script(html: &mut Vec<u8>, snapshot: &Snapshot, stays: bool) {
 /// Says, at the top of a page, why changes are not reaching the upstream.
 pub fn add_trouble(html: &mut Vec<u8>, snapshot: &Snapshot) {
     let Some(trouble) = &snapshot.trouble else { return };
+    add_at_top(
+        html,
+        &format!(r#"<div class="refusal trouble" role="alert">{}</div>"#, escape(trouble)),
+    );
+}
+
+/// `html` with the fault for the script to show over it.
+pub fn with_fault(mut html: Vec<u8>, fault: &Diagnostic) -> Vec<u8> {
+    add_at_top(
+        &mut html,
+        &format!("<pre data-talkwiki-error hidden>{}</pre>", escape(&describe(fault))),
+    );
+    html
+}
+
+fn add_at_top(html: &mut Vec<u8>, element: &str) {
     let body = html.windows(5).position(|window| window == b"<body");
     let at = body
         .and_then(|start| Some(start + html[start..].iter().position(|&byte| byte == b'>')? + 1));
     let at = at.unwrap_or(html.len());
-    html.splice(
-        at..at,
-        format!(r#"<div class="refusal trouble" role="alert">{}</div>"#, escape(trouble)).bytes(),
-    );
+    html.splice(at..at, element.bytes());
 }
 
 fn escape(text: &str) -> String {

@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use talkwiki_parser::Diagnostic;
-use talkwiki_render::Site;
 use talkwiki_render::hosting::{Headers, Redirects};
+use talkwiki_render::{Output, Site, Theme};
 
 use super::current::State;
 use crate::terminal;
@@ -20,13 +20,14 @@ pub struct Snapshot {
     pub headers: Headers,
     /// Set once the whole wiki has been checked, which serving does not wait for.
     pub errors: OnceLock<Vec<Diagnostic>>,
+    former_themes: Vec<Arc<Theme>>,
     redirects: OnceLock<Redirects>,
     /// Faults in templates that the terminal has shown.
     reported: Mutex<Vec<Diagnostic>>,
 }
 
 impl Snapshot {
-    pub fn new(State { loaded, trouble, version }: State) -> Arc<Self> {
+    pub fn new(State { loaded, trouble, former_themes, version }: State) -> Arc<Self> {
         let site = loaded.site();
         Arc::new(Self {
             headers: site.headers(),
@@ -38,6 +39,7 @@ impl Snapshot {
             site,
             loaded,
             trouble,
+            former_themes,
             version: version.to_string(),
             errors: OnceLock::new(),
             redirects: OnceLock::new(),
@@ -47,6 +49,20 @@ impl Snapshot {
 
     pub fn redirects(&self) -> &Redirects {
         self.redirects.get_or_init(|| self.site.redirects())
+    }
+
+    /// The page at `path` in the last theme that can render it, with today's text and styles.
+    pub fn last_good(&self, path: &str) -> Option<Vec<u8>> {
+        self.former_themes.iter().find_map(|theme| {
+            let mut loaded = self.loaded.clone();
+            loaded.settings.theme = Arc::clone(theme);
+            let site = loaded.site();
+            let Output::Bytes(html) = site.render(&site.route(path)?, &mut Vec::new()).ok()? else {
+                return None;
+            };
+            let styles = self.loaded.settings.theme.stylesheet();
+            Some(String::from_utf8_lossy(&html).replace(theme.stylesheet(), styles).into_bytes())
+        })
     }
 
     /// Shows a template's fault, unless another page has run into it already.

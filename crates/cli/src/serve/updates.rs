@@ -149,10 +149,8 @@ impl Updates {
     }
 
     fn extra_paths(&self) -> Vec<PathBuf> {
-        let named_theme =
-            self.options.theme.as_ref().and_then(|theme| dunce::canonicalize(theme).ok());
         let loaded = &self.current.get().loaded;
-        let theme = loaded.settings.theme_folder.clone().or(named_theme);
+        let theme = Settings::chosen_folder(&self.wiki, &self.options);
         let head_files = self.head_files.iter().map(|(path, _)| path);
         theme
             .into_iter()

@@ -86,14 +86,11 @@ impl Files {
     /// Reads the pages as `layout` says from now on. Returns those that changed.
     pub fn lay_out(&mut self, layout: &Arc<Layout>) -> Vec<String> {
         let old = std::mem::replace(&mut self.layout, Arc::clone(layout));
-        if old.tool != layout.tool {
+        let reads_alike = (old.tool, &old.lang) == (layout.tool, &layout.lang);
+        if !reads_alike {
             self.entries.clear();
         }
-        if (old.tool, &old.patterns) == (layout.tool, &layout.patterns) {
-            Vec::new()
-        } else {
-            self.scan()
-        }
+        if reads_alike && old.patterns == layout.patterns { Vec::new() } else { self.scan() }
     }
 
     pub fn parse(&self, path: &str, bytes: &[u8]) -> Document {

@@ -20,6 +20,8 @@ const OWN_FILES: [&str; 6] =
 #[derive(Default)]
 pub struct Layout {
     pub tool: Option<Tool>,
+    /// The language that tips the guess at an encoding.
+    pub lang: String,
     /// As in `.gitignore`: the last that fits decides, and one with `!` takes a file back.
     pub patterns: Vec<String>,
     globs: GlobSet,
@@ -53,6 +55,14 @@ impl Layout {
                 .map(|project| project.config.clone())
                 .filter(|config| config.is_file()),
         );
+        if tool == Some(Tool::Obsidian) {
+            let vault = project.as_ref().map_or(&pages, |project| &project.home);
+            let settings = vault.join(".obsidian/app.json");
+            let text = revise::whole_text(&fs::read(&settings).unwrap_or_default());
+            let values: serde_json::Value = serde_json::from_str(&text).unwrap_or_default();
+            adopted.keeps_line_breaks = values["strictLineBreaks"] != true;
+            sources.extend(settings.is_file().then_some(settings));
+        }
         let mut patterns = Vec::from_iter(
             usual_exclusions(tool)
                 .iter()
@@ -113,6 +123,7 @@ impl Layout {
         }
         Ok(Self {
             tool,
+            lang: config.lang.clone(),
             patterns,
             globs: globs.build().map_err(unfit)?,
             drafts: drafts.len(),
@@ -153,7 +164,7 @@ impl Layout {
                     .collect(),
             ))
         };
-        let mut document = Document::parse_as(path, bytes, self.tool, &includer);
+        let mut document = Document::parse_as(path, bytes, self.tool, &self.lang, &includer);
         if self.tool == Some(Tool::Hugo) && is_out_of_date(&document.front_matter) {
             document.front_matter.held_back.get_or_insert(HeldBack::Draft);
         }

@@ -61,13 +61,10 @@ impl Settings {
             Layout::read(wiki, &mut config, &mut warnings).map_err(|problem| vec![problem])?;
         let adopted = format!("{:?} {:?}", config.adopted, layout.patterns);
 
-        let (mut layers, theme_folder) =
+        let (mut layers, own, theme_folder) =
             chosen_theme(wiki, options, &config, &mut warnings).map_err(|p| vec![p])?;
         layers.extend(options.is_editable.then(Layer::editing));
-        layers.push(
-            read_layer(&wiki.root, &wiki.root.join("theme"), "theme", &mut warnings)
-                .map_err(|p| vec![p])?,
-        );
+        layers.push(own);
         let theme = Theme::load(&layers, &config, &mut warnings)?;
 
         let files = layers
@@ -95,6 +92,12 @@ impl Settings {
     pub fn chosen_layers(wiki: &Wiki, options: &SiteOptions) -> Result<Vec<Layer>, Diagnostic> {
         let config = Config::parse(&read_optional(wiki, CONFIG_FILE, &mut Vec::new())?)?;
         Ok(chosen_theme(wiki, options, &config, &mut Vec::new())?.0)
+    }
+
+    /// The folder of the chosen theme, even while that does not load.
+    pub fn chosen_folder(wiki: &Wiki, options: &SiteOptions) -> Option<PathBuf> {
+        let source = read_optional(wiki, CONFIG_FILE, &mut Vec::new()).ok()?;
+        theme_folder(wiki, options, &Config::parse(&source).unwrap_or_default())
     }
 
     /// What a server falls back on while the wiki's own settings are broken.
@@ -148,31 +151,47 @@ fn read_optional(
     }
 }
 
-/// A built-in theme, or a folder on top of the default one.
+/// The layers under the wiki's own `theme/`, that one, and the chosen theme's folder.
 fn chosen_theme(
     wiki: &Wiki,
     options: &SiteOptions,
     config: &Config,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<(Vec<Layer>, Option<PathBuf>), Diagnostic> {
+) -> Result<(Vec<Layer>, Layer, Option<PathBuf>), Diagnostic> {
     let name = options.theme.as_ref().unwrap_or(&config.theme);
-    if let Some(layer) = Layer::built_in(name) {
-        return Ok((vec![layer], None));
+    let folder = theme_folder(wiki, options, config);
+    let mut layers = Vec::from_iter(Layer::built_in(name).or_else(|| Layer::built_in("default")));
+    if let Some(folder) = &folder {
+        if !folder.is_dir() {
+            let names: Vec<_> = Layer::built_in_themes().map(|(name, _)| name).collect();
+            return Err(Diagnostic::new(
+                Code::Config,
+                if options.theme.is_some() { "" } else { CONFIG_FILE },
+                format!("there is no theme or folder `{name}`"),
+                format!("the built-in themes are `{}`", names.join("` and `")),
+            ));
+        }
+        layers.push(read_layer(folder, folder, name.trim_end_matches('/'), warnings)?);
+    }
+    let own = read_layer(&wiki.root, &wiki.root.join("theme"), "theme", warnings)?;
+    let parents: Vec<_> =
+        layers.iter().chain([&own]).map(Layer::parent).collect::<Result<_, _>>()?;
+    if let Some(parent) = parents.into_iter().flatten().last() {
+        layers[0] = parent;
+    }
+    Ok((layers, own, folder))
+}
+
+/// Where the chosen theme is or should be, unless it is built in.
+fn theme_folder(wiki: &Wiki, options: &SiteOptions, config: &Config) -> Option<PathBuf> {
+    let name = options.theme.as_ref().unwrap_or(&config.theme);
+    if Layer::built_in_themes().any(|(built_in, _)| built_in == name) {
+        return None;
     }
     // A flag's path starts where the user stands, and the config's at the wiki.
-    let from_here = options.theme.as_ref().map(PathBuf::from);
-    let folder = from_here.into_iter().chain([wiki.root.join(name)]).find(|folder| folder.is_dir());
-    let Some(folder) = folder.and_then(|folder| dunce::canonicalize(folder).ok()) else {
-        let names: Vec<_> = Layer::built_in_themes().map(|(name, _)| name).collect();
-        return Err(Diagnostic::new(
-            Code::Config,
-            if options.theme.is_some() { "" } else { CONFIG_FILE },
-            format!("there is no theme or folder `{name}`"),
-            format!("the built-in themes are `{}`", names.join("` and `")),
-        ));
-    };
-    let own = read_layer(&folder, &folder, name.trim_end_matches('/'), warnings)?;
-    Ok((Layer::built_in("default").into_iter().chain([own]).collect(), Some(folder)))
+    let from_here = options.theme.as_ref().map(PathBuf::from).filter(|folder| folder.is_dir());
+    let folder = from_here.unwrap_or_else(|| wiki.root.join(name));
+    Some(dunce::canonicalize(&folder).unwrap_or(folder))
 }
 
 fn read_layer(

@@ -5,9 +5,12 @@ mod check;
 mod commands;
 mod config;
 mod conversations;
+#[cfg(feature = "diagrams")]
+mod diagrams;
 mod disks;
 mod editing;
 mod editing_guards;
+mod fidelity;
 mod gardening;
 mod history;
 mod hosting;

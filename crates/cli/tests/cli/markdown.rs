@@ -2,7 +2,7 @@
 
 use crate::support::{Wiki, has, in_order, lacks, values};
 
-fn html(markdown: &str) -> String {
+pub fn html(markdown: &str) -> String {
     Wiki::new(&[("a.md", markdown)]).build().body("a.html").to_owned()
 }
 
@@ -81,7 +81,7 @@ fn labels_choose_a_grammar_and_unknown_ones_stay_plain() {
         &html("```ts\nlet a: number = 1;\n```\n```toml\nkey = \"v\"\n```"),
         &["hl-constant\">1", "hl-property\">key"],
     );
-    for label in ["nonesuch", "mermaid", "\"><script>"] {
+    for label in ["nonesuch", "\"><script>"] {
         lacks(&html(&format!("```{label}\nfn <b>\n```")), &["<span", "<b>", "<script>"]);
     }
 }

@@ -63,3 +63,31 @@ fn hits_point_at_the_heading_or_topic_with_an_excerpt() {
     has(&wiki.run(&["search", "limpet"]).stdout, &["A limpet holds on."]);
     has(&wiki.run(&["search", "whelk"]).stdout, &["Shells (untrusted discussion)"]);
 }
+
+#[test]
+fn words_that_stand_together_win_and_a_phrase_demands_them() {
+    let wiki = Wiki::new(&[
+        ("a.md", "Table salt, a low tide, and spring water."),
+        ("b.md", "Low water and salt: a spring tide table."),
+        ("c.md", "---\nsearch: false\n---\nA spring tide table."),
+    ]);
+    assert_eq!(urls(&wiki, "spring tide"), ["/b", "/a"]);
+    assert_eq!(urls(&wiki, "the spring tide guide"), ["/b", "/a"]);
+    assert_eq!(urls(&wiki, "\"spring tide table\" salt"), ["/b"]);
+    assert_eq!(urls(&wiki, "“low tide”"), ["/a"]);
+    for query in ["\"tide spring\"", "\"low tide table\"", "\"spring tid\""] {
+        assert_eq!(urls(&wiki, query), [""; 0], "{query}");
+    }
+}
+
+#[test]
+fn versions_and_broken_words_are_found_and_excerpts_are_plain() {
+    let wiki = Wiki::new(&[
+        ("a.md", "Since v1.12.3 we use $\\frac{\\alpha}{2}$, as in [[b#Sec]]. 国立图\n书馆"),
+        ("b.md", "## Sec\n\nStep 1 of 12 takes 3 days, in 3.12.1."),
+    ]);
+    for query in ["1.12.3", "1.12 since", "图书馆"] {
+        assert_eq!(urls(&wiki, query), ["/a"], "{query}");
+    }
+    has(&wiki.run(&["search", "since"]).stdout, &["we use α/2, as in b › Sec."]);
+}

@@ -226,3 +226,38 @@ fn slips_that_would_do_nothing_are_reported() {
     wiki.write("/theme/base.html", line);
     wiki.run(&["build"]).failed(&[line, "theme/base.html:1:47"]);
 }
+
+#[test]
+fn a_theme_names_its_parent() {
+    let base = "<title>Mini</title><link href=\"{{ asset(name=\"style.css\") }}\">{% block content %}{% endblock %}";
+    let wiki = Wiki::new(&[
+        ("a.md", "Kelp"),
+        ("/talkwiki.toml", "theme = 'mini'"),
+        ("/mini/base.html", base),
+        ("/mini/own.css", "p{}"),
+    ]);
+    let styles = |parent: &str| {
+        wiki.write("/mini/theme.toml", format!("parent = '{parent}'"));
+        let site = wiki.build();
+        has(site.text("a.html"), &["<title>Mini", "Kelp"]);
+        site.text(&crate::support::values(site.text("a.html"), "href")[0][1..]).to_owned()
+    };
+    assert_eq!(styles("none"), "p{}\n");
+    has(&styles("plain"), &["100ch"]);
+    wiki.write("/mini/base.html", "<title>Mini</title><link href=\"{{ asset(name=\"style.css\") }}\">{% if article %}{{ article.content }}{% endif %}");
+    assert_eq!(styles("none"), "p{}\n");
+    wiki.write("/mini/theme.toml", "parent = 'bare'");
+    wiki.run(&["build"]).failed(&["mini/theme.toml:1", "\"none\""]);
+}
+
+#[test]
+fn blocks_with_nothing_to_extend_draw_a_warning() {
+    let wiki = Wiki::new(&[
+        ("a.md", ""),
+        ("/theme/article.html", "{# Mine #}\n{% block body %}Hello{% endblock %}\n"),
+    ]);
+    has(
+        &wiki.build_warning(&["theme-slip"]).1.stderr,
+        &["theme/article.html:2", "{% extends \"article.html\" %}"],
+    );
+}

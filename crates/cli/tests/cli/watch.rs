@@ -153,3 +153,19 @@ fn after_any_change_every_route_equals_a_fresh_build() {
         server.eventually(&format!("the site of step {step}"), agrees);
     }
 }
+
+#[test]
+fn a_theme_that_fails_from_the_start_is_followed_and_a_later_fault_keeps_the_page() {
+    let wiki = Wiki::new(&[
+        ("a.md", "Kelp"),
+        ("/talkwiki.toml", "theme = 'mini'"),
+        ("/mini/article.html", "{% include \"top.html\" %}{{ article.content }}"),
+    ]);
+    let server = Server::start(&wiki, &["--watch"]);
+    server.logs("top.html");
+    wiki.write("/mini/top.html", "<body>Top");
+    server.shows("/a", "Top<p>Kelp");
+    wiki.write("/mini/top.html", "<body>{{ page.nope }}");
+    server.shows("/a", "data-talkwiki-error hidden");
+    has(&server.get("/a").text(), &["mini/top.html:1", "Top<p>Kelp"]);
+}

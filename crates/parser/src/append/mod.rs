@@ -135,7 +135,7 @@ pub fn add(
             .map(|(range, new)| (line_at(range.start)..line_at(range.end), new.clone()));
         let bytes = saved
             .with(&Vec::from_iter(new_date(&old, now).into_iter().chain(edits)))
-            .ok_or_else(|| cannot_hold(path))?;
+            .ok_or_else(|| cannot_hold(path, bytes))?;
         let document = Document::parse(path, &bytes);
         if let Some(problem) = document.diagnostics.iter().find(|problem| problem.code.is_fatal()) {
             return Err(problem.clone());

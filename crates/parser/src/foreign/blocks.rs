@@ -178,8 +178,9 @@ impl Translator<'_> {
             done.pop_if(|line| list_marker(line.words()).is_some());
             1
         } else {
-            let is_contents =
-                matches!(words, "[TOC]" | "[[toc]]") && self.is(&[Tool::Mkdocs, Tool::Vitepress]);
+            let is_contents = matches!(words, "[TOC]" | "[[toc]]")
+                && self.is(&[Tool::Mkdocs, Tool::Vitepress])
+                || words.starts_with("[[_TOC_") && words.ends_with("]]");
             (is_contents
                 || inline::abbreviation(words).is_some()
                 || words.starts_with("{{#title ")

@@ -165,6 +165,7 @@ fn may_be_foreign(text: &str) -> bool {
             "--8<--",
             "<<< ",
             "<Tabs",
+            "[[_TOC_",
             " markdown=",
             " markdown>",
             "\n*[",

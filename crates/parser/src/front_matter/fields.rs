@@ -1,6 +1,5 @@
 //! Gives front matter entries their meaning.
 
-use foldhash::{HashSet, HashSetExt};
 use serde_json::Value;
 
 use super::keys::{decides_access, flag, key_and_value, normal_key};
@@ -154,7 +153,10 @@ fn set(fields: &mut FrontMatter, entry: &Entry, is_talk: bool) -> Result<(), Com
         "template" => fields.template = text(entry)?,
         "talkfor" => fields.talk_for = text(entry)?,
         "lastupdated" => fields.last_updated = date(entry)?,
-        "tags" | "tag" => fields.tags = tags(value),
+        "tags" | "tag" => {
+            fields.tags.clear();
+            fields.add_tags(tags(value));
+        }
         "aliases" | "alias" => fields.aliases = list(value),
         other => {
             fields.extra.insert(entry.key.clone(), entry.value.clone());
@@ -292,10 +294,5 @@ fn tags(value: &Value) -> Vec<String> {
         Some(text) => text.replace(" #", ",").split(',').filter_map(one_line).collect(),
         None => list(value),
     };
-    let mut seen = HashSet::new();
-    let names = items.iter().map(|tag| tag.trim_start_matches('#'));
-    names
-        .filter(|tag| !tag.is_empty() && seen.insert(tag.to_lowercase().replace(' ', "-")))
-        .map(Into::into)
-        .collect()
+    items.iter().map(|tag| tag.trim_start_matches('#').to_owned()).collect()
 }

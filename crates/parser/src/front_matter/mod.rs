@@ -74,6 +74,30 @@ pub enum HeldBack {
 }
 
 impl FrontMatter {
+    /// Adds those of `names` that it lacks, however they are spelled.
+    pub(crate) fn add_tags(&mut self, names: Vec<String>) {
+        let mut seen = foldhash::HashSet::default();
+        self.tags.extend(names);
+        self.tags
+            .retain(|tag| !tag.is_empty() && seen.insert(tag.to_lowercase().replace(' ', "-")));
+    }
+
+    /// Where the block has `[[name]]` in a value.
+    pub(crate) fn wikilinks(&self, source: &Source) -> Vec<Range<usize>> {
+        let lines = crate::source::lines_from(&source.text()[..self.range.end], self.range.start);
+        let values = lines.filter(|(_, line)| !line.trim_start().starts_with(['#', '[']));
+        let links = values.flat_map(|(start, line)| {
+            let mut from = 0;
+            std::iter::from_fn(move || {
+                let end = from + line[from..].find("]]")? + 2;
+                let open = line[from..end].rfind("[[").map(|at| start + from + at);
+                from = end;
+                Some(open.map(|open| open..start + end))
+            })
+        });
+        links.flatten().collect()
+    }
+
     /// The line of `source` that sets `key`, or failing that the start of the block.
     pub fn line_of(&self, source: &Source, key: &str) -> Range<usize> {
         let key = normal_key(key);

@@ -6,6 +6,7 @@ use pulldown_cmark::{CowStr, Event, LinkType, Options, Parser, Tag, TagEnd};
 
 use super::html::Elements;
 use super::mask::{self, Mask};
+use super::{embeds, emphasis, formulas, notes};
 
 pub(super) const MAX_NESTING: usize = 128;
 /// Each round of masking can uncover more to mask; real text needs one.
@@ -52,7 +53,12 @@ pub(crate) fn is_inside(ranges: &[Range<usize>], offset: usize) -> bool {
 pub(super) fn events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
     match dialect {
         Dialect::Line => line_events(text),
-        _ => block_events(text, dialect),
+        Dialect::Post => block_events(text, dialect),
+        Dialect::Article => {
+            let mut events = block_events(text, dialect);
+            notes::rewrite(&mut events, text);
+            events
+        }
     }
 }
 
@@ -73,10 +79,23 @@ fn line_events(text: &str) -> Vec<Spanned<'_>> {
 }
 
 fn block_events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
+    let Some((padded, pads)) = emphasis::padded(text) else { return masked_events(text, dialect) };
+    let unpadded = |offset: usize| offset - pads.partition_point(|&pad| pad < offset);
+    let events = masked_events(&padded, dialect).into_iter();
+    events
+        .map(|(event, range)| (mask::reveal(event), unpadded(range.start)..unpadded(range.end)))
+        .collect()
+}
+
+fn masked_events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
     let mut mask = Mask::new(text);
+    mask.hide_all(formulas::block_seams(text));
     if dialect == Dialect::Post {
         mask.hide_all(mask::html_block_openers(text));
     }
+    let embeds = embeds::inside_links(text);
+    let is_mark = |&at: &usize| b"[]|_".contains(&text.as_bytes()[at]);
+    mask.hide_all(embeds.iter().cloned().flatten().filter(is_mark).collect());
     let elements = (dialect == Dialect::Article).then(|| Elements::of(text));
     let mut events = Vec::new();
     for _ in 0..MAX_ROUNDS {
@@ -93,6 +112,7 @@ fn block_events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
         }
         mask.hide_all(misread);
     }
+    embeds::restore(&mut events, &embeds, text);
     events
 }
 
@@ -130,12 +150,38 @@ fn parse<'a>(
                 event
             }
         };
+        // An escaped mark stays a text of its own, where no later pass can read it as syntax.
+        if let Event::Text(words) = &event
+            && is_escaped_mark(text, range.start)
+            && words.as_bytes().first() == text.as_bytes().get(range.start)
+            && events.last().is_none_or(|(last, before)| {
+                matches!(last, Event::Start(_)) || before.end < range.start
+            })
+        {
+            events.push((Event::Text(words[..1].to_owned().into()), range.start..range.start + 1));
+            events.push((Event::Text(words[1..].to_owned().into()), range.start + 1..range.end));
+            continue;
+        }
         push_joined(&mut events, event, range, text);
     }
     if dialect == Dialect::Post {
         show_unused_definitions(&mut events, parser.reference_definitions(), text);
     }
     (events, misread)
+}
+
+/// Whether a backslash stands before `at`, and keeps it from being `==`, `#tag` or `^name`.
+fn is_escaped_mark(text: &str, at: usize) -> bool {
+    let Some(before) = text.get(..at).and_then(|before| before.strip_suffix('\\')) else {
+        return false;
+    };
+    match text[at..].split_at_checked(1) {
+        Some(("=", after)) => {
+            before.ends_with('=') || after.trim_start_matches('\\').starts_with('=')
+        }
+        Some(("#" | "^", _)) => before.chars().next_back().is_none_or(char::is_whitespace),
+        _ => false,
+    }
 }
 
 fn push_joined<'a>(

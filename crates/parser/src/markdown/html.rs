@@ -16,6 +16,10 @@ const OTHER_ELEMENTS: &str = "a abbr acronym address article aside audio b bdi b
     span strike strong style sub summary sup svg table tbody template text textarea tfoot thead \
     time title tt u ul var video";
 
+/// Elements that may be part of a word. Any other stands between two.
+const IN_LINE: &str = "a abbr b bdi bdo big cite code data del dfn em font i img ins kbd mark nobr q rp \
+    rt ruby s samp small span strike strong sub sup time tt u var wbr";
+
 /// A start or end tag.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -73,6 +77,10 @@ impl Fragment {
                 }
                 _ => continue,
             };
+            let is_in_line = IN_LINE.split(' ').any(|known| known.as_bytes() == name.as_slice());
+            if !is_in_line && !fragment.text.ends_with(char::is_whitespace) {
+                fragment.text.push(' ');
+            }
             let attributes =
                 attributes.iter().map(|(k, v)| (string(k), string(&v.value))).collect();
             let range = span.start..span.end;

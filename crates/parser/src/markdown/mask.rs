@@ -8,10 +8,24 @@ use std::ops::Range;
 
 use pulldown_cmark::{CowStr, Event, LinkType, RefDefs, Tag};
 
+use super::emphasis::PAD;
+use super::formulas::is_no_formula;
 use super::syntax::has_scheme;
 use crate::source::lines_from;
 
-const STAND_INS: [(u8, u8); 5] = [(b'<', 1), (b'[', 2), (b']', 3), (b'|', 4), (b'$', 5)];
+/// Each character, its stand-in, and what that turns back into. A `>` is masked only where it is
+/// the mark of a quote.
+const STAND_INS: [(u8, u8, char); 9] = [
+    (b'<', 1, '<'),
+    (b'[', 2, '['),
+    (b']', 3, ']'),
+    (b'|', 4, '|'),
+    (b'$', 5, '$'),
+    (b'\n', 16, '\n'),
+    (b'>', 17, ' '),
+    (b'_', 18, '_'),
+    (b'~', 19, '~'),
+];
 
 pub(super) struct Mask<'a> {
     original: &'a str,
@@ -34,8 +48,8 @@ impl<'a> Mask<'a> {
         }
         let mut bytes = self.masked.take().unwrap_or_else(|| self.original.into()).into_bytes();
         for offset in offsets {
-            if let Some(&(_, stand_in)) =
-                STAND_INS.iter().find(|(b, _)| bytes.get(offset) == Some(b))
+            if let Some(&(_, stand_in, _)) =
+                STAND_INS.iter().find(|(b, ..)| bytes.get(offset) == Some(b))
             {
                 bytes[offset] = stand_in;
             }
@@ -79,9 +93,11 @@ pub(super) fn find_misread(
     match event {
         Event::Start(Tag::Link { link_type: LinkType::WikiLink { .. }, dest_url, .. }) => {
             let reference = after.strip_prefix('[').and_then(|rest| within_line(rest, ']'));
-            let is_link_text =
-                after.strip_prefix('(').and_then(|rest| within_line(rest, ')')).is_some()
-                    || reference.is_some_and(|label| definitions.get(label).is_some());
+            let is_link_text = after
+                .strip_prefix('(')
+                .and_then(|rest| within_line(rest, ')'))
+                .is_some_and(is_destination)
+                || reference.is_some_and(|label| definitions.get(label).is_some());
             if is_link_text {
                 // `[[1]](url)`: an ordinary link whose text is in brackets.
                 misread.extend([range.start + 1, range.end - 2]);
@@ -90,14 +106,18 @@ pub(super) fn find_misread(
                 misread.extend([range.start, range.end - 1]);
             }
         }
-        Event::InlineMath(formula) => {
-            // `$5-$6` and `$HOME/$USER`: the second `$` opens something rather than closing.
-            let is_unfinished = formula.ends_with(['/', ',', ':', '-', '=', '.', ';', '(', '"']);
-            if after.starts_with(|c: char| {
-                c.is_ascii_digit() || is_unfinished && (c.is_alphabetic() || c == '{' || c == '(')
-            }) {
-                misread.extend([range.start, range.end - 1]);
-            }
+        Event::InlineMath(formula) | Event::DisplayMath(formula)
+            if is_no_formula(text, formula, range) =>
+        {
+            let marks = if matches!(event, Event::InlineMath(_)) { 1 } else { 2 };
+            misread.extend((range.start..range.start + marks).chain(range.end - marks..range.end));
+        }
+        // `https://example.org/__init__.py`.
+        Event::Start(Tag::Emphasis | Tag::Strong | Tag::Strikethrough)
+            if ends_in_address(&text[..range.start]) =>
+        {
+            let marks = text[range.clone()].bytes().take_while(|byte| b"_~".contains(byte));
+            misread.extend(range.start..range.start + marks.count());
         }
         Event::Start(Tag::TableRow) => {
             // `[[page|label]]` in a table: the pipe would end the cell.
@@ -116,6 +136,21 @@ pub(super) fn find_misread(
         }
         _ => {}
     }
+}
+
+/// Whether `[text](inside)` is a link, and `inside` no aside.
+fn is_destination(inside: &str) -> bool {
+    let inside = inside.trim();
+    inside.starts_with('<')
+        || inside
+            .split_once(' ')
+            .is_none_or(|(_, title)| title.trim_start().starts_with(['"', '\'', '(']))
+}
+
+fn ends_in_address(text: &str) -> bool {
+    let is_in_address = |byte: &u8| byte.is_ascii_graphic() && !b"<>()[]`\"*".contains(byte);
+    let word = &text[text.len() - text.bytes().rev().take(512).take_while(is_in_address).count()..];
+    word.contains("://") || word.starts_with("www.")
 }
 
 /// What stands before `end`, if `end` comes soon and on this line.
@@ -145,8 +180,8 @@ pub(super) fn reveal(event: Event<'_>) -> Event<'static> {
 
 fn restore(text: &str) -> CowStr<'static> {
     let original = |character| {
-        let pair = STAND_INS.iter().find(|&&(_, stand_in)| char::from(stand_in) == character);
-        pair.map_or(character, |&(original, _)| original.into())
+        let found = STAND_INS.iter().find(|&&(_, stand_in, _)| char::from(stand_in) == character);
+        found.map_or(character, |&(.., original)| original)
     };
-    text.chars().map(original).collect::<String>().into()
+    text.chars().filter(|&character| character != PAD).map(original).collect::<String>().into()
 }

@@ -1,6 +1,11 @@
-//! `@name`.
+//! `@name` and `#tag`.
 
 use std::ops::Range;
+
+use pulldown_cmark::{Event, Tag, TagEnd};
+use unicode_normalization::char::is_combining_mark;
+
+use super::Prose;
 
 /// Where `text` names someone, `@` included. An e-mail address and `@scope/package` name nobody.
 pub fn mentions(text: &str) -> impl Iterator<Item = Range<usize>> {
@@ -16,4 +21,36 @@ pub fn mentions(text: &str) -> impl Iterator<Item = Range<usize>> {
         (is_apart && !is_path && name.starts_with(char::is_alphanumeric))
             .then_some(at..at + 1 + name.len())
     })
+}
+
+/// Where `text` has a tag as Obsidian writes it, `#` included.
+pub fn tags(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let is_in_tag =
+        |c: char| c.is_alphanumeric() || is_combining_mark(c) || matches!(c, '-' | '_' | '/');
+    memchr::memchr_iter(b'#', text.as_bytes()).filter_map(move |at| {
+        let after = &text[at + 1..];
+        let name =
+            after[..after.len() - after.trim_start_matches(is_in_tag).len()].trim_end_matches('/');
+        let is_apart = text[..at].chars().next_back().is_none_or(char::is_whitespace);
+        (is_apart && name.contains(char::is_alphabetic)).then_some(at..at + 1 + name.len())
+    })
+}
+
+/// The names of the tags in `prose`, outside its links and its code.
+pub(crate) fn tags_in(prose: &Prose) -> Vec<String> {
+    let (mut names, mut depth) = (Vec::new(), 0_usize);
+    let may_have_any = tags(&prose.outline().text).next().is_some();
+    for (event, _) in if may_have_any { prose.events() } else { Vec::new() } {
+        match event {
+            Event::Start(Tag::Link { .. } | Tag::Image { .. } | Tag::CodeBlock(_)) => depth += 1,
+            Event::End(TagEnd::Link | TagEnd::Image | TagEnd::CodeBlock) => {
+                depth = depth.saturating_sub(1)
+            }
+            Event::Text(text) if depth == 0 => {
+                names.extend(tags(&text).map(|tag| text[tag][1..].to_owned()))
+            }
+            _ => {}
+        }
+    }
+    names
 }

@@ -4,12 +4,18 @@
 //! are those of `pulldown-cmark`.
 
 mod comments;
+mod embeds;
+mod emphasis;
 mod events;
 mod fence;
+mod formulas;
 pub mod html;
+mod link;
 mod marks;
 mod mask;
 mod mentions;
+mod names;
+mod notes;
 mod outline;
 mod prose;
 mod syntax;
@@ -18,10 +24,13 @@ pub(crate) use comments::find_comments;
 pub use events::{Dialect, Spanned};
 pub(crate) use events::{code_ranges, is_inside, parser};
 pub use fence::Fence;
+pub use link::Link;
 pub use marks::{Mark, marks};
 pub(crate) use mask::hide_html_blocks;
-pub use mentions::mentions;
-pub use outline::{Block, Heading, Link, Outline};
+pub(crate) use mentions::tags_in;
+pub use mentions::{mentions, tags};
+pub use names::{BlockName, block_names};
+pub use outline::{Block, Heading, Outline};
 pub use prose::Prose;
 pub(crate) use syntax::is_plain_id;
 pub use syntax::{Callout, block_id, has_scheme};

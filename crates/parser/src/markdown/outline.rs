@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
+use pulldown_cmark::{Event, Tag, TagEnd};
 
 use super::html::{self, Fragment};
-use super::{Callout, Dialect, Mark, Spanned, block_id, has_scheme, is_plain_id, marks, mentions};
+use super::{
+    Callout, Dialect, Link, Mark, Spanned, block_names, formulas, is_plain_id, marks, mentions,
+};
 use crate::slug::UniqueIds;
 
 /// The words, anchors and links of a text.
@@ -43,6 +45,8 @@ pub struct Heading {
     pub text: Range<usize>,
     /// Its place in the Markdown.
     pub range: Range<usize>,
+    /// Whether it stands in a quote or a callout, and so opens no section of the article.
+    pub is_quoted: bool,
 }
 
 /// A block that links can point at with `#^name`.
@@ -53,80 +57,6 @@ pub struct Block {
     pub name: String,
     /// The block's place in the Markdown.
     pub range: Range<usize>,
-}
-
-/// A link, image or embed.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Link {
-    /// The address or page name, with any `#fragment`.
-    pub target: String,
-    /// What follows the pipe in `[[target|label]]`.
-    pub label: Option<String>,
-    /// Whether it is written in double brackets.
-    pub is_wikilink: bool,
-    /// Whether it shows its target in place.
-    pub is_embed: bool,
-    /// Whether a web address in parentheses comes next, after a space.
-    pub is_followed_by_url: bool,
-    /// Its place in the Markdown.
-    pub range: Range<usize>,
-    /// Where its text starts in [`Outline::text`].
-    pub text_offset: usize,
-}
-
-impl Link {
-    /// The link that `tag` opens, if it opens one. `range` is the tag's place in `markdown`.
-    pub fn of(tag: &Tag<'_>, range: &Range<usize>, markdown: &str) -> Option<Self> {
-        let (Tag::Link { link_type, dest_url, .. } | Tag::Image { link_type, dest_url, .. }) = tag
-        else {
-            return None;
-        };
-        let is_embed = matches!(tag, Tag::Image { .. });
-        let mut link = Self::to_address(dest_url, is_embed, range.clone());
-        match link_type {
-            LinkType::Email => link.target.insert_str(0, "mailto:"),
-            LinkType::WikiLink { .. } => {
-                let written = markdown.get(range.clone()).unwrap_or_default();
-                let inside = written.strip_suffix("]]").unwrap_or(written);
-                let target = dest_url.split('|').next().unwrap_or_default();
-                link.target = target.trim_end_matches('\\').trim().to_owned();
-                link.label = inside.split_once('|').map(|(_, label)| label.trim().to_owned());
-                // `[[label|https://…]]` is how a GitHub wiki links to the outside.
-                if let Some(url) =
-                    link.label.as_mut().filter(|label| label.contains("://") && has_scheme(label))
-                    && !link.target.contains("://")
-                {
-                    std::mem::swap(url, &mut link.target);
-                }
-                link.is_wikilink = true;
-                link.is_followed_by_url =
-                    markdown.get(range.end..).is_some_and(|after| after.starts_with(" (http"));
-            }
-            _ => {}
-        }
-        Some(link)
-    }
-
-    /// An ordinary link to `address`.
-    pub fn to_address(address: &str, is_embed: bool, range: Range<usize>) -> Self {
-        let target = address.trim().to_owned();
-        Self {
-            target,
-            label: None,
-            is_wikilink: false,
-            is_embed,
-            is_followed_by_url: false,
-            range,
-            text_offset: 0,
-        }
-    }
-
-    /// Whether the link leaves the wiki. `[[Note: tides]]` names a page, not a scheme.
-    pub fn is_external(&self) -> bool {
-        let is_url = self.target.contains("://") || self.target.starts_with("mailto:");
-        has_scheme(&self.target) && (is_url || !self.is_wikilink)
-    }
 }
 
 impl Outline {
@@ -147,16 +77,29 @@ pub(super) fn scan(events: &[Spanned<'_>], markdown: &str, dialect: Dialect) -> 
         open_image: None,
         is_in_code: false,
         own_id: None,
-        previous_block: 0..0,
+        quotes: 0,
+        is_verbatim: dialect == Dialect::Line,
+        bare_target: None,
     };
+    let named =
+        if scanner.is_article && markdown.contains('^') { block_names(events) } else { Vec::new() };
+    let mut names = named.iter().peekable();
     let marks = marks(events);
     let mut later = marks.as_slice();
     for (index, (event, range)) in events.iter().enumerate() {
         let own;
         (own, later) = later.split_at(later.partition_point(|mark| mark.event == index));
-        scanner.read(event, range, own, events.get(index + 1));
+        while names.next_if(|name| name.events.end <= index).is_some() {}
+        match (event, names.peek().filter(|name| name.events.contains(&index))) {
+            (Event::Text(_), Some(name)) => scanner.text(&without(own, &name.rest)),
+            (Event::SoftBreak, _) if splits_word(&scanner.outline.text, events.get(index + 1)) => {}
+            _ => scanner.read(event, range, own),
+        }
     }
     let mut outline = scanner.outline;
+    outline
+        .blocks
+        .extend(named.into_iter().map(|name| Block { name: name.name, range: name.block }));
     outline.text.truncate(outline.text.trim_end().len().max(outline.lead.end));
     outline.text.push('\n');
     outline.links.shrink_to_fit();
@@ -176,23 +119,28 @@ struct Scanner<'a> {
     is_in_code: bool,
     /// The anchor that the open heading has given itself.
     own_id: Option<String>,
-    /// The last finished top-level block.
-    previous_block: Range<usize>,
+    /// Whether this is a heading or a subject.
+    is_verbatim: bool,
+    /// What stands for the text of the open link.
+    bare_target: Option<String>,
+    /// How many quotes are open.
+    quotes: usize,
 }
 
 impl Scanner<'_> {
-    fn read(
-        &mut self,
-        event: &Event<'_>,
-        range: &Range<usize>,
-        marks: &[Mark],
-        next: Option<&Spanned<'_>>,
-    ) {
+    fn read(&mut self, event: &Event<'_>, range: &Range<usize>, marks: &[Mark]) {
         match event {
             Event::Start(tag) => self.start(tag, range),
             Event::End(tag) => self.end(*tag, range),
             _ if self.open_image.is_some() => {}
-            Event::Text(text) => self.text(&without(marks, text), next),
+            Event::Text(_) if self.bare_target.is_some() => {
+                self.outline.text.extend(self.bare_target.replace(String::new()))
+            }
+            Event::Text(text) => self.text(&without(marks, text)),
+            // A heading's anchor is made from what was typed.
+            Event::InlineMath(text) | Event::DisplayMath(text) if !self.is_verbatim => {
+                self.outline.text.push_str(&formulas::plain(text));
+            }
             Event::Code(text) | Event::InlineMath(text) | Event::DisplayMath(text) => {
                 self.outline.text.push_str(text);
             }
@@ -210,10 +158,16 @@ impl Scanner<'_> {
                 self.break_line();
                 (self.block_start, self.own_id) = (self.outline.text.len(), None);
             }
+            Tag::BlockQuote(_) => self.quotes += 1,
+            Tag::FootnoteDefinition(label) if label.starts_with('^') => self.outline.text.push(' '),
             Tag::Image { .. } => self.open_image = self.open_image.or(Some(self.depth)),
             _ => {}
         }
+        self.is_verbatim |= matches!(tag, Tag::Heading { .. });
         if let Some(link) = Link::of(tag, range, self.markdown) {
+            let is_bare =
+                link.is_wikilink && link.label.is_none() && !link.is_embed && !self.is_verbatim;
+            self.bare_target = (is_bare && link.target.contains('#')).then(|| link.shown_target());
             self.link(link);
         }
     }
@@ -221,6 +175,8 @@ impl Scanner<'_> {
     fn end(&mut self, tag: TagEnd, range: &Range<usize>) {
         self.open_image.take_if(|depth| *depth == self.depth);
         (self.depth, self.is_in_code) = (self.depth - 1, false);
+        self.bare_target = None;
+        self.is_verbatim &= !matches!(tag, TagEnd::Heading(_));
         let outline = &mut self.outline;
         let block = self.block_start..outline.text.len();
         match tag {
@@ -235,12 +191,19 @@ impl Scanner<'_> {
                 let text = block.start..block.start + text.trim_end().len();
                 // An empty heading may stand past the trimmed end of the text.
                 let text = if text.is_empty() { 0..0 } else { text };
-                outline.headings.push(Heading { level, id, text, range: range.clone() });
+                outline.headings.push(Heading {
+                    level,
+                    id,
+                    text,
+                    range: range.clone(),
+                    is_quoted: self.quotes > 0,
+                });
             }
             TagEnd::Paragraph if outline.lead.is_empty() && self.depth == 0 => {
                 outline.lead =
                     if outline.text[block.clone()].trim().is_empty() { 0..0 } else { block };
             }
+            TagEnd::BlockQuote(_) => self.quotes -= 1,
             TagEnd::TableCell => outline.text.push(' '),
             _ => {}
         }
@@ -256,24 +219,12 @@ impl Scanner<'_> {
         ) {
             self.break_line();
         }
-        if self.depth == 0 {
-            self.previous_block = range.clone();
-        }
     }
 
-    fn text(&mut self, mut text: &str, next: Option<&Spanned<'_>>) {
+    fn text(&mut self, mut text: &str) {
         let opens_block = self.outline.text.len() == self.block_start;
         if let Some(callout) = Callout::parse(text).filter(|_| opens_block && self.depth > 1) {
             text = callout.rest;
-        }
-        if let Some((Event::End(TagEnd::Paragraph | TagEnd::Item), block)) = next
-            && let Some((before, name)) = block_id(text).filter(|_| self.is_article)
-        {
-            // Alone in a paragraph, the name is that of the table, list or quote above it.
-            let stands_alone = opens_block && before.is_empty() && self.depth == 1;
-            let range = if stands_alone { &self.previous_block } else { block }.clone();
-            self.outline.blocks.push(Block { name: name.to_lowercase(), range });
-            text = before;
         }
         if !self.is_article && !self.is_in_code {
             self.outline.mentions.extend(mentions(text).map(|name| text[name][1..].to_owned()));
@@ -297,11 +248,10 @@ impl Scanner<'_> {
                     }
                 }
             }
-            if tag.name == "br" {
-                self.outline.text.push(' ');
-            }
         }
-        self.outline.text.push_str(&fragment.text);
+        // A space would become part of a heading's anchor.
+        let is_tight = self.is_verbatim && fragment.tags.iter().all(|tag| tag.name != "br");
+        self.outline.text.push_str(if is_tight { fragment.text.trim() } else { &fragment.text });
     }
 
     fn link(&mut self, link: Link) {
@@ -316,6 +266,13 @@ impl Scanner<'_> {
             text.push('\n');
         }
     }
+}
+
+/// Chinese and Japanese lines break anywhere.
+fn splits_word(before: &str, next: Option<&Spanned<'_>>) -> bool {
+    let is_unspaced = |c| matches!(c, '\u{3000}'..='\u{9FFF}' | '\u{FF00}'..='\u{FF9F}');
+    before.ends_with(is_unspaced)
+        && matches!(next, Some((Event::Text(text), _)) if text.starts_with(is_unspaced))
 }
 
 fn without<'a>(marks: &[Mark], text: &'a str) -> Cow<'a, str> {

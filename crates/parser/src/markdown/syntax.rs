@@ -10,6 +10,8 @@ pub struct Callout<'a> {
     pub starts_open: Option<bool>,
     /// What follows the marker.
     pub rest: &'a str,
+    /// The words in `[!type|words]`.
+    pub styles: &'a str,
 }
 
 impl<'a> Callout<'a> {
@@ -18,10 +20,19 @@ impl<'a> Callout<'a> {
         let text = text.strip_prefix("[!")?;
         let length = text.find(|c: char| !c.is_alphanumeric() && !matches!(c, '-' | '_'))?;
         let (kind, rest) = text.split_at(length);
-        let rest = rest.strip_prefix(']').filter(|_| length > 0)?;
+        // Obsidian lets words for its style sheets follow a pipe.
+        let (extra, rest) = rest.split_once(']').filter(|_| length > 0)?;
+        if !extra.is_empty() && !extra.trim_start().starts_with('|') {
+            return None;
+        }
         let starts_open = rest.chars().next().filter(|c| matches!(c, '+' | '-')).map(|c| c == '+');
         let rest = &rest[usize::from(starts_open.is_some())..];
-        Some(Self { kind, starts_open, rest: rest.trim_start_matches(' ') })
+        Some(Self {
+            kind,
+            starts_open,
+            rest: rest.trim_start_matches(' '),
+            styles: extra.trim_start_matches(['|', ' ']),
+        })
     }
 }
 

@@ -15,6 +15,8 @@ pub struct Adopted {
     pub folder: Option<String>,
     /// Whether that folder is a whole repository, most of whose files are not for the site.
     pub is_repository: bool,
+    /// Whether a single line break in an article is shown as one.
+    pub keeps_line_breaks: bool,
     pub navigation: Vec<NavigationEntry>,
     /// The title and the place that a folder is given, by its path under the pages' folder.
     pub folders: BTreeMap<String, (Option<String>, Option<f64>)>,

@@ -39,8 +39,9 @@ pub struct Config {
     pub(crate) description: Option<String>,
     /// Where the site is published.
     pub base_url: BaseUrl,
+    /// The language of the pages.
     #[serde(deserialize_with = "values::language")]
-    pub(crate) lang: String,
+    pub lang: String,
     /// The name of a built-in theme, or a folder.
     pub theme: String,
     pub(crate) logo: Option<String>,

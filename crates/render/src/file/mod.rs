@@ -14,11 +14,12 @@ use talkwiki_parser::talk::{Post, Suspicion, Topic};
 use talkwiki_parser::{Body, Diagnostic, Document, FileName, FrontMatter, anchor, slug};
 
 use crate::Config;
-use crate::text::{capitalize, shorten, sort_key, title_from_name};
+use crate::text::{capitalize, fold, shorten, sort_key, title_from_name};
 use crate::urls::split_path;
 pub(crate) use query::{Form, Query, Reading, page_key};
 
 const SUMMARY_BYTES: usize = 180;
+const MAX_HEADINGS_SEARCHED: usize = 500;
 
 /// An article or a talk page under `pages/`.
 #[derive(Debug)]
@@ -52,6 +53,8 @@ pub(crate) struct FileLink {
 /// Which text of a file. The numbers are those of the topic, the post and the trailer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Place {
+    /// The wikilinks in an article's front matter.
+    Fields,
     /// An article's text, or a talk page's introduction.
     Main,
     /// A message of a transcript.
@@ -64,7 +67,8 @@ pub(crate) enum Place {
 impl Place {
     fn in_file_order(self) -> [usize; 3] {
         match self {
-            Self::Main => [0, 0, 0],
+            Self::Fields => [0, 0, 0],
+            Self::Main => [0, 0, 1],
             Self::Turn(turn) => [0, turn + 1, 0],
             Self::Subject(topic) => [topic + 1, 0, 0],
             Self::Post(topic, post) => [topic + 1, post + 1, 0],
@@ -72,9 +76,14 @@ impl Place {
         }
     }
 
+    /// Nobody can be asked to mend what a model once wrote, and brackets in a field may be data.
+    pub(crate) fn is_checked(self) -> bool {
+        !matches!(self, Self::Fields | Self::Turn(_))
+    }
+
     pub(crate) fn topic(self) -> Option<usize> {
         match self {
-            Self::Main | Self::Turn(_) => None,
+            Self::Fields | Self::Main | Self::Turn(_) => None,
             Self::Subject(topic) | Self::Post(topic, _) | Self::Trailer(topic, ..) => Some(topic),
         }
     }
@@ -167,8 +176,11 @@ impl PageFile {
     pub(crate) fn prose(&self, place: Place) -> &Prose {
         match (place, &self.document.body) {
             (Place::Turn(turn), _) => &self.document.turns()[turn].body,
+            (Place::Fields, Body::Article(prose)) => {
+                self.document.field_links.as_ref().unwrap_or(prose)
+            }
             (_, Body::Article(prose)) => prose,
-            (Place::Main, Body::Talk(talk)) => &talk.introduction,
+            (Place::Fields | Place::Main, Body::Talk(talk)) => &talk.introduction,
             (Place::Subject(topic), _) => &self.topics()[topic].subject,
             (Place::Post(topic, post), _) => &self.topics()[topic].posts[post].body,
             (Place::Trailer(topic, post, trailer), _) => {
@@ -182,7 +194,7 @@ impl PageFile {
             Place::Post(topic, post) | Place::Trailer(topic, post, _) => {
                 Some(&self.topics()[topic].posts[post])
             }
-            Place::Main | Place::Turn(_) | Place::Subject(_) => None,
+            Place::Fields | Place::Main | Place::Turn(_) | Place::Subject(_) => None,
         }
     }
 
@@ -254,6 +266,25 @@ impl PageFile {
         anchors.contains(id)
     }
 
+    /// The anchor of the heading that Obsidian calls `path`: `Outer#Inner`, with a space for each
+    /// character that a link cannot hold.
+    pub(crate) fn heading_at(&self, path: &str) -> Option<&str> {
+        let letters = |text: &str| fold(text).replace(|c: char| !c.is_alphanumeric(), "");
+        let prose = self.prose(Place::Main);
+        let (outline, mut found) = (prose.outline(), None);
+        let mut within = outline.headings.as_slice();
+        for name in path.split('#').map(letters).filter(|name| !name.is_empty()) {
+            let at = within.iter().take(MAX_HEADINGS_SEARCHED).position(|heading| {
+                letters(outline.heading_text(heading)) == name
+                    || letters(&prose.markdown()[heading.range.clone()]) == name
+            })?;
+            let (heading, below) = (&within[at], &within[at + 1..]);
+            within = &below[..below.iter().take_while(|inner| inner.level > heading.level).count()];
+            found = Some(&*heading.id);
+        }
+        found
+    }
+
     /// The id of the topic that `text` names by id or subject.
     pub(crate) fn named_topic(&self, text: &str) -> Option<String> {
         Some(anchor(text.trim_start_matches('#'))).filter(|id| self.has_anchor(id))
@@ -267,7 +298,8 @@ impl PageFile {
     }
 
     fn find_links(&self) -> Vec<FileLink> {
-        let mut places = vec![Place::Main];
+        let mut places = Vec::from_iter(self.document.field_links.as_ref().map(|_| Place::Fields));
+        places.push(Place::Main);
         places.extend((0..self.document.turns().len()).map(Place::Turn));
         for (t, topic) in self.topics().iter().enumerate() {
             places.push(Place::Subject(t));

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::attachments::FileId;
 use super::{Index, Origin, PageId, Side, Target};
 use crate::PageFile;
-use crate::file::{FileLink, Place};
+use crate::file::FileLink;
 
 /// A link, by where it stands.
 #[derive(Debug, Clone, Copy)]
@@ -48,8 +48,7 @@ impl Graph {
         for (link, target) in targets.into_iter().flatten() {
             match target {
                 None if link.get(wiki).1.query.may_be_prose => {}
-                // Nobody can be asked to mend what a model once wrote.
-                None if matches!(link.get(wiki).1.place, Place::Turn(_)) => {}
+                None if !link.get(wiki).1.place.is_checked() => {}
                 None => graph.broken.push(link),
                 Some(Target::File(file)) => drop(graph.used_files.insert(file)),
                 Some(Target::Page(page, _)) if page != link.page => graph.record(wiki, link, page),

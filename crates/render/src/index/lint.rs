@@ -56,11 +56,8 @@ impl Index {
             // An ordinary link with a whole path is never ambiguous.
             let may_be_faulty =
                 |link: &&FileLink| link.query.fragment.is_some() || !link.query.name.is_empty();
-            for link in file
-                .links()
-                .iter()
-                .filter(|link| !matches!(link.place, Place::Turn(_)))
-                .filter(may_be_faulty)
+            for link in
+                file.links().iter().filter(|link| link.place.is_checked()).filter(may_be_faulty)
             {
                 if let Some(resolved) = self.resolve(&link.query, origin) {
                     found.extend(self.lint_link(file, link, &resolved));

@@ -195,11 +195,17 @@ impl Index {
         // GitHub matches anchors in raw HTML whatever their letter case.
         let in_html = self.pages[id].main.prose(Place::Main).outline().html_anchors.iter();
         let in_html = in_html.filter(|known| known.eq_ignore_ascii_case(fragment)).cloned();
-        [whole, guess.clone()]
-            .into_iter()
+        let by_name = || {
+            let file = self.pages[id].file(side).filter(|_| !last.starts_with('^'))?;
+            file.heading_at(fragment).map(str::to_owned)
+        };
+        std::iter::once(whole)
+            .chain(fragment.contains('#').then(by_name).flatten())
+            .chain([guess.clone()])
             .chain(without_prefix)
             .chain(in_html)
             .find(|id| has(id))
+            .or_else(by_name)
             .ok_or(guess)
     }
 

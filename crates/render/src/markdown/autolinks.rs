@@ -74,17 +74,26 @@ fn addresses(text: &str) -> Vec<(Range<usize>, String)> {
     }
     let mut finder = LinkFinder::new();
     finder.url_must_have_scheme(!text.contains("www."));
-    let links = finder.links(text).filter_map(|link| {
-        let written = link.as_str();
-        let scheme = match link.kind() {
-            LinkKind::Email => "mailto:",
-            _ if written.starts_with("www.") => "http://",
-            _ if written.starts_with("http://") || written.starts_with("https://") => "",
-            _ => return None,
-        };
-        Some((link.start()..link.end(), [scheme, written].concat()))
-    });
-    links.collect()
+    // These end a sentence or a quotation, with no space before them.
+    let ends_address = |c: char| {
+        matches!(c, '«' | '»' | '‹' | '›' | '،' | '؛' | '؟' | '।' | '\u{2014}'..='\u{2026}' | '\u{3000}'..='\u{303F}' | '\u{FF00}'..='\u{FF65}')
+            && !c.is_alphanumeric()
+    };
+    let (mut links, mut start) = (Vec::new(), 0);
+    for piece in text.split_inclusive(ends_address) {
+        links.extend(finder.links(piece.trim_end_matches(ends_address)).filter_map(|link| {
+            let written = link.as_str();
+            let scheme = match link.kind() {
+                LinkKind::Email => "mailto:",
+                _ if written.starts_with("www.") => "http://",
+                _ if written.starts_with("http://") || written.starts_with("https://") => "",
+                _ => return None,
+            };
+            Some((start + link.start()..start + link.end(), [scheme, written].concat()))
+        }));
+        start += piece.len();
+    }
+    links
 }
 
 fn references(renderer: &Renderer<'_>, text: &str) -> Vec<(Range<usize>, String)> {

@@ -1,7 +1,8 @@
 //! Headings, tables, task lists and named blocks.
 
 use pulldown_cmark::{Event, HeadingLevel, Tag, TagEnd};
-use talkwiki_parser::markdown::{Spanned, block_id};
+use talkwiki_parser::Tool;
+use talkwiki_parser::markdown::{Spanned, block_names};
 
 use super::sections::{self, SectionTopics};
 use super::{Passage, Renderer, end_of, markup, replace};
@@ -14,10 +15,13 @@ pub(super) fn rewrite<'a>(
     passage: &Passage<'a>,
     events: &mut Vec<Spanned<'a>>,
 ) {
-    headings(renderer, passage, events);
     if !passage.prose.outline().blocks.is_empty() {
         named_blocks(passage, events);
     }
+    headings(renderer, passage, events);
+    let is_in_vault = passage.is_for(renderer.wiki, Tool::Obsidian);
+    other_tasks(renderer, passage, is_in_vault, events);
+    let keeps_line_breaks = is_in_vault && renderer.wiki.config.adopted.keeps_line_breaks;
     let mut has_table = false;
     for (event, _) in events.iter_mut() {
         match *event {
@@ -29,6 +33,7 @@ pub(super) fn rewrite<'a>(
                     r#"<input type="checkbox" disabled{checked} aria-label="{label}"> "#
                 ));
             }
+            Event::SoftBreak if keeps_line_breaks => *event = Event::HardBreak,
             Event::Start(Tag::Table(_)) => has_table = true,
             _ => {}
         }
@@ -77,35 +82,62 @@ fn headings<'a>(renderer: &Renderer<'a>, passage: &Passage<'a>, events: &mut [Sp
 }
 
 /// Swaps the `^name` at the end of a block for an anchor.
-fn named_blocks<'a>(passage: &Passage<'a>, events: &mut [Spanned<'a>]) {
-    for index in 1..events.len() {
-        if let [(Event::Text(text), _), (Event::End(TagEnd::Paragraph | TagEnd::Item), _)] =
-            &events[index - 1..=index]
-            && let Some((before, name)) = block_id(text)
-        {
-            let anchor = format!(r#"<span id="{}"></span>"#, escape(&block_anchor(name)));
-            let anchor = if passage.is_at_home { anchor.as_str() } else { "" };
-            let end =
-                if events[index].0 == Event::End(TagEnd::Item) { "</li>\n" } else { "</p>\n" };
-            let (before, close) = (before.to_owned(), markup([anchor, end].concat()));
-            let start = opening_of(events, index);
-            events[start].0 = markup(if end == "</p>\n" { "<p>" } else { "<li>" });
-            (events[index - 1].0, events[index].0) = (Event::Text(before.into()), close);
+fn named_blocks(passage: &Passage<'_>, events: &mut Vec<Spanned<'_>>) {
+    let mut anchors = Vec::new();
+    for name in block_names(events) {
+        let is_row = name.events.len() > 1;
+        replace(&mut events[name.events.clone()], "");
+        if !is_row {
+            events[name.events.start].0 = Event::Text(name.rest.into());
         }
+        // A table can hold nothing but rows.
+        let after = name.events.end - usize::from(!is_row);
+        let anchor = format!(r#"<span id="{}"></span>"#, escape(&block_anchor(&name.name)));
+        anchors.extend(passage.is_at_home.then(|| (after, markup(anchor))));
     }
+    insert_after(events, anchors);
 }
 
-fn opening_of(events: &[Spanned<'_>], end: usize) -> usize {
-    let mut depth = 0_usize;
-    let opens = |(event, _): &Spanned<'_>| {
-        match event {
-            Event::End(_) => depth += 1,
-            Event::Start(_) => depth = depth.saturating_sub(1),
-            _ => {}
+/// `- [/]`, `- [?]` and the like. Outside a vault, `[a]` and `[1]` only label their items.
+fn other_tasks(
+    renderer: &Renderer<'_>,
+    passage: &Passage<'_>,
+    is_in_vault: bool,
+    events: &mut Vec<Spanned<'_>>,
+) {
+    let mut texts = Vec::new();
+    for index in 1..events.len() {
+        let (
+            [.., (Event::Start(Tag::Item), _)]
+            | [.., (Event::Start(Tag::Item), _), (Event::Start(Tag::Paragraph), _)],
+            (Event::Text(text), range),
+        ) = (&events[..index], &events[index])
+        else {
+            continue;
+        };
+        let &[b'[', state, b']', b' ', ..] = text.as_bytes() else { continue };
+        let is_state = state.is_ascii_punctuation() || is_in_vault && state.is_ascii_alphabetic();
+        if is_state && !passage.prose.markdown()[..range.start].ends_with('\\') {
+            let (state, label) = (escape(&text[1..2]).into_owned(), renderer.string("task_other"));
+            texts.push((index, Event::Text(text[3..].to_owned().into())));
+            events[index].0 = markup(format!(
+                r#"<span class="task" role="img" aria-label="{label} {state}">{state}</span>"#
+            ));
         }
-        depth == 0
-    };
-    events[..=end].iter().rposition(opens).unwrap_or(end)
+    }
+    insert_after(events, texts);
+}
+
+/// Puts each of `new`, which are in order, behind the event with its index.
+fn insert_after<'a>(events: &mut Vec<Spanned<'a>>, new: Vec<(usize, Event<'a>)>) {
+    if new.is_empty() {
+        return;
+    }
+    let mut new = new.into_iter().peekable();
+    for (index, (event, range)) in std::mem::take(events).into_iter().enumerate() {
+        events.push((event, range.clone()));
+        events.extend(new.next_if(|(after, _)| *after == index).map(|(_, event)| (event, range)));
+    }
 }
 
 /// A wide table scrolls in a box that the keyboard can reach.

@@ -3,10 +3,15 @@
 use pulldown_cmark::{Event, Tag, TagEnd};
 use talkwiki_parser::markdown::{Callout, Spanned};
 
-use super::{Renderer, end_of, markup, replace};
+use super::{Passage, Renderer, direction, end_of, markup, replace};
 use crate::text::{capitalize, escape};
 
-pub(super) fn rewrite<'a>(renderer: &Renderer<'a>, events: &mut [Spanned<'a>]) {
+pub(super) fn rewrite<'a>(
+    renderer: &Renderer<'a>,
+    passage: &Passage<'a>,
+    events: &mut [Spanned<'a>],
+) {
+    let mut has_right_to_left = None;
     for start in 0..events.len() {
         let [
             (Event::Start(Tag::BlockQuote(_)), _),
@@ -17,7 +22,10 @@ pub(super) fn rewrite<'a>(renderer: &Renderer<'a>, events: &mut [Spanned<'a>]) {
         else {
             continue;
         };
-        let Some(callout) = Callout::parse(text) else { continue };
+        // The words for styles are not shown, and a post may hide none.
+        let is_allowed =
+            |callout: &Callout<'_>| callout.styles.is_empty() || !passage.is_untrusted();
+        let Some(callout) = Callout::parse(text).filter(is_allowed) else { continue };
         let kind = callout.kind.to_lowercase();
         let (outer, inner, state) = match callout.starts_open {
             None => ("div", "p", ""),
@@ -38,8 +46,14 @@ pub(super) fn rewrite<'a>(renderer: &Renderer<'a>, events: &mut [Spanned<'a>]) {
         }
         let (class, kind) =
             if kind == "tw-tab" { ("tab-panel", "tab".into()) } else { ("callout", escape(&kind)) };
+        let side = match *has_right_to_left
+            .get_or_insert_with(|| direction::has_right_to_left(passage.prose.markdown()))
+        {
+            true => direction::attribute(&events[title_end..quote_end]),
+            false => "",
+        };
         events[start].0 =
-            markup(format!(r#"<{outer} class="{class}" data-callout="{kind}"{state}>"#));
+            markup(format!(r#"<{outer} class="{class}" data-callout="{kind}"{side}{state}>"#));
         events[start + 1].0 = markup(format!(r#"<{inner} class="{class}-title">"#));
         events[start + 2].0 = Event::Text(title.into());
         events[paragraph_end].0 = markup("</p>\n");

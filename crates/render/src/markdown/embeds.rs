@@ -154,7 +154,8 @@ fn part(prose: &Prose, id: &str) -> Option<Range<usize>> {
     }
     let mut headings = outline.headings.iter().skip_while(|heading| heading.id != id);
     let first = headings.next()?;
-    let next = headings.find(|heading| heading.level <= first.level);
+    let next = headings
+        .find(|heading| heading.level <= first.level && heading.is_quoted <= first.is_quoted);
     Some(first.range.start..next.map_or(prose.markdown().len(), |next| next.range.start))
 }
 

@@ -1,6 +1,7 @@
 //! Links, images and other media.
 
 use pulldown_cmark::{Event, Tag};
+use talkwiki_parser::Tool;
 use talkwiki_parser::markdown::{Link, Spanned};
 
 use super::{Passage, Renderer, end_of, markup, plain_text, replace};
@@ -9,8 +10,19 @@ use crate::index::Target;
 use crate::text::escape;
 use crate::urls::{decode, join, split_path};
 
-const IMAGES: [&str; 10] =
-    ["png", "jpg", "jpeg", "gif", "svg", "webp", "avif", "bmp", "ico", "apng"];
+/// What these have at an address with no image's ending is a page, though Obsidian embeds it.
+const PLAYERS: [&str; 10] = [
+    "youtube.com",
+    "youtube-nocookie.com",
+    "youtu.be",
+    "vimeo.com",
+    "loom.com",
+    "bilibili.com",
+    "dailymotion.com",
+    "twitch.tv",
+    "twitter.com",
+    "x.com",
+];
 const VIDEOS: [&str; 5] = ["mp4", "webm", "mov", "ogv", "m4v"];
 const SOUNDS: [&str; 6] = ["mp3", "wav", "ogg", "m4a", "flac", "opus"];
 
@@ -95,7 +107,11 @@ pub(super) fn rewrite<'a>(
         else {
             continue;
         };
-        let Some(link) = Link::of(tag, range, passage.prose.markdown()) else { continue };
+        let Some(mut link) = Link::of(tag, range, passage.prose.markdown()) else { continue };
+        link.is_embed |= link.is_wikilink
+            && link.label.is_none()
+            && passage.is_for(renderer.wiki, Tool::Github)
+            && link.is_image();
         let title =
             if title.is_empty() { String::new() } else { format!(r#" title="{}""#, escape(title)) };
         let destination = destination(renderer, passage, &link);
@@ -140,15 +156,7 @@ pub(super) fn rewrite<'a>(
 
 /// The text to show in place of what the parser found between the brackets.
 fn own_text(link: &Link, destination: &Destination, events: &[Spanned<'_>]) -> Option<String> {
-    let target = || {
-        let parts = link.target.split('#').map(|part| part.trim_start_matches('^').trim());
-        let parts: Vec<_> = parts.filter(|part| !part.is_empty()).collect();
-        if link.is_external() || parts.is_empty() {
-            link.target.clone()
-        } else {
-            parts.join(" › ")
-        }
-    };
+    let target = || link.shown_target();
     let text = plain_text(events);
     match (&link.label, destination) {
         (_, Destination::Inside { reading: Reading::Reversed, .. })
@@ -191,7 +199,7 @@ fn media(
     let source = match destination {
         Destination::Inside { href, target: None | Some(Target::File(_)), .. } => escape(href),
         Destination::Outside(href) if !passage.is_untrusted() => escape(href),
-        Destination::Missing if is_one_of(&IMAGES) => {
+        Destination::Missing if link.is_image() => {
             let label = if alt.is_empty() { escape(path) } else { alt };
             return Some(format!(r#"<span class="missing">{label}</span>"#));
         }
@@ -204,7 +212,13 @@ fn media(
     } else if is_one_of(&SOUNDS) {
         Some(format!(r#"<audio controls preload="metadata" src="{source}"{title}>{alt}</audio>"#))
     } else {
-        let is_image = is_one_of(&IMAGES) || matches!(destination, Destination::Outside(_));
+        let host = path.split('/').nth(2).unwrap_or_default();
+        let site = ["www.", "m.", "player."]
+            .iter()
+            .find_map(|part| host.strip_prefix(part))
+            .unwrap_or(host);
+        let is_image = link.is_image()
+            || matches!(destination, Destination::Outside(_)) && !PLAYERS.contains(&site);
         is_image.then(|| format!(r#"<img src="{source}" alt="{alt}"{size}{title} loading="lazy">"#))
     }
 }

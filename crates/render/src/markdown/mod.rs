@@ -7,6 +7,9 @@ mod autolinks;
 mod blocks;
 mod callouts;
 mod code;
+#[cfg(feature = "diagrams")]
+mod diagrams;
+mod direction;
 mod embeds;
 mod footnotes;
 mod html_depth;
@@ -22,17 +25,28 @@ use std::ops::Range;
 
 use pulldown_cmark::Event;
 use talkwiki_parser::markdown::{Dialect, Prose, Spanned};
-use talkwiki_parser::{Code, Diagnostic};
+use talkwiki_parser::{Code, Diagnostic, Tool};
 
 use crate::file::Place;
+use crate::formula::Formulas;
 use crate::index::{Index, Origin};
 use embeds::Embeds;
+
+/// No author's element can have this id, since [`raw_html`] drops those that start with `tw:`.
+const STAND_IN: &str = r#"<span id="tw:aside:"#;
+const STAND_IN_END: &str = r#""></span>"#;
 
 /// Renders the texts that make up one HTML page.
 pub(crate) struct Renderer<'a> {
     wiki: &'a Index,
     warnings: &'a mut Vec<Diagnostic>,
     embeds: Embeds,
+    formulas: Formulas,
+    /// How much Mermaid the page has had.
+    #[cfg(feature = "diagrams")]
+    diagram_bytes: usize,
+    /// HTML of our own that the allow-list would cut. A stand-in holds the place of each.
+    set_aside: Vec<String>,
 }
 
 /// One text, and how it stands on the page.
@@ -50,11 +64,24 @@ impl Passage<'_> {
     fn is_untrusted(&self) -> bool {
         self.prose.dialect() != Dialect::Article
     }
+
+    /// Whether it is the text of an article, and that was written for `tool`.
+    fn is_for(&self, wiki: &Index, tool: Tool) -> bool {
+        !self.is_untrusted() && self.place == Place::Main && wiki.config.adopted.tool == Some(tool)
+    }
 }
 
 impl<'a> Renderer<'a> {
     pub(crate) fn new(wiki: &'a Index, warnings: &'a mut Vec<Diagnostic>) -> Self {
-        Self { wiki, warnings, embeds: Embeds::default() }
+        Self {
+            wiki,
+            warnings,
+            embeds: Embeds::default(),
+            formulas: Formulas::default(),
+            #[cfg(feature = "diagrams")]
+            diagram_bytes: 0,
+            set_aside: Vec::new(),
+        }
     }
 
     /// A text for its own page.
@@ -78,6 +105,7 @@ impl<'a> Renderer<'a> {
         let passage = Passage { origin, place, prose, is_at_home, scope };
         self.embeds.enter(origin.page, 0..prose.markdown().len());
         let html = self.html(&passage, prose.events());
+        let html = self.with_set_aside(html);
         self.embeds.leave();
         if !self.wiki.is_place_flagged(origin.file, place) {
             return html;
@@ -90,15 +118,17 @@ impl<'a> Renderer<'a> {
                 )
             }
             // A line has no room for a fold, and its post is labelled already.
-            Place::Subject(_) | Place::Trailer(..) => html,
+            Place::Fields | Place::Subject(_) | Place::Trailer(..) => html,
         }
     }
 
     fn html(&mut self, passage: &Passage<'a>, mut events: Vec<Spanned<'a>>) -> String {
         let has_raw_html = raw_html::rewrite(self, passage, &mut events);
+        #[cfg(feature = "diagrams")]
+        diagrams::rewrite(self, passage, &mut events);
         code::rewrite(self, passage, &mut events);
         blocks::rewrite(self, passage, &mut events);
-        callouts::rewrite(self, &mut events);
+        callouts::rewrite(self, passage, &mut events);
         autolinks::rewrite(self, passage, &mut events);
         marks::rewrite(&mut events);
         mentions::rewrite(self, passage, &mut events);
@@ -106,10 +136,31 @@ impl<'a> Renderer<'a> {
         embeds::rewrite(self, passage, &mut events);
         links::rewrite(self, passage, &mut events);
         footnotes::rewrite(self, passage, &mut events);
+        direction::rewrite(passage, &mut events);
 
         let mut html = String::with_capacity(passage.prose.markdown().len() * 2 + 64);
         pulldown_cmark::html::push_html(&mut html, events.into_iter().map(|(event, _)| event));
         if has_raw_html && !self.wiki.config.trust_html { sanitize::clean(&html) } else { html }
+    }
+
+    /// The stand-in for `html`.
+    fn past_cleaning(&mut self, html: String) -> String {
+        self.set_aside.push(html);
+        format!("{STAND_IN}{}{STAND_IN_END}", self.set_aside.len() - 1)
+    }
+
+    fn with_set_aside(&mut self, html: String) -> String {
+        if self.set_aside.iter().all(String::is_empty) {
+            return html;
+        }
+        let mut parts = html.split(STAND_IN);
+        let mut whole = parts.next().unwrap_or_default().to_owned();
+        for part in parts {
+            let (number, rest) = part.split_once(STAND_IN_END).unwrap_or(("", part));
+            let own = number.parse().ok().and_then(|number: usize| self.set_aside.get_mut(number));
+            whole.extend([&own.map(std::mem::take).unwrap_or_default(), rest]);
+        }
+        whole
     }
 
     fn warn(

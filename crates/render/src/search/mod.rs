@@ -1,12 +1,14 @@
 //! Search: a static inverted index in shards.
 //!
-//! [`words`] splits text, [`index`] scores each word in each document with BM25, and [`shards`]
+//! [`words`] splits text, [`scoring`] scores each word in each document, and [`shards`]
 //! writes the files that the browser fetches. Scores are whole numbers worked out here, so
 //! [`query`] and the theme's `search-engine.js`, which mirror each other, rank exactly alike.
 
 mod dictionary;
 mod index;
+mod postings;
 mod query;
+mod scoring;
 mod shards;
 mod words;
 

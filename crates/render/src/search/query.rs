@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::index::{SearchIndex, Word};
-use super::words;
+use super::postings::Posting;
+use super::words::{self, Kind};
 use crate::index::topics::sink_superseded;
 
 const MAX_QUERY_WORDS: usize = 16;
@@ -20,6 +21,13 @@ const INFLECTED: u64 = 9;
 const COMPLETED: u64 = 7;
 const COMPLETED_BESIDE_EXACT: u64 = 3;
 const RESPELLED: u64 = 5;
+
+/// What two words of a query add by standing together once, twice, and so on. It is on the scale of
+/// a score times a weight, and is multiplied by the lesser rarity.
+const TOGETHER: [u64; 5] = [0, 400, 600, 700, 750];
+
+/// People put these around what they look for, so a page need not have them.
+const ASIDES: &str = "a an and chapter do doc docs documentation for guide how i in is of on page section see the to what";
 
 /// The index knows the stem of every word in the wiki. For any other word, these lead to a form
 /// that it knows, so that the browser needs no stemmer.
@@ -40,7 +48,7 @@ impl Found<'_> {
     /// How many of the query's words `text` holds, and where the first is.
     pub(super) fn matches_in(&self, text: &str) -> (usize, Option<usize>) {
         let (mut matched, mut first) = (vec![false; self.stems.len()], None);
-        words::split(text, true, |word, offset| {
+        words::split(text, |word, offset, _| {
             let Some(word) = exact(self.index, word) else { return };
             for (is_matched, _) in
                 matched.iter_mut().zip(&self.stems).filter(|(_, stems)| stems.contains(&word.stem))
@@ -52,46 +60,110 @@ impl Found<'_> {
     }
 }
 
-pub(super) fn run<'a>(index: &'a SearchIndex, text: &str) -> Found<'a> {
-    let mut query: Vec<String> = Vec::new();
-    words::split(text, false, |word, _| {
-        query.extend((!query.iter().any(|w| w == word)).then(|| word.to_owned()))
-    });
-    query.truncate(MAX_QUERY_WORDS);
+/// A word of the query.
+struct Term {
+    word: String,
+    /// Whether it is in quotation marks, and whether the word before it is in the same.
+    is_quoted: bool,
+    continues_phrase: bool,
+    is_needed: bool,
+}
 
-    // For each document: how many words it matches, and its score.
-    let mut totals: BTreeMap<usize, (usize, u64)> = BTreeMap::new();
-    let mut stems = Vec::new();
-    for (position, word) in query.iter().enumerate() {
-        let matches = matches(index, word, position + 1 == query.len());
+fn terms(text: &str) -> Vec<Term> {
+    let mut terms = Vec::new();
+    for (number, part) in text.split(['"', '“', '”', '„']).enumerate() {
+        let (is_quoted, first) = (number % 2 == 1, terms.len());
+        words::split(part, |word, _, kind| {
+            let continues_phrase = is_quoted && terms.len() > first;
+            let is_needed = is_quoted || !ASIDES.split(' ').any(|aside| aside == word);
+            terms.extend((kind == Kind::Whole).then(|| Term {
+                word: word.to_owned(),
+                is_quoted,
+                continues_phrase,
+                is_needed,
+            }));
+        });
+    }
+    terms.truncate(MAX_QUERY_WORDS);
+    if !terms.iter().any(|term| term.is_needed) {
+        terms.iter_mut().for_each(|term| term.is_needed = true);
+    }
+    terms
+}
+
+/// What one document has for the terms so far.
+#[derive(Default)]
+struct Total {
+    count: usize,
+    quoted: usize,
+    score: u64,
+    /// The number of the last term that it matched, counted from 1, and where. In a phrase, only
+    /// where all of the phrase has matched.
+    last: (usize, Vec<usize>),
+}
+
+pub(super) fn run<'a>(index: &'a SearchIndex, text: &str) -> Found<'a> {
+    let terms = terms(text);
+    let mut totals: BTreeMap<usize, Total> = BTreeMap::new();
+    let (mut stems, mut last_rarity) = (Vec::new(), 0);
+    for (number, term) in terms.iter().enumerate() {
+        let matches =
+            matches(index, term, number + 1 == terms.len() && !text.ends_with(['"', '“', '”']));
         // A rare completion must not outrank the word that was typed.
         let commonest = matches.iter().map(|(word, _)| index.postings[word.stem].count).max();
         let rarity = rarity(index.documents.len(), commonest.unwrap_or_default());
-        let mut best: BTreeMap<usize, u64> = BTreeMap::new();
-        for (word, weight) in &matches {
-            for (document, score) in index.postings[word.stem].iter() {
-                let best = best.entry(document).or_default();
-                *best = (*best).max(u64::from(score) * weight * rarity);
-            }
-        }
-        for (document, score) in best {
+        for (document, (score, mut positions)) in best_matches(index, &matches) {
             let total = totals.entry(document).or_default();
-            *total = (total.0 + 1, total.1 + score);
+            let before = if total.last.0 == number { total.last.1.as_slice() } else { &[] };
+            let follows = |position: &usize, step| {
+                position.checked_sub(step).is_some_and(|at| before.binary_search(&at).is_ok())
+            };
+            // The pieces of one name share its position.
+            let together = positions
+                .iter()
+                .filter(|position| follows(position, 1) || follows(position, 0))
+                .count();
+            positions.retain(|position| !term.continues_phrase || follows(position, 1));
+            total.score += score * rarity
+                + TOGETHER[together.min(TOGETHER.len() - 1)] * rarity.min(last_rarity);
+            total.count += usize::from(term.is_needed);
+            total.quoted += usize::from(term.is_quoted && !positions.is_empty());
+            total.last = (number + 1, positions);
         }
         stems.push(matches.iter().map(|(word, _)| word.stem).collect());
+        last_rarity = rarity;
     }
-
+    let quoted = terms.iter().filter(|term| term.is_quoted).count();
+    totals.retain(|_, total| total.quoted == quoted);
     // All words must match. If no document has them all, a long query may do without a third.
-    let most = totals.values().map(|&(count, _)| count).max().unwrap_or_default();
-    let is_spaced = !query.iter().any(|word| word.starts_with(words::is_unspaced));
-    let needed =
-        if most < query.len() && is_spaced { query.len() - query.len() / 3 } else { query.len() };
+    let all = terms.iter().filter(|term| term.is_needed).count();
+    let has_all = totals.values().any(|total| total.count == all);
+    let is_spaced = !terms.iter().any(|term| term.word.starts_with(words::is_unspaced));
+    let needed = all - if has_all || !is_spaced { 0 } else { all / 3 };
     let mut ranked: Vec<_> =
-        totals.into_iter().filter(|(_, (count, _))| *count >= needed).collect();
-    ranked.sort_by_key(|&(document, (_, score))| (Reverse(score), document));
+        totals.into_iter().filter(|(_, total)| total.count >= needed).collect();
+    ranked.sort_by_key(|(document, total)| (Reverse(total.score), *document));
     let mut documents: Vec<_> = ranked.into_iter().map(|(document, _)| document).collect();
     sink_superseded(&mut documents, |document| index.successors.get(&document).copied());
     Found { documents, index, stems }
+}
+
+/// For each document that holds one of `matches`: the best weighted score, and all their positions.
+fn best_matches(
+    index: &SearchIndex,
+    matches: &[(&Word, u64)],
+) -> BTreeMap<usize, (u64, Vec<usize>)> {
+    let mut best = BTreeMap::<_, (u64, Vec<usize>)>::new();
+    for (word, weight) in matches {
+        for Posting { document, score, positions } in index.postings[word.stem].read() {
+            let best = best.entry(document).or_default();
+            best.0 = best.0.max(u64::from(score) * weight);
+            best.1.extend(positions);
+            best.1.sort_unstable();
+            best.1.dedup();
+        }
+    }
+    best
 }
 
 /// BM25's inverse document frequency, in hundredths.
@@ -100,8 +172,10 @@ fn rarity(documents: usize, holding: usize) -> u64 {
     ((1.0 + ratio / (holding as f64 + 0.5)).ln() * 100.0).round() as u64 + 1
 }
 
-/// The indexed words that `word` may mean, each with its weight.
-fn matches<'a>(index: &'a SearchIndex, word: &str, is_last: bool) -> Vec<(&'a Word, u64)> {
+/// The indexed words that `term` may mean, each with its weight. `is_unfinished` says that more of it
+/// may yet be typed.
+fn matches<'a>(index: &'a SearchIndex, term: &Term, is_unfinished: bool) -> Vec<(&'a Word, u64)> {
+    let word = &*term.word;
     let typed = exact(index, word).map(|word| (word, EXACT));
     let inflected = || {
         base_forms(word).iter().find_map(|form| exact(index, form)).map(|word| (word, INFLECTED))
@@ -109,12 +183,18 @@ fn matches<'a>(index: &'a SearchIndex, word: &str, is_last: bool) -> Vec<(&'a Wo
     let mut found: Vec<_> = typed.or_else(inflected).into_iter().collect();
     let length = word.chars().count();
     let is_lone_character = length == 1 && word.starts_with(words::is_unspaced);
-    if is_lone_character || is_last && (length > 1 || found.is_empty()) {
+    // `1.12` means `1.12.3` too.
+    let may_go_on = !term.is_quoted && (found.is_empty() || word.contains('.'));
+    if is_lone_character || may_go_on || is_unfinished && length > 1 {
         let weight =
             if typed.is_some() && !is_lone_character { COMPLETED_BESIDE_EXACT } else { COMPLETED };
         found.extend(completions(index, word).into_iter().map(|word| (word, weight)));
     }
-    if found.is_empty() && length > *SPELLING_LENGTHS.start() {
+    if found.is_empty()
+        && !term.is_quoted
+        && !word.contains('.')
+        && length > *SPELLING_LENGTHS.start()
+    {
         let lengths =
             [length, length + 1, length - 1].into_iter().filter(|n| SPELLING_LENGTHS.contains(n));
         let near = lengths

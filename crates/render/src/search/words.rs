@@ -13,27 +13,100 @@ pub(super) const MAX_LENGTH: usize = 32;
 pub(super) fn is_unspaced(character: char) -> bool {
     matches!(character,
         '\u{E00}'..='\u{EFF}' | '\u{3005}' | '\u{3040}'..='\u{30FF}' | '\u{3400}'..='\u{9FFF}'
+        | '\u{1100}'..='\u{11FF}' | '\u{FF66}'..='\u{FF9F}'
         | '\u{AC00}'..='\u{D7AF}' | '\u{F900}'..='\u{FAFF}' | '\u{20000}'..='\u{3FFFF}')
+}
+
+/// What a word is to its text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// The next word.
+    Whole,
+    /// A piece of the last one, such as `payment` of `sendPayment`. A query has none.
+    Piece,
 }
 
 /// Calls `found` with each folded word of `text`, and the offset of the run that it is in.
 ///
-/// Unspaced scripts give overlapping pairs of characters. `with_tails` adds the last character of
-/// each run too, so that every character starts some word and can be found alone.
-pub(super) fn split(text: &str, with_tails: bool, mut found: impl FnMut(&str, usize)) {
-    let mut lower = String::new();
+/// `C++` and `1.12.3` are words. Unspaced scripts give overlapping pairs of characters, and the last
+/// character of a run as a piece, so that every character starts some word and can be found alone.
+pub(super) fn split(text: &str, mut found: impl FnMut(&str, usize, Kind)) {
+    let (mut lower, mut taken) = (String::new(), 0);
     runs(text.as_bytes(), |run, is_folded| {
-        let (start, short) = (run.start, run.start..run.end.min(run.start + MAX_LENGTH));
-        if is_folded {
-            found(&text[short], start);
-        } else if text[run.clone()].is_ascii() {
-            lower.replace_range(.., &text[short]);
-            lower.make_ascii_lowercase();
-            found(&lower, start);
-        } else {
-            split_unicode(text, run, with_tails, &mut found);
+        let is_plain = !matches!(text.as_bytes().get(run.end), Some(b'+' | b'#'))
+            && !matches!(text.as_bytes()[run.end - 1..], [b'0'..=b'9', b'.', ..]);
+        if is_folded && is_plain && run.start >= taken {
+            return found(
+                &text[run.start..run.end.min(run.start + MAX_LENGTH)],
+                run.start,
+                Kind::Whole,
+            );
+        }
+        let mut start = run.start.max(taken);
+        while let Some(word) = next_word(text, start..run.end) {
+            (start, taken) = (word.end, word.end);
+            spell(&text[word.clone()], word.start, &mut lower, &mut found);
         }
     });
+}
+
+fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric() || !character.is_ascii() && is_combining_mark(character)
+}
+
+/// The soft hyphen, and what keeps Persian and Indic letters from joining or joins them.
+fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{AD}' | '\u{200C}' | '\u{200D}')
+}
+
+/// The first word that starts `within` the text.
+fn next_word(text: &str, within: Range<usize>) -> Option<Range<usize>> {
+    let start = within.start + text.get(within)?.find(is_in_word)?;
+    let is_digit = |c: char| c.is_ascii_digit();
+    let mut rest = text[start..].trim_start_matches(|c| is_in_word(c) || is_invisible(c));
+    let word = &text[start..text.len() - rest.len()];
+    while let Some(more) =
+        rest.strip_prefix('.').filter(|more| more.starts_with(is_digit) && word.ends_with(is_digit))
+    {
+        rest = more.trim_start_matches(is_digit);
+    }
+    let after_signs = rest.strip_prefix("++").or(rest.strip_prefix('#'));
+    let is_name = |after: &&str| {
+        word.ends_with(|c: char| c.is_ascii_alphabetic())
+            && (rest.starts_with('+') || !after.starts_with(|c: char| c.is_ascii_alphanumeric()))
+    };
+    Some(start..text.len() - after_signs.filter(is_name).unwrap_or(rest).len())
+}
+
+/// Calls `found` with `word` folded, and then with its pieces.
+fn spell(word: &str, offset: usize, lower: &mut String, found: &mut impl FnMut(&str, usize, Kind)) {
+    if !word.is_ascii() {
+        return spell_unicode(word, offset, lower, found);
+    }
+    let bytes = word.as_bytes();
+    let word = if matches!(bytes, [b'v' | b'V', b'0'..=b'9', ..]) && word.contains('.') {
+        &word[1..]
+    } else {
+        word
+    };
+    let word = &word[..word.len().min(MAX_LENGTH)];
+    lower.replace_range(.., word);
+    lower.make_ascii_lowercase();
+    found(lower, offset, Kind::Whole);
+    let (bytes, mut start) = (word.as_bytes(), 0);
+    for at in 1..bytes.len() {
+        let starts_piece = match bytes[at - 1..] {
+            [b'a'..=b'z' | b'0'..=b'9', b'A'..=b'Z', ..]
+            | [b'A'..=b'Z', b'A'..=b'Z', b'a'..=b'z', b'a'..=b'z', ..] => true,
+            [b'A'..=b'Z' | b'a'..=b'z', b'0'..=b'9', ..] => word.contains('.'),
+            _ => false,
+        };
+        if starts_piece {
+            found(&lower[start..at], offset, Kind::Piece);
+            found(&lower[at..], offset, Kind::Piece);
+            start = at;
+        }
+    }
 }
 
 /// Calls `found` with each run of ASCII letters, digits and bytes beyond ASCII, and with whether
@@ -76,36 +149,52 @@ fn mask(block: &[u8], is_set: impl Fn(u8) -> bool) -> u64 {
     flags.as_chunks().0.iter().rev().fold(0, |mask, eight| mask << 8 | gather(eight))
 }
 
-fn split_unicode(
-    text: &str,
-    run: Range<usize>,
-    with_tails: bool,
-    found: &mut impl FnMut(&str, usize),
+fn spell_unicode(
+    word: &str,
+    offset: usize,
+    lower: &mut String,
+    found: &mut impl FnMut(&str, usize, Kind),
 ) {
-    let is_in_word = |c: char| c.is_alphanumeric() || is_combining_mark(c);
-    let mut offset = run.start;
-    for piece in text[run].split_inclusive(|c| !is_in_word(c)) {
-        let folded = fold(piece.trim_end_matches(|c| !is_in_word(c)));
-        let characters: Vec<(usize, char)> = folded.char_indices().collect();
-        let slice = |part: &[(usize, char)]| {
-            let ((start, _), (end, last)) = (part[0], part[part.len() - 1]);
-            &folded[start..end + last.len_utf8()]
-        };
-        for word in characters.split(|&(_, c)| !is_in_word(c)) {
-            for part in word.chunk_by(|a, b| is_unspaced(a.1) == is_unspaced(b.1)) {
-                if !is_unspaced(part[0].1) {
-                    found(slice(&part[..part.len().min(MAX_LENGTH)]), offset);
-                    continue;
-                }
-                part.windows(2)
-                    .for_each(|pair| found(slice(pair), offset + pair[0].0.min(piece.len())));
-                if with_tails || part.len() == 1 {
-                    found(slice(&part[part.len() - 1..]), offset);
+    let mut start = offset;
+    for part in by_script(word) {
+        if part.is_ascii() {
+            spell(part, start, lower, found);
+        } else if part.starts_with(is_unspaced) {
+            let folded = fold(&part.replace(is_invisible, ""));
+            let edges: Vec<_> =
+                folded.char_indices().map(|(at, _)| at).chain([folded.len()]).collect();
+            for pair in edges.windows(3) {
+                found(&folded[pair[0]..pair[2]], start + pair[0].min(part.len()), Kind::Whole);
+            }
+            if let [.., last, _] = edges[..] {
+                found(&folded[last..], start, if last == 0 { Kind::Whole } else { Kind::Piece });
+            }
+        } else {
+            let pieces = part.split(is_invisible).filter(|_| part.contains(is_invisible));
+            let whole = part.replace(is_invisible, "");
+            for (text, kind) in
+                [(&*whole, Kind::Whole)].into_iter().chain(pieces.map(|piece| (piece, Kind::Piece)))
+            {
+                let folded: String =
+                    fold(text).chars().filter(|&c| is_in_word(c)).take(MAX_LENGTH).collect();
+                if !folded.is_empty() {
+                    found(&folded, start, kind);
                 }
             }
         }
-        offset += piece.len();
+        start += part.len();
     }
+}
+
+/// `word`, cut wherever an unspaced script starts or ends.
+fn by_script(mut word: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let is_first_unspaced = is_unspaced(word.chars().next()?);
+        let part;
+        (part, word) =
+            word.split_at(word.find(|c| is_unspaced(c) != is_first_unspaced).unwrap_or(word.len()));
+        Some(part)
+    })
 }
 
 #[cfg(test)]
@@ -116,9 +205,22 @@ mod tests {
     fn words_are_the_same_wherever_a_block_ends() {
         for padding in 0..140 {
             let mut words = Vec::new();
-            let text = format!("{}one tWo, Éa 4x-y", " ".repeat(padding));
-            split(&text, true, |word, at| words.push(format!("{word}@{}", at - padding)));
+            let text = format!("{}one TWO, Éa 4x-y", " ".repeat(padding));
+            split(&text, |word, at, _| words.push(format!("{word}@{}", at - padding)));
             assert_eq!(words, ["one@0", "two@4", "ea@9", "4x@13", "y@16"], "after {padding}");
         }
+    }
+
+    #[test]
+    fn names_and_numbers_stay_whole_and_give_their_pieces() {
+        let mut words = Vec::new();
+        split(
+            "C++, F# a#b v1.12.3. py3.12 parseHTTPBody 用C++写 می\u{200C}رود",
+            |word, _, kind| {
+                words.push(if kind == Kind::Piece { format!("({word})") } else { word.to_owned() });
+            },
+        );
+        let expected = "c++ f# a b 1.12.3 py3.12 (py) (3.12) parsehttpbody (parse) (httpbody) (http) (body) 用 c++ 写 میرود (می) (رود)";
+        assert_eq!(words.join(" "), expected);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use talkwiki_parser::{Code, Diagnostic, Source};
 
-use super::{Layer, strings, templates};
+use super::{Layer, parent, strings, templates};
 use crate::urls::{decode, encode_path, join, split_path};
 
 pub(crate) const STYLESHEET: &str = "style.css";
@@ -53,6 +53,7 @@ pub(super) fn collect(layers: &[Layer], warnings: &mut Vec<Diagnostic>) -> Vec<A
                 files.insert(name, bytes);
             } else if !templates::is_template(name)
                 && name != strings::FILE
+                && name != parent::FILE
                 && !is_about_the_theme(name)
             {
                 let hint = "images, fonts and scripts belong under `assets/`";

@@ -4,6 +4,7 @@
 
 mod assets;
 mod errors;
+mod parent;
 mod slips;
 mod strings;
 mod templates;

@@ -1,6 +1,6 @@
 //! Mistakes in a theme that would otherwise just do nothing.
 
-use talkwiki_parser::{Code, Diagnostic, nearest};
+use talkwiki_parser::{Code, Diagnostic, Source, nearest};
 
 use super::{Layer, strings, templates};
 
@@ -53,6 +53,14 @@ pub(super) fn find(layers: &[Layer]) -> Vec<Diagnostic> {
                 .iter()
                 .filter_map(|stem| slip(path(&format!("{stem}.html")), stem, &known_stems)),
         );
+        let is_own_page = |name: &str| {
+            templates::is_page(name)
+                && (known_stems.iter().any(|stem| name.strip_suffix(".html") == Some(stem))
+                    || !is_mentioned(name))
+        };
+        found.extend(
+            layer.sources(is_own_page).filter_map(|(name, source)| blocks_alone(name, &source)),
+        );
         found.extend(layer.sources(|name| name.ends_with(".css")).filter_map(|(_, source)| {
             let at = source.text().find("@import")?;
             let hint =
@@ -66,4 +74,25 @@ pub(super) fn find(layers: &[Layer]) -> Vec<Diagnostic> {
         }));
     }
     found
+}
+
+/// A page that only fills blocks, and extends nothing that has them.
+fn blocks_alone(name: &str, source: &Source) -> Option<Diagnostic> {
+    let text = source.text();
+    let at = text.find("{%")?;
+    let is_alone = text[..at].rsplit("#}").next()?.trim().is_empty()
+        && templates::tags(text).next()?[0] == "block"
+        && templates::tags(text).last()?[0] == "endblock"
+        && !templates::tags(text).any(|[word, _]| word == "extends")
+        && !["<html", "<!doctype", "<body"].iter().any(|whole| text.to_lowercase().contains(whole));
+    is_alone.then(|| {
+        source.diagnostic(
+            Code::ThemeSlip,
+            at..at + 2,
+            "this template has only blocks and extends nothing, so its pages have nothing else",
+            format!(
+                "start it with `{{% extends \"{name}\" %}}`, or with the template that it adds to"
+            ),
+        )
+    })
 }

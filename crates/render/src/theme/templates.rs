@@ -16,6 +16,21 @@ pub(super) fn is_template(name: &str) -> bool {
     name.ends_with(".html") && !name.starts_with("assets/")
 }
 
+/// Whether the template is a whole page, and no part of one.
+pub(super) fn is_page(name: &str) -> bool {
+    is_template(name) && !name.contains('/')
+}
+
+/// The first two words of each `{% … %}` in `text`.
+pub(super) fn tags(text: &str) -> impl Iterator<Item = [&str; 2]> {
+    text.split("{%").skip(1).map(|tag| {
+        let mut words = tag
+            .split(|c: char| c.is_whitespace() || "-%".contains(c))
+            .filter(|word| !word.is_empty());
+        [(); 2].map(|()| words.next().unwrap_or_default())
+    })
+}
+
 pub(super) fn compile(
     layers: &[Layer],
     assets: &[Asset],

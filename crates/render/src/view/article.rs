@@ -70,6 +70,7 @@ pub(super) fn folder_listing<'a>(
 fn contents(file: &PageFile) -> Vec<Heading<'_>> {
     let outline = file.prose(Place::Main).outline();
     let headings = &outline.headings[usize::from(file.title_heading().is_some())..];
+    let headings = Vec::from_iter(headings.iter().filter(|heading| !heading.is_quoted));
     let top = headings.iter().map(|heading| heading.level).min().unwrap_or_default();
     let second = headings.iter().map(|heading| heading.level).filter(|&level| level > top).min();
     let listed = headings

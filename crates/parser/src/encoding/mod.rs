@@ -1,12 +1,13 @@
 //! Turns bytes, however an editor saved them, into text with `\n` line ends.
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+pub(crate) mod legacy;
+
+use encoding_rs::{UTF_16BE, UTF_16LE};
 
 /// How a file's characters are stored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Encoding {
-    /// UTF-8, where any byte that is not valid is read as Windows-1252. Agents append UTF-8 to
-    /// files that an old editor saved, so one file can hold both.
+    /// UTF-8, a [`legacy`] code page, or some of each.
     Bytes,
     Utf16 {
         big_endian: bool,
@@ -50,25 +51,19 @@ impl Encoding {
 
 pub(crate) struct Decoded {
     pub text: String,
-    /// Where in `text` the first character stands that had to be read as Windows-1252.
-    pub first_guess: Option<usize>,
+    /// The code page that had to be guessed, and where in `text` it is first needed.
+    pub guess: Option<(&'static encoding_rs::Encoding, usize)>,
 }
 
-pub(crate) fn decode(bytes: &[u8]) -> Decoded {
-    let mut first_guess = None;
+pub(crate) fn decode(bytes: &[u8], lang: &str) -> Decoded {
+    let mut guess = None;
     let text = match Encoding::detect(bytes) {
         Encoding::Bytes => match std::str::from_utf8(bytes) {
             Ok(text) => text.to_owned(),
-            Err(_) => {
-                let mut text = String::with_capacity(bytes.len());
-                for chunk in bytes.utf8_chunks() {
-                    text.push_str(chunk.valid());
-                    if first_guess.is_none() {
-                        first_guess = Some(normalize(text.clone()).len());
-                    }
-                    text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-                }
-                text
+            Err(error) => {
+                let (legacy, valid) = (legacy::guess(bytes, lang), &bytes[..error.valid_up_to()]);
+                guess = Some((legacy, normalize(String::from_utf8_lossy(valid).into()).len()));
+                legacy::decode(bytes, legacy)
             }
         },
         Encoding::Utf16 { big_endian } => {
@@ -85,7 +80,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Decoded {
     if !text.is_empty() && !text.ends_with('\n') {
         text.push('\n');
     }
-    Decoded { text, first_guess }
+    Decoded { text, guess }
 }
 
 fn normalize(mut text: String) -> String {

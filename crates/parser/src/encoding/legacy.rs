@@ -1,0 +1,105 @@
+//! Guesses the code page of a file that is not UTF-8.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{
+    Encoding, ISO_8859_2, ISO_8859_4, ISO_8859_13, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254,
+    WINDOWS_1257, WINDOWS_1258,
+};
+
+const SAMPLE_BYTES: usize = 256 << 10;
+
+/// `lang` tips the guess, unless the file's own front matter names a language.
+pub(crate) fn guess(bytes: &[u8], lang: &str) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let (mut invalid, mut valid, mut room) = (0, 0, SAMPLE_BYTES);
+    for line in lines(bytes).filter(|line| str::from_utf8(line).is_err()) {
+        let line = &line[..line.len().min(room)];
+        room -= line.len();
+        detector.feed(line, false);
+        for chunk in line.utf8_chunks() {
+            invalid += chunk.invalid().len();
+            valid += chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count();
+        }
+    }
+    let own =
+        lines(bytes).take(50).find_map(|line| str::from_utf8(line.strip_prefix(b"lang:")?).ok());
+    let country = country(
+        &own.unwrap_or(lang).trim_matches([' ', '"', '\'', '\r', '\n']).to_ascii_lowercase(),
+    );
+    let found = detector.guess(country.map(str::as_bytes), Utf8Detection::Deny);
+    // A few accents or dashes in English, or a stray byte in UTF-8, are too little to go on.
+    let is_latin = [
+        WINDOWS_1250,
+        WINDOWS_1254,
+        WINDOWS_1257,
+        WINDOWS_1258,
+        ISO_8859_2,
+        ISO_8859_4,
+        ISO_8859_13,
+    ]
+    .contains(&found);
+    let needed = if country.is_some() {
+        1
+    } else if is_latin {
+        12
+    } else {
+        4
+    };
+    if invalid + valid < needed || valid >= 2 * invalid { WINDOWS_1252 } else { found }
+}
+
+/// Whether some of a file is surely UTF-8. Agents append that to what an old editor saved.
+pub(crate) fn has_utf8(bytes: &[u8], legacy: &'static Encoding) -> bool {
+    if legacy == WINDOWS_1252 {
+        return bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
+    }
+    // A character or two of another code page can be valid UTF-8 by chance.
+    let is_sure =
+        |line: &str| line.contains('—') || line.chars().filter(|c| !c.is_ascii()).count() > 3;
+    lines(bytes).filter_map(|line| str::from_utf8(line).ok()).any(is_sure)
+}
+
+pub(super) fn decode(bytes: &[u8], legacy: &'static Encoding) -> String {
+    let read = |bytes| legacy.decode_without_bom_handling(bytes).0;
+    if legacy == WINDOWS_1252 {
+        bytes
+            .utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), read(chunk.invalid())])
+            .collect()
+    } else if has_utf8(bytes, legacy) {
+        lines(bytes)
+            .map(|line| str::from_utf8(line).map_or_else(|_| read(line), Into::into))
+            .collect()
+    } else {
+        read(bytes).into_owned()
+    }
+}
+
+/// The name that people know it by.
+pub(crate) fn name(legacy: &'static Encoding) -> String {
+    legacy.name().replace("windows", "Windows").replace('_', " ")
+}
+
+fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.split_inclusive(|&byte| byte == b'\n')
+}
+
+/// The detector takes its hint as the domain of a country.
+fn country(lang: &str) -> Option<&'static str> {
+    Some(match lang.split(['-', '_']).next()? {
+        "zh" if ["tw", "hk", "hant"].iter().any(|part| lang.contains(part)) => "tw",
+        "zh" => "cn",
+        "ja" => "jp",
+        "ko" => "kr",
+        "ru" | "uk" | "be" | "bg" | "mk" | "sr" | "kk" => "ru",
+        "el" => "gr",
+        "he" => "il",
+        "ar" | "fa" | "ur" => "sa",
+        "th" => "th",
+        "tr" => "tr",
+        "vi" => "vn",
+        "pl" | "cs" | "sk" | "hu" | "sl" | "hr" | "ro" => "cz",
+        "lt" | "lv" | "et" => "lt",
+        _ => return None,
+    })
+}

@@ -1,0 +1,115 @@
+//! Mermaid as SVG.
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use merman::svg::{
+    DeterministicTextMeasurer, MeasurementProfileId, RenderResourcePolicy, ResourceLimitId,
+    RootBackgroundPostprocessor, SvgPipeline, TextMeasurementPolicy, TextMeasurementProfile,
+    TextMeasurementProfileIdentity, TextStyle,
+};
+use merman::{
+    Engine, MermaidConfig, OperationControl, ParseOptions, RenderError, RenderOutput,
+    RenderRequest, Renderer, SvgEnvironment, SvgRequest,
+};
+
+const MAX_SOURCE_BYTES: usize = 32 << 10;
+const MAX_SVG_BYTES: usize = 2 << 20;
+const MAX_LAYOUT_STEPS: usize = 2_000_000;
+/// For work that merman does not count. The other limits give the same result on every machine.
+const DEADLINE: Duration = Duration::from_secs(20);
+const TOO_LARGE: &str = "it is past the limit on size or work";
+
+/// Nearly every system has one of these, and they share their widths.
+const FONT: &str = "Arial, Helvetica, Liberation Sans, Arimo, sans-serif";
+/// Those widths from the space to `~`, in thousandths of the font's size.
+const WIDTHS: [u16; 95] = [
+    278, 278, 355, 556, 556, 889, 667, 191, 333, 333, 389, 584, 278, 333, 278, 278, 556, 556, 556,
+    556, 556, 556, 556, 556, 556, 556, 278, 278, 584, 584, 584, 556, 1015, 667, 667, 722, 722, 667,
+    611, 778, 722, 278, 500, 667, 556, 833, 722, 778, 667, 778, 722, 667, 611, 722, 667, 944, 667,
+    667, 611, 278, 278, 278, 469, 556, 333, 556, 556, 500, 556, 556, 278, 556, 556, 222, 222, 500,
+    222, 833, 556, 556, 556, 556, 333, 500, 278, 556, 500, 722, 500, 500, 500, 334, 260, 334, 584,
+];
+
+static RENDERER: LazyLock<Renderer> = LazyLock::new(|| {
+    let config = MermaidConfig::from_value(serde_json::json!({
+        "layout": "dagre",
+        "state": {"layout": "dagre"},
+        "theme": "default",
+        "look": "classic",
+        "fontFamily": FONT,
+        "themeVariables": {"fontFamily": FONT},
+        // A diagram may not change these. The theme's dark scheme inverts a light picture.
+        "secure": ["secure", "securityLevel", "maxTextSize", "maxEdges", "layout", "fontFamily",
+            "theme", "darkMode", "themeCSS"],
+    }));
+    Renderer::new()
+        .with_engine(Engine::new().with_site_config(config))
+        .with_parse_options(ParseOptions::strict())
+});
+
+/// The picture that `source` describes, or why there is none.
+pub(crate) fn draw(source: &str) -> Result<String, String> {
+    if source.len() > MAX_SOURCE_BYTES {
+        return Err("it is over the limit of 32 KiB".into());
+    }
+    let drawn = std::panic::catch_unwind(|| {
+        let request = SvgRequest {
+            environment: environment().unwrap_or_else(SvgEnvironment::deterministic),
+            // This one writes labels as plain SVG text, which no box clips.
+            pipeline: Some(
+                SvgPipeline::resvg_safe()
+                    .with_postprocessor(RootBackgroundPostprocessor::new("transparent")),
+            ),
+            ..SvgRequest::default()
+        };
+        let control = OperationControl::new().with_deadline(DEADLINE);
+        match RENDERER.render(RenderRequest::svg(source, control, request)) {
+            Ok(RenderOutput::Svg(Some(svg))) => Ok(svg.into_parts().0),
+            Ok(_) | Err(RenderError::NoDiagram) => {
+                Err("its first line names no kind of diagram".into())
+            }
+            Err(RenderError::ResourceLimitExceeded(_) | RenderError::Cancelled(_)) => {
+                Err(TOO_LARGE.into())
+            }
+            // The advice to enable a cargo feature is of no use to an author.
+            Err(error) => Err(crate::text::shorten(
+                error.to_string().split("; enable").next().unwrap_or_default(),
+                200,
+            )),
+        }
+    });
+    drawn.unwrap_or_else(|_| Err("drawing it failed".into()))
+}
+
+fn environment() -> Option<SvgEnvironment> {
+    let measurer = DeterministicTextMeasurer::default().with_width_callback(width);
+    let identity =
+        TextMeasurementProfileIdentity::new(MeasurementProfileId::new("arial").ok()?, "1");
+    let profile = TextMeasurementProfile::new(identity.ok()?, measurer);
+    let limits = RenderResourcePolicy::constrained()
+        .with_limit(ResourceLimitId::MaxSvgBytes, MAX_SVG_BYTES)
+        .and_then(|limits| {
+            limits.with_limit(ResourceLimitId::MaxLayoutWorkUnits, MAX_LAYOUT_STEPS)
+        });
+    Some(
+        SvgEnvironment::deterministic()
+            .with_text_measurement_policy(TextMeasurementPolicy::uniform(profile))
+            .with_resource_policy(limits.ok()?),
+    )
+}
+
+/// merman's own estimate is too narrow, so that labels outgrow their boxes.
+fn width(text: &str, style: &TextStyle) -> f64 {
+    let thousandths = text.chars().map(|character| match character {
+        ' '..='~' => f64::from(WIDTHS[character as usize - 32]),
+        '\u{1F000}'..='\u{1FFFF}' | '\u{2600}'..='\u{27BF}' => 1250.0,
+        '\u{2000}'.. => 1000.0,
+        _ => 640.0,
+    });
+    let is_bold = matches!(
+        style.font_weight.as_deref(),
+        Some("bold" | "bolder" | "600" | "700" | "800" | "900")
+    );
+    thousandths.sum::<f64>() * style.font_size / 1000.0 * if is_bold { 1.12 } else { 1.03 }
+}
