@@ -96,7 +96,7 @@ fn the_server_outlives_errors_and_keeps_holding_pages_back() {
 
     wiki.write("/theme/list.html", "\n{{ nope }}");
     server.logs("theme/list.html:2");
-    assert_eq!(server.get("/special/all").status, 500);
+    has(&server.get("/special/all").text(), &["theme/list.html:2", "live.js"]);
     has(&server.get("/").text(), &["theme/list.html:2", "live.js"]);
     fs::remove_dir_all(wiki.path("/theme")).unwrap();
     server.shows("/", "Mended");

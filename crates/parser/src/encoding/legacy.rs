@@ -21,6 +21,10 @@ pub(crate) fn guess(bytes: &[u8], lang: &str) -> &'static Encoding {
             valid += chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count();
         }
     }
+    // The detector scores a word at its end. A sample that was cut may end inside a character.
+    if room > 0 {
+        detector.feed(b"\n", true);
+    }
     let own =
         lines(bytes).take(50).find_map(|line| str::from_utf8(line.strip_prefix(b"lang:")?).ok());
     let country = country(

@@ -35,7 +35,7 @@ fn seams_between(text: &str, open: usize, close: usize) -> Option<Vec<usize>> {
     let is_blank = |line: &str| line.trim_start_matches([' ', '\t', '>']).is_empty();
     // `$$` also rates the price of a meal, at either end of a line.
     let is_fenced = is_blank(first.0) && is_blank(last.1);
-    if !(starts_line || is_fenced) || after.starts_with(char::is_alphanumeric) && !is_fenced {
+    if !is_fenced && (!starts_line || after.starts_with(char::is_alphanumeric)) {
         return None;
     }
     let depth = before

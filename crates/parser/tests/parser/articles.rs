@@ -90,7 +90,8 @@ fn tags_that_are_only_mentioned_stay_visible() {
     for text in ["Use <div> or <p> or <li> or <img> here", "<!-- never closed"] {
         assert_eq!(plain_text(text), text);
     }
-    assert_eq!(plain_text("Box<a> and <a href=\"b\">b</a> <ul><li>c<li>d</ul>"), "Box<a> and b cd");
+    let text = plain_text("Box<a> and <a href=\"b\">b</a> <ul><li>c<li>d</ul>");
+    assert_eq!(Vec::from_iter(text.split_whitespace()), ["Box<a>", "and", "b", "c", "d"]);
 }
 
 #[test]

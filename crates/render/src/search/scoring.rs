@@ -47,6 +47,8 @@ pub(super) struct Part {
     position: u32,
 }
 
+type Named<T> = Vec<(String, T)>;
+
 #[derive(Default, Clone, Copy)]
 struct Tally {
     count: f32,
@@ -72,7 +74,7 @@ impl Part {
     }
 
     /// Each word with the index of its stem, and the stems.
-    pub(super) fn finish(self) -> (Vec<(String, u32)>, Vec<(String, Postings)>) {
+    pub(super) fn finish(self) -> (Named<u32>, Named<Postings>) {
         (self.words, self.stems)
     }
 
