@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use serde_json::{Map, Value};
 
-pub use crate::credentials::holds_credential;
+pub use crate::credentials::{holds_credential, secrets};
 use crate::markdown::{Dialect, Prose};
 use crate::slug::UniqueIds;
 use crate::source::lines_from;

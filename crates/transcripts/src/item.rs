@@ -1,5 +1,10 @@
 //! What an export can be, and what it can hold.
 
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use serde_json::{Map, Value};
+
 use crate::{Conversation, Note};
 
 macro_rules! formats {
@@ -25,6 +30,8 @@ formats! {
     ChatGpt "chatgpt", Claude "claude", ClaudeCode "claude-code", Codex "codex", GeminiCli "gemini-cli",
     GeminiTakeout "gemini-takeout", ShareGpt "sharegpt", OpenAiChat "openai-chat", OpenAiResponses "openai-responses",
     Cmf "cmf", Reservoir "reservoir", Sqlite "sqlite", Memento "memento", Talkwiki "json",
+    Copilot "copilot", CopilotCli "copilot-cli", Cursor "cursor", OpenCode "opencode", Aider "aider",
+    OpenWebUi "open-webui", LibreChat "librechat", AiStudio "ai-studio", Lines "lines", Markdown "markdown",
 }
 
 /// What an export holds.
@@ -46,4 +53,66 @@ pub enum Item {
         /// Why.
         cause: String,
     },
+}
+
+/// What an export says of an [`Item`], besides its text.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Details {
+    /// What its page keeps, such as the `project` and the `branch`.
+    pub fields: Map<String, Value>,
+    /// The folder that an agent worked in.
+    pub folder: Option<String>,
+    /// What stands for that folder where a log has no more, such as the SHA-256 of its path.
+    pub folder_hash: Option<String>,
+    /// Whether an agent held it with another.
+    pub is_subagent: bool,
+    /// Whether it comes from talkwiki's own JSON, and so must not change.
+    pub is_restored: bool,
+    /// Whether a fault is only that the file ends too soon, as while it is being written.
+    pub is_unfinished: bool,
+    /// Whether it has text in a shape that is not known.
+    pub has_unread_text: bool,
+    /// How often each kind of record came up that holds no message.
+    pub ignored: BTreeMap<String, usize>,
+}
+
+impl Details {
+    /// Sets the folder unless it is known. A page keeps only its last name, as the project.
+    pub fn held_in(&mut self, folder: &str) {
+        let name = folder.rsplit(['/', '\\']).find(|name| !name.is_empty());
+        if let Some(name) = name.filter(|_| self.folder.is_none()) {
+            self.fields.insert("project".into(), name.into());
+            self.folder = Some(folder.to_owned());
+        }
+    }
+
+    /// Sets the branch. The last is where the work ended up.
+    pub(crate) fn on_branch(&mut self, branch: &str) {
+        if !matches!(branch, "" | "HEAD")
+            && self.fields.get("branch").is_none_or(|known| known != branch)
+        {
+            self.fields.insert("branch".into(), branch.into());
+        }
+    }
+}
+
+/// A conversation as a format gives it.
+pub(crate) type Found = (Conversation, Details);
+
+/// Takes what is read, until it says to stop.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(Item, Details) -> ControlFlow<()>;
+
+/// The item for a conversation. One whose text was all passed over is a fault.
+pub(crate) fn item_of((conversation, details): Found, line: usize) -> (Item, Details) {
+    let is_mute = !conversation.messages.iter().any(|message| message.header.role.is_speech());
+    if !(is_mute && details.has_unread_text) {
+        return (Item::Conversation(conversation), details);
+    }
+    let kinds = Vec::from_iter(conversation.unknown.into_keys().take(5)).join(", ");
+    let cause = format!(
+        "it looks like `{}`, but its text has a shape that is not known ({kinds}); name its `--format`, or convert it to `{{role, text}}` lines",
+        conversation.source
+    );
+    (Item::Fault { line, cause }, details)
 }

@@ -1,5 +1,7 @@
 //! Forgiving readers for exports, in which any field may be absent, null or of another type.
 
+use std::borrow::Cow;
+
 use serde_json::Value;
 use talkwiki_parser::{Source, Time};
 
@@ -48,6 +50,36 @@ pub(crate) fn has(value: &Value, keys: &[&str]) -> bool {
 /// The first of `keys` that holds text.
 pub(crate) fn first_text<'a>(value: &'a Value, keys: &[&str]) -> Option<&'a str> {
     keys.iter().find_map(|key| value[key].as_str().filter(|text| !text.trim().is_empty()))
+}
+
+/// Whether there is anything in `value` that someone may have said.
+pub(crate) fn holds_text(value: &Value) -> bool {
+    const SAID: [&str; 9] =
+        ["text", "content", "message", "value", "body", "prompt", "response", "parts", "msg"];
+    const LABELS: [&str; 8] =
+        ["title", "name", "summary", "account", "metadata", "options", "tools", "functions"];
+    fn search(value: &Value, is_said: bool) -> bool {
+        match value {
+            Value::String(text) => {
+                text.contains(char::is_alphabetic)
+                    && (is_said || text.trim().contains(' ') || !text.is_ascii())
+            }
+            Value::Array(items) => items.iter().any(|item| search(item, is_said)),
+            Value::Object(fields) => fields.iter().any(|(key, value)| {
+                !LABELS.contains(&&**key) && search(value, SAID.contains(&&**key))
+            }),
+            _ => false,
+        }
+    }
+    search(value, true)
+}
+
+/// `value`, or what it spells if it is JSON in a string.
+pub(crate) fn unwrapped(value: &Value) -> Cow<'_, Value> {
+    value
+        .as_str()
+        .and_then(|text| parse(text.as_bytes()).ok())
+        .map_or(Cow::Borrowed(value), Cow::Owned)
 }
 
 /// ISO 8601, or seconds or milliseconds since 1970.
@@ -100,6 +132,13 @@ pub(crate) fn shown(value: &Value) -> String {
         }
         other => fenced("json", &format!("{other:#}")),
     }
+}
+
+/// Names a file that came with a message.
+pub(crate) fn attached(name: &str) -> String {
+    let name = name.trim().replace(['\n', '`'], " ");
+    let quote = if name.contains(['*', '[', '<', '$']) || name.contains("__") { "`" } else { "" };
+    format!("Attached: {quote}{}{quote}", if name.is_empty() { "a file" } else { &name })
 }
 
 /// Markdown for an answer that was stored as HTML.

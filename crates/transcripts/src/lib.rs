@@ -13,10 +13,10 @@ pub mod page;
 mod stream;
 mod tree;
 
-pub use detect::read;
+pub use detect::{Expected, read, read_detailed};
 pub use export::{ExportFormat, Exporter};
-pub use formats::sqlite::read as read_sqlite;
-pub use item::{Format, Item};
+pub use formats::sqlite::{read as read_sqlite, read_detailed as read_sqlite_detailed};
+pub use item::{Details, Format, Item};
 pub use model::{Conversation, Image, Message, Note};
 
 /// The size of the largest conversation that is read, as it stands in an export.

@@ -60,6 +60,11 @@ impl<R: BufRead> Records<R> {
         }
     }
 
+    /// Whether the last piece ran to the end of the input.
+    pub(crate) fn has_ended(&mut self) -> io::Result<bool> {
+        Ok(self.input.fill_buf()?.is_empty())
+    }
+
     fn record(&mut self, first: u8) -> io::Result<Piece> {
         let mut scan = Scan {
             is_nested: matches!(first, b'{' | b'['),

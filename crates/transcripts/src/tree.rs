@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use serde_json::Value;
 use talkwiki_parser::transcript::{IMAGE_FOLDER, Role};
 
-use crate::Format;
-use crate::model::{Conversation, Image, Message, hash, one_line, title_from};
+use crate::item::{Details, Format, Found};
+use crate::json::holds_text;
+use crate::model::{Conversation, Image, Message, hash, one_line, titles};
 
 struct Node {
     id: String,
@@ -18,6 +20,7 @@ struct Node {
 
 #[derive(Default)]
 pub(crate) struct Tree {
+    pub details: Details,
     nodes: Vec<Node>,
     by_id: HashMap<String, usize>,
     images: Vec<Image>,
@@ -60,12 +63,52 @@ impl Tree {
         self.add(&id, parent.as_deref(), vec![message]);
     }
 
+    /// Adds a node after the last, for a format with ids and no branches.
+    pub(crate) fn append(&mut self, id: &str, messages: Vec<Message>) {
+        let parent = match self.by_id.get(id) {
+            Some(&known) => self.nodes[known].parent.clone(),
+            None => self.nodes.last().map(|node| node.id.clone()),
+        };
+        self.add(id, parent.as_deref(), messages);
+    }
+
+    /// The messages so far, from the last one back.
+    pub(crate) fn latest(&mut self) -> impl Iterator<Item = &mut Message> {
+        self.nodes.iter_mut().rev().flat_map(|node| node.messages.iter_mut().rev())
+    }
+
     pub(crate) fn messages_of(&mut self, id: &str) -> Option<&mut Vec<Message>> {
         Some(&mut self.nodes[*self.by_id.get(id)?].messages)
     }
 
-    pub(crate) fn count_unknown(&mut self, kind: &str) {
+    /// Counts a `record` of a kind that is not understood.
+    pub(crate) fn count_unknown(&mut self, kind: &str, record: &Value) {
+        let kind = if kind.trim().is_empty() { "a record without a type" } else { kind };
         *self.unknown.entry(one_line(kind)).or_default() += 1;
+        self.details.has_unread_text |= holds_text(record);
+    }
+
+    /// Counts `record` if it has text, though it gave no `messages`.
+    pub(crate) fn check_read(&mut self, messages: &[Message], record: &Value) {
+        if messages.iter().all(|message| message.text.is_empty()) && holds_text(record) {
+            self.count_unknown("text in an unknown field", record);
+        }
+    }
+
+    /// Counts a record that is known to hold no message.
+    pub(crate) fn ignore(&mut self, kind: &str) {
+        *self.details.ignored.entry(one_line(kind)).or_default() += 1;
+    }
+
+    /// [`Self::finish`] for nodes that were added in one line.
+    pub(crate) fn finish_line(
+        self,
+        format: Format,
+        id: Option<&str>,
+        title: Option<&str>,
+    ) -> Found {
+        let last = self.nodes.last().map(|node| node.id.clone());
+        self.finish(format, id, title, last.as_deref())
     }
 
     /// Markdown for the image at `source`: a `data:` URI, a web address, or an asset's pointer.
@@ -92,7 +135,7 @@ impl Tree {
         id: Option<&str>,
         title: Option<&str>,
         leaf: Option<&str>,
-    ) -> Conversation {
+    ) -> Found {
         let parents = self.parents();
         let mut children = vec![Vec::new(); self.nodes.len() + 1];
         for (index, parent) in parents.iter().enumerate() {
@@ -147,19 +190,18 @@ impl Tree {
             messages.iter().find(|message| message.header.role == Role::User).or(messages.first());
         let opening = first.map_or("", |message| message.text.as_str());
         let id = id.map(one_line).filter(|id| !id.is_empty());
-        Conversation {
+        let title = title.map(one_line).filter(|title| !titles::is_poor(title));
+        let conversation = Conversation {
             is_id_guessed: id.is_none(),
             id: id.unwrap_or_else(|| hash(opening)),
-            title: title
-                .map(one_line)
-                .filter(|title| !title.is_empty())
-                .unwrap_or_else(|| title_from(opening)),
+            title: title.unwrap_or_else(|| titles::of_messages(&messages)),
             source: format.name().to_owned(),
             tags: Vec::new(),
             messages,
             images: self.images,
             unknown: self.unknown,
-        }
+        };
+        (conversation, self.details)
     }
 
     /// Each node's parent. A missing parent makes a root, and so does a link that closes a cycle.

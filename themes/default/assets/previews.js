@@ -92,6 +92,6 @@ export function attend(link) {
   timer = link ? setTimeout(() => show(link).catch(hide), SHOW_MS) : setTimeout(() => card.matches(":hover") || hide(), HIDE_MS);
 }
 
-document.body.append(card);
+(document.querySelector("main") ?? document.body).append(card);
 addEventListener("keydown", ({ key }) => key === "Escape" && hide());
 addEventListener("click", ({ target }) => target instanceof Element && target.closest("a") && hide());

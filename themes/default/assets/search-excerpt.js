@@ -3,7 +3,7 @@ import { all, element, fetchPage } from "./dom.js";
 import { words } from "./search-words.js";
 
 const LENGTH = 170;
-const BLOCKS = "p, li, td, th, pre, h2, h3, h4, h5, h6, br, div, dt, dd, summary, figcaption, caption, math";
+const BLOCKS = "p, li, td, th, pre, h2, h3, h4, h5, h6, br, div, dt, dd, summary, figcaption, caption, math, mi, mn, mo";
 const BREAK_IN_WORD = /(?<=[\u3001-\u9FFF])\n(?=[\u3001-\u9FFF])/g;
 
 /** @typedef {{heading: Element | null, text: string}} Passage */

@@ -75,6 +75,7 @@ pub enum Command {
     #[command(after_help = "Examples:
   talkwiki import ~/Downloads/chatgpt-export.zip --dry-run
   talkwiki import ~/.claude/projects --match backup --tag ops
+  talkwiki import --watch ~/.claude/projects ~/.codex/sessions --project .
   talkwiki import chat.json --into guides/backups --public")]
     Import(import::Options),
     /// Write transcripts or discussions in another format, private ones included
@@ -229,6 +230,9 @@ pub struct Search {
     /// The words to look for
     #[arg(required = true)]
     pub query: Vec<String>,
+    /// Search private pages and drafts too
+    #[arg(long)]
+    pub private: bool,
     /// Print JSON
     #[arg(long)]
     pub json: bool,

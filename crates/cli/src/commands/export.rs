@@ -165,7 +165,7 @@ fn write(
                 folders.iter().find_map(|folder| fs::read(folder.join(name)).ok())
             });
         }
-        exporter.add(&conversation)?;
+        exporter.add_detailed(&conversation, &page::details(file.document()))?;
     }
     exporter.finish().map(drop)
 }

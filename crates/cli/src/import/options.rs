@@ -18,9 +18,18 @@ pub struct Options {
     /// Publish the new pages
     #[arg(long)]
     pub public: bool,
-    /// Keep system, tool, reasoning and custom-instruction messages
+    /// Keep system, tool, reasoning and custom-instruction messages, and subagents' logs
     #[arg(long)]
     pub all: bool,
+    /// Keep keys, tokens and passwords, which are otherwise masked
+    #[arg(long)]
+    pub keep_secrets: bool,
+    /// Keep importing as the files change, until interrupted
+    #[arg(long, conflicts_with_all = ["dry_run", "limit"])]
+    pub watch: bool,
+    /// Only conversations that an agent held in this folder or below it
+    #[arg(long, value_name = "DIR")]
+    pub project: Option<PathBuf>,
     /// Only conversations whose title, id or text holds this, in any letter case
     #[arg(long = "match", value_name = "TEXT")]
     pub matching: Option<String>,

@@ -1,17 +1,18 @@
 //! Files each conversation or note as a page, and never loses what a page already holds.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use rayon::prelude::*;
-use talkwiki_parser::{Document, MAX_FILE_BYTES};
-use talkwiki_transcripts::page::{self, Draft, Existing, Likeness};
-use talkwiki_transcripts::{Conversation, Note};
+use talkwiki_parser::MAX_FILE_BYTES;
+use talkwiki_transcripts::page::{self, Draft, Existing};
+use talkwiki_transcripts::{Conversation, Details, Format, Note};
 
+use super::notes;
 use super::options::{OnDuplicate, Options};
 use super::report::Outcome;
+use super::shelf::{Shelf, existing};
 use crate::edit;
 use crate::failure::Result;
-use crate::wiki::{Wiki, read_page};
+use crate::wiki::Wiki;
 
 const IMPORTED_ALREADY: Outcome = Outcome::Skipped("already imported");
 
@@ -21,13 +22,7 @@ type Attempt<T = Outcome> = std::result::Result<T, String>;
 pub struct Pages<'a> {
     wiki: &'a Wiki,
     options: &'a Options,
-    /// The page of each id, wherever it has been moved to.
-    paths: HashMap<String, String>,
-    likenesses: HashMap<String, Likeness>,
-    /// The guessed ids that the current file has taken.
-    claimed: HashSet<String>,
-    /// For each guessed id, how many of its first variants are taken.
-    first_free: HashMap<String, usize>,
+    shelf: Shelf<'a>,
     pub warnings: Vec<String>,
     lock: edit::Lock,
 }
@@ -35,61 +30,55 @@ pub struct Pages<'a> {
 impl<'a> Pages<'a> {
     pub fn open(wiki: &'a Wiki, options: &'a Options) -> Result<Self> {
         let lock = edit::Lock::take(wiki)?;
-        let id_of = |path: String| {
-            let (_, bytes) = read_page(&wiki.file(&path)).ok()?;
-            Some((page::import_id(&Document::parse(&path, &bytes))?.to_owned(), path))
-        };
-        let paths = wiki.article_paths().into_par_iter().filter_map(id_of).collect();
-        let (likenesses, claimed, first_free, warnings) = Default::default();
-        Ok(Self { wiki, options, paths, likenesses, claimed, first_free, warnings, lock })
+        Ok(Self { wiki, options, shelf: Shelf::read(wiki), warnings: Vec::new(), lock })
     }
 
     pub fn start_file(&mut self) {
-        self.claimed.clear();
-        self.first_free.clear();
+        self.shelf.start_file();
     }
 
-    pub fn add_note(&mut self, note: &Note) -> Outcome {
-        self.add(Draft::of_note(note), None)
+    /// The messages that the page of `conversation` has. They stay whatever their role, for their anchors.
+    pub fn message_ids(&self, conversation: &Conversation) -> HashSet<String> {
+        let has_machinery =
+            conversation.messages.iter().any(|message| !message.header.role.is_speech());
+        let is_kept = has_machinery
+            && !conversation.is_id_guessed
+            && self.options.on_duplicate == OnDuplicate::Update;
+        let old = is_kept.then(|| self.shelf.page(&conversation.id)).flatten();
+        old.iter().flat_map(|old| old.document.turns()).map(|turn| turn.header.id.clone()).collect()
     }
 
-    pub fn add_conversation(&mut self, mut conversation: Conversation) -> Outcome {
+    pub fn add_note(&mut self, note: Note, details: &Details) -> Outcome {
+        let draft = notes::draft(&self.shelf, note, details, self.options.public);
+        self.add(draft, None, details.clone())
+    }
+
+    pub fn add_conversation(
+        &mut self,
+        mut conversation: Conversation,
+        details: Details,
+    ) -> Outcome {
         if conversation.is_id_guessed {
-            conversation.id = self.settle_id(&conversation);
+            let Some(id) = self.shelf.settle_id(&conversation, self.options.public) else {
+                return IMPORTED_ALREADY;
+            };
+            conversation.id = id;
         }
-        self.add(Draft::of_conversation(&conversation), Some(conversation))
+        self.add(Draft::of_conversation(&conversation), Some(conversation), details)
     }
 
-    /// Conversations that open alike share a guessed id, so each takes the first of `id`, `id-2`, …
-    /// that is free or holds another state of it.
-    fn settle_id(&mut self, conversation: &Conversation) -> String {
-        let variant = |n: usize| {
-            if n == 0 { conversation.id.clone() } else { format!("{}-{}", conversation.id, n + 1) }
-        };
-        let first_free = self.first_free.entry(conversation.id.clone()).or_default();
-        while self.claimed.contains(&variant(*first_free)) {
-            *first_free += 1;
-        }
-        let own = Likeness::of(conversation);
-        let id = (*first_free..).map(variant).find(|id| {
-            let Some(path) = self.paths.get(id) else { return true };
-            let known = self.likenesses.entry(id.clone()).or_insert_with(|| {
-                existing(self.wiki, path).map(|old| old.likeness()).unwrap_or_default()
-            });
-            !self.claimed.contains(id) && known.fits(&own)
-        });
-        let id = id.unwrap_or_default();
-        self.likenesses.remove(&id);
-        self.claimed.insert(id.clone());
-        id
-    }
-
-    fn add(&mut self, draft: Draft, conversation: Option<Conversation>) -> Outcome {
-        let attempt = match self.paths.get(&draft.id).cloned() {
-            None => self.create(draft, conversation.as_ref()),
+    fn add(
+        &mut self,
+        draft: Draft,
+        conversation: Option<Conversation>,
+        details: Details,
+    ) -> Outcome {
+        let attempt = match self.shelf.path(&draft.id).cloned() {
+            None => self.create(draft.with_details(&details), conversation.as_ref()),
             // A dry run has not written the page that it made of an earlier copy.
             Some(path) if !self.wiki.file(&path).exists() => Ok(IMPORTED_ALREADY),
-            Some(path) => self.revisit(path, draft, conversation),
+            Some(_) if self.options.on_duplicate == OnDuplicate::Skip => Ok(IMPORTED_ALREADY),
+            Some(path) => self.revisit(path, draft, conversation, details),
         };
         attempt.unwrap_or_else(Outcome::Failed)
     }
@@ -102,7 +91,7 @@ impl<'a> Pages<'a> {
             ));
         }
         self.write(&path, &draft.text(self.options.public, &self.options.tags), conversation)?;
-        self.paths.insert(draft.id, path.clone());
+        self.shelf.add(draft.id, path.clone(), conversation);
         Ok(Outcome::Imported(path))
     }
 
@@ -112,33 +101,34 @@ impl<'a> Pages<'a> {
         path: String,
         draft: Draft,
         mut conversation: Option<Conversation>,
+        mut details: Details,
     ) -> Attempt {
         let old = existing(self.wiki, &path)?;
-        let is_current = match self.options.on_duplicate {
-            OnDuplicate::Skip => true,
-            OnDuplicate::Update => draft.is_as_imported(&old),
-            OnDuplicate::Replace => draft.is_as_imported(&old) && !old.is_edited(),
-        };
-        if is_current {
-            // Beside a page that was moved, the images would be second copies.
-            self.write_images(
-                &path,
-                conversation.as_ref().filter(|_| path.ends_with(&draft.path)),
-            )?;
-            return Ok(IMPORTED_ALREADY);
-        }
-        let draft = match self.options.on_duplicate {
-            OnDuplicate::Replace => Some(draft),
-            _ if old.is_edited() => {
+        let replaces = self.options.on_duplicate == OnDuplicate::Replace;
+        let is_exposed = old.document.front_matter.held_back.is_none() && !self.options.public;
+        // The names of a project and a branch may be private.
+        details.fields.retain(|_, _| !is_exposed);
+        let is_at_home = path.ends_with(&draft.path);
+        let (draft, has_grown) = match (draft.is_as_imported(&old), old.is_edited()) {
+            (is_same, is_edited) if replaces => (draft, !is_same || is_edited),
+            (true, _) => (draft, false),
+            (false, true) => {
                 return Ok(Outcome::Skipped(
                     "edited by hand; `--on-duplicate replace` overwrites it",
                 ));
             }
-            _ => self.grown(draft, conversation.as_mut(), &old),
+            (false, false) => self.grown(draft, conversation.as_mut(), &old, &details),
         };
-        let Some(draft) = draft else { return Ok(IMPORTED_ALREADY) };
-        self.write(&path, &draft.text_replacing(&old), conversation.as_ref())?;
-        if old.document.front_matter.held_back.is_none() && !self.options.public {
+        let draft = draft.with_details(&details);
+        let text =
+            if has_grown { Some(draft.text_replacing(&old)) } else { draft.text_labelling(&old) };
+        let Some(text) = text else {
+            // Beside a page that was moved, the images would be second copies.
+            self.write_images(&path, conversation.as_ref().filter(|_| is_at_home))?;
+            return Ok(IMPORTED_ALREADY);
+        };
+        self.write(&path, &text, conversation.as_ref())?;
+        if is_exposed {
             self.warnings.push(format!(
                 "`{path}` is published, and so is its new text. Read it before you push."
             ));
@@ -146,21 +136,28 @@ impl<'a> Pages<'a> {
         Ok(Outcome::Updated(path))
     }
 
-    /// `draft` with all that `old` holds, unless it has nothing to add to that.
+    /// `draft` with all that `old` holds, and whether it adds anything to that.
     fn grown(
         &self,
         draft: Draft,
         conversation: Option<&mut Conversation>,
         old: &Existing,
-    ) -> Option<Draft> {
-        let Some(new) = conversation else {
-            return Some(draft).filter(|note| !note.is_cut_from(old));
+        details: &Details,
+    ) -> (Draft, bool) {
+        let Some((new, mut earlier)) = conversation.zip(page::conversation(&old.document)) else {
+            let has_grown = !draft.is_cut_from(old);
+            return (draft, has_grown);
         };
-        let Some(mut earlier) = page::conversation(&old.document) else { return Some(draft) };
-        if !self.options.all {
+        if !self.options.all && new.is_id_guessed {
             earlier.keep_speech();
         }
-        new.grow_from(earlier).then(|| Draft::of_conversation(new))
+        let had_secrets =
+            !self.options.keep_secrets && !details.is_restored && earlier.mask_secrets() > 0;
+        let has_grown = match new.source == Format::Reservoir.name() && !details.is_restored {
+            true => new.continue_from(earlier),
+            false => new.grow_from(earlier),
+        };
+        (Draft::of_conversation(new), has_grown || had_secrets)
     }
 
     fn write(&self, path: &str, text: &str, conversation: Option<&Conversation>) -> Attempt<()> {
@@ -185,10 +182,4 @@ impl<'a> Pages<'a> {
         super::write_images(&self.lock, path, conversation)
             .map_err(|error| format!("cannot write the images of `{path}`: {error}"))
     }
-}
-
-fn existing(wiki: &Wiki, path: &str) -> Attempt<Existing> {
-    let (_, bytes) =
-        read_page(&wiki.file(path)).map_err(|error| format!("cannot read `{path}`: {error}"))?;
-    Ok(Existing::parse(path, &bytes))
 }

@@ -1,6 +1,6 @@
 //! What became of each conversation.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use serde::Serialize;
 use talkwiki_parser::transcript::Role;
@@ -11,6 +11,7 @@ use crate::terminal::{self, BOLD, inert, say};
 
 /// With more pages than this, only a dry run lists them.
 const MAX_LISTED: usize = 10;
+pub const OTHER_KIND: &str = "a file of another kind";
 
 #[derive(Serialize)]
 #[serde(tag = "outcome", content = "detail", rename_all = "lowercase")]
@@ -31,13 +32,26 @@ struct Row {
     outcome: Outcome,
 }
 
+impl Row {
+    fn failure(&self, cause: &str) -> String {
+        format!(
+            "{}{}{}: {cause}",
+            self.source,
+            if self.title.is_empty() { "" } else { ", " },
+            self.title
+        )
+    }
+}
+
 #[derive(Default, Serialize)]
 pub struct Report {
     imported: usize,
     updated: usize,
     skipped: usize,
     failed: usize,
+    masked: usize,
     left_out: BTreeMap<&'static str, usize>,
+    ignored: BTreeMap<String, usize>,
     unknown: BTreeMap<String, usize>,
     warnings: Vec<String>,
     items: Vec<Row>,
@@ -55,13 +69,29 @@ impl Report {
     }
 
     pub fn warn(&mut self, warning: String) {
-        self.warnings.push(warning);
+        if self.warnings.last() != Some(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
-    pub fn count_omissions(&mut self, left_out: &[Role], unknown: &BTreeMap<String, usize>) {
+    pub fn count_omissions(
+        &mut self,
+        left_out: &[Role],
+        unknown: &BTreeMap<String, usize>,
+        ignored: &BTreeMap<String, usize>,
+    ) {
         left_out.iter().for_each(|role| *self.left_out.entry(role.name()).or_default() += 1);
-        for (kind, count) in unknown {
-            *self.unknown.entry(kind.clone()).or_default() += count;
+        for (totals, counts) in [(&mut self.unknown, unknown), (&mut self.ignored, ignored)] {
+            counts
+                .iter()
+                .for_each(|(kind, count)| *totals.entry(kind.clone()).or_default() += count);
+        }
+    }
+
+    /// Only what is written counts.
+    pub fn count_masked(&mut self, count: usize, outcome: &Outcome) {
+        if matches!(outcome, Outcome::Imported(_) | Outcome::Updated(_)) {
+            self.masked += count;
         }
     }
 
@@ -76,18 +106,18 @@ impl Report {
         let lists_pages = options.dry_run || self.imported + self.updated <= MAX_LISTED;
         let mut reasons = BTreeMap::new();
         let (mut imported, mut updated, mut failed) = (Vec::new(), Vec::new(), Vec::new());
-        for Row { source, title, outcome } in &self.items {
-            match outcome {
+        for row in &self.items {
+            match &row.outcome {
                 Outcome::Imported(path) => imported.extend(lists_pages.then(|| path.clone())),
                 Outcome::Updated(path) => updated.extend(lists_pages.then(|| path.clone())),
                 Outcome::Skipped(reason) => *reasons.entry(*reason).or_insert(0) += 1,
-                Outcome::Failed(cause) if title.is_empty() => {
-                    failed.push(format!("{source}: {cause}"))
-                }
-                Outcome::Failed(cause) => failed.push(format!("{source}, {title}: {cause}")),
+                Outcome::Failed(cause) => failed.push(row.failure(cause)),
             }
         }
-        let skipped = reasons.iter().map(|(reason, count)| format!("{count} × {reason}")).collect();
+        let skipped = reasons
+            .iter()
+            .map(|(reason, count)| format!("{count} × {reason}{}", self.sources_skipped_as(reason)))
+            .collect();
         let table = [
             ("Imported", self.imported, imported),
             ("Updated", self.updated, updated),
@@ -98,19 +128,63 @@ impl Report {
             say(format!("{BOLD}{label:9}{count:6}{BOLD:#}"))?;
             details.iter().try_for_each(|detail| say(format!("  {}", inert(detail))))?;
         }
-        self.advice(options).iter().try_for_each(|line| say(format!("\n{}", inert(line))))
+        self.omissions()
+            .chain(self.advice(options))
+            .try_for_each(|line| say(format!("\n{}", inert(&line))))
+    }
+
+    /// For `--watch`: each page that was written, and what has not been `told` yet. JSON takes one line.
+    pub fn show_news(&self, options: &Options, told: &mut HashSet<String>) -> Result {
+        if options.json {
+            return say(serde_json::to_string(self).unwrap_or_default());
+        }
+        for row in &self.items {
+            let (label, detail) = match &row.outcome {
+                Outcome::Imported(path) => ("Imported", path.clone()),
+                Outcome::Updated(path) => ("Updated", path.clone()),
+                Outcome::Failed(cause) if told.insert(row.failure(cause)) => {
+                    ("Failed", row.failure(cause))
+                }
+                Outcome::Failed(_) | Outcome::Skipped(_) => continue,
+            };
+            say(format!("{BOLD}{label:9}{BOLD:#}{}", inert(&detail)))?;
+        }
+        // The counts would differ with every line that a log gains.
+        let omissions = self.omissions().filter(|_| told.is_empty());
+        let news = Vec::from_iter(omissions).into_iter().chain(self.advice(options));
+        news.filter(|line| told.insert(line.clone())).try_for_each(|line| say(inert(&line)))
+    }
+
+    /// Names the first files that were not read, since one of them may be what the user meant.
+    fn sources_skipped_as(&self, reason: &str) -> String {
+        let rows = self.items.iter().filter(|row| {
+            reason == OTHER_KIND && matches!(row.outcome, Outcome::Skipped(OTHER_KIND))
+        });
+        let mut names = Vec::from_iter(
+            rows.map(|row| row.source.rsplit('/').next().unwrap_or_default()).take(MAX_LISTED + 1),
+        );
+        names.iter_mut().skip(MAX_LISTED).for_each(|name| *name = "…");
+        if names.is_empty() { String::new() } else { format!(": {}", names.join(", ")) }
+    }
+
+    fn omissions(&self) -> impl Iterator<Item = String> {
+        fn list(heading: &str, counts: &BTreeMap<impl std::fmt::Display, usize>) -> Option<String> {
+            let parts =
+                Vec::from_iter(counts.iter().map(|(kind, count)| format!("{count} {kind}")));
+            (!parts.is_empty()).then(|| format!("{heading}: {}.", parts.join(", ")))
+        }
+        let lines = [
+            list("Messages left out, which `--all` keeps", &self.left_out),
+            list("Records that hold no message", &self.ignored),
+            list("Kinds of message that are not known", &self.unknown),
+        ];
+        lines.into_iter().flatten()
     }
 
     fn advice(&self, options: &Options) -> Vec<String> {
-        fn list(counts: &BTreeMap<impl std::fmt::Display, usize>) -> Option<String> {
-            let parts: Vec<_> =
-                counts.iter().map(|(kind, count)| format!("{count} {kind}")).collect();
-            (!parts.is_empty()).then(|| parts.join(", "))
-        }
         let made_pages = self.imported > 0 && options.into.is_none() && !options.dry_run;
         let lines = [
-            list(&self.left_out).map(|list| format!("Messages left out, which `--all` keeps: {list}.")),
-            list(&self.unknown).map(|list| format!("Kinds of message that are not known: {list}.")),
+            (self.masked > 0).then(|| format!("Masked {}; `--keep-secrets` keeps them.", terminal::count(self.masked, "credential"))),
             options.dry_run.then(|| "This was a dry run; nothing was written.".to_owned()),
             (made_pages && options.public).then(|| "The new pages are public. `talkwiki check` warns of likely credentials in them.".to_owned()),
             (made_pages && !options.public).then(|| {

@@ -1,17 +1,19 @@
 //! Opens files, folders, archives and stdin. A name in an archive is never used as a path.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
-use talkwiki_transcripts::Format;
+use talkwiki_transcripts::Expected;
 use zip::ZipArchive;
 
 use super::Importer;
 use super::assets::Assets;
-use super::report::Outcome;
+use super::report::{OTHER_KIND, Outcome};
 use crate::terminal;
+use crate::wiki::Wiki;
 
 /// These lie beside conversations, and hold who the user is or how they sign in.
 const ACCOUNT_FILES: [&str; 9] = [
@@ -27,29 +29,47 @@ const ACCOUNT_FILES: [&str; 9] = [
 ];
 const DATA_ENDINGS: [&str; 10] =
     ["json", "jsonl", "ndjson", "cmf", "zip", "gz", "zst", "db", "sqlite", "sqlite3"];
-/// In a folder these count only as Memento's notes, lest a README pass for a conversation.
-const TEXT_ENDINGS: [&str; 3] = ["md", "csv", "txt"];
+/// In a folder these need the clear marks of a format, lest a README pass for a conversation.
+const TEXT_ENDINGS: [&str; 5] = ["md", "markdown", "csv", "txt", ""];
+/// The one hidden file that is read.
+const AIDER_LOG: &str = ".aider.chat.history.md";
 /// An archive can hold itself.
 const MAX_NESTING: usize = 4;
 
-pub(super) fn read_all(importer: &mut Importer<'_>) {
+/// Reads all that the options name, or `only` these of its files.
+pub(super) fn read_all(wiki: &Wiki, importer: &mut Importer<'_>, only: Option<&HashSet<PathBuf>>) {
     let options = importer.options;
-    let bar = terminal::progress("Importing", usize::MAX);
+    let bar = if only.is_some() {
+        ProgressBar::hidden()
+    } else {
+        terminal::progress("Importing", usize::MAX)
+    };
     bar.set_length(0);
     let mut reader = Reader { importer, bar };
+    let expected = options.format.map_or(Expected::Export, Expected::Format);
+    let is_wanted = |path: &Path| only.is_none_or(|only| only.contains(path));
     for path in &options.paths {
-        let source = Source { name: path.display().to_string(), format: options.format, depth: 0 };
+        let source = Source { name: path.display().to_string(), path: None, expected, depth: 0 };
         let is_export = match path.to_str() {
             Some("-") => reader.stream(
                 &Source { name: "stdin".into(), ..source.clone() },
                 &mut io::stdin().lock(),
                 &mut Assets::None,
             ),
-            _ if path.is_dir() => Ok(reader.folder(&source, path)),
+            _ if path.is_dir() => {
+                let files =
+                    files_at(wiki, path).filter(|file| file.as_deref().map_or(true, is_wanted));
+                Ok(reader.folder(&source, path, files) || only.is_some())
+            }
+            _ if !is_wanted(path) => continue,
             _ if is_account_file(&file_name(&source.name)) => {
                 Err(io::Error::other("it is an account file, which is never read"))
             }
-            _ => reader.file(&source, path, &mut Assets::beside(path)),
+            _ => reader.file(
+                &Source { path: Some(path.clone()), ..source.clone() },
+                path,
+                &mut Assets::beside(path),
+            ),
         };
         let cause = match is_export {
             Ok(true) => continue,
@@ -61,29 +81,64 @@ pub(super) fn read_all(importer: &mut Importer<'_>) {
     reader.bar.finish_and_clear();
 }
 
+/// `path` itself, or the files below it that may be exports.
+pub(super) fn files_at(wiki: &Wiki, path: &Path) -> impl Iterator<Item = io::Result<PathBuf>> {
+    let output = wiki.file("dist");
+    let is_searched = move |entry: &walkdir::DirEntry| {
+        let is_output = || {
+            entry.file_name() == "dist"
+                && dunce::canonicalize(entry.path()).is_ok_and(|path| path == output)
+        };
+        entry.depth() == 0
+            || !(entry.file_name() == ".git" || entry.file_name() == "node_modules" || is_output())
+    };
+    let entries =
+        walkdir::WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_searched);
+    entries.filter_map(|entry| match entry {
+        Ok(entry) => {
+            let is_candidate =
+                entry.depth() == 0 || ending(&entry.file_name().to_string_lossy()).is_some();
+            (is_candidate && entry.path().is_file()).then(|| Ok(entry.into_path()))
+        }
+        Err(error) => Some(Err(error.into())),
+    })
+}
+
 #[derive(Clone)]
-struct Source {
+pub(super) struct Source {
     /// For the report.
-    name: String,
-    format: Option<Format>,
+    pub name: String,
+    /// Where it lies, unless that is in an archive.
+    pub path: Option<PathBuf>,
+    expected: Expected,
     depth: usize,
 }
 
 impl Source {
     /// The file at `path` in this folder or archive, if it may be an export.
     fn member(&self, path: &str) -> Option<Self> {
-        let name = file_name(path);
-        let ending = name.rsplit('.').next()?;
-        let is_text = TEXT_ENDINGS.contains(&ending);
-        let is_candidate = (is_text || DATA_ENDINGS.contains(&ending))
-            && !name.starts_with('.')
-            && !is_account_file(&name);
-        is_candidate.then(|| Self {
+        let is_text = TEXT_ENDINGS.contains(&ending(path)?);
+        Some(Self {
             name: format!("{}/{path}", self.name.trim_end_matches('/')),
-            format: self.format.or(is_text.then_some(Format::Memento)),
+            path: None,
+            expected: if is_text && self.expected == Expected::Export {
+                Expected::Anything
+            } else {
+                self.expected
+            },
             depth: self.depth + 1,
         })
     }
+}
+
+/// The ending of a file that may be an export. AI Studio's have none.
+fn ending(path: &str) -> Option<&'static str> {
+    let name = file_name(path);
+    let typed = name.rsplit_once('.').map_or("", |(_, ending)| ending);
+    let typed = if typed.contains(' ') { "" } else { typed };
+    let is_barred =
+        name.is_empty() || name.starts_with('.') && name != AIDER_LOG || is_account_file(&name);
+    TEXT_ENDINGS.into_iter().chain(DATA_ENDINGS).find(|known| *known == typed && !is_barred)
 }
 
 fn file_name(path: &str) -> String {
@@ -108,20 +163,23 @@ struct Reader<'a, 'b> {
 }
 
 impl Reader<'_, '_> {
-    fn folder(&mut self, source: &Source, folder: &Path) -> bool {
+    fn folder(
+        &mut self,
+        source: &Source,
+        folder: &Path,
+        files: impl Iterator<Item = io::Result<PathBuf>>,
+    ) -> bool {
         let mut members = Vec::new();
-        for entry in walkdir::WalkDir::new(folder).sort_by_file_name() {
-            match entry {
-                Ok(entry) if entry.path().is_file() => {
-                    let path = entry.path().strip_prefix(folder).unwrap_or(entry.path());
+        for file in files {
+            match file {
+                Ok(path) => {
+                    let member = source
+                        .member(&path.strip_prefix(folder).unwrap_or(&path).to_string_lossy());
                     members.extend(
-                        source
-                            .member(&path.to_string_lossy())
-                            .map(|member| (member, entry.into_path())),
+                        member.map(|member| (Source { path: Some(path.clone()), ..member }, path)),
                     );
                 }
-                Ok(_) => {}
-                Err(error) => drop(self.settle(source, Err(error.into()))),
+                Err(error) => drop(self.settle(source, Err(error))),
             }
         }
         let size = |path: &Path| path.metadata().map_or(0, |metadata| metadata.len());
@@ -141,7 +199,7 @@ impl Reader<'_, '_> {
             Ok(false) if is_named_as_export(&member.name) => Outcome::Failed(
                 "it holds no conversations, and may be damaged; download it again".into(),
             ),
-            Ok(false) => Outcome::Skipped("a file of another kind"),
+            Ok(false) => Outcome::Skipped(OTHER_KIND),
             Err(error) => Outcome::Failed(error.to_string()),
         };
         let has_failed = matches!(outcome, Outcome::Failed(_));
@@ -157,6 +215,12 @@ impl Reader<'_, '_> {
         }
         let (kind, input) = sniff(file)?;
         match kind {
+            // Such a name may be that of a program, which is not worth unpacking.
+            Kind::Zip | Kind::Gzip | Kind::Zstd | Kind::Sqlite
+                if source.expected == Expected::Anything =>
+            {
+                Ok(false)
+            }
             Kind::Zip if metadata.is_file() => self.archive(source, path),
             Kind::Sqlite if metadata.is_file() => self.database(source, path),
             _ => self.stream(source, &mut self.bar.wrap_read(input), assets),
@@ -194,8 +258,8 @@ impl Reader<'_, '_> {
             }
             Kind::Text => {
                 self.importer.start_file();
-                talkwiki_transcripts::read(input, source.format, &mut |item| {
-                    self.importer.take(&source.name, item, assets)
+                talkwiki_transcripts::read_detailed(input, source.expected, &mut |item, details| {
+                    self.importer.take(source, item, details, assets)
                 })
             }
         }
@@ -232,8 +296,8 @@ impl Reader<'_, '_> {
 
     fn database(&mut self, source: &Source, path: &Path) -> io::Result<bool> {
         self.importer.start_file();
-        match talkwiki_transcripts::read_sqlite(path, &mut |item| {
-            self.importer.take(&source.name, item, &mut Assets::None)
+        match talkwiki_transcripts::read_sqlite_detailed(path, &mut |item, details| {
+            self.importer.take(source, item, details, &mut Assets::None)
         }) {
             Err(cause) if source.depth == 0 => Err(io::Error::other(cause)),
             read => Ok(read.is_ok()),

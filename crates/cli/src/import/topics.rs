@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use talkwiki_render::{Page, Site};
-use talkwiki_transcripts::{Conversation, page};
+use talkwiki_transcripts::Conversation;
+use talkwiki_transcripts::page::{self, Posted};
 
 use super::Options;
 use super::report::Outcome;
@@ -18,8 +19,10 @@ pub struct Topics<'a> {
     page: &'a str,
     author: Author,
     is_dry_run: bool,
-    /// The first line of each topic, which names the conversation that it came from.
-    openings: HashSet<String>,
+    /// The id of each topic that an import opened, and what it holds.
+    posted: Vec<(String, Posted)>,
+    /// The positions there that the current file has taken.
+    claimed: HashSet<usize>,
 }
 
 impl<'a> Topics<'a> {
@@ -38,47 +41,84 @@ impl<'a> Topics<'a> {
             )
             .into());
         }
-        let opening_posts = page.topics().iter().filter_map(|topic| topic.posts.first());
-        let openings = opening_posts
-            .filter_map(|post| post.body.markdown().lines().next())
-            .map(str::to_owned)
+        let posted = page
+            .topics()
+            .iter()
+            .filter_map(|topic| Some((topic.id.clone(), Posted::in_topic(topic)?)))
             .collect();
         let author = Author::find(wiki, options.author.clone(), None, false)?;
-        Ok(Self { wiki, loaded, site, page: name, author, is_dry_run: options.dry_run, openings })
+        Ok(Self {
+            wiki,
+            loaded,
+            site,
+            page: name,
+            author,
+            is_dry_run: options.dry_run,
+            posted,
+            claimed: HashSet::new(),
+        })
+    }
+
+    pub fn start_file(&mut self) {
+        self.claimed.clear();
     }
 
     pub fn add(&mut self, conversation: &Conversation) -> Outcome {
-        if !self.openings.insert(page::post_opening(conversation)) {
-            return Outcome::Skipped("already posted; a post is never rewritten");
-        }
-        self.write(conversation).map_or_else(
-            |failure| match failure {
-                Failure::Problems(problems) => Outcome::Failed(
-                    problems.iter().take(1).map(|p| format!("{}; {}", p.message, p.hint)).collect(),
-                ),
-                Failure::Reported | Failure::ClosedPipe => {
-                    Outcome::Failed("it could not be posted".into())
-                }
-            },
-            Outcome::Imported,
-        )
+        self.post(conversation).unwrap_or_else(|failure| match failure {
+            Failure::Problems(problems) => Outcome::Failed(
+                problems.iter().take(1).map(|p| format!("{}; {}", p.message, p.hint)).collect(),
+            ),
+            Failure::Reported | Failure::ClosedPipe => {
+                Outcome::Failed("it could not be posted".into())
+            }
+        })
     }
 
-    fn write(&self, conversation: &Conversation) -> Result<String> {
+    fn post(&mut self, conversation: &Conversation) -> Result<Outcome> {
+        let topics = self.posted.iter().map(|(_, posted)| posted).enumerate();
+        let free = topics.filter(|(position, _)| {
+            !conversation.is_id_guessed || !self.claimed.contains(position)
+        });
+        let Some(position) = Posted::find(free, conversation) else {
+            let (subject, body) = (page::subject(conversation), page::post(conversation));
+            let (path, id) = self.write(
+                conversation,
+                Spot::NewTopic { prefix: None, subject: &subject, section: None },
+                &body,
+            )?;
+            self.claimed.insert(self.posted.len());
+            self.posted.push((id, Posted::in_post(&body)));
+            return Ok(Outcome::Imported(path));
+        };
+        self.claimed.insert(position);
+        let (topic, posted) = &self.posted[position];
+        let Some(body) = posted.sequel(conversation) else {
+            return Ok(Outcome::Skipped("already posted"));
+        };
+        let (path, _) = self.write(conversation, Spot::FollowUp { topic }, &body)?;
+        self.posted[position].1.add(&body);
+        Ok(Outcome::Updated(path))
+    }
+
+    /// Returns the path of the talk file, and the id of what is new in it.
+    fn write(
+        &self,
+        conversation: &Conversation,
+        spot: Spot<'_>,
+        body: &str,
+    ) -> Result<(String, String)> {
         let page = find_page(&self.site, self.page)?;
         let path = edit::talk_path(&self.site, page)?;
-        if !self.is_dry_run {
-            let lock = edit::Lock::take(self.wiki)?;
-            super::write_images(&lock, &path, conversation).cannot("write images beside", &path)?;
-            drop(lock);
-            let (subject, body) = (page::subject(conversation), page::post(conversation));
-            let spot = Spot::NewTopic { prefix: None, subject: &subject, section: None };
-            let editor = Editor::open(self.wiki, &self.loaded, &self.site, &self.author)?;
-            let change = editor.post(page, Draft { spot, body: &body, trailers: &[] })?;
-            editor.save(&change)?;
-            crate::terminal::report(&change.warnings);
+        if self.is_dry_run {
+            return Ok((path, String::new()));
         }
-        Ok(path)
+        let lock = edit::Lock::take(self.wiki)?;
+        super::write_images(&lock, &path, conversation).cannot("write images beside", &path)?;
+        let editor = Editor::holding(lock, self.wiki, &self.loaded, &self.site, &self.author);
+        let change = editor.post(page, Draft { spot, body, trailers: &[] })?;
+        editor.save(&change)?;
+        crate::terminal::report(&change.warnings);
+        Ok((path, change.id))
     }
 }
 

@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashSet;
 use talkwiki_parser::markdown::{Heading, Link, Prose};
 use talkwiki_parser::talk::{Post, Suspicion, Topic};
-use talkwiki_parser::{Body, Diagnostic, Document, FileName, FrontMatter, anchor, slug};
+use talkwiki_parser::{Body, Diagnostic, Document, FileName, FrontMatter, Time, anchor, slug};
 
 use crate::Config;
 use crate::text::{capitalize, fold, shorten, sort_key, title_from_name};
@@ -162,6 +162,11 @@ impl PageFile {
 
     pub(crate) fn fields(&self) -> &FrontMatter {
         &self.document.front_matter
+    }
+
+    /// When a transcript's last message was sent.
+    pub(crate) fn conversation_time(&self) -> Option<Time> {
+        self.fields().last_updated.or(self.fields().date).filter(|_| self.fields().is_transcript)
     }
 
     pub(crate) fn is_talk(&self) -> bool {

@@ -1,5 +1,7 @@
 //! The navigation that nobody maintains: folders, and sections named in front matter.
 
+use std::cmp::Reverse;
+
 use foldhash::HashMap;
 
 use super::{Page, PageId};
@@ -26,7 +28,7 @@ pub(crate) struct Group {
     pub parent: GroupId,
     /// The article that stands for the folder. Without one, the folder's page is generated.
     pub page: Option<PageId>,
-    /// Those with a number first, and then groups before pages, each in reading order.
+    /// Those with a number first, and then groups before pages, each in reading order. Conversations are newest first.
     pub members: Vec<Member>,
     order: String,
     place: Option<f64>,
@@ -158,11 +160,18 @@ impl Tree {
                     (
                         place.or_else(|| pages[(*page)?].main.place).unwrap_or(f64::INFINITY),
                         false,
+                        Reverse(None),
                         order,
                     )
                 }
                 Member::Page(page) => {
-                    (pages[page].main.place.unwrap_or(f64::INFINITY), true, &pages[page].main.order)
+                    let file = &pages[page].main;
+                    (
+                        file.place.unwrap_or(f64::INFINITY),
+                        true,
+                        Reverse(file.conversation_time()),
+                        &file.order,
+                    )
                 }
             };
             members.sort_by(|one, other| {

@@ -1,5 +1,7 @@
 //! The context of one page of a list.
 
+use talkwiki_parser::FrontMatter;
+
 use super::frame::{group_link, moment};
 use super::model::{Entry, Event, Inbox, Link, Listing, Turn, ViewLink};
 use super::{List, Shared, talk};
@@ -152,8 +154,26 @@ fn page(wiki: &Index, id: PageId) -> Entry {
         url: Some(wiki.url(page)),
         kind,
         text: page.main.summary(),
+        time: page.main.conversation_time().map(|time| moment(wiki, time)),
+        facts: facts(wiki, page.main.fields()),
         ..Entry::default()
     }
+}
+
+/// The tool, project and branch of a conversation.
+fn facts(wiki: &Index, fields: &FrontMatter) -> Vec<String> {
+    let field = |key: &str| fields.extra.get(key)?.as_str().filter(|_| fields.is_transcript);
+    let tool = field("import_source").map(|source| {
+        match wiki.theme.string(&format!("tool_{}", source.replace('-', "_"))) {
+            "" => source,
+            name => name,
+        }
+    });
+    [tool, field("import_project"), field("import_branch")]
+        .into_iter()
+        .flatten()
+        .map(str::to_owned)
+        .collect()
 }
 
 fn member(wiki: &Index, member: Member) -> Entry {
@@ -178,6 +198,7 @@ fn member(wiki: &Index, member: Member) -> Entry {
             .and_then(|page| wiki.pages[page].main.summary()),
         count: Some(group.members.len()),
         links: group.members.iter().take(MAX_EXAMPLES).map(example).collect(),
+        ..Entry::default()
     }
 }
 

@@ -139,6 +139,8 @@ pub(crate) struct Message<'a> {
     pub parent_url: Option<String>,
     pub content: Html,
     pub branches: Vec<Vec<Self>>,
+    pub is_progress: bool,
+    pub steps: usize,
 }
 
 #[derive(Serialize)]
@@ -249,6 +251,8 @@ pub(crate) struct Entry {
     pub kind: &'static str,
     pub text: Option<String>,
     pub count: Option<usize>,
+    pub time: Option<Moment>,
+    pub facts: Vec<String>,
     pub links: Vec<Link>,
 }
 

@@ -1,6 +1,7 @@
 //! The messages of an imported conversation.
 
 use foldhash::HashMap;
+use talkwiki_parser::transcript::{Role, Turn};
 
 use super::frame::moment;
 use super::model::Message;
@@ -13,6 +14,7 @@ use crate::markdown::Renderer;
 pub(super) fn messages<'a>(wiki: &'a Index, origin: Origin<'a>) -> Vec<Message<'a>> {
     let turns = origin.file.document().turns();
     let mut path: Vec<Message<'a>> = Vec::new();
+    let mut path_turns = Vec::new();
     // For each branch: its place on the path, and its messages.
     let mut branches: Vec<(usize, Vec<Message<'a>>)> = Vec::new();
     let mut known: HashMap<&str, (usize, Position)> = HashMap::default();
@@ -41,10 +43,13 @@ pub(super) fn messages<'a>(wiki: &'a Index, origin: Origin<'a>) -> Vec<Message<'
             parent_url: parent.map(|(parent, _)| format!("#{}", turns[parent].anchor)),
             content: renderer.render(origin, Place::Turn(index)).into(),
             branches: Vec::new(),
+            is_progress: false,
+            steps: 0,
         };
         let position = match parent {
             _ if !header.is_branch || path.is_empty() => {
                 path.push(message);
+                path_turns.push(turn);
                 Position::Path(path.len() - 1)
             }
             Some((parent, Position::Branch(branch)))
@@ -72,7 +77,41 @@ pub(super) fn messages<'a>(wiki: &'a Index, origin: Origin<'a>) -> Vec<Message<'
         let place = place.min(path.len() - 1);
         path[place].branches.push(branch);
     }
+    mark_progress(&mut path, &path_turns);
     path
+}
+
+/// Marks what leads up to each answer, where an agent spoke more than once. The first of them has their number.
+fn mark_progress(path: &mut [Message<'_>], turns: &[&Turn]) {
+    let mut start = 0;
+    for (index, turn) in turns.iter().enumerate() {
+        let next = turns[index + 1..]
+            .iter()
+            .take_while(|_| turn.header.role.is_speech())
+            .find(|next| next.header.role.is_speech());
+        let is_answer = turn.header.role == Role::Assistant;
+        let goes_on = next.is_some_and(|next| {
+            (next.header.role, &next.header.author) == (Role::Assistant, &turn.header.author)
+        });
+        if !turn.header.role.is_speech() || is_answer && goes_on && !is_document(turn) {
+            continue;
+        }
+        let steps = &mut path[start..index];
+        if steps.iter().any(|step| step.is_speech) {
+            steps.iter_mut().for_each(|step| step.is_progress = true);
+            steps[0].steps = steps.len();
+        }
+        start = index + 1;
+    }
+}
+
+/// A plan or a document opens with its name in bold. Neither is progress, and nor is a picture.
+fn is_document(turn: &Turn) -> bool {
+    let text = turn.body.markdown();
+    let title = text.split_once('\n').map_or("", |(first, _)| first);
+    title.starts_with("**") && title.ends_with("**")
+        || text.contains("![image](")
+        || text.contains("**Plan**\n")
 }
 
 #[derive(Clone, Copy)]

@@ -4,13 +4,24 @@ use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use crate::Message;
-use crate::json::{fenced, first_text, items, paragraphs, shown, text};
+use crate::json::{attached, fenced, first_text, items, paragraphs, shown, text};
 use crate::tree::Tree;
 
 /// `content` as messages. All its speech is joined into one, which stands where it began.
 pub(super) fn messages(content: &Value, speaker: Role, tree: &mut Tree) -> Vec<Message> {
-    let mut messages = Vec::from_iter(content.as_str().map(|text| Message::new(speaker, text)));
-    for block in items(content) {
+    match content.as_str() {
+        Some(text) => vec![Message::new(speaker, text)],
+        None => of_blocks(items(content), speaker, tree),
+    }
+}
+
+pub(super) fn of_blocks<'a>(
+    blocks: impl IntoIterator<Item = &'a Value>,
+    speaker: Role,
+    tree: &mut Tree,
+) -> Vec<Message> {
+    let mut messages = Vec::new();
+    for block in blocks {
         let (input, source) = (&block["input"], &block["source"]);
         let message = match text(&block["type"]) {
             "text" | "voice_note" => Message::new(speaker, text(&block["text"])),
@@ -32,6 +43,20 @@ pub(super) fn messages(content: &Value, speaker: Role, tree: &mut Tree) -> Vec<M
                     &artifact(text(&input["title"]), kind, text(&input["content"])),
                 )
             }
+            "tool_use" if block["name"] == "artifacts" && input["new_str"].is_string() => {
+                let marked = |mark: &str, key| {
+                    String::from_iter(text(&input[key]).lines().flat_map(|line| [mark, line, "\n"]))
+                };
+                Message::new(
+                    speaker,
+                    &artifact("Edit", "diff", &(marked("-", "old_str") + &marked("+", "new_str"))),
+                )
+            }
+            "tool_use" if block["name"] == "create_file" && input["file_text"].is_string() => {
+                let name = text(&input["path"]).rsplit('/').next().unwrap_or_default();
+                Message::new(speaker, &artifact(name, name, text(&input["file_text"])))
+            }
+            "document" => Message::new(speaker, &attached(text(&block["title"]))),
             "tool_use" | "server_tool_use" => {
                 Message::new(Role::Tool, &shown(input)).by(block["name"].as_str())
             }
@@ -42,9 +67,12 @@ pub(super) fn messages(content: &Value, speaker: Role, tree: &mut Tree) -> Vec<M
                 Role::System,
                 first_text(block, &["text", "prompt"]).unwrap_or_default(),
             ),
-            "token_budget" => continue,
+            kind @ "token_budget" => {
+                tree.ignore(kind);
+                continue;
+            }
             unknown => {
-                tree.count_unknown(unknown);
+                tree.count_unknown(unknown, block);
                 continue;
             }
         };
@@ -58,6 +86,7 @@ pub(super) fn join(messages: &mut Vec<Message>, message: Message) {
     let role = message.header.role;
     match messages.iter_mut().find(|known| role.is_speech() && known.header.role == role) {
         _ if message.text.is_empty() => {}
+        Some(known) if known.text.is_empty() => *known = message,
         Some(known) => known.text.extend(["\n\n", &message.text]),
         None => messages.push(message),
     }

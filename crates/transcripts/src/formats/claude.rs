@@ -4,12 +4,13 @@ use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use super::blocks::{self, artifact, replace_elements};
+use crate::item::Found;
 use crate::json::{self, items, text};
 use crate::model::{clean, hash};
 use crate::tree::Tree;
-use crate::{Conversation, Format, Message};
+use crate::{Format, Message};
 
-pub(super) fn read(record: &Value) -> Result<Conversation, String> {
+pub(super) fn read(record: &Value) -> Result<Found, String> {
     let mut entries: Vec<_> = record["chat_messages"]
         .as_array()
         .ok_or("its `chat_messages` is not a list")?
@@ -79,15 +80,16 @@ fn messages(entry: &Value, tree: &mut Tree) -> Vec<Message> {
             ),
         );
     }
-    if messages.iter().any(|message| !message.text.is_empty()) {
-        for name in
-            items(&entry["files"]).iter().filter_map(|file| json::first_text(file, &["file_name"]))
-        {
-            blocks::join(
-                &mut messages,
-                Message::new(speaker, &format!("*(attached: {})*", name.trim())),
-            );
-        }
+    let unread = items(&entry["attachments"])
+        .iter()
+        .filter(|file| text(&file["extracted_content"]).is_empty());
+    for name in items(&entry["files"])
+        .iter()
+        .chain(unread)
+        .filter_map(|file| json::first_text(file, &["file_name"]))
+    {
+        blocks::join(&mut messages, Message::new(speaker, &json::attached(name)));
     }
+    tree.check_read(&messages, entry);
     [thoughts, messages].concat()
 }

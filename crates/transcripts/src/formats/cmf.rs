@@ -2,10 +2,11 @@
 
 use talkwiki_parser::transcript::{Role, quoted};
 
+use crate::item::Found;
 use crate::tree::Tree;
 use crate::{Conversation, Format, Message};
 
-pub(crate) fn read(text: &str) -> Conversation {
+pub(crate) fn read(text: &str) -> Found {
     let lines: Vec<_> = text.lines().collect();
     let mut tree = Tree::default();
     for (index, block) in

@@ -3,10 +3,13 @@
 use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
+use super::blocks::replace_elements;
+use super::decisions::{Outcome, Pending, proposed};
 use super::{Log, openai};
+use crate::item::Found;
 use crate::json::{self, all_text, has, text};
 use crate::tree::Tree;
-use crate::{Conversation, Format, Message};
+use crate::{Format, Message};
 
 /// What the program sends in the user's name.
 const INJECTED: [&str; 5] = [
@@ -16,6 +19,8 @@ const INJECTED: [&str; 5] = [
     "<turn_aborted>",
     "<user_instructions>",
 ];
+
+const PLAN_TAG: &str = "proposed_plan";
 
 pub(crate) fn is_record(record: &Value) -> bool {
     let is_old_header = has(record, &["id", "timestamp"])
@@ -33,11 +38,14 @@ pub(super) struct Session {
     model: Option<String>,
     /// Speech is stored twice, as an event and as an item. Each comes with whether it is the event.
     entries: Vec<Entry>,
+    pending: Pending,
 }
 
 enum Entry {
     Event(Message),
     Item(Message),
+    /// What was asked or answered in a tool call. It is no turn of the user's.
+    Decision(Message),
     /// Withdraws this many of the user's turns.
     Rollback(usize),
 }
@@ -55,8 +63,13 @@ impl Log for Session {
             {
                 (self.id, self.started) =
                     (payload["id"].as_str().map(str::to_owned), json::time(&payload["timestamp"]));
+                self.tree.details.held_in(text(&payload["cwd"]));
+                self.tree.details.on_branch(text(&payload["git"]["branch"]));
             }
-            ("turn_context", _) => self.model = payload["model"].as_str().map(str::to_owned),
+            ("turn_context", _) => {
+                self.model = payload["model"].as_str().map(str::to_owned);
+                self.tree.details.held_in(text(&payload["cwd"]));
+            }
             ("event_msg", kind) => {
                 self.entries.extend(match (kind, text(&payload["item"]["type"])) {
                     ("user_message", _) => event(Role::User, text(&payload["message"])),
@@ -70,12 +83,18 @@ impl Log for Session {
                     ("thread_rolled_back", _) => {
                         payload["num_turns"].as_u64().map(|turns| Entry::Rollback(turns as usize))
                     }
-                    _ => None,
+                    _ => {
+                        self.tree.ignore(kind);
+                        None
+                    }
                 })
             }
-            ("session_meta" | "compacted", _) => {}
-            ("", _) if !has(payload, &["role"]) => {}
+            (kind @ ("session_meta" | "compacted"), _) => self.tree.ignore(kind),
+            ("", _) if !has(payload, &["role"]) => self.tree.ignore("state"),
             (kind, _) if kind == "response_item" || !has(line, &["payload"]) => {
+                if let Some(decision) = self.decision(payload) {
+                    return self.entries.push(Entry::Decision(finish(decision)));
+                }
                 for mut message in openai::messages(payload, &mut self.tree) {
                     if message.header.role == Role::User
                         && INJECTED.iter().any(|start| message.text.starts_with(start))
@@ -85,11 +104,15 @@ impl Log for Session {
                     self.entries.push(Entry::Item(finish(message)));
                 }
             }
-            (unknown, _) => self.tree.count_unknown(unknown),
+            (unknown, _) => self.tree.count_unknown(unknown, payload),
         }
     }
 
-    fn finish(mut self: Box<Self>) -> Vec<Conversation> {
+    fn tree(&mut self) -> &mut Tree {
+        &mut self.tree
+    }
+
+    fn finish(mut self: Box<Self>) -> Vec<Found> {
         let has_events = |role| {
             self.entries
                 .iter()
@@ -97,26 +120,36 @@ impl Log for Session {
         };
         let by_events: Vec<_> =
             [Role::User, Role::Assistant].into_iter().filter(|&role| has_events(role)).collect();
-        let mut path: Vec<(String, Role)> = Vec::new();
+        let has_plan_events = self
+            .entries
+            .iter()
+            .any(|entry| matches!(entry, Entry::Event(message) if message.text.contains(PLAN_TAG)));
+        // Each id comes with whether it opens a turn.
+        let mut path: Vec<(String, bool)> = Vec::new();
         for (number, entry) in std::mem::take(&mut self.entries).into_iter().enumerate() {
-            match entry {
-                Entry::Item(message) if by_events.contains(&message.header.role) => {}
-                Entry::Event(message) | Entry::Item(message) => {
-                    // A log only grows, so a line's number is a lasting id.
-                    let (id, role) = (number.to_string(), message.header.role);
-                    self.tree.add(
-                        &id,
-                        path.last().map(|(parent, _)| parent.as_str()),
-                        vec![message],
-                    );
-                    path.push((id, role));
+            let (message, is_prompt) = match entry {
+                Entry::Item(message) if by_events.contains(&message.header.role) => {
+                    // An event may leave out the plan in its message.
+                    let plans = with_plans(message).1.filter(|_| !has_plan_events);
+                    let Some(plans) = plans else { continue };
+                    (plans, false)
                 }
+                Entry::Event(message) | Entry::Item(message) => {
+                    let is_prompt = message.header.role == Role::User;
+                    (with_plans(message).0, is_prompt)
+                }
+                Entry::Decision(message) => (message, false),
                 Entry::Rollback(turns) => {
                     let starts =
-                        path.iter().enumerate().rev().filter(|(_, (_, role))| *role == Role::User);
+                        path.iter().enumerate().rev().filter(|(_, (_, is_prompt))| *is_prompt);
                     path.truncate(starts.take(turns).last().map_or(path.len(), |(start, _)| start));
+                    continue;
                 }
-            }
+            };
+            // A log only grows, so an entry's number is a lasting id.
+            let id = number.to_string();
+            self.tree.add(&id, path.last().map(|(parent, _)| parent.as_str()), vec![message]);
+            path.push((id, is_prompt));
         }
         vec![self.tree.finish(
             Format::Codex,
@@ -125,4 +158,34 @@ impl Log for Session {
             path.last().map(|(id, _)| id.as_str()),
         )]
     }
+}
+
+impl Session {
+    fn decision(&mut self, item: &Value) -> Option<Message> {
+        let id = text(&item["call_id"]);
+        match text(&item["type"]) {
+            "function_call" => self.pending.call(id, text(&item["name"]), &item["arguments"]),
+            "function_call_output" => {
+                let outcome =
+                    Outcome { text: text(&item["output"]), has_run: true, answers: &Value::Null };
+                self.pending.result(id, outcome, &mut self.tree)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// An answer with its plans as Markdown, and those plans alone.
+fn with_plans(mut message: Message) -> (Message, Option<Message>) {
+    let mut plans = Vec::new();
+    if message.header.role == Role::Assistant {
+        message.text =
+            crate::model::clean(&replace_elements(&message.text, PLAN_TAG, |_, plan| {
+                plans.push(proposed(plan));
+                format!("\n{}\n", proposed(plan))
+            }));
+    }
+    let alone = (!plans.is_empty())
+        .then(|| Message { header: message.header.clone(), text: plans.join("\n\n") });
+    (message, alone)
 }

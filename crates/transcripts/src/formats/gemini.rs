@@ -6,9 +6,11 @@ use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use super::Log;
+use super::decisions::{Outcome, Request, exchange};
+use crate::item::Found;
 use crate::json::{self, all_text, items, paragraphs, shown, text};
 use crate::tree::Tree;
-use crate::{Conversation, Format, Message};
+use crate::{Format, Message};
 
 #[derive(Default)]
 pub(super) struct Session {
@@ -24,6 +26,8 @@ impl Log for Session {
     fn push(&mut self, record: &Value) {
         let record = record.get("$set").unwrap_or(record);
         self.id = self.id.take().or(record["sessionId"].as_str().map(str::to_owned));
+        let hash = &mut self.tree.details.folder_hash;
+        *hash = hash.take().or(record["projectHash"].as_str().map(str::to_owned));
         self.title = record["summary"].as_str().map(str::to_owned).or(self.title.take());
         if let Some(parent) = record["$rewindTo"].as_str().and_then(|id| self.parents.get(id)) {
             // What is rewound stays, as a branch.
@@ -41,7 +45,11 @@ impl Log for Session {
         }
     }
 
-    fn finish(self: Box<Self>) -> Vec<Conversation> {
+    fn tree(&mut self) -> &mut Tree {
+        &mut self.tree
+    }
+
+    fn finish(self: Box<Self>) -> Vec<Found> {
         vec![self.tree.finish(
             Format::GeminiCli,
             self.id.as_deref(),
@@ -59,7 +67,7 @@ impl Session {
             "user" => Role::User,
             "gemini" => Role::Assistant,
             "info" | "error" | "warning" => Role::System,
-            unknown => return self.tree.count_unknown(unknown),
+            unknown => return self.tree.count_unknown(unknown, entry),
         };
         let thoughts = items(&entry["thoughts"]).iter().flat_map(|thought| {
             ["subject", "description"].map(|key| text(&thought[key]).to_owned())
@@ -75,7 +83,8 @@ impl Session {
         let messages =
             [Message::new(Role::Reasoning, &paragraphs(thoughts)), Message::new(role, &spoken)]
                 .into_iter()
-                .chain(calls);
+                .chain(calls)
+                .chain(items(&entry["toolCalls"]).iter().flat_map(decisions));
         let messages = messages.map(|made| {
             made.with_model(entry["model"].as_str()).at(json::time(&entry["timestamp"]))
         });
@@ -91,7 +100,17 @@ impl Session {
         });
         match (spoken, crate::model::clean(&all_text(&patch["content"]))) {
             (Some(message), content) if !content.is_empty() => message.text = content,
-            _ => self.tree.count_unknown("$patch"),
+            _ => self.tree.count_unknown("$patch", patch),
         }
     }
+}
+
+fn decisions(call: &Value) -> Vec<Message> {
+    // A call's result may hold those of its neighbours.
+    let mut responses = items(&call["result"]).iter().map(|part| &part["functionResponse"]);
+    let own = responses.find(|response| response.get("id").is_none_or(|id| *id == call["id"]));
+    let result = own.and_then(|own| json::first_text(&own["response"], &["output", "error"]));
+    let outcome =
+        Outcome { text: result.unwrap_or_default(), has_run: true, answers: &Value::Null };
+    exchange(Request::of(text(&call["name"]), &call["args"]), outcome)
 }

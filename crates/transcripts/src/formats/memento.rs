@@ -1,10 +1,12 @@
 //! Memento's notes, in each of its four exports, both as its code writes them and as its guide shows.
 
+use std::collections::HashMap;
+
 use serde_json::{Map, Value};
 
-use crate::Note;
 use crate::json::{self, first_text, has, items, text};
-use crate::model::{clean, hash, one_line, title_from};
+use crate::model::{clean, hash, one_line, titles};
+use crate::{Details, Item, Note};
 
 /// Memento prints a banner before the data, so it ends up in redirected output.
 pub(crate) fn banner_length(head: &[u8]) -> usize {
@@ -28,18 +30,77 @@ pub(crate) fn banner_length(head: &[u8]) -> usize {
 
 pub(crate) fn is_record(record: &Value) -> bool {
     has(record, &["content", "contentHash"])
-        || has(record, &["content", "tags", "createdAt"])
+        || has(record, &["content", "tags"])
+            && (has(record, &["createdAt"]) || has(record, &["id"]) && !has(record, &["role"]))
         || has(record, &["exportMetadata"])
 }
 
-pub(super) fn read(record: &Value) -> Option<Note> {
+/// Gives each note of a wrapped list the relationships that start at it.
+pub(crate) fn move_relationships(export: &mut Value) {
+    let is_wrapped = has(export, &["memories", "relationships"]);
+    let Some(Value::Array(relationships)) = is_wrapped.then(|| export["relationships"].take())
+    else {
+        return;
+    };
+    let mut by_note: HashMap<String, Vec<Value>> = HashMap::new();
+    for relationship in relationships {
+        let from = first_text(&relationship, &["from", "source", "sourceId", "fromId"])
+            .unwrap_or_default();
+        by_note.entry(from.to_owned()).or_default().push(relationship);
+    }
+    for note in export["memories"].as_array_mut().into_iter().flatten() {
+        let Some(own) = by_note.remove(text(&note["id"])).filter(|_| note.is_object()) else {
+            continue;
+        };
+        let replacing =
+            own.iter().find(|one| first_text(one, &["type", "relation"]) == Some("supersedes"));
+        if let Some(replaced) =
+            replacing.and_then(|one| first_text(one, &["to", "target", "targetId", "toId"]))
+        {
+            note["supersedes"] = replaced.into();
+        }
+        note["relationships"] = own.into();
+    }
+}
+
+pub(super) fn item(record: &Value) -> Result<Option<(Item, Details)>, String> {
+    const READ: [&str; 10] = [
+        "id",
+        "content",
+        "contentHash",
+        "embedding",
+        "metadata",
+        "tags",
+        "summary",
+        "timestamp",
+        "createdAt",
+        "created",
+    ];
+    let Some(note) = read(record) else {
+        let has_text =
+            json::holds_text(&record["content"]) || json::holds_text(&record["memories"]);
+        return if has_text { Err("a note's `content` must be a string".into()) } else { Ok(None) };
+    };
+    let all = [record, &record["metadata"]].into_iter().filter_map(Value::as_object).flatten();
+    // A Markdown table's own heading reads as a field.
+    let others = all.filter(|(key, value)| {
+        !READ.contains(&key.as_str()) && *key != "field" && !value.is_null() && *value != ""
+    });
+    let fields = others.map(|(key, value)| {
+        (if key == "source" { "origin" } else { key }.replace(['-', ' '], "_"), value.clone())
+    });
+    let fields = fields.filter(|(key, _)| key.starts_with(char::is_alphabetic)).collect();
+    Ok(Some((Item::Note(note), Details { fields, ..Details::default() })))
+}
+
+fn read(record: &Value) -> Option<Note> {
     let details = record.get("metadata").unwrap_or(record);
     let body = Some(clean(text(&record["content"]))).filter(|body| !body.is_empty())?;
     let listed =
         items(&details["tags"]).iter().map(text).chain(text(&details["tags"]).split([';', ',']));
     Some(Note {
         id: first_text(record, &["id"]).map_or_else(|| hash(&body), one_line),
-        title: first_text(details, &["summary"]).map_or_else(|| title_from(&body), one_line),
+        title: first_text(details, &["summary"]).map_or_else(|| titles::of_text(&body), one_line),
         tags: listed
             .map(|tag| one_line(tag.trim().trim_matches('`')))
             .filter(|tag| !tag.is_empty())
@@ -52,9 +113,10 @@ pub(super) fn read(record: &Value) -> Option<Note> {
 }
 
 /// The CSV or Markdown export. `None` if `text` is neither.
-pub(crate) fn read_text(text: &str) -> Option<Vec<Note>> {
+pub(crate) fn read_text(text: &str) -> Option<Vec<(Item, Details)>> {
     let records = if is_table(text) { rows(text)? } else { entries(text) };
-    Some(records.iter().filter_map(read).collect::<Vec<_>>()).filter(|notes| !notes.is_empty())
+    Some(records.iter().filter_map(|record| item(record).ok()?).collect::<Vec<_>>())
+        .filter(|notes| !notes.is_empty())
 }
 
 pub(crate) fn is_table(text: &str) -> bool {

@@ -5,13 +5,14 @@ use base64::prelude::BASE64_STANDARD;
 use serde_json::{Value, json};
 use talkwiki_parser::transcript::Header;
 
+use crate::item::Found;
 use crate::json::{items, text};
 use crate::model::{clean, one_line};
-use crate::{Conversation, Image, Message};
+use crate::{Conversation, Details, Image, Message};
 
 const SCHEMA: &str = "conversation/v1";
 
-pub(super) fn read(record: &Value) -> Result<Conversation, String> {
+pub(super) fn read(record: &Value) -> Result<Found, String> {
     if record["talkwiki"] != SCHEMA {
         return Err(format!(
             "it is {}, and this talkwiki reads \"{SCHEMA}\"; a newer one may read it",
@@ -28,7 +29,8 @@ pub(super) fn read(record: &Value) -> Result<Conversation, String> {
         asset_id: None,
         bytes: BASE64_STANDARD.decode(text(&image["data"])).ok(),
     });
-    Ok(Conversation {
+    let fields = record["fields"].as_object().cloned().unwrap_or_default();
+    let conversation = Conversation {
         id: Some(one_line(text(&record["id"])))
             .filter(|id| !id.is_empty())
             .ok_or("it has no `id`")?,
@@ -38,10 +40,11 @@ pub(super) fn read(record: &Value) -> Result<Conversation, String> {
         messages: messages.collect::<Result<_, String>>()?,
         images: images.collect(),
         ..Conversation::default()
-    })
+    };
+    Ok((conversation, Details { fields, is_restored: true, ..Details::default() }))
 }
 
-pub(crate) fn write(conversation: &Conversation) -> Value {
+pub(crate) fn write(conversation: &Conversation, details: &Details) -> Value {
     let messages = conversation.messages.iter().map(|message| {
         let mut fields = message.header.to_json();
         fields.insert("text".into(), message.text.as_str().into());
@@ -50,7 +53,7 @@ pub(crate) fn write(conversation: &Conversation) -> Value {
     let images = conversation.images.iter().filter_map(|image| {
         Some(json!({"name": image.name, "data": BASE64_STANDARD.encode(image.bytes.as_ref()?)}))
     });
-    json!({
+    let mut record = json!({
         "talkwiki": SCHEMA,
         "id": conversation.id,
         "title": conversation.title,
@@ -58,5 +61,9 @@ pub(crate) fn write(conversation: &Conversation) -> Value {
         "tags": conversation.tags,
         "messages": Vec::from_iter(messages),
         "images": Vec::from_iter(images),
-    })
+    });
+    if !details.fields.is_empty() {
+        record["fields"] = details.fields.clone().into();
+    }
+    record
 }

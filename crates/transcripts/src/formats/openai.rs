@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use talkwiki_parser::transcript::Role;
 
 use super::Log;
+use crate::item::Found;
 use crate::json::{all_text, first_text, has, items, paragraphs, shown, text};
 use crate::tree::Tree;
 use crate::{Conversation, Format, Message};
@@ -14,7 +15,7 @@ pub(crate) fn is_message(record: &Value) -> bool {
 }
 
 /// An object with `messages` or `input`, or a list of messages.
-pub(super) fn read(format: Format, record: &Value) -> Conversation {
+pub(super) fn read(format: Format, record: &Value) -> Found {
     let mut tree = Tree::default();
     tree.push(Message::new(Role::System, text(&record["instructions"])));
     tree.push(Message::new(Role::User, text(&record["input"])));
@@ -42,7 +43,11 @@ impl Log for Messages {
         messages(item, &mut self.tree).into_iter().for_each(|message| self.tree.push(message));
     }
 
-    fn finish(self: Box<Self>) -> Vec<Conversation> {
+    fn tree(&mut self) -> &mut Tree {
+        &mut self.tree
+    }
+
+    fn finish(self: Box<Self>) -> Vec<Found> {
         vec![self.tree.finish(
             if self.has_typed_items { Format::OpenAiResponses } else { Format::OpenAiChat },
             None,
@@ -78,11 +83,10 @@ pub(super) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
             return vec![Message::new(Role::Tool, &shown(&item["output"]))];
         }
         ("", unknown) | (unknown, _) => {
-            tree.count_unknown(if unknown.is_empty() {
-                "a message without a role"
-            } else {
-                unknown
-            });
+            tree.count_unknown(
+                if unknown.is_empty() { "a message without a role" } else { unknown },
+                item,
+            );
             return Vec::new();
         }
     };
@@ -93,7 +97,7 @@ pub(super) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
         kind => first_text(part, &["text", "refusal"]).or(part.as_str()).map_or_else(
             || {
                 if !kind.ends_with("text") {
-                    tree.count_unknown(kind);
+                    tree.count_unknown(kind, part);
                 }
                 String::new()
             },
@@ -108,10 +112,12 @@ pub(super) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
         .chain(item.get("function_call"))
         .map(call);
     let thought = Message::new(Role::Reasoning, text(&item["reasoning_content"]));
-    [thought, Message::new(role, &spoken).by(item["name"].as_str())]
-        .into_iter()
-        .chain(calls)
-        .collect()
+    let said = Message::new(role, &spoken).by(item["name"].as_str());
+    let messages = Vec::from_iter([thought, said].into_iter().chain(calls));
+    if !has(item, &["tool_calls"]) {
+        tree.check_read(&messages, item);
+    }
+    messages
 }
 
 /// Tool traffic and reasoning are left out: the API refuses them without their original ids.

@@ -6,21 +6,27 @@ use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use super::Log;
+use crate::item::Found;
 use crate::json::{self, text};
 use crate::tree::Tree;
-use crate::{Conversation, Format, Message};
+use crate::{Format, Message};
 
-/// For each partition and instance: each message's exact time, its request, and itself.
 #[derive(Default)]
-pub(super) struct Export(BTreeMap<String, Vec<(i64, String, Message)>>);
+pub(super) struct Export {
+    /// For each partition and instance: each message's exact time, its request, and itself.
+    threads: BTreeMap<String, Vec<(i64, String, Message)>>,
+    /// That of the first conversation.
+    tree: Tree,
+}
 
 impl Log for Export {
     fn push(&mut self, record: &Value) {
         let role = Role::named(&json::keyword(&record["role"])).unwrap_or(Role::System);
         let message =
             Message::new(role, text(&record["content"])).at(json::time(&record["timestamp"]));
+        self.tree.check_read(std::slice::from_ref(&message), record);
         let messages = self
-            .0
+            .threads
             .entry(format!("{}/{}", text(&record["partition"]), text(&record["instance"])))
             .or_default();
         messages.push((
@@ -30,10 +36,14 @@ impl Log for Export {
         ));
     }
 
-    fn finish(self: Box<Self>) -> Vec<Conversation> {
-        let conversations = self.0.into_iter().map(|(name, mut messages)| {
+    fn tree(&mut self) -> &mut Tree {
+        &mut self.tree
+    }
+
+    fn finish(mut self: Box<Self>) -> Vec<Found> {
+        let conversations = self.threads.into_iter().map(|(name, mut messages)| {
             messages.sort_by_key(|(time, _, message)| (*time, message.header.role));
-            let (mut tree, mut said) = (Tree::default(), HashSet::new());
+            let (mut tree, mut said) = (std::mem::take(&mut self.tree), HashSet::new());
             for request in messages.chunk_by(|a, b| a.1 == b.1) {
                 // A client that sends its history again has it saved again. Only the last prompt
                 // and the last answer of a request are sure to be new.
@@ -45,6 +55,8 @@ impl Log for Export {
                         || new.contains(&Some(index))
                     {
                         tree.push(message.clone());
+                    } else {
+                        tree.ignore("message sent again");
                     }
                 }
             }

@@ -3,12 +3,13 @@
 use serde_json::{Value, json};
 use talkwiki_parser::transcript::Role;
 
+use crate::item::Found;
 use crate::json::{all_text, fenced, from_html, items, text};
 use crate::tree::Tree;
 use crate::{Conversation, Format, Message};
 
 /// Ids such as `0` repeat between datasets, so they are not used.
-pub(super) fn read(record: &Value) -> Conversation {
+pub(super) fn read(record: &Value) -> Found {
     let mut tree = Tree::default();
     tree.push(Message::new(Role::System, text(&record["system"])));
     for turn in items(&record["conversations"])
@@ -30,6 +31,7 @@ pub(super) fn read(record: &Value) -> Conversation {
             "gpt" | "assistant" => Message::new(Role::Assistant, &value),
             _ => Message::new(Role::Assistant, &value).by(Some(from)),
         };
+        tree.check_read(std::slice::from_ref(&message), turn);
         tree.push(message.with_model(record["model"].as_str()));
     }
     tree.finish(Format::ShareGpt, None, record["title"].as_str(), None)

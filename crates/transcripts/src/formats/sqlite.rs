@@ -8,20 +8,32 @@ use rusqlite::{Connection, OpenFlags, Row, params};
 use serde_json::{Value, json};
 use talkwiki_parser::transcript::Role;
 
-use super::chatgpt;
+use super::{chatgpt, opencode};
+use crate::item::{Sink, item_of};
 use crate::json::{self, text};
-use crate::{Conversation, Format, Item};
+use crate::{Conversation, Details, Format, Item};
 
 /// Marks a file as ours, whose `content` is plain text and not a JSON list of parts.
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"talk");
 
 /// Streams the conversations in the database at `path` to `found`.
 pub fn read(path: &Path, found: &mut dyn FnMut(Item) -> ControlFlow<()>) -> Result<(), String> {
+    read_detailed(path, &mut |item, _| found(item))
+}
+
+/// The same, with the [`Details`] of each.
+pub fn read_detailed(
+    path: &Path,
+    found: &mut dyn FnMut(Item, Details) -> ControlFlow<()>,
+) -> Result<(), String> {
     read_all(path, found).map_err(|error| format!("it is not a database of conversations: {error}"))
 }
 
-fn read_all(path: &Path, found: &mut dyn FnMut(Item) -> ControlFlow<()>) -> rusqlite::Result<()> {
+fn read_all(path: &Path, found: Sink<'_>) -> rusqlite::Result<()> {
     let database = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+    if opencode::is_database(&database)? {
+        return opencode::read_database(&database, found);
+    }
     let is_ours = database
         .pragma_query_value(None, "application_id", |row| row.get::<_, i32>(0))?
         == APPLICATION_ID;
@@ -51,14 +63,15 @@ fn read_all(path: &Path, found: &mut dyn FnMut(Item) -> ControlFlow<()>) -> rusq
         {
             group.push(row?);
         }
-        if found(conversation(&group, is_ours, has_parents)).is_break() {
+        let (item, details) = conversation(&group, is_ours, has_parents);
+        if found(item, details).is_break() {
             break;
         }
     }
     Ok(())
 }
 
-fn to_json(row: &Row<'_>) -> Value {
+pub(super) fn to_json(row: &Row<'_>) -> Value {
     let cell = |index| match row.get_ref(index) {
         Ok(ValueRef::Text(bytes)) => String::from_utf8_lossy(bytes).into(),
         Ok(ValueRef::Integer(number)) => number.to_string().into(),
@@ -69,7 +82,7 @@ fn to_json(row: &Row<'_>) -> Value {
 }
 
 /// The rows hold what is left of ChatGPT's messages, so they are read as those.
-fn conversation(rows: &[Value], is_ours: bool, has_parents: bool) -> Item {
+fn conversation(rows: &[Value], is_ours: bool, has_parents: bool) -> (Item, Details) {
     let nodes = rows.iter().enumerate().map(|(index, row)| {
         let parts = json::parse(text(&row["content"]).as_bytes()).ok().filter(|parts| parts.is_array() && !is_ours);
         let message = json!({
@@ -84,11 +97,11 @@ fn conversation(rows: &[Value], is_ours: bool, has_parents: bool) -> Item {
     match chatgpt::read(
         &json!({"id": rows[0]["conversation_id"], "title": rows[0]["title"], "mapping": Value::from_iter(nodes)}),
     ) {
-        Ok(conversation) => Item::Conversation(Conversation {
-            source: Format::Sqlite.name().into(),
-            ..conversation
-        }),
-        Err(cause) => Item::Fault { line: 1, cause },
+        Ok((conversation, details)) => item_of(
+            (Conversation { source: Format::Sqlite.name().into(), ..conversation }, details),
+            1,
+        ),
+        Err(cause) => (Item::Fault { line: 1, cause }, Details::default()),
     }
 }
 

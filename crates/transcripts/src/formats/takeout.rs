@@ -7,9 +7,10 @@ use talkwiki_parser::Time;
 use talkwiki_parser::transcript::Role;
 
 use super::Log;
+use crate::item::Found;
 use crate::json::{self, from_html, items, paragraphs, text};
 use crate::tree::Tree;
-use crate::{Conversation, Format, Message};
+use crate::{Format, Message};
 
 /// What stands before the prompt, in the account's language.
 const PROMPTED: [&str; 9] = [
@@ -24,9 +25,13 @@ const PROMPTED: [&str; 9] = [
     "已发送提示",
 ];
 
-/// The prompts and answers of each conversation, by its id.
 #[derive(Default)]
-pub(super) struct Activity(BTreeMap<String, Vec<(Option<Time>, String, String)>>);
+pub(super) struct Activity {
+    /// The prompts and answers of each conversation, by its id.
+    turns: BTreeMap<String, Vec<(Option<Time>, String, String)>>,
+    /// That of the first conversation.
+    tree: Tree,
+}
 
 impl Log for Activity {
     fn push(&mut self, record: &Value) {
@@ -40,7 +45,7 @@ impl Log for Activity {
         if !names.into_iter().any(|name| name.contains("Gemini") || name.contains("Bard"))
             || prompt.is_none() && answer.is_empty()
         {
-            return;
+            return self.tree.ignore("other activity");
         }
         let addresses = items(&record["details"])
             .iter()
@@ -50,18 +55,22 @@ impl Log for Activity {
             .map(text)
             .find_map(|url| Some(url.split_once("gemini.google.com/app/")?.1.to_owned()));
         let id = id.unwrap_or_else(|| crate::model::hash(format!("{} {title}", record["time"])));
-        self.0.entry(id).or_default().push((
+        self.turns.entry(id).or_default().push((
             time,
             prompt.unwrap_or(title).trim_start().to_owned(),
             answer,
         ));
     }
 
-    fn finish(self: Box<Self>) -> Vec<Conversation> {
-        let conversations = self.0.into_iter().map(|(id, mut turns)| {
+    fn tree(&mut self) -> &mut Tree {
+        &mut self.tree
+    }
+
+    fn finish(mut self: Box<Self>) -> Vec<Found> {
+        let conversations = self.turns.into_iter().map(|(id, mut turns)| {
             turns.reverse();
             turns.sort_by_key(|(time, ..)| *time);
-            let mut tree = Tree::default();
+            let mut tree = std::mem::take(&mut self.tree);
             for (time, prompt, answer) in turns {
                 tree.push(Message::new(Role::User, &prompt).at(time));
                 tree.push(Message::new(Role::Assistant, &answer).at(time));

@@ -1,27 +1,40 @@
 //! ChatGPT: an export's `conversations.json`, or one conversation from the web API.
 
+mod canvas;
+mod citations;
+mod latex;
+
 use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
-use super::citations;
+use crate::item::Found;
 use crate::json::{self, fenced, first_text, items, paragraphs, text};
 use crate::tree::Tree;
-use crate::{Conversation, Format, Message};
+use crate::{Format, Message};
 
-pub(super) fn read(record: &Value) -> Result<Conversation, String> {
+pub(super) fn read(record: &Value) -> Result<Found, String> {
     if !record["mapping"].is_object() && !record["mapping"].is_null() {
         return Err("its `mapping` is not an object".into());
     }
-    let mut tree = Tree::default();
+    let (mut tree, mut documents) = (Tree::default(), canvas::documents(&record["mapping"]));
     for (id, node) in record["mapping"].as_object().into_iter().flatten() {
-        let messages = messages(&node["message"], record["default_model_slug"].as_str(), &mut tree);
+        let (message, model) = (&node["message"], record["default_model_slug"].as_str());
+        let made = match documents.remove(&**id) {
+            Some(document) => vec![Message::new(Role::Assistant, &document)],
+            None => messages(message, &mut tree),
+        };
+        let model = message["metadata"]["model_slug"].as_str().or(model);
+        let messages = made
+            .into_iter()
+            .map(|made| made.with_model(model).at(json::time(&message["create_time"])))
+            .collect();
         tree.add(id, node["parent"].as_str(), messages);
     }
     let id = first_text(record, &["conversation_id", "id"]);
     Ok(tree.finish(Format::ChatGpt, id, record["title"].as_str(), record["current_node"].as_str()))
 }
 
-fn messages(message: &Value, default_model: Option<&str>, tree: &mut Tree) -> Vec<Message> {
+fn messages(message: &Value, tree: &mut Tree) -> Vec<Message> {
     let (content, metadata) = (&message["content"], &message["metadata"]);
     let is_hidden = metadata["is_visually_hidden_from_conversation"] == true;
     let recipient = message["recipient"].as_str().filter(|recipient| *recipient != "all");
@@ -35,7 +48,10 @@ fn messages(message: &Value, default_model: Option<&str>, tree: &mut Tree) -> Ve
     let field = |key: &str| text(&content[key]).to_owned();
     let mut images = String::new();
     let (role, body) = match text(&content["content_type"]) {
-        "" => return Vec::new(),
+        "" => {
+            tree.check_read(&[], content);
+            return Vec::new();
+        }
         "text" | "multimodal_text" => {
             let (pictures, words): (Vec<_>, Vec<_>) = items(&content["parts"])
                 .iter()
@@ -49,7 +65,7 @@ fn messages(message: &Value, default_model: Option<&str>, tree: &mut Tree) -> Ve
                 Role::Tool => (speaker, fenced("", &words)),
                 _ => {
                     let words = if speaker == Role::Assistant {
-                        super::latex::with_dollars(&words)
+                        latex::with_dollars(&words)
                     } else {
                         words
                     };
@@ -58,6 +74,7 @@ fn messages(message: &Value, default_model: Option<&str>, tree: &mut Tree) -> Ve
                         paragraphs([
                             std::mem::take(&mut images),
                             citations::resolve(&words, metadata),
+                            paragraphs(files(message)),
                         ]),
                     )
                 }
@@ -86,23 +103,37 @@ fn messages(message: &Value, default_model: Option<&str>, tree: &mut Tree) -> Ve
             fenced("", first_text(content, &["text", "result", "output_str"]).unwrap_or_default()),
         ),
         unknown => {
-            tree.count_unknown(unknown);
+            tree.count_unknown(unknown, content);
             return Vec::new();
         }
     };
-    let model = metadata["model_slug"].as_str().or(default_model);
-    let finish = |made: Message| made.with_model(model).at(json::time(&message["create_time"]));
     let author = message["author"]["name"].as_str().or(recipient);
     let drawn = Message::new(if is_hidden { Role::Tool } else { Role::Assistant }, &images);
-    vec![finish(Message::new(role, &body).by(author)), finish(drawn)]
+    vec![Message::new(role, &body).by(author), drawn]
+}
+
+/// The files that came with a message, but for the images that it shows.
+fn files(message: &Value) -> impl Iterator<Item = String> {
+    let is_shown = |file: &&Value| {
+        let mut pointers =
+            items(&message["content"]["parts"]).iter().map(|part| text(&part["asset_pointer"]));
+        file["id"].as_str().is_some_and(|id| pointers.any(|pointer| pointer.ends_with(id)))
+    };
+    let uploads =
+        items(&message["metadata"]["attachments"]).iter().filter(move |file| !is_shown(file));
+    uploads
+        .map(|file| json::attached(text(&file["name"])))
+        .chain(canvas::brought(message).map(|document| document.shown()))
 }
 
 /// A voice chat's words are in its transcriptions.
 fn part_text(part: &Value, tree: &mut Tree) -> String {
     match part["content_type"].as_str() {
         None | Some("audio_transcription") => return json::all_text(part),
-        Some("audio_asset_pointer" | "real_time_user_audio_video_asset_pointer") => {}
-        Some(unknown) => tree.count_unknown(unknown),
+        Some("audio_asset_pointer" | "real_time_user_audio_video_asset_pointer") => {
+            tree.ignore("audio")
+        }
+        Some(unknown) => tree.count_unknown(unknown, part),
     }
     String::new()
 }

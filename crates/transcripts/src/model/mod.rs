@@ -1,5 +1,9 @@
 //! The one model that every format is read into and written from.
 
+mod growth;
+pub(crate) mod secrets;
+pub(crate) mod titles;
+
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use talkwiki_parser::Time;
@@ -140,6 +144,11 @@ impl Conversation {
 
     /// Drops all but what people and models said to each other. Returns the roles that were dropped.
     pub fn keep_speech(&mut self) -> Vec<Role> {
+        self.keep_speech_and(|_| false)
+    }
+
+    /// The same, but keeps the messages that are `wanted` too.
+    pub fn keep_speech_and(&mut self, wanted: impl Fn(&Header) -> bool) -> Vec<Role> {
         // A parent comes before its children, so one pass lifts each past all that is dropped.
         let mut lifted: HashMap<String, Option<String>> = HashMap::new();
         let mut dropped = Vec::new();
@@ -147,36 +156,14 @@ impl Conversation {
             if let Some(ancestor) = header.parent.as_ref().and_then(|parent| lifted.get(parent)) {
                 header.parent = ancestor.clone();
             }
-            if !header.role.is_speech() {
+            let is_kept = header.role.is_speech() || wanted(header);
+            if !is_kept {
                 lifted.insert(header.id.clone(), header.parent.clone());
                 dropped.push(header.role);
             }
-            header.role.is_speech()
+            is_kept
         });
         dropped
-    }
-
-    /// Keeps, as other branches, what only an `earlier` state of the conversation has.
-    /// Returns whether this state says anything that the earlier one did not.
-    pub fn grow_from(&mut self, earlier: Self) -> bool {
-        let mut only_earlier: HashMap<&str, &str> =
-            earlier.messages.iter().map(|old| (&*old.header.id, &*old.text)).collect();
-        let mut has_grown = false;
-        let missing = |text: &str| text.matches(MISSING_IMAGE).count();
-        for message in &mut self.messages {
-            let old = only_earlier.remove(&*message.header.id);
-            // A later export often lacks files that an earlier one had.
-            if let Some(old) = old.filter(|old| missing(old) < missing(&message.text)) {
-                old.clone_into(&mut message.text);
-            }
-            has_grown |= old.is_none_or(|old| !old.starts_with(&message.text));
-        }
-        let kept = earlier.messages.iter().filter(|old| only_earlier.contains_key(&*old.header.id));
-        self.messages.extend(kept.map(|old| Message {
-            header: Header { is_branch: true, ..old.header.clone() },
-            text: old.text.clone(),
-        }));
-        has_grown
     }
 
     /// Adds the images that the messages show, asking `load` for each by its file name.
@@ -264,21 +251,4 @@ pub(crate) fn one_line(text: &str) -> String {
     };
     let line = head.split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
     line[..line.floor_char_boundary(MAX_BYTES)].trim_end().to_owned()
-}
-
-/// A title for `text`, which has none.
-pub(crate) fn title_from(text: &str) -> String {
-    const MAX_BYTES: usize = 70;
-    let line = one_line(
-        text.lines()
-            .find(|line| line.contains(char::is_alphanumeric) && !line.starts_with("!["))
-            .unwrap_or("Untitled"),
-    );
-    let line = line.trim_start_matches(['#', ' ']);
-    let head = &line[..line.floor_char_boundary(MAX_BYTES)];
-    if head.len() == line.len() {
-        line.to_owned()
-    } else {
-        format!("{}…", head.rsplit_once(' ').map_or(head, |(words, _)| words))
-    }
 }

@@ -1,11 +1,17 @@
 //! Conversations and notes as wiki pages. `docs/conversations.md` describes the format.
 
-use serde_json::Value;
-use talkwiki_parser::transcript::{self, Role, quoted};
+mod likeness;
+mod topic;
+
+use serde_json::{Map, Value};
+use talkwiki_parser::transcript;
 use talkwiki_parser::{Document, Time};
 
-use crate::model::{hash, one_line};
-use crate::{Conversation, Message, Note};
+use crate::model::secrets::{MASK, masked};
+use crate::model::{hash, one_line, titles};
+use crate::{Conversation, Details, Message, Note};
+pub use likeness::Likeness;
+pub use topic::{Posted, post, post_opening, subject};
 
 /// Where new transcripts go, under `pages/`.
 pub const FOLDER: &str = "conversations";
@@ -14,6 +20,9 @@ pub const FOLDER: &str = "conversations";
 const ID: &str = "import_id";
 /// The key that holds a hash of the text as it was imported, which tells an edit by hand.
 const HASH: &str = "import_hash";
+const SOURCE: &str = "import_source";
+/// What the key of each of [`Details::fields`] starts with, so that none can be one of talkwiki's own.
+const PREFIX: &str = "import_";
 
 /// A page that is ready to be written.
 #[derive(Debug)]
@@ -29,6 +38,8 @@ pub struct Draft {
     source: String,
     tags: Vec<String>,
     updated: Option<Time>,
+    /// More keys, with their values as YAML.
+    fields: Vec<(String, String)>,
     /// Of the body.
     hash: String,
     body: String,
@@ -47,6 +58,7 @@ impl Draft {
             source: conversation.source.clone(),
             tags: conversation.tags.clone(),
             updated,
+            fields: Vec::new(),
             hash: hash(body.trim()),
             body,
         }
@@ -62,9 +74,24 @@ impl Draft {
             source: crate::Format::Memento.name().to_owned(),
             tags: note.tags.clone(),
             updated: note.time,
+            fields: Vec::new(),
             hash: hash(note.text.trim()),
             body: format!("\n{}\n", note.text),
         }
+    }
+
+    /// This page with the fields of `details` in its front matter.
+    pub fn with_details(mut self, details: &Details) -> Self {
+        let is_plain =
+            |key: &str| key.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        let fields = details.fields.iter().map(|(key, value)| (format!("{PREFIX}{key}"), value));
+        self.fields = fields
+            .filter(|(key, _)| {
+                is_plain(key) && ![ID, HASH, SOURCE].iter().any(|own| own.eq_ignore_ascii_case(key))
+            })
+            .map(|(key, value)| (key, flow_yaml(value)))
+            .collect();
+        self
     }
 
     /// The text of a new page.
@@ -78,38 +105,57 @@ impl Draft {
             (!tags.is_empty()).then(|| format!("tags: [{}]", tags.join(", "))),
             self.updated.map(|time| format!("last_updated: {time}")),
             Some("source_type: imported".to_owned()),
-            Some(format!("import_source: {}", yaml(&self.source))),
+            Some(format!("{SOURCE}: {}", yaml(&self.source))),
             Some(format!("{ID}: {}", yaml(&self.id))),
             Some(format!("{HASH}: {}", yaml(&self.hash))),
         ];
-        format!(
-            "---\n{}\n---\n{}",
-            lines.into_iter().flatten().collect::<Vec<_>>().join("\n"),
-            self.body
-        )
+        let fields = self.fields.iter().map(|(key, value)| format!("{key}: {value}"));
+        let lines = Vec::from_iter(lines.into_iter().flatten().chain(fields));
+        format!("---\n{}\n---\n{}", lines.join("\n"), self.body)
     }
 
-    /// This page's text under the front matter and introduction of `old`, in which only the hash
-    /// and the date change.
+    /// This page's text under the front matter and introduction of `old`, in which only what an import
+    /// wrote changes.
     pub fn text_replacing(&self, old: &Existing) -> String {
-        let (text, fields) = (old.document.source.text(), &old.document.front_matter);
-        let mut head = old.head.clone();
-        let changes = [
-            (HASH, Some(self.hash.clone())),
-            ("last_updated", self.updated.map(|time| time.to_string())),
-        ];
-        for (key, value) in changes {
-            let line = &text[fields.line_of(&old.document.source, key)];
-            if let Some((at, value)) = line.find([':', '=']).zip(value) {
-                let quote = if key == HASH || line[at..].starts_with('=') { "\"" } else { "" };
-                head = head.replacen(
-                    &format!("\n{line}\n"),
-                    &format!("\n{} {quote}{value}{quote}\n", &line[..=at]),
-                    1,
-                );
-            }
+        let mut head = self.head_of(old);
+        old.set(&mut head, HASH, &yaml(&self.hash));
+        if let Some(time) = self.updated {
+            let quote = if old.is_toml() { "\"" } else { "" };
+            old.set(&mut head, "last_updated", &format!("{quote}{time}{quote}"));
         }
         head + &self.body
+    }
+
+    /// The text of `old` with this page's fields and a better title, if it lacks any of that.
+    pub fn text_labelling(&self, old: &Existing) -> Option<String> {
+        let head = self.head_of(old);
+        (head != old.head).then(|| format!("{head}\n{}\n", old.body))
+    }
+
+    /// A title is the user's, unless it says nothing or shows a secret.
+    fn head_of(&self, old: &Existing) -> String {
+        let (mut head, title) =
+            (old.head.clone(), old.document.front_matter.title.as_deref().unwrap_or_default());
+        let shows_secret = self.title.split_once(MASK).is_some_and(|(start, _)| {
+            !title.contains(MASK)
+                && (masked(title) != title || !start.is_empty() && title.starts_with(start))
+        });
+        if shows_secret || titles::is_poor(title) && !titles::is_poor(&self.title) {
+            old.set(&mut head, "title", &yaml(&self.title));
+        }
+        let (last, mut added) = (old.line(HASH), String::new());
+        for (key, value) in self.fields.iter().filter(|_| !old.is_toml()) {
+            match old.document.front_matter.extra.get(key) {
+                None => added += &format!("{key}: {value}\n"),
+                Some(known) if flow_yaml(known) != *value => old.set(&mut head, key, value),
+                Some(_) => {}
+            }
+        }
+        if last.is_empty() {
+            head
+        } else {
+            head.replacen(&format!("\n{last}\n"), &format!("\n{last}\n{added}"), 1)
+        }
     }
 
     /// Whether this text is only the start of what `old` holds, as in an export that cuts it short.
@@ -148,12 +194,21 @@ impl Existing {
         Self { document, head: format!("{}\n", head.trim_end()), body: body.trim().to_owned() }
     }
 
-    /// What the conversation on it can be known by.
-    pub fn likeness(&self) -> Likeness {
-        let speech = conversation(&self.document).map(|found| Likeness::of(&found).speech);
-        Likeness {
-            hashes: Vec::from_iter(field(&self.document, HASH).map(str::to_owned)),
-            speech: speech.unwrap_or_default(),
+    fn line(&self, key: &str) -> &str {
+        let Document { source, front_matter, .. } = &self.document;
+        &source.text()[front_matter.line_of(source, key)]
+    }
+
+    fn is_toml(&self) -> bool {
+        self.line(HASH).contains('=')
+    }
+
+    /// Changes the line of `key` in a copy of the head, if it has one.
+    fn set(&self, head: &mut String, key: &str, value: &str) {
+        let line = self.line(key);
+        if let Some(at) = line.find([':', '=']) {
+            *head =
+                head.replacen(&format!("\n{line}\n"), &format!("\n{} {value}\n", &line[..=at]), 1);
         }
     }
 
@@ -163,43 +218,22 @@ impl Existing {
     }
 }
 
-/// Tells conversations apart where a format has no ids.
-#[derive(Debug, Default)]
-pub struct Likeness {
-    /// Of a page: its `import_hash`. Of a conversation: the hash that it had after each message.
-    hashes: Vec<String>,
-    speech: Vec<u64>,
-}
-
-impl Likeness {
-    /// That of `conversation`.
-    pub fn of(conversation: &Conversation) -> Self {
-        let speech = conversation.path().filter(|message| message.header.role.is_speech());
-        let (mut hasher, mut gap) = (xxhash_rust::xxh3::Xxh3::new(), "");
-        let hashes = sections(conversation).map(|section| {
-            hasher
-                .update([std::mem::replace(&mut gap, "\n\n"), section.trim()].concat().as_bytes());
-            format!("{:016x}", hasher.digest())
-        });
-        Self {
-            hashes: hashes.collect(),
-            speech: speech
-                .map(|message| xxhash_rust::xxh3::xxh3_64(message.text.as_bytes()))
-                .collect(),
-        }
-    }
-
-    /// Whether both are one conversation, which may have grown from one to the other.
-    pub fn fits(&self, other: &Self) -> bool {
-        self.hashes.iter().any(|hash| other.hashes.contains(hash))
-            || !self.speech.is_empty()
-                && self.speech.iter().zip(&other.speech).all(|(own, other)| own == other)
-    }
-}
-
 /// What a page says it was imported from.
 pub fn import_id(document: &Document) -> Option<&str> {
     field(document, ID)
+}
+
+/// The fields that a page keeps of its [`Details`].
+pub fn details(document: &Document) -> Details {
+    let extra = document
+        .front_matter
+        .extra
+        .iter()
+        .filter(|(key, _)| ![ID, HASH, SOURCE].contains(&key.as_str()));
+    let fields: Map<_, _> = extra
+        .filter_map(|(key, value)| Some((key.strip_prefix(PREFIX)?.to_owned(), value.clone())))
+        .collect();
+    Details { fields, ..Details::default() }
 }
 
 /// The conversation on a transcript page, without its images.
@@ -211,46 +245,11 @@ pub fn conversation(document: &Document) -> Option<Conversation> {
     Some(Conversation {
         id: import_id(document).map_or_else(|| hash(document.source.path()), str::to_owned),
         title: document.front_matter.title.clone().unwrap_or_default(),
-        source: field(document, "import_source").unwrap_or_default().to_owned(),
+        source: field(document, SOURCE).unwrap_or_default().to_owned(),
         tags: document.front_matter.tags.clone(),
         messages: messages.collect(),
         ..Conversation::default()
     })
-}
-
-/// The canonical path as the text of one post. Each message is a callout, in which nothing is a
-/// signature, a reply or a trailer.
-pub fn post(conversation: &Conversation) -> String {
-    let mut text = post_opening(conversation);
-    for Message { header, text: said } in conversation.path() {
-        let speaker = header
-            .author
-            .as_ref()
-            .or(header.model.as_ref())
-            .map_or(header.role.name(), String::as_str);
-        let fold = if matches!(header.role, Role::User | Role::Assistant) { "" } else { "-" };
-        text +=
-            &format!("\n\n> [!quote]{fold} {}\n>\n{}", one_line(speaker), quoted(said).trim_end());
-    }
-    text
-}
-
-/// The title as a topic's subject, in which nothing is a prefix or markup.
-pub fn subject(conversation: &Conversation) -> String {
-    let escape = |c: char| "\\[]*_`<#".contains(c).then_some('\\').into_iter().chain([c]);
-    // An escaped bracket would still open a prefix.
-    conversation.title.chars().flat_map(escape).collect::<String>().replace("\\[", "&#91;")
-}
-
-/// The first line of [`post`], by which a talk page is known to have the conversation.
-pub fn post_opening(conversation: &Conversation) -> String {
-    // Conversations that open alike share a guessed id.
-    let texts = conversation
-        .path()
-        .filter(|_| conversation.is_id_guessed)
-        .map(|message| message.text.as_str());
-    let id = hash(texts.chain([conversation.id.as_str()]).collect::<String>());
-    format!("{}{}, conversation `{}`.", transcript::POST_OPENING, conversation.source, &id[..12])
 }
 
 /// Each message as it stands on a page.
@@ -272,11 +271,23 @@ fn yaml(text: &str) -> String {
     Value::from(one_line(text)).to_string()
 }
 
+/// YAML allows fewer characters in a string than JSON does.
+fn flow_yaml(value: &Value) -> String {
+    let is_barred = |c: char| {
+        c.is_control()
+            || matches!(c, '\u{2028}' | '\u{2029}' | '\u{FEFF}' | '\u{FFFE}' | '\u{FFFF}')
+    };
+    value.to_string().replace(is_barred, " ")
+}
+
 /// Only letters, digits and hyphens of the title reach the file's name.
 fn path(folder: &str, created: Option<Time>, title: &str, id: &str) -> String {
     // A name outlives the text, from which a key can be removed.
-    let title =
-        if transcript::holds_credential(title) { String::new() } else { title.to_lowercase() };
+    let title = if transcript::holds_credential(title) {
+        String::new()
+    } else {
+        title.replace(MASK, "").to_lowercase()
+    };
     let words = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     let name = created
         .map(|time| time.to_string()[..10].to_owned())

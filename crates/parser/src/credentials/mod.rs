@@ -1,29 +1,41 @@
 //! Keys and tokens that were pasted into a chat.
 
+mod secrets;
+
 use std::ops::Range;
 use std::sync::LazyLock;
 
 use regex::bytes::Regex;
 
 use crate::{Code, Diagnostic, Source};
+pub use secrets::secrets;
 
 const MAX_REPORTS: usize = 50;
 
+/// Keys that their issuers mark.
+const MARKED_KEYS: [&str; 7] = [
+    r"\bsk-[A-Za-z0-9_-]{20,}",
+    r"\b[sr]k_live_[A-Za-z0-9]{16,}",
+    r"\b(gh[pousr]_|github_pat_|glpat-|npm_|hf_|pypi-)[A-Za-z0-9_-]{20,}",
+    r"\b(AKIA|ASIA)[A-Z0-9]{16}\b",
+    r"\bAIza[A-Za-z0-9_-]{30,}",
+    r"\bxox[abprs]-[A-Za-z0-9-]{10,}",
+    r"\beyJ[A-Za-z0-9_-]{10,}\.eyJ[A-Za-z0-9_-]{10,}\.[A-Za-z0-9_-]{10,}",
+];
+
+/// What `check` warns of. A new shape here could fail a wiki that passes, so it goes in [`secrets`](mod@secrets).
 static LIKELY: LazyLock<Option<Regex>> = LazyLock::new(|| {
-    let shapes = [
-        r"\bsk-[A-Za-z0-9_-]{20,}",
-        r"\b[sr]k_live_[A-Za-z0-9]{16,}",
-        r"\b(gh[pousr]_|github_pat_|glpat-|npm_|hf_|pypi-)[A-Za-z0-9_-]{20,}",
-        r"\b(AKIA|ASIA)[A-Z0-9]{16}\b",
-        r"\bAIza[A-Za-z0-9_-]{30,}",
-        r"\bxox[abprs]-[A-Za-z0-9-]{10,}",
-        r"\beyJ[A-Za-z0-9_-]{10,}\.eyJ[A-Za-z0-9_-]{10,}\.[A-Za-z0-9_-]{10,}",
+    let others = [
         r"-----BEGIN [A-Z ]*PRIVATE KEY",
         r"\b[a-z+]{2,16}://[A-Za-z0-9_.-]{1,64}:[A-Za-z0-9_.%+!-]{6,64}@",
         r#"(?i:(secret|token|password|passwd|api_?key|access_key)["']? ?[:=] ?["']?|Bearer )[A-Za-z0-9_/+-]{16,}"#,
     ];
-    Regex::new(&format!("(?-u){}", shapes.join("|"))).ok()
+    any_of(&[&MARKED_KEYS[..], &others].concat())
 });
+
+fn any_of(shapes: &[&str]) -> Option<Regex> {
+    Regex::new(&format!("(?-u){}", shapes.join("|"))).ok()
+}
 
 /// Real keys are random, and so hold digits. `YOUR_API_KEY_GOES_HERE` does not.
 fn is_placeholder(found: &[u8]) -> bool {

@@ -1,0 +1,251 @@
+//! The secret part of each credential, for masking. When in doubt, it is taken for one.
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use regex::bytes::Regex;
+
+use super::{MARKED_KEYS, any_of, is_placeholder};
+
+/// A longer value is data, which no one types as a password.
+const MAX_VALUE_BYTES: usize = 4096;
+
+static KEYS: LazyLock<Option<Regex>> = LazyLock::new(|| {
+    let others = [
+        r"\b([sr]k_test_|whsec_|gsk_|xai-|r8_|pplx-|dop_v1_|shp(at|ss|ca)_|dckr_pat_|lin_api_|sbp_|ntn_|xapp-|GOCSPX-|tskey-|AGE-SECRET-KEY-)[A-Za-z0-9_-]{20,}",
+        r"\b(SG|ya29|hvs)\.[A-Za-z0-9_.-]{20,}[A-Za-z0-9_-]",
+        r"\b[0-9]{8,10}:AA[A-Za-z0-9_-]{30,}",
+        r"(hooks\.slack\.com/services|discord(app)?\.com/api/webhooks)/[A-Za-z0-9/_-]{20,}",
+        r"-----BEGIN [A-Z ]*PRIVATE KEY[A-Z ]*-----((\s|\\[nr]|>)+([A-Za-z0-9+/=]{16,}|(Proc-Type|DEK-Info): [ -~]+))+([A-Za-z0-9+/=\s\\>]{0,40}-----END [A-Z ]*-----)?",
+    ];
+    any_of(&[&MARKED_KEYS[..], &others].concat())
+});
+
+/// `user:password@` in an address, and curl's `-u user:password`.
+static LOGINS: LazyLock<Option<Regex>> = LazyLock::new(|| {
+    any_of(&[
+        r#"://[^\s/:"<>]*:[^\s/"<>]+@"#,
+        r#"\bcurl [^\n]{0,200}?(-u|--user) ["']?[\w.@-]+:[^\s"'`]+"#,
+    ])
+});
+
+/// What stands before a secret value.
+static LABELS: LazyLock<Option<Regex>> = LazyLock::new(|| {
+    any_of(&[
+        r#"(?i:(pass(word|wd|phrase)?|pwd|secret|token|key|credentials?)(_(base|prod|production|dev|staging|test|value|[0-9]+))?(\\?["']|\*\*|`)?([ \t]*(:=|=>|:\*\*|[:=])| is:? )[ \t]*)"#,
+        r"--[a-z-]{0,20}(password|token|secret|api-key) +",
+        r"\b(Bearer|Authorization: (Basic|[Tt]oken)) +",
+    ])
+});
+
+/// Where the keys, tokens and passwords in `text` are, in order and without overlap.
+pub fn secrets(text: &str) -> Vec<Range<usize>> {
+    let matches = |regex: &'static Option<Regex>| {
+        regex.iter().flat_map(|regex| regex.find_iter(text.as_bytes()))
+    };
+    let keys = matches(&KEYS).filter(|key| !is_placeholder(key.as_bytes())).map(|key| key.range());
+    let logins = matches(&LOGINS).filter_map(|login| password_in(text, login.range()));
+    let values = matches(&LABELS).filter_map(|label| value_after(text, label.range()));
+    let mut found: Vec<_> = keys.chain(logins).chain(values).collect();
+    found.sort_by_key(|range| range.start);
+    found.dedup_by(|next, kept| {
+        let overlaps = next.start < kept.end;
+        if overlaps {
+            kept.end = kept.end.max(next.end);
+        }
+        overlaps
+    });
+    found
+}
+
+fn password_in(text: &str, login: Range<usize>) -> Option<Range<usize>> {
+    let whole = text.get(login.clone())?;
+    let user = whole.rfind(' ').unwrap_or(1);
+    let start = login.start + user + whole[user..].find(':')? + 1;
+    let end = login.end - usize::from(whole.starts_with(':'));
+    (!is_stand_in(&text[start..end])).then_some(start..end)
+}
+
+fn value_after(text: &str, label: Range<usize>) -> Option<Range<usize>> {
+    let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
+    let before = &text[text.floor_char_boundary(label.start.saturating_sub(64))..label.start];
+    let whole =
+        &text[label.start - (before.len() - before.trim_end_matches(is_name).len())..label.end];
+    let (name, separator) = whole.split_at(whole.find(|c| !is_name(c))?);
+    let is_variable = !name.contains(|c: char| c.is_ascii_lowercase());
+
+    let rest = &text[label.end..text.floor_char_boundary(label.end + MAX_VALUE_BYTES)];
+    let quote = ["\\\"", "\"", "'", "`"].into_iter().find(|quote| rest.starts_with(quote));
+    let quoted = quote.and_then(|quote| Some(rest[quote.len()..].split_once(quote)?.0));
+    let quoted = quoted.filter(|value| !value.contains('\n') && value.trim() == *value);
+    let start = quote.map_or(0, str::len);
+    let value = quoted.unwrap_or_else(|| bare_value(&rest[start..], is_variable));
+    if is_stand_in(value) || quoted.is_none() && is_code(value, is_variable) {
+        return None;
+    }
+
+    let has_digit = value.contains(|c: char| c.is_ascii_digit());
+    let is_random = |length| {
+        value.len() >= length
+            && has_digit
+            && value.contains(char::is_alphabetic)
+            && !value.contains(' ')
+    };
+    let is_assigned = separator == "=" || is_variable && separator.contains([':', '=']);
+    let is_literal = quoted.is_some() && (separator.contains('=') || !value.contains(' '));
+    // In `connect(password=db_password)`, the value is another variable.
+    let is_passed_on = quoted.is_none() && !is_variable && !has_digit && kind(value).is_some();
+    let is_secret = match kind(name)? {
+        _ if is_passed_on => false,
+        Kind::Password => {
+            is_assigned
+                || is_literal
+                || name.starts_with("--")
+                || value.len() >= 4 && (has_digit || value.contains(['!', '@', '#', '%']))
+        }
+        Kind::Token => {
+            is_random(8)
+                || value.len() >= 8 && (is_variable && is_assigned || is_literal && name.len() > 5)
+        }
+        Kind::Unsure => is_random(20) && is_variable,
+    };
+    is_secret.then_some(label.end + start..label.end + start + value.len())
+}
+
+enum Kind {
+    /// Any word may be one.
+    Password,
+    Token,
+    /// Most keys are those of a table.
+    Unsure,
+}
+
+fn kind(name: &str) -> Option<Kind> {
+    let name = name.to_ascii_lowercase().replace('-', "_");
+    let has = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
+    let is_short_form = name.contains('_') && name.split('_').any(|word| word == "pass");
+    let is_private_key = has(&["key"])
+        && has(&["api", "access", "private", "auth", "crypt", "sign", "master", "account"]);
+    Some(match () {
+        () if has(&["passw", "passphrase", "pwd", "secret"]) || is_short_form => Kind::Password,
+        () if has(&["token", "credential", "bearer", "authorization"]) || is_private_key => {
+            Kind::Token
+        }
+        () if has(&["key"]) && !has(&["public"]) => Kind::Unsure,
+        () => return None,
+    })
+}
+
+/// A value without quotes. That of a variable runs to the next space.
+fn bare_value(text: &str, is_variable: bool) -> &str {
+    let ends = |c: char| {
+        c.is_whitespace()
+            || "\"'`".contains(c)
+            || !c.is_ascii() && !c.is_alphabetic()
+            || !is_variable && "&;,".contains(c)
+    };
+    let word = text.split(ends).next().unwrap_or_default();
+    let word =
+        word.split("\\n").next().unwrap_or_default().trim_end_matches(['.', ',', ';', '\\', '?']);
+    if word.contains('(') { word } else { word.trim_end_matches(')') }
+}
+
+/// Whether `value` only stands for a secret: `$TOKEN`, `<password>`, `your-key`, `***`, or a mask.
+fn is_stand_in(value: &str) -> bool {
+    const WORDS: [&str; 11] = [
+        "true",
+        "false",
+        "null",
+        "none",
+        "nil",
+        "undefined",
+        "str",
+        "string",
+        "required",
+        "optional",
+        "%s",
+    ];
+    let lower = value.to_ascii_lowercase();
+    let is_variable = value.strip_prefix('$').is_some_and(|name| {
+        name.starts_with(['{', '(']) || name.chars().all(|c| c.is_ascii_alphabetic() || c == '_')
+    });
+    is_variable
+        || value.starts_with(['<', '{', '['])
+        || lower.chars().all(|c| "x*.…-_".contains(c))
+        || ["your_", "your-"].iter().any(|start| lower.starts_with(start))
+        || WORDS.contains(&&*lower)
+}
+
+/// Whether `value` is an expression or a path.
+fn is_code(value: &str, is_variable: bool) -> bool {
+    let head = value.split(['(', '[', '<']).next().unwrap_or_default();
+    let is_names = head.chars().all(|c| c.is_ascii_alphabetic() || "_.:?".contains(c));
+    let is_setting = ["process.env", "os.", "settings.", "config.", "self."]
+        .iter()
+        .any(|start| value.starts_with(start));
+    is_setting
+        || is_names && (head != value || !is_variable && head.contains('.'))
+        || value.starts_with(['=', ':', '&', '~'])
+        || value.starts_with("./")
+        || value.starts_with('/') && !value.contains(|c: char| c == '+' || c.is_ascii_uppercase())
+}
+
+#[cfg(test)]
+mod tests {
+    fn found(text: &str) -> Vec<&str> {
+        super::secrets(text).into_iter().map(|range| &text[range]).collect()
+    }
+
+    #[test]
+    fn the_secret_part_is_found() {
+        let key = format!("ghp_{}", "a1".repeat(18));
+        let block = format!(
+            "-----BEGIN RSA PRIVATE KEY-----\n{}\nAb==\n-----END RSA PRIVATE KEY-----",
+            "Qk9y".repeat(9)
+        );
+        for (before, secret, after) in [
+            ("DB_PASSWORD=", "swordfish", "\nPORT=1"),
+            ("export PGPASSWORD='", "two words", "'"),
+            ("DB_PASS=", "p&ss;w0rd", " then"),
+            ("POSTGRES_PASSWORD: ", "mysecretpassword", ""),
+            ("password: ", "hunter2", "."),
+            ("**Password:** ", "hunter2", ""),
+            ("my password is ", "hunter2", ", so"),
+            (r#"{\"api_key\": \""#, "abcdefghij", r#"\"}"#),
+            ("Server=db;Pwd=", "tide", ";Port=1"),
+            ("DB_PASSWORD=", "pässe", "，然后"),
+            ("AWS_SECRET_ACCESS_KEY=", "wJa/K7MD+ENG", ""),
+            ("SECRET_KEY_BASE = \"", "abc", "\""),
+            ("MAPS_KEY=", "0123456789abcdef0123", ""),
+            ("postgres://ann:", "p@ss#1", "@db.example.org/app"),
+            ("redis://:", "tide", "@cache:6379"),
+            ("curl -s -u ann:", "tide", " example.org"),
+            ("mysql --password ", "tide", " app"),
+            ("Authorization: Bearer ", "abc123def456", ""),
+            ("https://example.org/?access_token=", "abc123def456", "&page=2"),
+            ("GITHUB_TOKEN=", &key, ""),
+            ("Use ", &block, "\nplease"),
+        ] {
+            assert_eq!(found(&[before, secret, after].concat()), [secret], "{before}");
+        }
+    }
+
+    #[test]
+    fn code_and_prose_are_left() {
+        for text in [
+            "password = request.form[\"password\"]",
+            "connect(password=db_password, token=self.token)",
+            "SECRET_KEY = os.environ['SECRET_KEY']",
+            "const TOKEN = process.env.TOKEN2;",
+            "password: string; if password == other {}",
+            "DB_PASSWORD=$DB_PASSWORD API_KEY=<key> API_TOKEN=your_token_here DB_PASSWORD=[masked]",
+            "DB_PASSWORD=\nPORT=5432",
+            "PWD=/home/ann MAX_TOKENS=4096 PRIMARY_KEY=id key: value2 bypass=1",
+            "The password is wrong. The token is expired; first pass: 12ms",
+            "https://example.org:8080/a@b postgres://ann:${PASSWORD}@db",
+            "\"password\": \"Enter your password\"",
+        ] {
+            assert_eq!(found(text), [""; 0], "{text}");
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Markdown in which a line names each speaker: `**User:**`, `## Prompt:`, `_**Assistant**_`.
+
+use talkwiki_parser::Time;
+use talkwiki_parser::transcript::Role;
+
+use crate::item::Found;
+use crate::tree::Tree;
+use crate::{Format, Message};
+
+const USERS: [&str; 5] = ["user", "you", "human", "me", "prompt"];
+const MODELS: [&str; 15] = [
+    "assistant",
+    "agent",
+    "ai",
+    "bot",
+    "model",
+    "response",
+    "chatgpt",
+    "gpt",
+    "claude",
+    "gemini",
+    "copilot",
+    "github copilot",
+    "cursor",
+    "deepseek",
+    "grok",
+];
+/// In a file that may be anything, no more lines than this stand before the first turn.
+const MAX_HEADER_LINES: usize = 12;
+
+/// A line that names a speaker.
+struct Marker<'a> {
+    style: Style,
+    role: Role,
+    time: Option<Time>,
+    /// What they say on that line.
+    rest: &'a str,
+}
+
+/// A file keeps to one, so that a heading in an answer opens no turn.
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    Heading(usize),
+    Bold,
+    Plain,
+}
+
+impl<'a> Marker<'a> {
+    fn of(line: &'a str) -> Option<Self> {
+        let unmarked = line.trim_start_matches('#');
+        let (style, label, rest) = if unmarked.len() < line.len() {
+            (Style::Heading(line.len() - unmarked.len()), unmarked.strip_prefix(' ')?, "")
+        } else if let Some(bold) = line.trim_start_matches('_').strip_prefix("**") {
+            let (label, rest) = bold.split_once("**")?;
+            let rest = rest.strip_prefix('_').unwrap_or(rest);
+            match rest.strip_prefix(':') {
+                Some(rest) => (Style::Bold, label, rest),
+                None if label.ends_with(':') || rest.trim().is_empty() => {
+                    (Style::Bold, label, rest)
+                }
+                None => (
+                    Style::Bold,
+                    Some(bold)
+                        .filter(|_| rest.starts_with(" (") && rest.trim_end().ends_with("):"))?,
+                    "",
+                ),
+            }
+        } else {
+            let (label, rest) =
+                line.split_once(':').filter(|(label, _)| label.starts_with(char::is_uppercase))?;
+            (Style::Plain, label, rest)
+        };
+        let end = ["(", " - ", " — ", " · "].iter().filter_map(|mark| label.find(mark)).min();
+        let (name, note) = label.split_at(end.unwrap_or(label.len()));
+        let name = name.trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase();
+        let role = match name.trim_end_matches(" said") {
+            name if USERS.contains(&name) => Role::User,
+            name if MODELS.contains(&name) => Role::Assistant,
+            "system" => Role::System,
+            "tool" => Role::Tool,
+            _ => return None,
+        };
+        let note = note.trim_end_matches([')', ':', '*', ' ']);
+        let time = note.match_indices(['(', ' ']).take(8).find_map(|(at, _)| {
+            crate::json::time(&note[at + 1..].into()).filter(|_| note[at..].contains('-'))
+        });
+        Some(Self { style, role, time, rest: rest.trim_start() })
+    }
+}
+
+/// Whether a file that starts with `head` has turns. Unless it `is_meant` to, they must come soon.
+pub(crate) fn opens(head: &str, is_meant: bool) -> bool {
+    let lines = head.lines().filter(|line| !line.trim().is_empty());
+    let mut markers = lines
+        .take(if is_meant { usize::MAX } else { MAX_HEADER_LINES })
+        .map(Marker::of)
+        .enumerate();
+    markers.any(|(number, marker)| {
+        marker.is_some_and(|marker| {
+            marker.role.is_speech() && (marker.style != Style::Plain || number == 0)
+        })
+    })
+}
+
+/// `None` if nobody asks anything, or nobody answers in a file that is not known to be a chat.
+pub(crate) fn read(text: &str, is_meant: bool) -> Option<Found> {
+    let lines = Vec::from_iter(text.lines());
+    let mut markers = markers(&lines);
+    let has_prompts = |style| {
+        markers.iter().any(|(_, marker)| marker.style == style && marker.role == Role::User)
+    };
+    let opening =
+        markers.iter().take(MAX_HEADER_LINES).filter(|(_, marker)| marker.role.is_speech());
+    let style = opening.map(|(_, marker)| marker.style).find(|&style| has_prompts(style))?;
+    markers.retain(|(_, marker)| marker.style == style);
+    // A header may have a line such as `**Model:** gpt-5`.
+    let is_header = |(at, marker): &&(usize, Marker<'_>)| {
+        marker.role != Role::User && lines[*at].contains("Model")
+    };
+    markers.drain(..markers.iter().take_while(is_header).count());
+    if !is_meant && markers.iter().all(|(_, marker)| marker.role != Role::Assistant) {
+        return None;
+    }
+
+    let (mut tree, header) = (Tree::default(), &lines[..markers.first()?.0]);
+    let title = header.iter().find_map(|line| line.strip_prefix("# "));
+    let others = header.iter().copied().filter(|line| !line.starts_with("# "));
+    tree.push(Message::new(Role::System, without_rule(&Vec::from_iter(others).join("\n"))));
+    let ends = markers.iter().skip(1).map(|(at, _)| *at).chain([lines.len()]);
+    for ((at, marker), end) in markers.iter().zip(ends) {
+        let said = format!("{}\n{}", marker.rest, lines[at + 1..end].join("\n"));
+        tree.push(Message::new(marker.role, without_rule(&said)).at(marker.time));
+    }
+    Some(tree.finish_line(Format::Markdown, None, title))
+}
+
+/// The markers outside code, with their lines. A fence that never closes hides none.
+fn markers<'a>(lines: &[&'a str]) -> Vec<(usize, Marker<'a>)> {
+    let (mut found, mut fence) = (Vec::new(), None);
+    for (number, line) in lines.iter().enumerate() {
+        let marks = line.len() - line.trim_start_matches('`').len();
+        match fence {
+            None if marks >= 3 && !line[marks..].contains('`') => {
+                fence = Some((marks, found.len()))
+            }
+            Some((opening, count)) if marks >= opening && line[marks..].trim().is_empty() => {
+                found.truncate(count);
+                fence = None;
+            }
+            // Another opening shows that the last was left open.
+            Some((opening, _)) if marks == opening => fence = Some((marks, found.len())),
+            _ => found.extend(Marker::of(line).map(|marker| (number, marker))),
+        }
+    }
+    found
+}
+
+/// Exporters put a rule between turns.
+fn without_rule(text: &str) -> &str {
+    let (before, last) = text.trim_end().rsplit_once('\n').unwrap_or(("", text));
+    if matches!(last.trim(), "---" | "***" | "* * *" | "___") { before } else { text }
+}
