@@ -7,12 +7,26 @@ use crate::support::{Files, Wiki, has, in_order, lacks};
 const CHATGPT: &str = include_str!("../../../transcripts/tests/transcripts/fixtures/chatgpt.json");
 const PNG: &[u8] = b"\x89PNG\r\n\x1a\nfictional";
 
-fn chat(texts: &[&str]) -> String {
+pub fn chat(texts: &[&str]) -> String {
     let messages = texts
         .iter()
         .zip(["user", "assistant"].iter().cycle())
         .map(|(text, role)| json!({"role": role, "content": text}));
     format!("{}\n", json!({"messages": Vec::from_iter(messages)}))
+}
+
+/// A Claude Code session in `folder`, on the day of January that is the length of its `id`.
+pub fn log(id: &str, folder: &str, texts: &[&str]) -> String {
+    let lines = texts.iter().enumerate().map(|(number, text)| {
+        let (kind, text) = text.strip_prefix('+').map_or((["user", "assistant"][number % 2], *text), |text| ("assistant", text));
+        let line = json!({
+            "type": kind, "uuid": format!("m{number}"), "parentUuid": number.checked_sub(1).map(|above| format!("m{above}")),
+            "sessionId": id, "cwd": folder, "gitBranch": "refit", "timestamp": format!("2026-01-{:02}T10:00:00Z", id.len()),
+            "message": {"content": text},
+        });
+        format!("{line}\n")
+    });
+    lines.collect()
 }
 
 fn zip(entries: &[(&str, &[u8])]) -> Vec<u8> {
@@ -24,23 +38,23 @@ fn zip(entries: &[(&str, &[u8])]) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
-fn import(wiki: &Wiki, input: impl AsRef<[u8]>, flags: &[&str]) -> Value {
+pub fn import(wiki: &Wiki, input: impl AsRef<[u8]>, flags: &[&str]) -> Value {
     wiki.run_with_input(&[&["import", "-", "--json"], flags].concat(), input).succeeded().json()
 }
 
-fn counts(report: &Value) -> [u64; 4] {
+pub fn counts(report: &Value) -> [u64; 4] {
     ["imported", "updated", "skipped", "failed"].map(|key| report[key].as_u64().unwrap())
 }
 
-fn page_of(report: &Value) -> String {
+pub fn page_of(report: &Value) -> String {
     format!("/{}", report["items"][0]["detail"].as_str().unwrap())
 }
 
-fn pages(wiki: &Wiki) -> Files {
+pub fn pages(wiki: &Wiki) -> Files {
     Files::of(&wiki.path("/pages"))
 }
 
-fn home() -> Wiki {
+pub fn home() -> Wiki {
     Wiki::new(&[("index.md", "# Home")])
 }
 
@@ -89,15 +103,21 @@ fn a_grown_conversation_keeps_its_page_and_an_edit_is_safe() {
     );
     std::fs::remove_file(wiki.path(&first)).unwrap();
     assert_eq!(counts(&import(&wiki, &short, &[])), [0, 0, 1, 0]);
-    assert_eq!(counts(&import(&wiki, &long, &["--on-duplicate", "skip"])), [0, 0, 1, 0]);
-    assert_eq!(counts(&import(&wiki, &long, &[])), [0, 1, 0, 0]);
+    assert_eq!(
+        counts(&import(&wiki, &long, &["--public", "--on-duplicate", "skip"])),
+        [0, 0, 1, 0]
+    );
+    assert_eq!(counts(&import(&wiki, &long, &["--public"])), [0, 1, 0, 0]);
     assert_eq!(counts(&import(&wiki, &short, &[])), [0, 0, 1, 0]);
     has(&wiki.read("moved.md"), &["access: public\nowner: ann # mine", "> More?"]);
 
     wiki.write("moved.md", wiki.read("moved.md") + "> By hand.\n");
     assert_eq!(counts(&import(&wiki, &long, &[])), [0, 0, 1, 0]);
     has(&wiki.read("moved.md"), &["By hand."]);
-    assert_eq!(counts(&import(&wiki, &long, &["--on-duplicate", "replace"])), [0, 1, 0, 0]);
+    assert_eq!(
+        counts(&import(&wiki, &long, &["--public", "--on-duplicate", "replace"])),
+        [0, 1, 0, 0]
+    );
     lacks(&wiki.read("moved.md"), &["By hand."]);
 }
 
@@ -204,7 +224,8 @@ fn a_transcript_is_shown_searched_and_counted() {
 fn a_credential_is_reported_once_published_and_never_repeated() {
     let wiki = home();
     let key = format!("sk-{}", "a1".repeat(15));
-    let path = page_of(&import(&wiki, chat(&["Help", &format!("Use {key} or YOUR_API_KEY")]), &[]));
+    let input = chat(&["Help", &format!("Use {key} or YOUR_API_KEY")]);
+    let path = page_of(&import(&wiki, input, &["--keep-secrets"]));
     wiki.run(&["check", "--strict"]).succeeded();
     wiki.write(&path, wiki.read(&path).replace("access: private", "access: public"));
     let run = wiki.run(&["check"]).succeeded();
@@ -279,9 +300,9 @@ fn a_poorer_export_takes_nothing_away() {
 #[test]
 fn an_update_keeps_the_introduction_and_says_when_it_is_public() {
     let wiki = home();
-    let path = page_of(&import(&wiki, chat(&["Hi", "Hello"]), &["--public"]));
+    let path = page_of(&import(&wiki, log("s", "/boat", &["Hi", "Hello"]), &["--public"]));
     wiki.write(&path, wiki.read(&path).replacen("<!--", "Mine %% aside %%\n\n<!--", 1));
-    let report = import(&wiki, chat(&["Hi", "Hello", "More?"]), &[]);
+    let report = import(&wiki, log("s", "/boat", &["Hi", "Hello", "More?"]), &[]);
     assert_eq!(counts(&report), [0, 1, 0, 0]);
     has(report["warnings"][0].as_str().unwrap(), &["is published"]);
     in_order(&wiki.read(&path), &["---\n\nMine %% aside %%\n\n<!--", "> More?"]);
@@ -290,8 +311,8 @@ fn an_update_keeps_the_introduction_and_says_when_it_is_public() {
 #[test]
 fn a_key_stays_out_of_file_names_and_is_noticed_in_a_post() {
     let (wiki, input) = (home(), chat(&["Use sk-fictional0123456789abcdefgh", "No"]));
-    lacks(&page_of(&import(&wiki, &input, &[])), &["fictional"]);
-    import(&wiki, &input, &["--into", "index", "--author", "ann", "--public"]);
+    lacks(&page_of(&import(&wiki, &input, &["--keep-secrets"])), &["fictional"]);
+    import(&wiki, &input, &["--keep-secrets", "--into", "index", "--author", "ann", "--public"]);
     assert!(wiki.run(&["check"]).codes("warning").contains(&"credential"));
 }
 

@@ -1,6 +1,7 @@
 //! The `talkwiki` binary, run as its users run it.
 
 mod addresses;
+mod agent_logs;
 mod check;
 mod commands;
 mod config;

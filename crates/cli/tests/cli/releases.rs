@@ -173,7 +173,7 @@ impl<'a> Surface<'a> {
             &["search", "gauge", "--json"],
             &["check", "--format", "json"],
             &["export", "--format", "json"],
-            &["import", "--json", export.to_str().unwrap()],
+            &["import", "--json", "--on-duplicate=skip", export.to_str().unwrap()],
         ] {
             let answer = self.run(command).succeeded().json();
             self.shape(&command[..2].join(" "), &answer);

@@ -79,7 +79,7 @@ fn value_after(text: &str, label: Range<usize>) -> Option<Range<usize>> {
     let quoted = quote.and_then(|quote| Some(rest[quote.len()..].split_once(quote)?.0));
     let quoted = quoted.filter(|value| !value.contains('\n') && value.trim() == *value);
     let start = quote.map_or(0, str::len);
-    let value = quoted.unwrap_or_else(|| bare_value(&rest[start..], is_variable));
+    let value = quoted.unwrap_or_else(|| bare_value(&rest[start..]));
     if is_stand_in(value) || quoted.is_none() && is_code(value, is_variable) {
         return None;
     }
@@ -136,15 +136,21 @@ fn kind(name: &str) -> Option<Kind> {
     })
 }
 
-/// A value without quotes. That of a variable runs to the next space.
-fn bare_value(text: &str, is_variable: bool) -> &str {
-    let ends = |c: char| {
-        c.is_whitespace()
-            || "\"'`".contains(c)
-            || !c.is_ascii() && !c.is_alphabetic()
-            || !is_variable && "&;,".contains(c)
-    };
+/// A value without quotes.
+fn bare_value(text: &str) -> &str {
+    let ends =
+        |c: char| c.is_whitespace() || "\"'`".contains(c) || !c.is_ascii() && !c.is_alphabetic();
     let word = text.split(ends).next().unwrap_or_default();
+    // In a query or a connection string, another setting may follow.
+    let opens_setting = |&(at, _): &(usize, &str)| {
+        word[at + 1..].split_once('=').is_some_and(|(name, _)| {
+            name.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_')
+        })
+    };
+    let word = &word[..word
+        .match_indices(['&', ';', ','])
+        .find(opens_setting)
+        .map_or(word.len(), |(at, _)| at)];
     let word =
         word.split("\\n").next().unwrap_or_default().trim_end_matches(['.', ',', ';', '\\', '?']);
     if word.contains('(') { word } else { word.trim_end_matches(')') }
@@ -172,7 +178,7 @@ fn is_stand_in(value: &str) -> bool {
     is_variable
         || value.starts_with(['<', '{', '['])
         || lower.chars().all(|c| "x*.…-_".contains(c))
-        || ["your_", "your-"].iter().any(|start| lower.starts_with(start))
+        || lower.starts_with("your") && !lower.contains(|c: char| c.is_ascii_digit())
         || WORDS.contains(&&*lower)
 }
 
@@ -208,7 +214,7 @@ mod tests {
             ("export PGPASSWORD='", "two words", "'"),
             ("DB_PASS=", "p&ss;w0rd", " then"),
             ("POSTGRES_PASSWORD: ", "mysecretpassword", ""),
-            ("password: ", "hunter2", "."),
+            ("password: ", "hunter2&Z1", "."),
             ("**Password:** ", "hunter2", ""),
             ("my password is ", "hunter2", ", so"),
             (r#"{\"api_key\": \""#, "abcdefghij", r#"\"}"#),

@@ -12,6 +12,9 @@ use crate::json::{has, items, paragraphs, text};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
+/// What Cursor asks in the user's name when a background task ends.
+const GENERATED: &str = "Briefly inform the user about the task result";
+
 pub(crate) fn is_record(record: &Value) -> bool {
     has(record, &["role"]) && has(&record["message"], &["content"])
 }
@@ -71,11 +74,16 @@ fn without_markup(message: Message) -> Vec<Message> {
         time = local_time(written);
         String::new()
     });
+    let role = if typed.iter().all(|query| query.trim().starts_with(GENERATED)) {
+        Role::System
+    } else {
+        Role::User
+    };
     match typed.is_empty() || message.header.role != Role::User {
         true => vec![message],
         false => vec![
             Message::new(Role::System, &context),
-            Message::new(Role::User, &paragraphs(typed)).at(time),
+            Message::new(role, &paragraphs(typed)).at(time),
         ],
     }
 }

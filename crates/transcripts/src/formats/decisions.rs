@@ -9,6 +9,7 @@ use talkwiki_parser::transcript::Role;
 
 use crate::Message;
 use crate::json::{self, all_text, first_text, items, paragraphs, text};
+use crate::model::secrets::MASK;
 use crate::tree::Tree;
 
 const PROPOSED: &str = "**Plan**\n\n";
@@ -199,9 +200,13 @@ fn answers(questions: &[Value], result: &str, stored: &Value) -> String {
             .or(data.get(index))
             .map(|answer| chosen(answer, question));
         let answer = in_sentence(result, question, questions).or(stored).unwrap_or_default();
+        let answer = if question["isSecret"] == true && !answer.is_empty() {
+            MASK.to_owned()
+        } else {
+            answer
+        };
         match () {
             () if answer.is_empty() => answer,
-            () if question["isSecret"] == true => crate::model::secrets::MASK.to_owned(),
             () if questions.len() == 1 => answer,
             () => format!("*{}*\n{answer}", wording(question).trim()),
         }

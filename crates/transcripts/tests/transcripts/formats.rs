@@ -11,7 +11,69 @@ fn fixture(name: &str) -> String {
     .unwrap()
 }
 
-const EXPECTED: [(&str, &str, &[&str]); 10] = [
+const COPILOT: &[&str] = &[
+    "user: Paint the hull\n\nAttached: hull.md",
+    "assistant: Reading `hull.md` first.",
+    "assistant: Which paint?\n\n- Red\n- Grey",
+    "user: Grey",
+    "assistant: Painted.",
+];
+
+const EXPECTED: [(&str, &str, &[&str]); 21] = [
+    ("copilot.json", "copilot", COPILOT),
+    ("copilot.jsonl", "copilot", COPILOT),
+    (
+        "copilot-cli.jsonl",
+        "copilot-cli",
+        &[
+            "user: Paint the hull",
+            "assistant: Which paint?\n\n- Red\n- Grey",
+            "user: Grey",
+            "user: Not in the rain",
+        ],
+    ),
+    (
+        "cursor.jsonl",
+        "cursor",
+        &["user: Paint the hull", "assistant: Planning.", "assistant: **Plan**\n\nSand it first."],
+    ),
+    (
+        "opencode.json",
+        "opencode",
+        &[
+            "user: Paint the hull",
+            "assistant: Which paint?\n\n- Red: as before\n- Grey",
+            "user: Grey",
+            "user: Not in the rain",
+        ],
+    ),
+    (
+        "aider.md",
+        "aider",
+        &[
+            "user: /ask Paint the hull",
+            "assistant: #### Steps\n\n> Sand it first.",
+            "user: Grey,\nplease",
+            "assistant: Done.",
+        ],
+    ),
+    (
+        "open-webui.json",
+        "open-webui",
+        &["user: Paint the hull\n\nAttached: hull.pdf", "assistant: Grey."],
+    ),
+    ("librechat.json", "librechat", &["user: Paint the hull", "assistant: Grey."]),
+    (
+        "ai-studio.json",
+        "ai-studio",
+        &["user: Attached: an image in Drive\n\nPaint the hull", "assistant: Grey."],
+    ),
+    ("lines.jsonl", "lines", &["user: Paint the hull", "assistant: Grey."]),
+    (
+        "turns.md",
+        "markdown",
+        &["user: Export the plan", "assistant: ## User\n\n```\n**User:** quoted\n```"],
+    ),
     ("claude.json", "claude", &["user: Which knot?", "assistant: A bowline."]),
     (
         "claude-code.jsonl",
@@ -127,4 +189,63 @@ fn a_long_chain_and_a_cycle_both_end() {
     let conversation =
         first(items(format!(r#"{{"current_node": "9999", "mapping": {{{}}}}}"#, nodes.join(","))));
     assert_eq!(conversation.messages.len(), 10_000);
+}
+
+#[test]
+fn markdown_turns_are_marked_in_many_ways() {
+    for (user, model) in [
+        ("**User**\n\n", "---\n\n**Cursor**\n\n"),
+        ("**USER**: ", "**MODEL**: "),
+        ("## Prompt:\n", "## Response:\n"),
+        ("#### You:\n", "#### ChatGPT:\n"),
+        ("_**User (2026-01-01 10:00:00Z)**_\n", "_**Agent (gpt-5 2026-01-01 10:00:09Z)**_\n"),
+        ("User: ", "GitHub Copilot: "),
+    ] {
+        let conversation = first(items(format!("{user}Depth?\n\n{model}Four.\n")));
+        assert_eq!(speech(&conversation), ["user: Depth?", "assistant: Four."], "{user}");
+        assert_eq!(conversation.span().is_some(), user.contains("2026"));
+    }
+}
+
+#[test]
+fn cursor_and_aider_have_times_and_sessions() {
+    assert_eq!(
+        first(items(fixture("cursor.jsonl"))).span().unwrap().0.to_string(),
+        "2026-01-01T10:30:00Z"
+    );
+    assert_eq!(items(fixture("aider.md")).len(), 2);
+}
+
+#[test]
+fn opencodes_database_is_read_in_both_layouts() {
+    let old = r#"CREATE TABLE session (id, parent_id, directory, title, time_created);
+        CREATE TABLE message (id, session_id, time_created, data); CREATE TABLE part (id, message_id, data);
+        INSERT INTO session VALUES ('s', NULL, '/boat', 'Flags', 1);
+        INSERT INTO message VALUES ('b', 's', 2, '{"role":"assistant"}'), ('a', 's', 1, '{"role":"user"}');
+        INSERT INTO part VALUES ('p', 'a', '{"type":"text","text":"Which?"}'), ('q', 'b', '{"type":"text","text":"Blue."}');"#;
+    let new = r#"CREATE TABLE session_v2 (id, directory, title, time_created); CREATE TABLE session_message (id, session_id, type, seq, data);
+        INSERT INTO session_v2 VALUES ('s', '/boat', NULL, 1);
+        INSERT INTO session_message VALUES ('a', 's', 'user', 1, '{"text":"Which?"}'), ('b', 's', 'assistant', 2, '{"content":[{"type":"text","text":"Blue."}]}');"#;
+    for schema in [old, new, &[old, new].concat()] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        rusqlite::Connection::open(file.path()).unwrap().execute_batch(schema).unwrap();
+        let found = gather(|found| read_sqlite(file.path(), found).unwrap());
+        assert_eq!(found.len(), 1);
+        assert_eq!(speech(&first(found)), ["user: Which?", "assistant: Blue."]);
+    }
+}
+
+#[test]
+fn text_that_is_not_understood_is_a_fault() {
+    for text in [
+        r#"{"role": "user", "utterance": "Where is the chart?"}"#,
+        r#"{"messages": [{"who": "ann", "body": "Hello"}]}"#,
+        r#"{"chat_messages": [{"sender": "human", "body": "Hello"}]}"#,
+        r#"{"conversations": [{"from": "human", "body": "Hello"}]}"#,
+        r#"{"mapping": {"a": {"message": {"content": {"content_type": "song", "text": "La la"}}}}}"#,
+        r#"{"uuid": "a", "parentUuid": null, "type": "user", "message": {"body": "Hello"}}"#,
+        r#"{"thread": {"turns": [{"speaker": "ann", "said": "Where is the chart?"}]}}"#,
+    ] {
+        assert!(matches!(items(text)[..], [Item::Fault { .. }]), "{text}");
+    }
 }

@@ -1,5 +1,6 @@
 //! The crate through its public interface. The fixtures are fictional.
 
+mod decisions;
 mod formats;
 mod round_trips;
 

@@ -78,8 +78,8 @@ proptest! {
 
     #[test]
     fn chat_formats_keep_every_word(original in conversation()) {
-        use ExportFormat::{Cmf, OpenAiChat, OpenAiJsonl, OpenAiResponses, ShareGpt, Sqlite};
-        for format in [Cmf, OpenAiChat, OpenAiJsonl, OpenAiResponses, ShareGpt] {
+        use ExportFormat::{Cmf, Markdown, OpenAiChat, OpenAiJsonl, OpenAiResponses, ShareGpt, Sqlite};
+        for format in [Cmf, Markdown, OpenAiChat, OpenAiJsonl, OpenAiResponses, ShareGpt] {
             prop_assert_eq!(speech(&first(items(export(format, &original)))), speech(&original), "{:?}", format);
         }
         let file = tempfile::NamedTempFile::new().unwrap();
