@@ -1,13 +1,15 @@
 #!/usr/bin/env bash
 # Builds this machine's release into target/packages: a wheel, a tarball and their checksums.
-# Needs maturin and Python on the PATH. The argument is the cargo profile.
+# Needs maturin and Python on the PATH. The argument is the cargo profile. With `dist`, and rustup's
+# `llvm-tools`, the binary is compiled twice: a profile of the first guides the second.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 profile=${1:-dist}
 target=$(rustc -vV | sed -n 's/^host: //p')
 version=$(cargo pkgid talkwiki | sed 's/.*[@#]//')
-"$(command -v python3 || command -v python)" scripts/notices.py "$target" > LICENSE-THIRD-PARTY
+python=$(command -v python3 || command -v python)
+"$python" scripts/notices.py "$target" > LICENSE-THIRD-PARTY
 options=(--profile "$profile" --locked --target "$target" --out target/packages)
 binary=talkwiki
 case $target in
@@ -21,6 +23,22 @@ case $target in
     binary=talkwiki.exe
     ;;
 esac
+
+profdata="$(rustc --print sysroot)/lib/rustlib/$target/bin/llvm-profdata"
+if [ "$profile" = dist ] && command -v "$profdata" >/dev/null; then
+  work=$("$python" -c 'import pathlib; print(pathlib.Path("target/training").resolve().as_posix())')
+  rm -rf "$work/run"
+  RUSTFLAGS="${RUSTFLAGS:-} -C profile-generate=$work/run/raw" maturin build "${options[@]}" --target-dir "$work"
+  # Another seed than the benchmark's, and the example for what that wiki lacks.
+  "$python" bench/make_wiki.py "$work/run" 1000 --seed 2
+  for wiki in "$work/run/wiki" examples/handbook; do
+    "$work/$target/dist/$binary" build --root "$wiki" --out "$work/run/out" --base-url https://example.org/
+  done
+  "$profdata" merge --output "$work/profile" "$work/run/raw"
+  export RUSTFLAGS="${RUSTFLAGS:-} -C profile-use=$work/profile"
+elif [ "$profile" = dist ]; then
+  echo "Without \`rustup component add llvm-tools\`, this binary will be slower than it could be." >&2
+fi
 
 rm -rf target/packages
 maturin build "${options[@]}"

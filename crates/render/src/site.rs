@@ -40,6 +40,7 @@ pub struct Inputs {
 
 /// An indexed wiki. It is read-only, so pages can render in parallel.
 pub struct Site {
+    inputs: Inputs,
     index: Index,
     products: Products,
 }
@@ -47,10 +48,37 @@ pub struct Site {
 impl Site {
     /// Indexes a wiki.
     pub fn new(inputs: Inputs) -> Self {
-        let Inputs { config, theme, history, files, other_files, private, .. } = inputs;
+        let Inputs { config, theme, history, files, other_files, private, .. } = inputs.clone();
+        Self::of(Index::new(config, theme, history, &files, other_files, private), inputs)
+    }
+
+    /// The same as [`Site::new`], but sooner if `inputs` differ from this site's only in the words of a few files.
+    pub fn revised(&self, inputs: Inputs) -> Self {
+        /// Each is looked for on every page.
+        const MAX_CHANGES: usize = 16;
+        let old = &self.inputs;
+        let is_same_wiki = Arc::ptr_eq(&old.config, &inputs.config)
+            && Arc::ptr_eq(&old.theme, &inputs.theme)
+            && Arc::ptr_eq(&old.history, &inputs.history)
+            && (old.private, old.files.len(), &old.other_files)
+                == (inputs.private, inputs.files.len(), &inputs.other_files);
+        let changes = Vec::from_iter(
+            old.files.iter().zip(&inputs.files).filter(|(old, new)| !Arc::ptr_eq(old, new)),
+        );
+        match (is_same_wiki && changes.len() <= MAX_CHANGES)
+            .then(|| self.index.revised(&changes))
+            .flatten()
+        {
+            Some(index) => Self::of(index, inputs),
+            None => Self::new(inputs),
+        }
+    }
+
+    fn of(index: Index, inputs: Inputs) -> Self {
         Self {
-            index: Index::new(config, theme, history, &files, other_files, private),
+            index,
             products: Products::new(OwnRules::new(&inputs.own_headers, &inputs.own_redirects)),
+            inputs,
         }
     }
 

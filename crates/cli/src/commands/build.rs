@@ -25,7 +25,7 @@ pub fn run(wiki: &Wiki, arguments: Build) -> Result {
     let site = loaded.site();
 
     let (routes, mut problems) =
-        output::render_all(wiki, &site, |path, rendered| output.stage(path, rendered));
+        output::render_all(wiki, &loaded, &site, |path, rendered| output.stage(path, rendered));
     problems.extend(loaded.problems());
     let problems = problems::settle(problems, site.config(), arguments.strict);
     terminal::report(&problems);

@@ -61,7 +61,7 @@ fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<Findings> {
     let loaded = wiki.load(settings, false);
     let site = loaded.site();
 
-    let (_, mut problems) = output::render_all(wiki, &site, |_, _| Ok(()));
+    let (_, mut problems) = output::render_all(wiki, &loaded, &site, |_, _| Ok(()));
     problems.extend(loaded.problems());
     // Agents read private discussions too, straight from the repository.
     let files = loaded.files.pages();

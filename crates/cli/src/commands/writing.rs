@@ -18,10 +18,33 @@ pub struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn start(wiki: &'a Wiki, Writer { author, delivery }: Writer) -> Result<Self> {
+    /// With all of the wiki read.
+    pub fn start(wiki: &'a Wiki, writer: Writer) -> Result<Self> {
+        Self::reading(wiki, writer, || wiki.read(true))
+    }
+
+    /// With enough read to post on `page` a text that has these `links`.
+    pub fn about(wiki: &'a Wiki, writer: Writer, page: &str, links: &[String]) -> Result<Self> {
+        Self::reading(wiki, writer, || wiki.read_about(page, links))
+    }
+
+    /// The same for a text that was written after the start.
+    pub fn follow(&mut self, page: &str, links: &[String]) -> Result {
+        if !links.is_empty() {
+            self.loaded = self.wiki.read_about(page, links)?;
+            self.site = self.loaded.site();
+        }
+        Ok(())
+    }
+
+    fn reading(
+        wiki: &'a Wiki,
+        Writer { author, delivery }: Writer,
+        read: impl FnOnce() -> Result<Loaded>,
+    ) -> Result<Self> {
         let author = Author::find(wiki, author, None, delivery.commits())?;
         delivery.prepare(wiki);
-        let loaded = wiki.read(true)?;
+        let loaded = read()?;
         Ok(Self { wiki, author, delivery, site: loaded.site(), loaded })
     }
 

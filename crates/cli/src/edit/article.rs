@@ -52,7 +52,7 @@ impl Editor<'_> {
         }
         let path = self.free_path(name)?;
         let files = vec![(path.clone(), Some(revise::whole_text(text.as_bytes()).into_bytes()))];
-        let after = self.loaded.site_with(&files, true);
+        let after = self.loaded.site_with(self.site, &files, true);
         let page = after
             .pages()
             .iter()
@@ -62,7 +62,7 @@ impl Editor<'_> {
             |page| page.slug().to_owned(),
         );
         let has_it = |page: &Page| page.slug() == id && page.article().is_some();
-        if self.loaded.site_with(&[], true).pages().iter().any(has_it)
+        if self.loaded.site_with(self.site, &[], true).pages().iter().any(has_it)
             || after
                 .diagnostics()
                 .iter()

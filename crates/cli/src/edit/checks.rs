@@ -21,7 +21,7 @@ impl Editor<'_> {
                 .files
                 .iter()
                 .any(|(path, bytes)| bytes.as_ref().is_some_and(|bytes| is_held_back(path, bytes)));
-        let after = self.loaded.site_with(&change.files, private);
+        let after = self.loaded.site_with(self.site, &change.files, private);
         if !private {
             self.keeps_held_back(&after)?;
         }
@@ -36,7 +36,7 @@ impl Editor<'_> {
                 .map(|&path| Ok((path.clone(), self.read(path)?)))
                 .collect::<Result<Vec<_>>>()?;
             let mut known: HashMap<_, usize> = HashMap::new();
-            for problem in problems(self.loaded.site_with(&old, private)) {
+            for problem in problems(self.loaded.site_with(self.site, &old, private)) {
                 *known.entry((problem.message, problem.hint)).or_default() += 1;
             }
             found.retain(|problem| {

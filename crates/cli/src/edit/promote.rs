@@ -46,7 +46,7 @@ impl Editor<'_> {
             "title",
             Some(&topic.title().into()),
         );
-        if self.loaded.site_with(&[], false).route_of(&file.path).is_none() {
+        if self.loaded.site_with(self.site, &[], false).route_of(&file.path).is_none() {
             text = revise::with_field(&text, "access", Some(&"private".into()));
         } else if page
             .article()

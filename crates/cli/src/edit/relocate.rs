@@ -27,7 +27,7 @@ impl Editor<'_> {
         let free = self.free_path(&format!("{name}{file_name}"))?;
         let new = if old.ends_with(".mdx") { format!("{free}x") } else { free.clone() };
         // Links in pages that the author cannot see must hold too.
-        let before = self.loaded.site_with(&[], true);
+        let before = self.loaded.site_with(self.site, &[], true);
         let page = find(&before, old).unwrap_or(page);
         let mut moves = BTreeMap::from([(old, new.clone())]);
         moves.extend(
@@ -148,8 +148,10 @@ impl Editor<'_> {
     ) -> Result<Vec<Diagnostic>> {
         let moved = |path: &str| moves.get(path).map_or(path, String::as_str).to_owned();
         let public = published(&self.site_after(files, false));
-        let was_public: HashSet<_> =
-            published(&self.loaded.site_with(&[], false)).iter().map(|path| moved(path)).collect();
+        let was_public: HashSet<_> = published(&self.loaded.site_with(self.site, &[], false))
+            .iter()
+            .map(|path| moved(path))
+            .collect();
         if !public.is_subset(&was_public) {
             let hint = "move the files that are named after the page along with it, using `git mv`, or mark the page itself private";
             return Err(
@@ -200,7 +202,7 @@ impl Editor<'_> {
     }
 
     fn site_after(&self, files: &Files, private: bool) -> Site {
-        self.loaded.site_with(&Vec::from_iter(files.clone()), private)
+        self.loaded.site_with(self.site, &Vec::from_iter(files.clone()), private)
     }
 
     /// The bytes of `file`, unless they have changed since its links were read.

@@ -43,7 +43,7 @@ impl Memory {
             | !self.loaded.files.scan().is_empty()
             || old.fingerprint != self.loaded.settings.fingerprint
         {
-            self.site = self.loaded.site();
+            self.site = self.loaded.site_after(&self.site);
         }
         Ok(())
     }

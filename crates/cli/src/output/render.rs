@@ -11,16 +11,19 @@ use talkwiki_render::{Output, Route, Site};
 use super::limits;
 use crate::failure::IoContext;
 use crate::terminal;
-use crate::wiki::Wiki;
+use crate::wiki::{Loaded, Wiki};
 
 /// Routes that are rendered before any is kept. The kernel's work of writing one file would push
 /// the renderer out of the processor's caches.
 const BATCH: usize = 24;
+/// An output of this size does not wait for its batch.
+const LARGE_BYTES: usize = 256 << 10;
 
 /// Hands each route's output to `keep`, and returns the routes and all that is wrong with the site.
 /// After the first error that `keep` gives, such as a full disk, it is called no more.
 pub fn render_all(
     wiki: &Wiki,
+    loaded: &Loaded,
     site: &Site,
     keep: impl Fn(&str, &Output<'_>) -> Result<(), Diagnostic> + Sync,
 ) -> (Vec<Route>, Vec<Diagnostic>) {
@@ -39,24 +42,38 @@ pub fn render_all(
             _ => Ok(size),
         }
     };
-    let render_batch = |batch: &[Route]| {
-        let mut problems = Vec::new();
-        let outputs: Vec<_> = batch.iter().map(|route| site.render(route, &mut problems)).collect();
-        let sizes = batch.iter().zip(outputs).map(|(route, output)| {
-            let size = output.and_then(|output| deliver(route, output));
-            size.map_err(|error| problems.push(error)).unwrap_or_default()
-        });
-        let sizes: Vec<_> = sizes.collect();
+    let render_batch = |site: &Site, batch: &[Route]| {
+        let (mut problems, mut sizes, mut waiting) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, route) in batch.iter().enumerate() {
+            let output = site.render(route, &mut problems);
+            let is_large = matches!(&output, Ok(Output::Bytes(bytes)) if bytes.len() > LARGE_BYTES);
+            waiting.push((route, output));
+            if is_large || number + 1 == batch.len() {
+                sizes.extend(waiting.drain(..).map(|(route, output)| {
+                    let size = output.and_then(|output| deliver(route, output));
+                    size.map_err(|error| problems.push(error)).unwrap_or_default()
+                }));
+            }
+        }
         progress.inc(batch.len() as u64);
         (sizes, problems)
     };
-    let render = |routes: Vec<Route>| {
+    let render = |site: &Site, routes: Vec<Route>| {
         progress.inc_length(routes.len() as u64);
-        let batches: Vec<_> = routes.par_chunks(BATCH).with_max_len(1).map(render_batch).collect();
+        let batches: Vec<_> = routes
+            .par_chunks(BATCH)
+            .with_max_len(1)
+            .map(|batch| render_batch(site, batch))
+            .collect();
         (routes, batches)
     };
-    // Each half starts with work for one thread, which the other half's work hides.
-    let (pages, search) = rayon::join(|| render(site.routes()), || render(site.search_routes()));
+    // The search index lives in a copy of the site, so that the pages can have its memory after it.
+    let render_search = || {
+        let copy = loaded.site_after(site);
+        render(&copy, copy.search_routes())
+    };
+    let (routes, search) = rayon::join(|| site.routes(), render_search);
+    let pages = render(site, routes);
     progress.finish_and_clear();
     let routes: Vec<_> = pages.0.into_iter().chain(search.0).collect();
     let (sizes, problems): (Vec<_>, Vec<_>) = pages.1.into_iter().chain(search.1).unzip();

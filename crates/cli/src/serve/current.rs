@@ -41,7 +41,7 @@ impl Current {
         let version = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
         let state = State { loaded, trouble: None, former_themes: Vec::new(), version };
         Arc::new(Self {
-            sender: watch::Sender::new(Snapshot::new(state.clone())),
+            sender: watch::Sender::new(Snapshot::new(state.clone(), state.loaded.site())),
             state: Mutex::new(state),
         })
     }
@@ -68,7 +68,10 @@ impl Current {
             }
         }
         state.version += u128::from(effect == Effect::Reload);
-        (effect != Effect::None).then(|| self.sender.send_replace(Snapshot::new(state.clone())))
+        (effect != Effect::None).then(|| {
+            let site = state.loaded.site_after(&self.get().site);
+            self.sender.send_replace(Snapshot::new(state.clone(), site))
+        })
     }
 
     /// The same for a change to the files, of which `read` returns those that differ.

@@ -27,8 +27,7 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    pub fn new(State { loaded, trouble, former_themes, version }: State) -> Arc<Self> {
-        let site = loaded.site();
+    pub fn new(State { loaded, trouble, former_themes, version }: State, site: Site) -> Arc<Self> {
         Arc::new(Self {
             headers: site.headers(),
             stylesheet: format!(

@@ -99,12 +99,18 @@ impl Files {
 
     /// Looks at every file, and reads those that differ. Returns the paths that changed.
     pub fn scan(&mut self) -> Vec<String> {
+        self.scan_only(|_| true)
+    }
+
+    /// The same, as if the wiki had only the files whose paths are `wanted`.
+    pub(super) fn scan_only(&mut self, wanted: impl Fn(&str) -> bool) -> Vec<String> {
         let (mut listing, wiki) = (Listing::default(), &self.wiki);
         for folder in ["pages", "static"] {
             let excludes = |path: &str| folder == "pages" && self.layout.excludes(path);
             listing.add(&wiki.root, &wiki.pages(), &wiki.file(folder), folder, &excludes);
         }
         (self.problems, self.link_targets) = (listing.problems, listing.link_targets);
+        listing.paths.retain(|path| wanted(path));
         listing.paths.sort_unstable();
         let gone =
             self.entries.extract_if(.., |path, _| listing.paths.binary_search(path).is_err());

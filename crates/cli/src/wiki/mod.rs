@@ -4,6 +4,7 @@ mod discover;
 mod files;
 pub mod host;
 mod layout;
+mod part;
 mod settings;
 mod tools;
 
@@ -17,6 +18,7 @@ use crate::failure::{IoContext, Result, refusal};
 use crate::{git, problems, terminal};
 pub use discover::{is_ignored, is_stray_copy};
 pub use files::{Files, Stamp, read_page};
+pub use part::link_targets;
 pub use settings::{CONFIG_FILE, Settings, SiteOptions};
 use tools::Project;
 
@@ -132,18 +134,7 @@ impl Wiki {
 
     /// The indexed site, for commands that only look things up in it.
     pub fn site(&self, private: bool) -> Result<Site> {
-        let loaded = self.read(private)?;
-        // What is looked up may be misread, so that much is said without being asked for.
-        let in_pages = loaded.files.pages();
-        let in_pages = in_pages.iter().flat_map(|file| &file.document().diagnostics);
-        let guesses = loaded
-            .settings
-            .warnings
-            .iter()
-            .chain(in_pages)
-            .filter(|found| found.code == Code::Encoding);
-        terminal::report(&problems::settle(guesses.cloned(), &loaded.settings.config, false));
-        Ok(loaded.site())
+        Ok(self.read(private)?.site_for_looking_up())
     }
 }
 
@@ -162,8 +153,32 @@ impl Loaded {
         Site::new(self.inputs(self.private))
     }
 
-    /// The site as it would be with these files written, or without those that have no contents.
-    pub fn site_with(&self, changes: &[(String, Option<Vec<u8>>)], private: bool) -> Site {
+    /// What is looked up may be misread, so that much is said without being asked for.
+    pub fn site_for_looking_up(&self) -> Site {
+        let in_pages = self.files.pages();
+        let in_pages = in_pages.iter().flat_map(|file| &file.document().diagnostics);
+        let guesses = self
+            .settings
+            .warnings
+            .iter()
+            .chain(in_pages)
+            .filter(|found| found.code == Code::Encoding);
+        terminal::report(&problems::settle(guesses.cloned(), &self.settings.config, false));
+        self.site()
+    }
+
+    /// The same as [`Self::site`], with the help of a site that was made a little earlier.
+    pub fn site_after(&self, earlier: &Site) -> Site {
+        earlier.revised(self.inputs(self.private))
+    }
+
+    /// `site` as it would be with these files written, or without those that have no contents.
+    pub fn site_with(
+        &self,
+        site: &Site,
+        changes: &[(String, Option<Vec<u8>>)],
+        private: bool,
+    ) -> Site {
         let mut inputs = self.inputs(private);
         for (path, contents) in changes {
             if FileName::parse(path).is_none() {
@@ -179,7 +194,7 @@ impl Loaded {
             let place = inputs.files.binary_search_by(|known| known.path().cmp(path));
             inputs.files.splice(found_or_free(place), file);
         }
-        Site::new(inputs)
+        site.revised(inputs)
     }
 
     fn inputs(&self, private: bool) -> Inputs {

@@ -127,18 +127,24 @@ fn after_any_change_every_route_equals_a_fresh_build() {
     let server = Server::start(&wiki, &["--watch"]);
     let mut random = fastrand::Rng::with_seed(4);
     let mut ever_built = BTreeSet::new();
-    for step in 0..40 {
+    for step in 0..50 {
         let [name, other] = [0; 2].map(|_| random.choice(NAMES).unwrap());
         let (article, talk) = (format!("{name}.md"), format!("{name}.talk.md"));
         let text =
             format!("tags: [t{}]\n---\nword{step} [[{other}]] ![[{other}]] ![[map.png]]", step % 3);
         // A rename or a deletion may find nothing to act on.
-        match random.u8(0..9) {
+        match random.u8(0..13) {
             0..=2 => wiki.write(&article, format!("---\n{text}")),
             3 => wiki.write(&article, format!("---\naccess: private\n{text}")),
             4 | 5 => wiki.write(&talk, format!("## Topic {step}\n\n[[{other}]]\n{ANN}\n")),
             6 => drop(fs::rename(wiki.path(&article), wiki.path(&format!("{other}.md")))),
             7 => drop(fs::remove_file(wiki.path(if random.bool() { &article } else { &talk }))),
+            // These keep the index.
+            9..=12 => {
+                let path = wiki.path(if random.bool() { &article } else { &talk });
+                let more = |old: String| format!("{old}\n## Part {step}\n\nMore{step}\n{ANN}\n");
+                let _ = fs::read_to_string(&path).and_then(|old| fs::write(&path, more(old)));
+            }
             _ => drop(fs::rename(wiki.path("sea"), wiki.path(&format!("moved{step}")))),
         }
         wiki.run(&["build"]).succeeded();

@@ -39,7 +39,7 @@ pub(super) fn posts(
         let mut body: Vec<_> = draft.text.iter().map(|l| l.unquoted(text, draft.depth)).collect();
         let parent = draft.parent.and_then(|index| posts[index].answered_as.as_ref());
         let id = ids.claim(post_id(topic_id, draft.signature, parent, &body, text));
-        let mut trailers = Vec::new();
+        let mut trailers = Vec::with_capacity(draft.trailers.len());
         for lines in draft.trailers.chunk_by(|_, next| next.kind == Kind::Continuation) {
             match lines[0].kind {
                 Kind::Trailer(Key::Status) => {

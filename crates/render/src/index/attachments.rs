@@ -43,6 +43,7 @@ const ACTIVE_EXTENSIONS: [&str; 10] =
 /// These are pages that talkwiki cannot render, and no attachments unless a link says so.
 const OTHER_MARKDOWN: [&str; 6] = ["mdown", "mdwn", "mkd", "mkdn", "qmd", "rmd"];
 
+#[derive(Clone)]
 pub(crate) struct Attachment {
     /// The path from the wiki's root.
     pub source: String,
@@ -52,7 +53,7 @@ pub(crate) struct Attachment {
     pub is_held_back: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Attachments {
     pub files: Vec<Attachment>,
     /// The path that each of some files would have had, and the one that it has.

@@ -7,6 +7,8 @@ use super::{GroupId, Index, Member, Origin, PageId, ROOT, Side, Target};
 use crate::config::NavigationEntry;
 use crate::file::{Place, Query};
 
+pub(super) const SUMMARY: &str = "pages/SUMMARY.md";
+
 /// The first node is the root. The others follow in reading order.
 pub(crate) struct Contents {
     pub nodes: Vec<Node>,
@@ -28,7 +30,7 @@ pub(crate) struct Node {
 
 impl Contents {
     pub(super) fn new(wiki: &Index) -> Self {
-        let summary = wiki.pages.iter().position(|page| page.main.path() == "pages/SUMMARY.md");
+        let summary = wiki.pages.iter().position(|page| page.main.path() == SUMMARY);
         let from_summary = summary
             .map(|page| entries_of(wiki.pages[page].main.prose(Place::Main)))
             .unwrap_or_default();

@@ -19,6 +19,7 @@ mod page;
 mod publish;
 mod references;
 mod resolve;
+mod revision;
 mod slugs;
 mod spellings;
 pub(crate) mod topics;
@@ -56,15 +57,15 @@ pub(crate) struct Index {
     /// Whether it includes the pages that are held back.
     pub is_private: bool,
     pub pages: Vec<Page>,
-    pub tree: Tree,
-    pub attachments: Attachments,
-    pub graph: Graph,
-    names: Names,
+    pub tree: Arc<Tree>,
+    pub attachments: Arc<Attachments>,
+    pub graph: Arc<Graph>,
+    names: Arc<Names>,
     held_back: Vec<String>,
     /// What indexing found wrong.
     problems: Vec<Diagnostic>,
     catalog: OnceLock<Catalog>,
-    contents: OnceLock<contents::Contents>,
+    contents: Arc<OnceLock<contents::Contents>>,
 }
 
 impl Index {
@@ -89,13 +90,13 @@ impl Index {
                 page.main.fields().is_unlisted || unlisted.is_discussion(&page.main.key);
         }
         let mut wiki = Self {
-            tree: Tree::new(&pages, &config.adopted),
-            names: Names::new(&pages),
-            attachments: Attachments::new(other_files, &mut problems),
-            graph: Graph::default(),
+            tree: Tree::new(&pages, &config.adopted).into(),
+            names: Names::new(&pages).into(),
+            attachments: Attachments::new(other_files, &mut problems).into(),
+            graph: Arc::default(),
             held_back: held_back.iter().map(|file| file.path().to_owned()).collect(),
             catalog: OnceLock::new(),
-            contents: OnceLock::new(),
+            contents: Arc::default(),
             config,
             theme,
             history,
@@ -103,9 +104,10 @@ impl Index {
             pages,
             problems,
         };
-        wiki.graph = Graph::new(&wiki);
+        wiki.graph = Graph::new(&wiki).into();
         let in_force = if is_private { &Withheld::default() } else { &withheld };
-        wiki.attachments.hold_back(
+        let attachments = Arc::make_mut(&mut wiki.attachments);
+        attachments.hold_back(
             &wiki.graph.used_files,
             &private_names,
             in_force,
@@ -113,7 +115,7 @@ impl Index {
             &held_back,
             wiki.config.adopted.is_repository,
         );
-        wiki.attachments.settle(generated_paths(&wiki.config, &wiki.pages, &wiki.tree));
+        attachments.settle(generated_paths(&wiki.config, &wiki.pages, &wiki.tree));
         for id in 0..wiki.pages.len() {
             wiki.pages[id].is_shadowed = wiki.has_file_at(&wiki.pages[id].slug);
         }

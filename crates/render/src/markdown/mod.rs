@@ -144,6 +144,7 @@ impl<'a> Renderer<'a> {
     }
 
     /// The stand-in for `html`.
+    #[cfg(feature = "diagrams")]
     fn past_cleaning(&mut self, html: String) -> String {
         self.set_aside.push(html);
         format!("{STAND_IN}{}{STAND_IN_END}", self.set_aside.len() - 1)

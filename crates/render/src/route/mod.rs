@@ -90,9 +90,9 @@ impl<'a> Router<'a> {
     }
 
     pub(crate) fn search_routes(self) -> Vec<Route> {
-        let files = self.search().files().iter().enumerate();
-        files
-            .map(|(index, (path, _))| Route { path: path.clone(), kind: Kind::Search(index) })
+        let paths = self.search().paths().enumerate();
+        paths
+            .map(|(index, path)| Route { path: path.to_owned(), kind: Kind::Search(index) })
             .collect()
     }
 
@@ -111,7 +111,7 @@ impl<'a> Router<'a> {
             return Some(route(Kind::Asset(index)));
         }
         if path.starts_with(SEARCH_FOLDER) {
-            let index = self.search().files().iter().position(|(known, _)| known == path)?;
+            let index = self.search().paths().position(|known| known == path)?;
             return Some(route(Kind::Search(index)));
         }
         self.table().at(path).cloned()
@@ -138,7 +138,7 @@ impl<'a> Router<'a> {
                 file.map_or("", |file| file.document().source.text()).as_bytes().into()
             }
             Kind::Asset(index) => wiki.theme.assets()[*index].bytes.as_slice().into(),
-            Kind::Search(index) => self.search().files()[*index].1.as_slice().into(),
+            Kind::Search(index) => self.search().file(*index),
             Kind::Inbox(author) => owned(machine::inbox(wiki, *author)),
             Kind::Machine(file) => owned(machine::render(wiki, file)),
             Kind::Redirect(page, side) => {

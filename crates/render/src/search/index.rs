@@ -1,14 +1,15 @@
 //! Builds the inverted index.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use foldhash::HashMap;
 use rayon::prelude::*;
 
+use super::Document;
 use super::postings::Postings;
 use super::scoring::Part;
-use super::{Document, shards};
+use super::shards::{self, Layout};
 use crate::PageFile;
 use crate::file::Place;
 use crate::index::Index;
@@ -29,9 +30,7 @@ pub(crate) struct SearchIndex {
     /// Sorted.
     pub(super) words: Vec<Word>,
     pub(super) postings: Vec<Postings>,
-    /// The words that each shard holds.
-    pub(super) shards: Vec<Range<usize>>,
-    files: Vec<(String, Vec<u8>)>,
+    pub(super) layout: Layout,
 }
 
 impl SearchIndex {
@@ -80,15 +79,18 @@ impl SearchIndex {
             .enumerate()
             .filter_map(|(id, found)| Some((id, id_of(found.as_topic()?.successor(wiki)?)?)))
             .collect();
-        let mut index =
-            Self { documents, successors, words, postings, shards: Vec::new(), files: Vec::new() };
-        (index.shards, index.files) = shards::write(wiki, &index);
+        let mut index = Self { documents, successors, words, postings, layout: Layout::default() };
+        index.layout = Layout::of(wiki, &index);
         index
     }
 
-    /// Each file's path and contents.
-    pub(crate) fn files(&self) -> &[(String, Vec<u8>)] {
-        &self.files
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &str> {
+        self.layout.files.iter().map(|(path, _)| path.as_str())
+    }
+
+    /// The contents of the file at this position among the paths.
+    pub(crate) fn file(&self, position: usize) -> Cow<'_, [u8]> {
+        self.layout.write(self, &self.layout.files[position].1)
     }
 }
 

@@ -252,11 +252,17 @@ fn inflections(base: &str) -> Vec<String> {
 /// The commonest words that start with `prefix`, from the two shards that a browser would fetch.
 fn completions<'a>(index: &'a SearchIndex, prefix: &str) -> Vec<&'a Word> {
     let shard = index
+        .layout
         .shards
         .partition_point(|shard| index.words[shard.start].text.as_str() <= prefix)
         .saturating_sub(1);
-    let words =
-        index.shards.iter().skip(shard).take(2).flat_map(|shard| &index.words[shard.clone()]);
+    let words = index
+        .layout
+        .shards
+        .iter()
+        .skip(shard)
+        .take(2)
+        .flat_map(|shard| &index.words[shard.clone()]);
     let mut found: Vec<_> =
         words.filter(|word| word.text.starts_with(prefix) && word.text != prefix).collect();
     found.sort_by_key(|word| Reverse(index.postings[word.stem].count));

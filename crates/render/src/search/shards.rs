@@ -8,13 +8,15 @@
 //!   document.
 //! - `spelling-N.txt`: the words of N letters, commonest first, fetched only to mend a typo.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use rayon::prelude::*;
 use serde_json::json;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::index::SearchIndex;
-use super::query;
+use super::{Document, query};
 use crate::addresses::{SEARCH_FOLDER, SEARCH_MANIFEST};
 use crate::index::Index;
 
@@ -24,68 +26,107 @@ const MAX_TITLE_SHARDS: usize = 110;
 const MIN_SHARD_BYTES: usize = 24 << 10;
 const MIN_TITLES_IN_SHARD: usize = 64;
 
-type File = (String, Vec<u8>);
+/// How an index is cut into files. Each is written when it is asked for, as together they are large.
+#[derive(Default)]
+pub(super) struct Layout {
+    /// The words that each shard holds.
+    pub shards: Vec<Range<usize>>,
+    /// For each stem, the first word that has it.
+    first_words: Vec<usize>,
+    titles_in_shard: usize,
+    pub files: Vec<(String, File)>,
+}
 
-/// The words that each shard holds, and all the files.
-pub(super) fn write(wiki: &Index, index: &SearchIndex) -> (Vec<Range<usize>>, Vec<File>) {
-    // Stems are numbered in the order of their first words.
-    let mut first_words = Vec::with_capacity(index.postings.len());
-    let sizes: Vec<_> = (index.words.iter().enumerate())
-        .map(|(position, word)| {
-            let is_first = word.stem == first_words.len();
-            first_words.extend(is_first.then_some(position));
-            word.text.len() + 8 + if is_first { index.postings[word.stem].bytes.len() } else { 0 }
-        })
-        .collect();
-    let shard_bytes = (sizes.iter().sum::<usize>() / MAX_WORD_SHARDS + 1).max(MIN_SHARD_BYTES);
-    let shards = runs(sizes.into_iter(), shard_bytes);
-    let titles_in_shard = index.documents.len().div_ceil(MAX_TITLE_SHARDS).max(MIN_TITLES_IN_SHARD);
+pub(super) enum File {
+    Words(usize),
+    Ready(Vec<u8>),
+}
 
-    let name = |kind: &str, number: usize, extension: &str| {
-        format!("{SEARCH_FOLDER}{kind}-{number}.{extension}")
-    };
-    let words = shards.par_iter().enumerate().map(|(number, shard)| {
-        (name("words", number, "bin"), word_shard(index, shard.clone(), &first_words))
-    });
-    let titles =
-        index.documents.par_chunks(titles_in_shard).enumerate().map(|(number, documents)| {
-            let titles: Vec<_> = (documents.iter())
-                .map(|found| {
-                    (
-                        found.url(wiki),
-                        found.title(wiki),
-                        found.topic.map(|_| wiki.pages[found.page].title()),
-                        found.successors(wiki).pop().map(|next| (next.title, next.url)),
-                    )
-                })
-                .collect();
-            (name("titles", number, "json"), serde_json::to_vec(&titles).unwrap_or_default())
+impl Layout {
+    pub(super) fn of(wiki: &Index, index: &SearchIndex) -> Self {
+        // Stems are numbered in the order of their first words.
+        let mut first_words = Vec::with_capacity(index.postings.len());
+        let sizes: Vec<_> = (index.words.iter().enumerate())
+            .map(|(position, word)| {
+                let is_first = word.stem == first_words.len();
+                first_words.extend(is_first.then_some(position));
+                word.text.len()
+                    + 8
+                    + if is_first { index.postings[word.stem].bytes.len() } else { 0 }
+            })
+            .collect();
+        let shard_bytes = (sizes.iter().sum::<usize>() / MAX_WORD_SHARDS + 1).max(MIN_SHARD_BYTES);
+        let mut layout = Self {
+            shards: runs(sizes.into_iter(), shard_bytes),
+            first_words,
+            titles_in_shard: index
+                .documents
+                .len()
+                .div_ceil(MAX_TITLE_SHARDS)
+                .max(MIN_TITLES_IN_SHARD),
+            files: Vec::new(),
+        };
+
+        let name = |kind: &str, number: usize, extension: &str| {
+            format!("{SEARCH_FOLDER}{kind}-{number}.{extension}")
+        };
+        layout.files.extend(
+            (0..layout.shards.len())
+                .map(|number| (name("words", number, "bin"), File::Words(number))),
+        );
+        let titles = index.documents.par_chunks(layout.titles_in_shard).enumerate();
+        layout.files.par_extend(titles.map(|(number, documents)| {
+            (name("titles", number, "json"), File::Ready(title_shard(wiki, documents)))
+        }));
+        let spellings: Vec<_> = (query::SPELLING_LENGTHS.into_par_iter())
+            .map(|length| (length, query::spelling_list(index, length).join("\n")))
+            .filter(|(_, list)| !list.is_empty())
+            .collect();
+        let lengths: Vec<_> = spellings.iter().map(|(length, _)| *length).collect();
+        layout.files.extend(spellings.into_iter().map(|(length, list)| {
+            (name("spelling", length, "txt"), File::Ready(list.into_bytes()))
+        }));
+
+        let hashes: Vec<_> = layout
+            .files
+            .par_iter()
+            .map(|(_, file)| xxh3_64(&layout.write(index, file)).to_le_bytes())
+            .collect();
+        let manifest = json!({
+            "version": format!("{:08x}", xxh3_64(hashes.as_flattened()) >> 32),
+            "documents": index.documents.len(),
+            "articles": index.documents.partition_point(|document| document.topic.is_none()),
+            "successors": index.successors,
+            "titlesInShard": layout.titles_in_shard,
+            "spellings": lengths,
+            "firstWords": layout.shards.iter().map(|shard| &index.words[shard.start].text).collect::<Vec<_>>(),
         });
-    let spellings: Vec<_> = (query::SPELLING_LENGTHS.into_par_iter())
-        .map(|length| (length, query::spelling_list(index, length).join("\n")))
-        .filter(|(_, list)| !list.is_empty())
-        .collect();
-    let lengths: Vec<_> = spellings.iter().map(|(length, _)| *length).collect();
-    let mut files: Vec<File> = words.chain(titles).collect();
-    files.extend(
-        spellings
-            .into_iter()
-            .map(|(length, list)| (name("spelling", length, "txt"), list.into_bytes())),
-    );
+        layout
+            .files
+            .push((SEARCH_MANIFEST.to_owned(), File::Ready(manifest.to_string().into_bytes())));
+        layout
+    }
 
-    let version =
-        files.iter().fold(0, |hash, (_, bytes)| xxhash_rust::xxh3::xxh3_64_with_seed(bytes, hash));
-    let manifest = json!({
-        "version": format!("{:08x}", version >> 32),
-        "documents": index.documents.len(),
-        "articles": index.documents.partition_point(|document| document.topic.is_none()),
-        "successors": index.successors,
-        "titlesInShard": titles_in_shard,
-        "spellings": lengths,
-        "firstWords": shards.iter().map(|shard| &index.words[shard.start].text).collect::<Vec<_>>(),
+    pub(super) fn write<'a>(&self, index: &SearchIndex, file: &'a File) -> Cow<'a, [u8]> {
+        match file {
+            File::Words(number) => {
+                word_shard(index, self.shards[*number].clone(), &self.first_words).into()
+            }
+            File::Ready(bytes) => bytes.into(),
+        }
+    }
+}
+
+fn title_shard(wiki: &Index, documents: &[Document]) -> Vec<u8> {
+    let titles = documents.iter().map(|found| {
+        (
+            found.url(wiki),
+            found.title(wiki),
+            found.topic.map(|_| wiki.pages[found.page].title()),
+            found.successors(wiki).pop().map(|next| (next.title, next.url)),
+        )
     });
-    files.push((SEARCH_MANIFEST.to_owned(), manifest.to_string().into_bytes()));
-    (shards, files)
+    serde_json::to_vec(&Vec::from_iter(titles)).unwrap_or_default()
 }
 
 fn word_shard(index: &SearchIndex, words: Range<usize>, first_words: &[usize]) -> Vec<u8> {

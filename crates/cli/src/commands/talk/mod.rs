@@ -7,10 +7,11 @@ mod receive;
 mod show;
 mod stats;
 
+use super::writing::Session;
 use crate::args::Talk;
 use crate::edit::{Spot, Verb};
 use crate::failure::Result;
-use crate::wiki::Wiki;
+use crate::wiki::{Wiki, link_targets};
 
 /// These commands see private pages too: whoever has the files may read them.
 pub fn run(wiki: &Wiki, command: Talk) -> Result {
@@ -47,12 +48,13 @@ pub fn run(wiki: &Wiki, command: Talk) -> Result {
         Talk::Supersede(options) => post::act(wiki, Verb::Supersede, options, None),
         Talk::Ack { options, to } => post::act(wiki, Verb::Ack, options, to.as_deref()),
         Talk::Promote { page, topic, new_page, writer } => {
-            post::change(wiki, &page, writer, |editor, page| {
+            post::change(&Session::start(wiki, writer)?, &page, |editor, page| {
                 editor.promote(page, &topic, &new_page)
             })
         }
         Talk::Remove { page, post, reason, writer } => {
-            post::change(wiki, &page, writer, |editor, page| editor.remove(page, &post, &reason))
+            let session = Session::about(wiki, writer, &page, &link_targets(&reason))?;
+            post::change(&session, &page, |editor, page| editor.remove(page, &post, &reason))
         }
     }
 }

@@ -8,13 +8,13 @@ use talkwiki_parser::Source;
 use talkwiki_render::Page;
 use tempfile::TempPath;
 
-use crate::args::{PostOptions, VerbOptions, Writer};
+use crate::args::{PostOptions, VerbOptions};
 use crate::commands::writing::Session;
 use crate::edit::{Change, Draft, Editor, Spot, Verb};
 use crate::failure::{IoContext, Result, refusal};
 use crate::talk::find_topic;
 use crate::terminal;
-use crate::wiki::Wiki;
+use crate::wiki::{Wiki, link_targets};
 
 pub fn write(
     wiki: &Wiki,
@@ -23,24 +23,30 @@ pub fn write(
     trailers: &[String],
     options: PostOptions,
 ) -> Result {
-    let session = Session::start(wiki, options.writer)?;
-    let page = session.page(page)?;
+    let mut session = Session::about(wiki, options.writer, page, &[])?;
+    let topics = session.page(page)?.topics();
     // Nobody should write a reply, only to learn that there is no such topic.
     if let Spot::Reply { topic, .. } = spot {
-        find_topic(page.topics(), topic)?;
+        find_topic(topics, topic)?;
     }
     let (body, draft) = match (options.message, spot) {
         (Some(text), _) => (text, None),
         (None, Spot::Trailers { .. }) => (String::new(), None),
         (None, _) => ask_for_text()?,
     };
+    let subject = if let Spot::NewTopic { subject, .. } = spot { subject } else { "" };
+    let texts = trailers.iter().map(String::as_str).chain([subject, &body]);
+    session.follow(page, &Vec::from_iter(texts.flat_map(link_targets)))?;
     let editor = session.editor()?;
-    let change = editor.post(page, Draft { spot, body: &body, trailers }).inspect_err(|_| {
-        let kept = draft.filter(|_| !body.trim().is_empty()).and_then(|draft| draft.keep().ok());
-        let kept =
-            kept.map_or(String::new(), |path| format!(" Your text is in {}.", path.display()));
-        terminal::tell(format!("Nothing was written.{kept}"));
-    })?;
+    let change = editor
+        .post(session.page(page)?, Draft { spot, body: &body, trailers })
+        .inspect_err(|_| {
+            let kept =
+                draft.filter(|_| !body.trim().is_empty()).and_then(|draft| draft.keep().ok());
+            let kept =
+                kept.map_or(String::new(), |path| format!(" Your text is in {}.", path.display()));
+            terminal::tell(format!("Nothing was written.{kept}"));
+        })?;
     session.finish(editor, &change)
 }
 
@@ -51,18 +57,24 @@ pub fn act(
     to: Option<&str>,
 ) -> Result {
     let body = post.message.unwrap_or_default();
-    change(wiki, &page, post.writer, |editor, page| {
+    let typed = value.as_deref().unwrap_or_default();
+    let mut links = link_targets(typed);
+    // A successor may be named as `PAGE#TOPIC`.
+    links.extend(
+        (verb == Verb::Supersede && links.is_empty() && typed.find('#') > Some(0))
+            .then(|| typed.to_owned()),
+    );
+    links.extend(link_targets(&body));
+    change(&Session::about(wiki, post.writer, &page, &links)?, &page, |editor, page| {
         editor.act(page, &topic, verb, value.as_deref(), to, &body)
     })
 }
 
 pub fn change(
-    wiki: &Wiki,
+    session: &Session<'_>,
     page: &str,
-    writer: Writer,
     plan: impl FnOnce(&Editor<'_>, &Page) -> Result<Change>,
 ) -> Result {
-    let session = Session::start(wiki, writer)?;
     let editor = session.editor()?;
     let change = plan(&editor, session.page(page)?)?;
     session.finish(editor, &change)

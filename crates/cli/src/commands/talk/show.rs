@@ -1,7 +1,8 @@
 //! `talkwiki talk show`.
 
+use talkwiki_parser::markdown::Prose;
 use talkwiki_parser::talk::{Post, Topic};
-use talkwiki_render::{Standing, UNTRUSTED_NOTICE};
+use talkwiki_render::{Page, Standing, UNTRUSTED_NOTICE};
 
 use crate::commands::superseded;
 use crate::failure::Result;
@@ -11,7 +12,12 @@ use crate::terminal::{self, BOLD, DIM, inert};
 use crate::wiki::{Wiki, find_page};
 
 pub fn run(wiki: &Wiki, page: &str, topic: Option<&str>, is_json: bool) -> Result {
-    let site = wiki.site(true)?;
+    let mut loaded = wiki.read_about(page, &[])?;
+    let links = find_page(&loaded.site(), page).map(telling_links)?;
+    if !links.is_empty() {
+        loaded = wiki.read_about(page, &links)?;
+    }
+    let site = loaded.site_for_looking_up();
     let page = find_page(&site, page)?;
     let topics = match topic {
         Some(name) => std::slice::from_ref(find_topic(page.topics(), name)?),
@@ -36,6 +42,25 @@ pub fn run(wiki: &Wiki, page: &str, topic: Option<&str>, is_json: bool) -> Resul
         })?;
     }
     Ok(())
+}
+
+/// The links that say what replaced a topic of `page`, or which section it is about.
+fn telling_links(page: &Page) -> Vec<String> {
+    let targets = |prose: &Prose| {
+        Vec::from_iter(prose.outline().links.iter().map(|link| link.target.clone()))
+    };
+    let openings = page.topics().iter().filter_map(|topic| topic.posts.first());
+    let sections =
+        openings.flat_map(|post| targets(&post.body)).filter(|target| target.contains('#'));
+    let trailers = page
+        .topics()
+        .iter()
+        .flat_map(Topic::trailers)
+        .filter(|(trailer, _)| trailer.key == "Superseded-by");
+    sections
+        .chain(trailers.flat_map(|(trailer, _)| targets(&trailer.value)))
+        .filter(|target| !target.starts_with('#'))
+        .collect()
 }
 
 pub fn heading(topic: &Topic) -> String {

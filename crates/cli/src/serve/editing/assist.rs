@@ -53,7 +53,7 @@ pub fn preview(visit: &Visit<'_>, route: &str, author: &Author) -> Result<Reply>
         images.into_iter().chain([(path.clone(), bytes)]).map(|(path, bytes)| (path, Some(bytes))),
     );
     files.retain(|(path, _)| !path.is_empty());
-    let site = snapshot.loaded.site_with(&files, snapshot.loaded.private);
+    let site = snapshot.loaded.site_with(&snapshot.site, &files, snapshot.loaded.private);
     let context = site.route_of(&path).and_then(|route| site.context(&route)).unwrap_or_default();
     let html = context
         .pointer("/talk/topics/0/posts/0/content")

@@ -1,0 +1,67 @@
+//! Most edits change no name and no link, and so leave the index as it is.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{Index, Page};
+use crate::PageFile;
+use crate::file::FileLink;
+
+impl Index {
+    /// This index with each first file replaced by the second. `None` if it would then have to change.
+    pub(crate) fn revised(&self, changes: &[(&Arc<PageFile>, &Arc<PageFile>)]) -> Option<Self> {
+        let is_plain = |path: &str| {
+            path != super::contents::SUMMARY
+                && self.held_back.binary_search_by(|held| held.as_str().cmp(path)).is_err()
+                && self.problems.iter().all(|problem| problem.file != path)
+        };
+        if !changes.iter().all(|(old, new)| is_plain(old.path()) && are_indexed_alike(old, new)) {
+            return None;
+        }
+        let current = |file: &Arc<PageFile>| {
+            let change = changes.iter().find(|(old, _)| Arc::ptr_eq(old, file));
+            Arc::clone(change.map_or(file, |(_, new)| new))
+        };
+        let pages = self.pages.iter().map(|page| Page {
+            slug: Arc::clone(&page.slug),
+            main: current(&page.main),
+            talk: page.talk.as_ref().map(current),
+            ..*page
+        });
+        Some(Self {
+            pages: pages.collect(),
+            catalog: OnceLock::new(),
+            config: Arc::clone(&self.config),
+            theme: Arc::clone(&self.theme),
+            history: Arc::clone(&self.history),
+            is_private: self.is_private,
+            tree: Arc::clone(&self.tree),
+            attachments: Arc::clone(&self.attachments),
+            graph: Arc::clone(&self.graph),
+            names: Arc::clone(&self.names),
+            held_back: self.held_back.clone(),
+            problems: self.problems.clone(),
+            contents: Arc::clone(&self.contents),
+        })
+    }
+}
+
+/// Whether the two agree in all that [`Index::new`] reads.
+fn are_indexed_alike(old: &PageFile, new: &PageFile) -> bool {
+    // Each post changes its page's date, which orders only conversations.
+    let fields = |file: &PageFile| {
+        let mut fields = file.fields().clone();
+        (fields.last_updated, fields.range) = (file.conversation_time(), 0..0);
+        fields
+    };
+    fn links(file: &PageFile) -> impl Iterator<Item = impl PartialEq> {
+        file.links().iter().map(|link @ FileLink { place, .. }| {
+            let written = file.link(link);
+            let kind = (written.is_wikilink, written.is_embed, written.is_followed_by_url);
+            (&written.target, &written.label, kind, place.topic(), place.is_checked())
+        })
+    }
+    (old.path(), &old.title) == (new.path(), &new.title)
+        && [old, new].iter().all(|file| file.document().comments.is_none())
+        && fields(old) == fields(new)
+        && links(old).eq(links(new))
+}
