@@ -64,7 +64,7 @@ pub(crate) fn draw(source: &str) -> Result<String, String> {
             ..SvgRequest::default()
         };
         let control = OperationControl::new().with_deadline(DEADLINE);
-        match RENDERER.render(RenderRequest::svg(source, control, request)) {
+        match RENDERER.render(RenderRequest::svg(&with_brackets_kept(source), control, request)) {
             Ok(RenderOutput::Svg(Some(svg))) => Ok(svg.into_parts().0),
             Ok(_) | Err(RenderError::NoDiagram) => {
                 Err("its first line names no kind of diagram".into())
@@ -80,6 +80,42 @@ pub(crate) fn draw(source: &str) -> Result<String, String> {
         }
     });
     drawn.unwrap_or_else(|_| Err("drawing it failed".into()))
+}
+
+/// Mermaid drops `<String>` from a label in quotes, as a tag that it does not know.
+fn with_brackets_kept(source: &str) -> String {
+    const TAGS: [&str; 14] = [
+        "a", "b", "br", "code", "div", "em", "hr", "i", "p", "small", "span", "strong", "sub",
+        "sup",
+    ];
+    let is_tag = |rest: &str| {
+        let name = rest
+            .trim_start_matches('/')
+            .split(|c: char| !c.is_ascii_alphanumeric())
+            .next()
+            .unwrap_or_default();
+        TAGS.iter().any(|tag| tag.eq_ignore_ascii_case(name))
+    };
+    let in_line = |line: &str| {
+        let parts = line.split('"').enumerate().map(|(number, part)| match number % 2 {
+            0 => part.to_owned(),
+            _ => {
+                let mut pieces = part.split('<');
+                let first = pieces.next().unwrap_or_default().to_owned();
+                pieces
+                    .fold(first, |kept, rest| kept + if is_tag(rest) { "<" } else { "#lt;" } + rest)
+            }
+        });
+        Vec::from_iter(parts).join("\"")
+    };
+    let is_flowchart = source
+        .lines()
+        .any(|line| ["graph", "flowchart"].iter().any(|kind| line.trim_start().starts_with(kind)));
+    if is_flowchart {
+        source.split_inclusive('\n').map(in_line).collect()
+    } else {
+        source.to_owned()
+    }
 }
 
 fn environment() -> Option<SvgEnvironment> {

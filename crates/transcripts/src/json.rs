@@ -54,8 +54,18 @@ pub(crate) fn first_text<'a>(value: &'a Value, keys: &[&str]) -> Option<&'a str>
 
 /// Whether there is anything in `value` that someone may have said.
 pub(crate) fn holds_text(value: &Value) -> bool {
-    const SAID: [&str; 9] =
-        ["text", "content", "message", "value", "body", "prompt", "response", "parts", "msg"];
+    const SAID: [&str; 10] = [
+        "utterance",
+        "text",
+        "content",
+        "message",
+        "value",
+        "body",
+        "prompt",
+        "response",
+        "parts",
+        "msg",
+    ];
     const LABELS: [&str; 8] =
         ["title", "name", "summary", "account", "metadata", "options", "tools", "functions"];
     fn search(value: &Value, is_said: bool) -> bool {

@@ -13,6 +13,7 @@ async function page(url) {
   const copy = /** @type {Document} */ ((await fetchPage(url)).cloneNode(true));
   for (const control of copy.querySelectorAll(".section-talk, .diagram button, .diagram summary")) control.remove();
   for (const block of copy.querySelectorAll(BLOCKS)) block.after(" ");
+  for (const next of copy.querySelectorAll("span + span, kbd + kbd")) if (next.previousSibling instanceof Element && !next.closest("pre")) next.before(" ");
   return copy;
 }
 

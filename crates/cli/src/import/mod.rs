@@ -55,8 +55,13 @@ fn import(wiki: &Wiki, options: &Options, only: Option<&HashSet<PathBuf>>) -> Re
     };
     sources::read_all(wiki, &mut importer, only);
     importer.file_waiting_notes();
-    if let Destination::Pages(pages) = importer.destination {
-        pages.warnings.into_iter().for_each(|warning| importer.report.warn(warning));
+    let warnings = match importer.destination {
+        Destination::Pages(pages) => pages.warnings,
+        Destination::Topics(topics) => topics.warnings,
+    };
+    warnings.into_iter().for_each(|warning| importer.report.warn(warning));
+    if importer.project.is_some() && importer.report.has_only_skipped() && only.is_none() {
+        importer.report.warn("Nothing new was held in `--project`. It takes the folder that the agent ran in, as its logs spell it.".into());
     }
     Ok(importer.report)
 }
@@ -144,6 +149,8 @@ impl Importer<'_> {
         assets: &mut Assets,
     ) {
         let is_blank = conversation.messages.is_empty();
+        let masks = !self.options.keep_secrets && !details.is_restored;
+        let known = masks.then(|| conversation.secrets_in_machinery());
         let left_out = match &mut self.destination {
             _ if self.options.all => Vec::new(),
             Destination::Pages(pages) => {
@@ -152,8 +159,7 @@ impl Importer<'_> {
             }
             Destination::Topics(_) => conversation.keep_speech(),
         };
-        let masks = !self.options.keep_secrets && !details.is_restored;
-        let masked = if masks { conversation.mask_secrets() } else { 0 };
+        let masked = known.map_or(0, |known| conversation.mask_secrets_knowing(known));
         self.project.iter().for_each(|project| project.recognise(&mut details));
 
         let texts = conversation.messages.iter().map(|message| &message.text);

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use talkwiki_parser::MAX_FILE_BYTES;
+use talkwiki_parser::transcript::secrets;
 use talkwiki_transcripts::page::{self, Draft, Existing};
 use talkwiki_transcripts::{Conversation, Details, Format, Note};
 
@@ -113,6 +114,9 @@ impl<'a> Pages<'a> {
             (is_same, is_edited) if replaces => (draft, !is_same || is_edited),
             (true, _) => (draft, false),
             (false, true) => {
+                if !self.options.keep_secrets && !secrets(old.document.source.text()).is_empty() {
+                    self.warnings.push(format!("`{path}` was edited by hand, and still seems to hold a credential. Take it out."));
+                }
                 return Ok(Outcome::Skipped(
                     "edited by hand; `--on-duplicate replace` overwrites it",
                 ));
@@ -128,6 +132,12 @@ impl<'a> Pages<'a> {
             return Ok(IMPORTED_ALREADY);
         };
         self.write(&path, &text, conversation.as_ref())?;
+        if !is_at_home
+            && draft.title.contains("[masked]")
+            && old.document.front_matter.title.as_ref() != Some(&draft.title)
+        {
+            self.warnings.push(format!("The name of `{path}` may hold a credential. Rename the file; it will still be found."));
+        }
         if is_exposed {
             self.warnings.push(format!(
                 "`{path}` is published, and so is its new text. Read it before you push."

@@ -95,6 +95,10 @@ impl Report {
         }
     }
 
+    pub fn has_only_skipped(&self) -> bool {
+        self.skipped == self.items.len()
+    }
+
     pub fn has_failures(&self) -> bool {
         self.failed > 0
     }

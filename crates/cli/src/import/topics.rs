@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use talkwiki_parser::transcript::secrets;
 use talkwiki_render::{Page, Site};
 use talkwiki_transcripts::Conversation;
 use talkwiki_transcripts::page::{self, Posted};
@@ -23,6 +24,7 @@ pub struct Topics<'a> {
     posted: Vec<(String, Posted)>,
     /// The positions there that the current file has taken.
     claimed: HashSet<usize>,
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Topics<'a> {
@@ -46,6 +48,12 @@ impl<'a> Topics<'a> {
             .iter()
             .filter_map(|topic| Some((topic.id.clone(), Posted::in_topic(topic)?)))
             .collect();
+        let exposed = page.talk().filter(|talk| {
+            !options.keep_secrets && !secrets(talk.document().source.text()).is_empty()
+        });
+        let warnings = Vec::from_iter(exposed.map(|talk| {
+            format!("`{}` seems to hold a credential from before. Revoke it; `talkwiki talk remove` takes out its post.", talk.path())
+        }));
         let author = Author::find(wiki, options.author.clone(), None, false)?;
         Ok(Self {
             wiki,
@@ -56,6 +64,7 @@ impl<'a> Topics<'a> {
             is_dry_run: options.dry_run,
             posted,
             claimed: HashSet::new(),
+            warnings,
         })
     }
 

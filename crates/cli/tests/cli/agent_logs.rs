@@ -266,3 +266,17 @@ fn a_project_is_found_from_where_a_log_lies() {
     assert_eq!(counts(&report), [4, 0, 2, 0]);
     assert_eq!(pages(&wiki).holding("import_project: \"boat\"").len(), 4);
 }
+
+#[test]
+fn a_secret_from_a_tool_is_masked_in_the_answer_and_a_growing_answer_keeps_its_page() {
+    let wiki = home();
+    let tool = json!([{"role": "tool", "content": "DB_PASSWORD=Ebb2026x"}, {"role": "assistant", "content": "It is Ebb2026x."}]);
+    assert_eq!(import(&wiki, tool.to_string(), &[])["masked"], 1);
+    for (answer, expected) in [("Fo", [1, 0, 0, 0]), ("Four", [0, 1, 0, 0])] {
+        assert_eq!(
+            counts(&import(&wiki, format!("**User:** Depth?\n\n**Assistant:** {answer}"), &[])),
+            expected
+        );
+    }
+    assert_eq!(texts(&wiki), ["It is [masked].", "Depth?", "Four"]);
+}

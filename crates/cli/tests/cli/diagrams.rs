@@ -55,3 +55,11 @@ fn one_that_fails_or_is_too_large_stays_code() {
     has(&run.stderr, &["pages/a.md:3:1", "pages/a.md:7:1", "32 KiB"]);
     assert_eq!(values(site.body("a.html"), "class"), ["language-mermaid"; 2]);
 }
+
+#[test]
+fn a_label_keeps_its_angle_brackets_and_colons_open_a_diagram_too() {
+    let site =
+        Wiki::new(&[("a.md", "::: mermaid\ngraph LR\n a[\"List<String><br>x\"] --> b\n:::\n")])
+            .build();
+    has(values(site.body("a.html"), "alt")[0], &["List&lt;String&gt;"]);
+}

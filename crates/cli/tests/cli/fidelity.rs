@@ -189,3 +189,30 @@ fn code_pages_are_guessed_and_the_language_tips_the_guess() {
     wiki.write("/talkwiki.toml", "lang = 'ru'");
     assert_eq!(read(b"\xcd\xe5\xf2"), "<p>Нет</p>");
 }
+
+#[test]
+fn more_of_the_same_kinds_come_out_right() {
+    for (markdown, part) in [
+        (r"$$\begin{aligned}a\\[4pt]b\end{aligned}$$", "<mi>b</mi>"),
+        (r"$\text{if $x>0$}$", "<mo>&gt;</mo>"),
+        (r"$$\begin{eqnarray}a&=&b\end{eqnarray}$$", "<mtable"),
+        ("So $$a\n=\nb$$ done", "<mi>a</mi><mo>=</mo><mi>b</mi>"),
+        (
+            "Ratings: $, $$, $$$, $$$$ for A$AP and Ke$ha",
+            "Ratings: $, $$, $$$, $$$$ for A$AP and Ke$ha",
+        ),
+        ("https://e.org/o?$filter=a&$top=1", ">https://e.org/o?$filter=a&amp;$top=1</a>"),
+        ("https://e.org/a*b*c", ">https://e.org/a*b*c</a>"),
+        ("| שם |\n|---|\n| א |", r#"tabindex="0" dir="rtl""#),
+    ] {
+        let body = html(markdown);
+        has(&body, &[part]);
+        lacks(&body, &["4pt]", "<mo>[</mo>", "<h2"]);
+    }
+    let wiki = Wiki::new(&[
+        ("clay.md", "<kbd>apple</kbd><kbd>pear</kbd>"),
+        ("a.md", "[[Clay]](1920) [[Clay]](粘土)"),
+    ]);
+    has(wiki.build().body("a.html"), &["Clay</a>(1920)", "Clay</a>(粘土)"]);
+    has(&wiki.run(&["search", "pear"]).stdout, &["apple pear"]);
+}

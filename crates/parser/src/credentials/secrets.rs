@@ -18,21 +18,32 @@ static KEYS: LazyLock<Option<Regex>> = LazyLock::new(|| {
         r"(hooks\.slack\.com/services|discord(app)?\.com/api/webhooks)/[A-Za-z0-9/_-]{20,}",
         r"-----BEGIN [A-Z ]*PRIVATE KEY[A-Z ]*-----((\s|\\[nr]|>)+([A-Za-z0-9+/=]{16,}|(Proc-Type|DEK-Info): [ -~]+))+([A-Za-z0-9+/=\s\\>]{0,40}-----END [A-Z ]*-----)?",
     ];
-    any_of(&[&MARKED_KEYS[..], &others].concat())
+    // In JSON and in addresses, a key may follow an escape.
+    let shapes = MARKED_KEYS.iter().chain(&others).map(|shape| shape.trim_start_matches(r"\b"));
+    any_of(&Vec::from_iter(shapes))
 });
 
-/// `user:password@` in an address, and curl's `-u user:password`.
+/// Forms with no label of the usual kind. The group is the secret.
 static LOGINS: LazyLock<Option<Regex>> = LazyLock::new(|| {
     any_of(&[
-        r#"://[^\s/:"<>]*:[^\s/"<>]+@"#,
-        r#"\bcurl [^\n]{0,200}?(-u|--user) ["']?[\w.@-]+:[^\s"'`]+"#,
+        r#"://[^\s/:"<>]*:((?:[^\s"<>/0-9]|[0-9]+[^\s"<>/0-9?#])[^\s"<>]*|[0-9]+)@[\w.\[-]"#,
+        r"://([A-Za-z0-9_-]{32,})@",
+        r#"\b\w+:([^\s"'@]+)@(?:tcp|unix)\("#,
+        r#"\bcurl [^\n]{0,200}?(?:-u|--user) ["']?[\w.@-]+:([^\s"'`]+)"#,
+        r#"\bmysql\w* [^\n]{0,200}? -p["']?([^\s"'`]+)"#,
+        r"(?i:\b(?:password|identified by) )'([^'\n]+)'",
+        r"\blogin \S+\s+password (\S+)",
+        r"(?i:<(?:password|secret|token|api_?key)>)([^<\n]+)</",
     ])
 });
 
 /// What stands before a secret value.
 static LABELS: LazyLock<Option<Regex>> = LazyLock::new(|| {
+    let name = r"(?i:(pass(word|wd|phrase)?|pwd|secret|token|key|credentials?)(_(base|prod|production|dev|staging|test|value)|_?[0-9]+)?)";
     any_of(&[
-        r#"(?i:(pass(word|wd|phrase)?|pwd|secret|token|key|credentials?)(_(base|prod|production|dev|staging|test|value|[0-9]+))?(\\?["']|\*\*|`)?([ \t]*(:=|=>|:\*\*|[:=])| is:? )[ \t]*)"#,
+        &format!(r#"{name}(: *(?i:&?str|string) *=|"?\s+value:|['"], )[ \t]*"#),
+        &format!(r#"{name}(\\?["']\]?|\*\*|`)?([ \t]*(:=|=>|:\*\*|:-|[:=])| is:? )[ \t]*"#),
+        r"\bENV [A-Z0-9_]+ ",
         r"--[a-z-]{0,20}(password|token|secret|api-key) +",
         r"\b(Bearer|Authorization: (Basic|[Tt]oken)) +",
     ])
@@ -43,8 +54,17 @@ pub fn secrets(text: &str) -> Vec<Range<usize>> {
     let matches = |regex: &'static Option<Regex>| {
         regex.iter().flat_map(|regex| regex.find_iter(text.as_bytes()))
     };
-    let keys = matches(&KEYS).filter(|key| !is_placeholder(key.as_bytes())).map(|key| key.range());
-    let logins = matches(&LOGINS).filter_map(|login| password_in(text, login.range()));
+    let starts_word = |start: usize| {
+        matches!(text.as_bytes()[..start], [.., b'\\', b'n' | b'r' | b't'] | [.., b'%', _, _])
+            || !text[..start].ends_with(|c: char| c.is_ascii_alphanumeric())
+    };
+    let keys = matches(&KEYS)
+        .filter(|key| starts_word(key.start()) && !is_placeholder(key.as_bytes()))
+        .map(|key| key.range());
+    let logins = LOGINS.iter().flat_map(|regex| regex.captures_iter(text.as_bytes()));
+    let logins = logins.filter_map(|groups| Some(groups.iter().skip(1).flatten().next()?.range()));
+    let logins =
+        logins.filter(|range| text.get(range.clone()).is_some_and(|secret| !is_stand_in(secret)));
     let values = matches(&LABELS).filter_map(|label| value_after(text, label.range()));
     let mut found: Vec<_> = keys.chain(logins).chain(values).collect();
     found.sort_by_key(|range| range.start);
@@ -58,19 +78,12 @@ pub fn secrets(text: &str) -> Vec<Range<usize>> {
     found
 }
 
-fn password_in(text: &str, login: Range<usize>) -> Option<Range<usize>> {
-    let whole = text.get(login.clone())?;
-    let user = whole.rfind(' ').unwrap_or(1);
-    let start = login.start + user + whole[user..].find(':')? + 1;
-    let end = login.end - usize::from(whole.starts_with(':'));
-    (!is_stand_in(&text[start..end])).then_some(start..end)
-}
-
 fn value_after(text: &str, label: Range<usize>) -> Option<Range<usize>> {
     let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
     let before = &text[text.floor_char_boundary(label.start.saturating_sub(64))..label.start];
     let whole =
         &text[label.start - (before.len() - before.trim_end_matches(is_name).len())..label.end];
+    let whole = whole.trim_start_matches("ENV ");
     let (name, separator) = whole.split_at(whole.find(|c| !is_name(c))?);
     let is_variable = !name.contains(|c: char| c.is_ascii_lowercase());
 
@@ -80,7 +93,16 @@ fn value_after(text: &str, label: Range<usize>) -> Option<Range<usize>> {
     let quoted = quoted.filter(|value| !value.contains('\n') && value.trim() == *value);
     let start = quote.map_or(0, str::len);
     let value = quoted.unwrap_or_else(|| bare_value(&rest[start..]));
-    if is_stand_in(value) || quoted.is_none() && is_code(value, is_variable) {
+    // `${NAME:-value}`.
+    let value = if separator == ":-" { value.trim_end_matches('}') } else { value };
+    // Between two names in a list, nothing is assigned.
+    let is_listed = separator.ends_with(", ")
+        && !(is_variable && value.contains(char::is_lowercase) && quoted.is_some());
+    let is_type = quoted.is_none()
+        && separator.trim() == ":"
+        && [" =", ")", ";", ">"].iter().any(|end| rest[value.len()..].starts_with(end));
+    if is_listed || is_type || is_stand_in(value) || quoted.is_none() && is_code(value, is_variable)
+    {
         return None;
     }
 
@@ -91,10 +113,16 @@ fn value_after(text: &str, label: Range<usize>) -> Option<Range<usize>> {
             && value.contains(char::is_alphabetic)
             && !value.contains(' ')
     };
-    let is_assigned = separator == "=" || is_variable && separator.contains([':', '=']);
+    let is_assigned = separator == "=" || is_variable && !separator.contains(" is");
     let is_literal = quoted.is_some() && (separator.contains('=') || !value.contains(' '));
     // In `connect(password=db_password)`, the value is another variable.
-    let is_passed_on = quoted.is_none() && !is_variable && !has_digit && kind(value).is_some();
+    let is_passed_on = !has_digit
+        && match kind(value) {
+            Some(Kind::Password) => {
+                !is_variable && (quoted.is_none() || value.len() <= "passwort".len())
+            }
+            other => other.is_some(),
+        };
     let is_secret = match kind(name)? {
         _ if is_passed_on => false,
         Kind::Password => {
@@ -103,9 +131,10 @@ fn value_after(text: &str, label: Range<usize>) -> Option<Range<usize>> {
                 || name.starts_with("--")
                 || value.len() >= 4 && (has_digit || value.contains(['!', '@', '#', '%']))
         }
+        Kind::Token if matches!(value.as_bytes(), [b'0'..=b'9', b'.', ..]) => false,
         Kind::Token => {
-            is_random(8)
-                || value.len() >= 8 && (is_variable && is_assigned || is_literal && name.len() > 5)
+            let is_named = is_literal && name.len() > "token".len() && !name.starts_with("cred");
+            is_random(8) || value.len() >= 8 && (is_variable && is_assigned || is_named)
         }
         Kind::Unsure => is_random(20) && is_variable,
     };
@@ -230,6 +259,22 @@ mod tests {
             ("Authorization: Bearer ", "abc123def456", ""),
             ("https://example.org/?access_token=", "abc123def456", "&page=2"),
             ("GITHUB_TOKEN=", &key, ""),
+            (r"x\n", &key, r"\n"),
+            ("TOKEN%3D", &key, ""),
+            ("os.environ[\"DB_PASSWORD\"] = \"", "Xk29vLq", "\""),
+            ("const apiKey: string = \"", "Xk29vLq05e", "\";"),
+            ("define('DB_PASSWORD', '", "Xk29vLq", "');"),
+            ("ENV DB_PASSWORD ", "Xk29vLq", ""),
+            ("- name: DB_PASSWORD\n  value: ", "Xk29vLq", ""),
+            ("PASSWORD2=", "Xk29vLq", ""),
+            ("<password>", "Xk29vLq", "</password>"),
+            ("mysql -u root -p", "Xk29vLq", " app"),
+            ("CREATE USER a WITH PASSWORD '", "Xk29vLq", "';"),
+            ("app:", "Xk29vLq", "@tcp(db:3306)/app"),
+            ("machine x login bo password ", "Xk29vLq", ""),
+            ("postgres://app:", "p@ss/Xk29", "@db/app"),
+            ("postgres://app:", "1234", "@db/app"),
+            ("A=${DB_PASSWORD:-", "Xk29vLq", "}"),
             ("Use ", &block, "\nplease"),
         ] {
             assert_eq!(found(&[before, secret, after].concat()), [secret], "{before}");
@@ -246,6 +291,10 @@ mod tests {
             "password: string; if password == other {}",
             "DB_PASSWORD=$DB_PASSWORD API_KEY=<key> API_TOKEN=your_token_here DB_PASSWORD=[masked]",
             "DB_PASSWORD=\nPORT=5432",
+            "fetch(u, {credentials: \"same-origin\"}); let password: Base64String = x;",
+            "const TOKEN = \"access_token\"; CSRF_TOKEN = \"X-CSRF-Token\"; \"csrf-token\": \"1.2.3-beta1\"",
+            "\"password\": \"Passwort\", ['password', 'email2'], ['DB_PASSWORD', 'DB_HOST']",
+            "https://a.example:8080?mail=bo@b.example, a task-0123456789-0123456789-a",
             "PWD=/home/ann MAX_TOKENS=4096 PRIMARY_KEY=id key: value2 bypass=1",
             "The password is wrong. The token is expired; first pass: 12ms",
             "https://example.org:8080/a@b postgres://ann:${PASSWORD}@db",

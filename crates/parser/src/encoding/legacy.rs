@@ -25,8 +25,9 @@ pub(crate) fn guess(bytes: &[u8], lang: &str) -> &'static Encoding {
     if room > 0 {
         detector.feed(b"\n", true);
     }
-    let own =
-        lines(bytes).take(50).find_map(|line| str::from_utf8(line.strip_prefix(b"lang:")?).ok());
+    let own = lines(bytes).take(50).find_map(|line| {
+        str::from_utf8(line.strip_prefix(b"lang:").or(line.strip_prefix(b"lang ="))?).ok()
+    });
     let country = country(
         &own.unwrap_or(lang).trim_matches([' ', '"', '\'', '\r', '\n']).to_ascii_lowercase(),
     );

@@ -1,7 +1,7 @@
 //! Callouts, folds and tabs, however they are spelt.
 
 use super::blocks::Read;
-use super::fences::Marks;
+use super::fences::{Marks, fenced};
 use super::line::{Line, flush_left, indented};
 use super::tag::{Family, Tag};
 use super::{Tool, Translator};
@@ -114,10 +114,13 @@ impl Translator<'_> {
             .strip_prefix('[')
             .and_then(|title| title.strip_suffix(']'))
             .unwrap_or(title.trim());
-        let inside = self.blocks(
-            &Vec::from_iter(lines[1..=end].iter().map(|line| line.dedented(lines[0].indent()))),
-            depth,
-        );
+        let inside =
+            Vec::from_iter(lines[1..=end].iter().map(|line| line.dedented(lines[0].indent())));
+        // Azure DevOps writes its diagrams so.
+        if kind == "mermaid" {
+            return Some((fenced(&lines[0], kind, inside), lines.len().min(end + 2)));
+        }
+        let inside = self.blocks(&inside, depth);
         let block = match kind {
             "raw" | "v-pre" => inside,
             "code-group" => self.code_group(&lines[0], &inside),
@@ -219,7 +222,7 @@ impl Translator<'_> {
             "comment" => Vec::new(),
             "highlight" => {
                 let code = self.code(&body, "");
-                super::fences::fenced(&opening, &tag.arguments.replace('"', ""), code)
+                fenced(&opening, &tag.arguments.replace('"', ""), code)
             }
             "code" => {
                 let numbers =

@@ -35,7 +35,13 @@ fn seams_between(text: &str, open: usize, close: usize) -> Option<Vec<usize>> {
     let is_blank = |line: &str| line.trim_start_matches([' ', '\t', '>']).is_empty();
     // `$$` also rates the price of a meal, at either end of a line.
     let is_fenced = is_blank(first.0) && is_blank(last.1);
-    if !is_fenced && (!starts_line || after.starts_with(char::is_alphanumeric)) {
+    let hugs =
+        !inside.starts_with([' ', ',', '.', ')', '\n']) && inside.contains(['=', '\\', '^', '_']);
+    if !is_fenced
+        && (!starts_line && !hugs
+            || text[close + 2..].starts_with(char::is_alphanumeric)
+            || !hugs && after.starts_with(char::is_alphanumeric))
+    {
         return None;
     }
     let depth = before
@@ -75,7 +81,7 @@ pub(super) fn is_no_formula(text: &str, formula: &str, range: &Range<usize>) -> 
         return true;
     }
     if text[range.clone()].starts_with("$$") {
-        return after.starts_with('$') && !after.starts_with("$$");
+        return formula.is_empty() || after.starts_with('$') && !after.starts_with("$$");
     }
     // `10$/month or 100$/year`, but not `10$^3$`.
     let follows_price = before.ends_with(is_digit)
@@ -84,7 +90,14 @@ pub(super) fn is_no_formula(text: &str, formula: &str, range: &Range<usize>) -> 
         && formula.len() > 1;
     // `$5-$6` and `$HOME/$USER`: the second `$` opens something rather than closing.
     let is_unfinished = formula.ends_with(['/', ',', ':', '-', '=', '.', ';', '(', '"']);
+    // `A$AP and Ke$ha`.
+    let is_letter = |c: char| c.is_ascii_alphabetic();
+    let joins_words = before.ends_with(is_letter)
+        && after.starts_with(is_letter)
+        && formula.contains(' ')
+        && !formula.contains(['\\', '^', '_', '=']);
     follows_price
+        || joins_words
         || before.ends_with("$$")
         || after.starts_with(|c: char| {
             is_digit(c) || is_unfinished && (c.is_alphabetic() || c == '{' || c == '(')

@@ -78,7 +78,13 @@ impl Fragment {
                 _ => continue,
             };
             let is_in_line = IN_LINE.split(' ').any(|known| known.as_bytes() == name.as_slice());
-            if !is_in_line && !fragment.text.ends_with(char::is_whitespace) {
+            // Badges and keys stand side by side, with only their styles between them.
+            let is_beside = !is_end
+                && fragment
+                    .tags
+                    .last()
+                    .is_some_and(|last| last.is_end && last.range.end == span.start);
+            if (!is_in_line || is_beside) && !fragment.text.ends_with(char::is_whitespace) {
                 fragment.text.push(' ');
             }
             let attributes =

@@ -15,7 +15,7 @@ use crate::source::lines_from;
 
 /// Each character, its stand-in, and what that turns back into. A `>` is masked only where it is
 /// the mark of a quote.
-const STAND_INS: [(u8, u8, char); 9] = [
+const STAND_INS: [(u8, u8, char); 10] = [
     (b'<', 1, '<'),
     (b'[', 2, '['),
     (b']', 3, ']'),
@@ -25,6 +25,7 @@ const STAND_INS: [(u8, u8, char); 9] = [
     (b'>', 17, ' '),
     (b'_', 18, '_'),
     (b'~', 19, '~'),
+    (b'*', 20, '*'),
 ];
 
 pub(super) struct Mask<'a> {
@@ -96,7 +97,7 @@ pub(super) fn find_misread(
             let is_link_text = after
                 .strip_prefix('(')
                 .and_then(|rest| within_line(rest, ')'))
-                .is_some_and(is_destination)
+                .is_some_and(|inside| is_destination(dest_url, inside))
                 || reference.is_some_and(|label| definitions.get(label).is_some());
             if is_link_text {
                 // `[[1]](url)`: an ordinary link whose text is in brackets.
@@ -107,7 +108,7 @@ pub(super) fn find_misread(
             }
         }
         Event::InlineMath(formula) | Event::DisplayMath(formula)
-            if is_no_formula(text, formula, range) =>
+            if is_no_formula(text, formula, range) || ends_in_address(&text[..range.start]) =>
         {
             let marks = if matches!(event, Event::InlineMath(_)) { 1 } else { 2 };
             misread.extend((range.start..range.start + marks).chain(range.end - marks..range.end));
@@ -116,7 +117,10 @@ pub(super) fn find_misread(
         Event::Start(Tag::Emphasis | Tag::Strong | Tag::Strikethrough)
             if ends_in_address(&text[..range.start]) =>
         {
-            let marks = text[range.clone()].bytes().take_while(|byte| b"_~".contains(byte));
+            let marks = text[range.clone()].bytes().take_while(|byte| {
+                b"_~".contains(byte)
+                    || *byte == b'*' && text[range.end..].starts_with(char::is_alphanumeric)
+            });
             misread.extend(range.start..range.start + marks.count());
         }
         Event::Start(Tag::TableRow) => {
@@ -138,13 +142,18 @@ pub(super) fn find_misread(
     }
 }
 
-/// Whether `[text](inside)` is a link, and `inside` no aside.
-fn is_destination(inside: &str) -> bool {
+/// Whether `[[name]](inside)` is a link, and `inside` no aside.
+fn is_destination(name: &str, inside: &str) -> bool {
     let inside = inside.trim();
+    // A year is an aside, and so are words in a script without spaces. One Latin word may be a page.
+    let is_word = !inside.is_empty()
+        && name.contains(char::is_alphabetic)
+        && inside.chars().all(|c| c.is_ascii_digit() || c >= '\u{2E80}');
     inside.starts_with('<')
-        || inside
-            .split_once(' ')
-            .is_none_or(|(_, title)| title.trim_start().starts_with(['"', '\'', '(']))
+        || !is_word
+            && inside
+                .split_once(' ')
+                .is_none_or(|(_, title)| title.trim_start().starts_with(['"', '\'', '(']))
 }
 
 fn ends_in_address(text: &str) -> bool {

@@ -236,6 +236,13 @@ impl Scanner<'_> {
         let own_id = html.strip_prefix("<!--#").and_then(|rest| rest.strip_suffix("-->"));
         self.own_id = own_id.filter(|id| is_plain_id(id)).map(str::to_owned).or(self.own_id.take());
         let fragment = Fragment::parse(html);
+        // Badges and keys stand side by side, with only their styles between them.
+        let follows_end = ["</span>", "</kbd>", "</a>", "</code>"].iter().any(|end| {
+            self.markdown.get(..range.start).is_some_and(|before| before.ends_with(end))
+        });
+        if follows_end && !self.is_verbatim && fragment.text.is_empty() && !html.starts_with("</") {
+            self.outline.text.push(' ');
+        }
         for tag in &fragment.tags {
             for (name, value) in &tag.attributes {
                 if tag.holds_anchor(name) {

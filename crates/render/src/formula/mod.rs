@@ -35,18 +35,24 @@ impl Formulas {
             return Err(format!("it is over the limit of 16 KiB or {MAX_NESTING} levels"));
         }
         let has_any = |words: &[&str]| words.iter().any(|word| formula.contains(word));
-        let hides = has_any(&["phantom", "\\label", "color", "\\smash", "lap{"])
+        let hides = has_any(&["\\\\[-", "phantom", "\\label", "color", "\\smash", "lap{"])
             || formula.replace("\\%", "").contains('%');
         let refusal = "a post may not use comments, labels, colours, macros or invisible text";
         if is_untrusted && hides {
             return Err(refusal.into());
         }
-        let lines = in_lines(formula);
+        let lines = in_lines(formula).replace("{eqnarray*}", "{eqnarray}");
+        let lines = lines
+            .replace("\\begin{eqnarray}", "\\begin{array}{rcl}")
+            .replace("\\end{eqnarray}", "\\end{array}");
         let converter = CONVERTER.as_ref().ok_or("the converter did not start")?;
         let display = if is_block { MathDisplay::Block } else { MathDisplay::Inline };
         let by_core =
             |formula: &str| Some(converter.convert_with_local_state(formula, display).ok()?.mathml);
-        if let Some(mathml) = (!self.0.has_macro_for(formula)).then(|| by_core(&lines)).flatten() {
+        if let Some(mathml) = (!self.0.has_macro_for(formula) && !misleads_core(formula))
+            .then(|| by_core(&lines))
+            .flatten()
+        {
             return Ok(mathml);
         }
         if is_untrusted && has_any(&katex::HIDING) {
@@ -54,6 +60,15 @@ impl Formulas {
         }
         self.0.convert(&lines, is_block).or_else(|cause| by_core(formula).ok_or(cause))
     }
+}
+
+/// math-core takes these without a word, and shows them wrong: `\\[4pt]`, and maths or escapes in text.
+fn misleads_core(formula: &str) -> bool {
+    let mut texts = formula
+        .split("\\text")
+        .skip(1)
+        .filter_map(|rest| rest.split_once('{')?.1.split('}').next());
+    formula.contains("\\\\[") || texts.any(|text| text.contains(['$', '\\']))
 }
 
 /// MathML breaks lines only in a table, so a formula with a `\\` of its own is put in one.

@@ -5,7 +5,7 @@ use talkwiki_parser::Tool;
 use talkwiki_parser::markdown::{Spanned, block_names};
 
 use super::sections::{self, SectionTopics};
-use super::{Passage, Renderer, end_of, markup, replace};
+use super::{Passage, Renderer, direction, end_of, markup, replace};
 use crate::file::block_anchor;
 use crate::text::escape;
 use crate::urls::with_fragment;
@@ -39,7 +39,7 @@ pub(super) fn rewrite<'a>(
         }
     }
     if has_table {
-        wrap_tables(events);
+        wrap_tables(events, direction::has_right_to_left(passage.prose.markdown()));
     }
 }
 
@@ -140,12 +140,17 @@ fn insert_after<'a>(events: &mut Vec<Spanned<'a>>, new: Vec<(usize, Event<'a>)>)
     }
 }
 
-/// A wide table scrolls in a box that the keyboard can reach.
-fn wrap_tables(events: &mut Vec<Spanned<'_>>) {
+fn wrap_tables(events: &mut Vec<Spanned<'_>>, has_right_to_left: bool) {
     let mut wrapped = Vec::with_capacity(events.len() + 2);
-    for (event, range) in events.drain(..) {
+    let mut rest = events.drain(..);
+    while let Some((event, range)) = rest.next() {
         if matches!(event, Event::Start(Tag::Table(_))) {
-            wrapped.push((markup(r#"<div class="table" tabindex="0">"#), range.clone()));
+            let direction =
+                if has_right_to_left { direction::attribute(rest.as_slice()) } else { "" };
+            wrapped.push((
+                markup(format!(r#"<div class="table" tabindex="0"{direction}>"#)),
+                range.clone(),
+            ));
         }
         let is_end = event == Event::End(TagEnd::Table);
         wrapped.push((event, range.clone()));
@@ -153,5 +158,6 @@ fn wrap_tables(events: &mut Vec<Spanned<'_>>) {
             wrapped.push((markup("</div>\n"), range));
         }
     }
+    drop(rest);
     *events = wrapped;
 }

@@ -18,7 +18,7 @@ use crate::index::topics::TopicRef;
 /// A word as it is spelled in some document.
 pub(super) struct Word {
     pub text: String,
-    /// An index into the postings.
+    /// Its number in the postings.
     pub stem: usize,
 }
 
@@ -29,7 +29,7 @@ pub(crate) struct SearchIndex {
     pub(super) successors: BTreeMap<usize, usize>,
     /// Sorted.
     pub(super) words: Vec<Word>,
-    pub(super) postings: Vec<Postings>,
+    pub(super) postings: Postings,
     pub(super) layout: Layout,
 }
 
@@ -66,10 +66,10 @@ impl SearchIndex {
         let share = total / rayon::current_num_threads() + 1;
         let parts = shards::runs(lengths.iter().copied(), share).into_par_iter().map(|run| {
             let mut part = Part::new(&wiki.config.lang);
-            run.for_each(|id| part.add(wiki, id, documents[id], lengths[id] as f32 / average));
+            run.for_each(|id| part.add(wiki, documents[id], lengths[id] as f32 / average));
             part
         });
-        let (words, postings) = merge(parts.collect());
+        let (words, postings) = merge(&Vec::from_par_iter(parts));
         let id_of = |wanted: TopicRef| {
             let key = |found: &Document| found.topic.map(|topic| (found.page, topic));
             documents.binary_search_by_key(&Some((wanted.page, wanted.index)), key).ok()
@@ -96,7 +96,10 @@ impl SearchIndex {
 
 /// `search: false`, also as Material for MkDocs and Just the Docs spell it.
 fn is_searchable(file: &PageFile) -> bool {
-    let field = |key| file.fields().extra.get(key).unwrap_or(&serde_json::Value::Null);
+    let field = |key: &str| {
+        let found = file.fields().extra.iter().find(|(known, _)| known.eq_ignore_ascii_case(key));
+        found.map_or(&serde_json::Value::Null, |(_, value)| value)
+    };
     let is_no = |value: &serde_json::Value| *value == false || *value == "false" || *value == "no";
     !(is_no(field("search"))
         || field("search")["exclude"] == true
@@ -117,25 +120,24 @@ fn length(wiki: &Index, document: Document) -> usize {
 }
 
 /// Joins the parts, which are in document order. Stems are numbered by their first word.
-fn merge(parts: Vec<Part>) -> (Vec<Word>, Vec<Postings>) {
-    let (mut spellings, mut by_stem) = (Vec::new(), HashMap::<String, Postings>::default());
-    for part in parts {
-        let (words, stems) = part.finish();
-        spellings
-            .extend(words.into_iter().map(|(word, stem)| (word, stems[stem as usize].0.clone())));
-        stems
-            .into_iter()
-            .for_each(|(stem, postings)| by_stem.entry(stem).or_default().append(postings));
+fn merge(parts: &[Part]) -> (Vec<Word>, Postings) {
+    fn spellings(part: &Part) -> impl Iterator<Item = (&str, &str)> {
+        part.words.iter().map(|(word, stem)| (&**word, &*part.stems[*stem as usize]))
     }
+    let mut spellings = Vec::from_iter(parts.iter().flat_map(spellings));
     spellings.par_sort_unstable();
     spellings.dedup();
-    let (mut ids, mut postings) = (HashMap::default(), Vec::new());
+    let mut ids = HashMap::default();
     let words = spellings.into_iter().map(|(text, stem)| {
-        let stem = *ids.entry(stem).or_insert_with_key(|stem| {
-            postings.push(by_stem.remove(stem).unwrap_or_default());
-            postings.len() - 1
-        });
-        Word { text, stem }
+        let next = ids.len();
+        Word { text: text.to_owned(), stem: *ids.entry(stem).or_insert(next) }
     });
-    (words.collect(), postings)
+    let words = words.collect();
+    let stems = Vec::from_iter(
+        parts.iter().map(|part| Vec::from_iter(part.stems.iter().map(|stem| ids[&**stem]))),
+    );
+    let documents = parts.iter().zip(&stems).flat_map(|(part, stems)| {
+        part.documents.iter().map(move |entries| (&**entries, &stems[..]))
+    });
+    (words, Postings::of(ids.len(), &Vec::from_iter(documents)))
 }

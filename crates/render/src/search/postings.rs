@@ -1,14 +1,50 @@
-//! Where one stem occurs.
+//! Where each stem occurs.
+
+use std::ops::Range;
 
 use super::shards::{push_varint, read_varint};
 
-/// The documents that hold any form of one stem.
+/// What one document has: for each of its stems the number, and the length and bytes of its posting.
 #[derive(Default)]
+pub(super) struct Entries {
+    bytes: Vec<u8>,
+    posting: Vec<u8>,
+}
+
+impl Entries {
+    pub(super) fn push(&mut self, stem: u32, score: u8, positions: impl Iterator<Item = u32>) {
+        self.posting.clear();
+        self.posting.push(score);
+        positions.fold(0, |previous, position| {
+            push_varint(&mut self.posting, (position - previous) as usize * 2);
+            position
+        });
+        push_varint(&mut self.bytes, stem as usize);
+        push_varint(&mut self.bytes, self.posting.len());
+        self.bytes.extend_from_slice(&self.posting);
+    }
+
+    /// Ends the document, and starts the next.
+    pub(super) fn take(&mut self) -> Box<[u8]> {
+        let taken = self.bytes.as_slice().into();
+        self.bytes.clear();
+        taken
+    }
+}
+
+/// The postings of all stems, in one block. A list for each would take three times the memory to grow.
 pub(super) struct Postings {
     /// Varints. An odd one is twice the step to the next document and one more, and a byte with the
     /// score follows it. An even one is twice the step to the next position in that document.
-    pub bytes: Vec<u8>,
-    pub count: usize,
+    bytes: Vec<u8>,
+    lists: Vec<List>,
+}
+
+#[derive(Clone, Default)]
+struct List {
+    range: Range<usize>,
+    /// Of documents.
+    count: usize,
     last: usize,
 }
 
@@ -20,35 +56,39 @@ pub(super) struct Posting {
 }
 
 impl Postings {
-    pub(super) fn push(
-        &mut self,
-        document: usize,
-        score: u8,
-        positions: impl Iterator<Item = u32>,
-    ) {
-        push_varint(&mut self.bytes, (document - self.last) * 2 + 1);
-        self.bytes.push(score);
-        positions.fold(0, |previous, position| {
-            push_varint(&mut self.bytes, (position - previous) as usize * 2);
-            position
+    /// `documents` are the entries of each, with the stem that each number in them stands for.
+    pub(super) fn of(stem_count: usize, documents: &[(&[u8], &[usize])]) -> Self {
+        let mut lists = vec![List::default(); stem_count];
+        each_posting(&mut lists, documents, |list, step, posting| {
+            (list.range.end, list.count) =
+                (list.range.end + step.len() + posting.len(), list.count + 1);
         });
-        (self.last, self.count) = (document, self.count + 1);
-    }
-
-    /// Adds the postings of later documents.
-    pub(super) fn append(&mut self, later: Self) {
-        let mut rest = later.bytes.as_slice();
-        if self.count == 0 {
-            *self = later;
-        } else if let Some(first) = read_varint(&mut rest) {
-            push_varint(&mut self.bytes, first - self.last * 2);
-            self.bytes.extend_from_slice(rest);
-            (self.last, self.count) = (later.last, self.count + later.count);
+        let mut total = 0;
+        for list in &mut lists {
+            (list.range, list.last, total) = (total..total, 0, total + list.range.len());
         }
+        let mut bytes = vec![0; total];
+        each_posting(&mut lists, documents, |list, step, posting| {
+            for (place, byte) in bytes[list.range.end..].iter_mut().zip(step.iter().chain(posting))
+            {
+                *place = *byte;
+            }
+            list.range.end += step.len() + posting.len();
+        });
+        Self { bytes, lists }
     }
 
-    pub(super) fn read(&self) -> Vec<Posting> {
-        let (mut rest, mut all) = (self.bytes.as_slice(), Vec::<Posting>::new());
+    /// How many documents hold any form of `stem`.
+    pub(super) fn count(&self, stem: usize) -> usize {
+        self.lists[stem].count
+    }
+
+    pub(super) fn bytes(&self, stem: usize) -> &[u8] {
+        &self.bytes[self.lists[stem].range.clone()]
+    }
+
+    pub(super) fn read(&self, stem: usize) -> Vec<Posting> {
+        let (mut rest, mut all) = (self.bytes(stem), Vec::<Posting>::new());
         while let Some(number) = read_varint(&mut rest) {
             match all.last_mut() {
                 Some(last) if number % 2 == 0 => {
@@ -62,5 +102,26 @@ impl Postings {
             }
         }
         all
+    }
+}
+
+/// Calls `found` with the list of each posting, the step from that list's last document, and the posting.
+fn each_posting(
+    lists: &mut [List],
+    documents: &[(&[u8], &[usize])],
+    mut found: impl FnMut(&mut List, &[u8], &[u8]),
+) {
+    let mut step = Vec::new();
+    for (document, &(mut rest, stems)) in documents.iter().enumerate() {
+        while let Some((number, length)) = read_varint(&mut rest).zip(read_varint(&mut rest)) {
+            let (list, posting);
+            (list, (posting, rest)) = (&mut lists[stems[number]], rest.split_at(length));
+            step.clear();
+            push_varint(
+                &mut step,
+                (document - std::mem::replace(&mut list.last, document)) * 2 + 1,
+            );
+            found(list, &step, posting);
+        }
     }
 }

@@ -110,7 +110,7 @@ pub(super) fn run<'a>(index: &'a SearchIndex, text: &str) -> Found<'a> {
         let matches =
             matches(index, term, number + 1 == terms.len() && !text.ends_with(['"', '“', '”']));
         // A rare completion must not outrank the word that was typed.
-        let commonest = matches.iter().map(|(word, _)| index.postings[word.stem].count).max();
+        let commonest = matches.iter().map(|(word, _)| index.postings.count(word.stem)).max();
         let rarity = rarity(index.documents.len(), commonest.unwrap_or_default());
         for (document, (score, mut positions)) in best_matches(index, &matches) {
             let total = totals.entry(document).or_default();
@@ -155,7 +155,7 @@ fn best_matches(
 ) -> BTreeMap<usize, (u64, Vec<usize>)> {
     let mut best = BTreeMap::<_, (u64, Vec<usize>)>::new();
     for (word, weight) in matches {
-        for Posting { document, score, positions } in index.postings[word.stem].read() {
+        for Posting { document, score, positions } in index.postings.read(word.stem) {
             let best = best.entry(document).or_default();
             best.0 = best.0.max(u64::from(score) * weight);
             best.1.extend(positions);
@@ -265,7 +265,7 @@ fn completions<'a>(index: &'a SearchIndex, prefix: &str) -> Vec<&'a Word> {
         .flat_map(|shard| &index.words[shard.clone()]);
     let mut found: Vec<_> =
         words.filter(|word| word.text.starts_with(prefix) && word.text != prefix).collect();
-    found.sort_by_key(|word| Reverse(index.postings[word.stem].count));
+    found.sort_by_key(|word| Reverse(index.postings.count(word.stem)));
     found.truncate(MAX_COMPLETIONS);
     found
 }
@@ -276,6 +276,6 @@ pub(super) fn spelling_list(index: &SearchIndex, length: usize) -> Vec<&str> {
         word.text.chars().count() == length && !word.text.contains(|c: char| c.is_ascii_digit())
     };
     let mut words: Vec<_> = index.words.iter().filter(fits).collect();
-    words.sort_by_key(|word| Reverse(index.postings[word.stem].count));
+    words.sort_by_key(|word| Reverse(index.postings.count(word.stem)));
     words.into_iter().map(|word| word.text.as_str()).collect()
 }

@@ -5,7 +5,7 @@ use rust_stemmers::{Algorithm, Stemmer};
 
 use super::Document;
 use super::dictionary::Dictionary;
-use super::postings::Postings;
+use super::postings::Entries;
 use super::words::{self, Kind};
 use crate::file::Place;
 use crate::index::Index;
@@ -36,9 +36,12 @@ pub(super) struct Part {
     stemmer: Option<Stemmer>,
     stem_of_word: Dictionary,
     /// Each word once, with its stem.
-    words: Vec<(String, u32)>,
-    stem_ids: HashMap<String, u32>,
-    stems: Vec<(String, Postings)>,
+    pub words: Vec<(Box<str>, u32)>,
+    stem_ids: HashMap<Box<str>, u32>,
+    pub stems: Vec<Box<str>>,
+    /// The entries of each document.
+    pub documents: Vec<Box<[u8]>>,
+    entries: Entries,
     /// For each stem, what the current document has of it.
     tallies: Vec<Tally>,
     tallied: Vec<u32>,
@@ -46,8 +49,6 @@ pub(super) struct Part {
     places: Vec<(u32, u32)>,
     position: u32,
 }
-
-type Named<T> = Vec<(String, T)>;
 
 #[derive(Default, Clone, Copy)]
 struct Tally {
@@ -66,6 +67,8 @@ impl Part {
             words: Vec::new(),
             stem_ids: HashMap::default(),
             stems: Vec::new(),
+            documents: Vec::new(),
+            entries: Entries::default(),
             tallies: Vec::new(),
             tallied: Vec::new(),
             places: vec![(0, 0)],
@@ -73,18 +76,7 @@ impl Part {
         }
     }
 
-    /// Each word with the index of its stem, and the stems.
-    pub(super) fn finish(self) -> (Named<u32>, Named<Postings>) {
-        (self.words, self.stems)
-    }
-
-    pub(super) fn add(
-        &mut self,
-        wiki: &Index,
-        id: usize,
-        document: Document,
-        relative_length: f32,
-    ) {
+    pub(super) fn add(&mut self, wiki: &Index, document: Document, relative_length: f32) {
         let page = &wiki.pages[document.page];
         self.name(document.title(wiki), 1.0, TITLE_REWARD);
         if let Some(topic) = document.topic {
@@ -129,8 +121,9 @@ impl Part {
             let place = |index: u32| (index > 0).then(|| self.places[index as usize]);
             let positions = std::iter::successors(place(first), |&(_, next)| place(next))
                 .map(|(position, _)| position);
-            self.stems[stem as usize].1.push(id, ((score * scale) as u8).max(1), positions);
+            self.entries.push(stem, ((score * scale) as u8).max(1), positions);
         }
+        self.documents.push(self.entries.take());
         self.places.truncate(1);
         self.position = 0;
     }
@@ -167,8 +160,8 @@ impl Part {
 
     fn learn(&mut self, word: &str) -> u32 {
         let stem = self.stemmer.as_ref().map_or(word.into(), |stemmer| stemmer.stem(word));
-        let id = *self.stem_ids.entry(stem.into_owned()).or_insert_with_key(|stem| {
-            self.stems.push((stem.clone(), Postings::default()));
+        let id = *self.stem_ids.entry(stem.into()).or_insert_with_key(|stem| {
+            self.stems.push(stem.clone());
             self.tallies.push(Tally::default());
             self.stems.len() as u32 - 1
         });

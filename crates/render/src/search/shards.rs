@@ -45,14 +45,14 @@ pub(super) enum File {
 impl Layout {
     pub(super) fn of(wiki: &Index, index: &SearchIndex) -> Self {
         // Stems are numbered in the order of their first words.
-        let mut first_words = Vec::with_capacity(index.postings.len());
+        let mut first_words = Vec::new();
         let sizes: Vec<_> = (index.words.iter().enumerate())
             .map(|(position, word)| {
                 let is_first = word.stem == first_words.len();
                 first_words.extend(is_first.then_some(position));
                 word.text.len()
                     + 8
-                    + if is_first { index.postings[word.stem].bytes.len() } else { 0 }
+                    + if is_first { index.postings.bytes(word.stem).len() } else { 0 }
             })
             .collect();
         let shard_bytes = (sizes.iter().sum::<usize>() / MAX_WORD_SHARDS + 1).max(MIN_SHARD_BYTES);
@@ -133,13 +133,13 @@ fn word_shard(index: &SearchIndex, words: Range<usize>, first_words: &[usize]) -
     let mut bytes = Vec::new();
     for position in words {
         let word = &index.words[position];
-        let (postings, first) = (&index.postings[word.stem], first_words[word.stem]);
+        let (postings, first) = (index.postings.bytes(word.stem), first_words[word.stem]);
         push_bytes(&mut bytes, word.text.as_bytes());
-        push_varint(&mut bytes, postings.count);
+        push_varint(&mut bytes, index.postings.count(word.stem));
         bytes.push(u8::from(first == position));
         push_bytes(
             &mut bytes,
-            if first == position { &postings.bytes } else { index.words[first].text.as_bytes() },
+            if first == position { postings } else { index.words[first].text.as_bytes() },
         );
     }
     bytes

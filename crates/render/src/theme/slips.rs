@@ -61,6 +61,12 @@ pub(super) fn find(layers: &[Layer]) -> Vec<Diagnostic> {
         found.extend(
             layer.sources(is_own_page).filter_map(|(name, source)| blocks_alone(name, &source)),
         );
+        let has_own_articles = layer.files.iter().any(|(name, _)| name == "article.html");
+        found.extend(
+            layer
+                .sources(|name| name == "base.html" && !has_own_articles)
+                .filter_map(|(_, source)| without_content(&source)),
+        );
         found.extend(layer.sources(|name| name.ends_with(".css")).filter_map(|(_, source)| {
             let at = source.text().find("@import")?;
             let hint =
@@ -93,6 +99,25 @@ fn blocks_alone(name: &str, source: &Source) -> Option<Diagnostic> {
             format!(
                 "start it with `{{% extends \"{name}\" %}}`, or with the template that it adds to"
             ),
+        )
+    })
+}
+
+/// A frame that has no place for an article's text.
+fn without_content(base: &Source) -> Option<Diagnostic> {
+    let text = base.text();
+    let has_place = text.contains("article") && text.contains(".content")
+        || templates::tags(text).any(|words| {
+            words == ["block", "content"] || matches!(words[0], "extends" | "include")
+        });
+    let hint =
+        "add `{% block content %}{% endblock %}`, or start it with `{% extends \"base.html\" %}`";
+    (!has_place).then(|| {
+        base.diagnostic(
+            Code::ThemeSlip,
+            0..0,
+            "this template has no block `content`, so no page's text is shown",
+            hint,
         )
     })
 }

@@ -68,6 +68,13 @@ impl Router<'_> {
                                 self.format != Some(Format::Memento) && is_damaged_export(&bytes);
                             let error = error.to_string();
                             let cause = error.split(" at line ").next().unwrap_or_default();
+                            let cause = if cause.starts_with("control character")
+                                || cause.starts_with("EOF")
+                            {
+                                "it breaks off"
+                            } else {
+                                cause
+                            };
                             self.fault(
                                 line,
                                 Some(format!("it is not valid JSON: {cause}")),

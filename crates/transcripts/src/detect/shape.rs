@@ -75,7 +75,12 @@ pub(super) fn is_unknown_dialogue(record: &Value) -> bool {
                 .iter()
                 .any(|key| record[key].is_array() && json::holds_text(&record[key]));
             lists_turns
-                || is_spoken && json::holds_text(record)
+                || is_spoken
+                    && fields
+                        .values()
+                        .filter(|value| value.is_string() || json::holds_text(value))
+                        .count()
+                        > 1
                 || fields.values().any(is_unknown_dialogue)
         }
         _ => false,

@@ -4,11 +4,12 @@ use talkwiki_parser::Time;
 use talkwiki_parser::transcript::Role;
 
 use crate::item::Found;
+use crate::model::hash;
 use crate::tree::Tree;
 use crate::{Format, Message};
 
 const USERS: [&str; 5] = ["user", "you", "human", "me", "prompt"];
-const MODELS: [&str; 15] = [
+const MODELS: [&str; 22] = [
     "assistant",
     "agent",
     "ai",
@@ -24,6 +25,13 @@ const MODELS: [&str; 15] = [
     "cursor",
     "deepseek",
     "grok",
+    "qwen",
+    "llama",
+    "mistral",
+    "kimi",
+    "perplexity",
+    "codex",
+    "claude code",
 ];
 /// In a file that may be anything, no more lines than this stand before the first turn.
 const MAX_HEADER_LINES: usize = 12;
@@ -66,8 +74,9 @@ impl<'a> Marker<'a> {
                 ),
             }
         } else {
-            let (label, rest) =
-                line.split_once(':').filter(|(label, _)| label.starts_with(char::is_uppercase))?;
+            let (label, rest) = line.split_once(':').filter(|(label, _)| {
+                label.starts_with(char::is_uppercase) || line.trim_end().ends_with(':')
+            })?;
             (Style::Plain, label, rest)
         };
         let end = ["(", " - ", " — ", " · "].iter().filter_map(|mark| label.find(mark)).min();
@@ -75,7 +84,9 @@ impl<'a> Marker<'a> {
         let name = name.trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase();
         let role = match name.trim_end_matches(" said") {
             name if USERS.contains(&name) => Role::User,
-            name if MODELS.contains(&name) => Role::Assistant,
+            name if MODELS.contains(&name.trim_end_matches(|c: char| !c.is_alphabetic())) => {
+                Role::Assistant
+            }
             "system" => Role::System,
             "tool" => Role::Tool,
             _ => return None,
@@ -113,23 +124,42 @@ pub(crate) fn read(text: &str, is_meant: bool) -> Option<Found> {
         markers.iter().take(MAX_HEADER_LINES).filter(|(_, marker)| marker.role.is_speech());
     let style = opening.map(|(_, marker)| marker.style).find(|&style| has_prompts(style))?;
     markers.retain(|(_, marker)| marker.style == style);
-    // A header may have a line such as `**Model:** gpt-5`.
-    let is_header = |(at, marker): &&(usize, Marker<'_>)| {
-        marker.role != Role::User && lines[*at].contains("Model")
-    };
-    markers.drain(..markers.iter().take_while(is_header).count());
+    // Where turns are set apart by blank lines, a label in a run of lines is only a label.
+    let is_apart = |at: usize| at == 0 || without_rule(lines[at - 1]).trim().is_empty();
+    if !is_meant
+        || markers.iter().skip(1).any(|(at, marker)| marker.role.is_speech() && is_apart(*at))
+    {
+        markers.retain(|(at, _)| matches!(style, Style::Heading(_)) || is_apart(*at));
+    }
+    // `**Model:** gpt-5` is a setting where others answer, and so is `**System:** Linux` after the start.
+    let is_model =
+        |at: usize| lines[at].get(..12).unwrap_or(lines[at]).to_lowercase().contains("model");
+    let has_other =
+        markers.iter().any(|(at, marker)| marker.role == Role::Assistant && !is_model(*at));
+    let first = markers.iter().find(|(_, marker)| marker.role == Role::User)?.0;
+    markers.retain(|(at, marker)| {
+        !(has_other && is_model(*at) || marker.role == Role::System && *at > first)
+    });
     if !is_meant && markers.iter().all(|(_, marker)| marker.role != Role::Assistant) {
         return None;
     }
 
     let (mut tree, header) = (Tree::default(), &lines[..markers.first()?.0]);
-    let title = header.iter().find_map(|line| line.strip_prefix("# "));
+    let title = header.iter().find_map(|line| {
+        line.strip_prefix("# ")
+            .or(Some(line.strip_prefix("title:")?.trim_matches([' ', '"', '\''])))
+    });
     let others = header.iter().copied().filter(|line| !line.starts_with("# "));
     tree.push(Message::new(Role::System, without_rule(&Vec::from_iter(others).join("\n"))));
+    let mut id = String::new();
     let ends = markers.iter().skip(1).map(|(at, _)| *at).chain([lines.len()]);
     for ((at, marker), end) in markers.iter().zip(ends) {
         let said = format!("{}\n{}", marker.rest, lines[at + 1..end].join("\n"));
-        tree.push(Message::new(marker.role, without_rule(&said)).at(marker.time));
+        let said = said.replace("<user_query>", "").replace("</user_query>", "");
+        let message = Message::new(marker.role, without_rule(&said)).at(marker.time);
+        // An answer is written a little at a time, so its id stands for what came before it alone.
+        id = hash(format!("{id} {}", if marker.role == Role::User { &message.text } else { "" }));
+        tree.append(&id, vec![message]);
     }
     Some(tree.finish_line(Format::Markdown, None, title))
 }

@@ -200,6 +200,7 @@ fn markdown_turns_are_marked_in_many_ways() {
         ("#### You:\n", "#### ChatGPT:\n"),
         ("_**User (2026-01-01 10:00:00Z)**_\n", "_**Agent (gpt-5 2026-01-01 10:00:09Z)**_\n"),
         ("User: ", "GitHub Copilot: "),
+        ("user:\n<user_query>", "assistant:\n"),
     ] {
         let conversation = first(items(format!("{user}Depth?\n\n{model}Four.\n")));
         assert_eq!(speech(&conversation), ["user: Depth?", "assistant: Four."], "{user}");
@@ -240,6 +241,7 @@ fn text_that_is_not_understood_is_a_fault() {
     for text in [
         r#"{"role": "user", "utterance": "Where is the chart?"}"#,
         r#"{"messages": [{"who": "ann", "body": "Hello"}]}"#,
+        r#"{"speaker": "ann", "line": "Hello"}"#,
         r#"{"chat_messages": [{"sender": "human", "body": "Hello"}]}"#,
         r#"{"conversations": [{"from": "human", "body": "Hello"}]}"#,
         r#"{"mapping": {"a": {"message": {"content": {"content_type": "song", "text": "La la"}}}}}"#,
@@ -248,4 +250,15 @@ fn text_that_is_not_understood_is_a_fault() {
     ] {
         assert!(matches!(items(text)[..], [Item::Fault { .. }]), "{text}");
     }
+}
+
+#[test]
+fn labels_in_an_answer_open_no_turn_and_named_lines_stay_apart() {
+    let answer =
+        "Use these:\n\n**Host:** db1\n**User:** admin\n\n**System:** Linux\n\n**Model:** R740";
+    let conversation = first(items(format!("**User:** Which?\n\n**Assistant:** {answer}")));
+    assert_eq!(speech(&conversation), ["user: Which?".to_owned(), format!("assistant: {answer}")]);
+    let lines = ["a", "b", "a"]
+        .map(|id| format!(r#"{{"conversation_id": "{id}", "role": "user", "text": "Hi"}}"#));
+    assert_eq!(items(lines.join("\n")).len(), 2);
 }
