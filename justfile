@@ -56,9 +56,9 @@ manual: _binary
     printf 'title = "talkwiki"\nchecks.shallow-clone = "off"\n' > target/manual-wiki/talkwiki.toml
     target/debug/talkwiki build --strict --root target/manual-wiki --out target/manual
 
-# Time talkwiki beside Hugo, and Zola if it is installed; `just bench --help` lists the parts
+# Time the packaged binary, or the one that $TALKWIKI names; `just bench --help` lists the parts
 bench *parts: _python _node
-    cargo build --profile dist --locked
+    [ -n "${TALKWIKI:-}" ] || { {{ quote(just_executable()) }} package && mkdir -p target/bench && tar -xzf target/packages/*.tar.gz -C target/bench; }
     {{ python }} -m pip install --quiet --disable-pip-version-check --requirement bench/requirements.txt
     PATH="{{ tools }}/bin:$PATH" {{ python }} bench/run.py {{ parts }}
 

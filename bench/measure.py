@@ -7,13 +7,13 @@ import socket
 import statistics
 import subprocess
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parents[1]
-TALKWIKI = REPOSITORY / "target/dist/talkwiki"
+TALKWIKI = Path(os.environ.get("TALKWIKI", REPOSITORY / "target/bench/talkwiki"))
 PATIENCE_SECONDS = 120
 
 
@@ -91,12 +91,14 @@ class Server:
 
 
 @contextmanager
-def serving(command: Sequence[str | Path]) -> Iterator[Server]:
+def serving(command: Sequence[str | Path], prepare: Callable[[], None] | None = None) -> Iterator[Server]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     started = time.perf_counter()
     quiet = subprocess.DEVNULL
-    with subprocess.Popen([*command, "--port", str(port)], stdout=quiet, stderr=quiet) as process:
+    with subprocess.Popen(
+        [*command, "--port", str(port)], stdout=quiet, stderr=quiet, preexec_fn=prepare
+    ) as process:
         try:
             yield Server(process, port, started)
         finally:

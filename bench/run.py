@@ -1,11 +1,10 @@
 #!/usr/bin/env python3
-"""Time talkwiki beside Hugo, and beside Zola if it is on the PATH. `just bench` runs this.
+"""Time talkwiki beside other generators. `just bench` runs this.
 
-talkwiki has its default theme and everything on. The others have a bare layout.
+talkwiki has its default theme and everything on. Hugo and Zola have a bare layout.
 """
 
 import argparse
-import importlib.util
 import re
 import shutil
 import statistics
@@ -16,25 +15,13 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from make_wiki import HUGO_FILES, write
+from make_history import make_history
 from measure import REPOSITORY, TALKWIKI, Build, Server, in_turn, serving
+from rivals import hugo, hugo_build, rival_for, zola_build
 from strain import importing, limits, linear
 
 ARTICLES = 5000
 EDITS = 15
-ZOLA_FILES = {
-    "config.toml": 'base_url = "https://wiki.example.org/"\n[markdown.highlighting]\ntheme = "github-light"\n',
-    "templates/index.html": "",
-    "templates/page.html": "<!doctype html><title>{{ page.title }}</title>{{ page.content | safe }}",
-}
-
-
-def hugo() -> Path:
-    """The binary inside PyPI's package, so that Python's start is not timed with it."""
-    package = importlib.util.find_spec("hugo")
-    if package is None or not package.submodule_search_locations:
-        raise SystemExit("Hugo is missing: run this through `just bench`")
-    return next(Path(package.submodule_search_locations[0]).glob("binaries/hugo*"))
 
 
 def generate(folder: Path, articles: int) -> Path:
@@ -47,17 +34,6 @@ def talkwiki_build(root: Path, threads: int | None = None) -> Build:
     command: list[str | Path] = [TALKWIKI, "build", "--root", root, "--out", "{out}"]
     environment = {"RAYON_NUM_THREADS": str(threads)} if threads else {}
     return Build([*command, "--base-url", "https://wiki.example.org/"], environment)
-
-
-def hugo_build(site: Path) -> Build:
-    return Build([hugo(), "--source", site, "--destination", "{out}", "--noBuildLock"])
-
-
-def zola_build(bench: Path) -> Build:
-    for name, text in ZOLA_FILES.items():
-        write(bench / "zola" / name, text)
-    shutil.copytree(bench / "hugo/content", bench / "zola/content", dirs_exist_ok=True)
-    return Build(["zola", "--root", bench / "zola", "build", "--output-dir", "{out}"])
 
 
 def build(scratch: Path, rounds: int) -> None:
@@ -88,26 +64,48 @@ def scale(scratch: Path, rounds: int) -> None:
     )
 
 
-def beside_hugo(root: Path, scratch: Path, rounds: int) -> None:
-    """Any wiki, against Hugo on the same Markdown."""
+def history(scratch: Path, rounds: int) -> None:
+    print(f"Cold build, {ARTICLES} articles with a git history")
+    wiki = generate(scratch / "bench", ARTICLES) / "wiki"
+    builds = {"No history": talkwiki_build(wiki)}
+    for commits in [ARTICLES, ARTICLES * 10]:
+        root = Path(shutil.copytree(wiki, scratch / f"history-{commits}"))
+        make_history(root, commits)
+        builds[f"{commits} commits"] = talkwiki_build(root)
+    in_turn(builds, rounds, scratch / "out")
+    _, short, long = builds.values()
+    print(f"  Ten times the history takes {long.seconds / short.seconds:.1f} times the time")
+
+
+def talk(scratch: Path, rounds: int) -> None:
+    print(f"Commands on one page of {ARTICLES} articles")
+    root = Path(shutil.copytree(generate(scratch / "bench", ARTICLES) / "wiki", scratch / "talk"))
+    page, topic, signed = "s012/page-002500", "timed", ["--author", "ann"]
+    text = "See [[page-000007]], as of {out}."
+    subprocess.run([TALKWIKI, "talk", "--root", root, "new", page, "Timed", *signed, "-m", "A"], check=True)
+    requests = [
+        ["show", page],
+        ["new", page, "About {out}", *signed, "-m", text],
+        ["reply", page, topic, *signed, "-m", text],
+        *([verb, page, topic, *signed] for verb in ["decide", "reopen", "close"]),
+    ]
+    commands = {words[0]: Build([TALKWIKI, "talk", "--root", root, *words]) for words in requests}
+    cold = talkwiki_build(root)
+    in_turn({"build": cold, **commands}, rounds, scratch / "out")
+    slowest = max(command.seconds for command in commands.values())
+    print(f"  The slowest takes {slowest / cold.seconds:.3f} of a cold build")
+
+
+def beside_its_tool(root: Path, scratch: Path, rounds: int) -> None:
     print(f"Cold build, {root.name}")
-    site = scratch / f"hugo-{root.name}"
-    for name, text in HUGO_FILES.items():
-        write(site / name, text)
-    for page in (root / "pages").rglob("*.md"):
-        # To Hugo, `index.md` hides its neighbours and `{{<` opens a shortcode.
-        name = re.sub(r"(^|/)index\.md$", r"\1_index.md", page.relative_to(root / "pages").as_posix())
-        text = page.read_text().replace("{{", "{ {")
-        # It also takes a leading `-` for the start of front matter.
-        fence = "" if text.startswith("---\n") else "---\n---\n"
-        write(site / "content" / name.replace(".talk.", "-talk."), fence + text)
-    rival, ours = hugo_build(site), talkwiki_build(root)
-    in_turn({"Hugo": rival, "talkwiki": ours}, rounds, scratch / "out")
-    print(f"  {rival.seconds / ours.seconds:.2f} times as fast as Hugo")
+    name, rival = rival_for(root, scratch / f"rival-{root.name}")
+    ours = talkwiki_build(root)
+    in_turn({name: rival, "talkwiki": ours}, rounds, scratch / "out")
+    print(f"  {rival.seconds / ours.seconds:.2f} times as fast as {name}")
 
 
 def example(scratch: Path, rounds: int) -> None:
-    beside_hugo(REPOSITORY / "examples/handbook", scratch, rounds * 4)
+    beside_its_tool(REPOSITORY / "examples/handbook", scratch, rounds * 4)
 
 
 def edit(server: Server, file: Path, path: str, number: int) -> float:
@@ -164,7 +162,8 @@ def search(scratch: Path, _rounds: int) -> None:
 
 
 PARTS: dict[str, Callable[[Path, int], None]] = {
-    part.__name__: part for part in [build, example, serve, scale, search, linear, limits, importing]
+    part.__name__: part
+    for part in [build, example, serve, talk, scale, history, search, linear, limits, importing]
 }
 
 
@@ -180,7 +179,7 @@ def main() -> None:
             if part in PARTS:
                 PARTS[part](Path(scratch), arguments.rounds)
             else:
-                beside_hugo(Path(part).resolve(), Path(scratch), arguments.rounds)
+                beside_its_tool(Path(part).resolve(), Path(scratch), arguments.rounds)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """Wikis and exports of awkward shapes: ones that must take linear time, and ones past a limit."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from string import ascii_uppercase
 
 Files = dict[str, str]
 SIGNED = "Text\n— *ann · 2026-04-22T14:00Z*\n"
@@ -71,6 +73,39 @@ def aliases() -> Files:
     return {"a.md": f"---\nk0: &k0 text\n{levels}---\n"}
 
 
+def includes(copies: int, text: str) -> Files:
+    return {f"i{n}.md": f'--8<-- "i{n + 1}.md"\n\n' * copies for n in range(7)} | {"i7.md": text}
+
+
+def diagram(lines: Iterable[str]) -> str:
+    return "```mermaid\nflowchart TD\n" + "\n".join(lines) + "\n```\n"
+
+
+def chain(nodes: int, name: str = "n") -> str:
+    return diagram(f"{name}{n} --> {name}{n + 1}" for n in range(nodes))
+
+
+def web(nodes: int) -> str:
+    return diagram(f"n{a} --> n{b}" for a in range(nodes) for b in range(a))
+
+
+def macros() -> Files:
+    doubled = "".join(f"\\def\\{b}{{\\{a}\\{a}}}" for a, b in pairwise(ascii_uppercase))
+    return {"a.md": f"$$\\def\\A{{x}}{doubled}\\Z$$"}
+
+
+def summary(depth: int) -> Files:
+    return {"a.md": "A", "SUMMARY.md": "".join("  " * n + "- [A](a.md)\n" for n in range(depth))}
+
+
+def listed(count: int) -> Files:
+    return one_folder(count) | {"SUMMARY.md": "".join(f"- [P](all/p{n}.md)\n" for n in range(count))}
+
+
+def diagrams(count: int) -> Files:
+    return {f"p{n}.md": chain(8, f"p{n}n") for n in range(count)}
+
+
 # Each with the size at which it is measured; a quarter of that is measured too.
 LINEAR: dict[str, tuple[Callable[[int], Files], int]] = {
     "topics on one page": (topics, 10_000),
@@ -79,6 +114,8 @@ LINEAR: dict[str, tuple[Callable[[int], Files], int]] = {
     "pages in one folder": (one_folder, 5_000),
     "pages of one name": (one_name, 5_000),
     "headings and footnotes": (headings, 10_000),
+    "pages in SUMMARY.md": (listed, 5_000),
+    "pages with a diagram": (diagrams, 1_000),
 }
 
 PAST_A_LIMIT: dict[str, Callable[[], Files]] = {
@@ -92,6 +129,14 @@ PAST_A_LIMIT: dict[str, Callable[[], Files]] = {
     "A formula 100,000 deep": lambda: {"a.md": "$" + "{" * 100_000 + "x" + "}" * 100_000 + "$"},
     "An embed of itself": lambda: {"a.md": "![[a]]"},
     "Embeds, 30 to the 7th": lambda: embeds(30, "word " * 2000),
+    "An include of itself": lambda: {"a.md": '--8<-- "a.md"'},
+    "Includes, 30 to the 7th": lambda: includes(30, "word " * 2000),
+    "An include of 100 MiB": lambda: {"a.md": '--8<-- "a.txt"', "a.txt": "word " * (20 * MEBIBYTE)},
+    "A diagram of 100,000 nodes": lambda: {"a.md": chain(100_000)},
+    "A diagram of 1,770 edges": lambda: {"a.md": web(60)},
+    "10,000 diagrams in a page": lambda: {"a.md": "".join(chain(3, f"d{n}n") for n in range(10_000))},
+    "Macros, 2 to the 25th": macros,
+    "Navigation 2,000 deep": lambda: summary(2000),
     "Code of 1 MiB": lambda: {"a.md": "```rust\n" + "let a = 1;\n" * 100_000 + "```\n"},
     "A code line of 100 KiB": lambda: {"a.md": "```js\n" + "a(" * 50_000 + "\n```\n"},
 }

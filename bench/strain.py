@@ -7,12 +7,14 @@ import shutil
 import subprocess
 import time
 from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import dataclass
+from http.client import HTTPConnection
 from pathlib import Path
 
 import shapes
 from make_wiki import write
-from measure import TALKWIKI
+from measure import TALKWIKI, serving
 
 CAP_BYTES = 3 << 30
 CAP_CPU_SECONDS = 120
@@ -61,6 +63,22 @@ def imported(root: Path, pieces: Iterable[str]) -> Outcome:
     return outcome
 
 
+def uploads(root: Path) -> str:
+    """Pastes images that are never saved, and then one that is too large."""
+    write(root / "pages/a.md", "A")
+    with serving(["env", "TALKWIKI_AUTHOR=ann", TALKWIKI, "serve", "--edit", "--root", root], cap) as server:
+        server.wait_for("/a", "<h1")
+        statuses = []
+        for number, mebibytes in enumerate([8] * 256 + [11]):
+            with closing(HTTPConnection("127.0.0.1", server.port)) as connection:
+                image = b"\x89PNG%d" % number + bytes(mebibytes << 20)
+                connection.request("POST", "/_talkwiki/upload?page=a&text=a.png", image)
+                statuses.append(connection.getresponse().status)
+        if statuses != [200] * 256 + [413]:
+            raise SystemExit(f"the uploads were answered with {sorted(set(statuses))}")
+        return str(Outcome(time.perf_counter() - server.started, server.resident_mebibytes(), ""))
+
+
 def linear(scratch: Path, _rounds: int) -> None:
     print("A quarter of the size, then the whole")
 
@@ -85,6 +103,7 @@ def limits(scratch: Path, _rounds: int) -> None:
 
     for name, shape in shapes.PAST_A_LIMIT.items():
         show(name, built(scratch / name, shape()))
+    print(f"  {'Uploads of 2 GiB':28}{uploads(scratch / 'uploads')}")
     pieces = ['[{"mapping": {}, "title": "', *["word " * (1 << 20)] * 120, '"}]']
     show("A conversation of 600 MiB", imported(scratch / "huge", pieces))
 

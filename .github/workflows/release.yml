@@ -19,7 +19,7 @@ jobs:
         shell: bash
     steps:
       - uses: actions/checkout@v4
-      - run: rustup update stable --no-self-update
+      - run: rustup update stable --no-self-update && rustup component add llvm-tools
       - run: pipx install "$(grep '^maturin==' tests/requirements.txt)"
       - run: scripts/package.sh
       - if: runner.os == 'Linux'

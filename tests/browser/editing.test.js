@@ -104,6 +104,8 @@ test("by keyboard: completion, preview, an image, a draft through reloads, and C
     document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData }));
   }, PIXEL);
   await page.waitForFunction(() => document.querySelector(".preview:has(strong) img")?.naturalWidth === 1);
+  const [field, previewed] = await Promise.all(["textarea:focus", ".preview:has(strong)"].map((part) => page.locator(part).boundingBox()));
+  assert.ok(previewed.y >= field.y + field.height, "the preview lies below the text");
   const typed = await page.locator("textarea:visible").inputValue();
   assert.match(typed, /^\*\*See\*\* \[\[guide\]\] and ask @codex-1 !\[rack\]\(attachments\/rack-\w+\.png\)$/);
 

@@ -9,7 +9,7 @@ const GAP = 8;
 const LENGTH = 500;
 const LEFT_OUT = "script, style, iframe, form, button, audio, video, .anchor, .edit-section, .footnote-back, .section-talk, .control, .diagram details";
 
-const card = element("div", { id: "tw:preview", className: "preview prose", role: "tooltip", hidden: true });
+const card = element("div", { id: "tw:preview", className: "link-preview prose", role: "tooltip", hidden: true });
 /** @type {HTMLAnchorElement | null} */
 let current = null;
 /** @type {ReturnType<typeof setTimeout> | undefined} */
@@ -55,7 +55,7 @@ async function show(link) {
   if (link !== current) return;
   const copy = element("div", {}, ...partOf(page, decodeURIComponent(id)).flatMap((part) => part?.cloneNode(true) ?? []));
   all(copy, LEFT_OUT).forEach((unwanted) => unwanted.remove());
-  all(copy, "h1, h2, h3, h4, h5, h6").forEach((title) => title.replaceWith(element("p", { className: "preview-title" }, ...title.childNodes)));
+  all(copy, "h1, h2, h3, h4, h5, h6").forEach((title) => title.replaceWith(element("p", { className: "link-preview-title" }, ...title.childNodes)));
   copy.querySelectorAll("[id]").forEach((named) => named.removeAttribute("id"));
   all(copy, "a[href^='#']").forEach((inner) => inner.setAttribute("href", address + inner.getAttribute("href")));
   all(copy, "a, summary, [tabindex]").forEach((stop) => (stop.tabIndex = -1));

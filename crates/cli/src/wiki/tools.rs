@@ -32,7 +32,6 @@ const CONFIGS: [(&str, Tool, &str); 22] = [
     (".obsidian", Tool::Obsidian, "."),
     ("_Sidebar.md", Tool::Github, "."),
 ];
-const MAX_NAVIGATION_DEPTH: usize = 32;
 
 /// A site as another tool sees it.
 pub struct Project {
@@ -267,13 +266,14 @@ pub fn read_sidebars(
 }
 
 /// MkDocs' `nav` and Docusaurus' sidebars are both lists of paths, and of titles with what is under them.
+/// Their parsers bound the depth.
 fn add_entries(entries: &mut Vec<NavigationEntry>, value: &Value, depth: usize) {
     let mut add = |title: Option<&str>, target: Option<&str>, inside: &Value| {
         let mut entry = NavigationEntry::default();
         (entry.depth, entry.title, entry.target) =
             (depth, title.map(str::to_owned), target.map(str::to_owned));
         entries.push(entry);
-        if !inside.is_string() && depth < MAX_NAVIGATION_DEPTH {
+        if !inside.is_string() {
             add_entries(entries, inside, depth + 1);
         }
     };

@@ -162,7 +162,8 @@ fn every_link_respects_a_sub_path() {
         let links = ["href", "src", "action", "data-index"]
             .into_iter()
             .flat_map(|name| values(site.text(page), name));
-        for link in links.filter(|link| !link.starts_with("https://") && !link.starts_with('#')) {
+        let is_own = |link: &&str| !["https://", "data:", "#"].iter().any(|s| link.starts_with(s));
+        for link in links.filter(is_own) {
             let path = link.strip_prefix("/w/").unwrap_or_else(|| panic!("{link} in {page}"));
             let path = path.split(['#', '?']).next().unwrap();
             assert!(

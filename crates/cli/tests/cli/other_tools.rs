@@ -218,6 +218,13 @@ fn a_repository_is_adopted_with_its_title_order_and_exclusions() {
 }
 
 #[test]
+fn an_entry_of_a_very_deep_nav_is_still_listed() {
+    let nav = format!("nav: {}[{{Deepest: a.md}}]{}", "[{Part: ".repeat(40), "}]".repeat(40));
+    let files = [("/mkdocs.yml", &*nav), ("/docs/index.md", "Home"), ("/docs/a.md", "A")];
+    has(repository(&files).build().text("a.html"), &["aria-current=\"page\">Deepest<"]);
+}
+
+#[test]
 fn the_other_tools_drafts_stay_out_and_an_exclusion_that_is_not_followed_is_named() {
     let hugo = [
         ("/hugo.toml", "ignoreFiles = ['x']"),

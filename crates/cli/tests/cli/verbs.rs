@@ -218,3 +218,42 @@ fn a_post_is_taken_as_agents_and_people_write_it() {
         &["## [BUG] Slow\n\n#### Summary\n\nx\n\n##### Why\n\n```\n## code\n```\n\n### End\n"],
     );
 }
+
+#[test]
+fn a_command_about_one_page_finds_pages_and_links_as_the_whole_wiki_would() {
+    let talk = |subject| format!("## {subject}\n\nText.\n{ANN}\n");
+    let wiki = Wiki::new(&[
+        ("index.md", "Home"),
+        ("index.talk.md", &talk("Home")),
+        ("tools/README.md", "# Kit\n\n## Saws"),
+        ("tools/README.talk.md", &talk("Folder")),
+        ("x/one.md", "---\ntitle: Tide tables\naliases: [ebb]\n---\n"),
+        ("x/one.talk.md", &talk("Titled")),
+        ("x/two.md", "---\nslug: moved\n---\n"),
+        ("x/two.talk.md", &talk("Slugged")),
+        ("y/Café Menu.md", "---\ntitle: one\n---\n"),
+        ("y/Café Menu.talk.md", &talk("Spelled")),
+    ]);
+    let names = [
+        ("index", "home"),
+        ("tools", "folder"),
+        ("Kit", "folder"),
+        ("one", "titled"),
+        ("Tide tables", "titled"),
+        ("ebb", "titled"),
+        ("x/moved", "slugged"),
+        ("x/two", "slugged"),
+        ("café-menu", "spelled"),
+    ];
+    let post = |text: &str| {
+        wiki.run(&["talk", "reply", "index", "home", "--author", "bo", "-m", text]).succeeded()
+    };
+    for (name, topic) in names {
+        let shown = wiki.run(&["talk", "show", name, "--json"]).succeeded().json();
+        assert_eq!((name, &shown["topics"][0]["id"]), (name, &json!(topic)));
+        lacks(&post(&format!("See [[{name}]].")).stderr, &["warning"]);
+    }
+    wiki.build();
+    has(&post("See [[Tide tabels]].").stderr, &["warning", "[[x/one]]"]);
+    has(&post("See [[tools#Axes]].").stderr, &["warning", "Axes"]);
+}
