@@ -50,7 +50,9 @@ function fileOf(url) {
 
 /** Each different text of a link from one article to another, with where it leads. */
 function linkCases() {
-  const [known, cases] = [new Set(pages.map(({ url }) => url)), new Map()];
+  const known = new Set(pages.map(({ url }) => url));
+  /** @type {Map<string, {url: string, words: string[]}>} */
+  const cases = new Map();
   for (const page of pages) {
     const body = fs.readFileSync(fileOf(page.url), "utf8").split("data-search-body>")[1]?.split("</article>")[0] ?? "";
     for (const [, url, html] of body.matchAll(/<a href="([^"#]+)[^>]*>(.*?)<\/a>/gs)) {
@@ -99,6 +101,7 @@ async function compare() {
     const text = fs.readFileSync(path.join(dist, `${decodeURIComponent(url)}.md`), "utf8");
     return text.match(/^#+ Summary.*\n(?:\s*\[.*\]:.*\n)*\s*(.*)/m)?.[1].replace(/\]\(.*?\)/g, "").match(/\b[a-z]{5,}\b/gi) ?? [];
   };
+  /** @type {Record<string, {url: string, words: string[]}[]>} */
   const sets = mode === "--links" ? { "The texts of links": linkCases() } : {
     "The words of the file name": cases,
     "The first four long words of the summary": cases.map(({ url }) => ({ url, words: summary(url).slice(0, 4) })).filter(({ words }) => words.length === 4),

@@ -176,22 +176,23 @@ impl Project {
         self.block(key)?.front_matter.extra.remove("value")
     }
 
-    /// The keys that matter and are not YAML.
+    /// The keys that matter and cannot be read.
     pub fn faults(&self, root: &Path) -> impl Iterator<Item = Diagnostic> {
-        let is_broken = |key: &&str| {
-            self.block(key).is_some_and(|block| {
-                block.diagnostics.iter().any(|problem| problem.code == Code::FrontMatter)
-            })
-        };
         let shown = self.config.strip_prefix(root).unwrap_or(&self.config).display().to_string();
-        let keys = ["nav", "exclude", "exclude_docs", "draft_docs"].into_iter().filter(is_broken);
-        keys.map(move |key| {
-            Diagnostic::new(
-                Code::ForeignSyntax,
-                &shown,
-                format!("`{key}` is not valid YAML, and may be misread"),
-                "check its quotes, and indent it with spaces",
-            )
+        ["nav", "exclude", "exclude_docs", "draft_docs"].into_iter().filter_map(move |key| {
+            let explain = |problem: &Diagnostic| match problem.code {
+                Code::FrontMatter => Some((
+                    "is not valid YAML, and may be misread",
+                    "check its quotes, and indent it with spaces",
+                )),
+                Code::Limit => Some((
+                    "is over the limit of 256 KiB, and is not read",
+                    "list pages in `SUMMARY.md`, and what to leave out in `talkwiki.toml`",
+                )),
+                _ => None,
+            };
+            let (cause, cure) = self.block(key)?.diagnostics.iter().find_map(explain)?;
+            Some(Diagnostic::new(Code::ForeignSyntax, &shown, format!("`{key}` {cause}"), cure))
         })
     }
 

@@ -247,8 +247,11 @@ fn the_other_tools_drafts_stay_out_and_an_exclusion_that_is_not_followed_is_name
         ("/s/x.own.md", "qzx"),
     ];
     let tabbed = [("/mkdocs.yml", "nav:\n\t- A: index.md\n\t- B: b.md"), ("/docs/index.md", "A")];
+    let nav = format!("nav:\n{}", "  - index.md\n".repeat(30_000));
+    let long = [("/mkdocs.yml", &*nav), ("/docs/index.md", "A")];
     for (files, cause) in [
-        (&hugo[..], "`ignoreFiles`"),
+        (&long[..], "`nav` is over the limit"),
+        (&hugo, "`ignoreFiles`"),
         (&mkdocs, "it is a draft"),
         (&tabbed, "`nav` is not valid YAML"),
         (&jekyll, "`published: false`"),
