@@ -5,8 +5,9 @@ cd "$(dirname "$0")/.."
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-# A debug build in a kept folder, so that the dependencies compile once.
-install=(cargo install --quiet --debug --target-dir "$PWD/target/install")
+# With the workspace's folder and profiles, which a package lacks, the dependencies compile once.
+sed -n '/^\[profile/,$p' Cargo.toml > "$scratch/profiles.toml"
+install=(cargo install --quiet --debug --target-dir "$PWD/target" --config "$scratch/profiles.toml")
 
 "${install[@]}" --locked --git "file://$PWD" --root "$scratch/from-git"
 scripts/try-binary.sh "$scratch/from-git/bin/talkwiki"

@@ -35,6 +35,12 @@ pub fn files(name: &str) -> Option<Files> {
     Some(files_in(vec![theme, &COMMON]))
 }
 
+/// Whether one of the themes has just these `bytes` at `path`.
+pub fn has(path: &str, bytes: &[u8]) -> bool {
+    let mut folders = THEMES.iter().map(|(.., theme)| theme).chain([&COMMON]);
+    folders.any(|folder| folder.get_file(path).is_some_and(|file| file.contents() == bytes))
+}
+
 /// The files that make a served wiki writable, sorted by path.
 pub fn editing() -> Files {
     files_in(vec![&EDITING])

@@ -19,6 +19,7 @@ mod wiki;
 use std::process::ExitCode;
 
 use clap::Parser;
+use talkwiki_parser::Code;
 
 use args::{Arguments, Command};
 use failure::Failure;
@@ -31,9 +32,19 @@ fn main() -> ExitCode {
     let arguments = Arguments::parse();
     // If this fails, rayon falls back to its default pool.
     let _ = rayon::ThreadPoolBuilder::new().stack_size(threads::STACK_BYTES).build_global();
+    let root = arguments.root.clone();
     match run(arguments) {
         Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
-        Err(Failure::Problems(problems)) => terminal::report(&problems),
+        Err(Failure::Problems(mut problems)) => {
+            // Other problems were settled where they arose.
+            let refusals = problems.iter_mut().filter(|problem| problem.code == Code::Usage);
+            if let Some(folder) =
+                Wiki::locate(root.as_deref()).ok().and_then(|wiki| wiki.pages_name())
+            {
+                refusals.for_each(|problem| problems::name_folder(problem, &folder));
+            }
+            terminal::report(&problems);
+        }
         Err(Failure::Reported) => {}
     }
     ExitCode::FAILURE

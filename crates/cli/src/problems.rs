@@ -16,8 +16,8 @@ pub fn settle(
     {
         diagnostic.severity = Severity::Error;
     }
-    for diagnostic in &mut settled {
-        diagnostic.file = on_disk(&diagnostic.file, config.adopted.folder.as_deref());
+    if let Some(folder) = &config.adopted.folder {
+        settled.iter_mut().for_each(|diagnostic| name_folder(diagnostic, folder));
     }
     settled.sort();
     settled.dedup();
@@ -26,6 +26,21 @@ pub fn settle(
 
 pub fn count(diagnostics: &[Diagnostic], severity: Severity) -> usize {
     diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count()
+}
+
+/// Puts the `folder` that holds the pages in place of `pages/`, unless the user may have typed that.
+pub fn name_folder(diagnostic: &mut Diagnostic, folder: &str) {
+    diagnostic.file = on_disk(&diagnostic.file, Some(folder));
+    diagnostic.hint = with_folder(&diagnostic.hint, folder);
+    if diagnostic.location.as_ref().is_none_or(|place| !place.excerpt.contains("pages/")) {
+        diagnostic.message = with_folder(&diagnostic.message, folder);
+    }
+}
+
+/// The same for the paths that `text` has in backticks.
+pub fn with_folder(text: &str, folder: &str) -> String {
+    let text = if folder.is_empty() { &text.replace("`pages/`", "`./`") } else { text };
+    text.replace("`pages/", &format!("`{folder}"))
 }
 
 /// `path` with the `folder` that holds the pages in place of `pages/`.

@@ -6,7 +6,7 @@ const LENGTH = 170;
 const BLOCKS = "p, li, td, th, pre, h2, h3, h4, h5, h6, br, div, dt, dd, summary, figcaption, caption, math, mi, mn, mo";
 const BREAK_IN_WORD = /(?<=[\u3001-\u9FFF])\n(?=[\u3001-\u9FFF])/g;
 
-/** @typedef {{heading: Element | null, text: string}} Passage */
+/** @typedef {{anchor?: string, label?: string | null, text: string}} Passage */
 
 /** @param {string} url */
 async function page(url) {
@@ -18,7 +18,7 @@ async function page(url) {
 }
 
 /**
- * An article in sections, or a topic in posts.
+ * An article in sections and messages, or a topic in posts.
  * @param {string} url
  * @returns {Promise<Passage[]>}
  */
@@ -27,13 +27,19 @@ async function passages(url) {
   const parsed = await page(address);
   if (topic) {
     const posts = all(parsed.getElementById(decodeURIComponent(topic)) ?? parsed, ".prose");
-    return posts.map((post) => ({ heading: null, text: post.textContent ?? "" }));
+    return posts.map((post) => ({ text: post.textContent ?? "" }));
   }
   /** @type {Passage[]} */
-  const sections = [{ heading: null, text: "" }];
-  for (const node of (parsed.querySelector("[data-search-body]") ?? parsed.body).childNodes) {
-    if (node instanceof HTMLHeadingElement && node.id) sections.push({ heading: node, text: "" });
+  const sections = [{ text: "" }];
+  const body = parsed.querySelector("[data-search-body]") ?? parsed.body;
+  const transcript = body.querySelector(":scope > .transcript");
+  transcript?.remove();
+  for (const node of body.childNodes) {
+    if (node instanceof HTMLHeadingElement && node.id) sections.push({ anchor: node.id, label: node.textContent, text: "" });
     sections[sections.length - 1].text += node.textContent;
+  }
+  for (const said of transcript?.querySelectorAll(":not(.branch) > .message > .prose") ?? []) {
+    sections.push({ anchor: said.parentElement?.id, text: said.textContent ?? "" });
   }
   return sections;
 }
@@ -72,7 +78,7 @@ export function marked(text, spellings) {
  */
 export async function excerpt({ url, title }, spellings) {
   const scored = (await passages(url))
-    .map(({ heading, text }) => ({ heading, text: text.replace(BREAK_IN_WORD, "").replace(/\s+/g, " ").trim() }))
+    .map((passage) => ({ ...passage, text: passage.text.replace(BREAK_IN_WORD, "").replace(/\s+/g, " ").trim() }))
     .map((passage) => ({ ...passage, ...matchesIn(passage.text, spellings) }));
   const most = Math.max(...scored.map(({ count }) => count));
   const best = most > matchesIn(title, spellings).count ? scored.find(({ count }) => count === most) : undefined;
@@ -83,5 +89,5 @@ export async function excerpt({ url, title }, spellings) {
   const start = earliest && earliest + text.slice(earliest, first).indexOf(" ") + 1;
   const end = start + LENGTH;
   const cut = end < text.length ? text.slice(start, end).replace(/ \S{0,20}$/, "") + "…" : text.slice(start);
-  return { heading: best?.heading ?? null, text: (start ? "…" : "") + cut };
+  return { anchor: best?.anchor, label: best?.label, text: (start ? "…" : "") + cut };
 }

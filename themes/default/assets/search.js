@@ -20,8 +20,8 @@ let opening;
  */
 async function result(index, id, spellings, supersededBy) {
   const found = await index.document(id);
-  const { heading, text } = await excerpt(found, spellings).catch(() => ({ heading: null, text: "" }));
-  const href = heading ? `${found.url}#${encodeURIComponent(heading.id)}` : found.url;
+  const { anchor, label, text } = await excerpt(found, spellings).catch(() => ({ anchor: "", label: "", text: "" }));
+  const href = anchor ? `${found.url}#${encodeURIComponent(anchor).replaceAll("%3A", ":")}` : found.url;
   const [title, url] = found.successor ?? [];
   const next = url ? element("a", { href: url }, title ?? "") : (title ?? "");
   const notice = found.successor ? [element("p", { className: "outcome replaced" }, element("b", {}, supersededBy), " ", next)] : [];
@@ -29,7 +29,7 @@ async function result(index, id, spellings, supersededBy) {
     "li",
     { className: found.pageTitle === null ? "found-article" : "found-talk" },
     element("a", { href }, ...marked(found.title, spellings)),
-    element("small", {}, found.pageTitle ?? heading?.textContent ?? ""),
+    element("small", {}, found.pageTitle ?? label ?? ""),
     element("p", {}, ...marked(text, spellings)),
     ...notice,
   );

@@ -27,7 +27,7 @@ pub use talk::{PostOptions, Talk, TalkInbox, TalkList, VerbOptions, Writer};
   talkwiki talk show index         Read a discussion"
 )]
 pub struct Arguments {
-    /// The wiki [default: the nearest folder, from here upward, with talkwiki.toml or pages/]
+    /// The wiki [default: the nearest folder, from here upward, with talkwiki.toml, pages/ or another tool's config]
     #[arg(long, global = true, value_name = "DIR", display_order = 100)]
     pub root: Option<PathBuf>,
     #[command(subcommand)]
@@ -36,7 +36,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Start a small working wiki; never overwrites a file
+    /// Start a small wiki, or adopt the docs that are here; never overwrites a file
     #[command(after_help = "Examples:
   talkwiki init my-wiki
   talkwiki init                    In this folder, keeping the pages it has")]

@@ -239,7 +239,7 @@ pub struct VerbOptions {
 
 #[derive(Args)]
 pub struct PostOptions {
-    /// The text, in Markdown; `new` and `reply` otherwise read stdin or open $EDITOR
+    /// The text, in Markdown; where one is needed, the default is stdin or $EDITOR
     #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
     pub message: Option<String>,
     #[command(flatten)]

@@ -8,7 +8,7 @@ use crate::args::Init;
 use crate::failure::{IoContext, Result};
 use crate::git::Repository;
 use crate::wiki::{CONFIG_FILE, Wiki};
-use crate::{edit, git, terminal};
+use crate::{edit, git, problems, terminal};
 
 const SAMPLE_PAGES: [(&str, &str); 3] = [
     ("pages/index.md", include_str!("../../starter/index.md")),
@@ -40,7 +40,8 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
         )
     };
     create(CONFIG_FILE, &adopted.as_ref().map_or(config.to_owned(), naming))?;
-    create("AGENTS.md", include_str!("../../starter/AGENTS.md"))?;
+    let pages = adopted.as_deref().unwrap_or("pages/");
+    create("AGENTS.md", &problems::with_folder(include_str!("../../starter/AGENTS.md"), pages))?;
     // A sample home page would take the place of an existing wiki's own.
     let is_page =
         |entry: fs::DirEntry| !crate::wiki::is_ignored(&entry.file_name().to_string_lossy());
@@ -61,7 +62,7 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
             "Run `git submodule update --init`, then `talkwiki init` again to register the merge driver.",
         );
     } else {
-        set_up_merging(&folder, adopted.as_deref().unwrap_or("pages/"))?;
+        set_up_merging(&folder, pages)?;
     }
     if arguments.ci {
         // GitHub reads workflows only at the top of the repository.

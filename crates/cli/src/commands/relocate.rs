@@ -19,7 +19,7 @@ pub fn run(wiki: &Wiki, Move { old, new, dry_run, writer }: Move) -> Result {
             Some(_) if wiki.file(path).exists() => "relink",
             Some(_) => "create",
         };
-        format!("{action} {}", inert(path))
+        format!("{action} {}", inert(&wiki.shown(path)))
     });
     let plan = lines.collect::<Vec<_>>().join("\n");
     if !dry_run {

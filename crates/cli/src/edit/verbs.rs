@@ -134,6 +134,15 @@ impl Editor<'_> {
             )
             .into());
         }
+        let published = self.loaded.site_with(self.site, &[], false);
+        let is_published = |path| published.route_of(path).is_some();
+        if is_published(&file.path) && home.talk().is_some_and(|talk| !is_published(talk.path())) {
+            return Err(refusal(
+                "that topic is held back, and a link from here would publish its subject",
+                "publish it first, or close this topic instead",
+            )
+            .into());
+        }
         Ok(wikilink(page.slug(), &format!("{}.talk#{}", home.slug(), new.id), new.title()))
     }
 }

@@ -9,7 +9,7 @@ use crate::terminal::one_of;
 
 #[derive(Args)]
 pub struct Options {
-    /// Files, folders, zip or gzip archives, or - for stdin
+    /// Files, folders, zip, gzip or zstd archives, or - for stdin
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// The format [default: told by shape]

@@ -86,7 +86,8 @@ impl Files {
     /// Reads the pages as `layout` says from now on. Returns those that changed.
     pub fn lay_out(&mut self, layout: &Arc<Layout>) -> Vec<String> {
         let old = std::mem::replace(&mut self.layout, Arc::clone(layout));
-        let reads_alike = (old.tool, &old.lang) == (layout.tool, &layout.lang);
+        let reads_alike =
+            (old.tool, &old.lang, &old.moves) == (layout.tool, &layout.lang, &layout.moves);
         if !reads_alike {
             self.entries.clear();
         }
@@ -103,14 +104,14 @@ impl Files {
     }
 
     /// The same, as if the wiki had only the files whose paths are `wanted`.
-    pub(super) fn scan_only(&mut self, wanted: impl Fn(&str) -> bool) -> Vec<String> {
+    pub(super) fn scan_only(&mut self, wanted: impl Fn(&str) -> bool + Sync) -> Vec<String> {
         let (mut listing, wiki) = (Listing::default(), &self.wiki);
         for folder in ["pages", "static"] {
             let excludes = |path: &str| folder == "pages" && self.layout.excludes(path);
             listing.add(&wiki.root, &wiki.pages(), &wiki.file(folder), folder, &excludes);
         }
         (self.problems, self.link_targets) = (listing.problems, listing.link_targets);
-        listing.paths.retain(|path| wanted(path));
+        listing.paths = listing.paths.into_par_iter().filter(|path| wanted(path)).collect();
         listing.paths.sort_unstable();
         let gone =
             self.entries.extract_if(.., |path, _| listing.paths.binary_search(path).is_err());

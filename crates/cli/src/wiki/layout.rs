@@ -29,6 +29,8 @@ pub struct Layout {
     drafts: usize,
     /// The files that end every page.
     appended: Vec<String>,
+    /// The other tool's redirects: the path of a page, and an address that it had.
+    pub moves: Vec<(String, String)>,
     /// Where the other tool is run, and its files that were read.
     home: Option<PathBuf>,
     pub sources: Vec<PathBuf>,
@@ -128,6 +130,7 @@ impl Layout {
             globs: globs.build().map_err(unfit)?,
             drafts: drafts.len(),
             appended: project.as_ref().map(Project::appended).unwrap_or_default(),
+            moves: project.as_ref().map(Project::moves).unwrap_or_default(),
             home: project.map(|project| project.home),
             sources,
         })
@@ -168,6 +171,8 @@ impl Layout {
         if self.tool == Some(Tool::Hugo) && is_out_of_date(&document.front_matter) {
             document.front_matter.held_back.get_or_insert(HeldBack::Draft);
         }
+        let moves = self.moves.iter().filter(|(page, _)| page == path);
+        document.front_matter.aliases.extend(moves.map(|(_, old)| old.clone()));
         (document, tried.take())
     }
 

@@ -1,7 +1,7 @@
 //! Reads only the files that a command about one page needs.
 //!
-//! A name leads to a path or a file's name before it leads to a title or an alias. So where files
-//! have the names in question, the rest of the wiki cannot change what those mean.
+//! A name leads to an address or a file's name before it leads to a title or an alias. So where files
+//! have the names in question, only a `slug:` elsewhere can change what those mean.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use percent_encoding::percent_decode_str;
 use talkwiki_parser::markdown::{Dialect, Prose};
 use talkwiki_parser::{FileName, Source, slug};
 
-use super::{Files, Loaded, Settings, SiteOptions, Wiki};
+use super::{Files, Loaded, Settings, SiteOptions, Wiki, read_page};
 use crate::failure::Result;
 
 /// A file with one of these names may stand for its folder.
@@ -23,7 +23,8 @@ impl Wiki {
         let wanted: HashSet<_> =
             links.iter().map(String::as_str).chain([page]).map(name_of).collect();
         let mut files = Files::new(self.clone(), Arc::clone(&settings.layout));
-        let paths = files.scan_only(|path| wanted.contains(&name_of(path)));
+        let paths =
+            files.scan_only(|path| wanted.contains(&name_of(path)) || self.may_have_slug(path));
         let found: HashSet<_> = paths.iter().map(|path| name_of(path)).collect();
         let part = Loaded {
             settings,
@@ -32,9 +33,11 @@ impl Wiki {
             history_problem: None,
             private: true,
         };
-        // A `slug:` gives an article a second name, under which its talk page may be.
-        let is_plain =
-            |file: &Arc<talkwiki_render::PageFile>| file.document().front_matter.slug.is_none();
+        let is_plain = |file: &Arc<talkwiki_render::PageFile>| {
+            file.document().front_matter.slug.as_deref().is_none_or(|slug| {
+                ![slug, file.path()].into_iter().any(|name| wanted.contains(&name_of(name)))
+            })
+        };
         let has_article = part.site().find_page(page).is_ok_and(|found| {
             found.article().is_some_and(|file| name_of(file.path()) == name_of(page))
         });
@@ -42,6 +45,15 @@ impl Wiki {
             true => Ok(part),
             false => Ok(self.load(part.settings, true)),
         }
+    }
+
+    /// Searching the bytes is far quicker than parsing them. UTF-16 and UTF-32 cannot be searched so.
+    fn may_have_slug(&self, path: &str) -> bool {
+        FileName::parse(path).is_some_and(|name| !name.is_talk)
+            && read_page(&self.file(path)).is_ok_and(|(_, mut bytes)| {
+                bytes.make_ascii_lowercase();
+                memchr::memmem::find(&bytes, b"slug").is_some() || bytes.contains(&0)
+            })
     }
 }
 

@@ -132,12 +132,20 @@ impl Project {
 
     /// The files that MkDocs' snippets add to every page.
     pub fn appended(&self) -> Vec<String> {
-        let items = self.text.lines().skip_while(|line| line.trim() != "auto_append:").skip(1);
-        let indent = |line: &str| line.len() - line.trim_start().len();
-        let first = items.clone().next().map_or(0, indent);
-        let paths = items
-            .map_while(|line| line.trim().strip_prefix("- ").filter(|_| indent(line) == first));
-        paths.map(|path| path.trim_matches(['"', '\'']).to_owned()).collect()
+        self.inner("auto_append")
+            .and_then(|list| serde_json::from_value(list).ok())
+            .unwrap_or_default()
+    }
+
+    /// What MkDocs' redirects lead to, as paths from the root, each with the old address.
+    pub fn moves(&self) -> Vec<(String, String)> {
+        let Some(Value::Object(moves)) = self.inner("redirect_maps") else { return Vec::new() };
+        let moves = moves.iter().filter_map(|(old, new)| {
+            let (old, new) = (old.strip_suffix(".md")?, new.as_str()?.split('#').next()?);
+            let old = old.strip_suffix("/index").unwrap_or(old);
+            Some((format!("pages/{new}"), format!("/{old}/")))
+        });
+        moves.collect()
     }
 
     pub fn title(&self) -> Option<String> {
@@ -176,6 +184,23 @@ impl Project {
         self.block(key)?.front_matter.extra.remove("value")
     }
 
+    /// The same for a key at any depth.
+    fn inner(&self, key: &str) -> Option<Value> {
+        let indent = |line: &str| line.len() - line.trim_start().len();
+        let lines = self
+            .text
+            .lines()
+            .filter(|line| !line.trim().is_empty() && !line.trim().starts_with('#'));
+        let mut lines = lines.skip_while(|line| !line.trim_start().starts_with(&format!("{key}:")));
+        let first = lines.next()?;
+        let is_inside = |line: &&str| {
+            indent(line) > indent(first)
+                || indent(line) == indent(first) && line.trim().starts_with("- ")
+        };
+        let rest = Vec::from_iter(lines.take_while(is_inside));
+        yaml(&first.trim_start()[key.len()..], &rest).front_matter.extra.remove("value")
+    }
+
     /// The keys that matter and cannot be read.
     pub fn faults(&self, root: &Path) -> impl Iterator<Item = Diagnostic> {
         let shown = self.config.strip_prefix(root).unwrap_or(&self.config).display().to_string();
@@ -202,9 +227,13 @@ impl Project {
         let rest = Vec::from_iter(
             lines.take_while(|line| !line.starts_with(char::is_alphabetic) && *line != "---"),
         );
-        let text = format!("---\nvalue{first}\n{}\n---\n", rest.join("\n"));
-        Some(Document::parse("a.md", text.as_bytes()))
+        Some(yaml(first, &rest))
     }
+}
+
+/// What follows a key on its line and below it, as the front matter field `value`.
+fn yaml(first: &str, rest: &[&str]) -> Document {
+    Document::parse("a.md", format!("---\nvalue{first}\n{}\n---\n", rest.join("\n")).as_bytes())
 }
 
 /// What `tool` never publishes as a page.

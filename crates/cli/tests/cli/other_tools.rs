@@ -309,3 +309,24 @@ fn order_comes_from_a_summary_a_sidebar_or_numbers() {
         );
     }
 }
+
+#[test]
+fn the_redirects_of_mkdocs_keep_working() {
+    let config = "plugins:\n  - redirects:\n      redirect_maps:\n        # Moved\n        'old/a.md': 'b.md#part'\n\n        c/index.md: b.md\n  - search\n";
+    let wiki = repository(&[("/mkdocs.yml", config), ("/docs/b.md", "B")]);
+    has(wiki.build().text("_redirects"), &["/old/a /b", "/old/a/ /b", "/c /b", "/c/ /b"]);
+}
+
+#[test]
+fn the_folder_of_the_pages_is_called_by_its_own_name() {
+    let wiki = repository(&[
+        ("/mkdocs.yml", "site_name: A"),
+        ("/docs/index.md", "![](z.png)\n\n![](pages/b.png)"),
+        ("/docs/c.md", "C"),
+    ]);
+    wiki.run(&["init"]).succeeded();
+    has(&wiki.read("/AGENTS.md"), &["`docs/NAME.md`"]);
+    has(&wiki.run(&["check"]).stderr, &["under `docs/`", "`pages/b.png`"]);
+    has(&wiki.run(&["move", "c", "d", "--dry-run"]).succeeded().stdout, &["create docs/d.md"]);
+    wiki.talk("show zzzzzz").failed(&["under `docs/`"]);
+}

@@ -231,6 +231,9 @@ fn a_command_about_one_page_finds_pages_and_links_as_the_whole_wiki_would() {
         ("x/one.talk.md", &talk("Titled")),
         ("x/two.md", "---\nslug: moved\n---\n"),
         ("x/two.talk.md", &talk("Slugged")),
+        ("01-setup.md", "---\nSlug: setup\n---\n"),
+        ("01-setup.talk.md", &talk("Current")),
+        ("old/setup.md", "Old"),
         ("y/Café Menu.md", "---\ntitle: one\n---\n"),
         ("y/Café Menu.talk.md", &talk("Spelled")),
     ]);
@@ -243,6 +246,7 @@ fn a_command_about_one_page_finds_pages_and_links_as_the_whole_wiki_would() {
         ("ebb", "titled"),
         ("x/moved", "slugged"),
         ("x/two", "slugged"),
+        ("setup", "current"),
         ("café-menu", "spelled"),
     ];
     let post = |text: &str| {
@@ -256,4 +260,18 @@ fn a_command_about_one_page_finds_pages_and_links_as_the_whole_wiki_would() {
     wiki.build();
     has(&post("See [[Tide tabels]].").stderr, &["warning", "[[x/one]]"]);
     has(&post("See [[tools#Axes]].").stderr, &["warning", "Axes"]);
+}
+
+#[test]
+fn a_published_topic_is_not_superseded_by_one_that_is_held_back() {
+    let talk = |subject| format!("## {subject}\n\nText.\n{ANN}\n");
+    let wiki = Wiki::new(&[
+        ("open.md", "Open"),
+        ("open.talk.md", &talk("Hiring")),
+        ("closed.md", "---\naccess: private\n---\n"),
+        ("closed.talk.md", &talk("Layoffs")),
+    ]);
+    wiki.talk("supersede open hiring closed#layoffs --author bo").failed(&["held back"]);
+    assert_eq!(wiki.read("open.talk.md"), talk("Hiring"));
+    wiki.talk("supersede closed layoffs open#hiring --author bo").succeeded();
 }

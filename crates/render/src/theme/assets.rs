@@ -79,6 +79,21 @@ fn is_about_the_theme(name: &str) -> bool {
     ["README", "LICENSE", "LICENCE"].iter().any(|start| name.to_uppercase().starts_with(start))
 }
 
+/// Comments are a fifth of our own scripts. In anyone else's, such a line may be a licence or in a string.
+fn without_comments(script: &str) -> Vec<u8> {
+    let mut is_in_block = false;
+    let code = script.split_inclusive('\n').filter(|line| {
+        let line = line.trim();
+        if !is_in_block && !line.starts_with("/**") {
+            return !line.starts_with("//");
+        }
+        let after = line.split_once("*/").map(|(_, after)| after);
+        is_in_block = after.is_none();
+        after.is_some_and(|after| !after.is_empty())
+    });
+    code.collect::<String>().into()
+}
+
 /// Points `url(…)` in styles and `"./…"` in scripts at the hashed names.
 struct Linker<'a> {
     files: &'a BTreeMap<&'a str, &'a [u8]>,
@@ -87,10 +102,12 @@ struct Linker<'a> {
 impl Linker<'_> {
     fn asset(&self, path: &str, depth: usize) -> Asset {
         let bytes = self.files[path];
-        let bytes = if path.ends_with(".js") {
-            self.linked(path, bytes, depth).into_bytes()
-        } else {
-            bytes.to_vec()
+        let bytes = match path.ends_with(".js") {
+            true if talkwiki_themes::has(path, bytes) => {
+                without_comments(&self.linked(path, bytes, depth))
+            }
+            true => self.linked(path, bytes, depth).into_bytes(),
+            false => bytes.to_vec(),
         };
         Asset::new(&path["assets/".len()..], bytes)
     }
