@@ -2,6 +2,7 @@
 
 import random
 import subprocess
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -35,7 +36,11 @@ def stream(root: Path, commits: int) -> Iterator[bytes]:
 def make_history(root: Path, commits: int) -> None:
     git: list[str | Path] = ["git", "-C", root]
     subprocess.run([*git, "init", "--quiet", "--initial-branch=main"], check=True)
-    subprocess.run([*git, "fast-import", "--quiet"], input=b"".join(stream(root, commits)), check=True)
+    # Held in memory, this would count towards the peak of every program that is started later.
+    with tempfile.TemporaryFile() as file:
+        file.writelines(stream(root, commits))
+        file.seek(0)
+        subprocess.run([*git, "fast-import", "--quiet"], stdin=file, check=True)
     subprocess.run([*git, "reset", "--quiet", "--hard"], check=True)
     # As a clone would have it: fast-import's own packs are slow to read.
     subprocess.run([*git, "repack", "-adfq"], check=True)

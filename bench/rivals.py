@@ -45,8 +45,12 @@ def rival_for(root: Path, site: Path) -> tuple[str, Build]:
 
 def zensical_on(root: Path, site: Path) -> Build:
     shutil.copytree(root, site)
+    # Both use their own theme as it comes, and the copy has no history to take dates from.
+    config = site / "mkdocs.yml"
+    unwanted = r"(?m)^( +)(custom_dir:|analytics:|- git-revision-date).*\n(\1 .*\n)*"
+    config.write_text(re.sub(unwanted, "", config.read_text()))
     # It has no flag for the output folder, and `--clean` drops its cache.
-    return Build(["zensical", "build", "--clean", "--config-file", site / "mkdocs.yml"])
+    return Build(["zensical", "build", "--clean", "--config-file", config])
 
 
 def mdbook_on(book: Path, site: Path) -> Build:

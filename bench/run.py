@@ -82,7 +82,8 @@ def talk(scratch: Path, rounds: int) -> None:
     root = Path(shutil.copytree(generate(scratch / "bench", ARTICLES) / "wiki", scratch / "talk"))
     page, topic, signed = "s012/page-002500", "timed", ["--author", "ann"]
     text = "See [[page-000007]], as of {out}."
-    subprocess.run([TALKWIKI, "talk", "--root", root, "new", page, "Timed", *signed, "-m", "A"], check=True)
+    first: list[str | Path] = [TALKWIKI, "talk", "--root", root, "new", page, "Timed", *signed, "-m", "A"]
+    subprocess.run(first, check=True, capture_output=True)
     requests = [
         ["show", page],
         ["new", page, "About {out}", *signed, "-m", text],

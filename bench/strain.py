@@ -96,7 +96,8 @@ def limits(scratch: Path, _rounds: int) -> None:
     print(f"Past a limit, under caps of {CAP_BYTES >> 30} GiB of addresses and {CAP_CPU_SECONDS} s of CPU")
 
     def show(name: str, outcome: Outcome) -> None:
-        answer = re.search(r".*(limit|too deeply|itself).*", outcome.output.replace("host-limit", ""))
+        said = re.sub(r".*host-limit.*", "", outcome.output)
+        answer = re.search(r"(?m)^\w+\[[\w-]+\]: .*(limit|too deeply|itself|circle|may).*", said)
         if answer is None:
             raise SystemExit(f"{name} got no diagnostic that names its limit")
         print(f"  {name:28}{outcome}  {answer[0].strip()[:110]}")

@@ -34,6 +34,9 @@ if [ "$profile" = dist ] && command -v "$profdata" >/dev/null; then
   for wiki in "$work/run/wiki" examples/handbook; do
     "$work/$target/dist/$binary" build --root "$wiki" --out "$work/run/out" --base-url https://example.org/
   done
+  # What the profile never sees is compiled for size.
+  PYTHONPATH=bench "$python" -X utf8 -c 'import shapes, sys; sys.stdout.writelines(shapes.export(10_000_000))' |
+    "$work/$target/dist/$binary" import - --root "$work/run/wiki"
   "$profdata" merge --output "$work/profile" "$work/run/raw"
   export RUSTFLAGS="${RUSTFLAGS:-} -C profile-use=$work/profile"
 elif [ "$profile" = dist ]; then

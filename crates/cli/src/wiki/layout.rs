@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use talkwiki_parser::{
-    Code, Diagnostic, Document, FileName, FrontMatter, HeldBack, Time, Tool, revise,
+    Code, Diagnostic, Document, FileName, FrontMatter, HeldBack, MAX_FILE_BYTES, Time, Tool, revise,
 };
 use talkwiki_render::Config;
 
@@ -227,8 +227,11 @@ impl Layout {
                 .chain([real.clone()]),
         );
         tried.extend_from_slice(&owners);
-        let read = |path: &PathBuf| {
-            read_page(path).map(|(_, bytes)| bytes).map_err(|error| error.to_string())
+        let read = |path: &PathBuf| match read_page(path) {
+            Ok((_, bytes)) if bytes.len() > MAX_FILE_BYTES => {
+                Err("it, or the page that it is named after, is over the limit on size".to_owned())
+            }
+            read => read.map(|(_, bytes)| bytes).map_err(|error| error.to_string()),
         };
         let is_data = |path: &PathBuf| {
             path.extension().is_some_and(|ending| {

@@ -32,6 +32,13 @@ fn code_past_a_limit_is_shown_plain() {
 }
 
 #[test]
+fn a_runaway_macro_and_a_huge_include_are_told_their_limits() {
+    let text = "$\\def\\a{\\a\\a}\\a$\n\n--8<-- \"b.txt\"";
+    let wiki = Wiki::new(&[("a.md", text), ("b.txt", &"x".repeat(17 << 20))]);
+    has(&wiki.run(&["check"]).stderr, &["limit of 300 uses", "`b.txt`", "limit on size"]);
+}
+
+#[test]
 fn a_page_of_many_topics_shows_each() {
     let topics = format!("## Same\n\nText\n{ANN}\n\n").repeat(2000);
     let site = Wiki::new(&[("a.md", "A"), ("a.talk.md", &topics)]).build();

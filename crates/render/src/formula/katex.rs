@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use katex::macros::MacroDefinition;
+use katex::types::ParseErrorKind;
 use katex::{KatexContext, OutputFormat, Settings, StrictMode, StrictSetting};
 use talkwiki_parser::markdown::html::{Fragment, Tag};
 
@@ -88,7 +89,12 @@ impl Converter {
         let convert =
             std::panic::AssertUnwindSafe(|| katex::render_to_string(&CONTEXT, &formula, settings));
         let converted = std::panic::catch_unwind(convert).map_err(|_| "it could not be read")?;
-        let mathml = converted.map_err(|error| error.kind.to_string())?;
+        let mathml = converted.map_err(|error| match *error.kind {
+            ParseErrorKind::MacroTooManyExpansions => {
+                format!("it is over the limit of {MAX_EXPANSIONS} uses of macros")
+            }
+            cause => cause.to_string(),
+        })?;
         if mathml.len() > MAX_BYTES {
             Err("its macros make it too large".into())
         } else {
