@@ -97,10 +97,10 @@ def limits(scratch: Path, _rounds: int) -> None:
 
     def show(name: str, outcome: Outcome) -> None:
         said = re.sub(r".*host-limit.*", "", outcome.output)
-        answer = re.search(r"(?m)^\w+\[[\w-]+\]: .*(limit|too deeply|itself|circle|may).*", said)
+        answer = re.search(r"(\]|, line \d+): (.*(limit|too deeply|itself|circle|may).*)", said)
         if answer is None:
             raise SystemExit(f"{name} got no diagnostic that names its limit")
-        print(f"  {name:28}{outcome}  {answer[0].strip()[:110]}")
+        print(f"  {name:28}{outcome}  {answer[2][:110]}")
 
     for name, shape in shapes.PAST_A_LIMIT.items():
         show(name, built(scratch / name, shape()))
