@@ -41,7 +41,7 @@ pub enum Item {
     Conversation(Conversation),
     /// A note.
     Note(Note),
-    /// Bytes that are not UTF-8 were read as Windows-1252, which may be wrong. A file says this once.
+    /// Bytes that are not UTF-8 were read in an encoding that was guessed. A file says this once.
     Guess {
         /// Where their record starts, counted from 1.
         line: usize,

@@ -56,12 +56,13 @@ pub fn read_detailed(
     let may_be = |candidate| format.is_none_or(|format| format == candidate);
     let is_sure = expected != Expected::Anything;
 
-    let whole = String::from_utf8_lossy(&head).trim_start().to_owned();
+    let text_of = |head: &[u8]| String::from_utf8_lossy(head).trim_start().replace('\r', "\n");
+    let whole = text_of(&head);
     let has_turns = may_be(Format::Markdown)
         && !whole.starts_with(['{', '[', '>'])
         && markdown::opens(&whole, is_sure);
     head.drain(..if has_turns { 0 } else { memento::banner_length(&head) });
-    let start = String::from_utf8_lossy(&head).trim_start().to_owned();
+    let start = text_of(&head);
     let input = io::Cursor::new(head).chain(input);
     let notes = |text: &str| memento::read_text(text).filter(|_| may_be(Format::Memento));
     let turns = |text: &str| Some(items([markdown::read(text, is_sure)?]));

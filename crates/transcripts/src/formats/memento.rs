@@ -11,7 +11,7 @@ use crate::{Details, Item, Note};
 /// Memento prints a banner before the data, so it ends up in redirected output.
 pub(crate) fn banner_length(head: &[u8]) -> usize {
     let mut length = 0;
-    for line in head.split_inclusive(|&byte| byte == b'\n') {
+    for line in head.split_inclusive(|byte| b"\r\n".contains(byte)) {
         let words = String::from_utf8_lossy(line);
         let is_data = words.trim_start().starts_with(['{', '#', '>'])
             || is_table(&words)

@@ -104,7 +104,9 @@ fn each_format_is_told_by_its_shape_however_it_was_saved() {
         let text = fixture(name);
         let windows = format!("\u{FEFF}{}", text.replace('\n', "\r\n"));
         let utf16: Vec<_> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        for bytes in [text.as_bytes(), windows.as_bytes(), &utf16] {
+        for bytes in
+            [text.as_bytes(), windows.as_bytes(), &utf16, text.replace('\n', "\r").as_bytes()]
+        {
             let conversation = first(items(bytes));
             assert_eq!(conversation.source, source, "{name}");
             assert_eq!(speech(&conversation), said, "{name}");
