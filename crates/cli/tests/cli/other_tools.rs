@@ -125,6 +125,38 @@ fn each_tools_syntax_becomes_what_it_meant() {
 }
 
 #[test]
+fn mathjaxs_delimiters_give_what_dollar_signs_do() {
+    let rows = "\\begin{align*}\na_1 &= b \\\\\n+ c_2 &= d\n\\end{align*}";
+    for (dialect, theirs, ours) in [
+        ("hugo", r"If \(k\) or \( a \ne *b* \), \[x^2\].", r"If $k$ or $a \ne *b*$, $$x^2$$."),
+        (
+            "mkdocs",
+            "- So\n  \\[\n  x^2\n  =\n  y\n  \\]",
+            "- So\n  ```math\n  x^2\n  =\n  y\n  ```",
+        ),
+        ("mdbook", r"See \\( \int a\_1 \\{b\\} \\).", r"See $\int a_1 \{b\}$."),
+        ("mdbook", r"\\[ \mu = 1 \\]", "```math\n\\mu = 1\n```"),
+        ("", rows, &format!("```math\n{rows}\n```")),
+    ] {
+        let html = body(dialect, theirs, &[]);
+        has(&html, &["<math"]);
+        assert_eq!(html, body(dialect, ours, &[]), "{theirs}");
+    }
+    for (dialect, text) in [
+        (
+            "hugo",
+            r"File\(s\) \(see above\) \(1\) \(default = 5\) \[x\] \(in C:\Temp\) `\(x^2\)` \(x^2",
+        ),
+        ("jekyll", "\\[\n\"one\", \"two\"\n\\]"),
+        ("gitbook", r"\(x^2\)"),
+        ("", "\\begin{document}\nx\n\\end{document}\n\n\\begin{align} opens one."),
+    ] {
+        lacks(&body(dialect, text, &[]), &["math"]);
+    }
+    lacks(&body("", &format!("So $$\n{rows}\n$$"), &[]), &["$"]);
+}
+
+#[test]
 fn ordinary_text_code_and_posts_stay_as_they_are() {
     let text = "!!! wow\n\nTerm\n: no list, ++a++ {x=1} {{ y }}\n\n    ::: tip\n    :smile:\n    :::\n\n```rust\n# kept\n{{#include x}}\n```\n";
     has(

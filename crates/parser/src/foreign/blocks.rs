@@ -28,6 +28,7 @@ impl Translator<'_> {
                 false => self
                     .fence(lines, depth)
                     .or_else(|| self.verbatim(lines))
+                    .or_else(|| self.formula_block(lines, is_in_paragraph))
                     .or_else(|| self.nested(lines, depth + 1))
                     .or_else(|| self.container(lines, depth + 1))
                     .or_else(|| self.include(lines, depth + 1))

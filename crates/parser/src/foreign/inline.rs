@@ -19,7 +19,7 @@ const PAIRS: [(&str, &str, &str, &str); 6] = [
 ];
 
 /// What a piece of a line becomes, and its length.
-type Piece = Option<(String, usize)>;
+pub(super) type Piece = Option<(String, usize)>;
 
 /// Reads `*[HTML]: Hypertext Markup Language`.
 pub(super) fn abbreviation(line: &str) -> Option<(&str, &str)> {
@@ -45,7 +45,11 @@ impl Translator<'_> {
             let kept = |length: usize| Some((rest[..length].to_owned(), length));
             let piece = match next {
                 '\\' if rest.starts_with("\\{{#") => Some(("{{#".to_owned(), 4)),
-                '\\' => kept(rest.ceil_char_boundary(2.min(rest.len()))),
+                // `file\(s\)` has no formula.
+                '\\' => (!before.is_ascii_alphanumeric())
+                    .then(|| self.inline_formula(near))
+                    .flatten()
+                    .or_else(|| kept(rest.ceil_char_boundary(2.min(rest.len())))),
                 '`' => self.code_span(rest),
                 '$' if !before.is_alphanumeric() => near[1..]
                     .split_once('$')

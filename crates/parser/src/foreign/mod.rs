@@ -7,6 +7,7 @@
 mod blocks;
 mod containers;
 mod fences;
+mod formulas;
 mod headings;
 mod includes;
 mod inline;
@@ -169,6 +170,7 @@ fn may_be_foreign(text: &str) -> bool {
             " markdown=",
             " markdown>",
             "\n*[",
+            r"\begin{",
         ]
         .iter()
         .any(|mark| text.contains(mark))
