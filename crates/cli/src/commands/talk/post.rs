@@ -23,20 +23,27 @@ pub fn write(
     trailers: &[String],
     options: PostOptions,
 ) -> Result {
-    let mut session = Session::about(wiki, options.writer, page, &[])?;
+    let (mut body, text_editor) = match (options.message, spot) {
+        (Some(text), _) => (text, None),
+        (None, Spot::Trailers { .. }) => (String::new(), None),
+        (None, _) => (piped_text()?, text_editor()),
+    };
+    let subject = if let Spot::NewTopic { subject, .. } = spot { subject } else { "" };
+    let links = |body: &str| {
+        let texts = trailers.iter().map(String::as_str).chain([subject, body]);
+        Vec::from_iter(texts.flat_map(link_targets))
+    };
+    let mut session = Session::about(wiki, options.writer, page, &links(&body))?;
     let topics = session.page(page)?.topics();
     // Nobody should write a reply, only to learn that there is no such topic.
     if let Spot::Reply { topic, .. } = spot {
         find_topic(topics, topic)?;
     }
-    let (body, draft) = match (options.message, spot) {
-        (Some(text), _) => (text, None),
-        (None, Spot::Trailers { .. }) => (String::new(), None),
-        (None, _) => ask_for_text()?,
-    };
-    let subject = if let Spot::NewTopic { subject, .. } = spot { subject } else { "" };
-    let texts = trailers.iter().map(String::as_str).chain([subject, &body]);
-    session.follow(page, &Vec::from_iter(texts.flat_map(link_targets)))?;
+    let draft = text_editor.filter(|_| body.is_empty()).map(|name| ask_in(&name)).transpose()?;
+    if let Some(draft) = &draft {
+        body = decode(&std::fs::read(draft).cannot("read", draft)?);
+        session.follow(page, &links(&body))?;
+    }
     let editor = session.editor()?;
     let change = editor
         .post(session.page(page)?, Draft { spot, body: &body, trailers })
@@ -80,34 +87,41 @@ pub fn change(
     session.finish(editor, &change)
 }
 
-/// The text on stdin, or else what the user writes in an editor, with the file that holds it.
-fn ask_for_text() -> Result<(String, Option<TempPath>)> {
-    let decode = |bytes: &[u8]| Source::decode("", bytes, &mut Vec::new()).text().to_owned();
-    let (mut piped, is_terminal) = (Vec::new(), std::io::stdin().is_terminal());
-    if !is_terminal {
+fn decode(bytes: &[u8]) -> String {
+    Source::decode("", bytes, &mut Vec::new()).text().to_owned()
+}
+
+fn piped_text() -> Result<String> {
+    let mut piped = Vec::new();
+    if !std::io::stdin().is_terminal() {
         let most = talkwiki_parser::MAX_FILE_BYTES as u64 + 1;
         std::io::stdin().take(most).read_to_end(&mut piped).cannot("read", "stdin")?;
     }
-    let editor = ["VISUAL", "EDITOR"]
+    Ok(decode(&piped))
+}
+
+fn text_editor() -> Option<String> {
+    ["VISUAL", "EDITOR"]
         .into_iter()
-        .find_map(|name| std::env::var(name).ok().filter(|editor| !editor.is_empty()));
-    let Some(editor) = editor.filter(|_| piped.is_empty()) else {
-        return Ok((decode(&piped), None));
-    };
+        .find_map(|name| std::env::var(name).ok().filter(|editor| !editor.is_empty()))
+}
+
+/// The file that holds what the user wrote in `editor`.
+fn ask_in(editor: &str) -> Result<TempPath> {
     let draft = tempfile::Builder::new()
         .prefix("talkwiki-")
         .suffix(".md")
         .tempfile()
         .cannot("create", std::env::temp_dir())?;
     let draft = draft.into_temp_path();
-    if !edit(&editor, &draft).cannot("run", &editor)? {
+    if !edit(editor, &draft).cannot("run", editor)? {
         return Err(refusal(
             format!("`{editor}` failed, so nothing was written"),
             "give the text with `-m` instead",
         )
         .into());
     }
-    Ok((decode(&std::fs::read(&draft).cannot("read", &draft)?), Some(draft)))
+    Ok(draft)
 }
 
 /// `$EDITOR` is a shell command, such as `code --wait`.
