@@ -47,12 +47,12 @@ class Workflow(unittest.TestCase):
         (temp / "event").write_text(json.dumps({"action": "opened", "issue": issue}))
         step = textwrap.dedent(self.workflow.split("run: |\n")[1])
         self.shell(
-            f'git clone -q upstream "$RUNNER_TEMP/clone"; cd "$RUNNER_TEMP/clone"\n{step}',
+            f'git clone -q --no-local upstream "$RUNNER_TEMP/clone"; cd "$RUNNER_TEMP/clone"\n{step}',
             RUNNER_TEMP=str(temp),
             GITHUB_EVENT_PATH=str(temp / "event"),
             DEPLOY="deploy.yml",
         )
-        self.assertEqual(list(self.top.rglob("injected")), [])
+        self.assertEqual(list(temp.rglob("injected")), [])
         return [" ".join(call.split()[:2]) for call in (temp / "calls").read_text().splitlines()]
 
     def talk(self, branch):

@@ -55,11 +55,13 @@ pub fn exchange(wiki: &Wiki) -> Result<bool> {
         Diagnostic::new(Code::Usage, "", format!("the push failed: {cause}"), hint)
     };
     let upstream = Upstream::of(&wiki.pages()).map_err(failed)?;
-    let mut refusal = None;
+    let mut refusal: Option<(_, String)> = None;
     for attempt in 1..=MAX_ATTEMPTS {
         // Two fetches at once can refuse each other.
         upstream.fetch().or_else(|_| upstream.fetch()).map_err(failed)?;
-        if let Some((_, cause)) = refusal.take_if(|(offer, _)| !upstream.has_overtaken(offer)) {
+        if let Some((_, cause)) =
+            refusal.take_if(|(offer, cause)| !upstream.has_overtaken(offer, cause))
+        {
             return Err(failed(cause).into());
         }
         let offer = upstream.offer().map_err(failed)?;
@@ -69,5 +71,6 @@ pub fn exchange(wiki: &Wiki) -> Result<bool> {
         }
         std::thread::sleep(Duration::from_millis(fastrand::u64(..attempt * 50)));
     }
-    Err(failed("others kept pushing first".into()).into())
+    let last = refusal.map(|(_, cause)| cause).unwrap_or_default();
+    Err(failed(format!("others kept pushing first: {last}")).into())
 }

@@ -20,7 +20,8 @@ pub struct Upstream {
 /// What a push would make of the upstream.
 pub struct Offer {
     head: String,
-    /// The upstream's newest commit, with talkwiki's own on top.
+    /// The upstream's newest commit, and the same with talkwiki's own on top.
+    newest: String,
     tip: String,
     pub is_news: bool,
     /// Whether the branch here has nothing that `tip` lacks.
@@ -95,7 +96,7 @@ impl Upstream {
                     .or_else(|cause| Some(tip).filter(is_delivered).ok_or(cause))?;
             }
         }
-        Ok(Offer { is_news: tip != newest, head, tip, is_complete })
+        Ok(Offer { is_news: tip != newest, head, newest, tip, is_complete })
     }
 
     pub fn push(&self, offer: &Offer) -> Result<(), String> {
@@ -109,9 +110,11 @@ impl Upstream {
         .map(drop)
     }
 
-    /// Whether the upstream has moved since `offer` was made, so that another is worth trying.
-    pub fn has_overtaken(&self, offer: &Offer) -> bool {
-        self.git(&["merge-base", "--is-ancestor", &self.copy, &offer.tip]).is_err()
+    /// Whether `offer` was refused because of another push, which may still hold the branch's lock,
+    /// or have brought the very same commit. Then a new offer is worth trying.
+    pub fn has_overtaken(&self, offer: &Offer, cause: &str) -> bool {
+        cause.contains(".lock': File exists")
+            || self.git(&["rev-parse", &self.copy]).is_ok_and(|newest| newest != offer.newest)
     }
 
     /// Brings the branch and the files here to what the upstream now has. `false` if that would

@@ -58,17 +58,30 @@ fn a_failed_push_goes_with_the_next() {
     assert_eq!(wiki.git(&["status", "--short", "--branch"]), "## main...origin/main\n");
 }
 
+/// A wiki whose upstream runs `script` before it moves a branch.
+#[cfg(unix)]
+fn with_hook(script: &str) -> Wiki {
+    use std::os::unix::fs::PermissionsExt;
+    let (wiki, hook) = (Wiki::with_upstream(), "/../upstream/hooks/update");
+    wiki.write(hook, format!("#!/bin/sh\n{script}\n"));
+    std::fs::set_permissions(wiki.path(hook), PermissionsExt::from_mode(0o755)).unwrap();
+    wiki
+}
+
+#[test]
+#[cfg(unix)]
+fn a_push_outlasts_one_of_the_same_commit_and_one_that_holds_the_lock() {
+    for rival in ["git update-ref $1 $3", "rm $1.lock 2>/dev/null || touch $1.lock"] {
+        let wiki = with_hook(rival);
+        wiki.talk("reply a t -m Once --push").succeeded();
+        assert_eq!(wiki.upstream("a.talk.md").matches("Once").count(), 1, "{rival}");
+    }
+}
+
 #[test]
 #[cfg(unix)]
 fn a_push_that_the_upstream_refuses_says_why() {
-    use std::os::unix::fs::PermissionsExt;
-    let wiki = Wiki::with_upstream();
-    wiki.write("/../upstream/hooks/pre-receive", "#!/bin/sh\necho main is protected\nexit 1\n");
-    std::fs::set_permissions(
-        wiki.path("/../upstream/hooks/pre-receive"),
-        PermissionsExt::from_mode(0o755),
-    )
-    .unwrap();
+    let wiki = with_hook("echo main is protected; exit 1");
     wiki.talk("reply a t -m Kept --push").failed(&["main is protected"]);
     lacks(&wiki.upstream("a.talk.md"), &["Kept"]);
     has(&wiki.git(&["show", "HEAD"]), &["Kept"]);
