@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::Time;
+use crate::markdown::unescape;
 
 /// Longer than any name; it bounds the search for the separator.
 const MAX_BYTES: usize = 512;
@@ -86,14 +87,4 @@ pub(super) fn after_dash(text: &str) -> Option<(&'static str, &str)> {
 fn inside_italics(text: &str) -> Option<&str> {
     let inside = |mark| text.strip_prefix(mark)?.strip_suffix(mark);
     inside('*').or_else(|| inside('_')).filter(|inside| !inside.ends_with(['*', '_']))
-}
-
-fn unescape(text: &str) -> String {
-    let mut plain = String::with_capacity(text.len());
-    let mut characters = text.chars().peekable();
-    while let Some(character) = characters.next() {
-        let escaped = characters.next_if(|next| character == '\\' && next.is_ascii_punctuation());
-        plain.push(escaped.unwrap_or(character));
-    }
-    plain
 }

@@ -4,6 +4,7 @@ use super::blocks::Read;
 use super::inline::Piece;
 use super::line::Line;
 use super::{Tool, Translator};
+use crate::markdown::unescape;
 
 const ENVIRONMENTS: [&str; 6] = ["align", "alignat", "eqnarray", "equation", "gather", "multline"];
 /// Each opening, its closing, and ours. Where Markdown reads a formula before MathJax does, its
@@ -54,7 +55,7 @@ fn environment(line: &str) -> Option<&str> {
 fn formula(open: &str, inside: &str) -> Option<String> {
     let inside = inside.trim();
     if open.starts_with(r"\\") {
-        return Some(unescaped(inside)).filter(|formula| !formula.is_empty());
+        return Some(unescape(inside)).filter(|formula| !formula.is_empty());
     }
     // `C:\Users` is a path.
     let has_command = !inside.contains(r":\")
@@ -70,14 +71,4 @@ fn formula(open: &str, inside: &str) -> Option<String> {
     };
     let has_script = inside.contains('^') || inside.contains("_{");
     (has_command || has_script || has_only_variables).then(|| inside.to_owned())
-}
-
-fn unescaped(text: &str) -> String {
-    let mut characters = text.chars().peekable();
-    std::iter::from_fn(|| {
-        let character = characters.next()?;
-        let escaped = characters.next_if(|next| character == '\\' && next.is_ascii_punctuation());
-        escaped.or(Some(character))
-    })
-    .collect()
 }

@@ -32,5 +32,5 @@ pub use mentions::{mentions, tags};
 pub use names::{BlockName, block_names};
 pub use outline::{Block, Heading, Outline};
 pub use prose::Prose;
-pub(crate) use syntax::is_plain_id;
 pub use syntax::{Callout, block_id, has_scheme};
+pub(crate) use syntax::{is_plain_id, unescape};

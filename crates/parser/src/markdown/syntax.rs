@@ -55,3 +55,14 @@ pub fn has_scheme(address: &str) -> bool {
 pub(crate) fn is_plain_id(id: &str) -> bool {
     !id.is_empty() && id.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
 }
+
+/// `text` without the backslashes that escape punctuation.
+pub(crate) fn unescape(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    let mut characters = text.chars().peekable();
+    while let Some(character) = characters.next() {
+        let escaped = characters.next_if(|next| character == '\\' && next.is_ascii_punctuation());
+        plain.push(escaped.unwrap_or(character));
+    }
+    plain
+}

@@ -4,7 +4,7 @@ use std::io::{IsTerminal, Read};
 use std::path::Path;
 use std::process::Command;
 
-use talkwiki_parser::Source;
+use talkwiki_parser::revise;
 use talkwiki_render::Page;
 use tempfile::TempPath;
 
@@ -41,7 +41,7 @@ pub fn write(
     }
     let draft = text_editor.filter(|_| body.is_empty()).map(|name| ask_in(&name)).transpose()?;
     if let Some(draft) = &draft {
-        body = decode(&std::fs::read(draft).cannot("read", draft)?);
+        body = revise::whole_text(&std::fs::read(draft).cannot("read", draft)?);
         session.follow(page, &links(&body))?;
     }
     let editor = session.editor()?;
@@ -87,17 +87,13 @@ pub fn change(
     session.finish(editor, &change)
 }
 
-fn decode(bytes: &[u8]) -> String {
-    Source::decode("", bytes, &mut Vec::new()).text().to_owned()
-}
-
 fn piped_text() -> Result<String> {
     let mut piped = Vec::new();
     if !std::io::stdin().is_terminal() {
         let most = talkwiki_parser::MAX_FILE_BYTES as u64 + 1;
         std::io::stdin().take(most).read_to_end(&mut piped).cannot("read", "stdin")?;
     }
-    Ok(decode(&piped))
+    Ok(revise::whole_text(&piped))
 }
 
 fn text_editor() -> Option<String> {
