@@ -65,7 +65,7 @@ pub fn exchange(wiki: &Wiki) -> Result<bool> {
             return Err(failed(cause).into());
         }
         let offer = upstream.offer().map_err(failed)?;
-        match offer.is_news.then(|| upstream.push(&offer)) {
+        match offer.is_news().then(|| upstream.push(&offer)) {
             Some(Err(cause)) => refusal = Some((offer, cause)),
             _ => return Lock::take(wiki).map(|_lock| upstream.adopt(&offer)),
         }

@@ -23,9 +23,14 @@ pub struct Offer {
     /// The upstream's newest commit, and the same with talkwiki's own on top.
     newest: String,
     tip: String,
-    pub is_news: bool,
     /// Whether the branch here has nothing that `tip` lacks.
     is_complete: bool,
+}
+
+impl Offer {
+    pub fn is_news(&self) -> bool {
+        self.tip != self.newest
+    }
 }
 
 impl Upstream {
@@ -96,7 +101,7 @@ impl Upstream {
                     .or_else(|cause| Some(tip).filter(is_delivered).ok_or(cause))?;
             }
         }
-        Ok(Offer { is_news: tip != newest, head, newest, tip, is_complete })
+        Ok(Offer { head, newest, tip, is_complete })
     }
 
     pub fn push(&self, offer: &Offer) -> Result<(), String> {
