@@ -24,6 +24,10 @@ class Workflow(unittest.TestCase):
         )
         self.workflow = (self.top / "wiki/.github/workflows/talkwiki-posts.yml").read_text()
 
+    def tearDown(self):
+        # Only now has every run ended, so that no folder vanishes during the search.
+        self.assertEqual(list(self.top.rglob("injected")), [])
+
     def shell(self, script, **variables):
         path = f"{self.top}:{BINARY.parent}:{os.environ['PATH']}"
         environment = {"PATH": path, "GIT_CONFIG_GLOBAL": os.devnull, **variables}
@@ -52,7 +56,6 @@ class Workflow(unittest.TestCase):
             GITHUB_EVENT_PATH=str(temp / "event"),
             DEPLOY="deploy.yml",
         )
-        self.assertEqual(list(temp.rglob("injected")), [])
         return [" ".join(call.split()[:2]) for call in (temp / "calls").read_text().splitlines()]
 
     def talk(self, branch):
