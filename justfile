@@ -1,9 +1,10 @@
-# `just --list` shows these. Recipes install the tools that they need under target/.
+# `just --list` shows these. Recipes install the tools that they need, under target/ and dev/node_modules/.
 
 set shell := ["bash", "-euo", "pipefail", "-c"]
 
 tools := justfile_directory() / "target/tools"
 python := tools / "bin/python"
+node_bin := "dev/node_modules/.bin"
 
 # Serve the example wiki, with live reload
 serve:
@@ -21,33 +22,33 @@ lint:
 
 # Linters and type checkers for the JavaScript and Python
 lint-scripts: _node _python
-    {{ tools }}/bin/shellcheck .ci/run scripts/*.sh
-    npx eslint .
-    npx tsc
-    {{ python }} -m ruff check .
-    {{ python }} -m ruff format --check .
-    {{ python }} -m mypy --strict bench scripts
+    {{ tools }}/bin/shellcheck .ci/run dev/scripts/*.sh
+    {{ node_bin }}/eslint --config dev/eslint.config.js .
+    {{ node_bin }}/tsc --project dev
+    cd dev && {{ python }} -m ruff check .
+    cd dev && {{ python }} -m ruff format --check .
+    cd dev && {{ python }} -m mypy --strict bench scripts
 
 # Both themes, search, filters, live reload and editing in Chromium, and behind nginx
 test-browser: _binary _node _chromium (_debian "nginx" "nginx-light")
-    node --test --test-concurrency=1 tests/browser/*.test.js
+    node --test --test-concurrency=1 dev/tests/browser/*.test.js
 
 # Other programs read what talkwiki writes: lychee, feedparser and the MCP client
 test-interop: _binary _python (_debian "jq" "jq")
-    {{ python }} -m unittest discover --start-directory tests/interop --verbose
+    {{ python }} -m unittest discover --start-directory dev/tests/interop --verbose
 
 # The same requests to Cloudflare's own server and to `talkwiki serve`
 test-hosting: _binary _node _chromium
-    node --test tests/hosting/*.test.js
+    node --test dev/tests/hosting/*.test.js
 
 # Install from git and from `cargo package`, and run each far from the checkout
 test-install:
-    scripts/test-install.sh
+    dev/scripts/test-install.sh
 
 # A self-contained binary in target/packages, as a tarball and a wheel; on Linux, both are then tried
 package profile="dist": _python
-    PATH="{{ tools }}/bin:$PATH" scripts/package.sh {{ profile }}
-    [ "$(uname)" != Linux ] || scripts/test-package.sh
+    PATH="{{ tools }}/bin:$PATH" dev/scripts/package.sh {{ profile }}
+    [ "$(uname)" != Linux ] || dev/scripts/test-package.sh
 
 # Build the manual with talkwiki, into target/manual
 manual: _binary
@@ -59,26 +60,26 @@ manual: _binary
 # Time the packaged binary, or the one that $TALKWIKI names; `just bench --help` lists the parts
 bench *parts: _python _node
     [ -n "${TALKWIKI:-}" ] || { {{ quote(just_executable()) }} package && mkdir -p target/bench && tar -xzf target/packages/*.tar.gz -C target/bench; }
-    {{ python }} -m pip install --quiet --disable-pip-version-check --requirement bench/requirements.txt
-    PATH="{{ tools }}/bin:$PATH" {{ python }} bench/run.py {{ parts }}
+    {{ python }} -m pip install --quiet --disable-pip-version-check --requirement dev/bench/requirements.txt
+    PATH="{{ tools }}/bin:$PATH" {{ python }} dev/bench/run.py {{ parts }}
 
 # Build wikis with two binaries or revisions (`.` is the working tree), and list what differs
 compare before after +wikis:
-    scripts/compare.sh {{ quote(before) }} {{ quote(after) }} {{ wikis }}
+    dev/scripts/compare.sh {{ quote(before) }} {{ quote(after) }} {{ wikis }}
 
-# Fuzz one of the targets in fuzz/targets.rs; an input that fails is left in target/fuzz
+# Fuzz one of the targets in dev/fuzz/targets.rs; an input that fails is left in target/fuzz
 fuzz target seconds="180":
-    scripts/fuzz.sh {{ target }} {{ seconds }}
+    dev/scripts/fuzz.sh {{ target }} {{ seconds }}
 
 _binary:
     cargo build --locked
 
 _node:
-    [ node_modules/.package-lock.json -nt package-lock.json ] || npm ci --no-audit --no-fund
+    cd dev; [ node_modules/.package-lock.json -nt package-lock.json ] || npm ci --no-audit --no-fund
 
 _python:
     [ -x {{ python }} ] || python3 -m venv {{ tools }}
-    {{ python }} -m pip install --quiet --disable-pip-version-check --requirement tests/requirements.txt
+    {{ python }} -m pip install --quiet --disable-pip-version-check --requirement dev/requirements.txt
 
 _chromium:
     [ -n "${CHROMIUM:-}" ] || command -v chromium-browser google-chrome >/dev/null || {{ quote(just_executable()) }} _debian chromium chromium

@@ -20,10 +20,10 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup update stable --no-self-update && rustup component add llvm-tools
-      - run: pipx install "$(grep '^maturin==' tests/requirements.txt)"
-      - run: scripts/package.sh
+      - run: pipx install "$(grep '^maturin==' dev/requirements.txt)"
+      - run: dev/scripts/package.sh
       - if: runner.os == 'Linux'
-        run: scripts/test-package.sh
+        run: dev/scripts/test-package.sh
       - name: Build the example with the new binary
         run: target/*/dist/talkwiki build --root examples/handbook
       - uses: actions/upload-artifact@v4

@@ -1,4 +1,4 @@
-//! Prints the licences of the grammars that highlight code, for `scripts/notices.py`.
+//! Prints the licences of the grammars that highlight code, for `dev/scripts/notices.py`.
 
 use std::io::{self, Write};
 

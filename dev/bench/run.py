@@ -26,7 +26,9 @@ EDITS = 15
 
 def generate(folder: Path, articles: int) -> Path:
     if not folder.exists():
-        subprocess.run([sys.executable, REPOSITORY / "bench/make_wiki.py", folder, str(articles)], check=True)
+        subprocess.run(
+            [sys.executable, REPOSITORY / "dev/bench/make_wiki.py", folder, str(articles)], check=True
+        )
     return folder
 
 
@@ -158,7 +160,8 @@ def serve(scratch: Path, rounds: int) -> None:
 def search(scratch: Path, _rounds: int) -> None:
     print(f"Search, {ARTICLES} articles", flush=True)
     subprocess.run(
-        ["node", REPOSITORY / "bench/search.js", generate(scratch / "bench", ARTICLES) / "wiki"], check=True
+        ["node", REPOSITORY / "dev/bench/search.js", generate(scratch / "bench", ARTICLES) / "wiki"],
+        check=True,
     )
 
 

@@ -54,7 +54,7 @@ async function startWrangler() {
   const options = ["--ip", "127.0.0.1", "--port", port, "--inspector-port", await freePort(), "--compatibility-date", "2025-11-01"];
   // These keep wrangler from reaching for the network.
   const env = { ...process.env, WRANGLER_SEND_METRICS: "false", WRANGLER_HIDE_BANNER: "true", NODE_ENV: "test" };
-  const wrangler = path.join(repository, "node_modules/.bin/wrangler");
+  const wrangler = path.join(repository, "dev/node_modules/.bin/wrangler");
   const child = spawn(wrangler, ["pages", "dev", "dist", ...options], { cwd: wiki.root, env, stdio: "ignore", detached: true });
   const exited = once(child, "exit");
   atEnd(() => (process.kill(-child.pid), exited));

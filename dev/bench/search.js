@@ -1,8 +1,8 @@
 // Measures search in Chromium.
 //
-//   node bench/search.js WIKI             the size of the index, and the bytes of a first query
-//   node bench/search.js WIKI --pagefind  the rank of each RFC for its own subject, beside Pagefind
-//   node bench/search.js WIKI --links     the rank of each page for the texts that link to it, likewise
+//   node dev/bench/search.js WIKI             the size of the index, and the bytes of a first query
+//   node dev/bench/search.js WIKI --pagefind  the rank of each RFC for its own subject, beside Pagefind
+//   node dev/bench/search.js WIKI --links     the rank of each page for the texts that link to it, likewise
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -12,14 +12,14 @@ import { launchChromium } from "../tests/browser/chromium.js";
 
 const FIRST_QUERIES = 40;
 const [root, mode] = process.argv.slice(2);
-const binary = process.env.TALKWIKI ?? path.join(import.meta.dirname, "../target/bench/talkwiki");
+const binary = process.env.TALKWIKI ?? path.join(import.meta.dirname, "../../target/bench/talkwiki");
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "talkwiki-"));
 const dist = path.join(scratch, "static");
 execFileSync(binary, ["build", "--root", root, "--out", dist], { stdio: "ignore" });
 /** @type {{title: string, url: string, summary: string | null}[]} */
 const pages = JSON.parse(fs.readFileSync(path.join(dist, "pages.json"), "utf8")).pages;
 
-const python = path.join(import.meta.dirname, "../target/tools/bin/python");
+const python = path.join(import.meta.dirname, "../../target/tools/bin/python");
 if (mode) {
   // Pagefind sees each page's title and text, and none of the navigation around them.
   const options = ["--site", dist, "--root-selector", "main"];

@@ -8,7 +8,7 @@ import { after } from "node:test";
 import axe from "axe-core";
 import { launchChromium } from "./chromium.js";
 
-export const repository = path.resolve(import.meta.dirname, "../..");
+export const repository = path.resolve(import.meta.dirname, "../../..");
 const binary = process.env.TALKWIKI ?? path.join(repository, "target/debug/talkwiki");
 
 const browser = await launchChromium();

@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-REPOSITORY = Path(__file__).resolve().parents[2]
+REPOSITORY = Path(__file__).resolve().parents[3]
 BINARY = os.environ.get("TALKWIKI", str(REPOSITORY / "target/debug/talkwiki"))
 
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Tries the Linux wheel and tarball in target/packages as Cloudflare's build image would use them.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+cd "$(dirname "$0")/../.."
 
 newest_allowed=2.35
 scratch=$(mktemp -d)
@@ -26,5 +26,5 @@ for binary in "$scratch/venv/bin/talkwiki" "$scratch/tarball/talkwiki"; do
   echo "Shared libraries: ${libraries:-none}. glibc versions: ${glibc:-none}."
   [ -z "$libraries" ]
   [ "$(printf '%s\n' "$glibc" "$newest_allowed" | sort -V | tail -n 1)" = "$newest_allowed" ]
-  scripts/try-binary.sh "$binary"
+  dev/scripts/try-binary.sh "$binary"
 done

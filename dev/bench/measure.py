@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-REPOSITORY = Path(__file__).resolve().parents[1]
+REPOSITORY = Path(__file__).resolve().parents[2]
 TALKWIKI = Path(os.environ.get("TALKWIKI", REPOSITORY / "target/bench/talkwiki"))
 PATIENCE_SECONDS = 120
 

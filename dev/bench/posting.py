@@ -1,4 +1,4 @@
-"""Times a post from `serve --edit --commit`: python3 bench/posting.py BINARY WIKI.
+"""Times a post from `serve --edit --commit`: python3 dev/bench/posting.py BINARY WIKI.
 
 WIKI is copied into a new repository. Each time runs from sending the form to having the page.
 """

@@ -9,7 +9,7 @@ import unittest
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-BINARY = Path(os.environ.get("TALKWIKI", Path(__file__).parents[2] / "target/debug/talkwiki"))
+BINARY = Path(os.environ.get("TALKWIKI", Path(__file__).parents[3] / "target/debug/talkwiki"))
 
 
 class Workflow(unittest.TestCase):

@@ -1,3 +1,4 @@
+// Paths start at the top of the repository, where `just lint-scripts` runs ESLint.
 import js from "@eslint/js";
 import globals from "globals";
 
@@ -5,5 +6,5 @@ export default [
   { ignores: ["target/", "**/dist/"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.browser }, rules: { eqeqeq: "error", "prefer-const": "error" } },
-  { files: ["tests/**", "bench/**"], languageOptions: { globals: globals.node } },
+  { files: ["dev/**"], languageOptions: { globals: globals.node } },
 ];

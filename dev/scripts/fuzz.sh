@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Fuzzes the target $1 of fuzz/targets.rs for $2 seconds. Needs a C++ compiler, and no nightly Rust.
+# Fuzzes the target $1 of dev/fuzz/targets.rs for $2 seconds. Needs a C++ compiler, and no nightly Rust.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+cd "$(dirname "$0")/../.."
 
 host=$(rustc -vV | sed -n 's/^host: //p')
 flags="-Cpasses=sancov-module -Cdebug-assertions --cfg fuzzing"
@@ -23,5 +23,5 @@ case $1 in
     ;;
   *) find examples/handbook/pages docs -name '*.md' -exec cp {} "$corpus" \; ;;
 esac
-FUZZ_TARGET=$1 "target/fuzz/$host/debug/examples/fuzz" "$corpus" -dict=fuzz/words.dict -max_len="$length" \
+FUZZ_TARGET=$1 "target/fuzz/$host/debug/examples/fuzz" "$corpus" -dict=dev/fuzz/words.dict -max_len="$length" \
   -max_total_time="$2" -timeout=10 -artifact_prefix="target/fuzz/$1-" "${@:3}"

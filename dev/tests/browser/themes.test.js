@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { Wiki, tab, violations } from "./support.js";
+import { Wiki, repository, tab, violations } from "./support.js";
 
 const reply = (depth) => `${">".repeat(depth)} Level ${depth} of a long thread.\n${">".repeat(depth)} — *agent-${depth} · 2026-04-22T14:00Z*\n`;
 const wiki = new Wiki(
@@ -13,7 +13,7 @@ const wiki = new Wiki(
     "pages/long.talk.md": Array.from({ length: 21 }, (_, n) => `## Topic ${n}\n\nText ${n}.\n— *ines · 2026-04-22*\n${n ? "\nCloses: this topic\n" : ""}`).join("\n"),
     "pages/tabs.md": '=== "One"\n\n    ```js title="a.js" {1} showLineNumbers\n    let a = "b"; // c\n    ```\n\n=== "Two"\n\n    ## Far\n',
     "pages/arabic.md": "---\nlang: ar\ntitle: المد والجزر\n---\nيرتفع البحر مرتين في اليوم.\n\n- واحد\n- اثنان",
-    "pages/chat.md": fs.readFileSync(path.join(import.meta.dirname, "../../crates/cli/tests/cli/fixtures/transcript.md")),
+    "pages/chat.md": fs.readFileSync(path.join(repository, "crates/cli/tests/cli/fixtures/transcript.md")),
   },
   "handbook",
 );

@@ -7,7 +7,7 @@ if [ $# -lt 3 ]; then
   echo "usage: $0 BEFORE AFTER WIKI..." >&2
   exit 2
 fi
-project=$(cd "$(dirname "$0")/.." && pwd)
+project=$(cd "$(dirname "$0")/../.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 

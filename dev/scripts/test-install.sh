@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs the last commit with `cargo install --git`, and the working tree from its packages.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+cd "$(dirname "$0")/../.."
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -10,7 +10,7 @@ sed -n '/^\[profile/,$p' Cargo.toml > "$scratch/profiles.toml"
 install=(cargo install --quiet --debug --target-dir "$PWD/target" --config "$scratch/profiles.toml")
 
 "${install[@]}" --locked --git "file://$PWD" --root "$scratch/from-git"
-scripts/try-binary.sh "$scratch/from-git/bin/talkwiki"
+dev/scripts/try-binary.sh "$scratch/from-git/bin/talkwiki"
 
 cargo package --quiet --workspace --exclude talkwiki-fuzz --no-verify --allow-dirty --target-dir "$scratch"
 mkdir "$scratch/crates"
@@ -24,4 +24,4 @@ done
 # The packaged lock file holds every other dependency at its tested version.
 (cd "$scratch/crates/talkwiki" && cargo metadata --quiet --format-version 1 "${install[@]:6}" >/dev/null)
 "${install[@]}" --locked --path "$scratch/crates/talkwiki" --root "$scratch/from-packages"
-scripts/try-binary.sh "$scratch/from-packages/bin/talkwiki"
+dev/scripts/try-binary.sh "$scratch/from-packages/bin/talkwiki"

@@ -3,13 +3,13 @@
 # Needs maturin and Python on the PATH. The argument is the cargo profile. With `dist`, and rustup's
 # `llvm-tools`, the binary is compiled twice: a profile of the first guides the second.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+cd "$(dirname "$0")/../.."
 
 profile=${1:-dist}
 target=$(rustc -vV | sed -n 's/^host: //p')
 version=$(cargo pkgid talkwiki | sed 's/.*[@#]//')
 python=$(command -v python3 || command -v python)
-"$python" scripts/notices.py "$target" > LICENSE-THIRD-PARTY
+"$python" dev/scripts/notices.py "$target" > LICENSE-THIRD-PARTY
 options=(--profile "$profile" --locked --target "$target" --out target/packages)
 binary=talkwiki
 case $target in
@@ -30,12 +30,12 @@ if [ "$profile" = dist ] && command -v "$profdata" >/dev/null; then
   rm -rf "$work/run"
   RUSTFLAGS="${RUSTFLAGS:-} -C profile-generate=$work/run/raw" maturin build "${options[@]}" --target-dir "$work"
   # Another seed than the benchmark's, and the example for what that wiki lacks.
-  "$python" bench/make_wiki.py "$work/run" 1000 --seed 2
+  "$python" dev/bench/make_wiki.py "$work/run" 1000 --seed 2
   for wiki in "$work/run/wiki" examples/handbook; do
     "$work/$target/dist/$binary" build --root "$wiki" --out "$work/run/out" --base-url https://example.org/
   done
   # What the profile never sees is compiled for size.
-  PYTHONPATH=bench "$python" -X utf8 -c 'import shapes, sys; sys.stdout.writelines(shapes.export(10_000_000))' |
+  PYTHONPATH=dev/bench "$python" -X utf8 -c 'import shapes, sys; sys.stdout.writelines(shapes.export(10_000_000))' |
     "$work/$target/dist/$binary" import - --root "$work/run/wiki"
   "$profdata" merge --output "$work/profile" "$work/run/raw"
   export RUSTFLAGS="${RUSTFLAGS:-} -C profile-use=$work/profile"
