@@ -5,6 +5,7 @@ set shell := ["bash", "-euo", "pipefail", "-c"]
 tools := justfile_directory() / "target/tools"
 python := tools / "bin/python"
 node_bin := "dev/node_modules/.bin"
+prettier_files := "'{crates/*/src,dev,examples,themes}/**/*.{css,js}'"
 
 # Serve the example wiki, with live reload
 serve:
@@ -14,15 +15,22 @@ serve:
 test:
     cargo test --workspace
 
+# Format the Rust, CSS, JavaScript and Python
+format: _node _python
+    cargo fmt --all
+    {{ node_bin }}/prettier --log-level warn --write {{ prettier_files }}
+    cd dev && {{ python }} -m ruff format .
+
 # Formatting, clippy and rustdoc
 lint:
     cargo fmt --all --check
     cargo clippy --workspace --all-targets --locked -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --workspace --no-deps --document-private-items --locked
 
-# Linters and type checkers for the JavaScript and Python
+# Formatting, linters and type checkers for the CSS, JavaScript, Python and shell
 lint-scripts: _node _python
     {{ tools }}/bin/shellcheck .ci/run dev/scripts/*.sh
+    {{ node_bin }}/prettier --check {{ prettier_files }}
     {{ node_bin }}/eslint --config dev/eslint.config.js .
     {{ node_bin }}/tsc --project dev
     cd dev && {{ python }} -m ruff check .

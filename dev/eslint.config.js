@@ -5,6 +5,9 @@ import globals from "globals";
 export default [
   { ignores: ["target/", "**/dist/"] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.browser }, rules: { eqeqeq: "error", "prefer-const": "error" } },
+  {
+    languageOptions: { globals: globals.browser },
+    rules: { eqeqeq: "error", "prefer-const": "error" },
+  },
   { files: ["dev/**"], languageOptions: { globals: globals.node } },
 ];

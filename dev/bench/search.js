@@ -12,7 +12,8 @@ import { launchChromium } from "../tests/browser/chromium.js";
 
 const FIRST_QUERIES = 40;
 const [root, mode] = process.argv.slice(2);
-const binary = process.env.TALKWIKI ?? path.join(import.meta.dirname, "../../target/bench/talkwiki");
+const binary =
+  process.env.TALKWIKI ?? path.join(import.meta.dirname, "../../target/bench/talkwiki");
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "talkwiki-"));
 const dist = path.join(scratch, "static");
 execFileSync(binary, ["build", "--root", root, "--out", dist], { stdio: "ignore" });
@@ -24,12 +25,31 @@ if (mode) {
   // Pagefind sees each page's title and text, and none of the navigation around them.
   const options = ["--site", dist, "--root-selector", "main"];
   const articles = new Set(pages.map(({ url }) => fileOf(url)));
-  const files = fs.readdirSync(dist, { recursive: true }).map((name) => path.join(dist, String(name)));
-  files.filter((file) => file.endsWith(".html") && !articles.has(file)).forEach((file) => fs.rmSync(file));
-  execFileSync(python, ["-m", "pagefind", ...options, "--exclude-selectors", ".related, .colophon, .toc, .tabs, .breadcrumbs, .neighbours"], { stdio: "ignore" });
+  const files = fs
+    .readdirSync(dist, { recursive: true })
+    .map((name) => path.join(dist, String(name)));
+  files
+    .filter((file) => file.endsWith(".html") && !articles.has(file))
+    .forEach((file) => fs.rmSync(file));
+  execFileSync(
+    python,
+    [
+      "-m",
+      "pagefind",
+      ...options,
+      "--exclude-selectors",
+      ".related, .colophon, .toc, .tabs, .breadcrumbs, .neighbours",
+    ],
+    { stdio: "ignore" },
+  );
   fs.mkdirSync(path.join(scratch, "pagefind/pages"), { recursive: true });
-  fs.cpSync(path.join(dist, "pagefind"), path.join(scratch, "pagefind/static/pagefind"), { recursive: true });
-  fs.writeFileSync(path.join(scratch, "pagefind/static/_headers"), "/*\n  ! Content-Security-Policy\n  Content-Security-Policy: default-src * 'unsafe-eval' blob:");
+  fs.cpSync(path.join(dist, "pagefind"), path.join(scratch, "pagefind/static/pagefind"), {
+    recursive: true,
+  });
+  fs.writeFileSync(
+    path.join(scratch, "pagefind/static/_headers"),
+    "/*\n  ! Content-Security-Policy\n  Content-Security-Policy: default-src * 'unsafe-eval' blob:",
+  );
 }
 
 const browser = await launchChromium();
@@ -54,10 +74,19 @@ function linkCases() {
   /** @type {Map<string, {url: string, words: string[]}>} */
   const cases = new Map();
   for (const page of pages) {
-    const body = fs.readFileSync(fileOf(page.url), "utf8").split("data-search-body>")[1]?.split("</article>")[0] ?? "";
+    const body =
+      fs
+        .readFileSync(fileOf(page.url), "utf8")
+        .split("data-search-body>")[1]
+        ?.split("</article>")[0] ?? "";
     for (const [, url, html] of body.matchAll(/<a href="([^"#]+)[^>]*>(.*?)<\/a>/gs)) {
-      const words = html.replace(/<[^>]*>/g, "").replace(/&\w+;|&#\w+;|"/g, " ").trim().split(/\s+/);
-      if (known.has(url) && url !== page.url && /\p{L}{3}/u.test(words.join(""))) cases.set(`${url} ${words}`.toLowerCase(), { url, words });
+      const words = html
+        .replace(/<[^>]*>/g, "")
+        .replace(/&\w+;|&#\w+;|"/g, " ")
+        .trim()
+        .split(/\s+/);
+      if (known.has(url) && url !== page.url && /\p{L}{3}/u.test(words.join("")))
+        cases.set(`${url} ${words}`.toLowerCase(), { url, words });
     }
   }
   return [...cases.values()];
@@ -65,7 +94,9 @@ function linkCases() {
 
 /** @param {string} wiki */
 async function serve(wiki) {
-  const server = spawn(binary, ["serve", "--root", wiki, "--port", "0"], { stdio: ["ignore", "pipe", "ignore"] });
+  const server = spawn(binary, ["serve", "--root", wiki, "--port", "0"], {
+    stdio: ["ignore", "pipe", "ignore"],
+  });
   servers.push(server);
   return String(await once(server.stdout, "data")).match(/http:\S+/)?.[0] ?? "";
 }
@@ -81,13 +112,23 @@ async function weigh() {
     await page.keyboard.press("/");
     await page.keyboard.insertText(title.split(" ").slice(0, 2).join(" "));
     await page.locator("[data-search-results] li").first().waitFor();
-    const entries = await page.evaluate(() => performance.getEntriesByType("resource").map((entry) => entry.toJSON()));
-    totals.push(entries.filter((entry) => entry.startTime > before).reduce((sum, entry) => sum + entry.decodedBodySize, 0));
+    const entries = await page.evaluate(() =>
+      performance.getEntriesByType("resource").map((entry) => entry.toJSON()),
+    );
+    totals.push(
+      entries
+        .filter((entry) => entry.startTime > before)
+        .reduce((sum, entry) => sum + entry.decodedBodySize, 0),
+    );
     await page.close();
   }
-  const kilobytes = totals.sort((one, other) => one - other).map((bytes) => Math.round(bytes / 1000));
+  const kilobytes = totals
+    .sort((one, other) => one - other)
+    .map((bytes) => Math.round(bytes / 1000));
   console.log(`  ${fs.readdirSync(path.join(dist, "_talkwiki/search")).length} files`);
-  console.log(`  A first query of two words, uncompressed: median ${kilobytes[FIRST_QUERIES / 2]} KB, most ${kilobytes.at(-1)} KB`);
+  console.log(
+    `  A first query of two words, uncompressed: median ${kilobytes[FIRST_QUERIES / 2]} KB, most ${kilobytes.at(-1)} KB`,
+  );
 }
 
 async function compare() {
@@ -95,40 +136,80 @@ async function compare() {
   await ours.goto(await serve(root));
   await theirs.goto(await serve(path.join(scratch, "pagefind")));
   const assets = fs.readdirSync(path.join(dist, "_talkwiki/assets"));
-  const modules = ["search-index.", "search-engine."].map((start) => `/_talkwiki/assets/${assets.find((name) => name.startsWith(start))}`);
-  const cases = pages.filter(({ url }) => /^\/\d+-[^/]*$/.test(url)).map(({ url }) => ({ url, words: url.split("-").slice(1) }));
+  const modules = ["search-index.", "search-engine."].map(
+    (start) => `/_talkwiki/assets/${assets.find((name) => name.startsWith(start))}`,
+  );
+  const cases = pages
+    .filter(({ url }) => /^\/\d+-[^/]*$/.test(url))
+    .map(({ url }) => ({ url, words: url.split("-").slice(1) }));
   const summary = (/** @type {string} */ url) => {
     const text = fs.readFileSync(path.join(dist, `${decodeURIComponent(url)}.md`), "utf8");
-    return text.match(/^#+ Summary.*\n(?:\s*\[.*\]:.*\n)*\s*(.*)/m)?.[1].replace(/\]\(.*?\)/g, "").match(/\b[a-z]{5,}\b/gi) ?? [];
+    return (
+      text
+        .match(/^#+ Summary.*\n(?:\s*\[.*\]:.*\n)*\s*(.*)/m)?.[1]
+        .replace(/\]\(.*?\)/g, "")
+        .match(/\b[a-z]{5,}\b/gi) ?? []
+    );
   };
   /** @type {Record<string, {url: string, words: string[]}[]>} */
-  const sets = mode === "--links" ? { "The texts of links": linkCases() } : {
-    "The words of the file name": cases,
-    "The first four long words of the summary": cases.map(({ url }) => ({ url, words: summary(url).slice(0, 4) })).filter(({ words }) => words.length === 4),
-  };
+  const sets =
+    mode === "--links"
+      ? { "The texts of links": linkCases() }
+      : {
+          "The words of the file name": cases,
+          "The first four long words of the summary": cases
+            .map(({ url }) => ({ url, words: summary(url).slice(0, 4) }))
+            .filter(({ words }) => words.length === 4),
+        };
   for (const [name, set] of Object.entries(sets)) {
     const queries = set.map(({ words }) => words.join(" "));
-    const talkwiki = await ours.evaluate(async ([[indexModule, engineModule], queries]) => {
-      const index = await (await import(indexModule)).Index.open("/_talkwiki/search/index.json");
-      const { search } = await import(engineModule);
-      const top = async (/** @type {string} */ query) => (await search(index, query)).documents.slice(0, 10);
-      return Promise.all(queries.map(async (query) => Promise.all((await top(query)).map(async (/** @type {number} */ id) => (await index.document(id)).url))));
-    }, [modules, queries]);
-    const pagefind = await theirs.evaluate(async ([module, ...queries]) => {
-      const { search } = await import(module);
-      const found = [];
-      for (const query of queries) {
-        const top = (await search(query)).results.slice(0, 10);
-        found.push(await Promise.all(top.map(async (/** @type {any} */ result) => (await result.data()).url.replace(/\.html$/, "").replace(/(.)\/$/, "$1"))));
-      }
-      return found;
-    }, ["/pagefind/pagefind.js", ...queries]);
+    const talkwiki = await ours.evaluate(
+      async ([[indexModule, engineModule], queries]) => {
+        const index = await (await import(indexModule)).Index.open("/_talkwiki/search/index.json");
+        const { search } = await import(engineModule);
+        const top = async (/** @type {string} */ query) =>
+          (await search(index, query)).documents.slice(0, 10);
+        return Promise.all(
+          queries.map(async (query) =>
+            Promise.all(
+              (await top(query)).map(
+                async (/** @type {number} */ id) => (await index.document(id)).url,
+              ),
+            ),
+          ),
+        );
+      },
+      [modules, queries],
+    );
+    const pagefind = await theirs.evaluate(
+      async ([module, ...queries]) => {
+        const { search } = await import(module);
+        const found = [];
+        for (const query of queries) {
+          const top = (await search(query)).results.slice(0, 10);
+          found.push(
+            await Promise.all(
+              top.map(async (/** @type {any} */ result) =>
+                (await result.data()).url.replace(/\.html$/, "").replace(/(.)\/$/, "$1"),
+              ),
+            ),
+          );
+        }
+        return found;
+      },
+      ["/pagefind/pagefind.js", ...queries],
+    );
     console.log(`${name}, ${set.length} queries`);
     for (const [engine, found] of Object.entries({ talkwiki, pagefind })) {
-      const ranks = set.map(({ url }, at) => found[at].map(decodeURIComponent).indexOf(decodeURIComponent(url)) + 1);
-      const share = (/** @type {number} */ within) => ((100 * ranks.filter((rank) => rank && rank <= within).length) / ranks.length).toFixed(1);
+      const ranks = set.map(
+        ({ url }, at) => found[at].map(decodeURIComponent).indexOf(decodeURIComponent(url)) + 1,
+      );
+      const share = (/** @type {number} */ within) =>
+        ((100 * ranks.filter((rank) => rank && rank <= within).length) / ranks.length).toFixed(1);
       const reciprocal = ranks.reduce((sum, rank) => sum + (rank && 1 / rank), 0) / ranks.length;
-      console.log(`  ${engine.padEnd(9)} first ${share(1)}%, top three ${share(3)}%, top ten ${share(10)}%, mean reciprocal rank ${reciprocal.toFixed(3)}`);
+      console.log(
+        `  ${engine.padEnd(9)} first ${share(1)}%, top three ${share(3)}%, top ten ${share(10)}%, mean reciprocal rank ${reciprocal.toFixed(3)}`,
+      );
     }
   }
 }

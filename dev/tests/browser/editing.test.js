@@ -7,9 +7,11 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Wiki, atEnd, repository, tab, violations } from "./support.js";
 
-const PIXEL = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==";
+const PIXEL =
+  "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==";
 const files = {
-  "pages/guide.md": "Start. [[Missing]]\n\n## Disks\n\nThey fill *up* in May.\n\n## Cables\n\nThey fray.\n",
+  "pages/guide.md":
+    "Start. [[Missing]]\n\n## Disks\n\nThey fill *up* in May.\n\n## Cables\n\nThey fray.\n",
   "pages/guide.talk.md": `## Order more\n\n${"Shall we?\n\n".repeat(40)}— *codex-1 · 2026-04-22T14:00Z*\n`,
 };
 const button = (page, name) => page.getByRole("button", { name, exact: true });
@@ -24,10 +26,17 @@ for (const theme of ["default", "plain"]) {
   for (const javaScriptEnabled of [true, false]) {
     test(`${theme}, on a phone, ${javaScriptEnabled ? "with" : "without"} scripts: from a reply to a restored page`, async () => {
       const { wiki, url } = await start({}, "--theme", theme);
-      let page = await tab({ javaScriptEnabled, viewport: { width: 360, height: 700 }, colorScheme: theme === "plain" ? "light" : "dark" });
+      let page = await tab({
+        javaScriptEnabled,
+        viewport: { width: 360, height: 700 },
+        colorScheme: theme === "plain" ? "light" : "dark",
+      });
       const isSound = async () => {
         if (javaScriptEnabled) assert.deepEqual(await violations(page), [], page.url());
-        assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), `${page.url()} is too wide`);
+        assert.ok(
+          await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth),
+          `${page.url()} is too wide`,
+        );
       };
       const text = page.locator("textarea:visible");
       await page.goto(`${url}guide.talk`);
@@ -94,20 +103,32 @@ test("by keyboard: completion, preview, an image, a draft through reloads, and C
   for (const typed of ["**See** [[gu", " and ask @co"]) {
     await page.keyboard.type(typed);
     await page.waitForLoadState("networkidle");
-    await page.getByRole("option", { selected: true }).filter({ hasText: typed.includes("@") ? "codex-1" : "guide" }).waitFor();
+    await page
+      .getByRole("option", { selected: true })
+      .filter({ hasText: typed.includes("@") ? "codex-1" : "guide" })
+      .waitFor();
     assert.deepEqual(await violations(page), []);
     await page.keyboard.press("Enter");
   }
   await page.evaluate((pixel) => {
     const clipboardData = new DataTransfer();
-    clipboardData.items.add(new File([Uint8Array.from(atob(pixel), (c) => c.charCodeAt(0))], "rack.png"));
+    clipboardData.items.add(
+      new File([Uint8Array.from(atob(pixel), (c) => c.charCodeAt(0))], "rack.png"),
+    );
     document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData }));
   }, PIXEL);
-  await page.waitForFunction(() => document.querySelector(".preview:has(strong) img")?.naturalWidth === 1);
-  const [field, previewed] = await Promise.all(["textarea:focus", ".preview:has(strong)"].map((part) => page.locator(part).boundingBox()));
+  await page.waitForFunction(
+    () => document.querySelector(".preview:has(strong) img")?.naturalWidth === 1,
+  );
+  const [field, previewed] = await Promise.all(
+    ["textarea:focus", ".preview:has(strong)"].map((part) => page.locator(part).boundingBox()),
+  );
   assert.ok(previewed.y >= field.y + field.height, "the preview lies below the text");
   const typed = await page.locator("textarea:visible").inputValue();
-  assert.match(typed, /^\*\*See\*\* \[\[guide\]\] and ask @codex-1 !\[rack\]\(attachments\/rack-\w+\.png\)$/);
+  assert.match(
+    typed,
+    /^\*\*See\*\* \[\[guide\]\] and ask @codex-1 !\[rack\]\(attachments\/rack-\w+\.png\)$/,
+  );
 
   wiki.run("talk", "reply", "guide", "order", "-m", "Meanwhile.", "--author", "lin");
   await page.getByRole("button", { name: /has changed/ }).waitFor();
@@ -131,7 +152,10 @@ test("selected text starts a topic about its section, and a red link starts a pa
   await button(page, "Start topic").click();
   await page.waitForURL(`${url}guide.talk#only-may`);
   await page.locator("#only-may").waitFor();
-  assert.match(wiki.read("pages/guide.talk.md"), /\[\[guide#disks\|Disks\]\]:\n\n> They fill up in May\.\n/);
+  assert.match(
+    wiki.read("pages/guide.talk.md"),
+    /\[\[guide#disks\|Disks\]\]:\n\n> They fill up in May\.\n/,
+  );
   assert.equal(await page.locator("#only-may [data-depth]").count(), 1);
 
   await page.goto(`${url}guide`);
@@ -142,7 +166,10 @@ test("selected text starts a topic about its section, and a red link starts a pa
 });
 
 test("a theme that knows nothing of the forms gets Reply all the same", async () => {
-  const { url } = await start({ "theme/partials/post.html": '<article id="{{ post.id }}" data-depth="{{ post.depth }}">{{ post.content }}</article>' });
+  const { url } = await start({
+    "theme/partials/post.html":
+      '<article id="{{ post.id }}" data-depth="{{ post.depth }}">{{ post.content }}</article>',
+  });
   const page = await tab();
   await page.goto(`${url}guide.talk`);
   await link(page, "Reply").click();
@@ -164,7 +191,9 @@ test("a built site marks agents and what is new, and says how to reply", async (
   assert.deepEqual(await visit(), []);
   wiki.run("talk", "reply", "guide", "order", "-m", "Later.", "--author", "lin");
   assert.deepEqual(await visit(), ["lin"]);
-  assert.deepEqual(await page.locator(".post:has(.is-agent) .author").allTextContents(), ["codex-1"]);
+  assert.deepEqual(await page.locator(".post:has(.is-agent) .author").allTextContents(), [
+    "codex-1",
+  ]);
   await button(page, "Reply").last().click();
   await page.locator(":popover-open", { hasText: />> — \*your-name · 20\d\d-/ }).waitFor();
   assert.deepEqual(await violations(page), []);
@@ -182,23 +211,49 @@ async function freePort() {
 test("the manual's nginx recipe signs a teammate in", async () => {
   const port = await freePort();
   const publicUrl = `http://127.0.0.1:${port}/`;
-  const { wiki, url } = await start({ "talkwiki.toml": 'authors.lin = "lin@example.org"' }, "--user-header", "X-User", "--public-url", publicUrl);
+  const { wiki, url } = await start(
+    { "talkwiki.toml": 'authors.lin = "lin@example.org"' },
+    "--user-header",
+    "X-User",
+    "--public-url",
+    publicUrl,
+  );
   const folder = new Wiki({ users: "lin@example.org:{PLAIN}word\n" });
-  const recipe = execFileSync("sed", ["-n", "/^location/,/^}/p", path.join(repository, "docs/taking-part.md")], { encoding: "utf8" });
-  const location = recipe.replace("http://127.0.0.1:4000", url.slice(0, -1)).replace("/etc/nginx/wiki-users", path.join(folder.root, "users"));
-  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((name) => `${name}_temp_path ${name};`).join(" ");
-  folder.write("nginx.conf", `daemon off; master_process off; pid pid; events {} http { access_log off; ${temporary} server { listen 127.0.0.1:${port}; ${location} } }`);
-  const nginx = spawn("nginx", ["-p", folder.root, "-c", "nginx.conf", "-e", "stderr"], { stdio: "inherit", env: { PATH: `${process.env.PATH}:/usr/sbin` } });
+  const recipe = execFileSync(
+    "sed",
+    ["-n", "/^location/,/^}/p", path.join(repository, "docs/taking-part.md")],
+    { encoding: "utf8" },
+  );
+  const location = recipe
+    .replace("http://127.0.0.1:4000", url.slice(0, -1))
+    .replace("/etc/nginx/wiki-users", path.join(folder.root, "users"));
+  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+    .map((name) => `${name}_temp_path ${name};`)
+    .join(" ");
+  folder.write(
+    "nginx.conf",
+    `daemon off; master_process off; pid pid; events {} http { access_log off; ${temporary} server { listen 127.0.0.1:${port}; ${location} } }`,
+  );
+  const nginx = spawn("nginx", ["-p", folder.root, "-c", "nginx.conf", "-e", "stderr"], {
+    stdio: "inherit",
+    env: { PATH: `${process.env.PATH}:/usr/sbin` },
+  });
   atEnd(() => nginx.kill());
   while (nginx.exitCode === null && !(await fetch(publicUrl).catch(() => null))) await sleep(50);
   assert.equal((await fetch(publicUrl, { headers: { "X-User": "mira" } })).status, 401);
 
-  const page = await tab({ httpCredentials: { username: "lin@example.org", password: "word" }, extraHTTPHeaders: { "X-User": "mira" } });
+  const page = await tab({
+    httpCredentials: { username: "lin@example.org", password: "word" },
+    extraHTTPHeaders: { "X-User": "mira" },
+  });
   await page.goto(`${publicUrl}guide.talk`);
   await page.locator(".reply > summary").click();
   await page.keyboard.type("Through the proxy.");
   await page.keyboard.press("Control+Enter");
-  await page.locator(".post", { hasText: "Through the proxy." }).locator(".author", { hasText: "lin" }).waitFor();
+  await page
+    .locator(".post", { hasText: "Through the proxy." })
+    .locator(".author", { hasText: "lin" })
+    .waitFor();
   wiki.run("talk", "reply", "guide", "order", "-m", "Live.", "--author", "mira");
   await page.getByText("Live.").waitFor();
   assert.equal(wiki.git("log", "-1", "--format=%an <%ae>"), "lin <lin@example.org>\n");

@@ -2,9 +2,15 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Wiki, tab } from "./support.js";
 
-const filler = Array.from({ length: 130 }, (_, number) => `## [TODO] Chore ${number}\n\nx\n— *bot · 2026-06-01*\n`).join("\n");
+const filler = Array.from(
+  { length: 130 },
+  (_, number) => `## [TODO] Chore ${number}\n\nx\n— *bot · 2026-06-01*\n`,
+).join("\n");
 const { url } = await new Wiki({ "pages/glossary.talk.md": filler }, "handbook").serve();
-const shown = (page, attribute) => page.locator("[data-status]:visible").evaluateAll((all, name) => all.map((one) => one.dataset[name]), attribute);
+const shown = (page, attribute) =>
+  page
+    .locator("[data-status]:visible")
+    .evaluateAll((all, name) => all.map((one) => one.dataset[name]), attribute);
 
 test("a talk page filters by status and prefix, and keeps that in its address", async () => {
   const page = await tab();
@@ -31,7 +37,10 @@ test("the topics view filters the whole wiki, not only its first page", async ()
   await page.getByText("1 topic", { exact: true }).waitFor();
   await page.getByRole("link", { name: "Blocked 1" }).click();
   await page.getByText("1 topic", { exact: true }).waitFor();
-  assert.match(await page.locator(".topic-list").innerText(), /Waiting on the boat's engine repair/);
+  assert.match(
+    await page.locator(".topic-list").innerText(),
+    /Waiting on the boat's engine repair/,
+  );
 
   await page.goto(`${url}special/topics?status=unanswered&prefix=TODO`);
   await page.getByText("131 topics").waitFor();

@@ -26,7 +26,10 @@ for (const theme of ["default", "plain"]) {
     await page.evaluate(() => (globalThis.isSamePage = true));
     for (const colour of ["rgb(1, 2, 3)", "rgb(4, 5, 6)"]) {
       wiki.write("theme/mine.css", `h1 { color: ${colour} }`);
-      await page.waitForFunction((wanted) => getComputedStyle(document.querySelector("h1")).color === wanted, colour);
+      await page.waitForFunction(
+        (wanted) => getComputedStyle(document.querySelector("h1")).color === wanted,
+        colour,
+      );
     }
     assert.ok(await page.evaluate(() => globalThis.isSamePage));
     assert.deepEqual(page.faults, []);

@@ -27,7 +27,8 @@ export class Wiki {
     this.root = fs.mkdtempSync(path.join(os.tmpdir(), "talkwiki-"));
     atEnd(() => fs.rmSync(this.root, { recursive: true }));
     const filter = (source) => path.basename(source) !== "dist";
-    if (example) fs.cpSync(path.join(repository, "examples", example), this.root, { recursive: true, filter });
+    if (example)
+      fs.cpSync(path.join(repository, "examples", example), this.root, { recursive: true, filter });
     for (const [name, text] of Object.entries(files)) this.write(name, text);
   }
 
@@ -55,12 +56,17 @@ export class Wiki {
   }
 
   run(...args) {
-    return execFileSync(binary, [...args, "--root", this.root], { encoding: "utf8", stdio: "pipe" });
+    return execFileSync(binary, [...args, "--root", this.root], {
+      encoding: "utf8",
+      stdio: "pipe",
+    });
   }
 
   async serve(...args) {
     const port = args.includes("--port") ? [] : ["--port", "0"];
-    const child = spawn(binary, ["serve", "--root", this.root, ...port, ...args], { stdio: ["ignore", "pipe", "ignore"] });
+    const child = spawn(binary, ["serve", "--root", this.root, ...port, ...args], {
+      stdio: ["ignore", "pipe", "ignore"],
+    });
     const exited = once(child, "exit");
     const stop = () => (child.kill(), exited);
     atEnd(stop);
@@ -71,11 +77,17 @@ export class Wiki {
 
 /** A tab whose `faults` gathers script errors, CSP violations and requests to other hosts. */
 export async function tab(options = {}, context = undefined) {
-  const page = await (context ?? (await browser.newContext({ viewport: { width: 1360, height: 900 }, ...options }))).newPage();
+  const page = await (
+    context ?? (await browser.newContext({ viewport: { width: 1360, height: 900 }, ...options }))
+  ).newPage();
   page.setDefaultTimeout(20_000);
   page.faults = [];
   page.on("pageerror", (error) => page.faults.push(error.message));
-  page.on("console", (message) => /Content.Security.Policy/i.test(message.text()) && page.faults.push(message.text()));
+  page.on(
+    "console",
+    (message) =>
+      /Content.Security.Policy/i.test(message.text()) && page.faults.push(message.text()),
+  );
   await page.route(
     (url) => url.hostname !== "127.0.0.1",
     (route) => (page.faults.push(route.request().url()), route.abort()),
@@ -87,11 +99,15 @@ export async function tab(options = {}, context = undefined) {
 export async function results(page, base, query, scope = "") {
   await page.goto(`${base}special/search?${new URLSearchParams({ q: query, in: scope })}`);
   await page.locator(".search output:not(:empty)").waitFor();
-  return page.locator("[data-search-results] li > a").evaluateAll((links) => links.map((link) => link.getAttribute("href")));
+  return page
+    .locator("[data-search-results] li > a")
+    .evaluateAll((links) => links.map((link) => link.getAttribute("href")));
 }
 
 export async function violations(page) {
   await page.evaluate(axe.source);
   const found = await page.evaluate(() => globalThis.axe.run());
-  return found.violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
+  return found.violations.map(
+    ({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`,
+  );
 }

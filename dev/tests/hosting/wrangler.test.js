@@ -27,14 +27,21 @@ const wiki = new Wiki(
     "pages/paper.pdf": "pdf",
     "static/app/index.html": "<!doctype html><title>App</title>",
     "static/plain": "No extension",
-    "static/_headers": "/*\n  X-Own: one\n/engineering/:name\n  X-Own: :name\n/glossary\n  ! X-Own\n",
-    "static/_redirects": "/docs /engineering\n/shown /glossary 200\n/old/* /engineering/:splat 301\n",
+    "static/_headers":
+      "/*\n  X-Own: one\n/engineering/:name\n  X-Own: :name\n/glossary\n  ! X-Own\n",
+    "static/_redirects":
+      "/docs /engineering\n/shown /glossary 200\n/old/* /engineering/:splat 301\n",
   },
   "handbook",
 );
 wiki.run("build", "--strict");
 // The host must drop each of these, as `serve` does.
-const dropped = ["/new /us 302 Country=us", "/plain-http http://example.org", "/outside https://example.org 200", "/shop id=:id /blog/:id 301"];
+const dropped = [
+  "/new /us 302 Country=us",
+  "/plain-http http://example.org",
+  "/outside https://example.org 200",
+  "/shop id=:id /blog/:id 301",
+];
 fs.appendFileSync(path.join(wiki.root, "static/_redirects"), dropped.join("\n"));
 wiki.run("build");
 const dist = path.join(wiki.root, "dist");
@@ -51,15 +58,35 @@ async function freePort() {
 
 async function startWrangler() {
   const port = await freePort();
-  const options = ["--ip", "127.0.0.1", "--port", port, "--inspector-port", await freePort(), "--compatibility-date", "2025-11-01"];
+  const options = [
+    "--ip",
+    "127.0.0.1",
+    "--port",
+    port,
+    "--inspector-port",
+    await freePort(),
+    "--compatibility-date",
+    "2025-11-01",
+  ];
   // These keep wrangler from reaching for the network.
-  const env = { ...process.env, WRANGLER_SEND_METRICS: "false", WRANGLER_HIDE_BANNER: "true", NODE_ENV: "test" };
+  const env = {
+    ...process.env,
+    WRANGLER_SEND_METRICS: "false",
+    WRANGLER_HIDE_BANNER: "true",
+    NODE_ENV: "test",
+  };
   const wrangler = path.join(repository, "dev/node_modules/.bin/wrangler");
-  const child = spawn(wrangler, ["pages", "dev", "dist", ...options], { cwd: wiki.root, env, stdio: "ignore", detached: true });
+  const child = spawn(wrangler, ["pages", "dev", "dist", ...options], {
+    cwd: wiki.root,
+    env,
+    stdio: "ignore",
+    detached: true,
+  });
   const exited = once(child, "exit");
   atEnd(() => (process.kill(-child.pid), exited));
   for (let attempt = 0; attempt < 240 && child.exitCode === null; attempt++) {
-    if (await fetch(`http://127.0.0.1:${port}/`).catch(() => null)) return `http://127.0.0.1:${port}/`;
+    if (await fetch(`http://127.0.0.1:${port}/`).catch(() => null))
+      return `http://127.0.0.1:${port}/`;
     await sleep(250);
   }
   throw new Error("wrangler did not start");
@@ -68,10 +95,18 @@ async function startWrangler() {
 async function answer(base, address) {
   const response = await fetch(base + address, { redirect: "manual" });
   const isRedirect = response.headers.has("location");
-  const names = ["content-type", "content-security-policy", "x-content-type-options", "cache-control", "x-own"];
+  const names = [
+    "content-type",
+    "content-security-policy",
+    "x-content-type-options",
+    "cache-control",
+    "x-own",
+  ];
   return {
     status: response.status,
-    ...Object.fromEntries((isRedirect ? ["location"] : names).map((name) => [name, response.headers.get(name)])),
+    ...Object.fromEntries(
+      (isRedirect ? ["location"] : names).map((name) => [name, response.headers.get(name)]),
+    ),
     body: isRedirect ? "" : Buffer.from(await response.arrayBuffer()).toString("latin1"),
   };
 }
@@ -79,12 +114,38 @@ async function answer(base, address) {
 test("both servers give the same statuses, redirects, content types, headers and bodies", async () => {
   const files = fs.readdirSync(dist, { recursive: true }).filter((name) => !name.startsWith("."));
   // wrangler's local server, unlike the live host, fails to redirect to a name outside ASCII.
-  const spellings = (name) => (/[^ -~]/.test(name) ? [name.replace(/\.html$/, "")] : [name, name.replace(/\.html$/, ""), name.replace(/\.html$/, "/")]);
+  const spellings = (name) =>
+    /[^ -~]/.test(name)
+      ? [name.replace(/\.html$/, "")]
+      : [name, name.replace(/\.html$/, ""), name.replace(/\.html$/, "/")];
   const addresses = new Set([
     ...files.flatMap(spellings),
-    "", "talk.html?page=glossary", "glossary.html?a=1", "terms", "terms?a=1", "docs", "shown", "old/backups", "app", "app/index",
-    "missing", "missing.md", "missing/", "missing/index", "field/missing", "field/a/b", "Glossary", "working-together/office-move",
-    "docs/old-page/", "Legacy/Setup", "mercury-(planet)", "Field/Map.png", "new", "plain-http", "outside", "shop",
+    "",
+    "talk.html?page=glossary",
+    "glossary.html?a=1",
+    "terms",
+    "terms?a=1",
+    "docs",
+    "shown",
+    "old/backups",
+    "app",
+    "app/index",
+    "missing",
+    "missing.md",
+    "missing/",
+    "missing/index",
+    "field/missing",
+    "field/a/b",
+    "Glossary",
+    "working-together/office-move",
+    "docs/old-page/",
+    "Legacy/Setup",
+    "mercury-(planet)",
+    "Field/Map.png",
+    "new",
+    "plain-http",
+    "outside",
+    "shop",
   ]);
   const statuses = new Set();
   for (const address of addresses) {
@@ -101,7 +162,9 @@ test("both servers give the same statuses, redirects, content types, headers and
 
 test("search and talk pages work there with no CSP violation", async () => {
   const page = await tab();
-  assert.deepEqual(await results(page, theirs, "lifejacket"), ["/field/field-safety#before-you-leave"]);
+  assert.deepEqual(await results(page, theirs, "lifejacket"), [
+    "/field/field-safety#before-you-leave",
+  ]);
   await page.goto(`${theirs}talk.html?page=engineering/architecture#run-the-checker-on-the-gauges`);
   await page.waitForURL(/architecture\.talk#run-the-checker/, { waitUntil: "networkidle" });
   await page.getByRole("radio", { name: "Blocked" }).check();
@@ -111,7 +174,9 @@ test("search and talk pages work there with no CSP violation", async () => {
   await page.goto(`${theirs}field/calibration`, { waitUntil: "networkidle" });
   assert.deepEqual(page.faults, []);
 
-  await page.evaluate(() => document.body.append(Object.assign(document.createElement("script"), { textContent: "1" })));
+  await page.evaluate(() =>
+    document.body.append(Object.assign(document.createElement("script"), { textContent: "1" })),
+  );
   await page.waitForTimeout(200);
   assert.equal(page.faults.length, 1, "a violation would be noticed");
 });

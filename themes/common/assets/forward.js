@@ -1,6 +1,11 @@
 // `/talk.html?page=SLUG` leads to that page's discussion, or says how to start one.
 (async () => {
-  const { base = "/", suffix = "", newFile = "", newIssue = "" } = document.currentScript?.dataset ?? {};
+  const {
+    base = "/",
+    suffix = "",
+    newFile = "",
+    newIssue = "",
+  } = document.currentScript?.dataset ?? {};
   const asked = new URLSearchParams(location.search).get("page");
   if (asked === null) return;
 
@@ -37,7 +42,9 @@
    * @param {Record<string, string | boolean>} properties
    */
   const set = (part, properties) =>
-    document.querySelectorAll(`[data-start-talk="${part}"]`).forEach((element) => Object.assign(element, properties));
+    document
+      .querySelectorAll(`[data-start-talk="${part}"]`)
+      .forEach((element) => Object.assign(element, properties));
   set("panel", { hidden: false });
   set("how", { hidden: !hasArticle });
   set("missing", { hidden: hasArticle });
@@ -46,5 +53,8 @@
   set("issue", { hidden: !newIssue, href: newIssue + encodeURIComponent(`${slug}\n\n`) });
   set("path", { textContent: `pages/${fileName}` });
   set("text", { textContent: text });
-  set("create", { hidden: !newFile || Boolean(newIssue), href: `${newFile}${encodeURIComponent(fileName)}&value=${encodeURIComponent(text)}` });
+  set("create", {
+    hidden: !newFile || Boolean(newIssue),
+    href: `${newFile}${encodeURIComponent(fileName)}&value=${encodeURIComponent(text)}`,
+  });
 })();

@@ -28,7 +28,9 @@ export function all(parent, selector) {
  * @param {number} number
  */
 export function counted(source, number) {
-  return (number === 1 ? source.dataset.one : source.dataset.other)?.replace("#", String(number)) ?? "";
+  return (
+    (number === 1 ? source.dataset.one : source.dataset.other)?.replace("#", String(number)) ?? ""
+  );
 }
 
 /**
@@ -38,7 +40,10 @@ export function counted(source, number) {
 export function readQuery(form) {
   for (const [name, value] of new URLSearchParams(location.search)) {
     const field = form.elements.namedItem(name);
-    if (field instanceof HTMLSelectElement && ![...field.options].some((option) => option.value === value)) {
+    if (
+      field instanceof HTMLSelectElement &&
+      ![...field.options].some((option) => option.value === value)
+    ) {
       field.add(new Option(value));
     }
     if (field && "value" in field) field.value = value;
@@ -51,7 +56,9 @@ export function readQuery(form) {
  * @returns {Record<string, string>}
  */
 export function writeQuery(form) {
-  const fields = [...new FormData(form)].filter(([, value]) => value).map(([name, value]) => [name, String(value)]);
+  const fields = [...new FormData(form)]
+    .filter(([, value]) => value)
+    .map(([name, value]) => [name, String(value)]);
   const url = new URL(location.href);
   url.search = String(new URLSearchParams(fields));
   history.replaceState(null, "", url);
@@ -75,7 +82,8 @@ const pages = new Map();
 export function fetchPage(url) {
   const load = async () => {
     const response = await fetchOk(url);
-    if (response.headers.get("Content-Type")?.startsWith("text/html")) return new DOMParser().parseFromString(await response.text(), "text/html");
+    if (response.headers.get("Content-Type")?.startsWith("text/html"))
+      return new DOMParser().parseFromString(await response.text(), "text/html");
     await response.body?.cancel();
     throw new Error(`${url} is no page`);
   };

@@ -2,7 +2,8 @@
 import { all, element } from "./dom.js";
 
 const COPIED_MS = 1500;
-const PREVIEWED = "main :is(.prose, .trailers, .outcome, .related) a[href]:not(.missing, .anchor, .edit-section, .footnote-back)";
+const PREVIEWED =
+  "main :is(.prose, .trailers, .outcome, .related) a[href]:not(.missing, .anchor, .edit-section, .footnote-back)";
 
 function switchScheme() {
   const root = document.documentElement;
@@ -21,7 +22,11 @@ function switchScheme() {
 /** @param {HTMLElement} block */
 function addCopyButton(block) {
   const { copy = "", copied = "" } = document.body.dataset;
-  const button = element("button", { type: "button", className: "button", ariaLive: "polite" }, copy);
+  const button = element(
+    "button",
+    { type: "button", className: "button", ariaLive: "polite" },
+    copy,
+  );
   button.onclick = async () => {
     await navigator.clipboard.writeText(block.textContent?.replace(/\n$/, "") ?? "");
     button.textContent = copied;
@@ -35,10 +40,16 @@ function addCopyButton(block) {
 /** Marks, in the contents list, the section that is being read. */
 function followReading() {
   const links = all(document, ".toc a");
-  const headings = links.map((link) => document.getElementById(decodeURIComponent(link.getAttribute("href")?.slice(1) ?? "")));
+  const headings = links.map((link) =>
+    document.getElementById(decodeURIComponent(link.getAttribute("href")?.slice(1) ?? "")),
+  );
   const mark = () => {
-    const passed = headings.findLastIndex((heading) => heading && heading.getBoundingClientRect().top < innerHeight / 4);
-    links.forEach((link, index) => (link.ariaCurrent = index === Math.max(passed, 0) ? "location" : null));
+    const passed = headings.findLastIndex(
+      (heading) => heading && heading.getBoundingClientRect().top < innerHeight / 4,
+    );
+    links.forEach(
+      (link, index) => (link.ariaCurrent = index === Math.max(passed, 0) ? "location" : null),
+    );
   };
   if (links.length === 0) return;
   addEventListener("scroll", mark, { passive: true });
@@ -67,7 +78,9 @@ function setUpSearch() {
   document.querySelector(".search-button")?.addEventListener("click", open);
   addEventListener("keydown", (event) => {
     // The field of a dialog that has just closed can keep the focus for a moment.
-    const field = event.target instanceof Element && event.target.closest("input, textarea, select, [contenteditable]");
+    const field =
+      event.target instanceof Element &&
+      event.target.closest("input, textarea, select, [contenteditable]");
     const isTyping = field && !field.closest("dialog:not([open])");
     const hasCommandKey = event.ctrlKey || event.metaKey;
     if (hasCommandKey ? event.key === "k" : event.key === "/" && !isTyping) open(event);
@@ -85,14 +98,21 @@ function setUpPreviews() {
     if (isInside) previews ??= import("./previews.js");
     previews?.then((loaded) => loaded.attend(isInside ? link : null));
   };
-  addEventListener("pointerover", ({ target, pointerType }) => pointerType === "touch" || attend(target));
-  addEventListener("focusin", ({ target }) => target instanceof Element && target.matches(":focus-visible") && attend(target));
+  addEventListener(
+    "pointerover",
+    ({ target, pointerType }) => pointerType === "touch" || attend(target),
+  );
+  addEventListener(
+    "focusin",
+    ({ target }) => target instanceof Element && target.matches(":focus-visible") && attend(target),
+  );
   addEventListener("focusout", () => attend(null));
 }
 
 /** Not every browser opens a fold for a link into it. */
 function unfoldTarget() {
-  const target = location.hash.length > 1 && document.getElementById(decodeURIComponent(location.hash.slice(1)));
+  const target =
+    location.hash.length > 1 && document.getElementById(decodeURIComponent(location.hash.slice(1)));
   const fold = target && target.closest("details:not([open])");
   if (!target || !fold) return;
   fold.setAttribute("open", "");

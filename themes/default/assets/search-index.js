@@ -80,9 +80,13 @@ export class Index {
    */
   async startingWith(prefix) {
     const first = this.#shardOf(prefix);
-    const numbers = this.manifest.firstWords[first + 1]?.startsWith(prefix) ? [first, first + 1] : [first];
+    const numbers = this.manifest.firstWords[first + 1]?.startsWith(prefix)
+      ? [first, first + 1]
+      : [first];
     const shards = await Promise.all(numbers.map((number) => this.#shard(number)));
-    return shards.flatMap((shard) => [...shard.values()]).filter(({ word }) => word.startsWith(prefix) && word !== prefix);
+    return shards
+      .flatMap((shard) => [...shard.values()])
+      .filter(({ word }) => word.startsWith(prefix) && word !== prefix);
   }
 
   /**
@@ -93,7 +97,7 @@ export class Index {
     const reader = new Reader((await this.entry(entry.stem))?.postings ?? new Uint8Array());
     /** @type {[number, number, number[]][]} */
     const postings = [];
-    for (let document = 0, position = 0; !reader.isDone; ) {
+    for (let document = 0, position = 0; !reader.isDone;) {
       const number = reader.number();
       if (number % 2 === 0) {
         postings.at(-1)?.[2].push((position += number / 2));
@@ -122,7 +126,9 @@ export class Index {
    */
   async spellings(length) {
     if (!this.manifest.spellings.includes(length)) return [];
-    return this.#file(`spelling-${length}.txt`, async (response) => (await response.text()).split("\n"));
+    return this.#file(`spelling-${length}.txt`, async (response) =>
+      (await response.text()).split("\n"),
+    );
   }
 
   /**
@@ -131,14 +137,19 @@ export class Index {
    */
   async document(id) {
     const { titlesInShard } = this.manifest;
-    const titles = await this.#file(`titles-${Math.floor(id / titlesInShard)}.json`, (response) => response.json());
+    const titles = await this.#file(`titles-${Math.floor(id / titlesInShard)}.json`, (response) =>
+      response.json(),
+    );
     const [url, title, pageTitle, successor] = titles[id % titlesInShard];
     return { url, title, pageTitle, successor };
   }
 
   /** @param {string} word */
   #shardOf(word) {
-    return Math.max(0, this.manifest.firstWords.findLastIndex((first) => first <= word));
+    return Math.max(
+      0,
+      this.manifest.firstWords.findLastIndex((first) => first <= word),
+    );
   }
 
   /**
@@ -153,7 +164,12 @@ export class Index {
       while (!reader.isDone) {
         const word = decoder.decode(reader.chunk());
         const [count, hasPostings, postings] = [reader.number(), reader.byte(), reader.chunk()];
-        entries.set(word, { word, count, postings, stem: hasPostings ? word : decoder.decode(postings) });
+        entries.set(word, {
+          word,
+          count,
+          postings,
+          stem: hasPostings ? word : decoder.decode(postings),
+        });
       }
       this.#loadedShards.push(entries);
       return entries;
@@ -167,7 +183,9 @@ export class Index {
    * @returns {Promise<Parsed>}
    */
   #file(name, parse) {
-    const file = this.#files.get(name) ?? fetchOk(new URL(`${name}?v=${this.manifest.version}`, this.url)).then(parse);
+    const file =
+      this.#files.get(name) ??
+      fetchOk(new URL(`${name}?v=${this.manifest.version}`, this.url)).then(parse);
     this.#files.set(name, file);
     return file;
   }

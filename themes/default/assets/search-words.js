@@ -1,7 +1,8 @@
 // Splits text into words exactly as the index did. Its twin is `search/words.rs`.
 
 const MAX_LENGTH = 32;
-const UNSPACED = "\\u0E00-\\u0EFF\\u3005\\u3040-\\u30FF\\u3400-\\u9FFF\\u1100-\\u11FF\\uFF66-\\uFF9F\\uAC00-\\uD7AF\\uF900-\\uFAFF\\u{20000}-\\u{3FFFF}";
+const UNSPACED =
+  "\\u0E00-\\u0EFF\\u3005\\u3040-\\u30FF\\u3400-\\u9FFF\\u1100-\\u11FF\\uFF66-\\uFF9F\\uAC00-\\uD7AF\\uF900-\\uFAFF\\u{20000}-\\u{3FFFF}";
 const IN_WORD = "\\p{Alphabetic}\\p{N}\\p{M}";
 const INVISIBLE = /\u00AD|\u200C|\u200D/g;
 const WORD = new RegExp(
@@ -14,7 +15,18 @@ const CAMEL_OR_VERSION = new RegExp(`${CAMEL.source}|(?<=[a-zA-Z])(?=[0-9])`);
 const PART = new RegExp(`[${UNSPACED}]+|[^${UNSPACED}]+`, "gu");
 const STARTS_UNSPACED = new RegExp(`^[${UNSPACED}]`, "u");
 /** @type {Record<string, string>} */
-const PLAIN_LETTERS = { ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d", ı: "i", ς: "σ", "\u064A": "\u06CC", "\u0643": "\u06A9" };
+const PLAIN_LETTERS = {
+  ß: "ss",
+  æ: "ae",
+  œ: "oe",
+  ø: "o",
+  ł: "l",
+  đ: "d",
+  ı: "i",
+  ς: "σ",
+  "\u064A": "\u06CC",
+  "\u0643": "\u06A9",
+};
 
 /** @typedef {{text: string, start: number, end: number, isPiece: boolean}} Word */
 
@@ -54,11 +66,19 @@ export function* words(text) {
  */
 function* spellAscii(typed, start) {
   const end = start + typed.length;
-  const word = (typed.includes(".") ? typed.replace(/^v(?=[0-9])/i, "") : typed).slice(0, MAX_LENGTH);
+  const word = (typed.includes(".") ? typed.replace(/^v(?=[0-9])/i, "") : typed).slice(
+    0,
+    MAX_LENGTH,
+  );
   yield { text: word.toLowerCase(), start, end, isPiece: false };
   let at = 0;
   for (const piece of word.split(word.includes(".") ? CAMEL_OR_VERSION : CAMEL).slice(0, -1)) {
-    yield { text: piece.toLowerCase(), start: start + at, end: start + (at += piece.length), isPiece: true };
+    yield {
+      text: piece.toLowerCase(),
+      start: start + at,
+      end: start + (at += piece.length),
+      isPiece: true,
+    };
     yield { text: word.slice(at).toLowerCase(), start: start + at, end, isPiece: true };
   }
 }

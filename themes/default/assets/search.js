@@ -20,11 +20,19 @@ let opening;
  */
 async function result(index, id, spellings, supersededBy) {
   const found = await index.document(id);
-  const { anchor, label, text } = await excerpt(found, spellings).catch(() => ({ anchor: "", label: "", text: "" }));
-  const href = anchor ? `${found.url}#${encodeURIComponent(anchor).replaceAll("%3A", ":")}` : found.url;
+  const { anchor, label, text } = await excerpt(found, spellings).catch(() => ({
+    anchor: "",
+    label: "",
+    text: "",
+  }));
+  const href = anchor
+    ? `${found.url}#${encodeURIComponent(anchor).replaceAll("%3A", ":")}`
+    : found.url;
   const [title, url] = found.successor ?? [];
   const next = url ? element("a", { href: url }, title ?? "") : (title ?? "");
-  const notice = found.successor ? [element("p", { className: "outcome replaced" }, element("b", {}, supersededBy), " ", next)] : [];
+  const notice = found.successor
+    ? [element("p", { className: "outcome replaced" }, element("b", {}, supersededBy), " ", next)]
+    : [];
   return element(
     "li",
     { className: found.pageTitle === null ? "found-article" : "found-talk" },
@@ -53,9 +61,12 @@ export function start(form) {
   if (hasStarted) return;
   hasStarted = true;
   const dialog = form.closest("dialog");
-  const [[field], [list], [summary], [more]] = ["[name=q]", "[data-search-results]", "output", "[name=more]"].map((selector) =>
-    all(form, selector),
-  );
+  const [[field], [list], [summary], [more]] = [
+    "[name=q]",
+    "[data-search-results]",
+    "output",
+    "[name=more]",
+  ].map((selector) => all(form, selector));
   let latest = 0;
   /** @type {ReturnType<typeof setTimeout> | undefined} */
   let timer;
@@ -68,20 +79,33 @@ export function start(form) {
   async function update() {
     clearTimeout(timer);
     const turn = ++latest;
-    const { q: query = "", in: scope } = dialog ? Object.fromEntries(new FormData(form)) : writeQuery(form);
+    const { q: query = "", in: scope } = dialog
+      ? Object.fromEntries(new FormData(form))
+      : writeQuery(form);
     const index = await (opening ??= Index.open(form.dataset.index ?? ""));
     const { documents, spellings } = await search(index, String(query));
-    const ids = documents.filter((id) => !scope || (id < index.manifest.articles ? "article" : "talk") === scope);
+    const ids = documents.filter(
+      (id) => !scope || (id < index.manifest.articles ? "article" : "talk") === scope,
+    );
     /** @param {number} from */
     const show = async (from) => {
       if (turn !== latest) return;
-      const items = await Promise.all(ids.slice(from, from + PAGE_LENGTH).map((id) => result(index, id, spellings, form.dataset.superseded ?? "Superseded by")));
+      const items = await Promise.all(
+        ids
+          .slice(from, from + PAGE_LENGTH)
+          .map((id) => result(index, id, spellings, form.dataset.superseded ?? "Superseded by")),
+      );
       if (turn !== latest) return;
       list.replaceChildren(...[...list.children].slice(0, from), ...items);
       if (from > 0) items[0].querySelector("a")?.focus();
       more.hidden = from + PAGE_LENGTH >= ids.length;
       more.onclick = () => show(from + PAGE_LENGTH).catch(fail);
-      summary.textContent = spellings.length === 0 ? "" : ids.length ? counted(form, ids.length) : (form.dataset.none ?? "");
+      summary.textContent =
+        spellings.length === 0
+          ? ""
+          : ids.length
+            ? counted(form, ids.length)
+            : (form.dataset.none ?? "");
     };
     await show(0);
   }
@@ -104,7 +128,8 @@ export function start(form) {
     moveFocus(event, [field, ...all(list, "a"), more]);
   });
   dialog?.addEventListener("click", ({ target }) => {
-    if (target === dialog || (target instanceof Element && target.closest("a, [name=close]"))) dialog.close();
+    if (target === dialog || (target instanceof Element && target.closest("a, [name=close]")))
+      dialog.close();
   });
   if (!dialog) {
     readQuery(form);

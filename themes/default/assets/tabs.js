@@ -17,7 +17,10 @@ function makeTabs(group, number) {
   /** @param {number} chosen */
   const choose = (chosen) =>
     tabs.forEach((tab, index) => {
-      Object.assign(tab, { ariaSelected: String(index === chosen), tabIndex: index === chosen ? 0 : -1 });
+      Object.assign(tab, {
+        ariaSelected: String(index === chosen),
+        tabIndex: index === chosen ? 0 : -1,
+      });
       panels[index].classList.toggle("is-closed", index !== chosen);
     });
   const followLink = () => {
@@ -31,7 +34,10 @@ function makeTabs(group, number) {
 
   const list = element("div", { className: "tab-list", role: "tablist" }, ...tabs);
   list.onkeydown = (event) => {
-    const [now, step] = [tabs.findIndex((tab) => tab === event.target), getComputedStyle(list).direction === "rtl" ? -1 : 1];
+    const [now, step] = [
+      tabs.findIndex((tab) => tab === event.target),
+      getComputedStyle(list).direction === "rtl" ? -1 : 1,
+    ];
     const next = { ArrowRight: now + step, ArrowLeft: now - step, Home: 0, End: -1 }[event.key];
     if (next === undefined) return;
     event.preventDefault();

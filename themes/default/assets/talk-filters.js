@@ -11,7 +11,10 @@ function filter() {
     topic.hidden = wanted.some(([name, value]) => topic.dataset[name] !== value);
     rows.get(topic.id)?.toggleAttribute("hidden", topic.hidden);
   }
-  document.querySelector("[data-no-match]")?.toggleAttribute("hidden", topics.some((topic) => !topic.hidden));
+  document.querySelector("[data-no-match]")?.toggleAttribute(
+    "hidden",
+    topics.some((topic) => !topic.hidden),
+  );
 }
 
 /** A link into a topic that is filtered out lifts the filters. */

@@ -17,7 +17,9 @@ function markUnread() {
     post.classList.add("is-unread");
     post.querySelector("header")?.append(mark());
     if (!topic || topic.querySelectorAll(".is-unread").length > 1) continue;
-    const row = all(document, ".topic-index .subject a").find((link) => link.getAttribute("href") === `#${encodeURIComponent(topic.id)}`);
+    const row = all(document, ".topic-index .subject a").find(
+      (link) => link.getAttribute("href") === `#${encodeURIComponent(topic.id)}`,
+    );
     row?.after(" ", mark());
     topic.closest(".fold")?.querySelector("summary")?.append(" ", mark());
   }
@@ -27,7 +29,8 @@ function markUnread() {
 function dateMarkdown({ target }) {
   if (!(target instanceof HTMLElement && target.matches(".control > [popover]"))) return;
   const now = `${new Date().toISOString().slice(0, 16)}Z`;
-  for (const block of all(target, ":scope > pre")) block.textContent = block.textContent?.replace(/\S+Z\*$/, `${now}*`) ?? "";
+  for (const block of all(target, ":scope > pre"))
+    block.textContent = block.textContent?.replace(/\S+Z\*$/, `${now}*`) ?? "";
 }
 
 document.addEventListener("toggle", dateMarkdown, true);

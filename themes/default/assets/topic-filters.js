@@ -29,10 +29,13 @@ const [summary] = all(index, "output");
 const form = /** @type {HTMLFormElement} */ (index.querySelector("form"));
 const template = /** @type {HTMLTemplateElement} */ (index.querySelector("template"));
 const views = [...index.querySelectorAll("a")].filter((link) => link.dataset.view);
-const dates = new Intl.DateTimeFormat(document.documentElement.lang.replace(/^en$/, "en-GB").replace("_", "-"), {
-  dateStyle: "long",
-  timeZone: "UTC",
-});
+const dates = new Intl.DateTimeFormat(
+  document.documentElement.lang.replace(/^en$/, "en-GB").replace("_", "-"),
+  {
+    dateStyle: "long",
+    timeZone: "UTC",
+  },
+);
 
 /** @type {Promise<Topic[]> | undefined} */
 let loading;
@@ -64,7 +67,8 @@ function row(topic) {
   const successor = topic.superseded_by.at(-1);
   const status = views.find((view) => view.dataset.view === topic.status)?.firstChild?.textContent;
   Object.assign(item.dataset, { status: topic.status, prefix: topic.prefix ?? "" });
-  if (successor) fill(".badge", index.dataset.superseded ?? status, { className: "badge superseded" });
+  if (successor)
+    fill(".badge", index.dataset.superseded ?? status, { className: "badge superseded" });
   else fill(".badge", status, { className: `badge status-${topic.status}` });
   fill(".pill", topic.prefix, { className: `pill tint-${topic.tint}` });
   fill(".subject a", topic.subject || "…", { href: topic.url });
@@ -73,7 +77,9 @@ function row(topic) {
   fill("[data-part=replies]", !topic.unanswered && counted(template, topic.replies));
   const lastBy = template.dataset.lastBy?.replace("#", () => topic.last_author ?? "");
   fill("[data-part=last]", topic.replies > 0 && topic.last_author && lastBy);
-  fill("time", topic.last_activity && dates.format(new Date(topic.last_activity)), { dateTime: topic.last_activity });
+  fill("time", topic.last_activity && dates.format(new Date(topic.last_activity)), {
+    dateTime: topic.last_activity,
+  });
   fill(".waits span", topic.blocked_on.join(", "));
   fill(".replaced :is(a, span)", successor?.title, successor?.url ? { href: successor.url } : {});
   if (!topic.unanswered) item.querySelector(".unanswered")?.remove();
@@ -91,7 +97,9 @@ function isInView(topic, view) {
 async function filter() {
   const { prefix, author, section } = writeQuery(form);
   for (const view of views) view.search = location.search;
-  const topics = await (loading ??= load(index.dataset.topics ?? "")).catch(() => (loading = undefined));
+  const topics = await (loading ??= load(index.dataset.topics ?? "")).catch(
+    () => (loading = undefined),
+  );
   if (!topics) {
     summary.textContent = index.dataset.failed ?? "";
     return;
@@ -123,7 +131,9 @@ async function filter() {
 
 // Each status has a page of its own, which works without script.
 const query = new URLSearchParams(location.search);
-const askedView = views.find((view) => view.dataset.view === query.get("status") && !view.ariaCurrent);
+const askedView = views.find(
+  (view) => view.dataset.view === query.get("status") && !view.ariaCurrent,
+);
 form.addEventListener("change", filter);
 readQuery(form);
 if (askedView) location.replace(askedView.href + location.search);

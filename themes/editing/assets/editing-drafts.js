@@ -2,7 +2,8 @@
 import { fieldsOf } from "./editing-page.js";
 
 /** @param {HTMLFormElement} form */
-const keyOf = (form) => `talkwiki-draft:${location.pathname}${form.closest("details") ? "" : location.search}#${form.dataset.compose}`;
+const keyOf = (form) =>
+  `talkwiki-draft:${location.pathname}${form.closest("details") ? "" : location.search}#${form.dataset.compose}`;
 
 /** @param {HTMLFormElement} form */
 export function saveDraft(form) {

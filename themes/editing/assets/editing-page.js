@@ -1,7 +1,9 @@
 // What the server tells this page's scripts, and how they call back.
 
 /** @type {{routes: string, page: string, isArticle: boolean, t: Record<string, string>}} */
-export const { routes, page, isArticle, t } = JSON.parse(document.querySelector("script[data-editing]")?.getAttribute("data-editing") ?? "{}");
+export const { routes, page, isArticle, t } = JSON.parse(
+  document.querySelector("script[data-editing]")?.getAttribute("data-editing") ?? "{}",
+);
 
 /**
  * @param {string} route
@@ -24,7 +26,9 @@ export function send(url, body) {
  * @param {HTMLElement | null} [submitter]
  */
 export function fieldsOf(form, submitter) {
-  return new URLSearchParams([...new FormData(form, submitter)].map(([name, value]) => [name, String(value)]));
+  return new URLSearchParams(
+    [...new FormData(form, submitter)].map(([name, value]) => [name, String(value)]),
+  );
 }
 
 /**
@@ -56,6 +60,11 @@ export function say(form, text) {
  * @param {number} end
  */
 export function type(field, text, start, end) {
-  field.setRangeText(text, start, end, start <= field.selectionStart && field.selectionStart <= end ? "end" : "preserve");
+  field.setRangeText(
+    text,
+    start,
+    end,
+    start <= field.selectionStart && field.selectionStart <= end ? "end" : "preserve",
+  );
   field.dispatchEvent(new Event("input", { bubbles: true }));
 }

@@ -16,7 +16,12 @@ const improved = new WeakSet();
  * @param {HTMLTextAreaElement} field
  */
 function showPreview(form, field) {
-  const preview = element("section", { class: "preview prose", dir: "auto", role: "group", "aria-label": t.preview });
+  const preview = element("section", {
+    class: "preview prose",
+    dir: "auto",
+    role: "group",
+    "aria-label": t.preview,
+  });
   form.append(preview);
   let shown = "";
   let isBusy = false;
@@ -25,9 +30,13 @@ function showPreview(form, field) {
     isBusy = true;
     while (shown !== field.value) {
       shown = field.value;
-      const response = await send(`${form.getAttribute("action")}?preview`, fieldsOf(form)).catch(() => null);
+      const response = await send(`${form.getAttribute("action")}?preview`, fieldsOf(form)).catch(
+        () => null,
+      );
       // The renderer has made this safe, as it has every page.
-      preview.innerHTML = response?.ok ? (await response.json().catch(() => ({ html: "" }))).html : "";
+      preview.innerHTML = response?.ok
+        ? (await response.json().catch(() => ({ html: "" }))).html
+        : "";
       await new Promise((resume) => setTimeout(resume, PREVIEW_AFTER_MS));
     }
     isBusy = false;
@@ -58,18 +67,28 @@ async function submit(form, event) {
   event.preventDefault();
   if (form.ariaBusy === "true") return;
   form.ariaBusy = "true";
-  const response = await send(form.getAttribute("action") ?? "", fieldsOf(form, event.submitter)).catch(() => null);
+  const response = await send(
+    form.getAttribute("action") ?? "",
+    fieldsOf(form, event.submitter),
+  ).catch(() => null);
   const answer = (await response?.text().catch(() => "")) ?? "";
   if (response?.ok && answer.startsWith("{")) {
     forgetDraft(form);
     return goTo(JSON.parse(answer).location);
   }
   form.ariaBusy = "false";
-  const refused = new DOMParser().parseFromString(answer, "text/html").querySelector("form[data-compose]");
+  const refused = new DOMParser()
+    .parseFromString(answer, "text/html")
+    .querySelector("form[data-compose]");
   if (!(refused instanceof HTMLFormElement)) {
-    return say(form, response?.headers.get("Content-Type")?.startsWith("text/plain") ? answer : t.no_connection);
+    return say(
+      form,
+      response?.headers.get("Content-Type")?.startsWith("text/plain") ? answer : t.no_connection,
+    );
   }
-  refused.querySelector(":scope > blockquote")?.toggleAttribute("hidden", Boolean(form.closest("details")));
+  refused
+    .querySelector(":scope > blockquote")
+    ?.toggleAttribute("hidden", Boolean(form.closest("details")));
   form.replaceWith(refused);
   improve(refused);
   saveDraft(refused);
@@ -100,14 +119,22 @@ function improve(form) {
 function showOwnPost() {
   if (sessionStorage.getItem(ARRIVING) === null) return;
   sessionStorage.removeItem(ARRIVING);
-  document.getElementById(sessionStorage.getItem("talkwiki-posted") ?? "")?.scrollIntoView({ block: "center" });
+  document
+    .getElementById(sessionStorage.getItem("talkwiki-posted") ?? "")
+    ?.scrollIntoView({ block: "center" });
 }
 
 /** A theme that prints no `post.reply` gets a link to the same form. */
 function addMissingReplies() {
   for (const post of document.querySelectorAll("[data-depth][id]:not(.is-deed)")) {
     if (post.querySelector(".control, .deed")) continue;
-    post.append(element("p", { class: "control reply" }, element("a", { href: address("post", { page, to: post.id }) }, t.reply)));
+    post.append(
+      element(
+        "p",
+        { class: "control reply" },
+        element("a", { href: address("post", { page, to: post.id }) }, t.reply),
+      ),
+    );
   }
 }
 
@@ -117,13 +144,16 @@ for (const form of document.forms) {
   const hasDraft = restoreDraft(form);
   if (hasDraft || !fold) improve(form);
   if (hasDraft) say(form, t.draft_restored);
-  for (let outer = fold; hasDraft && outer; outer = outer.parentElement?.closest("details") ?? null) outer.open = true;
+  for (let outer = fold; hasDraft && outer; outer = outer.parentElement?.closest("details") ?? null)
+    outer.open = true;
   fold?.querySelector("summary")?.addEventListener("click", (event) => {
     if (fold.open) return;
     event.preventDefault();
     fold.open = true;
     improve(form);
-    /** @type {HTMLElement | null} */ (fold.querySelector(':checked[name="verb"], [name="subject"], textarea'))?.focus();
+    /** @type {HTMLElement | null} */ (
+      fold.querySelector(':checked[name="verb"], [name="subject"], textarea')
+    )?.focus();
   });
   form.addEventListener("focusin", () => improve(form));
 }

@@ -24,7 +24,10 @@
     sessionStorage.removeItem(SCROLL_KEY);
     scrollTo({ top: Number(top), behavior: "instant" });
     // The browser's turn comes just after `load`. From then on, it may restore as usual.
-    setTimeout(() => sessionStorage.getItem(SCROLL_KEY) ?? (history.scrollRestoration = "auto"), SETTLE_MS);
+    setTimeout(
+      () => sessionStorage.getItem(SCROLL_KEY) ?? (history.scrollRestoration = "auto"),
+      SETTLE_MS,
+    );
   }
 
   /** @param {string} url */
@@ -42,13 +45,17 @@
   function showErrors(errors) {
     document.getElementById("tw:errors")?.remove();
     if (errors.length === 0) return;
-    const overlay = Object.assign(document.createElement("div"), { id: "tw:errors", role: "alert" });
+    const overlay = Object.assign(document.createElement("div"), {
+      id: "tw:errors",
+      role: "alert",
+    });
     overlay.style.cssText = `position: fixed; inset: auto 1rem 1rem; z-index: 9999; direction: ltr;
       max-height: 70vh; overflow: auto; padding: 1rem 1.25rem; border: 2px solid #f85149;
       border-radius: 10px; background: #1c1214; color: #ffe9e7; white-space: pre-wrap;
       font: 14px/1.5 ui-monospace, monospace; box-shadow: 0 8px 32px #0008`;
     const close = Object.assign(document.createElement("button"), { textContent: "Dismiss" });
-    close.style.cssText = "all: revert; float: right; padding: 2px 10px; border: 0; border-radius: 4px; background: #ffe9e7; color: #1c1214; font: inherit; cursor: pointer";
+    close.style.cssText =
+      "all: revert; float: right; padding: 2px 10px; border: 0; border-radius: 4px; background: #ffe9e7; color: #1c1214; font: inherit; cursor: pointer";
     close.onclick = () => overlay.remove();
     overlay.append(close, errors.join("\n\n"));
     document.body.append(overlay);
@@ -56,25 +63,40 @@
 
   /** Whether a reload would take something from the reader: a text, an open form or a selection. */
   function isInUse() {
-    const fields = [...document.querySelectorAll('textarea, form[method="post"] input[type="text"]')];
+    const fields = [
+      ...document.querySelectorAll('textarea, form[method="post"] input[type="text"]'),
+    ];
     const isTypedIn = (/** @type {Element} */ field) =>
-      field === document.activeElement || ("value" in field && "defaultValue" in field && field.value !== field.defaultValue);
-    return fields.some(isTypedIn) || Boolean(loaded.content && (String(getSelection()) || document.querySelector("dialog[open]")));
+      field === document.activeElement ||
+      ("value" in field && "defaultValue" in field && field.value !== field.defaultValue);
+    return (
+      fields.some(isTypedIn) ||
+      Boolean(loaded.content && (String(getSelection()) || document.querySelector("dialog[open]")))
+    );
   }
 
   function offerReload() {
-    if (document.getElementById("tw:reload") || document.querySelector('form[aria-busy="true"]')) return;
-    const button = Object.assign(document.createElement("button"), { textContent: "This page has changed. Reload", onclick: reload });
+    if (document.getElementById("tw:reload") || document.querySelector('form[aria-busy="true"]'))
+      return;
+    const button = Object.assign(document.createElement("button"), {
+      textContent: "This page has changed. Reload",
+      onclick: reload,
+    });
     button.style.cssText = `padding: 0.5rem 1rem; border: 0; border-radius: 2rem; background: #1d232c; color: #fff;
       font: 14px/1.5 system-ui, sans-serif; box-shadow: 0 0 0 1px #fff8, 0 4px 16px #0006; cursor: pointer`;
-    const notice = Object.assign(document.createElement("div"), { id: "tw:reload", role: "status" });
+    const notice = Object.assign(document.createElement("div"), {
+      id: "tw:reload",
+      role: "status",
+    });
     notice.style.cssText = "position: fixed; inset: auto 1rem 1rem auto; z-index: 9998";
     notice.append(button);
     document.body.append(notice);
   }
 
   async function hasChanged() {
-    const html = await fetch(location.href).then((response) => response.text()).catch(() => null);
+    const html = await fetch(location.href)
+      .then((response) => response.text())
+      .catch(() => null);
     return html !== null && !html.includes(`data-content="${loaded.content}"`);
   }
 
