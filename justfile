@@ -37,6 +37,12 @@ lint-scripts: _node _python
     cd dev && {{ python }} -m ruff format --check .
     cd dev && {{ python }} -m mypy --strict bench scripts
 
+# The dependencies' licences and sources
+lint-dependencies: (_cargo-deny "bans licenses sources")
+
+# Known vulnerabilities in the dependencies; this downloads RustSec's database from GitHub
+audit: (_cargo-deny "advisories")
+
 # Both themes, search, filters, live reload and editing in Chromium, and behind nginx
 test-browser: _binary _node _chromium (_debian "nginx" "nginx-light")
     node --test --test-concurrency=1 dev/tests/browser/*.test.js
@@ -88,6 +94,20 @@ _node:
 _python:
     [ -x {{ python }} ] || python3 -m venv {{ tools }}
     {{ python }} -m pip install --quiet --disable-pip-version-check --requirement dev/requirements.txt
+
+# cargo-deny takes minutes to compile, so this uses the one on the PATH, or else conda-forge's.
+_cargo-deny checks:
+    #!/usr/bin/env bash
+    set -euo pipefail
+    PATH="$PATH:$PWD/target/cargo-deny/bin"
+    if ! command -v cargo-deny >/dev/null; then
+      if ! command -v micromamba >/dev/null; then
+        echo "This needs cargo-deny: run 'cargo install --locked cargo-deny', or install micromamba." >&2
+        exit 1
+      fi
+      micromamba create --quiet --yes --prefix "$PWD/target/cargo-deny" --channel conda-forge cargo-deny=0.19.0
+    fi
+    cargo-deny --locked check --config dev/deny.toml {{ checks }}
 
 _chromium:
     [ -n "${CHROMIUM:-}" ] || command -v chromium-browser google-chrome >/dev/null || {{ quote(just_executable()) }} _debian chromium chromium
