@@ -4,5 +4,7 @@
 //! changed.
 
 pub use crate::append::{Addition, Appended, Place, add, append};
-pub use crate::discussion::{Post, Signature, Status, Suspicion, Talk, Topic, Trailer};
+pub use crate::discussion::{
+    Post, Signature, Status, Suspicion, Talk, Topic, Trailer, TrailerKind,
+};
 pub use crate::merge::{Merged, merge};

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 use talkwiki_parser::markdown::Heading;
-use talkwiki_parser::talk::{self, Place, Trailer};
+use talkwiki_parser::talk::{self, Place, Trailer, TrailerKind};
 use talkwiki_parser::{Code, Document, FileName, anchor, nearest, revise, slug};
 use talkwiki_render::{Page, Signer, Site};
 
@@ -169,17 +169,19 @@ impl Editor<'_> {
             Spot::Trailers { topic } => Place::Trailers(id(topic)?),
         };
         let deciders = &self.site.config().talk.deciders;
-        let warning = match !deciders.is_empty()
-            && draft.trailers.iter().any(|trailer| key(trailer).eq_ignore_ascii_case("Decided-by"))
-        {
-            true => self.needs_power(
-                deciders,
-                Code::NotADecider,
-                "only a decider may add `Decided-by:`",
-                &format!("ask {}", deciders.join(" or ")),
-            )?,
-            false => None,
-        };
+        let warning =
+            match !deciders.is_empty()
+                && draft.trailers.iter().any(|trailer| {
+                    TrailerKind::from_key(key(trailer)) == Some(TrailerKind::DecidedBy)
+                }) {
+                true => self.needs_power(
+                    deciders,
+                    Code::NotADecider,
+                    "only a decider may add `Decided-by:`",
+                    &format!("ask {}", deciders.join(" or ")),
+                )?,
+                false => None,
+            };
         let added = talk::add(
             &file.path,
             &file.bytes,

@@ -2,7 +2,7 @@
 
 use pulldown_cmark::{Event, Tag, TagEnd};
 use talkwiki_parser::markdown::Prose;
-use talkwiki_parser::talk::Post;
+use talkwiki_parser::talk::{Post, TrailerKind};
 use talkwiki_parser::{FileName, revise};
 use talkwiki_render::Page;
 
@@ -18,7 +18,7 @@ impl Editor<'_> {
         let topic = find_topic(file.topics(), topic)?;
         let decision = topic
             .standing_trailers()
-            .filter(|(trailer, _)| trailer.key == "Decided-by")
+            .filter(|(trailer, _)| trailer.is(TrailerKind::DecidedBy))
             .last()
             .map(|(_, post)| post);
         let mut posts: Vec<_> = topic

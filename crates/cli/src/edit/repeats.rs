@@ -33,7 +33,7 @@ impl Editor<'_> {
         let is_own = |post: &Post| {
             is_signed(&post.signature)
                 && verb.is_none_or(|verb| {
-                    post.trailers.iter().any(|trailer| trailer.key == verb.key())
+                    post.trailers.iter().any(|trailer| trailer.is(verb.trailer_kind()))
                 })
         };
         // What a moderator has removed stays so.

@@ -1,7 +1,7 @@
 //! Signed posts that move a topic on.
 
 use talkwiki_parser::markdown::has_scheme;
-use talkwiki_parser::talk::{Status, Topic};
+use talkwiki_parser::talk::{Status, Topic, TrailerKind};
 use talkwiki_render::Page;
 
 use super::links::wikilink;
@@ -25,20 +25,20 @@ pub enum Verb {
 }
 
 impl Verb {
-    pub(super) fn key(self) -> &'static str {
+    pub(super) fn trailer_kind(self) -> TrailerKind {
         self.words().1
     }
 
-    /// Its name, and the key of its trailer.
-    fn words(self) -> (&'static str, &'static str) {
+    /// Its name, and the kind of its trailer.
+    fn words(self) -> (&'static str, TrailerKind) {
         match self {
-            Self::Decide => ("decide", "Decided-by"),
-            Self::Close => ("close", "Closes"),
-            Self::Block => ("block", "Blocked-on"),
-            Self::Unblock => ("unblock", "Unblocked-by"),
-            Self::Reopen => ("reopen", "Reopened-by"),
-            Self::Supersede => ("supersede", "Superseded-by"),
-            Self::Ack => ("ack", "Acked-by"),
+            Self::Decide => ("decide", TrailerKind::DecidedBy),
+            Self::Close => ("close", TrailerKind::Closes),
+            Self::Block => ("block", TrailerKind::BlockedOn),
+            Self::Unblock => ("unblock", TrailerKind::UnblockedBy),
+            Self::Reopen => ("reopen", TrailerKind::ReopenedBy),
+            Self::Supersede => ("supersede", TrailerKind::SupersededBy),
+            Self::Ack => ("ack", TrailerKind::AckedBy),
         }
     }
 }
@@ -55,7 +55,7 @@ impl Editor<'_> {
         body: &str,
     ) -> Result<Change> {
         let file = self.talk_file(page)?;
-        let (topic, (action, key)) = (find_topic(file.topics(), name)?, verb.words());
+        let (topic, (action, kind)) = (find_topic(file.topics(), name)?, verb.words());
         let value = match (verb, value.map(str::trim).filter(|value| !value.is_empty())) {
             (Verb::Supersede, Some(value)) => self.successor(page, &file, topic, value)?,
             (_, Some(value)) => value.to_owned(),
@@ -86,12 +86,12 @@ impl Editor<'_> {
                 });
                 replies
                     .flat_map(|post| &post.trailers)
-                    .any(|known| known.key == key && known.value.markdown() == value)
+                    .any(|known| known.is(kind) && known.value.markdown() == value)
             }
             Verb::Unblock | Verb::Reopen => false,
             _ => topic
                 .standing_trailers()
-                .any(|(known, _)| known.key == key && known.value.markdown() == value),
+                .any(|(known, _)| known.is(kind) && known.value.markdown() == value),
         };
         if let Some((cause, cure)) = obstacle(verb, topic, has_it && body.trim().is_empty()) {
             return Err(refusal(format!("the topic `{}` {cause}", topic.id), cure).into());
@@ -103,7 +103,7 @@ impl Editor<'_> {
         self.checked(self.append(
             page,
             &file,
-            Draft { spot, body, trailers: &[format!("{key}: {value}")] },
+            Draft { spot, body, trailers: &[format!("{}: {value}", kind.key())] },
             Some(action),
         )?)
     }
@@ -149,13 +149,13 @@ impl Editor<'_> {
 
 /// Why `verb` would change nothing, and what to do instead.
 fn obstacle(verb: Verb, topic: &Topic, is_repeat: bool) -> Option<(&'static str, &'static str)> {
-    let stands = |key: &str| topic.standing_trailers().any(|(trailer, _)| trailer.key == key);
+    let stands = |kind| topic.standing_trailers().any(|(trailer, _)| trailer.is(kind));
     match verb {
         _ if is_repeat => Some(("has this already", "give a text with it to say more")),
-        Verb::Unblock if !stands("Blocked-on") => {
+        Verb::Unblock if !stands(TrailerKind::BlockedOn) => {
             Some(("is not blocked", "`talkwiki talk show` gives its status"))
         }
-        Verb::Reopen if topic.status() == Status::Open && !stands("Superseded-by") => {
+        Verb::Reopen if topic.status() == Status::Open && !stands(TrailerKind::SupersededBy) => {
             Some(("is open already", "reply to it instead"))
         }
         Verb::Block if topic.status() > Status::Blocked => {

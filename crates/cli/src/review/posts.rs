@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use talkwiki_parser::talk::Signature;
+use talkwiki_parser::talk::{Signature, TrailerKind};
 use talkwiki_parser::{Code, Diagnostic, Document};
 use talkwiki_render::Config;
 
@@ -17,8 +17,8 @@ pub struct Record {
     pub subject: String,
     /// What gives the post its meaning: the subject that it opens, or the signature that it follows.
     context: String,
-    /// Without `Blocked-on:`, which anyone may lift.
-    trailers: Vec<String>,
+    /// The kind and the text of each trailer but `Blocked-on:`, which anyone may lift.
+    trailers: Vec<(Option<TrailerKind>, String)>,
     /// Whether it looks like an attack, under the base's rules.
     pub is_flagged: bool,
     /// Where the post is. Only the file and location count.
@@ -49,12 +49,15 @@ impl Record {
     }
 
     fn decisions(&self) -> impl Iterator<Item = &String> {
-        self.trailers.iter().filter(|trailer| trailer.starts_with("Decided-by:"))
+        self.trailers
+            .iter()
+            .filter(|(kind, _)| *kind == Some(TrailerKind::DecidedBy))
+            .map(|(_, text)| text)
     }
 
     /// Whether this is the note that `talk remove` leaves.
     pub fn is_removal_note(&self) -> bool {
-        self.trailers.iter().any(|trailer| trailer.starts_with("Removed-post:"))
+        self.trailers.iter().any(|(kind, _)| *kind == Some(TrailerKind::RemovedPost))
     }
 
     pub fn has_place_of(&self, old: &Self) -> bool {
@@ -83,7 +86,7 @@ impl Posts {
                 records.extend(topic.posts.iter().enumerate().map(|(index, post)| {
                     let above = topic.posts[post.parent.unwrap_or(0)].answered_as.as_ref();
                     let trailers =
-                        post.trailers.iter().filter(|trailer| trailer.key != "Blocked-on");
+                        post.trailers.iter().filter(|trailer| !trailer.is(TrailerKind::BlockedOn));
                     Record {
                         author: post.author().map(str::to_owned),
                         time: post.signature.as_ref().map(time).unwrap_or_default(),
@@ -105,7 +108,12 @@ impl Posts {
                             ),
                         },
                         trailers: trailers
-                            .map(|trailer| format!("{}: {}", trailer.key, trailer.value.markdown()))
+                            .map(|trailer| {
+                                (
+                                    trailer.kind,
+                                    format!("{}: {}", trailer.key, trailer.value.markdown()),
+                                )
+                            })
                             .collect(),
                         place: document.source.diagnostic(
                             Code::PostChanged,

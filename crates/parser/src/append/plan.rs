@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::input::{escaped, heading};
 use super::{Draft, Place, refused};
 use crate::Diagnostic;
-use crate::discussion::{REMOVED_POST, Talk, Topic};
+use crate::discussion::{Talk, Topic, TrailerKind};
 
 /// One way to write an addition.
 pub(super) struct Plan {
@@ -109,7 +109,7 @@ fn gap_before_trailers(
         topic
             .standing_trailers()
             .any(|(known, _)| known.key == *key && known.value.markdown() == value)
-            && !matches!(&**key, "Unblocked-by" | "Reopened-by")
+            && !TrailerKind::from_key(key).is_some_and(TrailerKind::cancels_others)
     };
     if draft.trailers.iter().all(has_it) {
         return Err(refused(
@@ -136,7 +136,8 @@ fn replacement(talk: &Talk, index: usize, number: usize, draft: &Draft<'_>) -> P
     let old = old.map_or("unsigned".to_owned(), |old| {
         format!("{} · {}", escaped(&old.signed_as), old.time_text)
     });
-    let trailers = [&draft.trailers[..], &[(REMOVED_POST.to_owned(), old)]].concat();
+    let trailers =
+        [&draft.trailers[..], &[(TrailerKind::RemovedPost.key().to_owned(), old)]].concat();
     let mut edits = Vec::new();
     if number == 0 && is_suspect(&topic.heading) {
         edits.push((topic.heading.clone(), "## Removed subject\n".to_owned()));

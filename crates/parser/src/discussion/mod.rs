@@ -21,8 +21,7 @@ use crate::{Diagnostic, Source};
 pub(crate) use heading::split_prefix;
 pub use injection::Suspicion;
 pub use signature::Signature;
-pub(crate) use trailer::REMOVED_POST;
-pub use trailer::{Status, Trailer};
+pub use trailer::{Status, Trailer, TrailerKind};
 
 /// A discussion.
 #[derive(Debug)]
@@ -111,18 +110,17 @@ impl Topic {
     /// Those that no later trailer cancels. `Unblocked-by:` cancels `Blocked-on:`, and `Reopened-by:`
     /// cancels every status and `Superseded-by:`.
     pub fn standing_trailers(&self) -> impl Iterator<Item = (&Trailer, &Post)> {
-        let (mut unblocked, mut reopened) = (0, 0);
+        let mut last_start_by_kind = [0; TrailerKind::ALL.len()];
         for (trailer, _) in self.trailers() {
-            match &*trailer.key {
-                "Unblocked-by" => unblocked = trailer.range.start,
-                "Reopened-by" => (unblocked, reopened) = (trailer.range.start, trailer.range.start),
-                _ => {}
+            if let Some(kind) = trailer.kind {
+                last_start_by_kind[kind as usize] = trailer.range.start;
             }
         }
-        self.trailers().filter(move |(trailer, _)| match trailer.status() {
-            Status::Open if trailer.key != "Superseded-by" => true,
-            Status::Blocked => trailer.range.start > unblocked,
-            _ => trailer.range.start > reopened,
+        self.trailers().filter(move |(trailer, _)| {
+            let cancelling_kinds = trailer.kind.map_or(&[][..], TrailerKind::cancelled_by);
+            cancelling_kinds
+                .iter()
+                .all(|&kind| last_start_by_kind[kind as usize] < trailer.range.start)
         })
     }
 

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::lines::{Kind, Line};
-use super::trailer::{Key, REMOVED_POST};
+use super::trailer::{Key, TrailerKind};
 use super::{Post, Signature, Trailer};
 use crate::markdown::{Dialect, Prose};
 use crate::slug::UniqueIds;
@@ -48,7 +48,8 @@ pub(super) fn posts(
                 _ => trailers.push(trailer(source, lines, diagnostics)),
             }
         }
-        let answered_as = match trailers.iter().find(|trailer| trailer.key == REMOVED_POST) {
+        let answered_as = match trailers.iter().find(|trailer| trailer.is(TrailerKind::RemovedPost))
+        {
             Some(removed) => {
                 Signature::parse(&format!("— *{}*", removed.value.markdown()), removed.range.start)
             }
@@ -89,12 +90,13 @@ fn post_id(
 fn trailer(source: &Source, lines: &[&Line], diagnostics: &mut Vec<Diagnostic>) -> Trailer {
     let first = lines[0];
     let (typed, value) = source.text()[first.content.clone()].split_once(':').unwrap_or_default();
-    let key = if let Kind::Trailer(Key::Known(key)) = first.kind { key } else { typed };
+    let kind = TrailerKind::from_key(typed);
     let value = first.content.end - value.trim_start().len()..first.content.end;
     let continued = lines[1..].iter().map(|line| line.content.clone());
     let value: Vec<_> = std::iter::once(value).filter(|v| !v.is_empty()).chain(continued).collect();
     Trailer {
-        key: key.to_owned(),
+        key: kind.map_or(typed, |kind| kind.key()).to_owned(),
+        kind,
         value: Prose::from_lines(source, &value, Dialect::Line, diagnostics),
         range: first.range.start..lines[lines.len() - 1].range.end + 1,
     }

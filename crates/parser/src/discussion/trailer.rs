@@ -1,40 +1,101 @@
-//! `Key: value` lines, and the status that they give a topic.
+//! Reads trailers, the `Key: value` lines that end a post, and says what each kind does to a topic.
 
 use std::ops::Range;
 
 use crate::markdown::Prose;
 
-/// On a note that stands in for a post: the signature which that post had.
-pub(crate) const REMOVED_POST: &str = "Removed-post";
+/// Defines [`TrailerKind`] together with the list of its variants, so that none can be left out.
+macro_rules! trailer_kinds {
+    ($($variant:ident $key:literal,)*) => {
+        /// One of the trailers that the talk format defines.
+        ///
+        /// The enum is exhaustive, so that a new kind fails to compile until its status, its
+        /// cancellation and its badge are decided. That is also why it is not a stable interface.
+        #[doc(hidden)]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        pub enum TrailerKind {
+            $(#[doc = concat!("`", $key, ":`")] $variant,)*
+        }
 
-const KEYS: [(&str, Status); 15] = [
-    ("Closes", Status::Closed),
-    ("Fixes", Status::Closed),
-    ("Resolves", Status::Closed),
-    ("Decided-by", Status::Decided),
-    ("Reported-by", Status::Open),
-    ("Acked-by", Status::Open),
-    ("Reviewed-by", Status::Open),
-    ("Tested-by", Status::Open),
-    ("Suggested-by", Status::Open),
-    ("Co-developed-by", Status::Open),
-    ("Superseded-by", Status::Open),
-    ("Blocked-on", Status::Blocked),
-    ("Unblocked-by", Status::Open),
-    ("Reopened-by", Status::Open),
-    (REMOVED_POST, Status::Open),
-];
+        impl TrailerKind {
+            /// Every kind, in the order of the variants.
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            /// The key in its documented spelling.
+            pub fn key(self) -> &'static str {
+                match self { $(Self::$variant => $key,)* }
+            }
+        }
+    };
+}
+
+trailer_kinds! {
+    Closes "Closes",
+    Fixes "Fixes",
+    Resolves "Resolves",
+    DecidedBy "Decided-by",
+    ReportedBy "Reported-by",
+    AckedBy "Acked-by",
+    ReviewedBy "Reviewed-by",
+    TestedBy "Tested-by",
+    SuggestedBy "Suggested-by",
+    CoDevelopedBy "Co-developed-by",
+    SupersededBy "Superseded-by",
+    BlockedOn "Blocked-on",
+    UnblockedBy "Unblocked-by",
+    ReopenedBy "Reopened-by",
+    RemovedPost "Removed-post",
+}
+
+impl TrailerKind {
+    /// The kind that has this key, in any letter case.
+    pub fn from_key(key: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|kind| kind.key().eq_ignore_ascii_case(key))
+    }
+
+    /// The status that this kind gives its topic, and the kinds that cancel it when they come later.
+    fn effect(self) -> (Status, &'static [Self]) {
+        match self {
+            Self::Closes | Self::Fixes | Self::Resolves => (Status::Closed, &[Self::ReopenedBy]),
+            Self::DecidedBy => (Status::Decided, &[Self::ReopenedBy]),
+            Self::BlockedOn => (Status::Blocked, &[Self::UnblockedBy, Self::ReopenedBy]),
+            Self::SupersededBy => (Status::Open, &[Self::ReopenedBy]),
+            Self::ReportedBy
+            | Self::AckedBy
+            | Self::ReviewedBy
+            | Self::TestedBy
+            | Self::SuggestedBy
+            | Self::CoDevelopedBy
+            | Self::UnblockedBy
+            | Self::ReopenedBy
+            | Self::RemovedPost => (Status::Open, &[]),
+        }
+    }
+
+    fn status(self) -> Status {
+        self.effect().0
+    }
+
+    pub(super) fn cancelled_by(self) -> &'static [Self] {
+        self.effect().1
+    }
+
+    /// Whether a trailer of this kind cancels earlier trailers of some other kind.
+    pub(crate) fn cancels_others(self) -> bool {
+        Self::ALL.iter().any(|other| other.cancelled_by().contains(&self))
+    }
+}
 
 /// Where a topic stands. A later variant outranks an earlier one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Status {
-    /// No trailer says otherwise.
+    /// No trailer gives the topic another status.
     Open,
-    /// `Blocked-on:`.
+    /// The topic has a `Blocked-on:` trailer.
     Blocked,
-    /// `Decided-by:`.
+    /// The topic has a `Decided-by:` trailer.
     Decided,
-    /// `Closes:`, `Fixes:` or `Resolves:`.
+    /// The topic has a `Closes:`, `Fixes:` or `Resolves:` trailer.
     Closed,
 }
 
@@ -59,6 +120,9 @@ impl Status {
 pub struct Trailer {
     /// One of the known keys in its documented spelling, or another `Something-by` as typed.
     pub key: String,
+    /// The kind that the key names, or `None` for a `Something-by` that the format does not define.
+    #[doc(hidden)]
+    pub kind: Option<TrailerKind>,
     /// The value, with continuation lines joined by spaces.
     pub value: Prose,
     /// The trailer's lines in the file.
@@ -66,32 +130,36 @@ pub struct Trailer {
 }
 
 impl Trailer {
-    /// The known keys.
+    /// The keys that the talk format defines.
     pub fn keys() -> impl Iterator<Item = &'static str> {
-        KEYS.into_iter().map(|(key, _)| key)
+        TrailerKind::ALL.iter().map(|kind| kind.key())
     }
 
     /// Whether a trailer with `key` sets or cancels a status, and so counts only at depth 0.
     pub fn moves_status(key: &str) -> bool {
-        let is = |known: &str| known.eq_ignore_ascii_case(key.trim());
-        is("Unblocked-by")
-            || is("Reopened-by")
-            || KEYS.iter().any(|(known, status)| is(known) && *status != Status::Open)
+        TrailerKind::from_key(key.trim())
+            .is_some_and(|kind| kind.status() != Status::Open || kind.cancels_others())
     }
 
     /// The status that this trailer gives its topic when it stands at depth 0.
     pub fn status(&self) -> Status {
-        KEYS.iter().find(|(key, _)| *key == self.key).map_or(Status::Open, |&(_, status)| status)
+        self.kind.map_or(Status::Open, TrailerKind::status)
+    }
+
+    /// Whether this trailer is of the given kind.
+    #[doc(hidden)]
+    pub fn is(&self, kind: TrailerKind) -> bool {
+        self.kind == Some(kind)
     }
 }
 
-/// What kind of `Key:` opens a line.
+/// The sort of `Key:` that opens a line.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Key {
-    Known(&'static str),
-    /// `Something-by:`, a trailer only beside a known one.
+    Known(TrailerKind),
+    /// Any other `Something-by:`, which is a trailer only beside a known one.
     Credit,
-    /// `Status:`, which is prose but does not hide the trailers around it.
+    /// `Status:`, which is prose but does not stop the lines around it from being trailers.
     Status,
 }
 
@@ -99,15 +167,15 @@ impl Key {
     pub(super) fn of(line: &str) -> Option<Self> {
         let key = word_before_colon(line)?;
         let is_credit = || key.to_ascii_lowercase().ends_with("-by") && !key.contains(' ');
-        match Trailer::keys().find(|known| known.eq_ignore_ascii_case(key)) {
-            Some(known) => Some(Self::Known(known)),
+        match TrailerKind::from_key(key) {
+            Some(kind) => Some(Self::Known(kind)),
             None if key.eq_ignore_ascii_case("status") => Some(Self::Status),
             None => is_credit().then_some(Self::Credit),
         }
     }
 }
 
-/// What stands before the colon, if it could be a key, spelled well or not.
+/// The text before the colon of `line`, if it could be a key, even a misspelt one.
 pub(super) fn word_before_colon(line: &str) -> Option<&str> {
     let is_in_key = |byte: &u8| byte.is_ascii_alphabetic() || matches!(byte, b'-' | b'_' | b' ');
     let length = line.bytes().take(40).take_while(is_in_key).count();

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 use talkwiki_parser::Time;
-use talkwiki_parser::talk::Status;
+use talkwiki_parser::talk::{Status, TrailerKind};
 
 use super::Index;
 use super::topics::{Standing, TopicRef, time_of};
@@ -141,7 +141,7 @@ impl Index {
             *last = moment.max(*last);
         }
         let endings = topic.standing_trailers().filter(|(trailer, _)| {
-            trailer.status() == Status::Closed || trailer.key == "Superseded-by"
+            trailer.status() == Status::Closed || trailer.is(TrailerKind::SupersededBy)
         });
         let ended = endings
             .map(|(trailer, _)| (time_of(topic, trailer), trailer.range.start))
@@ -165,7 +165,7 @@ impl Index {
             let texts = std::iter::once(&post.body).chain(
                 post.trailers
                     .iter()
-                    .filter(|trailer| trailer.key != "Blocked-on")
+                    .filter(|trailer| !trailer.is(TrailerKind::BlockedOn))
                     .map(|trailer| &trailer.value),
             );
             for name in texts
@@ -176,7 +176,7 @@ impl Index {
             }
         }
         for place in reference
-            .places(self, "Blocked-on")
+            .places(self, TrailerKind::BlockedOn)
             .into_iter()
             .filter(|_| topic.status() == Status::Blocked)
         {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
+use talkwiki_parser::talk::TrailerKind;
 use talkwiki_parser::{Code, Diagnostic, nearest};
 
 use super::{Backlink, Index, Origin, PageId, Resolved, Side, Target, publish};
@@ -178,7 +179,7 @@ impl Index {
         };
         trailers
             .filter(|(trailer, _)| {
-                trailer.key == "Superseded-by" && is_dangling(trailer.value.markdown())
+                trailer.is(TrailerKind::SupersededBy) && is_dangling(trailer.value.markdown())
             })
             .map(|(trailer, _)| {
                 file.document().source.diagnostic(
@@ -200,7 +201,7 @@ fn link_diagnostic(
     hint: String,
 ) -> Diagnostic {
     let is_successor = matches!(link.place, Place::Trailer(.., index)
-        if file.post(link.place).is_some_and(|post| post.trailers[index].key == "Superseded-by"));
+        if file.post(link.place).is_some_and(|post| post.trailers[index].is(TrailerKind::SupersededBy)));
     let code =
         if is_successor && code != Code::AmbiguousLink { Code::DanglingSuccessor } else { code };
     let range = file.prose(link.place).file_range(file.link(link).range.clone());

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 use talkwiki_parser::Time;
 use talkwiki_parser::markdown::Heading;
-use talkwiki_parser::talk::{Post, Status, Topic, Trailer};
+use talkwiki_parser::talk::{Post, Status, Topic, Trailer, TrailerKind};
 
 use super::{Index, Origin, Page, PageId, Side, Target};
 use crate::file::Place;
@@ -86,7 +86,7 @@ impl TopicRef {
     pub(crate) fn standing(self, wiki: &Index) -> Standing {
         let (topic, file) = (self.get(wiki), self.origin(wiki).file);
         let blockers = self
-            .places(wiki, "Blocked-on")
+            .places(wiki, TrailerKind::BlockedOn)
             .into_iter()
             .filter(|_| topic.status() == Status::Blocked);
         Standing {
@@ -103,37 +103,38 @@ impl TopicRef {
         }
     }
 
-    /// Where the trailers with `key` are that still stand. An ack also counts in a reply to the
+    /// Where the trailers of `kind` are that still stand. An ack also counts in a reply to the
     /// opening post or to the decision.
-    pub(crate) fn places(self, wiki: &Index, key: &str) -> Vec<Place> {
+    pub(crate) fn places(self, wiki: &Index, kind: TrailerKind) -> Vec<Place> {
         let topic = self.get(wiki);
-        let has_key =
-            |post: &Post, key: &str| post.trailers.iter().any(|trailer| trailer.key == key);
-        if !topic.posts.iter().any(|post| has_key(post, key)) {
+        let has_kind =
+            |post: &Post, kind: TrailerKind| post.trailers.iter().any(|trailer| trailer.is(kind));
+        if !topic.posts.iter().any(|post| has_kind(post, kind)) {
             return Vec::new();
         }
         let standing: HashSet<_> =
             topic.standing_trailers().map(|(trailer, _)| trailer.range.start).collect();
         let mut places = Vec::new();
         for (number, post) in topic.posts.iter().enumerate() {
-            let backs_topic =
-                |parent: usize| parent == 0 || has_key(&topic.posts[parent], "Decided-by");
+            let backs_topic = |parent: usize| {
+                parent == 0 || has_kind(&topic.posts[parent], TrailerKind::DecidedBy)
+            };
             let counts = |trailer: &Trailer| {
                 standing.contains(&trailer.range.start)
-                    || key == "Acked-by" && post.parent.is_some_and(backs_topic)
+                    || kind == TrailerKind::AckedBy && post.parent.is_some_and(backs_topic)
             };
             let own = post
                 .trailers
                 .iter()
                 .enumerate()
-                .filter(|(_, trailer)| trailer.key == key && counts(trailer));
+                .filter(|(_, trailer)| trailer.is(kind) && counts(trailer));
             places.extend(own.map(|(index, _)| Place::Trailer(self.index, number, index)));
         }
         places
     }
 
     pub(crate) fn decision(self, wiki: &Index) -> Option<String> {
-        let Place::Trailer(_, number, _) = self.places(wiki, "Decided-by").pop()? else {
+        let Place::Trailer(_, number, _) = self.places(wiki, TrailerKind::DecidedBy).pop()? else {
             return None;
         };
         let words = [number, 0]
@@ -168,7 +169,7 @@ impl TopicRef {
                 topic,
             }
         };
-        self.places(wiki, "Superseded-by").into_iter().map(successor).collect()
+        self.places(wiki, TrailerKind::SupersededBy).into_iter().map(successor).collect()
     }
 
     /// The topic that last replaced this one.
@@ -262,17 +263,17 @@ pub(crate) fn sink_superseded<T: Copy + Eq + std::hash::Hash>(
     });
 }
 
-fn stands(topic: &Topic, key: &str) -> bool {
-    topic.standing_trailers().any(|(trailer, _)| trailer.key == key)
+fn stands(topic: &Topic, kind: TrailerKind) -> bool {
+    topic.standing_trailers().any(|(trailer, _)| trailer.is(kind))
 }
 
 /// A decision stays in the log when its topic is closed later, but not when it is reopened.
 pub(crate) fn is_decision(topic: &Topic) -> bool {
-    stands(topic, "Decided-by")
+    stands(topic, TrailerKind::DecidedBy)
 }
 
 pub(crate) fn is_superseded(topic: &Topic) -> bool {
-    stands(topic, "Superseded-by")
+    stands(topic, TrailerKind::SupersededBy)
 }
 
 /// Whether nothing is left to do about it.
@@ -286,8 +287,10 @@ pub(crate) fn is_unanswered(topic: &Topic) -> bool {
 }
 
 pub(crate) fn decided_at(topic: &Topic) -> Option<Time> {
-    let (trailer, _) =
-        topic.standing_trailers().filter(|(trailer, _)| trailer.key == "Decided-by").last()?;
+    let (trailer, _) = topic
+        .standing_trailers()
+        .filter(|(trailer, _)| trailer.is(TrailerKind::DecidedBy))
+        .last()?;
     time_of(topic, trailer)
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use linkify::{LinkFinder, LinkKind};
 use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
 use talkwiki_parser::markdown::Spanned;
+use talkwiki_parser::talk::TrailerKind;
 
 use super::{Passage, Renderer};
 use crate::config::is_repository_reference;
@@ -44,7 +45,7 @@ pub(super) fn rewrite<'a>(
                         .origin
                         .file
                         .named_topic(markdown)
-                        .filter(|_| trailer.key == "Superseded-by");
+                        .filter(|_| trailer.is(TrailerKind::SupersededBy));
                     found = match successor {
                         Some(id) => vec![(0..text.len(), format!("#{id}"))],
                         None => references(renderer, text),

@@ -1,6 +1,7 @@
 //! The context of one page of a list.
 
 use talkwiki_parser::FrontMatter;
+use talkwiki_parser::talk::TrailerKind;
 
 use super::frame::{group_link, moment};
 use super::model::{Entry, Event, Inbox, Link, Listing, Turn, ViewLink};
@@ -235,7 +236,7 @@ fn event<'a>(wiki: &'a Index, shared: &Shared, event: catalog::Event) -> Event<'
         shown.prefix = topic.prefix.as_deref();
         shown.tint = shown.prefix.map(|prefix| wiki.config.tint(prefix));
         shown.text = Some(shorten(&wiki.gist(reference, number), EXCERPT_BYTES));
-        shown.superseded_by = talk::trailer_values(wiki, reference, "Superseded-by");
+        shown.superseded_by = talk::trailer_values(wiki, reference, TrailerKind::SupersededBy);
     }
     shown
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use talkwiki_parser::talk::Status;
+use talkwiki_parser::talk::{Status, TrailerKind};
 
 use super::Shared;
 use super::controls::Controls;
@@ -64,7 +64,7 @@ pub(super) fn row<'a>(
     is_at_home: bool,
 ) -> TopicRow<'a> {
     let (page, topic) = (&wiki.pages[reference.page], reference.get(wiki));
-    let values = |key| trailer_values(wiki, reference, key);
+    let Badges { blocked_on, decided_by, acked_by, superseded_by } = Badges::of(wiki, reference);
     let status = topic.status();
     TopicRow {
         id: &topic.id,
@@ -80,11 +80,11 @@ pub(super) fn row<'a>(
         replies: topic.posts.len().saturating_sub(1),
         last_activity: topic.last_activity().map(|time| moment(wiki, time)),
         is_unanswered: is_unanswered(topic),
-        blocked_on: if status == Status::Blocked { values("Blocked-on") } else { Vec::new() },
-        decided_by: values("Decided-by"),
+        blocked_on,
+        decided_by,
         decided: decided_at(topic).map(|time| moment(wiki, time)),
-        acked_by: values("Acked-by"),
-        superseded_by: values("Superseded-by"),
+        acked_by,
+        superseded_by,
         is_settled: is_settled(topic),
         decision: reference.decision(wiki),
         last_author: last_post(topic).and_then(|number| topic.posts[number].author()),
@@ -95,11 +95,49 @@ pub(super) fn row<'a>(
     }
 }
 
-pub(super) fn trailer_values(wiki: &Index, topic: TopicRef, key: &str) -> Vec<Html> {
+/// The values of the trailers that a topic's row shows as badges.
+#[derive(Default)]
+struct Badges {
+    blocked_on: Vec<Html>,
+    decided_by: Vec<Html>,
+    acked_by: Vec<Html>,
+    superseded_by: Vec<Html>,
+}
+
+impl Badges {
+    fn of(wiki: &Index, topic: TopicRef) -> Self {
+        let mut badges = Self::default();
+        for &kind in TrailerKind::ALL {
+            // Every kind is named, so that a new one cannot be forgotten here.
+            let badge = match kind {
+                TrailerKind::BlockedOn if topic.get(wiki).status() != Status::Blocked => continue,
+                TrailerKind::BlockedOn => &mut badges.blocked_on,
+                TrailerKind::DecidedBy => &mut badges.decided_by,
+                TrailerKind::AckedBy => &mut badges.acked_by,
+                TrailerKind::SupersededBy => &mut badges.superseded_by,
+                TrailerKind::Closes
+                | TrailerKind::Fixes
+                | TrailerKind::Resolves
+                | TrailerKind::ReportedBy
+                | TrailerKind::ReviewedBy
+                | TrailerKind::TestedBy
+                | TrailerKind::SuggestedBy
+                | TrailerKind::CoDevelopedBy
+                | TrailerKind::UnblockedBy
+                | TrailerKind::ReopenedBy
+                | TrailerKind::RemovedPost => continue,
+            };
+            *badge = trailer_values(wiki, topic, kind);
+        }
+        badges
+    }
+}
+
+pub(super) fn trailer_values(wiki: &Index, topic: TopicRef, kind: TrailerKind) -> Vec<Html> {
     // Any warning comes up again where the trailer is shown under its post.
     let quote =
         |place| Renderer::new(wiki, &mut Vec::new()).quote(topic.origin(wiki), place).into();
-    topic.places(wiki, key).into_iter().map(quote).collect()
+    topic.places(wiki, kind).into_iter().map(quote).collect()
 }
 
 /// Only an author with a dated post or edit has a page.

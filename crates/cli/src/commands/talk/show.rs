@@ -1,7 +1,7 @@
 //! `talkwiki talk show`.
 
 use talkwiki_parser::markdown::Prose;
-use talkwiki_parser::talk::{Post, Topic};
+use talkwiki_parser::talk::{Post, Topic, TrailerKind};
 use talkwiki_render::{Page, Standing, UNTRUSTED_NOTICE};
 
 use crate::commands::superseded;
@@ -56,7 +56,7 @@ fn telling_links(page: &Page) -> Vec<String> {
         .topics()
         .iter()
         .flat_map(Topic::trailers)
-        .filter(|(trailer, _)| trailer.key == "Superseded-by");
+        .filter(|(trailer, _)| trailer.is(TrailerKind::SupersededBy));
     sections
         .chain(trailers.flat_map(|(trailer, _)| targets(&trailer.value)))
         .filter(|target| !target.starts_with('#'))
