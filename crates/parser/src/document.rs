@@ -6,7 +6,8 @@ use crate::discussion::{self, Talk};
 use crate::markdown::{self, Prose};
 use crate::transcript::{self, Turn};
 use crate::{
-    Code, Diagnostic, FrontMatter, HeldBack, Includer, Source, Tool, foreign, front_matter,
+    Capabilities, Code, Diagnostic, FrontMatter, HeldBack, Includer, Source, Tool, foreign,
+    front_matter,
 };
 
 /// The size of the largest Markdown file that is read.
@@ -101,12 +102,14 @@ impl Document {
             return Self::unreadable(Diagnostic::new(Code::Limit, path, message, hint));
         }
         let is_talk = FileName::parse(path).is_some_and(|name| name.is_talk);
+        let capabilities = Capabilities::of(tool);
         let mut diagnostics = Vec::new();
         let mut source = Source::decode_in(path, bytes, lang, &mut diagnostics);
         let (mut front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
-        let former = foreign::former_address(tool, path, &front_matter).filter(|_| !is_talk);
+        let former =
+            foreign::former_address(capabilities, path, &front_matter).filter(|_| !is_talk);
         front_matter.aliases.extend(former);
-        if tool == Some(Tool::Vitepress) && front_matter.extra.contains_key("hero") {
+        if capabilities.hero_pages && front_matter.extra.contains_key("hero") {
             let (line, message) =
                 (front_matter.line_of(&source, "hero"), "talkwiki shows no `hero` or `features`");
             diagnostics.push(source.diagnostic(
@@ -143,13 +146,20 @@ impl Document {
             }
             turns_start = prose_end(&source);
             let range = body_start..turns_start;
-            let translated =
-                foreign::translate(&source, range.clone(), tool, includer, &mut diagnostics);
+            let translated = foreign::translate(
+                &source,
+                range.clone(),
+                capabilities,
+                includer,
+                &mut diagnostics,
+            );
             Body::Article(translated.unwrap_or_else(|| {
                 Prose::slice(&source, range, markdown::Dialect::Article, &mut diagnostics)
             }))
         };
-        if let (Some(Tool::Obsidian), Body::Article(prose)) = (tool, &body) {
+        if let Body::Article(prose) = &body
+            && capabilities.hashtags
+        {
             front_matter.add_tags(markdown::tags_in(prose));
         }
         let links = if is_talk || front_matter.is_transcript {

@@ -20,12 +20,14 @@ mod slug;
 mod source;
 pub mod talk;
 mod time;
+mod tool;
 pub mod transcript;
 
 pub use diagnostic::{Code, Diagnostic, Location, Severity, nearest};
 pub use document::{Body, Document, FileName, MAX_FILE_BYTES};
-pub use foreign::{Includer, Tool};
+pub use foreign::Includer;
 pub use front_matter::{FrontMatter, HeldBack};
 pub use slug::{anchor, disk_key, slug};
 pub use source::Source;
 pub use time::Time;
+pub use tool::{Capabilities, Tool};

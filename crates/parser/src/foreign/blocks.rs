@@ -2,7 +2,7 @@
 
 use super::line::{Line, indented};
 use super::tag::{self, Tag};
-use super::{Tool, Translator, inline};
+use super::{Translator, inline};
 
 /// Deeper than this, lines are left as they are.
 const MAX_DEPTH: usize = 24;
@@ -59,7 +59,7 @@ impl Translator<'_> {
                 tag.length == whole.words().len() && !matches!(tag.name, "a" | "img" | "br")
                     || matches!(tag.name, "summary" | "figcaption")
             });
-            let precedes_fence = self.tool.is_some()
+            let precedes_fence = self.capabilities.preprocesses_pages
                 && lines.get(length).is_some_and(|next| next.words().starts_with("```"));
             if stands_alone && (is_in_markdown_html || precedes_fence || self.has_components) {
                 done.extend([line.saying(""), translated.trimmed(), line.saying("")]);
@@ -124,10 +124,10 @@ impl Translator<'_> {
     fn definition(&mut self, lines: &[Line], done: &mut Vec<Line>, depth: usize) -> Read {
         const END: &str = "</dd></dl>";
         let first = lines[0].trimmed();
-        let text = first.text.strip_prefix(':').filter(|text| {
-            text.starts_with([' ', '\t'])
-                && self.is(&[Tool::Mkdocs, Tool::Mdbook, Tool::Jekyll, Tool::Hugo])
-        })?;
+        let text = first
+            .text
+            .strip_prefix(':')
+            .filter(|text| text.starts_with([' ', '\t']) && self.capabilities.definition_lists)?;
         let last_words = |done: &[Line]| done.iter().rposition(|line| !line.is_blank());
         done.truncate(last_words(done)? + 1);
         let (term, blank) = (done.pop()?, first.saying(""));
@@ -179,8 +179,7 @@ impl Translator<'_> {
             done.pop_if(|line| list_marker(line.words()).is_some());
             1
         } else {
-            let is_contents = matches!(words, "[TOC]" | "[[toc]]")
-                && self.is(&[Tool::Mkdocs, Tool::Vitepress])
+            let is_contents = matches!(words, "[TOC]" | "[[toc]]") && self.capabilities.toc_markers
                 || words.starts_with("[[_TOC_") && words.ends_with("]]");
             (is_contents
                 || inline::abbreviation(words).is_some()

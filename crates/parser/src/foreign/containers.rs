@@ -1,10 +1,10 @@
 //! Callouts, folds and tabs, however they are spelt.
 
+use super::Translator;
 use super::blocks::Read;
 use super::fences::{Marks, fenced};
 use super::line::{Line, flush_left, indented};
 use super::tag::{Family, Tag};
-use super::{Tool, Translator};
 
 /// The renderer knows these two callouts for tabs.
 const TABS: &str = "tw-tabs";
@@ -30,12 +30,14 @@ impl Translator<'_> {
         let (classes, title) = rest.split_once('"').map_or((rest, ""), |(classes, title)| {
             (classes, title.rsplit_once('"').map_or(title, |(title, _)| title))
         });
-        let body =
-            indented(&lines[1..], lines[0].indent() + if self.is(&[Tool::Mkdocs]) { 3 } else { 4 });
+        let body = indented(
+            &lines[1..],
+            lines[0].indent() + if self.capabilities.lenient_indented_containers { 3 } else { 4 },
+        );
         // Without its indented text, it may be an exclamation.
         if rest.is_empty()
             || !classes.chars().all(|c| c.is_alphanumeric() || " -_".contains(c))
-            || body.is_empty() && !self.is(&[Tool::Mkdocs])
+            || body.is_empty() && !self.capabilities.lenient_indented_containers
         {
             return None;
         }
@@ -45,7 +47,7 @@ impl Translator<'_> {
             .map(Line::indent)
             .min()
             .unwrap_or(0)
-            .min(usize::from(self.is(&[Tool::Mkdocs])));
+            .min(usize::from(self.capabilities.lenient_indented_containers));
         let inside =
             self.blocks(&Vec::from_iter(body.iter().map(|line| line.dedented(least))), depth);
         Some((
@@ -71,7 +73,7 @@ impl Translator<'_> {
             let body = indented(&lines[start + 1..], line.indent() + 4);
             if !flags.chars().all(|c| "!+ ".contains(c))
                 || length > 0 && flags.contains('!')
-                || body.is_empty() && !self.is(&[Tool::Mkdocs])
+                || body.is_empty() && !self.capabilities.lenient_indented_containers
             {
                 break;
             }
@@ -99,7 +101,7 @@ impl Translator<'_> {
         let end = self.closing(&lines[1..], |line| {
             after_colons(line).map_or(0, |rest| if rest.is_empty() { -1 } else { 1 })
         });
-        let runs_on = self.is(&[Tool::Vitepress, Tool::Docusaurus]).then_some(lines.len() - 1);
+        let runs_on = self.capabilities.unclosed_containers.then_some(lines.len() - 1);
         let Some(end) = end.or(runs_on).filter(|_| !rest.starts_with(['.', ':'])) else {
             self.cannot_render(&lines[0], lines[0].words());
             return None;

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
+use super::Translator;
 use super::blocks::Read;
 use super::line::Line;
-use super::{Tool, Translator};
 
 /// The run of backticks or tildes that opens a fence.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ impl Translator<'_> {
             .position(|line| marks.is_closed_by(line.words()) && line.indent() < indent + 4);
         let (inside, length) =
             (&lines[1..=end.unwrap_or(lines.len() - 1)], end.map_or(lines.len(), |end| end + 2));
-        if self.tool.is_none() && !self.has_components {
+        if !self.capabilities.preprocesses_pages && !self.has_components {
             return Some((lines[..length].to_vec(), length));
         }
         let inside = Vec::from_iter(inside.iter().map(|line| line.dedented(indent)));
@@ -54,26 +54,12 @@ impl Translator<'_> {
     pub(super) fn code(&mut self, lines: &[Line], info: &str) -> Vec<Line> {
         let mut code = Vec::new();
         for line in lines {
-            let included =
-                self.is(&[Tool::Mkdocs, Tool::Mdbook]).then(|| self.included_code(line)).flatten();
+            let included = self.included_code(line);
             code.extend(included.unwrap_or_else(|| vec![line.clone()]));
         }
-        let escapes: &[_] = match self.tool {
-            Some(Tool::Mdbook) => &[("\\{{#", "{{#")],
-            Some(Tool::Mkdocs) => &[(";--8<--", "--8<--")],
-            Some(Tool::Hugo) => {
-                &[("{{</*", "{{<"), ("*/>}}", ">}}"), ("{{%/*", "{{%"), ("*/%}}", "%}}")]
-            }
-            Some(Tool::Jekyll) => &[
-                ("{% raw %}", ""),
-                ("{% endraw %}", ""),
-                ("{%- raw -%}", ""),
-                ("{%- endraw -%}", ""),
-            ],
-            _ => &[],
-        };
+
         let is_rust = matches!(info.split([',', ' ']).next(), Some("rust" | "rs"))
-            && self.is(&[Tool::Mdbook]);
+            && self.capabilities.hidden_rust_lines;
         let hiding = info
             .split_once("hidelines=")
             .and_then(|(_, rest)| rest.split([',', ' ']).next())
@@ -89,7 +75,7 @@ impl Translator<'_> {
             if is_rust && words.starts_with("##") {
                 line.text = line.text.replacen('#', "", 1);
             }
-            for (escaped, plain) in escapes {
+            for (escaped, plain) in self.capabilities.code_block_escapes {
                 line.text = line.text.replace(escaped, plain);
             }
             was_blank || !line.is_blank()

@@ -1,9 +1,9 @@
 //! MathJax's delimiters: `\(…\)`, `\[…\]`, and an environment with nothing around it.
 
+use super::Translator;
 use super::blocks::Read;
 use super::inline::Piece;
 use super::line::Line;
-use super::{Tool, Translator};
 use crate::markdown::unescape;
 
 const ENVIRONMENTS: [&str; 6] = ["align", "alignat", "eqnarray", "equation", "gather", "multline"];
@@ -41,7 +41,7 @@ impl Translator<'_> {
     }
 
     fn delimiters(&self, text: &str) -> Option<(&'static str, &'static str, &'static str)> {
-        let has_mathjax = self.is(&[Tool::Mkdocs, Tool::Mdbook, Tool::Jekyll, Tool::Hugo]);
+        let has_mathjax = self.capabilities.mathjax_delimiters;
         DELIMITERS.into_iter().find(|(open, ..)| has_mathjax && text.starts_with(open))
     }
 }

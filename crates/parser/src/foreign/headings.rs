@@ -4,10 +4,11 @@ use pulldown_cmark::Event;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use super::Translator;
 use super::line::Line;
-use super::{Tool, Translator};
 use crate::anchor;
 use crate::markdown::{is_plain_id, parser};
+use crate::tool::AnchorStyle;
 
 impl Translator<'_> {
     pub(super) fn heading(&mut self, line: &Line) -> Option<Line> {
@@ -53,14 +54,13 @@ impl Translator<'_> {
     }
 
     fn tools_anchor(&self, title: &str) -> Option<String> {
-        let tool = self.tool?;
         let letters: String =
             title.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase).collect();
         let joined = |text: &str, is_part: fn(char) -> bool| {
             Vec::from_iter(text.split(|c| !is_part(c)).filter(|word| !word.is_empty())).join("-")
         };
-        let (id, before_digit) = match tool {
-            Tool::Mkdocs => (
+        let (id, before_digit) = match self.capabilities.anchor_style {
+            AnchorStyle::PythonMarkdown => (
                 joined(
                     &letters
                         .replace(|c: char| !c.is_ascii_alphanumeric() && !" -_".contains(c), ""),
@@ -68,14 +68,14 @@ impl Translator<'_> {
                 ),
                 "",
             ),
-            Tool::Vitepress => (joined(&letters, char::is_alphanumeric), "_"),
-            Tool::Gitbook => (
+            AnchorStyle::Vitepress => (joined(&letters, char::is_alphanumeric), "_"),
+            AnchorStyle::Gitbook => (
                 joined(&letters.replace('&', " and ").replace(['\'', '’'], ""), |c| {
                     c.is_alphanumeric() || "._".contains(c)
                 }),
                 "id-",
             ),
-            _ => return None,
+            AnchorStyle::Github => return None,
         };
         Some(if id.starts_with(|c: char| c.is_ascii_digit()) {
             format!("{before_digit}{id}")

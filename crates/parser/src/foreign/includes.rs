@@ -1,193 +1,238 @@
-//! Text that a page takes from other files.
+//! Replaces an include directive by the text of the file that it names.
+//!
+//! 1. [`Directive::parse`] reads the directive, in any of the [`IncludeSyntax`]es.
+//! 2. The caller's resolver reads the file, within limits on size and depth.
+//! 3. [`select_lines`] picks the lines or the named region that was asked for.
+//! 4. The text is translated like the rest of the page, or is put in a code fence.
 
+use super::Translator;
 use super::blocks::Read;
 use super::fences::fenced;
 use super::line::Line;
-use super::{Tool, Translator};
+use crate::Capabilities;
+use crate::tool::IncludeSyntax;
 
-/// For one page, in all. Each include counts for at least [`LEAST_BYTES`].
+/// The most that one page may include in all.
 pub(super) const MAX_BYTES: usize = 4 << 20;
-const LEAST_BYTES: usize = 8 << 10;
+/// Each include counts for this much on top of its size, which limits their number too.
+const OVERHEAD_BYTES: usize = 8 << 10;
 const MAX_DEPTH: usize = 8;
 
-/// How each tool marks the start and the end of a part of a file, before its name.
-const PARTS: [(&str, &str); 3] =
+/// The comments that start and end a named region of a file, in mdBook, MkDocs and VitePress.
+const REGION_MARKERS: [(&str, &str); 3] =
     [("ANCHOR:", "ANCHOR_END:"), ("8<-- [start:", "8<-- [end:"), ("#region", "#endregion")];
 
-#[derive(Default)]
-struct Request<'a> {
-    path: &'a str,
-    /// Lines as `2:5`, or the name of a part.
-    part: String,
-    /// For a file that is shown as code.
-    info: Option<String>,
+impl IncludeSyntax {
+    const ALL: [Self; 5] =
+        [Self::Handlebars, Self::Snippet, Self::Liquid, Self::Comment, Self::CodeImport];
 }
 
-impl<'a> Request<'a> {
-    fn read(words: &'a str, tool: Option<Tool>) -> Option<Self> {
+/// A line that asks for the text of another file.
+struct Directive<'a> {
+    path: &'a str,
+    /// A range of lines such as `2:5`, the name of a region, or nothing for the whole file.
+    selection: String,
+    /// The info string of the fence, if the file is to be shown as code.
+    fence_info: Option<String>,
+}
+
+impl<'a> Directive<'a> {
+    fn parse(syntax: IncludeSyntax, line: &'a str, capabilities: &Capabilities) -> Option<Self> {
         let between =
-            |open: &str, close: &str| Some(words.strip_prefix(open)?.strip_suffix(close)?.trim());
-        let book = between("{{", "}}").and_then(|inside| inside.strip_prefix('#')?.split_once(' '));
-        if let Some((verb @ ("include" | "rustdoc_include" | "playground"), target)) = book {
-            let target = target.split_whitespace().next()?;
-            let (path, part) = target.split_once(':').unwrap_or((target, ""));
-            return Some(Self {
-                path,
-                part: part.to_owned(),
-                info: (verb == "playground").then(|| "rust".to_owned()),
-            });
-        }
-        if let Some(target) = between("--8<-- \"", "\"").or(between("--8<-- '", "'")) {
-            let (path, part) =
-                target.split_once(':').filter(|_| !target.contains("://")).unwrap_or((target, ""));
-            // To this tool, one number means from that line on.
-            return Some(Self {
-                path,
-                part: if part.parse::<usize>().is_ok() {
-                    format!("{part}:")
-                } else {
-                    part.to_owned()
-                },
-                info: None,
-            });
-        }
-        if let Some(path) = between("{% include_relative ", "%}") {
-            return Some(Self { path, ..Self::default() });
-        }
-        let markdown = between("<!--", "-->").and_then(|inside| inside.strip_prefix("@include:"));
-        let target = markdown
-            .or(words.strip_prefix("<<< ").filter(|target| {
-                tool == Some(Tool::Vitepress)
+            |open: &str, close: &str| Some(line.strip_prefix(open)?.strip_suffix(close)?.trim());
+        match syntax {
+            IncludeSyntax::Handlebars => Self::from_handlebars(between("{{", "}}")?),
+            IncludeSyntax::Snippet => {
+                between("--8<-- \"", "\"").or(between("--8<-- '", "'")).map(Self::from_snippet)
+            }
+            IncludeSyntax::Liquid => {
+                let path = between("{% include_relative ", "%}")?;
+                Some(Self { path, selection: String::new(), fence_info: None })
+            }
+            IncludeSyntax::Comment => {
+                let VitepressTarget { path, region, options, .. } =
+                    VitepressTarget::parse(between("<!--", "-->")?.strip_prefix("@include:")?);
+                let selection =
+                    if region.is_empty() { options.replace(',', ":") } else { region.to_owned() };
+                Some(Self { path, selection, fence_info: None })
+            }
+            IncludeSyntax::CodeImport => {
+                let target = line.strip_prefix("<<< ")?;
+                let is_path = capabilities.bare_import_paths
                     || target.starts_with("@/")
-                    || target.starts_with("./")
-            }))?
-            .trim();
-        let (target, title) = target.split_at(target.find(" [").unwrap_or(target.len()));
-        let (target, options) = target
-            .strip_suffix('}')
-            .and_then(|target| target.split_once('{'))
-            .unwrap_or((target, ""));
-        let (path, part) = target.trim().split_once('#').unwrap_or((target.trim(), ""));
-        if markdown.is_some() {
-            return Some(Self {
-                path,
-                part: if part.is_empty() { options.replace(',', ":") } else { part.to_owned() },
-                info: None,
-            });
+                    || target.starts_with("./");
+                is_path.then(|| Self::from_code_import(target))?
+            }
         }
-        let language = options
-            .split(' ')
-            .find(|word| word.starts_with(char::is_alphabetic))
-            .or(path.rsplit('.').next())?;
-        let title = if title.is_empty() {
-            format!(" [{}]", path.rsplit('/').next()?)
-        } else {
-            title.to_owned()
+    }
+
+    /// Reads `#include path:selection`, which stands between double braces.
+    fn from_handlebars(inside: &'a str) -> Option<Self> {
+        let (helper, arguments) = inside.strip_prefix('#')?.split_once(' ')?;
+        let fence_info = match helper {
+            "include" | "rustdoc_include" => None,
+            "playground" => Some("rust".to_owned()),
+            _ => return None,
         };
-        Some(Self {
-            path,
-            part: part.to_owned(),
-            info: Some(format!("{language} {{{options}}}{title}")),
-        })
+        let target = arguments.split_whitespace().next()?;
+        let (path, selection) = target.split_once(':').unwrap_or((target, ""));
+        Some(Self { path, selection: selection.to_owned(), fence_info })
+    }
+
+    /// Reads the `path:selection` of a snippet, in which one number means from that line on.
+    fn from_snippet(target: &'a str) -> Self {
+        let (path, selection) =
+            target.split_once(':').filter(|_| !target.contains("://")).unwrap_or((target, ""));
+        let open_end = if selection.parse::<usize>().is_ok() { ":" } else { "" };
+        Self { path, selection: format!("{selection}{open_end}"), fence_info: None }
+    }
+
+    fn from_code_import(target: &'a str) -> Option<Self> {
+        let VitepressTarget { path, region, options, title } = VitepressTarget::parse(target);
+        let named_language = options.split(' ').find(|word| word.starts_with(char::is_alphabetic));
+        let language = named_language.or(path.rsplit('.').next())?;
+        let title = match title {
+            "" => format!(" [{}]", path.rsplit('/').next()?),
+            _ => title.to_owned(),
+        };
+        let fence_info = Some(format!("{language} {{{options}}}{title}"));
+        Some(Self { path, selection: region.to_owned(), fence_info })
+    }
+}
+
+/// The parts of `path#region{options} [title]`, all but the first of which may be empty.
+struct VitepressTarget<'a> {
+    path: &'a str,
+    region: &'a str,
+    options: &'a str,
+    /// The title with its brackets and the space before them.
+    title: &'a str,
+}
+
+impl<'a> VitepressTarget<'a> {
+    fn parse(target: &'a str) -> Self {
+        let target = target.trim();
+        let (target, title) = target.split_at(target.find(" [").unwrap_or(target.len()));
+        let with_options = target.strip_suffix('}').and_then(|target| target.split_once('{'));
+        let (target, options) = with_options.unwrap_or((target, ""));
+        let (path, region) = target.trim().split_once('#').unwrap_or((target.trim(), ""));
+        Self { path, region, options, title }
     }
 }
 
 impl Translator<'_> {
+    /// Translates an include directive that has a line to itself.
     pub(super) fn include(&mut self, lines: &[Line], depth: usize) -> Read {
         let line = &lines[0];
         if line.words() == "--8<--" {
-            let names = &lines[1..=self.find(&lines[1..], |line| line.words() == "--8<--")?];
-            let each = names
-                .iter()
-                .filter(|name| !name.is_blank() && !name.words().starts_with(';'))
-                .map(|name| name.saying(format!("--8<-- \"{}\"", name.words())));
-            return Some((self.blocks(&Vec::from_iter(each), depth), names.len() + 2));
+            return self.snippet_list(lines, depth);
         }
-        if line.words().contains("8<-- [") && line.words().ends_with(']') {
+        let is_region_marker = line.words().contains("8<-- [") && line.words().ends_with(']');
+        if is_region_marker {
             return Some((Vec::new(), 1));
         }
-        let request = Request::read(line.words(), self.tool)?;
-        let Some((path, text)) = self.fetch(line, &request) else {
-            return Some((vec![line.saying(format!("`` {} ``", line.words()))], 1));
+        let directive = IncludeSyntax::ALL
+            .into_iter()
+            .find_map(|syntax| Directive::parse(syntax, line.words(), self.capabilities))?;
+        let Some((path, text)) = self.read_or_warn(line, &directive) else {
+            let directive_as_code = line.saying(format!("`` {} ``", line.words()));
+            return Some((vec![directive_as_code], 1));
         };
         self.including.push(path);
-        let block = match &request.info {
-            Some(info) => {
-                let code = self.code(&text, info);
-                fenced(line, info, code)
-            }
+        let block = match &directive.fence_info {
+            Some(info) => fenced(line, info, self.code(&text, info)),
             None => self.blocks(&text, depth),
         };
         self.including.pop();
-        // All of it is to be blamed on the one line that asks for it.
+        // A diagnostic about included text points at the directive.
         Some((block.into_iter().map(|included| line.saying(included.text)).collect(), 1))
     }
 
-    pub(super) fn included_code(&mut self, line: &Line) -> Option<Vec<Line>> {
-        let request = Request::read(line.words(), self.tool).filter(|_| {
-            line.words().starts_with(if self.is(&[Tool::Mdbook]) { "{{" } else { "--8<--" })
-        })?;
-        let pad = " ".repeat(line.indent());
-        Some(self.fetch(line, &request)?.1.into_iter().map(|line| line.behind(&pad)).collect())
+    /// Includes each file that is listed between two `--8<--` lines. A `;` comments one out.
+    fn snippet_list(&mut self, lines: &[Line], depth: usize) -> Read {
+        let paths = &lines[1..=self.find(&lines[1..], |line| line.words() == "--8<--")?];
+        let directives = paths
+            .iter()
+            .filter(|path| !path.is_blank() && !path.words().starts_with(';'))
+            .map(|path| path.saying(format!("--8<-- \"{}\"", path.words())));
+        Some((self.blocks(&Vec::from_iter(directives), depth), paths.len() + 2))
     }
 
-    fn fetch(&mut self, line: &Line, request: &Request<'_>) -> Option<(String, Vec<Line>)> {
-        let mut read = || {
-            self.room = self
-                .room
-                .checked_sub(LEAST_BYTES)
-                .ok_or("the page has included all that one may")?;
-            let target =
-                Some(request.path).filter(|path| !path.is_empty()).ok_or("it names no file")?;
-            let (path, text) =
-                (self.includer)(self.including.last().map_or("", String::as_str), target)?;
-            self.room = std::mem::take(&mut self.room)
-                .checked_sub(text.len())
-                .ok_or("a page may include 4 MiB in all")?;
-            let is_circle = request.part.is_empty()
-                && request.info.is_none()
-                && self.including[1..].contains(&path);
-            if is_circle || self.including.len() > MAX_DEPTH {
-                return Err(format!(
-                    "includes go round in a circle, or deeper than {MAX_DEPTH} levels"
-                ));
-            }
-            let lines = part_of(&text, &request.part)
-                .ok_or_else(|| format!("it has no part `{}`", request.part))?;
-            Ok((path, lines.into_iter().map(|text| line.saying(text)).collect()))
-        };
-        read()
-            .map_err(|cause: String| {
-                self.warn(
-                    line,
-                    format!("`{}` is not included: {cause}", request.path),
-                    "mend the path, or put the text here",
-                )
-            })
-            .ok()
+    /// The lines that replace `line`, if it is an include directive that works inside fenced code.
+    pub(super) fn included_code(&mut self, line: &Line) -> Option<Vec<Line>> {
+        let syntax = self.capabilities.includes_in_code?;
+        let directive = Directive::parse(syntax, line.words(), self.capabilities)?;
+        let (_, included) = self.read_or_warn(line, &directive)?;
+        let indentation = " ".repeat(line.indent());
+        Some(included.into_iter().map(|line| line.behind(&indentation)).collect())
+    }
+
+    fn read_or_warn(
+        &mut self,
+        line: &Line,
+        directive: &Directive<'_>,
+    ) -> Option<(String, Vec<Line>)> {
+        let result = self.read_included(line, directive);
+        if let Err(cause) = &result {
+            let message = format!("`{}` is not included: {cause}", directive.path);
+            self.warn(line, message, "mend the path, or put the text here");
+        }
+        result.ok()
+    }
+
+    /// Returns the path of the included file and the selected lines, or why it cannot be included.
+    fn read_included(
+        &mut self,
+        line: &Line,
+        directive: &Directive<'_>,
+    ) -> Result<(String, Vec<Line>), String> {
+        self.room = self
+            .room
+            .checked_sub(OVERHEAD_BYTES)
+            .ok_or("the page has included all that one may")?;
+        if directive.path.is_empty() {
+            return Err("it names no file".into());
+        }
+        let from = self.including.last().map_or("", String::as_str);
+        let (path, text) = (self.includer)(from, directive.path)?;
+        // A file that is too large uses up the budget, so that it is not read over and over.
+        self.room = std::mem::take(&mut self.room)
+            .checked_sub(text.len())
+            .ok_or("a page may include 4 MiB in all")?;
+        let is_whole_markdown = directive.selection.is_empty() && directive.fence_info.is_none();
+        let is_cycle = is_whole_markdown && self.including[1..].contains(&path);
+        if is_cycle || self.including.len() > MAX_DEPTH {
+            return Err(format!(
+                "includes go round in a circle, or deeper than {MAX_DEPTH} levels"
+            ));
+        }
+        let lines = select_lines(&text, &directive.selection)
+            .ok_or_else(|| format!("it has no part `{}`", directive.selection))?;
+        Ok((path, lines.into_iter().map(|text| line.saying(text)).collect()))
     }
 }
 
-fn part_of<'a>(text: &'a str, part: &str) -> Option<Vec<&'a str>> {
+/// The lines of `text` in a range or in a named region, or `None` if it has no such region.
+fn select_lines<'a>(text: &'a str, selection: &str) -> Option<Vec<&'a str>> {
     let lines = text.lines();
-    if part.chars().all(|c| c.is_ascii_digit() || c == ':') {
-        let (first, last) = part.split_once(':').unwrap_or((part, part));
-        return Some(
-            lines
-                .take(last.parse().unwrap_or(usize::MAX))
-                .skip(first.parse().unwrap_or(1_usize).saturating_sub(1))
-                .collect(),
-        );
+    if selection.chars().all(|c| c.is_ascii_digit() || c == ':') {
+        let (first, last) = selection.split_once(':').unwrap_or((selection, selection));
+        let (first, last) = (first.parse().unwrap_or(1_usize), last.parse().unwrap_or(usize::MAX));
+        return Some(lines.take(last).skip(first.saturating_sub(1)).collect());
     }
-    let name_after = |line: &'a str, mark: &str| {
-        line.split_once(mark).and_then(|(_, rest)| rest.trim_start().split([' ', ']']).next())
+    let name_after = |line: &'a str, marker: &str| {
+        line.split_once(marker).and_then(|(_, rest)| rest.trim_start().split([' ', ']']).next())
     };
-    let (start, end) = PARTS
+    let (start, end) = REGION_MARKERS
         .into_iter()
-        .find(|(start, _)| lines.clone().any(|line| name_after(line, start) == Some(part)))?;
-    let inside = lines.skip_while(|line| name_after(line, start) != Some(part));
-    let inside = inside.take_while(|line| {
-        name_after(line, end).is_none_or(|name| name != part && !matches!(name, "" | "-->" | "*/"))
-    });
-    Some(inside.filter(|line| !line.contains(start) && !line.contains(end)).collect())
+        .find(|(start, _)| lines.clone().any(|line| name_after(line, start) == Some(selection)))?;
+    // An end marker with no name ends any region.
+    let ends_region = |line| {
+        name_after(line, end)
+            .is_some_and(|name| name == selection || matches!(name, "" | "-->" | "*/"))
+    };
+    let region = lines
+        .skip_while(|line| name_after(line, start) != Some(selection))
+        .take_while(|line| !ends_region(line));
+    Some(region.filter(|line| !line.contains(start) && !line.contains(end)).collect())
 }

@@ -1,9 +1,10 @@
 //! What stands within a line, outside its code.
 
+use super::Translator;
 use super::line::Line;
 use super::tag::{self, Family, Tag};
-use super::{Tool, Translator};
 use crate::markdown::is_plain_id;
+use crate::tool::Components;
 
 /// No piece of inline syntax is longer.
 const REACH: usize = 512;
@@ -64,9 +65,8 @@ impl Translator<'_> {
                 {
                     self.emoji(line, near)
                 }
-                '+' | '^' if self.is(&[Tool::Mkdocs]) && !before.is_alphanumeric() => {
-                    keys(near).or_else(|| paired(near))
-                }
+                '+' if self.capabilities.keyboard_keys && !before.is_alphanumeric() => keys(near),
+                '^' if self.capabilities.critic_markup && !before.is_alphanumeric() => paired(near),
                 _ if at >= markup_end
                     && !self.abbreviations.is_empty()
                     && " (*".contains(before) =>
@@ -104,13 +104,17 @@ impl Translator<'_> {
         let _ = self.may_read(end.unwrap_or(rest.len()));
         self.open_span = end.is_none().then(|| marks.to_owned());
         let span = &rest[..end.map_or(rest.len(), |end| end + 2 * marks.len())];
-        let shown = match self.tool {
-            Some(Tool::Jekyll) => span.replace("{% raw %}", "").replace("{% endraw %}", ""),
-            Some(Tool::Mkdocs) if span.starts_with("`#!") && !span.starts_with("`#!/") => {
-                span.split_once(' ').map_or(span.to_owned(), |(_, code)| format!("`{code}"))
-            }
-            _ => span.to_owned(),
-        };
+        let mut shown = span.to_owned();
+        for (escaped, plain) in self.capabilities.code_span_escapes {
+            shown = shown.replace(escaped, plain);
+        }
+        // `#!/` starts a shebang, not the name of a language.
+        let has_language = self.capabilities.code_span_languages
+            && span.starts_with("`#!")
+            && !span.starts_with("`#!/");
+        if has_language && let Some((_, code)) = span.split_once(' ') {
+            shown = format!("`{code}");
+        }
         Some((shown, span.len()))
     }
 
@@ -171,7 +175,9 @@ impl Translator<'_> {
 
     /// A component leaves its children, and an element loses its expressions.
     fn element(&mut self, line: &Line, tag: &Tag<'_>) -> Option<String> {
-        if tag.is_component() && (self.has_components || self.is(&[Tool::Vitepress])) {
+        if tag.is_component()
+            && (self.has_components || self.capabilities.components == Components::Vue)
+        {
             let parts = [tag.get(&["text", "title", "label"]), tag.get(&["description"])];
             let text = parts
                 .into_iter()
@@ -231,7 +237,8 @@ impl Translator<'_> {
                 "site.baseurl" | "site.url"
             )
             .then(String::new));
-            if known.is_none() && (self.tool.is_some() || inside.starts_with('#')) {
+            if known.is_none() && (self.capabilities.preprocesses_pages || inside.starts_with('#'))
+            {
                 self.cannot_render(line, &near[..length]);
             }
             return Some((known.unwrap_or_else(|| near[..length].to_owned()), length));
@@ -243,7 +250,7 @@ impl Translator<'_> {
             let comment = between("{/*", "*/}").map(|(_, length)| ("", length));
             return comment.or(text).map(|(text, length)| (escaped(text), length));
         }
-        if let Some(piece) = paired(near).filter(|_| self.is(&[Tool::Mkdocs])) {
+        if let Some(piece) = paired(near).filter(|_| self.capabilities.critic_markup) {
             return Some(piece);
         }
         let (inside, length) = between("{", "}")?;
@@ -256,7 +263,7 @@ impl Translator<'_> {
                         .is_some_and(|name| name.starts_with(char::is_alphabetic))
                 })
         };
-        let has_lists = self.is(&[Tool::Mkdocs, Tool::Vitepress, Tool::Hugo, Tool::Mdbook])
+        let has_lists = self.capabilities.attribute_lists
             && (")]*_`:}".contains(before) || before == ' ' && length == left);
         if !(inside.starts_with(':') || has_lists) || !list.first().is_some_and(is_attribute) {
             return None;
@@ -286,7 +293,10 @@ impl Translator<'_> {
                 .or_else(|| self.emoji_called(&name.replace('_', " ")))
                 .map(emojis::Emoji::as_str)
         };
-        if shown.is_none() && name.starts_with(char::is_alphabetic) && self.is(&[Tool::Mkdocs]) {
+        if shown.is_none()
+            && name.starts_with(char::is_alphabetic)
+            && self.capabilities.unicode_emoji_names
+        {
             self.cannot_render(line, &near[..name.len() + 2]);
         }
         let classes =
@@ -296,7 +306,7 @@ impl Translator<'_> {
 
     /// MkDocs knows them by their names in Unicode too.
     fn emoji_called(&mut self, name: &str) -> Option<&'static emojis::Emoji> {
-        (self.is(&[Tool::Mkdocs]) && self.may_read(4 * REACH))
+        (self.capabilities.unicode_emoji_names && self.may_read(4 * REACH))
             .then(|| emojis::iter().find(|emoji| emoji.name() == name))?
     }
 

@@ -1,7 +1,7 @@
 //! Other tools' syntax, put into the Markdown that the renderer knows: callouts, folds, tabs,
 //! fences and a little HTML. Nothing above this asks which tool a page was written for.
 //!
-//! What cannot be mistaken is read everywhere, and the rest only for its [`Tool`]. A page with none
+//! What cannot be mistaken is read everywhere, and the rest only where the dialect has the capability. A page with none
 //! of it is left as it is.
 
 mod blocks;
@@ -21,29 +21,13 @@ use pulldown_cmark::{Event, Tag};
 
 use crate::markdown::{Dialect, Prose, is_plain_id};
 use crate::source::lines_from;
-use crate::{Code, Diagnostic, FrontMatter, Severity, Source};
+use crate::tool::{Components, FormerAddress};
+use crate::{Capabilities, Code, Diagnostic, FrontMatter, Severity, Source};
 use line::Line;
 
 const MAX_WARNINGS: usize = 50;
 /// Looking for the ends of things may read a page this many times over, which keeps the work linear.
 const MAX_PASSES: usize = 64;
-
-/// A program that Markdown may have been written for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-#[expect(missing_docs, reason = "the names say it all")]
-pub enum Tool {
-    Mkdocs,
-    Mdbook,
-    Docusaurus,
-    Vitepress,
-    Gitbook,
-    Jekyll,
-    Hugo,
-    Obsidian,
-    Github,
-}
 
 /// Given the path of a file and what it asks to include: that file's path and text, or why not.
 /// An empty target asks for what the tool appends to every page.
@@ -51,7 +35,7 @@ pub type Includer<'a> = dyn Fn(&str, &str) -> Result<(String, String), String> +
 
 struct Translator<'a> {
     source: &'a Source,
-    tool: Option<Tool>,
+    capabilities: &'static Capabilities,
     /// Whether `<Capitalised>` tags are components, and indentation makes no code.
     has_components: bool,
     includer: &'a Includer<'a>,
@@ -73,21 +57,20 @@ struct Translator<'a> {
 pub(crate) fn translate(
     source: &Source,
     range: Range<usize>,
-    tool: Option<Tool>,
+    capabilities: &'static Capabilities,
     includer: &Includer<'_>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Prose> {
     let (text, is_mdx) =
         (&source.text()[range.clone()], source.path().to_ascii_lowercase().ends_with(".mdx"));
-    let tool = tool.filter(|tool| !matches!(tool, Tool::Obsidian | Tool::Github));
-    if tool.is_none() && !is_mdx && !may_be_foreign(text) {
+    if !capabilities.preprocesses_pages && !is_mdx && !may_be_foreign(text) {
         return None;
     }
     let mut lines: Vec<_> = lines_from(&source.text()[..range.end], range.start)
         .map(|(origin, text)| Line::new(text, origin))
         .collect();
     if let Some(Ok((_, appended))) =
-        (tool == Some(Tool::Mkdocs)).then(|| includer(source.path(), ""))
+        capabilities.appended_files.then(|| includer(source.path(), ""))
     {
         lines.extend(
             [""].into_iter().chain(appended.lines()).map(|text| Line::new(text, range.end)),
@@ -96,8 +79,8 @@ pub(crate) fn translate(
     let length = lines.len();
     let mut translator = Translator {
         source,
-        tool,
-        has_components: is_mdx || tool == Some(Tool::Docusaurus),
+        capabilities,
+        has_components: is_mdx || capabilities.components == Components::Mdx,
         includer,
         including: vec![source.path().to_owned()],
         room: includes::MAX_BYTES,
@@ -115,7 +98,7 @@ pub(crate) fn translate(
     let translated = translator.blocks(&lines, 0);
     let is_same = || translated.iter().map(|line| line.text.trim()).eq(text.lines().map(str::trim));
     if translated.len() == length
-        && tool != Some(Tool::Mkdocs)
+        && !capabilities.plugin_references
         && !translator.has_components
         && is_same()
     {
@@ -130,7 +113,7 @@ pub(crate) fn translate(
     let mut found = Vec::new();
     let mut prose =
         Prose::rewritten(source, &markdown, origins.clone(), Dialect::Article, &mut found);
-    let may_refer = tool == Some(Tool::Mkdocs) && prose.outline().text.contains("][");
+    let may_refer = capabilities.plugin_references && prose.outline().text.contains("][");
     let definitions =
         if may_refer { translator.missing_definitions(&prose) } else { String::new() };
     if !definitions.is_empty() {
@@ -177,10 +160,6 @@ fn may_be_foreign(text: &str) -> bool {
 }
 
 impl Translator<'_> {
-    fn is(&self, tools: &[Tool]) -> bool {
-        self.tool.is_some_and(|tool| tools.contains(&tool))
-    }
-
     /// Whether a search that reads `bytes` may go on.
     fn may_read(&mut self, bytes: usize) -> bool {
         self.patience = self.patience.saturating_sub(bytes + 1);
@@ -194,7 +173,7 @@ impl Translator<'_> {
         let mut warning =
             self.source.diagnostic(Code::ForeignSyntax, line.origin..line.origin, message, hint);
         // With no tool in sight, it may well be meant as text.
-        if self.tool.is_none() && !self.has_components {
+        if !self.capabilities.preprocesses_pages && !self.has_components {
             warning.severity = Severity::Note;
         }
         if self.warnings.last().is_none_or(|last| last.location != warning.location) {
@@ -243,7 +222,7 @@ impl Translator<'_> {
 
 /// The address that `tool` gave the page at `path`, which has these `fields`.
 pub(crate) fn former_address(
-    tool: Option<Tool>,
+    capabilities: &'static Capabilities,
     path: &str,
     fields: &FrontMatter,
 ) -> Option<String> {
@@ -255,13 +234,11 @@ pub(crate) fn former_address(
             .as_str()
             .filter(|value| !value.trim_matches('/').is_empty() && !value.contains(':'))
     };
-    match tool? {
-        Tool::Jekyll => field("permalink").map(str::to_owned),
-        Tool::Hugo => field("url").map(str::to_owned),
-        Tool::Docusaurus => field("id").map(|id| format!("{folder}/{id}")),
-        Tool::Mdbook => {
+    match capabilities.former_address? {
+        FormerAddress::Field(key) => field(key).map(str::to_owned),
+        FormerAddress::NameField(key) => field(key).map(|name| format!("{folder}/{name}")),
+        FormerAddress::ReadmeAsIndex => {
             (name == "README.md" && !folder.is_empty()).then(|| format!("{folder}/index.html"))
         }
-        _ => None,
     }
 }

@@ -1,7 +1,6 @@
 //! Headings, tables, task lists and named blocks.
 
 use pulldown_cmark::{Event, HeadingLevel, Tag, TagEnd};
-use talkwiki_parser::Tool;
 use talkwiki_parser::markdown::{Spanned, block_names};
 
 use super::sections::{self, SectionTopics};
@@ -19,9 +18,10 @@ pub(super) fn rewrite<'a>(
         named_blocks(passage, events);
     }
     headings(renderer, passage, events);
-    let is_in_vault = passage.is_for(renderer.wiki, Tool::Obsidian);
-    other_tasks(renderer, passage, is_in_vault, events);
-    let keeps_line_breaks = is_in_vault && renderer.wiki.config.adopted.keeps_line_breaks;
+    let allows_letters = passage.capabilities(renderer.wiki).letter_task_states;
+    other_tasks(renderer, passage, allows_letters, events);
+    let keeps_line_breaks =
+        passage.is_article_text() && renderer.wiki.config.adopted.keeps_line_breaks;
     let mut has_table = false;
     for (event, _) in events.iter_mut() {
         match *event {
@@ -102,7 +102,7 @@ fn named_blocks(passage: &Passage<'_>, events: &mut Vec<Spanned<'_>>) {
 fn other_tasks(
     renderer: &Renderer<'_>,
     passage: &Passage<'_>,
-    is_in_vault: bool,
+    allows_letters: bool,
     events: &mut Vec<Spanned<'_>>,
 ) {
     let mut texts = Vec::new();
@@ -116,7 +116,8 @@ fn other_tasks(
             continue;
         };
         let &[b'[', state, b']', b' ', ..] = text.as_bytes() else { continue };
-        let is_state = state.is_ascii_punctuation() || is_in_vault && state.is_ascii_alphabetic();
+        let is_state =
+            state.is_ascii_punctuation() || allows_letters && state.is_ascii_alphabetic();
         if is_state && !passage.prose.markdown()[..range.start].ends_with('\\') {
             let (state, label) = (escape(&text[1..2]).into_owned(), renderer.string("task_other"));
             texts.push((index, Event::Text(text[3..].to_owned().into())));

@@ -1,7 +1,6 @@
 //! Links, images and other media.
 
 use pulldown_cmark::{Event, Tag};
-use talkwiki_parser::Tool;
 use talkwiki_parser::markdown::{Link, Spanned};
 
 use super::{Passage, Renderer, end_of, markup, plain_text, replace};
@@ -110,7 +109,7 @@ pub(super) fn rewrite<'a>(
         let Some(mut link) = Link::of(tag, range, passage.prose.markdown()) else { continue };
         link.is_embed |= link.is_wikilink
             && link.label.is_none()
-            && passage.is_for(renderer.wiki, Tool::Github)
+            && passage.capabilities(renderer.wiki).image_wikilinks
             && link.is_image();
         let title =
             if title.is_empty() { String::new() } else { format!(r#" title="{}""#, escape(title)) };

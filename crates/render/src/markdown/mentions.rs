@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use pulldown_cmark::{Event, Tag, TagEnd};
-use talkwiki_parser::Tool;
 use talkwiki_parser::markdown::{Spanned, mentions, tags};
 
 use super::{Passage, Renderer, markup};
@@ -27,9 +26,7 @@ pub(super) fn rewrite<'a>(
         });
     }
     let own = &origin.file.fields().tags;
-    if passage.is_for(wiki, Tool::Obsidian)
-        && wiki.pages[origin.page].is_listed()
-        && !own.is_empty()
+    if passage.capabilities(wiki).hashtags && wiki.pages[origin.page].is_listed() && !own.is_empty()
     {
         let own: foldhash::HashSet<_> = own.iter().map(|tag| segment(tag)).collect();
         link_words(events, "hashtag", |text| {

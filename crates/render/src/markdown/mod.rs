@@ -25,7 +25,7 @@ use std::ops::Range;
 
 use pulldown_cmark::Event;
 use talkwiki_parser::markdown::{Dialect, Prose, Spanned};
-use talkwiki_parser::{Code, Diagnostic, Tool};
+use talkwiki_parser::{Capabilities, Code, Diagnostic};
 
 use crate::file::Place;
 use crate::formula::Formulas;
@@ -65,9 +65,14 @@ impl Passage<'_> {
         self.prose.dialect() != Dialect::Article
     }
 
-    /// Whether it is the text of an article, and that was written for `tool`.
-    fn is_for(&self, wiki: &Index, tool: Tool) -> bool {
-        !self.is_untrusted() && self.place == Place::Main && wiki.config.adopted.tool == Some(tool)
+    /// Whether the passage is the main text of an article.
+    fn is_article_text(&self) -> bool {
+        !self.is_untrusted() && self.place == Place::Main
+    }
+
+    /// What the passage's dialect can do. Only an article's text is read in another tool's dialect.
+    fn capabilities(&self, wiki: &Index) -> &'static Capabilities {
+        Capabilities::of(wiki.config.adopted.tool.filter(|_| self.is_article_text()))
     }
 }
 
