@@ -11,7 +11,6 @@ mod diagrams;
 mod disks;
 mod editing;
 mod editing_guards;
-mod fidelity;
 mod gardening;
 mod history;
 mod hosting;

@@ -91,3 +91,26 @@ fn versions_and_broken_words_are_found_and_excerpts_are_plain() {
     }
     has(&wiki.run(&["search", "since"]).stdout, &["we use α/2, as in b › Sec."]);
 }
+
+#[test]
+fn adjacent_html_elements_hold_separate_words() {
+    let wiki = Wiki::new(&[
+        ("a.md", "<table><tr><td>apricot</td><td>banana</td></tr></table>"),
+        ("b.md", "<kbd>apple</kbd><kbd>pear</kbd>"),
+    ]);
+    has(&wiki.run(&["search", "banana"]).stdout, &["/a", "apricot banana"]);
+    has(&wiki.run(&["search", "pear"]).stdout, &["apple pear"]);
+}
+
+#[test]
+fn names_in_code_and_joined_words_are_found() {
+    let wiki = Wiki::new(&[
+        ("pointers.md", "We write C++ here."),
+        ("fruit.md", "Vitamin C, and more vitamin C."),
+        ("wallet.md", "Call wallet_sendRawPayment."),
+        ("persian.md", "این را می\u{200C}خوانم"),
+    ]);
+    assert_eq!(urls(&wiki, "C++"), ["/pointers"]);
+    assert_eq!(urls(&wiki, "RawPayment"), ["/wallet"]);
+    assert_eq!(urls(&wiki, "میخوانم"), ["/persian"]);
+}
