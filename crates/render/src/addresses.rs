@@ -1,9 +1,11 @@
-//! Where talkwiki's own pages and files are. Links to them resolve before any of them is made.
+//! The addresses of the pages and files that talkwiki generates.
+//!
+//! They are constants, so that links to them resolve before any of them is made.
 
 pub(crate) const CHANGES: &str = "changes.xml";
 pub(crate) const POSTS: &str = "posts.xml";
 pub(crate) const TOPICS: &str = "topics.json";
-/// The first part of each file for programs.
+/// The files for programs. One that has to be split keeps this name for its first part.
 pub(crate) const MACHINE_FILES: [&str; 8] = [
     "robots.txt",
     "sitemap.xml",
@@ -18,21 +20,88 @@ pub(crate) const MACHINE_FILES: [&str; 8] = [
 pub(crate) const SEARCH_FOLDER: &str = "_talkwiki/search/";
 pub(crate) const SEARCH_MANIFEST: &str = "_talkwiki/search/index.json";
 
-/// The pages under `special/` that every wiki has.
-const SPECIAL_PAGES: [&str; 9] =
-    ["topics", "decisions", "recent", "authors", "all", "tags", "wanted", "orphans", "search"];
+pub(crate) const SEARCH_PAGE: &str = "special/search";
+/// Holds a list for each `section:` that is not also a folder.
+pub(crate) const SECTIONS_FOLDER: &str = "special/sections/";
 
-/// Whether talkwiki may generate something at `key`. This asks no list, since lists are made from
-/// resolved links.
-pub(crate) fn is_generated(key: &str) -> bool {
-    match key.strip_prefix("special/").map(|name| name.split_once('/').ok_or(name)) {
-        Some(Ok((list, item))) => matches!(list, "topics" | "tags" | "authors") && !item.is_empty(),
-        Some(Err(name)) => SPECIAL_PAGES.contains(&name),
-        None => key == "talk" || MACHINE_FILES.contains(&key),
+/// The site-wide lists under `special/`, which every wiki has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SpecialList {
+    Topics,
+    Decisions,
+    Recent,
+    Authors,
+    AllPages,
+    Tags,
+    Wanted,
+    Orphans,
+}
+
+impl SpecialList {
+    /// In the order of the templates' `site.special`.
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Topics,
+        Self::Decisions,
+        Self::Recent,
+        Self::Authors,
+        Self::AllPages,
+        Self::Tags,
+        Self::Wanted,
+        Self::Orphans,
+    ];
+
+    /// The list's name in its address, in templates and in `strings.toml`.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Topics => "topics",
+            Self::Decisions => "decisions",
+            Self::Recent => "recent",
+            Self::Authors => "authors",
+            Self::AllPages => "all",
+            Self::Tags => "tags",
+            Self::Wanted => "wanted",
+            Self::Orphans => "orphans",
+        }
+    }
+
+    pub(crate) fn address(self) -> String {
+        ["special/", self.name()].concat()
+    }
+
+    /// The address of a page under the list, such as that of one tag.
+    pub(crate) fn subpage(self, segment: &str) -> String {
+        ["special/", self.name(), "/", segment].concat()
+    }
+
+    fn has_subpages(self) -> bool {
+        match self {
+            Self::Topics | Self::Authors | Self::Tags => true,
+            Self::Decisions | Self::Recent | Self::AllPages | Self::Wanted | Self::Orphans => false,
+        }
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|list| list.name() == name)
     }
 }
 
-/// The feed of what awaits the author whose page is at `segment`.
+/// Whether talkwiki may generate a page or file at the slug `key`.
+///
+/// This does not check that a tag or author exists: those lists are made from resolved links, and
+/// resolving a link calls this.
+pub(crate) fn is_generated(key: &str) -> bool {
+    let Some(rest) = key.strip_prefix("special/") else {
+        return key == "talk" || MACHINE_FILES.contains(&key);
+    };
+    match rest.split_once('/') {
+        Some((name, subpage)) => {
+            !subpage.is_empty() && SpecialList::named(name).is_some_and(SpecialList::has_subpages)
+        }
+        None => key == SEARCH_PAGE || SpecialList::named(rest).is_some(),
+    }
+}
+
+/// The path of the inbox feed of the author whose URL segment is `segment`.
 pub(crate) fn inbox_feed(segment: &str) -> String {
-    format!("special/authors/{segment}.xml")
+    SpecialList::Authors.subpage(segment) + ".xml"
 }

@@ -1,4 +1,4 @@
-//! Mermaid as SVG.
+//! Draws Mermaid source as an SVG image, within limits on size and work.
 
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -16,13 +16,14 @@ use merman::{
 const MAX_SOURCE_BYTES: usize = 32 << 10;
 const MAX_SVG_BYTES: usize = 2 << 20;
 const MAX_LAYOUT_STEPS: usize = 2_000_000;
-/// For work that merman does not count. The other limits give the same result on every machine.
+/// Stops work that merman does not count. It is a last resort, because only the other limits give
+/// the same result on every machine.
 const DEADLINE: Duration = Duration::from_secs(20);
 const TOO_LARGE: &str = "it is past the limit on size or work";
 
-/// Nearly every system has one of these, and they share their widths.
+/// Nearly every system has one of these fonts, and their characters have the same widths.
 const FONT: &str = "Arial, Helvetica, Liberation Sans, Arimo, sans-serif";
-/// Those widths from the space to `~`, in thousandths of the font's size.
+/// The widths of the characters from the space to `~` in [`FONT`], in thousandths of the font size.
 const WIDTHS: [u16; 95] = [
     278, 278, 355, 556, 556, 889, 667, 191, 333, 333, 389, 584, 278, 333, 278, 278, 556, 556, 556,
     556, 556, 556, 556, 556, 556, 556, 278, 278, 584, 584, 584, 556, 1015, 667, 667, 722, 722, 667,
@@ -56,7 +57,7 @@ pub(crate) fn draw(source: &str) -> Result<String, String> {
     let drawn = std::panic::catch_unwind(|| {
         let request = SvgRequest {
             environment: environment().unwrap_or_else(SvgEnvironment::deterministic),
-            // This one writes labels as plain SVG text, which no box clips.
+            // This pipeline writes labels as plain SVG text, so that no box clips them.
             pipeline: Some(
                 SvgPipeline::resvg_safe()
                     .with_postprocessor(RootBackgroundPostprocessor::new("transparent")),
@@ -64,7 +65,8 @@ pub(crate) fn draw(source: &str) -> Result<String, String> {
             ..SvgRequest::default()
         };
         let control = OperationControl::new().with_deadline(DEADLINE);
-        match RENDERER.render(RenderRequest::svg(&with_brackets_kept(source), control, request)) {
+        match RENDERER.render(RenderRequest::svg(&escape_angle_brackets(source), control, request))
+        {
             Ok(RenderOutput::Svg(Some(svg))) => Ok(svg.into_parts().0),
             Ok(_) | Err(RenderError::NoDiagram) => {
                 Err("its first line names no kind of diagram".into())
@@ -82,8 +84,9 @@ pub(crate) fn draw(source: &str) -> Result<String, String> {
     drawn.unwrap_or_else(|_| Err("drawing it failed".into()))
 }
 
-/// Mermaid drops `<String>` from a label in quotes, as a tag that it does not know.
-fn with_brackets_kept(source: &str) -> String {
+/// Escapes `<` in a flowchart's quoted labels. Mermaid would otherwise drop `<String>` as an
+/// unknown HTML tag.
+fn escape_angle_brackets(source: &str) -> String {
     const TAGS: [&str; 14] = [
         "a", "b", "br", "code", "div", "em", "hr", "i", "p", "small", "span", "strong", "sub",
         "sup",
@@ -118,6 +121,7 @@ fn with_brackets_kept(source: &str) -> String {
     }
 }
 
+/// The text measurer and the resource limits for one diagram.
 fn environment() -> Option<SvgEnvironment> {
     let measurer = DeterministicTextMeasurer::default().with_width_callback(width);
     let identity =
@@ -135,7 +139,8 @@ fn environment() -> Option<SvgEnvironment> {
     )
 }
 
-/// merman's own estimate is too narrow, so that labels outgrow their boxes.
+/// The width of `text` in pixels. merman's own estimate is too narrow, so labels would overflow
+/// their boxes.
 fn width(text: &str, style: &TextStyle) -> f64 {
     let thousandths = text.chars().map(|character| match character {
         ' '..='~' => f64::from(WIDTHS[character as usize - 32]),

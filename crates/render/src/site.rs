@@ -1,4 +1,5 @@
-//! The crate's public face: an index, and what is made from it.
+//! [`Site`], the crate's public interface. It holds the index, and passes each call on to the
+//! module that does the work.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,11 +7,11 @@ use std::sync::Arc;
 use talkwiki_parser::Diagnostic;
 use talkwiki_parser::talk::{Post, Topic};
 
-use crate::hosting::{Headers, OwnRules, Redirects};
+use crate::hosting::{Headers, Redirects, UserRules};
 use crate::index::Index;
 use crate::index::topics::{TopicRef, is_unanswered};
-use crate::route::{Products, Router};
-use crate::text::name_key;
+use crate::route::{Derived, Router};
+use crate::text::author_key;
 use crate::urls::with_fragment;
 use crate::{
     Awaiting, Config, History, Hit, Output, Page, PageFile, Reference, Route, Scope, Standing,
@@ -42,7 +43,7 @@ pub struct Inputs {
 pub struct Site {
     inputs: Inputs,
     index: Index,
-    products: Products,
+    derived: Derived,
 }
 
 impl Site {
@@ -52,9 +53,11 @@ impl Site {
         Self::of(Index::new(config, theme, history, &files, other_files, private), inputs)
     }
 
-    /// The same as [`Site::new`], but sooner if `inputs` differ from this site's only in the words of a few files.
+    /// Indexes `inputs` as [`Site::new`] does, but reuses this site's index if only the prose of a
+    /// few files has changed.
     pub fn revised(&self, inputs: Inputs) -> Self {
-        /// Each is looked for on every page.
+        /// Every page is compared with each changed file, so past this many it is quicker to index
+        /// again.
         const MAX_CHANGES: usize = 16;
         let old = &self.inputs;
         let is_same_wiki = Arc::ptr_eq(&old.config, &inputs.config)
@@ -65,19 +68,19 @@ impl Site {
         let changes = Vec::from_iter(
             old.files.iter().zip(&inputs.files).filter(|(old, new)| !Arc::ptr_eq(old, new)),
         );
-        match (is_same_wiki && changes.len() <= MAX_CHANGES)
-            .then(|| self.index.revised(&changes))
-            .flatten()
+        if is_same_wiki
+            && changes.len() <= MAX_CHANGES
+            && let Some(index) = self.index.revised(&changes)
         {
-            Some(index) => Self::of(index, inputs),
-            None => Self::new(inputs),
+            return Self::of(index, inputs);
         }
+        Self::new(inputs)
     }
 
     fn of(index: Index, inputs: Inputs) -> Self {
         Self {
             index,
-            products: Products::new(OwnRules::new(&inputs.own_headers, &inputs.own_redirects)),
+            derived: Derived::new(UserRules::new(&inputs.own_headers, &inputs.own_redirects)),
             inputs,
         }
     }
@@ -113,13 +116,13 @@ impl Site {
         self.index.find_page(name)
     }
 
-    /// Whether `post` looks like an attack on its readers, and no waiver clears it. The first post
-    /// answers for its topic's heading too.
+    /// Whether `post` looks like an attack on its readers, and no waiver clears it. A flagged topic
+    /// heading also flags the topic's first post.
     pub fn is_flagged(&self, page: &Page, topic: &Topic, post: &Post) -> bool {
         self.index.is_flagged(page, topic, post)
     }
 
-    /// The same, for the heading of `topic`.
+    /// Whether the heading of `topic` looks like an attack on its readers, and no waiver clears it.
     pub fn is_subject_flagged(&self, page: &Page, topic: &Topic) -> bool {
         self.index.is_subject_flagged(page, topic)
     }
@@ -141,14 +144,15 @@ impl Site {
         ranked.map(|topic| (&self.index.pages[topic.page], topic.get(&self.index))).collect()
     }
 
-    /// Those of them that await `author`.
+    /// The topics that await `author`, in the order of [`Site::topics`].
     pub fn inbox(&self, author: &str, has_unlisted: bool) -> Vec<Awaiting> {
-        let (wiki, key) = (&self.index, name_key(author));
-        let turns = wiki
+        let index = &self.index;
+        let key = author_key(author);
+        let items = index
             .all_topics(has_unlisted)
             .into_iter()
-            .filter_map(|topic| wiki.turns(topic).remove(&*key));
-        turns.map(|turn| turn.row(wiki)).collect()
+            .filter_map(|topic| index.inbox_items(topic).remove(&*key));
+        items.map(|item| item.row(index)).collect()
     }
 
     /// The path of each published file, with its links.
@@ -203,8 +207,8 @@ impl Site {
             .map(|file| &*file.source)
     }
 
-    /// A page of the layer that [`Layer::editing`](crate::Layer::editing) gives. Only the command
-    /// knows the names and fields.
+    /// Renders the form `name` of [`Layer::editing`](crate::Layer::editing) as a whole page. It is
+    /// hidden because only the command knows the forms' names and fields.
     #[doc(hidden)]
     pub fn form(
         &self,
@@ -215,7 +219,8 @@ impl Site {
         self.router().form(name, about.map(Page::slug), fields)
     }
 
-    /// Renders one of this site's routes. Warnings go to `warnings`; a template's fault is the error.
+    /// Renders one of this site's routes. Warnings go to `warnings`; it fails only if a template
+    /// does.
     pub fn render(
         &self,
         route: &Route,
@@ -245,6 +250,6 @@ impl Site {
     }
 
     fn router(&self) -> Router<'_> {
-        Router { wiki: &self.index, products: &self.products }
+        Router { index: &self.index, derived: &self.derived }
     }
 }

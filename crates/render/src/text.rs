@@ -1,4 +1,4 @@
-//! Plain text made fit for lists, addresses and HTML.
+//! Helpers that shorten, normalise and escape plain text, for lists, addresses and HTML.
 
 use std::borrow::Cow;
 
@@ -17,7 +17,7 @@ pub(crate) fn shorten(text: &str, length: usize) -> String {
 }
 
 /// About `length` bytes of the line of `text` that holds `offset`, starting a little before it.
-pub(crate) fn around(text: &str, offset: usize, length: usize) -> String {
+pub(crate) fn excerpt_around(text: &str, offset: usize, length: usize) -> String {
     let offset = text.floor_char_boundary(offset);
     let earliest = text.floor_char_boundary(offset.saturating_sub(length / 3));
     let before = &text[earliest..offset];
@@ -32,7 +32,7 @@ pub(crate) fn around(text: &str, offset: usize, length: usize) -> String {
 }
 
 /// `text` in lower case and without accents.
-pub(crate) fn fold(text: &str) -> String {
+pub(crate) fn fold_case_and_accents(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
@@ -61,7 +61,7 @@ pub(crate) fn fold(text: &str) -> String {
 
 /// Orders names as people do: `Step 2` before `step 10`, and `Éclair` among the E's.
 pub(crate) fn sort_key(name: &str) -> String {
-    let folded = fold(name);
+    let folded = fold_case_and_accents(name);
     let mut key = String::with_capacity(folded.len());
     let mut rest = folded.trim_start_matches(|c: char| !c.is_alphanumeric());
     while let Some(start) = rest.find(|c: char| c.is_ascii_digit()) {
@@ -95,15 +95,15 @@ pub(crate) fn capitalize(text: &str) -> String {
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }
 
-/// A tag, author or section as one segment of an address.
+/// The URL segment for a tag, an author or a section.
 ///
-/// A name that loses characters gets a hash, so `C`, `C#` and `?!` each have a page.
+/// A name that loses characters gets a hash, so that `C`, `C#` and `?!` each have a page.
 pub(crate) fn segment(name: &str) -> String {
     let segment = plain_segment(name);
     if is_device(&segment) { format!("_{segment}") } else { segment }
 }
 
-/// The segment that a name would have, if Windows did not keep it for a device.
+/// The segment that `name` would have had, if Windows reserves it for a device, as it does `con`.
 pub(crate) fn reserved_segment(name: &str) -> Option<String> {
     Some(plain_segment(name)).filter(|segment| is_device(segment))
 }
@@ -122,7 +122,7 @@ fn plain_segment(name: &str) -> String {
     let whole = if whole.is_ascii() { whole } else { whole.nfc().collect() };
     let kept = slug(name).replace(['/', '~'], "-");
     let kept = kept[..kept.floor_char_boundary(80)].trim_matches('.');
-    // Hosts give these a meaning of their own.
+    // Hosts treat files with these names or extensions specially.
     let is_special = matches!(kept, "index" | "404" | "node_modules")
         || [".md", ".html", ".svg"].iter().any(|ending| kept.ends_with(ending));
     if kept == whole && !kept.is_empty() && !is_special {
@@ -142,13 +142,14 @@ pub(crate) fn escape(text: &str) -> Cow<'_, str> {
     escaped.into()
 }
 
-/// Quicker than `any` when the answer is usually no: with no early exit, the loop is vectorised.
+/// Whether any byte of `text` is wanted. The loop has no early exit, so it is vectorised, which
+/// beats `any` when the answer is usually no.
 pub(crate) fn has_byte(text: &str, is_wanted: impl Fn(u8) -> bool) -> bool {
     text.bytes().fold(false, |found, byte| found | is_wanted(byte))
 }
 
-/// A person's name as `@name` spells it.
-pub(crate) fn name_key(name: &str) -> Cow<'_, str> {
+/// The key by which authors' names are compared: lower case with hyphens, as `@name` spells it.
+pub(crate) fn author_key(name: &str) -> Cow<'_, str> {
     let is_plain = !has_byte(name, |byte| {
         !byte.is_ascii() || byte.is_ascii_uppercase() || matches!(byte, b' ' | b'@')
     });

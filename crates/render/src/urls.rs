@@ -1,4 +1,4 @@
-//! How addresses are written in links.
+//! The site's base URL, and the writing and percent-encoding of links under it.
 
 use std::borrow::Cow;
 use std::str::FromStr;
@@ -53,7 +53,8 @@ impl BaseUrl {
         self.origin.is_some()
     }
 
-    /// This address as that of one deployment, which pages must not name as their own.
+    /// Marks this as the address of one deployment, such as a preview, so that pages do not name it
+    /// as canonical.
     #[must_use]
     pub fn temporary(self) -> Self {
         Self { is_canonical: false, ..self }
@@ -93,7 +94,7 @@ impl TryFrom<String> for BaseUrl {
     }
 }
 
-/// An http or https address with no query or fragment.
+/// Parses `text` if it is an http or https address with no query or fragment.
 pub(crate) fn web_address(text: &str) -> Option<url::Url> {
     url::Url::parse(text).ok().filter(|url| {
         matches!(url.scheme(), "http" | "https")
@@ -119,7 +120,8 @@ impl<'a> Urls<'a> {
         [&self.base.path, &*encode_path(path)].concat()
     }
 
-    /// The same as a browser asks for it when it is typed. A host's rules do not see that they are one.
+    /// The link to `path`, encoded as a browser encodes a typed address. A host's rules treat this
+    /// and [`Self::file`] as different addresses.
     pub(crate) fn as_requested(self, path: &str) -> String {
         [&self.base.path, &*encode(path, REQUESTED)].concat()
     }
@@ -136,7 +138,7 @@ impl<'a> Urls<'a> {
         [&self.base.path, &*encode_path(slug), ".talk", self.page_suffix].concat()
     }
 
-    /// The page that says how to start the discussion of `slug`.
+    /// The link to the page that says how to start the discussion of `slug`.
     pub(crate) fn start_talk(self, slug: &str) -> String {
         format!(
             "{}?page={}",
@@ -145,7 +147,7 @@ impl<'a> Urls<'a> {
         )
     }
 
-    /// One of the forms of `serve --edit`, for a page or a new page's name.
+    /// The link to a form of `serve --edit`. `page` is a slug, or the name of a new page.
     pub(crate) fn form(self, form: &str, page: &str) -> String {
         format!("{}_talkwiki/{form}?page={}", self.base.path, encode_component(page))
     }
@@ -154,7 +156,7 @@ impl<'a> Urls<'a> {
         self.page_suffix
     }
 
-    /// An address from the config: left alone if it has a scheme, else taken from the site's root.
+    /// The link for an address in the config. One without a scheme is taken from the site's root.
     pub(crate) fn configured(self, address: &str) -> String {
         if talkwiki_parser::markdown::has_scheme(address) {
             return address.to_owned();
@@ -168,7 +170,7 @@ impl<'a> Urls<'a> {
     }
 
     /// `link` as an id that outlives a deployment: `1a2b.team.pages.dev` counts as `team.pages.dev`.
-    pub(crate) fn lasting(self, link: &str) -> String {
+    pub(crate) fn permanent_id(self, link: &str) -> String {
         let origin = self.base.origin.as_deref().and_then(|origin| origin.split_once("://"));
         let Some((scheme, host)) = origin.filter(|_| !self.base.is_canonical) else {
             return self.absolute(link);
@@ -205,7 +207,7 @@ pub(crate) fn decode(text: &str) -> Cow<'_, str> {
     percent_decode_str(text).decode_utf8().unwrap_or(Cow::Borrowed(text))
 }
 
-/// `relative` as seen from `folder`, without `.` and `..`. What lies above the root keeps `../`.
+/// Joins `relative` to `folder`, and resolves `.` and `..`. A path above the root keeps its `../`.
 pub(crate) fn join(folder: &str, relative: &str) -> String {
     let mut segments: Vec<&str> = Vec::with_capacity(8);
     for segment in folder.split('/').chain(relative.split(['/', '\\'])) {

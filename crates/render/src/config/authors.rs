@@ -30,14 +30,18 @@ impl Authors {
     pub(crate) fn signer(&self, signature: &str, name: &str, email: &str) -> Signer {
         let full = format!("{name} <{email}>");
         let is_committer = |entry: &str| {
-            [name, email, &full].iter().any(|known| !known.is_empty() && fits(entry, known))
+            [name, email, &full]
+                .iter()
+                .any(|known| !known.is_empty() && matches_entry(entry, known))
         };
         let pairs = || self.both_ways();
-        let is_mapped = pairs().any(|(entry, _)| fits(entry, signature));
+        let is_mapped = pairs().any(|(entry, _)| matches_entry(entry, signature));
         // Anyone can take any name in git, so for a mapped signature that alone proves nothing.
         let is_own = signature.eq_ignore_ascii_case(email)
             || !is_mapped && signature.to_lowercase() == name.to_lowercase();
-        if is_own || pairs().any(|(one, other)| fits(one, signature) && is_committer(other)) {
+        if is_own
+            || pairs().any(|(one, other)| matches_entry(one, signature) && is_committer(other))
+        {
             Signer::Matches
         } else if is_mapped || pairs().any(|(entry, _)| is_committer(entry)) {
             Signer::SomeoneElse
@@ -46,7 +50,8 @@ impl Authors {
         }
     }
 
-    /// A model's name has a version, which people's lack, and the map has `*` for any version.
+    /// Whether `name` is a model's or a bot's. A model's name counts only with a version, since
+    /// people are called Claude too. So does a name that the map lists with `*`.
     pub(crate) fn is_agent(&self, name: &str) -> bool {
         const MODELS: [&str; 14] = [
             "claude", "gpt", "gemini", "llama", "mistral", "qwen", "deepseek", "grok", "kimi",
@@ -72,19 +77,22 @@ impl Authors {
             || local.contains("-cli")
             || local == "claude";
         words.any(|word| TOOLS.contains(&word) || is_product && MODELS.contains(&word))
-            || self.both_ways().any(|(entry, _)| entry.ends_with('*') && fits(entry, name))
+            || self.both_ways().any(|(entry, _)| entry.ends_with('*') && matches_entry(entry, name))
     }
 
+    /// The e-mail address that the map pairs with `signature`.
     pub(crate) fn address_of(&self, signature: &str) -> Option<&str> {
-        let mut mapped =
-            self.both_ways().filter(|(entry, other)| fits(entry, signature) && other.contains('@'));
+        let mut mapped = self
+            .both_ways()
+            .filter(|(entry, other)| matches_entry(entry, signature) && other.contains('@'));
         mapped.next().and_then(|(_, other)| other.trim_end_matches('>').rsplit('<').next())
     }
 
+    /// The name that the map pairs with an e-mail address or login.
     pub(crate) fn signature_of(&self, login: &str) -> Option<&str> {
         let is_address = |entry: &str| entry.trim_start_matches('@').contains('@');
         let is_login = |entry: &str| {
-            fits(entry.trim_end_matches('>').rsplit('<').next().unwrap_or(entry), login)
+            matches_entry(entry.trim_end_matches('>').rsplit('<').next().unwrap_or(entry), login)
         };
         // Whoever runs an agent may sign as it, but is not it.
         let is_person =
@@ -97,7 +105,7 @@ impl Authors {
         keys.chain(values).find(is_person).map(|name| name.trim_start_matches('@'))
     }
 
-    /// People write the map both ways round, so a pair counts in either.
+    /// Each pair in both directions, because people write the map both ways round.
     fn both_ways(&self) -> impl Iterator<Item = (&str, &str)> {
         self.pairs().flat_map(|(key, value)| [(key, value), (value, key)])
     }
@@ -113,8 +121,10 @@ impl Authors {
     }
 }
 
-/// `claude-*` fits every version.
-fn fits(entry: &str, text: &str) -> bool {
-    let (entry, text) = (entry.trim().trim_start_matches('@').to_lowercase(), text.to_lowercase());
+/// Whether `text` matches an entry of the map, in any letter case. A final `*` matches any ending,
+/// as in `claude-*`.
+fn matches_entry(entry: &str, text: &str) -> bool {
+    let entry = entry.trim().trim_start_matches('@').to_lowercase();
+    let text = text.to_lowercase();
     entry.strip_suffix('*').map_or(entry == text, |start| text.starts_with(start))
 }

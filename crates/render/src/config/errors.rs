@@ -1,10 +1,11 @@
-//! serde's messages about TOML, in a user's words.
+//! Turns serde's errors about TOML into diagnostics that a user can act on.
 
 use talkwiki_parser::{Code, Diagnostic, Source, nearest};
 
 use super::Config;
 
-/// The same as [`toml_diagnostic`], but it also knows a top-level key that stands under a table.
+/// The diagnostic for an error in `talkwiki.toml`. It also recognises a top-level key that was put
+/// under a table.
 pub(super) fn config_diagnostic(source: &Source, error: &toml::de::Error) -> Diagnostic {
     let mut diagnostic = toml_diagnostic(Code::Config, source, error);
     let start = error.span().unwrap_or_default().start;
@@ -16,7 +17,8 @@ pub(super) fn config_diagnostic(source: &Source, error: &toml::de::Error) -> Dia
     diagnostic
 }
 
-/// A message of our own has its hint after a semicolon.
+/// The diagnostic for an error in any TOML file. talkwiki's own messages give their hint after a
+/// semicolon.
 pub(crate) fn toml_diagnostic(code: Code, source: &Source, error: &toml::de::Error) -> Diagnostic {
     let message = error.message().trim();
     let (message, hint) = match (message.split_once(", expected "), message.split_once("; ")) {

@@ -1,4 +1,4 @@
-//! `talkwiki.toml`. `docs/config.md` describes each key.
+//! Reads `talkwiki.toml`. `docs/config.md` describes each key.
 
 mod adopted;
 mod authors;
@@ -29,9 +29,9 @@ pub struct Config {
     title: Option<String>,
     /// The folder that holds the pages, from the wiki's root.
     pub pages: Option<String>,
-    /// The tool that they were written for.
+    /// The tool that the pages were written for.
     pub dialect: Option<talkwiki_parser::Tool>,
-    /// Globs of the files there that are no part of the wiki.
+    /// Globs of the files in the pages' folder that are no part of the wiki.
     pub exclude: Vec<String>,
     #[doc(hidden)]
     #[serde(skip)]
@@ -107,12 +107,12 @@ pub(crate) struct HeaderLink {
     pub url: String,
 }
 
-/// Clears one post of the suspicion of injection.
+/// Clears one post that looks like a prompt injection, so that it is published normally.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a `[[waivers]]` table with a `post`")]
 struct Waiver {
     post: String,
-    /// For whoever reads the config.
+    /// Only people read this.
     #[serde(default, rename = "reason")]
     _reason: String,
 }
@@ -151,6 +151,7 @@ impl Default for Hosting {
     }
 }
 
+/// The colour of a topic's prefix or an author's avatar.
 #[derive(Debug, Clone, Copy, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Tint {
@@ -164,6 +165,7 @@ pub(crate) enum Tint {
     Neutral,
 }
 
+/// The severity that `[checks]` gives a rule.
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Level {
@@ -238,8 +240,8 @@ impl Config {
         Some(diagnostic)
     }
 
-    /// These settings, with the levels, waivers, authors and powers of the config in `base`. If those cannot
-    /// be read, they are the defaults, and the diagnostic says why.
+    /// These settings, with `checks`, `authors`, `waivers` and `talk` taken from the config in
+    /// `base`. If those cannot be read, they are the defaults, and the diagnostic says why.
     pub fn with_rules_of(&self, base: &Source) -> (Self, Option<Diagnostic>) {
         let read = toml::from_str(base.text()).and_then(|mut table: toml::Table| {
             table.retain(|key, _| matches!(key, "checks" | "authors" | "waivers" | "talk"));
@@ -290,8 +292,8 @@ impl Config {
         self
     }
 
-    /// Whether `post` of `document` looks like an attack, and no waiver clears it. The first post
-    /// answers for its topic's heading too.
+    /// Whether `post` of `document` looks like an attack, and no waiver clears it. A flagged topic
+    /// heading also flags the topic's first post.
     pub fn flags_post(&self, document: &Document, topic: &Topic, post: &Post) -> bool {
         let opens_topic = || topic.posts.first().is_some_and(|first| first.id == post.id);
         let mut flags = document
@@ -305,6 +307,7 @@ impl Config {
         })
     }
 
+    /// Whether `suspicion` is certain enough to flag its text, and is not waived.
     pub(crate) fn flags(&self, suspicion: &Suspicion) -> bool {
         !suspicion.is_in_code
             && !suspicion.is_doubtful
@@ -326,7 +329,7 @@ impl Config {
         usual.into_iter().chain(own.map(String::as_str)).collect()
     }
 
-    /// `[PATCH v2]` has the tint of `PATCH`, unless it has its own.
+    /// The colour of a topic's prefix. `[PATCH v2]` has that of `PATCH`, unless it has its own.
     pub(crate) fn tint(&self, prefix: &str) -> Tint {
         let configured = |word: &str| {
             self.prefixes

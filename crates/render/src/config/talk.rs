@@ -1,4 +1,4 @@
-//! The config's `[talk]`.
+//! The config's `[talk]` table: who may moderate, decide and post.
 
 use serde::Deserialize;
 

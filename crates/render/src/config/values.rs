@@ -1,8 +1,9 @@
-//! Values that would pass as text, and then quietly do the wrong thing.
+//! Validates the config values that would be accepted as any string, and then silently do the wrong
+//! thing.
 
 use serde::{Deserialize, Deserializer, de};
 
-/// A language tag. `de_DE`, as locales are named, becomes `de-DE`.
+/// Reads a language tag. A locale name such as `de_DE` becomes `de-DE`.
 pub(super) fn language<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
     let tag = String::deserialize(deserializer)?.trim().replace('_', "-");
     let language = tag.split('-').next().unwrap_or_default();
@@ -16,7 +17,7 @@ pub(super) fn language<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Str
     )))
 }
 
-/// An address, unless it is a host's name that lacks its scheme.
+/// Reads a link's address, and refuses a host name that lacks its scheme.
 pub(super) fn link<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
     let address = String::deserialize(deserializer)?;
     let first = address.split(['/', '#', '?']).next().unwrap_or_default();

@@ -1,7 +1,7 @@
-//! A parsed file, with all that indexing needs worked out once.
+//! [`PageFile`]: a parsed file, with its slug, title, links and anchors.
 //!
-//! A server indexes the whole wiki again after each edit, so what depends on one file alone is
-//! kept here and survives.
+//! A server indexes the whole wiki again after an edit. What depends on one file alone is kept
+//! here, so that it is not worked out again.
 
 mod query;
 
@@ -14,9 +14,9 @@ use talkwiki_parser::talk::{Post, Suspicion, Topic};
 use talkwiki_parser::{Body, Diagnostic, Document, FileName, FrontMatter, Time, anchor, slug};
 
 use crate::Config;
-use crate::text::{capitalize, fold, shorten, sort_key, title_from_name};
+use crate::text::{capitalize, fold_case_and_accents, shorten, sort_key, title_from_name};
 use crate::urls::split_path;
-pub(crate) use query::{Form, Query, Reading, page_key};
+pub(crate) use query::{Interpretation, LinkForm, LinkQuery, page_key};
 
 const SUMMARY_BYTES: usize = 180;
 const MAX_HEADINGS_SEARCHED: usize = 500;
@@ -27,30 +27,32 @@ pub struct PageFile {
     document: Document,
     /// The path under `pages/`, without `.md` or `.talk.md`.
     pub(crate) stem: String,
-    /// The stem as a slug.
+    /// The stem as a slug. Links find the file by it.
     pub(crate) key: Arc<str>,
-    /// The last segment of the key.
-    pub(crate) name_key: Arc<str>,
+    /// The last segment of `key`.
+    pub(crate) file_name_key: Arc<str>,
     pub(crate) title: String,
+    /// The title as a slug.
     pub(crate) title_key: Arc<str>,
-    /// Orders the page among its neighbours.
-    pub(crate) order: String,
-    /// The number that its front matter gives it there, which comes first.
-    pub(crate) place: Option<f64>,
+    /// Orders the page among the others in its folder.
+    pub(crate) sort_key: String,
+    /// The position in its folder that the front matter asks for. It overrides `sort_key`.
+    pub(crate) weight: Option<f64>,
     links: OnceLock<Vec<FileLink>>,
     anchors: OnceLock<HashSet<String>>,
 }
 
-/// A link, with where it stands.
+/// A link of a file, and the text that it is in.
 #[derive(Debug)]
 pub(crate) struct FileLink {
-    pub query: Query,
+    pub query: LinkQuery,
     pub place: Place,
-    /// The index in that text's outline.
-    index: usize,
+    /// Its position among the links of that text.
+    position: usize,
 }
 
-/// Which text of a file. The numbers are those of the topic, the post and the trailer.
+/// Names one of the Markdown texts in a file. The numbers are the positions of the topic, the post
+/// and the trailer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Place {
     /// The wikilinks in an article's front matter.
@@ -65,6 +67,7 @@ pub(crate) enum Place {
 }
 
 impl Place {
+    /// A key that sorts places from the top of the file to the bottom.
     fn in_file_order(self) -> [usize; 3] {
         match self {
             Self::Fields => [0, 0, 0],
@@ -76,7 +79,8 @@ impl Place {
         }
     }
 
-    /// Nobody can be asked to mend what a model once wrote, and brackets in a field may be data.
+    /// Whether broken links here are reported. Those in a transcript's messages are not the
+    /// author's to mend, and brackets in front matter may be data.
     pub(crate) fn is_checked(self) -> bool {
         !matches!(self, Self::Fields | Self::Turn(_))
     }
@@ -102,18 +106,19 @@ impl PageFile {
         };
         let stem = FileName::parse(path).map_or_else(other_stem, |name| name.stem).to_owned();
         let key: Arc<str> = path_slug(&stem).into();
-        let name_key: Arc<str> = split_path(&key).1.into();
-        let title = title(&document, &stem, &name_key);
-        // Numbered file names are an order that someone chose.
-        let is_numbered = name_key.starts_with(|c: char| c.is_ascii_digit());
+        let file_name_key: Arc<str> = split_path(&key).1.into();
+        let title = title(&document, &stem, &file_name_key);
+        // Numbered file names give an order that the author chose, so they sort by name and not by
+        // title.
+        let is_numbered = file_name_key.starts_with(|c: char| c.is_ascii_digit());
         let file = Self {
-            order: sort_key(if is_numbered { &name_key } else { &title }),
-            place: ["order", "weight", "nav_order", "sidebar_position"].iter().find_map(|key| {
+            sort_key: sort_key(if is_numbered { &file_name_key } else { &title }),
+            weight: ["order", "weight", "nav_order", "sidebar_position"].iter().find_map(|key| {
                 let value = document.front_matter.extra.get(*key)?;
                 value
                     .as_f64()
                     .or_else(|| value.as_str()?.parse().ok())
-                    .filter(|place| place.is_finite())
+                    .filter(|weight| weight.is_finite())
             }),
             title_key: slug(&title).into(),
             links: OnceLock::new(),
@@ -121,10 +126,10 @@ impl PageFile {
             document,
             stem,
             key,
-            name_key,
+            file_name_key,
             title,
         };
-        if !file.fields().is_transcript {
+        if !file.front_matter().is_transcript {
             file.links();
         }
         file
@@ -145,13 +150,14 @@ impl PageFile {
         self.document.talk().map_or(&[], |talk| &talk.topics)
     }
 
-    /// What is wrong with the file by itself, less what `config` waives.
+    /// The diagnostics that need no other file, except those that `config` waives.
     pub fn diagnostics(&self, config: &Config) -> impl Iterator<Item = Diagnostic> {
         let suspicions =
             self.suspicions(config).map(|suspicion| suspicion.diagnostic(&self.document.source));
         self.document.diagnostics.iter().cloned().chain(suspicions)
     }
 
+    /// The passages of a talk page that look like attacks, except those that `config` waives.
     pub(crate) fn suspicions(&self, config: &Config) -> impl Iterator<Item = &Suspicion> {
         self.document
             .talk()
@@ -160,13 +166,16 @@ impl PageFile {
             .filter(|found| !config.waives(found))
     }
 
-    pub(crate) fn fields(&self) -> &FrontMatter {
+    pub(crate) fn front_matter(&self) -> &FrontMatter {
         &self.document.front_matter
     }
 
     /// When a transcript's last message was sent.
     pub(crate) fn conversation_time(&self) -> Option<Time> {
-        self.fields().last_updated.or(self.fields().date).filter(|_| self.fields().is_transcript)
+        self.front_matter()
+            .last_updated
+            .or(self.front_matter().date)
+            .filter(|_| self.front_matter().is_transcript)
     }
 
     pub(crate) fn is_talk(&self) -> bool {
@@ -207,15 +216,17 @@ impl PageFile {
         self.links.get_or_init(|| self.find_links())
     }
 
-    /// The query for `link`, which stands at `place`. Indexing has usually made it already.
-    pub(crate) fn query(&self, place: Place, link: &Link) -> Cow<'_, Query> {
-        let position = |place: Place, link: &Link| (place.in_file_order(), link.range.start);
-        let (links, wanted) = (self.links(), position(place, link));
+    /// The lookup keys for `link`, which is in the text at `place`. Indexing has usually made them
+    /// already.
+    pub(crate) fn query(&self, place: Place, link: &Link) -> Cow<'_, LinkQuery> {
+        let file_order = |place: Place, link: &Link| (place.in_file_order(), link.range.start);
+        let links = self.links();
+        let wanted = file_order(place, link);
         let found =
-            links.binary_search_by_key(&wanted, |known| position(known.place, self.link(known)));
+            links.binary_search_by_key(&wanted, |known| file_order(known.place, self.link(known)));
         match found
             .ok()
-            .map(|index| &links[index])
+            .map(|position| &links[position])
             .filter(|known| self.link(known).target == link.target)
         {
             Some(known) => Cow::Borrowed(&known.query),
@@ -223,8 +234,9 @@ impl PageFile {
         }
     }
 
-    /// What is said on a transcript's canonical path, each with its anchor.
-    pub(crate) fn speech(&self) -> impl Iterator<Item = (&str, &str)> {
+    /// The anchor and text of each message on a transcript's main branch, without tool calls and
+    /// their results.
+    pub(crate) fn spoken_turns(&self) -> impl Iterator<Item = (&str, &str)> {
         let turns = self
             .document
             .turns()
@@ -233,11 +245,12 @@ impl PageFile {
         turns.map(|turn| (turn.anchor.as_str(), &*turn.body.outline().text))
     }
 
+    /// The link as the parser read it.
     pub(crate) fn link(&self, link: &FileLink) -> &Link {
-        &self.prose(link.place).outline().links[link.index]
+        &self.prose(link.place).outline().links[link.position]
     }
 
-    /// The leading H1, if the page's title stands for it.
+    /// The article's leading H1, if it says the same as the page's title and so is not shown again.
     pub(crate) fn title_heading(&self) -> Option<&Heading> {
         let outline = self.document.article()?.outline();
         let heading = outline.headings.first().filter(|_| outline.opens_with_title)?;
@@ -246,7 +259,7 @@ impl PageFile {
 
     /// The summary in the front matter, or else the start of the first paragraph.
     pub(crate) fn summary(&self) -> Option<String> {
-        self.fields().summary.clone().or_else(|| {
+        self.front_matter().summary.clone().or_else(|| {
             let outline = self.document.article()?.outline();
             Some(shorten(&outline.text[outline.lead.clone()], SUMMARY_BYTES))
                 .filter(|s| !s.is_empty())
@@ -274,16 +287,19 @@ impl PageFile {
     /// The anchor of the heading that Obsidian calls `path`: `Outer#Inner`, with a space for each
     /// character that a link cannot hold.
     pub(crate) fn heading_at(&self, path: &str) -> Option<&str> {
-        let letters = |text: &str| fold(text).replace(|c: char| !c.is_alphanumeric(), "");
+        let letters =
+            |text: &str| fold_case_and_accents(text).replace(|c: char| !c.is_alphanumeric(), "");
         let prose = self.prose(Place::Main);
-        let (outline, mut found) = (prose.outline(), None);
+        let outline = prose.outline();
+        let mut found = None;
         let mut within = outline.headings.as_slice();
         for name in path.split('#').map(letters).filter(|name| !name.is_empty()) {
             let at = within.iter().take(MAX_HEADINGS_SEARCHED).position(|heading| {
                 letters(outline.heading_text(heading)) == name
                     || letters(&prose.markdown()[heading.range.clone()]) == name
             })?;
-            let (heading, below) = (&within[at], &within[at + 1..]);
+            let heading = &within[at];
+            let below = &within[at + 1..];
             within = &below[..below.iter().take_while(|inner| inner.level > heading.level).count()];
             found = Some(&*heading.id);
         }
@@ -295,10 +311,10 @@ impl PageFile {
         Some(anchor(text.trim_start_matches('#'))).filter(|id| self.has_anchor(id))
     }
 
-    fn new_query(&self, link: &Link) -> Query {
-        Query {
+    fn new_query(&self, link: &Link) -> LinkQuery {
+        LinkQuery {
             written: self.is_talk().then(|| Box::new(link.clone())),
-            ..Query::new(link, self.folder())
+            ..LinkQuery::new(link, self.folder())
         }
     }
 
@@ -310,12 +326,18 @@ impl PageFile {
             places.push(Place::Subject(t));
             for (p, post) in topic.posts.iter().enumerate() {
                 places.push(Place::Post(t, p));
-                places.extend((0..post.trailers.len()).map(|index| Place::Trailer(t, p, index)));
+                places.extend(
+                    (0..post.trailers.len()).map(|position| Place::Trailer(t, p, position)),
+                );
             }
         }
         let links_at = |place| {
             let links = self.prose(place).outline().links.iter().enumerate();
-            links.map(move |(index, link)| FileLink { query: self.new_query(link), place, index })
+            links.map(move |(position, link)| FileLink {
+                query: self.new_query(link),
+                place,
+                position,
+            })
         };
         let mut links = Vec::with_capacity(places.iter().map(|&place| links_at(place).len()).sum());
         links.extend(places.into_iter().flat_map(links_at));
@@ -340,13 +362,14 @@ pub(crate) fn path_slug(path: &str) -> String {
     whole.split('/').map(safe).collect::<Vec<_>>().join("/")
 }
 
-fn title(document: &Document, stem: &str, name_key: &str) -> String {
+/// The title in the front matter, or else the leading H1, or else the file's name.
+fn title(document: &Document, stem: &str, file_name_key: &str) -> String {
     let heading = || {
         let outline = document.article()?.outline();
         let heading = outline.headings.first().filter(|_| outline.opens_with_title)?;
         Some(outline.heading_text(heading).to_owned()).filter(|text| !text.is_empty())
     };
-    let file_name = || match (split_path(stem), name_key) {
+    let file_name = || match (split_path(stem), file_name_key) {
         (("", _), "index") => "Home".to_owned(),
         ((folder, _), "index" | "readme") if !folder.is_empty() => {
             capitalize(&title_from_name(split_path(folder).1))

@@ -1,48 +1,52 @@
-//! A link, reduced to the keys that the resolver looks up.
+//! [`LinkQuery`]: a link's target, normalised into the keys that the resolver looks up.
 
 use talkwiki_parser::markdown::Link;
 use talkwiki_parser::{FileName, slug};
 
-use crate::urls::{decode, join};
+use crate::urls::{decode, join, split_path};
 
 #[derive(Debug, Clone)]
-pub(crate) struct Query {
-    /// The path from `pages/` if the link is relative to its file. `../` leads out of `pages/`.
+pub(crate) struct LinkQuery {
+    /// The target as a path from `pages/`, taking it as relative to the link's file. `../` leads
+    /// out of `pages/`.
     pub path: Box<str>,
-    /// That path as a slug, without `.md`, `.html` or `.talk`.
+    /// `path` as a slug, without `.md`, `.html` or `.talk`.
     pub key: Box<str>,
     /// The target as written, as a slug. Empty if it can only be a path.
     pub name: Box<str>,
     pub fragment: Option<Box<str>>,
     /// The `?…` of an ordinary link.
     pub parameters: Option<Box<str>>,
-    pub form: Form,
+    pub form: LinkForm,
     pub is_talk: bool,
     /// Whether the target ends in `.md`.
     pub is_markdown: bool,
     pub is_embed: bool,
-    /// `[[text]] (https://…)` that names no page is a mistyped ordinary link, not a wanted page.
+    /// Whether the link is like `[[text]] (https://…)`. If that names no page, it is a mistyped
+    /// ordinary link and not a wanted page.
     pub may_be_prose: bool,
-    /// The label of a wikilink read as the target, which is GitHub's order.
-    pub reversed: Option<Box<Query>>,
-    /// A wikilink with its `#` read as part of the name, as in `[[F# tips]]`.
-    pub unsplit: Option<Box<Query>>,
-    /// A link in talk is never rewritten, so it may have to be read from a folder that its page has left.
+    /// The query that takes a wikilink's label as its target, since GitHub puts the label first.
+    pub reversed: Option<Box<LinkQuery>>,
+    /// The query that takes a wikilink's `#` as part of the name, as in `[[F# tips]]`.
+    pub unsplit: Option<Box<LinkQuery>>,
+    /// The link as written, if it is in a talk page. Moving a page does not rewrite posts, so the
+    /// link may have to be resolved from the page's former folder.
     pub written: Option<Box<Link>>,
     /// A target that starts with `../`, as it was typed.
     pub relative: Option<Box<str>>,
 }
 
-/// Which way a link had to be read to resolve.
+/// Which of a query's alternatives was the one that resolved.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reading {
+pub(crate) enum Interpretation {
     Plain,
     Reversed,
     Unsplit,
 }
 
+/// How a link's target is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
+pub(crate) enum LinkForm {
     /// `#fragment` alone.
     SameFile,
     /// `a/b.md`.
@@ -53,8 +57,8 @@ pub(crate) enum Form {
     Wiki,
 }
 
-impl Query {
-    /// `folder` is that of the link's file, under `pages/`.
+impl LinkQuery {
+    /// The query for `link`, whose file is in `folder` under `pages/`.
     pub(crate) fn new(link: &Link, folder: &str) -> Self {
         let label = link.label.as_deref().filter(|label| !label.is_empty() && !link.is_embed);
         Self {
@@ -69,31 +73,34 @@ impl Query {
         }
     }
 
-    pub(crate) fn read(&self, reading: Reading) -> &Self {
-        match reading {
-            Reading::Plain => None,
-            Reading::Reversed => self.reversed.as_deref(),
-            Reading::Unsplit => self.unsplit.as_deref(),
+    /// This query, or the alternative of it that `interpretation` names.
+    pub(crate) fn interpreted(&self, interpretation: Interpretation) -> &Self {
+        match interpretation {
+            Interpretation::Plain => None,
+            Interpretation::Reversed => self.reversed.as_deref(),
+            Interpretation::Unsplit => self.unsplit.as_deref(),
         }
         .unwrap_or(self)
     }
 
     /// Whether the target's ending looks like a file's, not like the `.0` of `regex-1.0`.
     pub(crate) fn is_attachment(&self) -> bool {
-        let extension = crate::urls::split_path(&self.key).1.rsplit_once('.').map(|(_, end)| end);
-        !self.is_markdown
-            && !self.is_talk
-            && extension.is_some_and(|extension| {
-                (self.is_embed
-                    || self.form != Form::Wiki
-                    || matches!(extension, "pdf" | "png" | "jpg" | "svg"))
-                    && extension.len() <= 5
-                    && extension.starts_with(|c: char| c.is_ascii_alphabetic())
-            })
+        let Some((_, extension)) = split_path(&self.key).1.rsplit_once('.') else { return false };
+        let looks_like_extension =
+            extension.len() <= 5 && extension.starts_with(|c: char| c.is_ascii_alphabetic());
+        // A plain wikilink such as `[[Node.js]]` names a page, unless its ending leaves no doubt.
+        let may_name_file = self.is_embed
+            || self.form != LinkForm::Wiki
+            || matches!(extension, "pdf" | "png" | "jpg" | "svg");
+        looks_like_extension && may_name_file && !self.is_markdown && !self.is_talk
     }
 
+    /// This query as an ordinary link, which never matches a page by its title.
     fn without_titles(self) -> Self {
-        Self { form: if self.form == Form::Wiki { Form::Relative } else { self.form }, ..self }
+        Self {
+            form: if self.form == LinkForm::Wiki { LinkForm::Relative } else { self.form },
+            ..self
+        }
     }
 
     pub(crate) fn parse(target: &str, is_wikilink: bool, folder: &str) -> Self {
@@ -110,11 +117,14 @@ impl Query {
         let read = |text| if is_wikilink { str::trim(text).into() } else { decode(text) };
         let target = read(target);
         let is_rooted = target.starts_with('/');
-        let form = match () {
-            () if target.is_empty() => Form::SameFile,
-            () if is_wikilink => Form::Wiki,
-            () if is_rooted => Form::Rooted,
-            () => Form::Relative,
+        let form = if target.is_empty() {
+            LinkForm::SameFile
+        } else if is_wikilink {
+            LinkForm::Wiki
+        } else if is_rooted {
+            LinkForm::Rooted
+        } else {
+            LinkForm::Relative
         };
         let joined = join(if is_rooted { "" } else { folder }, &target);
         let path = joined.strip_prefix("../pages/").map(str::to_owned).unwrap_or(joined);
@@ -136,7 +146,8 @@ impl Query {
             reversed: None,
             unsplit: None,
             written: None,
-            relative: (form == Form::Relative && target.starts_with("../")).then(|| target.into()),
+            relative: (form == LinkForm::Relative && target.starts_with("../"))
+                .then(|| target.into()),
         }
     }
 }
@@ -144,11 +155,11 @@ impl Query {
 /// The slug of the page that `path` names, and whether it names that page's talk.
 pub(crate) fn page_key(path: &str) -> (String, bool) {
     let mut key = slug(path);
-    let mut strip = |ending: &str| {
-        let stem = key.strip_suffix(ending).map(str::len);
-        stem.inspect(|&length| key.truncate(length)).is_some()
-    };
-    let _ = strip(".md") || strip(".markdown") || strip(".mdx") || strip(".html");
-    let is_talk = strip(".talk");
+    let extensions = [".md", ".markdown", ".mdx", ".html"];
+    let stem = extensions.iter().find_map(|ending| key.strip_suffix(ending)).unwrap_or(&key);
+    let article = stem.strip_suffix(".talk");
+    let is_talk = article.is_some();
+    let length = article.unwrap_or(stem).len();
+    key.truncate(length);
     (key, is_talk)
 }

@@ -1,4 +1,5 @@
-//! KaTeX's MathML, put into the part of it that browsers have.
+//! Converts LaTeX with the KaTeX port, and adapts its output to MathML Core, which browsers
+//! support.
 
 use std::sync::LazyLock;
 
@@ -9,8 +10,8 @@ use talkwiki_parser::markdown::html::{Fragment, Tag};
 
 use crate::text::escape;
 
-/// Parts of the commands that can drop text, or move it out of sight.
-pub(super) const HIDING: [&str; 16] = [
+/// Substrings of the commands that can drop text, or move it out of sight.
+pub(super) const HIDING_COMMANDS: [&str; 16] = [
     "command",
     "def",
     "\\let",
@@ -28,13 +29,13 @@ pub(super) const HIDING: [&str; 16] = [
     "\\require",
     "\\message",
 ];
-/// Macros can multiply a formula.
+/// Limits macro expansion, which can make a short formula huge.
 const MAX_EXPANSIONS: usize = 300;
 const MAX_BYTES: usize = 512 << 10;
-/// In ems.
+/// The largest size or space that a formula may ask for, in ems.
 const MAX_LENGTH: f64 = 40.0;
 
-/// What MathJax has and KaTeX lacks.
+/// Definitions of the commands that MathJax has and KaTeX lacks.
 const MACROS: [(&str, &str); 9] = [
     ("\\DeclareMathOperator", "\\@ifstar\\tw@operator\\tw@operator"),
     ("\\tw@operator", "\\gdef#1{\\operatorname{#2}}"),
@@ -49,11 +50,13 @@ const MACROS: [(&str, &str); 9] = [
 
 static CONTEXT: LazyLock<KatexContext> = LazyLock::new(KatexContext::default);
 
-/// Holds the macros that have been defined.
+/// Converts one page's formulas. Its settings are made on first use, and keep the macros that the
+/// page defines.
 #[derive(Default)]
 pub(super) struct Converter(Option<Box<Settings>>);
 
 impl Converter {
+    /// Whether the page has defined macros, and `formula` uses a macro.
     pub(super) fn has_macro_for(&self, formula: &str) -> bool {
         self.0.as_ref().is_some_and(|settings| {
             let macros = settings.macros.borrow();
@@ -78,8 +81,8 @@ impl Converter {
             settings.build().into()
         });
         settings.display_mode = is_block;
-        let mut formula = redefining(formula);
-        // KaTeX's MathML has no place for the tag of one row.
+        let mut formula = with_lenient_definitions(formula);
+        // KaTeX's MathML cannot show the tag of one row, so the tag is written as text.
         let has_rows = ["\\begin{align", "\\begin{gather", "\\begin{equation"]
             .iter()
             .any(|table| formula.contains(table));
@@ -98,7 +101,7 @@ impl Converter {
         if mathml.len() > MAX_BYTES {
             Err("its macros make it too large".into())
         } else {
-            Ok(for_browsers(&mathml))
+            Ok(to_mathml_core(&mathml))
         }
     }
 }
@@ -108,8 +111,10 @@ fn command(text: &str) -> &str {
     &text[..text.len() - text[1..].trim_start_matches(|c: char| c.is_ascii_alphabetic()).len()]
 }
 
-/// MathJax lets either command define any name, where KaTeX wants the right one of the two.
-fn redefining(formula: &str) -> String {
+/// Lets `
+/// ewcommand` and `\renewcommand` each define any name, as MathJax does. KaTeX insists on the right
+/// one of the two.
+fn with_lenient_definitions(formula: &str) -> String {
     let formula = formula.replace("\\renewcommand", "\\newcommand");
     let mut parts = formula.split("\\newcommand");
     let mut result = parts.next().unwrap_or_default().to_owned();
@@ -120,18 +125,21 @@ fn redefining(formula: &str) -> String {
     result
 }
 
-/// Browsers have styles and letters in place of most of MathML's attributes.
-fn for_browsers(mathml: &str) -> String {
+/// Replaces the MathML attributes that browsers lack with CSS and with Unicode's mathematical
+/// letters.
+fn to_mathml_core(mathml: &str) -> String {
     let end = mathml.rfind("<annotation").unwrap_or(mathml.len());
-    let (mut html, mut from) = (String::with_capacity(end), 0);
+    let mut html = String::with_capacity(end);
+    let mut from = 0;
     let mut variant = String::new();
     // For each open table: how its columns are aligned, and the number of the next.
     let mut tables: Vec<(Vec<String>, usize)> = Vec::new();
     for tag in Fragment::parse(&mathml[..end]).tags {
         let text = &mathml[from..tag.range.start];
-        match text.contains('&') {
-            true => html.push_str(text),
-            false => html.extend(text.chars().map(|letter| styled(letter, &variant))),
+        if text.contains('&') {
+            html.push_str(text)
+        } else {
+            html.extend(text.chars().map(|letter| styled(letter, &variant)))
         }
         from = tag.range.end;
         variant = value(&tag, "mathvariant").to_owned();
@@ -188,9 +196,9 @@ fn value<'a>(tag: &'a Tag, name: &str) -> &'a str {
 
 /// Unicode's mathematical form of `letter`.
 fn styled(letter: char, variant: &str) -> char {
-    // Where the Latin capitals, the digits and the Greek capitals start, and the letters that
-    // Unicode had elsewhere already.
-    let (latin, digits, greek, elsewhere) = match variant {
+    // The code points where this style's Latin capitals, digits and Greek capitals start. Then
+    // pairs of a letter and its styled form, for those that Unicode has outside that block.
+    let (latin, digits, greek, exceptions) = match variant {
         "bold" => (0x1D400, 0x1D7CE, 0x1D6A8, ""),
         "italic" => (0x1D434, 0, 0x1D6E2, "hℎ"),
         "bold-italic" => (0x1D468, 0x1D7CE, 0x1D71C, ""),
@@ -211,7 +219,7 @@ fn styled(letter: char, variant: &str) -> char {
     };
     let usual =
         || char::from_u32(start + skipped + letter as u32 - first as u32).filter(|_| start > 0);
-    elsewhere
+    exceptions
         .split_once(letter)
         .and_then(|(_, rest)| rest.chars().next())
         .or_else(usual)

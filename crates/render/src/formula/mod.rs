@@ -1,7 +1,7 @@
-//! LaTeX as MathML.
+//! Converts LaTeX to MathML.
 //!
-//! math-core writes for today's browsers, so it comes first. What it lacks, macros included, goes
-//! to a port of KaTeX.
+//! math-core is tried first, because it writes the MathML that browsers support. What it lacks,
+//! macros included, goes to a port of KaTeX.
 
 mod katex;
 
@@ -17,7 +17,7 @@ const MAX_NESTING: usize = 128;
 static CONVERTER: LazyLock<Option<LatexToMathML>> =
     LazyLock::new(|| LatexToMathML::new(MathCoreConfig::default()).ok());
 
-/// Converts the formulas of one page, where a macro holds from its definition on.
+/// Converts the formulas of one page. A macro applies from its definition to the end of the page.
 #[derive(Default)]
 pub(crate) struct Formulas(katex::Converter);
 
@@ -41,7 +41,7 @@ impl Formulas {
         if is_untrusted && hides {
             return Err(refusal.into());
         }
-        let lines = in_lines(formula).replace("{eqnarray*}", "{eqnarray}");
+        let lines = with_table_for_breaks(formula).replace("{eqnarray*}", "{eqnarray}");
         let lines = lines
             .replace("\\begin{eqnarray}", "\\begin{array}{rcl}")
             .replace("\\end{eqnarray}", "\\end{array}");
@@ -49,21 +49,22 @@ impl Formulas {
         let display = if is_block { MathDisplay::Block } else { MathDisplay::Inline };
         let by_core =
             |formula: &str| Some(converter.convert_with_local_state(formula, display).ok()?.mathml);
-        if let Some(mathml) = (!self.0.has_macro_for(formula) && !misleads_core(formula))
-            .then(|| by_core(&lines))
-            .flatten()
+        if !self.0.has_macro_for(formula)
+            && !core_renders_wrongly(formula)
+            && let Some(mathml) = by_core(&lines)
         {
             return Ok(mathml);
         }
-        if is_untrusted && has_any(&katex::HIDING) {
+        if is_untrusted && has_any(&katex::HIDING_COMMANDS) {
             return Err(refusal.into());
         }
         self.0.convert(&lines, is_block).or_else(|cause| by_core(formula).ok_or(cause))
     }
 }
 
-/// math-core takes these without a word, and shows them wrong: `\\[4pt]`, and maths or escapes in text.
-fn misleads_core(formula: &str) -> bool {
+/// Whether math-core would accept `formula` but show it wrong, as it does `\\[4pt]`, and maths or
+/// escapes inside text.
+fn core_renders_wrongly(formula: &str) -> bool {
     let mut texts = formula
         .split("\\text")
         .skip(1)
@@ -71,8 +72,8 @@ fn misleads_core(formula: &str) -> bool {
     formula.contains("\\\\[") || texts.any(|text| text.contains(['$', '\\']))
 }
 
-/// MathML breaks lines only in a table, so a formula with a `\\` of its own is put in one.
-fn in_lines(formula: &str) -> Cow<'_, str> {
+/// Wraps a formula that has a top-level `\\` in a table, since MathML breaks lines only there.
+fn with_table_for_breaks(formula: &str) -> Cow<'_, str> {
     let (mut depth, mut has_break, mut has_columns) = (0_usize, false, false);
     let mut characters = formula.char_indices();
     while let Some((at, character)) = characters.next() {
@@ -103,7 +104,8 @@ fn in_lines(formula: &str) -> Cow<'_, str> {
         .into()
 }
 
-/// An upper bound: open braces and `\left`s, plus the commands that stand in a row.
+/// An upper bound on how deeply `formula` nests: open braces and `\left`s, plus consecutive
+/// commands.
 fn nesting(formula: &str) -> usize {
     let (mut open, mut in_a_row, mut deepest) = (0_usize, 0, 0);
     for (at, character) in formula.char_indices() {

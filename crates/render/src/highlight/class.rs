@@ -1,4 +1,4 @@
-//! The few classes that a grammar's many scopes come down to.
+//! Maps a grammar's many scopes to the few CSS classes that a theme colours.
 
 use std::sync::LazyLock;
 
@@ -19,8 +19,8 @@ pub(super) enum Class {
     Deleted,
 }
 
-/// The class of each kind of scope; the first that fits wins.
-const KINDS: [(&str, Class); 15] = [
+/// Scope prefixes, separated by spaces, and their class. The first that matches wins.
+const SCOPE_CLASSES: [(&str, Class); 15] = [
     ("comment", Class::Comment),
     ("meta.mapping.key meta.structure.dictionary.key entity.name.tag.yaml", Class::Property),
     (
@@ -42,10 +42,10 @@ const KINDS: [(&str, Class); 15] = [
 ];
 
 impl Class {
-    /// The class that `scope` gives its text, unless it leaves the text as it is.
+    /// The class that `scope` gives its text. `None` if the text keeps the class around it.
     pub fn of(scope: Scope) -> Option<Self> {
         static SCOPES: LazyLock<Vec<(Scope, Class)>> = LazyLock::new(|| {
-            let scopes = KINDS.into_iter().flat_map(|(names, class)| {
+            let scopes = SCOPE_CLASSES.into_iter().flat_map(|(names, class)| {
                 names.split(' ').filter_map(move |name| Some((Scope::new(name).ok()?, class)))
             });
             scopes.collect()
@@ -56,13 +56,13 @@ impl Class {
     /// The class of text with the class `inner`, inside text of this class.
     pub fn around(self, inner: Self) -> Self {
         match (self, inner) {
-            // A quoted key is a key first.
+            // A quoted key is coloured as a key, not as a string.
             (Self::Property, Self::String) => Self::Property,
             _ => inner,
         }
     }
 
-    /// What follows `hl-` in the HTML.
+    /// The name of the CSS class, after its `hl-`.
     pub fn name(self) -> Option<&'static str> {
         Some(match self {
             Self::Plain => return None,
@@ -80,7 +80,8 @@ impl Class {
     }
 }
 
-/// Stacks of scopes that share their outer parts. Each entry has its parent and the class so far.
+/// Scope stacks, stored as a tree so that they share their outer scopes. Each node has its parent
+/// and the class that the stack gives.
 pub(super) struct Scopes(Vec<(ScopeId, Class)>);
 
 pub(super) type ScopeId = usize;
@@ -96,6 +97,7 @@ impl Scopes {
         self.0[id].1
     }
 
+    /// The stack `outer` with `scopes` pushed on it.
     pub fn with(&mut self, outer: ScopeId, scopes: &[Option<Class>]) -> ScopeId {
         scopes.iter().fold(outer, |parent, inner| {
             let around = self.class(parent);
@@ -104,9 +106,11 @@ impl Scopes {
         })
     }
 
+    /// The stack `id` with `count` scopes popped from it.
     pub fn without(&self, mut id: ScopeId, mut count: usize) -> ScopeId {
         while count > 0 && id != Self::NONE {
-            (id, count) = (self.0[id].0, count - 1);
+            id = self.0[id].0;
+            count -= 1;
         }
         id
     }

@@ -1,5 +1,5 @@
-//! syntect's grammars, laid out for the scanner. Each part is made when it is first needed, and
-//! kept for good.
+//! Adapts syntect's grammars for the scanner. Each context and rule is prepared on first use, and
+//! never freed.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -16,36 +16,39 @@ use syntect::parsing::syntax_definition::{
 use syntect::parsing::{ClearAmount, Scope, SyntaxReference, SyntaxSet};
 
 use super::Class;
-use super::opening::{Opening, SLOTS, Spot};
+use super::prefilter::{Position, Prefilter, SLOTS};
 
 pub(super) static SYNTAXES: LazyLock<SyntaxSet> = LazyLock::new(two_face::syntax::extra_newlines);
 
 /// One state of a grammar: the rules in force, and the scopes of the text under them.
 pub(super) struct Context {
-    /// For all its text, with the tokens that enter and leave it.
+    /// The scopes of all its text, including the tokens that enter and leave it.
     pub scopes: Vec<Option<Class>>,
-    /// For the text between those tokens.
+    /// The scopes of the text between those tokens.
     pub content_scopes: Vec<Option<Class>>,
     /// How many of the scopes around it do not count inside.
     pub clears: usize,
-    /// Whether its rules quote from the token that entered it, as a here-document's do.
+    /// Whether its rules refer to capture groups of the token that entered it, as a here-document's
+    /// do.
     pub has_backreferences: bool,
     definition: &'static definition::Context,
     rules: OnceLock<Vec<&'static Rule>>,
+    /// For each byte slot, the rules that can start at such a byte.
     by_slot: [OnceLock<Box<[&'static Rule]>>; SLOTS],
 }
 
+/// A pattern, with the classes that it gives and the contexts that it leads to.
 pub(super) struct Rule {
     pub pattern: &'static MatchPattern,
     pub classes: Vec<Class>,
-    /// The class that each of these groups gives its text.
+    /// Capture groups, with the class that each gives its text.
     pub captures: Vec<(usize, Class)>,
-    opening: Opening,
+    prefilter: Prefilter,
     regex: OnceLock<Option<Regex>>,
     targets: OnceLock<Option<Targets>>,
 }
 
-/// Where a rule leads.
+/// The contexts that a rule enters.
 pub(super) struct Targets {
     pub contexts: Vec<&'static Context>,
     /// Rules that come first in those contexts and in all that they lead to.
@@ -55,7 +58,7 @@ pub(super) struct Targets {
 impl Context {
     /// The first context of the language with this extension or name, in lower case.
     pub fn start_of(token: &str) -> Option<&'static Self> {
-        static STARTS: Store<usize, Option<&'static Context>> = Store::new();
+        static STARTS: Cache<usize, Option<&'static Context>> = Cache::new();
         // As in syntect, extensions come before names, and later grammars before earlier ones.
         static BY_TOKEN: LazyLock<HashMap<String, usize>> = LazyLock::new(|| {
             let all = || SYNTAXES.syntaxes().iter().zip(0..);
@@ -70,12 +73,16 @@ impl Context {
             .get(index, || Some(Self::of(definition_at(start_id(&SYNTAXES.syntaxes()[index])?)?)))
     }
 
-    /// The rules that may match at `spot`, in the grammar's order.
-    pub fn rules_at(&self, spot: &Spot) -> impl Iterator<Item = &'static Rule> {
-        let rules = self.by_slot[spot.slot()].get_or_init(|| {
-            self.rules().iter().copied().filter(|rule| rule.opening.allows_slot(spot)).collect()
+    /// The rules that may match at `position`, in the grammar's order.
+    pub fn rules_at(&self, position: &Position) -> impl Iterator<Item = &'static Rule> {
+        let rules = self.by_slot[position.slot()].get_or_init(|| {
+            self.rules()
+                .iter()
+                .copied()
+                .filter(|rule| rule.prefilter.allows_slot(position))
+                .collect()
         });
-        rules.iter().copied().filter(|rule| rule.opening.allows(spot))
+        rules.iter().copied().filter(|rule| rule.prefilter.allows(position))
     }
 
     fn rules(&self) -> &[&'static Rule] {
@@ -93,7 +100,7 @@ impl Context {
     }
 
     fn of(definition: &'static definition::Context) -> &'static Self {
-        static CONTEXTS: Store<usize, Context> = Store::new();
+        static CONTEXTS: Cache<usize, Context> = Cache::new();
         let classes = |scopes: &[Scope]| scopes.iter().copied().map(Class::of).collect();
         CONTEXTS.get(std::ptr::from_ref(definition).addr(), || Self {
             scopes: classes(&definition.meta_scope),
@@ -116,7 +123,7 @@ impl Rule {
         self.regex.get_or_init(|| compile(self.pattern.regex.regex_str())).as_ref()
     }
 
-    /// `None` if it leads into a grammar that is not in the set.
+    /// The contexts that the rule enters. `None` if one is in a grammar that is not in the set.
     pub fn targets(&self) -> Option<&Targets> {
         let resolve = |to: &ContextReference| to.resolve(&SYNTAXES).ok().map(Context::of);
         let targets = self.targets.get_or_init(|| {
@@ -135,7 +142,7 @@ impl Rule {
     }
 
     fn of(pattern: &'static MatchPattern) -> &'static Self {
-        static RULES: Store<usize, Rule> = Store::new();
+        static RULES: Cache<usize, Rule> = Cache::new();
         let classes = |scopes: &'static [Scope]| scopes.iter().copied().filter_map(Class::of);
         RULES.get(std::ptr::from_ref(pattern).addr(), || Self {
             pattern,
@@ -143,9 +150,10 @@ impl Rule {
             captures: (pattern.captures.iter().flatten())
                 .flat_map(|(group, scopes)| classes(scopes).map(|class| (*group, class)))
                 .collect(),
-            opening: match pattern.has_captures {
-                true => Opening::ANYWHERE,
-                false => Opening::of(pattern.regex.regex_str()),
+            prefilter: if pattern.has_captures {
+                Prefilter::ANYWHERE
+            } else {
+                Prefilter::of(pattern.regex.regex_str())
             },
             regex: OnceLock::new(),
             targets: OnceLock::new(),
@@ -153,13 +161,13 @@ impl Rule {
     }
 }
 
-/// The groups of one token, for rules that quote them as `\1` to `\9`.
-pub(super) struct Quotes {
+/// The capture groups of one token, for the rules that refer to them as `\1` to `\9`.
+pub(super) struct Backreferences {
     groups: Vec<String>,
     regexes: RefCell<HashMap<*const Rule, Option<Rc<Regex>>>>,
 }
 
-impl Quotes {
+impl Backreferences {
     pub fn new(groups: Vec<String>) -> Self {
         Self { groups, regexes: RefCell::default() }
     }
@@ -169,8 +177,10 @@ impl Quotes {
         self.regexes.borrow_mut().entry(rule).or_insert_with(make).clone()
     }
 
+    /// `pattern` with each backreference replaced by its group's text.
     fn fill(&self, pattern: &str) -> String {
-        let (mut filled, mut characters) = (String::new(), pattern.chars());
+        let mut filled = String::new();
+        let mut characters = pattern.chars();
         while let Some(character) = characters.next() {
             let escaped = if character == '\\' { characters.next() } else { None };
             match escaped.and_then(|digit| digit.to_digit(10)) {
@@ -187,7 +197,8 @@ pub(super) fn compile(pattern: &str) -> Option<Regex> {
     Regex::with_options(pattern, RegexOptions::REGEX_OPTION_CAPTURE_GROUP, Syntax::default()).ok()
 }
 
-// syntect offers the next two only through its serialised form, which two-face's dumps pin too.
+// syntect exposes what the next two functions need only through its serialised form. That form is
+// stable here, because two-face's dumps depend on it too.
 
 fn start_id(syntax: &SyntaxReference) -> Option<ContextId> {
     #[derive(Deserialize)]
@@ -205,10 +216,10 @@ fn definition_at(id: ContextId) -> Option<&'static definition::Context> {
     reference.ok()?.resolve(&SYNTAXES).ok()
 }
 
-/// Values that are made once and never freed. The grammars bound how many there can be.
-struct Store<K, V: 'static>(LazyLock<Mutex<HashMap<K, &'static OnceLock<V>>>>);
+/// A map of values that are made once and never freed. The grammars bound how many there can be.
+struct Cache<K, V: 'static>(LazyLock<Mutex<HashMap<K, &'static OnceLock<V>>>>);
 
-impl<K: Eq + Hash, V> Store<K, V> {
+impl<K: Eq + Hash, V> Cache<K, V> {
     const fn new() -> Self {
         Self(LazyLock::new(Mutex::default))
     }

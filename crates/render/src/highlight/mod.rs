@@ -1,12 +1,12 @@
 //! Syntax highlighting, as a few CSS classes that a theme colours for light and dark.
 //!
 //! The grammars are syntect's, but [`scanner`] runs them. syntect's parser searches the rest of the
-//! line with every pattern that is in force, which was a third of a build. The scanner tries at
-//! each place only the patterns that can start there, which [`opening`] works out.
+//! line with every pattern that is in force, which was a third of a build. At each position, the
+//! scanner tries only the patterns that [`prefilter`] says can start there.
 
 mod class;
 mod grammar;
-mod opening;
+mod prefilter;
 mod scanner;
 #[cfg(test)]
 mod tests;
@@ -19,7 +19,8 @@ use crate::text::escape;
 const MAX_BLOCK_BYTES: usize = 256 << 10;
 const MAX_LINE_BYTES: usize = 4 << 10;
 
-/// `code` as HTML, or `None` if no grammar has this label. The error says why it was given up.
+/// `code` as HTML, or `None` if no grammar has this label. The error says why it cannot be
+/// highlighted.
 pub(crate) fn html(label: &str, code: &str) -> Result<Option<String>, &'static str> {
     let Some(start) = token(label).and_then(Context::start_of) else { return Ok(None) };
     if code.len() > MAX_BLOCK_BYTES {
@@ -51,14 +52,16 @@ fn token(label: &str) -> Option<&str> {
     })
 }
 
-/// Neighbouring text of one class shares a span, with the blanks between. No span crosses a line.
+/// Writes `code` with a span for each run of one class. Blanks join the run before them, and no
+/// span crosses a line.
 fn spans(code: &str, classes: &[Class]) -> String {
     let mut html = String::with_capacity(code.len() * 3);
     let mut write = |text: &str, class: Class| match class.name() {
         Some(name) => html.extend([r#"<span class="hl-"#, name, r#"">"#, &escape(text), "</span>"]),
         None => html.push_str(&escape(text)),
     };
-    let (mut from, mut open) = (0, Class::Plain);
+    let mut from = 0;
+    let mut open = Class::Plain;
     for (at, character) in code.char_indices() {
         let class = match character {
             '\n' => Class::Plain,
@@ -67,7 +70,8 @@ fn spans(code: &str, classes: &[Class]) -> String {
         };
         if class != open {
             write(&code[from..at], open);
-            (from, open) = (at, class);
+            from = at;
+            open = class;
         }
     }
     write(&code[from..], open);

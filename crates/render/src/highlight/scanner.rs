@@ -9,11 +9,11 @@ use syntect::parsing::syntax_definition::MatchOperation;
 
 use super::Class;
 use super::class::{ScopeId, Scopes};
-use super::grammar::{Context, Quotes, Rule};
-use super::opening::Spot;
+use super::grammar::{Backreferences, Context, Rule};
+use super::prefilter::Position;
 
 const MAX_DEPTH: usize = 100;
-/// More empty tokens than this in one place mean that the grammar is going in circles.
+/// More empty tokens than this at one position mean that the grammar is looping.
 const MAX_EMPTY_TOKENS: usize = 4 * MAX_DEPTH;
 /// `ONIG_OPTION_NOT_BEGIN_POSITION`, which the bindings have no name for: `\G` does not match.
 const NOT_AFTER_TOKEN: SearchOptions = SearchOptions::from_bits_retain(1 << 24);
@@ -24,7 +24,7 @@ pub(super) fn classes(start: &'static Context, code: &str) -> Result<Vec<Class>,
     let mut scanner = Scanner {
         stack: Vec::new(),
         scopes: Scopes::new(),
-        spots: Vec::new(),
+        positions: Vec::new(),
         region: Region::new(),
     };
     scanner.enter(start, Scopes::NONE, Vec::new(), None);
@@ -38,12 +38,12 @@ pub(super) fn classes(start: &'static Context, code: &str) -> Result<Vec<Class>,
 }
 
 struct Scanner {
-    /// Never empty.
+    /// The open contexts. There is always at least one.
     stack: Vec<Frame>,
     scopes: Scopes,
-    /// Those of the current line.
-    spots: Vec<Spot>,
-    /// The groups of the latest match.
+    /// The positions of the current line.
+    positions: Vec<Position>,
+    /// The capture groups of the latest match.
     region: Region,
 }
 
@@ -55,7 +55,7 @@ struct Frame {
     content: ScopeId,
     /// Contexts whose rules come before its own, outermost first.
     prototypes: Vec<Prototype>,
-    /// The groups of the token that entered it, if its rules quote them.
+    /// The capture groups of the token that entered it, if its rules refer to them.
     groups: Option<Groups>,
 }
 
@@ -65,7 +65,7 @@ struct Prototype {
     groups: Option<Groups>,
 }
 
-type Groups = Rc<Quotes>;
+type Groups = Rc<Backreferences>;
 
 struct Token {
     rule: &'static Rule,
@@ -74,10 +74,12 @@ struct Token {
 }
 
 impl Scanner {
+    /// Sets the class of each byte of `line`. `None` if a rule leads to a missing grammar.
     fn scan(&mut self, line: &str, classes: &mut [Class]) -> Option<()> {
-        Spot::find_all(line.as_bytes(), &mut self.spots);
+        Position::find_all(line.as_bytes(), &mut self.positions);
         let (mut from, mut empty_tokens) = (0, 0);
-        // The place and depth after an empty token entered a context. To leave it there would loop.
+        // The offset and depth at which an empty token entered a context. Leaving it there would
+        // loop.
         let mut entered_at = None;
         while let Some(token) = self.next_token(line, from, entered_at) {
             classes[from..token.range.start].fill(self.scopes.class(self.top().content));
@@ -91,45 +93,57 @@ impl Scanner {
                     entered_at = Some((from, self.stack.len() + 1));
                 }
             }
-            let around = self.follow(&token, line)?;
-            self.paint(&token, self.scopes.class(around), classes);
+            let around = self.apply_operation(&token, line)?;
+            self.assign_classes(&token, self.scopes.class(around), classes);
             from = token.range.end;
         }
         classes[from..].fill(self.scopes.class(self.top().content));
         Some(())
     }
 
+    /// The leftmost match at or after `from`.
     fn next_token(
         &mut self,
         line: &str,
         from: usize,
         entered_at: Option<(usize, usize)>,
     ) -> Option<Token> {
-        let (frame, depth, region) = (self.stack.last()?, self.stack.len(), &mut self.region);
+        let frame = self.stack.last()?;
+        let depth = self.stack.len();
+        let region = &mut self.region;
+        // As in syntect, a rule whose leftmost match is empty and does nothing is not tried further on.
+        let mut exhausted: Vec<&Rule> = Vec::new();
         for at in (from..=line.len()).filter(|&at| line.is_char_boundary(at)) {
-            let spot = &self.spots[at];
+            let position = &self.positions[at];
             let options =
                 if at == from { SearchOptions::SEARCH_OPTION_NONE } else { NOT_AFTER_TOKEN };
             let mut attempt = |rule: &'static Rule, groups: Option<&Groups>, is_from_prototype| {
-                let quoting = groups.filter(|_| rule.pattern.has_captures);
-                let quoted = quoting.and_then(|groups| groups.regex_of(rule));
-                let regex = quoted.as_deref().or_else(|| rule.regex())?;
+                if exhausted.iter().any(|&other| std::ptr::eq(other, rule)) {
+                    return None;
+                }
+                let referred_groups = groups.filter(|_| rule.pattern.has_captures);
+                let filled_regex = referred_groups.and_then(|groups| groups.regex_of(rule));
+                let regex = filled_regex.as_deref().or_else(|| rule.regex())?;
                 let found =
                     regex.match_with_param(line, at, options, Some(region), MatchParam::default());
                 let range = region.pos(found.ok()?.map(|_| 0)?).map(|(start, end)| start..end)?;
                 let is_useful = match rule.pattern.operation {
-                    MatchOperation::None => !range.is_empty(),
+                    MatchOperation::None if range.is_empty() => {
+                        exhausted.push(rule);
+                        false
+                    }
+                    MatchOperation::None => true,
                     MatchOperation::Pop => range.end > from || entered_at != Some((from, depth)),
                     MatchOperation::Push(_) | MatchOperation::Set(_) => depth < MAX_DEPTH,
                 };
                 (is_useful && at <= range.start).then_some(Token { rule, range, is_from_prototype })
             };
             let found = frame.prototypes.iter().find_map(|Prototype { context, groups }| {
-                context.rules_at(spot).find_map(|rule| attempt(rule, groups.as_ref(), true))
+                context.rules_at(position).find_map(|rule| attempt(rule, groups.as_ref(), true))
             });
             let found = found.or_else(|| {
                 let groups = frame.groups.as_ref();
-                frame.context.rules_at(spot).find_map(|rule| attempt(rule, groups, false))
+                frame.context.rules_at(position).find_map(|rule| attempt(rule, groups, false))
             });
             if found.is_some() {
                 return found;
@@ -139,7 +153,7 @@ impl Scanner {
     }
 
     /// Enters and leaves contexts as `token` says. Returns the scopes around the token itself.
-    fn follow(&mut self, token: &Token, line: &str) -> Option<ScopeId> {
+    fn apply_operation(&mut self, token: &Token, line: &str) -> Option<ScopeId> {
         let &Frame { outer, own, content, .. } = self.top();
         let is_set = match token.rule.pattern.operation {
             MatchOperation::None => return Some(content),
@@ -162,13 +176,13 @@ impl Scanner {
         let groups = |context: &Context| {
             let text = |group| self.region.pos(group).and_then(|(from, to)| line.get(from..to));
             let groups = (0..self.region.len()).map(|group| text(group).unwrap_or_default().into());
-            context.has_backreferences.then(|| Rc::new(Quotes::new(groups.collect())))
+            context.has_backreferences.then(|| Rc::new(Backreferences::new(groups.collect())))
         };
         let added = targets.prototype.map(|context| Prototype { context, groups: groups(context) });
         let groups = targets.contexts.iter().find_map(|context| groups(context));
 
-        let (mut around_token, mut around_context) =
-            (content, if is_set { outer } else { content });
+        let mut around_token = content;
+        let mut around_context = if is_set { outer } else { content };
         for (index, context) in targets.contexts.iter().enumerate() {
             let kept = self.scopes.without(around_token, if is_set { 0 } else { context.clears });
             around_token = self.scopes.with(kept, &context.scopes);
@@ -179,7 +193,7 @@ impl Scanner {
         Some(around_token)
     }
 
-    /// Returns the scopes of the context's content.
+    /// Pushes `context`, and returns the scopes of its content.
     fn enter(
         &mut self,
         context: &'static Context,
@@ -193,7 +207,13 @@ impl Scanner {
         content
     }
 
-    fn paint(&self, Token { rule, range, .. }: &Token, around: Class, classes: &mut [Class]) {
+    /// Sets the classes of a token's bytes, and then of its capture groups.
+    fn assign_classes(
+        &self,
+        Token { rule, range, .. }: &Token,
+        around: Class,
+        classes: &mut [Class],
+    ) {
         classes[range.clone()].fill(rule.classes.iter().copied().fold(around, Class::around));
         for &(group, inner) in &rule.captures {
             // A group in a look-ahead lies outside the token.

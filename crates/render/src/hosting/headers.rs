@@ -1,13 +1,14 @@
-//! `_headers`.
+//! Writes `_headers`, and applies its rules as Cloudflare Pages does.
 
 use std::fmt;
 
-use super::{Fault, OwnRules, pattern, room_under};
+use super::{Fault, UserRules, pattern, room_under};
 use crate::index::Index;
 use crate::theme::Asset;
 
-/// Scripts and styles come from the site alone. Articles may show images and media from anywhere,
-/// and tables and formulas are aligned by `style` attributes, which can load and run nothing.
+/// The content security policy. Scripts and styles come from the site alone. Articles may show
+/// images and media from anywhere, and tables and formulas are aligned by `style` attributes, which
+/// can load and run nothing.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
     style-src-attr 'unsafe-inline'; img-src 'self' https: data:; media-src 'self' https:; \
     font-src 'self'; connect-src 'self'; manifest-src 'self'; base-uri 'none'; form-action 'self'; \
@@ -30,10 +31,10 @@ struct Rule {
 
 impl Headers {
     /// talkwiki's rules, merged with those of `static/_headers`.
-    pub(crate) fn new(wiki: &Index, own: &OwnRules) -> Self {
-        let base = wiki.config.base_url.path();
-        let frames = if wiki.config.trust_html { "; frame-src 'self' https:" } else { "" };
-        let robots = if wiki.is_private { "X-Robots-Tag: noindex, nofollow" } else { "" };
+    pub(crate) fn new(index: &Index, own: &UserRules) -> Self {
+        let base = index.config.base_url.path();
+        let frames = if index.config.trust_html { "; frame-src 'self' https:" } else { "" };
+        let robots = if index.is_private { "X-Robots-Tag: noindex, nofollow" } else { "" };
         let sandbox = "Content-Security-Policy: sandbox";
         let mut headers = Self::parse(&format!(
             "{base}*\nContent-Security-Policy: {POLICY}{frames}\nX-Content-Type-Options: nosniff\n{robots}\n\
@@ -46,21 +47,25 @@ impl Headers {
         headers.merge(Self::parse(&format!("{base}*.svg\n{image}\n{base}*.svgz\n{image}\n")));
         let own = Self::parse(own.headers.text());
         let room = room_under(
-            wiki.config.hosting.max_header_rules,
+            index.config.hosting.max_header_rules,
             headers.rule_count() + own.rule_count(),
         );
         let page = format!(
             "! Content-Type\nContent-Type: text/html; charset=utf-8\n\
              ! Content-Security-Policy\nContent-Security-Policy: {POLICY}{frames}\n"
         );
-        let pages = misnamed_pages(wiki).map(|url| format!("{url}\n{page}"));
-        // A rule for the whole folder would have Workers cache a 404 in it for a year, too.
+        let pages = misnamed_pages(index).map(|url| format!("{url}\n{page}"));
+        // Each asset gets its own rule. One for the whole folder would also have Workers cache a
+        // 404 in it for a year.
         let is_cached_by_user =
             own.rules.iter().any(|rule| rule.pattern == format!("{base}{}*", Asset::FOLDER));
-        let assets = wiki.theme.assets().iter().rev().filter(|_| !is_cached_by_user).map(|asset| {
-            let url = wiki.urls().file(&asset.path);
-            format!("{url}\n! Cache-Control\nCache-Control: public, max-age=31536000, immutable\n")
-        });
+        let assets =
+            index.theme.assets().iter().rev().filter(|_| !is_cached_by_user).map(|asset| {
+                let url = index.urls().file(&asset.path);
+                format!(
+                    "{url}\n! Cache-Control\nCache-Control: public, max-age=31536000, immutable\n"
+                )
+            });
         headers.merge(Self::parse(&pages.chain(assets).take(room).collect::<String>()));
         headers.merge(own);
         headers
@@ -105,16 +110,16 @@ impl Headers {
             let is_header = |(name, value): (&str, &str)| {
                 !name.is_empty() && !name.trim().contains(' ') && !value.is_empty()
             };
-            let fault = match () {
-                () if line.len() > MAX_LINE => {
-                    Fault("it is over 2,000 characters long", "shorten it")
-                }
-                () if is_pattern(line) => pattern_fault(line)?,
-                () if !is_in_rule => Fault("no path stands above it", FORM),
-                () if line.starts_with("! ") || line.split_once(':').is_some_and(is_header) => {
-                    return None;
-                }
-                () => Fault("it is no header", FORM),
+            let fault = if line.len() > MAX_LINE {
+                Fault("it is over 2,000 characters long", "shorten it")
+            } else if is_pattern(line) {
+                pattern_fault(line)?
+            } else if !is_in_rule {
+                Fault("no path stands above it", FORM)
+            } else if line.starts_with("! ") || line.split_once(':').is_some_and(is_header) {
+                return None;
+            } else {
+                Fault("it is no header", FORM)
             };
             Some((line, fault))
         })
@@ -154,14 +159,15 @@ impl Headers {
     }
 }
 
-/// The links to pages that the rules for Markdown and SVG files would catch.
-fn misnamed_pages(wiki: &Index) -> impl Iterator<Item = String> {
-    let pages = wiki.pages.iter().filter(|page| !page.is_shadowed).map(|page| page.slug());
+/// The links to the pages whose addresses end in `.md` or `.svg`, and so match the rules for such
+/// files.
+fn misnamed_pages(index: &Index) -> impl Iterator<Item = String> {
+    let pages = index.pages.iter().filter(|page| !page.is_shadowed).map(|page| page.slug());
     let folders =
-        wiki.tree.groups.iter().filter(|group| group.page.is_none()).map(|group| &*group.address);
+        index.tree.groups.iter().filter(|group| group.page.is_none()).map(|group| &*group.address);
     let is_caught =
         |address: &&str| [".md", ".svg", ".svgz"].iter().any(|ending| address.ends_with(ending));
-    pages.chain(folders).filter(is_caught).map(|address| wiki.urls().file(address))
+    pages.chain(folders).filter(is_caught).map(|address| index.urls().file(address))
 }
 
 fn is_pattern(line: &str) -> bool {
@@ -174,15 +180,12 @@ fn pattern_fault(pattern: &str) -> Option<Fault> {
     let has_port = host
         .and_then(|host| host.rsplit_once(':'))
         .is_some_and(|(_, port)| port.parse::<u16>().is_ok());
-    match () {
-        () if pattern.matches('*').count() > 1 => {
-            Some(Fault("it has more than one `*`", "use `:name` for a segment"))
-        }
-        () if has_port || host.is_none() && !pattern.starts_with('/') => Some(Fault(
-            "it is neither a path nor an https address without a port",
-            "start it with `/`",
-        )),
-        () => None,
+    if pattern.matches('*').count() > 1 {
+        Some(Fault("it has more than one `*`", "use `:name` for a segment"))
+    } else if has_port || host.is_none() && !pattern.starts_with('/') {
+        Some(Fault("it is neither a path nor an https address without a port", "start it with `/`"))
+    } else {
+        None
     }
 }
 

@@ -15,13 +15,13 @@ use crate::text::escape;
 pub use headers::Headers;
 pub use redirects::Redirects;
 
-/// The rule files in `static/`.
-pub(crate) struct OwnRules {
+/// The user's own rule files, from `static/`.
+pub(crate) struct UserRules {
     headers: Source,
     redirects: Source,
 }
 
-impl OwnRules {
+impl UserRules {
     pub(crate) fn new(headers: &str, redirects: &str) -> Self {
         Self {
             headers: Source::new("static/_headers", headers),
@@ -30,17 +30,17 @@ impl OwnRules {
     }
 }
 
-/// Why the host would not do as a line says, and the cure.
+/// Why the host would ignore a line of a rule file, and how to mend it.
 #[derive(Debug, Clone, Copy)]
 struct Fault(&'static str, &'static str);
 
-/// How many rules can join `used` before a build would warn that `limit` is near.
+/// How many rules can be added to `used` before a build would warn that `limit` is near.
 fn room_under(limit: usize, used: usize) -> usize {
     (limit.saturating_mul(9) / 10).saturating_sub(used + 1)
 }
 
-/// What the host would drop without a word.
-pub(crate) fn lint(wiki: &Index, own: &OwnRules, redirects: &Redirects) -> Vec<Diagnostic> {
+/// Reports the rules and files that the host would silently drop.
+pub(crate) fn lint(index: &Index, own: &UserRules, redirects: &Redirects) -> Vec<Diagnostic> {
     let ignored = |source: &Source, (line, Fault(cause, cure)): (&str, Fault)| {
         let start = line.as_ptr().addr() - source.text().as_ptr().addr();
         let message = format!("Cloudflare ignores this line: {cause}");
@@ -51,7 +51,7 @@ pub(crate) fn lint(wiki: &Index, own: &OwnRules, redirects: &Redirects) -> Vec<D
     found.extend(
         Redirects::faults(own.redirects.text()).map(|fault| ignored(&own.redirects, fault)),
     );
-    let moved = wiki.attachments.moved.first().filter(|_| wiki.config.hosting.redirect_pages);
+    let moved = index.attachments.moved.first().filter(|_| index.config.hosting.redirect_pages);
     found.extend(moved.map(|(old, new)| {
         let message = format!("attachments such as `{old}` are published as `{new}`, and only `_redirects` leads on from their old addresses");
         let hint = "name their folders in lower case, and mend the links that other sites have to them";
@@ -70,18 +70,19 @@ pub(crate) fn lint(wiki: &Index, own: &OwnRules, redirects: &Redirects) -> Vec<D
         note.severity = Severity::Note;
         note
     }));
-    found.extend(wiki.pages.iter().find(|page| page.slug.starts_with("functions/")).map(|page| {
+    found.extend(index.pages.iter().find(|page| page.slug.starts_with("functions/")).map(|page| {
         let message = "Cloudflare Pages does not upload a folder called `functions`, so its pages would be missing";
         Diagnostic::new(Code::HostRule, page.main.path(), message, "rename the folder, or move it into another")
     }));
     found
 }
 
-/// A page that leads on from an alias, for hosts that ignore `_redirects`.
-pub(crate) fn redirect_page(wiki: &Index, page: &Page, side: Side) -> String {
-    let url = wiki.side_url(page, side);
-    let (lang, title) = (escape(&wiki.config.lang), escape(page.title()));
-    let canonical = wiki
+/// The HTML page that redirects from an alias, for hosts that ignore `_redirects`.
+pub(crate) fn redirect_page(index: &Index, page: &Page, side: Side) -> String {
+    let url = index.side_url(page, side);
+    let lang = escape(&index.config.lang);
+    let title = escape(page.title());
+    let canonical = index
         .urls()
         .canonical(&url)
         .map(|url| format!(r#"<link rel="canonical" href="{}">"#, escape(&url)));
@@ -93,7 +94,7 @@ pub(crate) fn redirect_page(wiki: &Index, page: &Page, side: Side) -> String {
     )
 }
 
-/// The lines of a rule file that say something.
+/// The lines of a rule file, without blank lines and comments.
 fn lines(text: &str) -> impl Iterator<Item = &str> {
     text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
 }

@@ -14,6 +14,7 @@ pub(super) fn is_dynamic(pattern: &str) -> bool {
         || pattern.match_indices(':').any(|(at, _)| placeholder(&pattern[at..]).is_some())
 }
 
+/// Matches `path` against `pattern`. `None` if it does not match.
 pub(super) fn captures<'a>(pattern: &'a str, path: &'a str) -> Option<Captures<'a>> {
     let Some(first) = pattern.chars().next() else { return path.is_empty().then(Vec::new) };
     let (name, rest, lengths) = match placeholder(pattern) {
@@ -34,12 +35,14 @@ pub(super) fn captures<'a>(pattern: &'a str, path: &'a str) -> Option<Captures<'
     })
 }
 
+/// `text` with each `:name` replaced by what that placeholder matched.
 pub(super) fn fill(text: &str, captures: &Captures<'_>) -> String {
     captures
         .iter()
         .fold(text.to_owned(), |text, (name, value)| text.replace(&format!(":{name}"), value))
 }
 
+/// The name of the `:name` that `text` starts with.
 fn placeholder(text: &str) -> Option<&str> {
     let name = text
         .strip_prefix(':')

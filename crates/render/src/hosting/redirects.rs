@@ -1,4 +1,4 @@
-//! `_redirects`.
+//! Writes `_redirects`, and applies its rules as Cloudflare Pages does.
 
 use std::fmt;
 
@@ -6,21 +6,22 @@ use foldhash::HashSet;
 
 use super::moved::{moved_files, renamed_lists};
 use super::rule::{Rule, first_field, read};
-use super::{Fault, OwnRules, pattern, room_under};
+use super::{Fault, UserRules, pattern, room_under};
 use crate::index::{Alias, Index};
 
 /// The rules that redirect. The first that matches wins.
 #[derive(Debug, Default)]
 pub struct Redirects {
     rules: Vec<Rule>,
-    /// How many courtesies did not fit under the host's limits.
+    /// How many optional rules did not fit under the host's limits.
     pub(super) left_out: usize,
 }
 
 impl Redirects {
-    /// The rules of `static/_redirects`, one for each alias, and as many courtesies as fit.
-    pub(crate) fn new(wiki: &Index, own: &OwnRules, aliases: &[Alias]) -> Self {
-        let urls = wiki.urls();
+    /// The rules of `static/_redirects`, and one for each alias. Optional rules for other spellings
+    /// and renamed files follow, as far as the host's limits allow.
+    pub(crate) fn new(index: &Index, own: &UserRules, aliases: &[Alias]) -> Self {
+        let urls = index.urls();
         let own = read(own.redirects.text()).map(|(line, rule)| {
             rule.unwrap_or_else(|_| Rule {
                 ignored: Some(line.to_owned()),
@@ -28,13 +29,14 @@ impl Redirects {
             })
         });
         let mut redirects = Self { rules: own.collect(), left_out: 0 };
-        let target = |alias: &Alias| wiki.side_url(&wiki.pages[alias.page], alias.side);
+        let target = |alias: &Alias| index.side_url(&index.pages[alias.page], alias.side);
         redirects.insert(
             aliases.iter().flat_map(|alias| {
-                // To the host these are two addresses, and rules are scarce.
-                let typed = &wiki.pages[alias.page].main.fields().aliases;
+                // To the host, `/a` and `/a.html` are two addresses. Rules are limited, so the
+                // second gets one only where it was in use.
+                let typed = &index.pages[alias.page].main.front_matter().aliases;
                 let has_suffix =
-                    wiki.config.html_links || typed.iter().any(|typed| typed.ends_with(".html"));
+                    index.config.html_links || typed.iter().any(|typed| typed.ends_with(".html"));
                 let suffixes = if has_suffix { &["", ".html"][..] } else { &[""] };
                 suffixes.iter().map(move |suffix| {
                     Rule::moved(urls.file(&alias.address) + suffix, target(alias))
@@ -43,15 +45,16 @@ impl Redirects {
             usize::MAX,
         );
 
-        let (limits, typed) = (&wiki.config.hosting, wiki.typed_aliases(aliases));
-        let typed = typed.iter().filter(|alias| !wiki.attachments.is_copied_to(&alias.address));
+        let limits = &index.config.hosting;
+        let typed = index.typed_aliases(aliases);
+        let typed = typed.iter().filter(|alias| !index.attachments.is_copied_to(&alias.address));
         let spellings = typed
             .chain(aliases)
             .map(|alias| Rule::moved(urls.as_requested(&alias.address), target(alias)));
         let room = |redirects: &Self| room_under(limits.max_static_redirects, redirects.counts().0);
-        redirects.insert(spellings.chain(renamed_lists(wiki)), room(&redirects));
+        redirects.insert(spellings.chain(renamed_lists(index)), room(&redirects));
         let (files, folders) = moved_files(
-            wiki,
+            index,
             room(&redirects),
             room_under(limits.max_dynamic_redirects, redirects.counts().1),
         );
@@ -79,7 +82,8 @@ impl Redirects {
         read(text).filter_map(|(line, rule)| Some((line, rule.err()?)))
     }
 
-    /// Every rule after the first with a placeholder counts against the smaller limit.
+    /// The position of the first rule with a placeholder. The host counts it and all after it
+    /// against the smaller limit.
     fn first_dynamic(&self) -> usize {
         self.rules.iter().take_while(|rule| !pattern::is_dynamic(&rule.from)).count()
     }

@@ -1,4 +1,4 @@
-//! One line of `_redirects`, as Cloudflare reads it.
+//! Parses the lines of `_redirects` as Cloudflare does.
 
 use foldhash::HashMap;
 
@@ -54,38 +54,28 @@ impl Rule {
         let is_loop = (from.ends_with('/') || from.ends_with("/*"))
             && !is_outside
             && (to.ends_with("/index") || to.ends_with("/index.html"));
-        let fault = match () {
-            () if line.len() > MAX_LINE => Fault("it is over 1,000 characters long", "shorten it"),
-            () if from.contains("://") => {
-                Fault("its source names a host", "start the source with `/`")
-            }
-            () if from.contains('?') => {
-                Fault("a rule cannot depend on a query", "remove the `?…` from the source")
-            }
-            () if from.matches('*').count() > 1 => {
-                Fault("its source has more than one `*`", "use `:name` for a segment")
-            }
-            () if !is_outside && !to.starts_with('/') => Fault(
+        let fault = if line.len() > MAX_LINE {
+            Fault("it is over 1,000 characters long", "shorten it")
+        } else if from.contains("://") {
+            Fault("its source names a host", "start the source with `/`")
+        } else if from.contains('?') {
+            Fault("a rule cannot depend on a query", "remove the `?…` from the source")
+        } else if from.matches('*').count() > 1 {
+            Fault("its source has more than one `*`", "use `:name` for a segment")
+        } else if !is_outside && !to.starts_with('/') {
+            Fault(
                 "its target is neither a path nor https",
                 "start the target with `/` or `https://`",
-            ),
-            () if !matches!(status, 200 | 301..=303 | 307 | 308) => {
-                Fault("its status is not allowed", FORM)
-            }
-            () if status == 200 && is_outside => {
-                Fault("status 200 cannot serve another site", "redirect with 302 instead")
-            }
-            () if is_loop => {
-                Fault("it would redirect for ever", "leave `index.html` off the target")
-            }
-            () => {
-                return Ok(Self {
-                    from: pattern::as_matched(from),
-                    to: to.to_owned(),
-                    status,
-                    ignored: None,
-                });
-            }
+            )
+        } else if !matches!(status, 200 | 301..=303 | 307 | 308) {
+            Fault("its status is not allowed", FORM)
+        } else if status == 200 && is_outside {
+            Fault("status 200 cannot serve another site", "redirect with 302 instead")
+        } else if is_loop {
+            Fault("it would redirect for ever", "leave `index.html` off the target")
+        } else {
+            let from = pattern::as_matched(from);
+            return Ok(Self { from, to: to.to_owned(), status, ignored: None });
         };
         Err(fault)
     }

@@ -1,4 +1,4 @@
-//! Old addresses that lead to a page.
+//! Works out which of the pages' `aliases:` become redirects.
 
 use std::collections::BTreeMap;
 
@@ -15,20 +15,22 @@ pub(crate) struct Alias {
     pub side: Side,
 }
 
-/// The address that an alias has, as the name of a page would.
+/// The address of an alias, slugged as a page's name would be.
 pub(super) fn address(typed: &str) -> String {
     path_slug(&page_key(&join("", typed)).0)
 }
 
 impl Index {
-    /// The aliases that were typed as addresses, such as `/Docs/Old/`, in that very spelling.
+    /// The aliases that were typed as addresses, such as `/Docs/Old/`, exactly as typed. `aliases`
+    /// has only their slugged forms.
     pub(crate) fn typed_aliases(&self, aliases: &[Alias]) -> Vec<Alias> {
         let owners: BTreeMap<_, _> =
             aliases.iter().map(|alias| (&*alias.address, alias.page)).collect();
         let mut found = Vec::new();
         for (id, page) in self.pages.iter().enumerate() {
-            for typed in page.article().map_or(&[][..], |article| &article.fields().aliases) {
-                let (usual, path) = (address(typed), decode(typed.trim_start_matches('/')));
+            for typed in page.article().map_or(&[][..], |article| &article.front_matter().aliases) {
+                let usual = address(typed);
+                let path = decode(typed.trim_start_matches('/'));
                 let is_own = usual == *page.slug || owners.get(&*usual) == Some(&id);
                 let is_new =
                     !path.is_empty() && *path != usual && *path != format!("{}.html", page.slug);
@@ -52,7 +54,8 @@ impl Index {
         found
     }
 
-    /// The aliases that hide nothing. A host redirects even where a file exists.
+    /// The aliases whose addresses are free. The others are reported, because a host redirects even
+    /// where a file exists.
     pub(crate) fn aliases(
         &self,
         is_taken: impl Fn(&str) -> bool,
@@ -60,7 +63,8 @@ impl Index {
     ) -> Vec<Alias> {
         let mut owners: BTreeMap<String, PageId> = BTreeMap::new();
         for (id, page) in self.pages.iter().enumerate() {
-            let (fields, source) = (page.main.fields(), &page.main.document().source);
+            let fields = page.main.front_matter();
+            let source = &page.main.document().source;
             for typed in page.article().map_or(&[][..], |_| &fields.aliases) {
                 let path = join("", typed);
                 let address = address(typed);

@@ -1,4 +1,10 @@
-//! Files that are copied: attachments under `pages/`, and everything under `static/`.
+//! The files that are copied to the site: attachments under `pages/`, and everything under
+//! `static/`.
+//!
+//! 1. [`Attachments::new`] lists them, and renames those that a browser would run.
+//! 2. [`Attachments::hold_back`] keeps out those that belong to unpublished pages.
+//! 3. [`Attachments::assign_unique_paths`] makes their paths safe for disks that ignore letter
+//!    case.
 
 use foldhash::{HashMap, HashSet};
 use serde_json::Value;
@@ -6,21 +12,20 @@ use talkwiki_parser::{Code, Diagnostic, disk_key, slug};
 use unicode_normalization::UnicodeNormalization;
 
 use super::Page;
+use super::hidden::HiddenPages;
 use super::publish::Pair;
-use super::spellings::Spellings;
-use super::withheld::Withheld;
+use super::unique_paths::UniquePaths;
 use crate::PageFile;
 use crate::file::Place;
 use crate::urls::{decode, split_path};
 
-/// An index into the files.
+/// A position in [`Attachments::files`].
 pub(crate) type FileId = usize;
 
 /// Top-level names that a host reads as configuration or runs as code.
 const HOST_NAMES: [&str; 7] =
     ["_headers", "_redirects", "_worker.js", "_routes.json", "functions", "cname", "_talkwiki"];
-/// What a browser would run, or open as a document that can run script. Hosts guess types from
-/// tables of their own, so the commonest endings are named as well.
+/// The media subtypes that a browser would run, or open as a document that can run script.
 const ACTIVE_TYPES: [&str; 14] = [
     "html",
     "xhtml+xml",
@@ -37,17 +42,22 @@ const ACTIVE_TYPES: [&str; 14] = [
     "jscript",
     "wasm",
 ];
+/// Extensions that hosts may serve with one of [`ACTIVE_TYPES`], since they have tables of their
+/// own.
 const ACTIVE_EXTENSIONS: [&str; 10] =
     ["shtml", "xht", "mhtml", "mht", "jsm", "cjs", "ecma", "es", "rng", "mml"];
 
-/// These are pages that talkwiki cannot render, and no attachments unless a link says so.
+/// Extensions of Markdown that talkwiki does not render. Such a file is published only if a page
+/// links to it.
 const OTHER_MARKDOWN: [&str; 6] = ["mdown", "mdwn", "mkd", "mkdn", "qmd", "rmd"];
 
 #[derive(Clone)]
 pub(crate) struct Attachment {
     /// The path from the wiki's root.
     pub source: String,
+    /// The path in the built site.
     pub output: String,
+    /// The path under `pages/` or `static/`, as a slug.
     pub key: String,
     pub is_static: bool,
     pub is_held_back: bool,
@@ -56,7 +66,7 @@ pub(crate) struct Attachment {
 #[derive(Clone, Default)]
 pub(crate) struct Attachments {
     pub files: Vec<Attachment>,
-    /// The path that each of some files would have had, and the one that it has.
+    /// The old and new output path of each file that had to be renamed.
     pub moved: Vec<(String, String)>,
     outputs: HashSet<String>,
     by_path: HashMap<String, FileId>,
@@ -68,7 +78,8 @@ impl Attachments {
         let mut all = Self::default();
         for source in sources {
             let Some((root, path)) = source.split_once('/') else { continue };
-            let (is_static, key) = (root == "static", slug(path));
+            let is_static = root == "static";
+            let key = slug(path);
             if is_static && matches!(path, "_headers" | "_redirects") {
                 continue;
             }
@@ -106,14 +117,16 @@ impl Attachments {
         self.by_name.get(name).into_iter().flatten().map(|&id| (id, &self.files[id]))
     }
 
-    /// Holds back each attachment that no published page uses, if it is named by or after an
-    /// unpublished page, or the pages nearest to it are all unpublished. A private discussion is held
-    /// back whoever links to it.
+    /// Holds back the attachments that seem private and that no published page uses.
+    ///
+    /// An attachment seems private if an unpublished page mentions it or shares its name, or if the
+    /// pages nearest to it are all unpublished. With `only_used`, every attachment does. A file of
+    /// a private discussion is held back even if a published page links to it.
     pub(super) fn hold_back(
         &mut self,
         used: &HashSet<FileId>,
         private_names: &HashSet<String>,
-        withheld: &Withheld,
+        hidden: &HiddenPages,
         pages: &[Page],
         held_back: &[&PageFile],
         only_used: bool,
@@ -139,14 +152,15 @@ impl Attachments {
                 || is_unread_page
                 || split_path(folder).1 == talkwiki_parser::transcript::IMAGE_FOLDER
                 || private_names.contains(name)
-                || withheld.is_namesake(&file.key);
+                || hidden.is_named_after_one(&file.key);
             file.is_held_back = !file.is_static
-                && (seems_private && !used.contains(&id) || withheld.is_discussion(&file.key));
+                && (seems_private && !used.contains(&id) || hidden.is_discussion(&file.key));
         }
     }
 
-    /// Gives each published file a path that no disk confuses with another, or with `generated`.
-    pub(super) fn settle(&mut self, generated: impl Iterator<Item = String>) {
+    /// Gives each published file a path that differs from the others and from `generated`, even on
+    /// a disk that ignores letter case.
+    pub(super) fn assign_unique_paths(&mut self, generated: impl Iterator<Item = String>) {
         let published = self.files.iter_mut().filter(|file| !file.is_held_back);
         let (plain, capitalised): (Vec<_>, Vec<_>) =
             published.partition(|file| file.output == disk_key(&file.output));
@@ -154,12 +168,12 @@ impl Attachments {
         if capitalised.is_empty() {
             return;
         }
-        let mut spellings = Spellings::default();
-        generated
-            .chain(plain.iter().map(|file| file.output.clone()))
-            .for_each(|path| drop(spellings.claim(&path)));
+        let mut unique_paths = UniquePaths::default();
+        for path in generated.chain(plain.iter().map(|file| file.output.clone())) {
+            unique_paths.claim(&path);
+        }
         for file in capitalised {
-            let output = spellings.claim(&file.output);
+            let output = unique_paths.claim(&file.output);
             if output != file.output {
                 self.moved.push((std::mem::replace(&mut file.output, output), file.output.clone()));
             }
@@ -168,7 +182,7 @@ impl Attachments {
     }
 }
 
-/// The file names that unpublished pages and cut comments mention.
+/// The file names that unpublished pages and `%% comments %%` mention.
 pub(super) fn names_in_private_use(pairs: &[Pair], held_back: &[&PageFile]) -> HashSet<String> {
     let mut mentions: Vec<&str> = Vec::new();
     for file in pairs.iter().map(|pair| &*pair.main).chain(held_back.iter().copied()) {
@@ -177,17 +191,20 @@ pub(super) fn names_in_private_use(pairs: &[Pair], held_back: &[&PageFile]) -> H
     }
     for file in held_back {
         // A transcript's own images are held back by their folder, so its messages need no reading.
-        let (text, links) =
-            (file.document().source.text(), file.prose(Place::Main).outline().links.iter());
-        let (text, links): (_, Vec<_>) = match file.fields().is_transcript {
-            true => (file.prose(Place::Main).markdown(), links.collect()),
-            false => (text, file.links().iter().map(|link| file.link(link)).collect()),
+        let (text, links): (_, Vec<_>) = if file.front_matter().is_transcript {
+            let prose = file.prose(Place::Main);
+            (prose.markdown(), prose.outline().links.iter().collect())
+        } else {
+            (
+                file.document().source.text(),
+                file.links().iter().map(|link| file.link(link)).collect(),
+            )
         };
         for link in links {
             mentions.push(&link.target);
             mentions.extend(link.label.as_deref());
         }
-        let mut values: Vec<&Value> = file.fields().extra.values().collect();
+        let mut values: Vec<&Value> = file.front_matter().extra.values().collect();
         while let Some(value) = values.pop() {
             mentions.extend(value.as_str());
             values.extend(value.as_array().into_iter().flatten());
@@ -210,7 +227,7 @@ fn inert_name(path: &str) -> String {
     let Some((stem, extension)) = path.rsplit_once('.') else { return path };
     match extension.to_ascii_lowercase().as_str() {
         extension if is_active(extension) => format!("{path}.txt"),
-        // The rule in `_headers` that sandboxes these minds the letter case.
+        // The rule in `_headers` that sandboxes SVG files matches only a lower-case extension.
         extension @ ("svg" | "svgz") => format!("{stem}.{extension}"),
         _ => path,
     }

@@ -1,4 +1,5 @@
-//! The site-wide lists, in the order that they are shown.
+//! [`Catalog`]: the site-wide lists of pages, topics, activity, tags and authors, in the order that
+//! they are shown.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -8,18 +9,18 @@ use foldhash::HashMap;
 use talkwiki_parser::Time;
 use talkwiki_parser::talk::{Post, Status, Topic};
 
-use super::inbox::Turn;
+use super::inbox::InboxItem;
 use super::topics::{TopicRef, decided_at, is_decision, is_unanswered, sink_superseded};
 use super::{Backlink, Index, PageId};
-use crate::text::{name_key, segment, sort_key};
+use crate::text::{author_key, segment, sort_key};
 use crate::urls::{HOME, split_path};
 
-/// The newest events that `recent` and each author's page go back to.
-const MAX_EVENTS: usize = 1000;
-/// The length of a menu of filters.
+/// How many edits and posts the list of recent activity, and each author's page, go back.
+const MAX_ACTIVITY: usize = 1000;
+/// How many choices a filter's menu offers.
 const MAX_CHOICES: usize = 200;
 
-/// A view of the topics that has its own pages.
+/// A selection of topics that has list pages of its own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TopicFilter {
     All,
@@ -45,7 +46,7 @@ impl TopicFilter {
         }
     }
 
-    fn admits(self, topic: &Topic) -> bool {
+    fn includes(self, topic: &Topic) -> bool {
         match self {
             Self::All => true,
             Self::Unanswered => is_unanswered(topic),
@@ -56,65 +57,65 @@ impl TopicFilter {
 
 /// An article's last edit, or a post.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Event {
+pub(crate) struct Activity {
     pub time: Time,
     pub page: PageId,
-    /// The numbers of the topic and the post.
+    /// The positions of the topic and the post. `None` for an edit.
     pub post: Option<(usize, usize)>,
 }
 
-impl Event {
-    /// The topic, and the number of the post.
+impl Activity {
+    /// The topic of a post, and the post's position in it.
     pub(crate) fn topic(self) -> Option<(TopicRef, usize)> {
-        self.post.map(|(index, post)| (TopicRef { page: self.page, index }, post))
+        self.post.map(|(position, post)| (TopicRef { page: self.page, position }, post))
     }
 
-    pub(crate) fn post(self, wiki: &Index) -> Option<(&Topic, &Post)> {
+    pub(crate) fn post(self, index: &Index) -> Option<(&Topic, &Post)> {
         let (topic, post) = self.post?;
-        let topic = &wiki.pages[self.page].topics()[topic];
+        let topic = &index.pages[self.page].topics()[topic];
         Some((topic, &topic.posts[post]))
     }
 
-    pub(crate) fn author(self, wiki: &Index) -> Option<&str> {
-        match self.post(wiki) {
+    pub(crate) fn author(self, index: &Index) -> Option<&str> {
+        match self.post(index) {
             Some((_, post)) => post.author(),
-            None => wiki.updated(&wiki.pages[self.page].main)?.1,
+            None => index.updated(&index.pages[self.page].main)?.1,
         }
     }
 }
 
-/// A tag, an author or a wanted page, with what belongs to it.
-pub(crate) struct Named<T> {
+/// A tag with its pages, an author with their activity, or a wanted page with the links to it.
+pub(crate) struct NamedList<T> {
     pub name: String,
     pub segment: String,
-    /// Counts also the items that are too old to be kept.
+    /// The number of items, including those too old to be kept in `items`.
     pub count: usize,
     pub items: Vec<T>,
 }
 
 /// What the topics can be filtered by.
 #[derive(serde::Serialize)]
-pub(crate) struct Choices {
+pub(crate) struct FilterChoices {
     prefix: Vec<String>,
     author: Vec<String>,
     section: Vec<String>,
 }
 
-impl Choices {
-    fn among(wiki: &Index, topics: &[TopicRef]) -> Self {
-        let all = || topics.iter().map(|topic| topic.get(wiki));
+impl FilterChoices {
+    fn among(index: &Index, topics: &[TopicRef]) -> Self {
+        let all = || topics.iter().map(|topic| topic.get(index));
         Self {
-            prefix: commonest(all().filter_map(|topic| topic.prefix.as_deref())),
-            author: commonest(all().flat_map(|topic| &topic.posts).filter_map(Post::author)),
-            section: commonest(
-                topics.iter().filter_map(|t| Some(&*wiki.tree.section(t.page)?.title)),
+            prefix: most_frequent(all().filter_map(|topic| topic.prefix.as_deref())),
+            author: most_frequent(all().flat_map(|topic| &topic.posts).filter_map(Post::author)),
+            section: most_frequent(
+                topics.iter().filter_map(|t| Some(&*index.tree.section(t.page)?.title)),
             ),
         }
     }
 }
 
-/// The names that come up most, in reading order.
-fn commonest<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
+/// The most frequent of `names`, in alphabetical order.
+fn most_frequent<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
     names.for_each(|name| *counts.entry(name).or_default() += 1);
     let mut counts = Vec::from_iter(counts);
@@ -126,123 +127,130 @@ fn commonest<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
 }
 
 pub(crate) struct Catalog {
-    pub choices: Choices,
-    /// By title.
+    pub choices: FilterChoices,
+    /// Every listed page, by title.
     pub all: Vec<PageId>,
+    /// The pages that nothing links to.
     pub orphans: Vec<PageId>,
-    /// For each of [`TopicFilter::ALL`], by last activity.
+    /// The topics for each of [`TopicFilter::ALL`], the most recently active first.
     topics: Vec<Vec<TopicRef>>,
     pub decisions: Vec<TopicRef>,
-    /// Newest first.
-    pub events: Vec<Event>,
-    pub tags: Vec<Named<PageId>>,
-    pub authors: Vec<Named<Event>>,
-    pub wanted: Vec<Named<Backlink>>,
-    /// The index among the authors, by the key of the name.
+    /// Every edit and post, newest first.
+    pub activity: Vec<Activity>,
+    pub tags: Vec<NamedList<PageId>>,
+    pub authors: Vec<NamedList<Activity>>,
+    pub wanted: Vec<NamedList<Backlink>>,
+    /// Each author's position in `authors`, by the key of the name.
     author_ids: HashMap<String, usize>,
-    inboxes: OnceLock<Vec<Vec<Turn>>>,
+    inboxes: OnceLock<Vec<Vec<InboxItem>>>,
 }
 
 impl Catalog {
-    pub(super) fn new(wiki: &Index) -> Self {
-        let pages = &wiki.pages;
+    pub(super) fn new(index: &Index) -> Self {
+        let pages = &index.pages;
         let mut all: Vec<_> = (0..pages.len()).filter(|&id| pages[id].is_listed()).collect();
         all.sort_by_cached_key(|&id| sort_key(pages[id].title()));
-        let is_orphan = |&id: &PageId| !wiki.graph.is_linked[id] && &*pages[id].slug != HOME;
+        let is_orphan = |&id: &PageId| !index.graph.is_linked[id] && &*pages[id].slug != HOME;
 
-        let topics = wiki.all_topics(false);
-        let admitted = |filter: &TopicFilter| {
-            topics.iter().copied().filter(|topic| filter.admits(topic.get(wiki))).collect()
+        let topics = index.all_topics(false);
+        let filtered = |filter: &TopicFilter| {
+            topics.iter().copied().filter(|topic| filter.includes(topic.get(index))).collect()
         };
         let mut decisions = topics.clone();
-        decisions.retain(|topic| is_decision(topic.get(wiki)));
-        decisions.sort_by_cached_key(|topic| Reverse(decided_at(topic.get(wiki))));
-        sink_superseded(&mut decisions, |topic| topic.successor(wiki));
+        decisions.retain(|topic| is_decision(topic.get(index)));
+        decisions.sort_by_cached_key(|topic| Reverse(decided_at(topic.get(index))));
+        sink_superseded(&mut decisions, |topic| topic.successor(index));
 
-        let events = events(wiki, &all, &topics);
+        let activity = activity(index, &all, &topics);
         let tags = all
             .iter()
-            .flat_map(|&id| pages[id].main.fields().tags.iter().map(move |tag| (&**tag, id)));
+            .flat_map(|&id| pages[id].main.front_matter().tags.iter().map(move |tag| (&**tag, id)));
         let mut authors =
-            by_name(events.iter().filter_map(|&event| Some((event.author(wiki)?, event))));
+            by_name(activity.iter().filter_map(|&item| Some((item.author(index)?, item))));
         for author in &mut authors {
-            author.items.truncate(MAX_EVENTS);
+            author.items.truncate(MAX_ACTIVITY);
         }
         Self {
-            choices: Choices::among(wiki, &topics),
+            choices: FilterChoices::among(index, &topics),
             orphans: all.iter().copied().filter(is_orphan).collect(),
-            topics: TopicFilter::ALL.iter().map(admitted).collect(),
+            topics: TopicFilter::ALL.iter().map(filtered).collect(),
             tags: by_name(tags),
-            wanted: wanted(wiki),
+            wanted: wanted(index),
             author_ids: authors
                 .iter()
-                .map(|author| name_key(&author.name).into_owned())
+                .map(|author| author_key(&author.name).into_owned())
                 .zip(0..)
                 .collect(),
             inboxes: OnceLock::new(),
             all,
             decisions,
-            events,
+            activity,
             authors,
         }
     }
 
     pub(crate) fn topics(&self, filter: TopicFilter) -> &[TopicRef] {
-        let index = TopicFilter::ALL.iter().position(|known| *known == filter);
-        &self.topics[index.unwrap_or_default()]
+        let position = TopicFilter::ALL.iter().position(|known| *known == filter);
+        &self.topics[position.unwrap_or_default()]
     }
 
-    pub(crate) fn author_named(&self, name: &str) -> Option<&Named<Event>> {
-        self.author_ids.get(&*name_key(name)).map(|&id| &self.authors[id])
+    pub(crate) fn author_named(&self, name: &str) -> Option<&NamedList<Activity>> {
+        self.author_ids.get(&*author_key(name)).map(|&id| &self.authors[id])
     }
 
-    /// What awaits the author with this index.
-    pub(crate) fn inbox(&self, wiki: &Index, author: usize) -> &[Turn] {
+    /// The inbox of the author at this position in `authors`.
+    pub(crate) fn inbox(&self, index: &Index, author: usize) -> &[InboxItem] {
         let inboxes = self.inboxes.get_or_init(|| {
             let mut inboxes = vec![Vec::new(); self.authors.len()];
-            for (name, turn) in
-                self.topics(TopicFilter::All).iter().flat_map(|&topic| wiki.turns(topic))
+            for (name, item) in
+                self.topics(TopicFilter::All).iter().flat_map(|&topic| index.inbox_items(topic))
             {
-                self.author_ids.get(&name).inspect(|&&id| inboxes[id].push(turn));
+                if let Some(&id) = self.author_ids.get(&name) {
+                    inboxes[id].push(item);
+                }
             }
             inboxes
         });
         &inboxes[author]
     }
 
-    pub(crate) fn recent(&self) -> &[Event] {
-        &self.events[..self.events.len().min(MAX_EVENTS)]
+    pub(crate) fn recent(&self) -> &[Activity] {
+        &self.activity[..self.activity.len().min(MAX_ACTIVITY)]
     }
 }
 
-fn events(wiki: &Index, pages: &[PageId], topics: &[TopicRef]) -> Vec<Event> {
+fn activity(index: &Index, pages: &[PageId], topics: &[TopicRef]) -> Vec<Activity> {
     let edits = pages.iter().filter_map(|&page| {
-        let (time, _) = wiki.updated(wiki.pages[page].article()?)?;
-        Some(Event { time, page, post: None })
+        let (time, _) = index.updated(index.pages[page].article()?)?;
+        Some(Activity { time, page, post: None })
     });
     let posts = topics.iter().flat_map(|&topic| {
-        topic.get(wiki).posts.iter().enumerate().filter_map(move |(index, post)| {
-            Some(Event { time: post.time()?, page: topic.page, post: Some((topic.index, index)) })
+        topic.get(index).posts.iter().enumerate().filter_map(move |(position, post)| {
+            Some(Activity {
+                time: post.time()?,
+                page: topic.page,
+                post: Some((topic.position, position)),
+            })
         })
     });
-    let mut events: Vec<_> = edits.chain(posts).collect();
-    events.sort_unstable_by_key(|event| (Reverse(event.time), event.page, Reverse(event.post)));
-    events
+    let mut activity: Vec<_> = edits.chain(posts).collect();
+    activity.sort_unstable_by_key(|item| (Reverse(item.time), item.page, Reverse(item.post)));
+    activity
 }
 
 /// Missing pages, the most wanted first.
-fn wanted(wiki: &Index) -> Vec<Named<Backlink>> {
-    let missing = wiki.graph.broken.iter().filter_map(|&broken| {
-        let (file, link) = broken.get(wiki);
-        let (query, page) = (&link.query, &wiki.pages[broken.page]);
+fn wanted(index: &Index) -> Vec<NamedList<Backlink>> {
+    let missing = index.graph.broken.iter().filter_map(|&broken| {
+        let (file, link) = broken.get(index);
+        let query = &link.query;
+        let page = &index.pages[broken.page];
         let written = file.link(link).target.split('#').next()?;
         let name = if file.link(link).is_wikilink { written } else { split_path(&query.path).1 };
         let name = talkwiki_parser::FileName::parse(name).map_or(name, |name| name.stem);
-        ((page.is_furniture() || page.is_side_listed(broken.side))
-            && !query.is_attachment()
-            && !query.path.starts_with("../")
-            && !name.is_empty())
-        .then_some((name, broken))
+        let is_shown = page.is_layout_page() || page.is_side_listed(broken.side);
+        let names_page =
+            !query.is_attachment() && !query.path.starts_with("../") && !name.is_empty();
+        (is_shown && names_page).then_some((name, broken))
     });
     let mut wanted = by_name(missing);
     for page in &mut wanted {
@@ -253,15 +261,15 @@ fn wanted(wiki: &Index) -> Vec<Named<Backlink>> {
     wanted
 }
 
-/// Groups items under names, which are the same if they give the same address.
-fn by_name<'a, T>(items: impl Iterator<Item = (&'a str, T)>) -> Vec<Named<T>> {
-    let mut groups: Vec<Named<T>> = Vec::new();
+/// Groups items by name. Names that give the same URL segment count as one.
+fn by_name<'a, T>(items: impl Iterator<Item = (&'a str, T)>) -> Vec<NamedList<T>> {
+    let mut groups: Vec<NamedList<T>> = Vec::new();
     let mut by_spelling: HashMap<&str, usize> = HashMap::default();
     let mut by_segment = BTreeMap::new();
     for (name, item) in items {
-        let index = *by_spelling.entry(name).or_insert_with(|| {
+        let position = *by_spelling.entry(name).or_insert_with(|| {
             *by_segment.entry(segment(name)).or_insert_with_key(|segment: &String| {
-                groups.push(Named {
+                groups.push(NamedList {
                     name: name.into(),
                     segment: segment.clone(),
                     count: 0,
@@ -270,8 +278,8 @@ fn by_name<'a, T>(items: impl Iterator<Item = (&'a str, T)>) -> Vec<Named<T>> {
                 groups.len() - 1
             })
         });
-        groups[index].count += 1;
-        groups[index].items.push(item);
+        groups[position].count += 1;
+        groups[position].items.push(item);
     }
     groups.sort_by_cached_key(|group| (sort_key(&group.name), group.segment.clone()));
     groups

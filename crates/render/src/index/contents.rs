@@ -1,18 +1,22 @@
-//! The table of contents: the one that an author wrote, or else that of the folders.
+//! The site's table of contents.
+//!
+//! It comes from `SUMMARY.md`, or else from the navigation in another tool's config, or else from
+//! the folders.
 
 use pulldown_cmark::{Event, Tag, TagEnd};
 use talkwiki_parser::markdown::{Prose, has_scheme};
 
 use super::{GroupId, Index, Member, Origin, PageId, ROOT, Side, Target};
 use crate::config::NavigationEntry;
-use crate::file::{Place, Query};
+use crate::file::{LinkQuery, Place};
 
 pub(super) const SUMMARY: &str = "pages/SUMMARY.md";
 
-/// The first node is the root. The others follow in reading order.
+/// The table of contents as a tree. The first node is the root, and the others follow in reading
+/// order.
 pub(crate) struct Contents {
     pub nodes: Vec<Node>,
-    /// Whether an author chose it.
+    /// Whether an author wrote it, as opposed to its being made from the folders.
     pub is_written: bool,
     of_page: Vec<Option<usize>>,
     of_group: Vec<Option<usize>>,
@@ -22,38 +26,38 @@ pub(crate) struct Contents {
 pub(crate) struct Node {
     pub title: String,
     pub url: Option<String>,
-    /// Whether it is an article of this site, which its neighbours lead to.
+    /// Whether it is an article of this site, and so a target for the Previous and Next links.
     pub is_inside: bool,
     pub parent: usize,
     pub children: Vec<usize>,
 }
 
 impl Contents {
-    pub(super) fn new(wiki: &Index) -> Self {
-        let summary = wiki.pages.iter().position(|page| page.main.path() == SUMMARY);
+    pub(super) fn new(index: &Index) -> Self {
+        let summary = index.pages.iter().position(|page| page.main.path() == SUMMARY);
         let from_summary = summary
-            .map(|page| entries_of(wiki.pages[page].main.prose(Place::Main)))
+            .map(|page| entries_of(index.pages[page].main.prose(Place::Main)))
             .unwrap_or_default();
         let entries = if from_summary.iter().any(|entry| entry.target.is_some()) {
             &from_summary
         } else {
-            &wiki.config.adopted.navigation
+            &index.config.adopted.navigation
         };
         let mut contents = Self {
             nodes: vec![Node::default()],
             is_written: false,
-            of_page: vec![None; wiki.pages.len()],
-            of_group: vec![None; wiki.tree.groups.len()],
+            of_page: vec![None; index.pages.len()],
+            of_group: vec![None; index.tree.groups.len()],
         };
         let mut open: Vec<(usize, usize)> = Vec::new();
         for entry in entries {
             open.truncate(open.partition_point(|&(depth, _)| depth < entry.depth));
             let parent = open.last().map_or(0, |&(_, node)| node);
-            open.push((entry.depth, contents.add_entry(wiki, entry, parent).unwrap_or(parent)));
+            open.push((entry.depth, contents.add_entry(index, entry, parent).unwrap_or(parent)));
         }
         contents.is_written = contents.nodes.iter().any(|node| node.url.is_some());
         if !contents.is_written {
-            contents.add_members(wiki, ROOT, 0);
+            contents.add_members(index, ROOT, 0);
         }
         contents
     }
@@ -65,8 +69,14 @@ impl Contents {
         }
     }
 
-    /// `None` if it names a page that is not published, whose title may be private too.
-    fn add_entry(&mut self, wiki: &Index, entry: &NavigationEntry, parent: usize) -> Option<usize> {
+    /// Adds what `entry` names, and returns the node that deeper entries go under. An unpublished
+    /// page is left out, because its title may be private too.
+    fn add_entry(
+        &mut self,
+        index: &Index,
+        entry: &NavigationEntry,
+        parent: usize,
+    ) -> Option<usize> {
         let title = entry.title.clone();
         let Some(target) = entry.target.as_deref().filter(|target| !has_scheme(target)) else {
             let url = entry
@@ -80,65 +90,69 @@ impl Contents {
                 ..Node::default()
             }));
         };
-        let origin = Origin { page: 0, side: Side::Article, file: &wiki.pages.first()?.main };
+        let origin = Origin { page: 0, side: Side::Article, file: &index.pages.first()?.main };
         let by_name = || {
-            wiki.find_page(target)
+            index
+                .find_page(target)
                 .ok()
-                .and_then(|page| wiki.page_at(page.slug()))
+                .and_then(|page| index.page_at(page.slug()))
                 .map(|page| Target::Page(page, Side::Article))
         };
-        let query = Query::parse(&format!("/{}", target.trim_start_matches('/')), false, "");
-        match wiki.resolve(&query, origin).map(|found| found.target).or_else(by_name)? {
-            Target::Page(page, _) if !wiki.pages[page].is_listed() => None,
-            // The folder itself stands for all that is in it.
+        let query = LinkQuery::parse(&format!("/{}", target.trim_start_matches('/')), false, "");
+        match index.resolve(&query, origin).map(|found| found.target).or_else(by_name)? {
+            Target::Page(page, _) if !index.pages[page].is_listed() => None,
+            // An untitled entry for a folder expands to all that is in the folder.
             Target::Page(page, _) if target.ends_with('/') && title.is_none() => {
-                self.add_members(wiki, wiki.tree.home(page).0, parent);
+                self.add_members(index, index.tree.location(page).0, parent);
                 None
             }
             Target::Group(group) if title.is_none() => {
-                self.add_members(wiki, group, parent);
+                self.add_members(index, group, parent);
                 None
             }
+            // A folder's page that comes first under a heading becomes that heading's link.
             Target::Page(page, _)
                 if title.is_none()
                     && parent + 1 == self.nodes.len()
                     && parent > 0
                     && self.nodes[parent].url.is_none()
-                    && wiki.tree.group_at(wiki.pages[page].slug()).is_some() =>
+                    && index.tree.group_at(index.pages[page].slug()).is_some() =>
             {
-                (self.nodes[parent].url, self.nodes[parent].is_inside) =
-                    (Some(wiki.url(&wiki.pages[page])), true);
+                self.nodes[parent].url = Some(index.url(&index.pages[page]));
+                self.nodes[parent].is_inside = true;
                 self.of_page[page].get_or_insert(parent);
                 None
             }
-            Target::Page(page, _) => Some(self.add_page(wiki, page, title, parent)),
+            Target::Page(page, _) => Some(self.add_page(index, page, title, parent)),
             target => Some(self.add(Node {
                 title: title?,
-                url: Some(wiki.target_url(target, &query)),
+                url: Some(index.target_url(target, &query)),
                 parent,
                 ..Node::default()
             })),
         }
     }
 
-    fn add_members(&mut self, wiki: &Index, group: GroupId, parent: usize) {
-        for member in &wiki.tree.groups[group].members {
+    fn add_members(&mut self, index: &Index, group: GroupId, parent: usize) {
+        for member in &index.tree.groups[group].members {
             match *member {
                 Member::Page(page)
-                    if wiki.tree.home(page).0 != group && self.of_page[page].is_some() => {}
-                Member::Page(page) => drop(self.add_page(wiki, page, None, parent)),
+                    if index.tree.location(page).0 != group && self.of_page[page].is_some() => {}
+                Member::Page(page) => drop(self.add_page(index, page, None, parent)),
                 Member::Group(id) => {
-                    let inner = &wiki.tree.groups[id];
+                    let inner = &index.tree.groups[id];
                     let node = self.add(Node {
                         title: inner.title.clone(),
-                        url: Some(wiki.urls().page(&inner.address)),
+                        url: Some(index.urls().page(&inner.address)),
                         is_inside: inner.page.is_some(),
                         parent,
                         children: Vec::new(),
                     });
                     self.of_group[id] = Some(node);
-                    inner.page.into_iter().for_each(|page| self.of_page[page] = Some(node));
-                    self.add_members(wiki, id, node);
+                    if let Some(page) = inner.page {
+                        self.of_page[page] = Some(node);
+                    }
+                    self.add_members(index, id, node);
                 }
             }
         }
@@ -146,21 +160,21 @@ impl Contents {
 
     fn add_page(
         &mut self,
-        wiki: &Index,
+        index: &Index,
         id: PageId,
         title: Option<String>,
         parent: usize,
     ) -> usize {
-        let page = &wiki.pages[id];
+        let page = &index.pages[id];
         let label = || {
             ["sidebar_label", "linkTitle", "linktitle"]
                 .iter()
-                .find_map(|key| page.main.fields().extra.get(*key)?.as_str())
+                .find_map(|key| page.main.front_matter().extra.get(*key)?.as_str())
         };
         let title = title.unwrap_or_else(|| label().unwrap_or(page.title()).to_owned());
         let node = self.add(Node {
             title,
-            url: Some(wiki.url(page)),
+            url: Some(index.url(page)),
             is_inside: true,
             parent,
             children: Vec::new(),
@@ -177,16 +191,18 @@ impl Contents {
     }
 }
 
-/// `SUMMARY.md`: lists of links, in parts that headings name.
+/// Reads `SUMMARY.md`, which has nested lists of links, in parts that headings name.
 fn entries_of(summary: &Prose) -> Vec<NavigationEntry> {
-    let (mut entries, mut lists, mut is_in_part) = (Vec::new(), 0, false);
+    let mut entries = Vec::new();
+    let mut lists = 0;
+    let mut is_in_part = false;
     let mut open: Option<NavigationEntry> = None;
     let entry = |depth| NavigationEntry { depth, ..NavigationEntry::default() };
-    for (index, (event, _)) in summary.events().into_iter().enumerate() {
+    for (position, (event, _)) in summary.events().into_iter().enumerate() {
         let depth = lists + usize::from(is_in_part && lists > 0);
         match event {
             // The first heading is the file's own title.
-            Event::Start(Tag::Heading { level, .. }) if index > 0 || level as u8 > 1 => {
+            Event::Start(Tag::Heading { level, .. }) if position > 0 || level as u8 > 1 => {
                 (open, is_in_part) = (Some(entry(1)), true)
             }
             Event::Rule => is_in_part = false,
@@ -200,9 +216,11 @@ fn entries_of(summary: &Prose) -> Vec<NavigationEntry> {
                 open.get_or_insert_with(|| entry(depth.max(1))).target =
                     Some(dest_url.into_string()).filter(|url| !url.is_empty());
             }
-            Event::Text(text) | Event::Code(text) => open
-                .iter_mut()
-                .for_each(|entry| entry.title.get_or_insert_default().push_str(&text)),
+            Event::Text(text) | Event::Code(text) => {
+                if let Some(entry) = &mut open {
+                    entry.title.get_or_insert_default().push_str(&text);
+                }
+            }
             Event::End(TagEnd::Link | TagEnd::Item | TagEnd::Heading(_)) => {
                 entries.extend(open.take())
             }

@@ -1,4 +1,5 @@
-//! Talk text that looks like an attack, where the config lets it be published.
+//! Tells which talk text is flagged: it looks like an attack on its readers, yet the config lets it
+//! be published.
 
 use talkwiki_parser::talk::{Post, Suspicion, Topic};
 
@@ -7,22 +8,21 @@ use crate::PageFile;
 use crate::file::Place;
 
 impl Index {
-    /// Whether `post` looks like an attack on its readers, and no waiver clears it. The first post
-    /// answers for its topic's heading too.
+    /// Whether `post` is flagged. A flagged topic heading also flags the topic's first post.
     pub(crate) fn is_flagged(&self, page: &Page, topic: &Topic, post: &Post) -> bool {
         page.talk().is_some_and(|file| self.config.flags_post(file.document(), topic, post))
     }
 
-    /// The same, for the heading of `topic`.
+    /// Whether the heading of `topic` is flagged.
     pub(crate) fn is_subject_flagged(&self, page: &Page, topic: &Topic) -> bool {
         page.talk().is_some_and(|file| {
             self.flags(file).any(|flag| topic.heading.contains(&flag.range.start))
         })
     }
 
-    /// The same, for any text. The introduction answers for the front matter.
+    /// Whether the text at `place` is flagged. Flagged front matter also flags the introduction.
     pub(crate) fn is_place_flagged(&self, file: &PageFile, place: Place) -> bool {
-        match (place.topic().map(|index| &file.topics()[index]), file.post(place)) {
+        match (place.topic().map(|position| &file.topics()[position]), file.post(place)) {
             (Some(topic), Some(post)) => self.config.flags_post(file.document(), topic, post),
             (Some(topic), None) => {
                 self.flags(file).any(|flag| topic.heading.contains(&flag.range.start))
@@ -33,8 +33,9 @@ impl Index {
         }
     }
 
-    /// The words at `place`, for an excerpt. A flagged text has only its label.
-    pub(crate) fn quotable<'a>(&'a self, file: &'a PageFile, place: Place) -> &'a str {
+    /// The plain text at `place`, for an excerpt. A flagged text is replaced by a label that says
+    /// so.
+    pub(crate) fn excerpt_text<'a>(&'a self, file: &'a PageFile, place: Place) -> &'a str {
         if self.is_place_flagged(file, place) {
             self.theme.string("flagged")
         } else {

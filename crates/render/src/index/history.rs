@@ -22,8 +22,8 @@ impl Default for History {
 }
 
 impl History {
-    /// The path as git spells it, and its last change. A Mac may spell `é` with two characters on
-    /// disk, and with one in git.
+    /// The file's path as git spells it, and its last change. The spellings can differ: a Mac may
+    /// write `é` as two characters on disk, and as one in git.
     pub(crate) fn of(&self, path: &str) -> Option<(&str, &Change)> {
         let find =
             |path: &str| self.changes.get_key_value(path).map(|(path, change)| (&**path, change));

@@ -1,4 +1,7 @@
-//! Whose turn it is. This is worked out from the files alone, so nothing records what was read.
+//! Works out whom each topic awaits: for a reply, after a mention, or because it is blocked on
+//! them.
+//!
+//! This uses the talk files alone, so nothing records what anyone has read.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -10,7 +13,7 @@ use talkwiki_parser::talk::{Status, TrailerKind};
 use super::Index;
 use super::topics::{Standing, TopicRef, time_of};
 use crate::file::Place;
-use crate::text::{name_key, shorten};
+use crate::text::{author_key, shorten};
 use crate::urls::with_fragment;
 
 const EXCERPT_BYTES: usize = 160;
@@ -43,10 +46,10 @@ impl Reason {
 
 /// A topic that awaits someone.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Turn {
+pub(crate) struct InboxItem {
     pub topic: TopicRef,
     pub reason: Reason,
-    /// The number of the post that calls on them.
+    /// The position of the post that calls on them.
     pub post: usize,
 }
 
@@ -72,33 +75,37 @@ pub struct Awaiting {
     pub excerpt: String,
     /// Who posted last.
     pub last_author: Option<String>,
-    /// When.
-    #[serde(serialize_with = "as_text")]
+    /// When the last post was made.
+    #[serde(serialize_with = "serialize_time")]
     pub last_activity: Option<Time>,
     /// What replaces the topic, if anything does.
     pub superseded_by: Vec<super::Successor>,
 }
 
-fn as_text<S: serde::Serializer>(time: &Option<Time>, serializer: S) -> Result<S::Ok, S::Error> {
+fn serialize_time<S: serde::Serializer>(
+    time: &Option<Time>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     time.map(|time| time.to_string()).serialize(serializer)
 }
 
-impl Turn {
-    pub(crate) fn row(self, wiki: &Index) -> Awaiting {
-        let (page, topic) = (&wiki.pages[self.topic.page], self.topic.get(wiki));
+impl InboxItem {
+    pub(crate) fn row(self, index: &Index) -> Awaiting {
+        let page = &index.pages[self.topic.page];
+        let topic = self.topic.get(index);
         let post = &topic.posts[self.post];
-        let Standing { last_author, superseded_by, .. } = self.topic.standing(wiki);
-        // An id spells its subject out, and a post's id finds the topic just as well.
-        let id = if wiki.is_subject_flagged(page, topic) { &post.id } else { &topic.id };
+        let Standing { last_author, superseded_by, .. } = self.topic.standing(index);
+        // A topic's id repeats its subject, so a flagged topic goes by the post's id instead.
+        let id = if index.is_subject_flagged(page, topic) { &post.id } else { &topic.id };
         Awaiting {
             page: page.slug().to_owned(),
             id: id.clone(),
-            subject: self.topic.title(wiki).to_owned(),
+            subject: self.topic.title(index).to_owned(),
             status: topic.status().name(),
             reason: self.reason,
             post: post.id.clone(),
-            url: with_fragment(wiki.talk_url(page), &post.id),
-            excerpt: shorten(&wiki.gist(self.topic, self.post), EXCERPT_BYTES),
+            url: with_fragment(index.talk_url(page), &post.id),
+            excerpt: shorten(&index.post_summary(self.topic, self.post), EXCERPT_BYTES),
             last_activity: topic.last_activity(),
             last_author,
             superseded_by,
@@ -106,13 +113,14 @@ impl Turn {
     }
 }
 
-/// Signatures tell only the minute, so the place in the file breaks ties.
-type Moment = (Option<Time>, usize);
+/// Orders posts and trailers by time. Signatures give only the minute, so the offset in the file
+/// breaks ties.
+type PostOrder = (Option<Time>, usize);
 
 impl Index {
     /// The text of a post, or its trailers if it has none.
-    pub(crate) fn gist(&self, topic: TopicRef, number: usize) -> Cow<'_, str> {
-        let text = self.quotable(topic.origin(self).file, Place::Post(topic.index, number));
+    pub(crate) fn post_summary(&self, topic: TopicRef, number: usize) -> Cow<'_, str> {
+        let text = self.excerpt_text(topic.origin(self).file, Place::Post(topic.position, number));
         if !text.trim().is_empty() {
             return text.into();
         }
@@ -122,23 +130,24 @@ impl Index {
         trailers.collect::<Vec<_>>().join(", ").into()
     }
 
-    /// Everyone whom a topic awaits, by the key of their name. Closing or superseding a topic ends
-    /// all that came before.
-    pub(crate) fn turns(&self, reference: TopicRef) -> BTreeMap<String, Turn> {
-        let (page, topic) = (&self.pages[reference.page], reference.get(self));
+    /// An inbox item for everyone whom the topic awaits, by the key of their name. Closing or
+    /// superseding a topic cancels the calls made before it.
+    pub(crate) fn inbox_items(&self, reference: TopicRef) -> BTreeMap<String, InboxItem> {
+        let page = &self.pages[reference.page];
+        let topic = reference.get(self);
         // A post without a time is taken to be as old as the one above it.
-        let moments: Vec<Moment> = (topic.posts.iter())
+        let orders: Vec<PostOrder> = (topic.posts.iter())
             .scan(None, |time, post| {
                 *time = post.time().or(*time);
                 Some((*time, post.range.start))
             })
             .collect();
-        let mut last_posted: BTreeMap<Cow<'_, str>, Moment> = BTreeMap::new();
-        for (name, moment) in
-            topic.posts.iter().zip(&moments).filter_map(|(post, at)| Some((post.author()?, *at)))
+        let mut last_posted: BTreeMap<Cow<'_, str>, PostOrder> = BTreeMap::new();
+        for (name, order) in
+            topic.posts.iter().zip(&orders).filter_map(|(post, at)| Some((post.author()?, *at)))
         {
-            let last = last_posted.entry(name_key(name)).or_default();
-            *last = moment.max(*last);
+            let last = last_posted.entry(author_key(name)).or_default();
+            *last = order.max(*last);
         }
         let endings = topic.standing_trailers().filter(|(trailer, _)| {
             trailer.status() == Status::Closed || trailer.is(TrailerKind::SupersededBy)
@@ -148,58 +157,52 @@ impl Index {
             .max()
             .unwrap_or_default();
 
-        let mut turns = BTreeMap::new();
-        let mut call = |name: &str, moment: Moment, reason, post| {
-            if last_posted.get(name).is_none_or(|last| *last < moment) {
-                turns.insert(name.to_owned(), Turn { topic: reference, reason, post });
+        // A later call replaces an earlier one, so the reasons come from least to most pressing.
+        let mut items = BTreeMap::new();
+        let mut notify = |name: &str, order: PostOrder, reason, post| {
+            if last_posted.get(name).is_none_or(|last| *last < order) {
+                items.insert(name.to_owned(), InboxItem { topic: reference, reason, post });
             }
         };
-        if let Some(newest) = (0..moments.len())
-            .max_by_key(|&number| moments[number])
-            .filter(|&number| moments[number] > ended)
+        if let Some(newest) = (0..orders.len())
+            .max_by_key(|&number| orders[number])
+            .filter(|&number| orders[number] > ended)
         {
-            last_posted.keys().for_each(|name| call(name, moments[newest], Reason::Reply, newest));
+            last_posted.keys().for_each(|name| notify(name, orders[newest], Reason::Reply, newest));
         }
         for (number, post) in topic.posts.iter().enumerate() {
-            let is_current = (moments[number].0, post.range.end) > ended;
+            let is_current = (orders[number].0, post.range.end) > ended;
             let texts = std::iter::once(&post.body).chain(
                 post.trailers
                     .iter()
                     .filter(|trailer| !trailer.is(TrailerKind::BlockedOn))
                     .map(|trailer| &trailer.value),
             );
-            for name in texts
-                .flat_map(|text| &text.outline().mentions)
-                .filter(|_| is_current && !self.is_flagged(page, topic, post))
-            {
-                call(&name_key(name), moments[number], Reason::Mention, number);
+            let mentions = texts.flat_map(|text| &text.outline().mentions);
+            for name in mentions.filter(|_| is_current && !self.is_flagged(page, topic, post)) {
+                notify(&author_key(name), orders[number], Reason::Mention, number);
             }
         }
-        for place in reference
-            .places(self, TrailerKind::BlockedOn)
-            .into_iter()
-            .filter(|_| topic.status() == Status::Blocked)
-        {
-            let Place::Trailer(_, number, index) = place else { continue };
-            let trailer = &topic.posts[number].trailers[index];
+        if topic.status() != Status::Blocked {
+            return items;
+        }
+        for place in reference.places(self, TrailerKind::BlockedOn) {
+            let Place::Trailer(_, number, position) = place else { continue };
+            let trailer = &topic.posts[number].trailers[position];
+            let order = (time_of(topic, trailer), trailer.range.start);
             for name in names_in(&trailer.value.outline().text) {
-                call(
-                    &name,
-                    (time_of(topic, trailer), trailer.range.start),
-                    Reason::Blocked,
-                    number,
-                );
+                notify(&name, order, Reason::Blocked, number);
             }
         }
-        turns
+        items
     }
 }
 
-/// Every run of words that could be a name, as its key.
+/// The author key of every run of words in `text` that could be a name.
 fn names_in(text: &str) -> Vec<String> {
     let words = text.split(|c: char| c.is_whitespace() || "/,;()'’".contains(c));
     let words: Vec<_> = words
-        .map(|word| name_key(word.trim_matches(|c: char| !c.is_alphanumeric())))
+        .map(|word| author_key(word.trim_matches(|c: char| !c.is_alphanumeric())))
         .filter(|word| !word.is_empty())
         .collect();
     (1..=MAX_NAME_WORDS).flat_map(|length| words.windows(length)).map(|run| run.join("-")).collect()

@@ -1,4 +1,5 @@
-//! What is wrong between files: links that lead nowhere, and talk pages that are out of step.
+//! Finds the problems that involve more than one file: broken or ambiguous links, missing anchors,
+//! a wrong `talk_for`, and successors that do not exist.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +10,7 @@ use talkwiki_parser::{Code, Diagnostic, nearest};
 use super::{Backlink, Index, Origin, PageId, Resolved, Side, Target, publish};
 use crate::PageFile;
 use crate::config::is_repository_reference;
-use crate::file::{FileLink, Form, Place, page_key, path_slug};
+use crate::file::{FileLink, LinkForm, Place, page_key, path_slug};
 use crate::urls::split_path;
 
 /// Each suggestion compares a name with every page, so only this many names get one.
@@ -33,7 +34,7 @@ impl Index {
         found
     }
 
-    /// The part of that which is about one page.
+    /// The diagnostics of one page's article and talk page.
     pub(crate) fn diagnostics_of(&self, page: PageId) -> Vec<Diagnostic> {
         let is_own = |problem: &&Diagnostic| {
             self.pages[page].files().any(|(_, file)| file.path() == problem.file)
@@ -72,19 +73,20 @@ impl Index {
         found
     }
 
+    /// Reports a link that resolved, if it is ambiguous or its anchor is missing.
     fn lint_link(
         &self,
         file: &PageFile,
         link: &FileLink,
         resolved: &Resolved,
     ) -> Option<Diagnostic> {
-        if let [first, ..] = resolved.rivals.as_slice() {
-            let shown = &resolved.rivals[..resolved.rivals.len().min(5)];
+        if let [first, ..] = resolved.tied_paths.as_slice() {
+            let shown = &resolved.tied_paths[..resolved.tied_paths.len().min(5)];
             let message = format!("this link fits several files: `{}`", shown.join("`, `"));
             let hint = format!("it leads to `{first}`; add a folder to the link to choose");
             return Some(link_diagnostic(file, link, Code::AmbiguousLink, message, hint));
         }
-        let fragment = link.query.read(resolved.reading).fragment.as_ref()?;
+        let fragment = link.query.interpreted(resolved.interpretation).fragment.as_ref()?;
         let missing = self.anchor_id(resolved.target, fragment).err()?;
         let Target::Page(id, side) = resolved.target else { return None };
         let page = &self.pages[id];
@@ -99,6 +101,7 @@ impl Index {
         Some(link_diagnostic(file, link, Code::MissingAnchor, message, hint))
     }
 
+    /// Reports each of `links`, with the page or file that was probably meant.
     fn broken_links(&self, links: &[Backlink]) -> Vec<Diagnostic> {
         let mut held_back = BTreeMap::new();
         for path in &self.held_back {
@@ -109,7 +112,8 @@ impl Index {
         let mut found = Vec::new();
         for broken in links {
             let (file, link) = broken.get(self);
-            let (query, target) = (&link.query, &file.link(link).target);
+            let query = &link.query;
+            let target = &file.link(link).target;
             let name = split_path(&query.key).1;
             let (code, kind, hint) = if query.path.starts_with("../") {
                 let hint = "set `repository` in the config to link to it on the git host";
@@ -127,7 +131,7 @@ impl Index {
                 let may_search = suggestions.len() < MAX_SUGGESTIONS;
                 let search = || may_search.then(|| self.likely_page(name)).flatten();
                 let hint = match suggestions.entry(name).or_insert_with(search) {
-                    Some(page) if query.form == Form::Wiki => {
+                    Some(page) if query.form == LinkForm::Wiki => {
                         format!("did you mean `[[{}]]`?", page.slug)
                     }
                     Some(page) => format!("did you mean `{}`?", page.main.path()),
@@ -146,8 +150,9 @@ impl Index {
         found
     }
 
+    /// Reports a `talk_for` that names another page than the file's name does.
     fn lint_talk_for(&self, Origin { page, file, .. }: Origin<'_>) -> Option<Diagnostic> {
-        let claim = file.fields().talk_for.as_ref()?;
+        let claim = file.front_matter().talk_for.as_ref()?;
         let page = &self.pages[page];
         let names = [&*page.slug, &*page.main.key, &*file.key];
         if publish::claimed_keys(file).any(|key| names.contains(&key.as_str()))
@@ -158,7 +163,7 @@ impl Index {
         let source = &file.document().source;
         Some(source.diagnostic(
             Code::TalkFor,
-            file.fields().line_of(source, "talk_for"),
+            file.front_matter().line_of(source, "talk_for"),
             format!(
                 "`talk_for` says `{claim}`, but the file's name makes this the talk of `{}`",
                 page.slug
@@ -200,8 +205,8 @@ fn link_diagnostic(
     message: String,
     hint: String,
 ) -> Diagnostic {
-    let is_successor = matches!(link.place, Place::Trailer(.., index)
-        if file.post(link.place).is_some_and(|post| post.trailers[index].is(TrailerKind::SupersededBy)));
+    let is_successor = matches!(link.place, Place::Trailer(.., position)
+        if file.post(link.place).is_some_and(|post| post.trailers[position].is(TrailerKind::SupersededBy)));
     let code =
         if is_successor && code != Code::AmbiguousLink { Code::DanglingSuccessor } else { code };
     let range = file.prose(link.place).file_range(file.link(link).range.clone());

@@ -1,9 +1,15 @@
-//! The index of a wiki: its pages, their addresses, and the links between them. It knows
-//! nothing of what is made from it.
+//! The index of a wiki: its pages, their addresses, and the links between them. It knows nothing of
+//! what is made from it.
 //!
-//! [`publish`] drops what is private and pairs articles with talk pages, [`slugs`] gives each pair
-//! an address, [`tree`] sorts them into folders, [`resolve`] finds what links point at, and
-//! [`graph`] records that. Site-wide lists wait in [`catalog`] until something asks for them.
+//! [`Index::new`] takes these steps:
+//!
+//! 1. [`publish`] drops what is private, and pairs articles with talk pages.
+//! 2. [`slugs`] gives each pair an address.
+//! 3. [`tree`] sorts the pages into folders, and [`names`] makes the tables to look them up in.
+//! 4. [`graph`] has [`resolve`] find the target of every link, and records it.
+//! 5. [`attachments`] decides which other files are published, and where.
+//!
+//! The site-wide lists in [`catalog`] are made when something first asks for them.
 
 mod aliases;
 mod attachments;
@@ -11,6 +17,7 @@ pub(crate) mod catalog;
 pub(crate) mod contents;
 mod flags;
 mod graph;
+mod hidden;
 mod history;
 pub(crate) mod inbox;
 mod lint;
@@ -21,16 +28,15 @@ mod references;
 mod resolve;
 mod revision;
 mod slugs;
-mod spellings;
 pub(crate) mod topics;
 mod tree;
-mod withheld;
+mod unique_paths;
 
 use std::sync::{Arc, OnceLock};
 
 use talkwiki_parser::{Diagnostic, Time};
 
-use crate::addresses::MACHINE_FILES;
+use crate::addresses::{MACHINE_FILES, SpecialList};
 use crate::urls::{Urls, decode};
 use crate::{Config, PageFile, Theme};
 pub(crate) use aliases::Alias;
@@ -38,6 +44,7 @@ use attachments::Attachments;
 use catalog::Catalog;
 pub(crate) use graph::Backlink;
 use graph::Graph;
+use hidden::HiddenPages;
 pub use history::{Change, History};
 pub use inbox::{Awaiting, Reason};
 use names::Names;
@@ -47,7 +54,6 @@ pub use references::Reference;
 pub(crate) use resolve::{Origin, Resolved, Target};
 pub use topics::{Standing, Successor};
 pub(crate) use tree::{GroupId, Member, ROOT, Tree};
-use withheld::Withheld;
 
 /// An indexed wiki. It is read-only, so pages can render in parallel.
 pub(crate) struct Index {
@@ -69,7 +75,7 @@ pub(crate) struct Index {
 }
 
 impl Index {
-    /// Both lists of files are sorted by path.
+    /// Indexes a wiki. `files` and `other_files` must be sorted by path.
     pub(crate) fn new(
         config: Arc<Config>,
         theme: Arc<Theme>,
@@ -79,17 +85,17 @@ impl Index {
         is_private: bool,
     ) -> Self {
         let mut problems = Vec::new();
-        let withheld = Withheld::among(files, |fields| fields.held_back.is_some());
-        let (pairs, held_back) = publish::select(files, &withheld, is_private, &mut problems);
+        let hidden = HiddenPages::among(files, |fields| fields.held_back.is_some());
+        let (pairs, held_back) = publish::select(files, &hidden, is_private, &mut problems);
         let private_names = attachments::names_in_private_use(&pairs, &held_back);
         let mut pages = slugs::assign(pairs, &mut problems);
-        let unlisted = Withheld::among(files, |fields| fields.is_unlisted);
+        let unlisted = HiddenPages::among(files, |fields| fields.is_unlisted);
         for page in &mut pages {
-            page.is_withheld = withheld.covers(&page.main);
+            page.is_held_back = hidden.covers(&page.main);
             page.is_unlisted =
-                page.main.fields().is_unlisted || unlisted.is_discussion(&page.main.key);
+                page.main.front_matter().is_unlisted || unlisted.is_discussion(&page.main.key);
         }
-        let mut wiki = Self {
+        let mut index = Self {
             tree: Tree::new(&pages, &config.adopted).into(),
             names: Names::new(&pages).into(),
             attachments: Attachments::new(other_files, &mut problems).into(),
@@ -104,22 +110,22 @@ impl Index {
             pages,
             problems,
         };
-        wiki.graph = Graph::new(&wiki).into();
-        let in_force = if is_private { &Withheld::default() } else { &withheld };
-        let attachments = Arc::make_mut(&mut wiki.attachments);
+        index.graph = Graph::new(&index).into();
+        let still_hidden = if is_private { &HiddenPages::default() } else { &hidden };
+        let attachments = Arc::make_mut(&mut index.attachments);
         attachments.hold_back(
-            &wiki.graph.used_files,
+            &index.graph.used_files,
             &private_names,
-            in_force,
-            &wiki.pages,
+            still_hidden,
+            &index.pages,
             &held_back,
-            wiki.config.adopted.is_repository,
+            index.config.adopted.is_repository,
         );
-        attachments.settle(generated_paths(&wiki.config, &wiki.pages, &wiki.tree));
-        for id in 0..wiki.pages.len() {
-            wiki.pages[id].is_shadowed = wiki.has_file_at(&wiki.pages[id].slug);
+        attachments.assign_unique_paths(generated_paths(&index.config, &index.pages, &index.tree));
+        for id in 0..index.pages.len() {
+            index.pages[id].is_shadowed = index.has_file_at(&index.pages[id].slug);
         }
-        wiki
+        index
     }
 
     pub(crate) fn contents(&self) -> &contents::Contents {
@@ -133,7 +139,7 @@ impl Index {
             || markdown_of.is_some_and(|slug| self.page_at(slug).is_some())
     }
 
-    /// Where the file is published that the config calls `path`.
+    /// The output path of a file that the config names, such as the logo.
     pub(crate) fn configured_file(&self, path: &str) -> Option<&str> {
         let file = self
             .attachments
@@ -187,10 +193,11 @@ impl Index {
         self.names.by_slug.get(slug).copied()
     }
 
-    /// When `file` last changed, and by whom if git agrees on the day.
+    /// When `file` last changed, and who changed it. Front matter overrides git's date, and git's
+    /// author is given only if both name the same day.
     pub(crate) fn updated(&self, file: &PageFile) -> Option<(Time, Option<&str>)> {
-        let (fields, change) =
-            (file.fields(), self.history.of(file.path()).map(|(_, change)| change));
+        let fields = file.front_matter();
+        let change = self.history.of(file.path()).map(|(_, change)| change);
         let time = fields.last_updated.or(change.map(|change| change.time)).or(fields.date)?;
         let change = change.filter(|change| change.time.date() == time.date());
         Some((time, change.map(|change| &*change.author)))
@@ -205,20 +212,19 @@ impl Index {
     }
 }
 
-/// The outputs that an attachment could be confused with.
+/// The paths of the generated outputs that an attachment's path could collide with.
 fn generated_paths(config: &Config, pages: &[Page], tree: &Tree) -> impl Iterator<Item = String> {
     let endings = if config.raw_markdown { &[".html", ".md"][..] } else { &[".html"] };
     let addresses = pages.iter().flat_map(|page| page.files().map(|(side, _)| page.address(side)));
     let aliases = pages
         .iter()
-        .flat_map(|page| &page.main.fields().aliases)
+        .flat_map(|page| &page.main.front_matter().aliases)
         .filter(|_| config.hosting.redirect_pages);
     let others = aliases
         .map(|typed| aliases::address(typed))
         .chain(tree.groups.iter().map(|group| group.address.clone()));
-    let fixed =
-        ["special/all.html", "_talkwiki/search", "404.html", "talk.html", "_headers", "_redirects"];
+    let fixed = ["_talkwiki/search", "404.html", "talk.html", "_headers", "_redirects"];
     (addresses.flat_map(move |address| endings.iter().map(move |ending| address.clone() + ending)))
-        .chain(others.map(|address| address + ".html"))
+        .chain(others.chain([SpecialList::AllPages.address()]).map(|address| address + ".html"))
         .chain(fixed.into_iter().chain(MACHINE_FILES).map(str::to_owned))
 }

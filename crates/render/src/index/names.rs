@@ -1,4 +1,4 @@
-//! The names that a link may call a page by.
+//! Lookup tables from the names that a link may use to the pages that have them.
 
 use std::sync::Arc;
 
@@ -14,12 +14,12 @@ pub(super) struct Names {
     pub by_path: Multimap,
     pub by_file_name: Multimap,
     pub by_alias: Multimap,
-    /// By each ending of an alias that has folders.
+    /// By each suffix of an alias with folders: `a/b/c` gives `b/c` and `c`.
     pub by_former_name: Multimap,
     pub by_title: Multimap,
 }
 
-/// Most names belong to one page, which then costs no allocation.
+/// A map from a name to its pages. The first page is stored inline, since most names have only one.
 #[derive(Default)]
 pub(super) struct Multimap(HashMap<Arc<str>, (PageId, Vec<PageId>)>);
 
@@ -48,9 +48,10 @@ impl Multimap {
 
 impl Names {
     pub(super) fn new(pages: &[Page]) -> Self {
-        let (mut by_alias, mut by_former_name) = (Multimap::default(), Multimap::default());
+        let mut by_alias = Multimap::default();
+        let mut by_former_name = Multimap::default();
         for (id, page) in pages.iter().enumerate() {
-            for alias in &page.main.fields().aliases {
+            for alias in &page.main.front_matter().aliases {
                 let key = page_key(alias.trim_matches('/')).0;
                 key.match_indices('/')
                     .for_each(|(at, _)| by_former_name.insert(key[at + 1..].into(), id));
@@ -64,7 +65,7 @@ impl Names {
                 .map(|(id, page)| (Arc::clone(&page.slug), id))
                 .collect(),
             by_path: Multimap::of(pages, |file| &file.key),
-            by_file_name: Multimap::of(pages, |file| &file.name_key),
+            by_file_name: Multimap::of(pages, |file| &file.file_name_key),
             by_title: Multimap::of(pages, |file| &file.title_key),
             by_alias,
             by_former_name,

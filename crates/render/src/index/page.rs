@@ -6,10 +6,10 @@ use talkwiki_parser::talk::Topic;
 
 use crate::PageFile;
 
-/// An index into the site's pages.
+/// A position in the index's list of pages.
 pub(crate) type PageId = usize;
 
-/// One of a page's two tabs.
+/// One of a page's two files, which are shown as tabs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Side {
     Article,
@@ -23,10 +23,11 @@ pub struct Page {
     /// The article, or the talk page if there is no article.
     pub(crate) main: Arc<PageFile>,
     pub(crate) talk: Option<Arc<PageFile>>,
-    /// Whether only a private site has it.
-    pub(crate) is_withheld: bool,
+    /// Whether the page is held back, so that only a private site has it.
+    pub(crate) is_held_back: bool,
+    /// Whether the page is published, but left out of lists and search.
     pub(crate) is_unlisted: bool,
-    /// Whether a file has its address, so that links to it need `.html`.
+    /// Whether a file is published at the page's address, so that links to the page need `.html`.
     pub(crate) is_shadowed: bool,
 }
 
@@ -76,22 +77,23 @@ impl Page {
         [self.slug(), if side == Side::Talk { ".talk" } else { "" }].concat()
     }
 
-    /// Whether this is the error page, or a GitHub wiki's sidebar or footer.
-    pub(crate) fn is_furniture(&self) -> bool {
+    /// Whether this is part of the site's layout: the error page, or a GitHub wiki's sidebar or
+    /// footer.
+    pub(crate) fn is_layout_page(&self) -> bool {
         matches!(&*self.slug, "404" | "_sidebar" | "_footer")
     }
 
     pub(crate) fn is_listed(&self) -> bool {
-        !self.is_furniture() && !self.is_unlisted
+        !self.is_layout_page() && !self.is_unlisted
     }
 
     pub(crate) fn is_side_listed(&self, side: Side) -> bool {
-        self.is_listed() && self.file(side).is_some_and(|file| !file.fields().is_unlisted)
+        self.is_listed() && self.file(side).is_some_and(|file| !file.front_matter().is_unlisted)
     }
 
     /// The topics that lists of the whole wiki may show.
     pub(crate) fn listed_topics(&self) -> &[Topic] {
-        if self.is_unlisted || self.talk().is_some_and(|talk| talk.fields().is_unlisted) {
+        if self.is_unlisted || self.talk().is_some_and(|talk| talk.front_matter().is_unlisted) {
             &[]
         } else {
             self.topics()

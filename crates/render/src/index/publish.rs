@@ -5,11 +5,12 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use talkwiki_parser::{Code, Diagnostic, FileName};
 
+use super::hidden::HiddenPages;
 use super::slugs;
-use super::withheld::Withheld;
 use crate::PageFile;
 use crate::file::path_slug;
 
+/// The files of a page that has no address yet.
 pub(super) struct Pair {
     /// The article, or the talk page if there is no article.
     pub main: Arc<PageFile>,
@@ -19,11 +20,11 @@ pub(super) struct Pair {
 /// The pairs to publish and the files to hold back, both in the order of `files`.
 pub(super) fn select<'a>(
     files: &'a [Arc<PageFile>],
-    withheld: &Withheld,
+    hidden: &HiddenPages,
     include_private: bool,
     problems: &mut Vec<Diagnostic>,
 ) -> (Vec<Pair>, Vec<&'a PageFile>) {
-    let is_held = |file: &PageFile| !include_private && withheld.covers(file);
+    let is_held = |file: &PageFile| !include_private && hidden.covers(file);
     let articles = Articles::new(files);
     let mut held = vec![false; files.len()];
     let mut talk_of: Vec<Option<usize>> = vec![None; files.len()];
@@ -31,22 +32,25 @@ pub(super) fn select<'a>(
     // A talk page named exactly as an article has first claim on it.
     let mut talks: Vec<_> = files.iter().enumerate().filter(|(_, file)| file.is_talk()).collect();
     talks.sort_by_cached_key(|(_, talk)| articles.siblings(talk).next().is_none());
-    for (index, talk) in talks {
+    for (position, talk) in talks {
         let candidates = articles.discussed_by(talk);
-        held[index] = is_held(talk) || candidates.iter().any(|&article| is_held(&files[article]));
-        if held[index] {
+        held[position] =
+            is_held(talk) || candidates.iter().any(|&article| is_held(&files[article]));
+        if held[position] {
             continue;
         }
         match candidates.into_iter().find(|&article| talk_of[article].is_none()) {
-            Some(article) => talk_of[article] = Some(index),
-            None => stands_alone[index] = true,
+            Some(article) => talk_of[article] = Some(position),
+            None => stands_alone[position] = true,
         }
     }
 
-    let (mut pairs, mut held_back) = (Vec::with_capacity(files.len()), Vec::new());
-    for (index, file) in files.iter().enumerate() {
-        if held[index] || is_held(file) {
-            // The author must learn why a page is missing, but a draft need not be tidy.
+    let mut pairs = Vec::with_capacity(files.len());
+    let mut held_back = Vec::new();
+    for (position, file) in files.iter().enumerate() {
+        if held[position] || is_held(file) {
+            // A held-back file reports only what explains why it is missing, since a draft need not
+            // be tidy.
             let explains = |problem: &&Diagnostic| {
                 problem.code.is_fatal()
                     || matches!(
@@ -58,7 +62,7 @@ pub(super) fn select<'a>(
             held_back.push(&**file);
             continue;
         }
-        if stands_alone[index] {
+        if stands_alone[position] {
             problems.push(Diagnostic::new(
                 Code::OrphanTalk,
                 file.path(),
@@ -67,7 +71,7 @@ pub(super) fn select<'a>(
             ));
             pairs.push(Pair { main: Arc::clone(file), talk: Some(Arc::clone(file)) });
         } else if !file.is_talk() {
-            let talk = talk_of[index].map(|talk| Arc::clone(&files[talk]));
+            let talk = talk_of[position].map(|talk| Arc::clone(&files[talk]));
             pairs.push(Pair { main: Arc::clone(file), talk });
         }
     }
@@ -86,16 +90,17 @@ impl<'a> Articles<'a> {
         let mut articles =
             Self { files, by_key: HashMap::default(), by_address: HashMap::default() };
         articles.by_key.reserve(files.len());
-        for (index, file) in files.iter().enumerate().filter(|(_, file)| !file.is_talk()) {
-            articles.by_key.entry(&file.key).or_default().push(index);
-            let folder = slugs::folder_claim(file).map(|(_, address)| address.into());
+        for (position, file) in files.iter().enumerate().filter(|(_, file)| !file.is_talk()) {
+            articles.by_key.entry(&file.key).or_default().push(position);
+            let folder = slugs::as_folder_page(file).map(|(_, address)| address.into());
             for address in [slugs::explicit(file), folder].into_iter().flatten() {
-                articles.by_address.entry(address).or_default().push(index);
+                articles.by_address.entry(address).or_default().push(position);
             }
         }
         articles
     }
 
+    /// The articles whose file name is exactly that of `talk`.
     fn siblings(&self, talk: &'a PageFile) -> impl Iterator<Item = usize> {
         let same_key = self.by_key.get(&*talk.key).into_iter().flatten().copied();
         same_key.filter(|&article| self.files[article].stem == talk.stem)
@@ -105,15 +110,19 @@ impl<'a> Articles<'a> {
         self.by_key.get(key).or_else(|| self.by_address.get(key)).cloned()
     }
 
-    /// The articles that `talk` may be about, by the best evidence there is.
+    /// The articles that `talk` may be about: those with its file name, or else its slug, or else
+    /// its folder's page.
     fn discussed_by(&self, talk: &'a PageFile) -> Vec<usize> {
         let siblings = Some(self.siblings(talk).collect::<Vec<_>>()).filter(|s| !s.is_empty());
-        // `talk_for` pairs nothing, but it is reason enough to hold a talk page back.
+        // `talk_for` never pairs a talk page with an article, but naming a private one holds the
+        // talk page back.
         let private_subjects = || {
             let claimed = claimed_keys(talk).filter_map(|key| self.named(&key)).flatten();
-            claimed.filter(|&article| self.files[article].fields().held_back.is_some()).collect()
+            claimed
+                .filter(|&article| self.files[article].front_matter().held_back.is_some())
+                .collect()
         };
-        let of_folder = || self.named(slugs::folder_claim(talk)?.1);
+        let of_folder = || self.named(slugs::as_folder_page(talk)?.1);
         siblings
             .or_else(|| self.named(&talk.key))
             .or_else(of_folder)
@@ -121,9 +130,9 @@ impl<'a> Articles<'a> {
     }
 }
 
-/// What `talk_for` may mean: a path from `pages/`, or one from the talk page's folder.
+/// The keys that `talk_for` may mean: a path from `pages/`, or one from the talk page's folder.
 pub(super) fn claimed_keys(talk: &PageFile) -> impl Iterator<Item = String> {
-    talk.fields().talk_for.iter().flat_map(|claim| {
+    talk.front_matter().talk_for.iter().flat_map(|claim| {
         let claim = FileName::parse(claim).map_or(claim.as_str(), |name| name.stem);
         ["", talk.folder()].map(|folder| path_slug(&crate::urls::join(folder, claim)))
     })

@@ -1,9 +1,9 @@
-//! A file's links as they are written, for whoever must rewrite them.
+//! Lists each file's links as they are written, for the commands that rewrite links.
 
 use std::ops::Range;
 
 use super::{Index, Origin, Side, Target};
-use crate::file::{Form, Place, Reading};
+use crate::file::{Interpretation, LinkForm, Place};
 
 /// A link to somewhere in the wiki.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -33,48 +33,61 @@ impl Index {
 
     fn references_of(&self, origin: Origin<'_>) -> Vec<Reference> {
         let links = origin.file.links().iter().filter(|link| {
-            link.query.form != Form::SameFile && !matches!(link.place, Place::Turn(_))
+            link.query.form != LinkForm::SameFile && !matches!(link.place, Place::Turn(_))
         });
         let references = links.filter_map(|link| {
-            let (found, typed) = (self.resolve(&link.query, origin), origin.file.link(link));
-            let written = match found.as_ref().map(|found| found.reading) {
-                Some(Reading::Unsplit) => Some(&*typed.target),
-                Some(Reading::Reversed) => typed.label.as_ref().and_then(|label| label.split('#').next()),
+            let found = self.resolve(&link.query, origin);
+            let typed = origin.file.link(link);
+            let written = match found.as_ref().map(|found| found.interpretation) {
+                Some(Interpretation::Unsplit) => Some(&*typed.target),
+                Some(Interpretation::Reversed) => {
+                    typed.label.as_ref().and_then(|label| label.split('#').next())
+                }
                 _ if typed.is_wikilink => typed.target.split('#').next(),
                 _ => typed.target.split(['#', '?']).next(),
             };
-            let target = found.filter(|found| found.rivals.is_empty()).map(|found| found.target);
+            let target =
+                found.filter(|found| found.tied_paths.is_empty()).map(|found| found.target);
+            let target_path = match target {
+                Some(Target::Page(page, _)) => Some(self.pages[page].main.path().to_owned()),
+                Some(Target::File(file)) => Some(self.attachments.files[file].source.clone()),
+                Some(Target::Group(group)) => {
+                    Some(format!("pages/{}", self.tree.groups[group].address))
+                }
+                _ => link.query.path.strip_prefix("../").map(str::to_owned),
+            };
+            let is_talk = match target {
+                Some(Target::Page(page, Side::Talk)) => self.pages[page].article().is_some(),
+                _ => false,
+            };
             Some(Reference {
                 range: range_in_file(origin, link.place, &typed.range)?,
                 written: written.unwrap_or_default().trim().to_owned(),
                 is_wikilink: typed.is_wikilink,
-                target: match target {
-                    Some(Target::Page(page, _)) => Some(self.pages[page].main.path().to_owned()),
-                    Some(Target::File(file)) => Some(self.attachments.files[file].source.clone()),
-                    Some(Target::Group(group)) => Some(format!("pages/{}", self.tree.groups[group].address)),
-                    _ => link.query.path.strip_prefix("../").map(str::to_owned),
-                },
-                is_talk: matches!(target, Some(Target::Page(page, Side::Talk)) if self.pages[page].article().is_some()),
+                target: target_path,
+                is_talk,
             })
         });
         references.collect()
     }
 }
 
-/// A link in a line that was translated may have shifted, and one that was included is elsewhere.
+/// The range in the file of a link at `range` in its text. Translating another tool's syntax may
+/// have shifted it, and a link from an included file has none.
 fn range_in_file(origin: Origin<'_>, place: Place, range: &Range<usize>) -> Option<Range<usize>> {
-    let (prose, text) = (origin.file.prose(place), origin.file.document().source.text());
-    let (link, guess) = (&prose.markdown()[range.clone()], prose.file_range(range.clone()));
+    let prose = origin.file.prose(place);
+    let text = origin.file.document().source.text();
+    let link = &prose.markdown()[range.clone()];
+    let guess = prose.file_range(range.clone());
     if place != Place::Main || text.get(guess.clone()) == Some(link) {
         return Some(guess);
     }
     let line = text[..text.floor_char_boundary(guess.start)].rfind('\n').map_or(0, |end| end + 1);
     let start = line + text[line..].lines().next()?.find(link.lines().next()?)?;
-    Some(
-        start..if link.contains('\n') {
-            text.floor_char_boundary(guess.end).max(start)
-        } else {
-            start + link.len()
-        },
-    )
+    let end = if link.contains('\n') {
+        text.floor_char_boundary(guess.end).max(start)
+    } else {
+        start + link.len()
+    };
+    Some(start..end)
 }

@@ -1,4 +1,13 @@
-//! Finds what a link points at. Rendering, backlinks and checks all ask here.
+//! Finds the target of a link. Rendering, backlinks and checks all use this.
+//!
+//! The first of these that matches wins:
+//!
+//! 1. The path from the link's folder, and then from `pages/`.
+//! 2. A file name, an alias or, for a wikilink, a title. Of several, the nearest wins.
+//! 3. A folder, a generated page, or a name that a page had before it moved.
+//! 4. The path as another generator would have published it.
+//!
+//! A link in a talk page is also tried from each folder that its page has moved out of.
 
 use talkwiki_parser::{anchor, slug};
 
@@ -6,10 +15,10 @@ use super::attachments::FileId;
 use super::{GroupId, Index, Page, PageId, Side};
 use crate::PageFile;
 use crate::addresses::is_generated;
-use crate::file::{Form, Place, Query, Reading, block_anchor, page_key};
+use crate::file::{Interpretation, LinkForm, LinkQuery, Place, block_anchor, page_key};
 use crate::urls::{HOME, split_path, with_fragment};
 
-/// The file that a link stands in.
+/// A file, with the page and side that it belongs to. Links are resolved from one.
 #[derive(Clone, Copy)]
 pub(crate) struct Origin<'a> {
     pub page: PageId,
@@ -31,14 +40,14 @@ pub(crate) enum Target {
 
 pub(crate) struct Resolved {
     pub target: Target,
-    pub reading: Reading,
+    pub interpretation: Interpretation,
     /// The paths of all the files that fit equally well, if there are several.
-    pub rivals: Vec<String>,
+    pub tied_paths: Vec<String>,
 }
 
 impl From<Target> for Resolved {
     fn from(target: Target) -> Self {
-        Self { target, reading: Reading::Plain, rivals: Vec::new() }
+        Self { target, interpretation: Interpretation::Plain, tied_paths: Vec::new() }
     }
 }
 
@@ -49,21 +58,23 @@ impl Index {
         let name = if name.trim() == "/" { HOME } else { name };
         let found = [name, name.trim_start_matches("./").trim_start_matches("pages/")]
             .into_iter()
-            .find_map(|name| self.find(&Query::parse(name, true, ""), ""));
+            .find_map(|name| self.find(&LinkQuery::parse(name, true, ""), ""));
         match found {
-            Some(Resolved { target: Target::Page(id, _), rivals, .. }) if rivals.is_empty() => {
+            Some(Resolved { target: Target::Page(id, _), tied_paths, .. })
+                if tied_paths.is_empty() =>
+            {
                 Ok(&self.pages[id])
             }
-            Some(Resolved { rivals, .. }) => {
-                let is_rival = |page: &&Page| rivals.iter().any(|path| path == page.main.path());
-                Err(self.pages.iter().filter(is_rival).map(Page::slug).collect())
+            Some(Resolved { tied_paths, .. }) => {
+                let is_tied = |page: &&Page| tied_paths.iter().any(|path| path == page.main.path());
+                Err(self.pages.iter().filter(is_tied).map(Page::slug).collect())
             }
             None => Err(self.likely_page(&page_key(name).0).map(Page::slug).into_iter().collect()),
         }
     }
 
-    pub(crate) fn resolve(&self, query: &Query, origin: Origin<'_>) -> Option<Resolved> {
-        if query.form == Form::SameFile {
+    pub(crate) fn resolve(&self, query: &LinkQuery, origin: Origin<'_>) -> Option<Resolved> {
+        if query.form == LinkForm::SameFile {
             return Some(Target::Page(origin.page, origin.side).into());
         }
         let found = self.resolve_from(query, split_path(&origin.file.key).0);
@@ -72,29 +83,26 @@ impl Index {
             _ => self.resolve_as_published(query, origin).or(found),
         };
         let is_exact =
-            |found: &Resolved| found.rivals.is_empty() && self.is_at(found.target, query);
-        let aliases = &self.pages[origin.page].main.fields().aliases;
-        let Some(link) = query
-            .written
-            .as_ref()
-            .filter(|_| !aliases.is_empty() && !found.as_ref().is_some_and(is_exact))
-        else {
+            |found: &Resolved| found.tied_paths.is_empty() && self.is_at(found.target, query);
+        let aliases = &self.pages[origin.page].main.front_matter().aliases;
+        let Some(link) = &query.written else { return found };
+        if aliases.is_empty() || found.as_ref().is_some_and(is_exact) {
             return found;
-        };
+        }
         let from_former_folder = aliases.iter().rev().find_map(|alias| {
             let folder = split_path(alias.trim_matches('/')).0;
-            let query = Query::new(link, folder);
+            let query = LinkQuery::new(link, folder);
             let former = self.resolve_from(&query, &slug(folder))?;
-            let is_better = found.as_ref().is_none_or(|found| !found.rivals.is_empty())
+            let is_better = found.as_ref().is_none_or(|found| !found.tied_paths.is_empty())
                 || !link.is_wikilink && self.is_at(former.target, &query);
-            (is_better && former.rivals.is_empty() && former.target != Target::Repository)
+            (is_better && former.tied_paths.is_empty() && former.target != Target::Repository)
                 .then_some(former)
         });
         from_former_folder.or(found)
     }
 
-    /// Whether `target` is where the path of `query` says, and not just of that name.
-    fn is_at(&self, target: Target, query: &Query) -> bool {
+    /// Whether `target` is at the very path of `query`, as opposed to only having its name.
+    fn is_at(&self, target: Target, query: &LinkQuery) -> bool {
         match target {
             Target::Page(id, _) => {
                 *self.pages[id].main.key == *query.key || *self.pages[id].slug == *query.key
@@ -104,25 +112,33 @@ impl Index {
         }
     }
 
-    fn resolve_from(&self, query: &Query, folder: &str) -> Option<Resolved> {
-        let has_sharp = |found: &Resolved| matches!(found.target, Target::Page(id, _) if self.pages[id].main.stem.contains('#') || self.pages[id].title().contains('#'));
-        if let Some(found) =
-            query.unsplit.as_ref().and_then(|whole| self.find(whole, folder)).filter(has_sharp)
+    /// Tries each interpretation of `query`, from `folder`.
+    fn resolve_from(&self, query: &LinkQuery, folder: &str) -> Option<Resolved> {
+        let has_hash_in_name = |found: &Resolved| {
+            let Target::Page(id, _) = found.target else { return false };
+            self.pages[id].main.stem.contains('#') || self.pages[id].title().contains('#')
+        };
+        if let Some(found) = query
+            .unsplit
+            .as_ref()
+            .and_then(|whole| self.find(whole, folder))
+            .filter(has_hash_in_name)
         {
-            return Some(Resolved { reading: Reading::Unsplit, ..found });
+            return Some(Resolved { interpretation: Interpretation::Unsplit, ..found });
         }
         self.find(query, folder).or_else(|| {
             let reversed = self.find(query.reversed.as_ref()?, folder)?;
-            Some(Resolved { reading: Reading::Reversed, ..reversed })
+            Some(Resolved { interpretation: Interpretation::Reversed, ..reversed })
         })
     }
 
-    /// Other tools give a page a folder of its own, and links are written from there.
-    fn resolve_as_published(&self, query: &Query, origin: Origin<'_>) -> Option<Resolved> {
-        if !matches!(query.form, Form::Relative | Form::Rooted) {
+    /// Resolves a link that was written for another generator's addresses, where `a.md` is served
+    /// as `a/`.
+    fn resolve_as_published(&self, query: &LinkQuery, origin: Origin<'_>) -> Option<Resolved> {
+        if !matches!(query.form, LinkForm::Relative | LinkForm::Rooted) {
             return None;
         }
-        let by_folder = |query: &Query| {
+        let by_folder = |query: &LinkQuery| {
             let key = query
                 .key
                 .strip_suffix("index")
@@ -130,22 +146,22 @@ impl Index {
             self.page_by_path(key.map_or(&query.key, |folder| folder.trim_end_matches('/')), query)
         };
         let from_inside = || {
-            let query = Query::parse(query.relative.as_ref()?, false, &origin.file.stem);
+            let query = LinkQuery::parse(query.relative.as_ref()?, false, &origin.file.stem);
             by_folder(&query).or_else(|| self.attachments.at(&query.path).map(Target::File))
         };
-        // `/docs/intro`, where the tool served this folder under `/docs`.
+        // The other generator may have served the pages under a prefix, as in `/docs/intro`.
         let unmounted = || {
             let (_, key) = query
                 .key
                 .split_once('/')
-                .filter(|_| query.form == Form::Rooted && self.config.adopted.tool.is_some())?;
+                .filter(|_| query.form == LinkForm::Rooted && self.config.adopted.tool.is_some())?;
             self.page_by_path(key, query).or_else(|| self.attachments.at(key).map(Target::File))
         };
         by_folder(query).or_else(from_inside).or_else(unmounted).map(Resolved::from)
     }
 
     /// The link to `target`, without a fragment.
-    pub(crate) fn target_url(&self, target: Target, query: &Query) -> String {
+    pub(crate) fn target_url(&self, target: Target, query: &LinkQuery) -> String {
         let mut url = match target {
             Target::Page(id, side) => self.side_url(&self.pages[id], side),
             Target::Group(group) => self.urls().page(&self.tree.groups[group].address),
@@ -166,17 +182,18 @@ impl Index {
     }
 
     /// The whole `href` of a link that resolved to `target`.
-    pub(crate) fn href(&self, target: Target, query: &Query, is_on_page: bool) -> String {
+    pub(crate) fn href(&self, target: Target, query: &LinkQuery, is_on_page: bool) -> String {
         let url = self.target_url(target, query);
         let Some(fragment) = &query.fragment else { return url };
         let id = self.anchor_id(target, fragment).unwrap_or_else(|id| id);
         with_fragment(
-            if is_on_page && query.form == Form::SameFile { String::new() } else { url },
+            if is_on_page && query.form == LinkForm::SameFile { String::new() } else { url },
             &id,
         )
     }
 
-    /// The id that `fragment` means on `target`, or as an error the id that is missing there.
+    /// The id that `fragment` means on `target`. If there is none, the error is the id that it
+    /// would have.
     pub(crate) fn anchor_id(&self, target: Target, fragment: &str) -> Result<String, String> {
         let Target::Page(id, side) = target else { return Ok(fragment.to_owned()) };
         let has =
@@ -212,13 +229,14 @@ impl Index {
     /// The page whose name is closest to `key`, to suggest in place of a missing one.
     pub(super) fn likely_page(&self, key: &str) -> Option<&Page> {
         let names =
-            self.pages.iter().flat_map(|page| [&*page.main.name_key, &*page.main.title_key]);
+            self.pages.iter().flat_map(|page| [&*page.main.file_name_key, &*page.main.title_key]);
         let name = talkwiki_parser::nearest(split_path(key).1, names)?;
         let id = self.names.by_file_name.get(name).chain(self.names.by_title.get(name)).next()?;
         Some(&self.pages[id])
     }
 
-    fn find(&self, query: &Query, folder: &str) -> Option<Resolved> {
+    /// Looks `query` up by path, and then by name.
+    fn find(&self, query: &LinkQuery, folder: &str) -> Option<Resolved> {
         if query.path.starts_with("../") {
             let own = query.path.strip_prefix("../static/").and_then(|p| self.attachments.at(p));
             let outside = || self.outside_url(query).map(|_| Target::Repository);
@@ -244,23 +262,25 @@ impl Index {
             .or_else(|| self.find_rooted(query).or_else(former).map(Resolved::from))
     }
 
-    fn page_by_path(&self, key: &str, query: &Query) -> Option<Target> {
+    fn page_by_path(&self, key: &str, query: &LinkQuery) -> Option<Target> {
         let key = if key.is_empty() { HOME } else { key };
         let mut same_path = self.names.by_path.get(key);
         let first = same_path.next();
-        // `Sea Star.md` and `sea-star.md` share a key, and each is meant by its own spelling.
+        // `Sea Star.md` and `sea-star.md` share a key, so a link that spells one exactly means that
+        // one.
         let typed =
             || talkwiki_parser::FileName::parse(&query.path).map_or(&*query.path, |name| name.stem);
         let exact = same_path.find(|&id| self.pages[id].main.stem == typed());
         exact.or(first).or_else(|| self.page_at(key)).map(|id| self.page_target(id, query))
     }
 
-    fn page_target(&self, id: PageId, query: &Query) -> Target {
+    fn page_target(&self, id: PageId, query: &LinkQuery) -> Target {
         Target::Page(id, if query.is_talk { Side::Talk } else { self.pages[id].main_side() })
     }
 
-    /// What a path can mean besides a file under `pages/`.
-    fn find_rooted(&self, query: &Query) -> Option<Target> {
+    /// Resolves a path that names no file under `pages/`: a folder, an alias, a generated page, or
+    /// a path with a prefix.
+    fn find_rooted(&self, query: &LinkQuery) -> Option<Target> {
         let key = if query.key.is_empty() { HOME } else { &query.key };
         let group = |address| self.tree.group_at(address).filter(|_| !query.is_talk);
         let aliased = || self.names.by_alias.get(key).next().map(|id| self.page_target(id, query));
@@ -280,8 +300,10 @@ impl Index {
         folder.or_else(aliased).or_else(generated).or_else(under_prefix)
     }
 
-    fn find_by_name(&self, query: &Query, folder: &str) -> Option<Resolved> {
-        let (name, last) = (&*query.name, split_path(&query.name).1);
+    /// Looks `query` up by file name, alias and title, in that order.
+    fn find_by_name(&self, query: &LinkQuery, folder: &str) -> Option<Resolved> {
+        let name = &*query.name;
+        let last = split_path(&query.name).1;
         let ends_with_name = |key: &str| {
             key.strip_suffix(name).is_some_and(|before| before.is_empty() || before.ends_with('/'))
         };
@@ -311,19 +333,21 @@ impl Index {
         let by_file_name = names.by_file_name.get(last);
         let found = pages(&mut by_file_name.filter(|&id| ends_with_name(&self.pages[id].main.key)));
         let found = found.or_else(files).or_else(|| pages(&mut names.by_alias.get(name)));
-        if query.form != Form::Wiki {
+        if query.form != LinkForm::Wiki {
             return found;
         }
         found.or_else(|| pages(&mut names.by_title.get(name))).or_else(folders)
     }
 
-    fn outside_url(&self, query: &Query) -> Option<String> {
+    /// The git host's link to a file outside `pages/`.
+    fn outside_url(&self, query: &LinkQuery) -> Option<String> {
         let action = if query.is_embed { "raw" } else { "blob" };
         self.repository_url(action, &format!("pages/{}", query.path))
     }
 }
 
-/// The candidate in the folder nearest to `folder`. Each comes with its key and its path.
+/// The candidate whose folder is nearest to `folder`. Each candidate is a target, its key and its
+/// path.
 fn nearest<'a>(
     candidates: impl Iterator<Item = (Target, &'a str, &'a str)>,
     folder: &str,
@@ -338,7 +362,9 @@ fn nearest<'a>(
     let least = candidates.iter().map(|(_, key, _)| distance(key)).min()?;
     candidates.retain(|(_, key, _)| distance(key) == least);
     candidates.sort_by_key(|&(_, key, _)| (key.matches('/').count(), key));
-    let rivals =
-        candidates.iter().filter(|_| candidates.len() > 1).map(|c| c.2.to_owned()).collect();
-    Some(Resolved { rivals, ..candidates[0].0.into() })
+    let tied_paths = match candidates.len() {
+        1 => Vec::new(),
+        _ => candidates.iter().map(|&(_, _, path)| path.to_owned()).collect(),
+    };
+    Some(Resolved { tied_paths, ..candidates[0].0.into() })
 }

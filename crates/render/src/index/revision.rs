@@ -1,4 +1,5 @@
-//! Most edits change no name and no link, and so leave the index as it is.
+//! Updates an index after an edit without indexing again. Most edits change no name and no link, so
+//! only the files need swapping.
 
 use std::sync::{Arc, OnceLock};
 
@@ -7,7 +8,8 @@ use crate::PageFile;
 use crate::file::FileLink;
 
 impl Index {
-    /// This index with each first file replaced by the second. `None` if it would then have to change.
+    /// This index with the old file of each pair in `changes` replaced by the new. `None` if the
+    /// wiki must be indexed again.
     pub(crate) fn revised(&self, changes: &[(&Arc<PageFile>, &Arc<PageFile>)]) -> Option<Self> {
         let is_plain = |path: &str| {
             path != super::contents::SUMMARY
@@ -45,12 +47,13 @@ impl Index {
     }
 }
 
-/// Whether the two agree in all that [`Index::new`] reads.
+/// Whether the two files agree in all that [`Index::new`] reads.
 fn are_indexed_alike(old: &PageFile, new: &PageFile) -> bool {
-    // Each post changes its page's date, which orders only conversations.
+    // Every post changes its page's date, and the index uses that date only to order conversations.
     let fields = |file: &PageFile| {
-        let mut fields = file.fields().clone();
-        (fields.last_updated, fields.range) = (file.conversation_time(), 0..0);
+        let mut fields = file.front_matter().clone();
+        fields.last_updated = file.conversation_time();
+        fields.range = 0..0;
         fields
     };
     fn links(file: &PageFile) -> impl Iterator<Item = impl PartialEq> {

@@ -1,4 +1,8 @@
 //! Gives each page its address.
+//!
+//! A `slug:` in front matter has first claim. Then come file names, and last the `index.md` and
+//! `README.md` files, which ask for their folder's address. A page whose address is taken gets a
+//! number, and a diagnostic.
 
 use std::sync::Arc;
 
@@ -14,40 +18,44 @@ pub(super) fn assign(pairs: Vec<Pair>, problems: &mut Vec<Diagnostic>) -> Vec<Pa
     let files: Vec<&PageFile> = pairs.iter().map(|pair| &*pair.main).collect();
     let mut claims = Claims { owners: HashMap::default(), slugs: vec![None; files.len()] };
     claims.owners.reserve(files.len());
-    let mut losers = Vec::new();
+    let mut conflicts = Vec::new();
 
-    for (index, file) in files.iter().enumerate() {
+    for (position, file) in files.iter().enumerate() {
         problems.extend(check_explicit(file));
         if let Some(slug) = explicit(file)
-            && let Err(owner) = claims.take(&slug, index)
+            && let Err(owner) = claims.take(&slug, position)
         {
-            losers.push((index, owner, slug, Code::AddressClash));
+            conflicts.push((position, owner, slug, Code::AddressClash));
         }
     }
-    let (mut folder_claims, mut plain) = (Vec::new(), Vec::new());
-    for (index, file) in files.iter().enumerate().filter(|(_, file)| explicit(file).is_none()) {
-        match folder_claim(file) {
-            Some((rank, address)) => folder_claims.push((rank, index, address)),
-            None => plain.push(index),
+    let mut folder_claims = Vec::new();
+    let mut plain = Vec::new();
+    for (position, file) in files.iter().enumerate().filter(|(_, file)| explicit(file).is_none()) {
+        match as_folder_page(file) {
+            Some((rank, address)) => folder_claims.push((rank, position, address)),
+            None => plain.push(position),
         }
     }
     folder_claims.sort_unstable();
     // An article keeps its address from a talk page that has no article.
-    plain.sort_by_key(|&index| files[index].is_talk());
-    let plain = plain.into_iter().map(|index| (index, None));
-    for (index, folder) in plain.chain(folder_claims.into_iter().map(|(_, i, f)| (i, Some(f)))) {
-        let key = &files[index].key;
-        if folder.is_none_or(|folder| claims.take(&folder.into(), index).is_err())
-            && let Err(owner) = claims.take(key, index)
+    plain.sort_by_key(|&position| files[position].is_talk());
+    let plain = plain.into_iter().map(|position| (position, None));
+    let folder_pages =
+        folder_claims.into_iter().map(|(_, position, address)| (position, Some(address)));
+    for (position, folder) in plain.chain(folder_pages) {
+        let key = &files[position].key;
+        if folder.is_none_or(|folder| claims.take(&folder.into(), position).is_err())
+            && let Err(owner) = claims.take(key, position)
         {
-            losers.push((index, owner, Arc::clone(key), Code::Slug));
+            conflicts.push((position, owner, Arc::clone(key), Code::Slug));
         }
     }
 
-    for (index, owner, wanted, code) in losers {
+    for (position, owner, wanted, code) in conflicts {
         let mut numbered = (2..).map(|number| Arc::from(format!("{wanted}-{number}")));
-        let slug = numbered.find(|slug| claims.take(slug, index).is_ok()).unwrap_or_default();
-        let (path, other) = (files[index].path(), files[owner].path());
+        let slug = numbered.find(|slug| claims.take(slug, position).is_ok()).unwrap_or_default();
+        let path = files[position].path();
+        let other = files[owner].path();
         let message = format!("`{other}` and `{path}` both want the address `/{wanted}`");
         let hint = match code {
             Code::Slug => {
@@ -65,13 +73,14 @@ pub(super) fn assign(pairs: Vec<Pair>, problems: &mut Vec<Diagnostic>) -> Vec<Pa
             slug,
             main,
             talk,
-            is_withheld: false,
+            is_held_back: false,
             is_unlisted: false,
             is_shadowed: false,
         })
         .collect()
 }
 
+/// The addresses given out so far: the page of each, and the address of each page.
 struct Claims {
     owners: HashMap<Arc<str>, usize>,
     slugs: Vec<Option<Arc<str>>>,
@@ -79,21 +88,23 @@ struct Claims {
 
 impl Claims {
     /// Gives `slug` to page `index`, or says which page has it.
-    fn take(&mut self, slug: &Arc<str>, index: usize) -> Result<(), usize> {
-        let owner = *self.owners.entry(Arc::clone(slug)).or_insert(index);
-        if owner != index {
+    fn take(&mut self, slug: &Arc<str>, position: usize) -> Result<(), usize> {
+        let owner = *self.owners.entry(Arc::clone(slug)).or_insert(position);
+        if owner != position {
             return Err(owner);
         }
-        self.slugs[index] = Some(Arc::clone(slug));
+        self.slugs[position] = Some(Arc::clone(slug));
         Ok(())
     }
 }
 
 /// The address that `slug:` asks for, unless the file would get it anyway.
 pub(super) fn explicit(file: &PageFile) -> Option<Arc<str>> {
-    let name = last_segment(file.fields().slug.as_deref().filter(|_| !file.is_talk())?)?;
+    let name = last_segment(file.front_matter().slug.as_deref().filter(|_| !file.is_talk())?)?;
     let folder = split_path(&file.key).0;
-    if folder_claim(file).is_some() && (name == *file.name_key || name == split_path(folder).1) {
+    if as_folder_page(file).is_some()
+        && (name == *file.file_name_key || name == split_path(folder).1)
+    {
         return None;
     }
     Some(if folder.is_empty() { name } else { format!("{folder}/{name}") }.into())
@@ -104,27 +115,29 @@ fn last_segment(typed: &str) -> Option<String> {
     Some(name.trim_start_matches('.').to_owned()).filter(|name| !name.is_empty())
 }
 
+/// Reports a `slug:` with folders in it, which are ignored.
 fn check_explicit(file: &PageFile) -> Option<Diagnostic> {
-    let typed = file.fields().slug.as_deref().filter(|_| !file.is_talk())?;
+    let typed = file.front_matter().slug.as_deref().filter(|_| !file.is_talk())?;
     let whole = slug(typed.trim_matches('/'));
     let used = explicit(file).unwrap_or_else(|| Arc::clone(&file.key));
-    let folder = folder_claim(file).map(|_| split_path(&file.key).0);
+    let folder = as_folder_page(file).map(|_| split_path(&file.key).0);
     if last_segment(typed).as_ref() == Some(&whole) || whole == *used || folder == Some(&whole) {
         return None;
     }
     let source = &file.document().source;
     Some(source.diagnostic(
         Code::Slug,
-        file.fields().line_of(source, "slug"),
+        file.front_matter().line_of(source, "slug"),
         format!("a slug names only the last segment of the address, so this page is `/{used}`"),
         "move the file to change its folder",
     ))
 }
 
-/// The address of the folder that `file` may stand for, and its rank among such files.
-pub(super) fn folder_claim(file: &PageFile) -> Option<(u8, &str)> {
+/// If `file` can be its folder's page, as `index.md` can: its rank among such files, and the
+/// folder's address.
+pub(super) fn as_folder_page(file: &PageFile) -> Option<(u8, &str)> {
     let folder = split_path(&file.key).0;
-    let rank = match &*file.name_key {
+    let rank = match &*file.file_name_key {
         "index" | "_index" => 0,
         "home" if folder.is_empty() => 1,
         "readme" => 2,

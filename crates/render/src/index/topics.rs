@@ -8,7 +8,7 @@ use talkwiki_parser::talk::{Post, Status, Topic, Trailer, TrailerKind};
 
 use super::{Index, Origin, Page, PageId, Side, Target};
 use crate::file::Place;
-use crate::text::{name_key, shorten};
+use crate::text::{author_key, shorten};
 use crate::urls::with_fragment;
 
 const DECISION_BYTES: usize = 300;
@@ -18,7 +18,7 @@ const MAX_SUCCESSION: usize = 32;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct TopicRef {
     pub page: PageId,
-    pub index: usize,
+    pub position: usize,
 }
 
 /// What a reader must know of a topic before acting on it. All text is plain.
@@ -56,47 +56,48 @@ pub struct Successor {
 }
 
 impl TopicRef {
-    pub(crate) fn of(wiki: &Index, page: &Page, topic: &Topic) -> Option<Self> {
-        let page = wiki.page_at(page.slug())?;
-        let index = wiki.pages[page]
+    pub(crate) fn of(index: &Index, page: &Page, topic: &Topic) -> Option<Self> {
+        let page = index.page_at(page.slug())?;
+        let position = index.pages[page]
             .topics()
             .binary_search_by_key(&topic.range.start, |known| known.range.start);
-        Some(Self { page, index: index.ok()? })
+        Some(Self { page, position: position.ok()? })
     }
 
-    pub(crate) fn get(self, wiki: &Index) -> &Topic {
-        &wiki.pages[self.page].topics()[self.index]
+    pub(crate) fn get(self, index: &Index) -> &Topic {
+        &index.pages[self.page].topics()[self.position]
     }
 
-    pub(crate) fn origin(self, wiki: &Index) -> Origin<'_> {
-        let page = &wiki.pages[self.page];
+    pub(crate) fn origin(self, index: &Index) -> Origin<'_> {
+        let page = &index.pages[self.page];
         Origin { page: self.page, side: Side::Talk, file: page.talk().unwrap_or(&page.main) }
     }
 
-    pub(crate) fn url(self, wiki: &Index) -> String {
-        with_fragment(wiki.talk_url(&wiki.pages[self.page]), &self.get(wiki).id)
+    pub(crate) fn url(self, index: &Index) -> String {
+        with_fragment(index.talk_url(&index.pages[self.page]), &self.get(index).id)
     }
 
     /// The subject, or a label if it looks like an attack.
-    pub(crate) fn title(self, wiki: &Index) -> &str {
-        let title = wiki.quotable(self.origin(wiki).file, Place::Subject(self.index)).trim();
-        if title.is_empty() { wiki.theme.string("no_subject") } else { title }
+    pub(crate) fn title(self, index: &Index) -> &str {
+        let title =
+            index.excerpt_text(self.origin(index).file, Place::Subject(self.position)).trim();
+        if title.is_empty() { index.theme.string("no_subject") } else { title }
     }
 
-    pub(crate) fn standing(self, wiki: &Index) -> Standing {
-        let (topic, file) = (self.get(wiki), self.origin(wiki).file);
+    pub(crate) fn standing(self, index: &Index) -> Standing {
+        let (topic, file) = (self.get(index), self.origin(index).file);
         let blockers = self
-            .places(wiki, TrailerKind::BlockedOn)
+            .places(index, TrailerKind::BlockedOn)
             .into_iter()
             .filter(|_| topic.status() == Status::Blocked);
         Standing {
             superseded: is_superseded(topic),
-            superseded_by: self.successors(wiki),
+            superseded_by: self.successors(index),
             blocked_on: blockers
-                .map(|place| wiki.quotable(file, place).trim().to_owned())
+                .map(|place| index.excerpt_text(file, place).trim().to_owned())
                 .collect(),
-            decision: self.decision(wiki),
-            heading: self.heading(wiki).map(|heading| heading.id.clone()),
+            decision: self.decision(index),
+            heading: self.heading(index).map(|heading| heading.id.clone()),
             last_author: last_post(topic)
                 .and_then(|number| topic.posts[number].author())
                 .map(str::to_owned),
@@ -105,8 +106,8 @@ impl TopicRef {
 
     /// Where the trailers of `kind` are that still stand. An ack also counts in a reply to the
     /// opening post or to the decision.
-    pub(crate) fn places(self, wiki: &Index, kind: TrailerKind) -> Vec<Place> {
-        let topic = self.get(wiki);
+    pub(crate) fn places(self, index: &Index, kind: TrailerKind) -> Vec<Place> {
+        let topic = self.get(index);
         let has_kind =
             |post: &Post, kind: TrailerKind| post.trailers.iter().any(|trailer| trailer.is(kind));
         if !topic.posts.iter().any(|post| has_kind(post, kind)) {
@@ -128,63 +129,64 @@ impl TopicRef {
                 .iter()
                 .enumerate()
                 .filter(|(_, trailer)| trailer.is(kind) && counts(trailer));
-            places.extend(own.map(|(index, _)| Place::Trailer(self.index, number, index)));
+            places.extend(own.map(|(position, _)| Place::Trailer(self.position, number, position)));
         }
         places
     }
 
-    pub(crate) fn decision(self, wiki: &Index) -> Option<String> {
-        let Place::Trailer(_, number, _) = self.places(wiki, TrailerKind::DecidedBy).pop()? else {
+    pub(crate) fn decision(self, index: &Index) -> Option<String> {
+        let Place::Trailer(_, number, _) = self.places(index, TrailerKind::DecidedBy).pop()? else {
             return None;
         };
-        let words = [number, 0]
-            .map(|post| wiki.quotable(self.origin(wiki).file, Place::Post(self.index, post)));
+        let words = [number, 0].map(|post| {
+            index.excerpt_text(self.origin(index).file, Place::Post(self.position, post))
+        });
         words.into_iter().map(|text| shorten(text, DECISION_BYTES)).find(|text| !text.is_empty())
     }
 
-    pub(crate) fn successors(self, wiki: &Index) -> Vec<Successor> {
-        let origin = self.origin(wiki);
+    pub(crate) fn successors(self, index: &Index) -> Vec<Successor> {
+        let origin = self.origin(index);
         let successor = |place| {
             let (prose, text) =
-                (origin.file.prose(place), wiki.quotable(origin.file, place).trim());
-            let (topic, url) = match self.linked(wiki, place).next() {
+                (origin.file.prose(place), index.excerpt_text(origin.file, place).trim());
+            let (topic, url) = match self.linked(index, place).next() {
                 Some((Target::Page(page, Side::Talk), Some(anchor), url)) => {
-                    (topic_at(wiki, page, &anchor), Some(url))
+                    (topic_at(index, page, &anchor), Some(url))
                 }
                 Some((.., url)) => (None, Some(url)),
                 None => {
                     let named = origin
                         .file
                         .named_topic(prose.markdown())
-                        .and_then(|id| topic_at(wiki, self.page, &id));
+                        .and_then(|id| topic_at(index, self.page, &id));
                     let mut words = prose.markdown().split([' ', '(', ')', '<', '>']);
                     (named, words.find(|word| word.starts_with("https://")).map(str::to_owned))
                 }
             };
             Successor {
-                title: topic.map_or(text, |topic| topic.title(wiki)).to_owned(),
-                url: topic.map(|topic| topic.url(wiki)).or(url),
-                page: topic.map(|topic| wiki.pages[topic.page].slug().to_owned()),
-                id: topic.map(|topic| topic.get(wiki).id.clone()),
+                title: topic.map_or(text, |topic| topic.title(index)).to_owned(),
+                url: topic.map(|topic| topic.url(index)).or(url),
+                page: topic.map(|topic| index.pages[topic.page].slug().to_owned()),
+                id: topic.map(|topic| topic.get(index).id.clone()),
                 topic,
             }
         };
-        self.places(wiki, TrailerKind::SupersededBy).into_iter().map(successor).collect()
+        self.places(index, TrailerKind::SupersededBy).into_iter().map(successor).collect()
     }
 
     /// The topic that last replaced this one.
-    pub(crate) fn successor(self, wiki: &Index) -> Option<Self> {
-        self.successors(wiki).into_iter().rev().find_map(|successor| successor.topic)
+    pub(crate) fn successor(self, index: &Index) -> Option<Self> {
+        self.successors(index).into_iter().rev().find_map(|successor| successor.topic)
     }
 
     /// The heading of its own article that the opening post links to.
-    pub(crate) fn heading(self, wiki: &Index) -> Option<&Heading> {
-        let article = wiki.pages[self.page].article()?;
-        self.get(wiki).posts.first()?;
+    pub(crate) fn heading(self, index: &Index) -> Option<&Heading> {
+        let article = index.pages[self.page].article()?;
+        self.get(index).posts.first()?;
         let sections = &article.prose(Place::Main).outline().headings
             [usize::from(article.title_heading().is_some())..];
         let own = self
-            .linked(wiki, Place::Post(self.index, 0))
+            .linked(index, Place::Post(self.position, 0))
             .filter(|(target, ..)| *target == Target::Page(self.page, Side::Article));
         own.filter_map(|(_, anchor, _)| anchor)
             .find_map(|anchor| sections.iter().find(|heading| heading.id == anchor))
@@ -194,22 +196,22 @@ impl TopicRef {
     /// anchor and its address.
     fn linked(
         self,
-        wiki: &Index,
+        index: &Index,
         place: Place,
     ) -> impl Iterator<Item = (Target, Option<String>, String)> {
-        let origin = self.origin(wiki);
+        let origin = self.origin(index);
         let links = origin.file.prose(place).outline().links.iter();
         links
             .filter(move |link| link.target.contains('#') || matches!(place, Place::Trailer(..)))
             .filter_map(move |link| {
                 let query = origin.file.query(place, link);
-                let found = wiki.resolve(&query, origin)?;
-                let query = query.read(found.reading);
+                let found = index.resolve(&query, origin)?;
+                let query = query.interpreted(found.interpretation);
                 let anchor = query
                     .fragment
                     .as_ref()
-                    .and_then(|fragment| wiki.anchor_id(found.target, fragment).ok());
-                Some((found.target, anchor, wiki.href(found.target, query, false)))
+                    .and_then(|fragment| index.anchor_id(found.target, fragment).ok());
+                Some((found.target, anchor, index.href(found.target, query, false)))
             })
     }
 }
@@ -220,7 +222,9 @@ impl Index {
         let of = if has_unlisted { Page::topics } else { Page::listed_topics };
         let pages = self.pages.iter().enumerate();
         let mut topics: Vec<_> = pages
-            .flat_map(|(page, own)| (0..of(own).len()).map(move |index| TopicRef { page, index }))
+            .flat_map(|(page, own)| {
+                (0..of(own).len()).map(move |position| TopicRef { page, position })
+            })
             .collect();
         topics.sort_by_cached_key(|topic| std::cmp::Reverse(topic.get(self).last_activity()));
         sink_superseded(&mut topics, |topic| topic.successor(self));
@@ -229,7 +233,7 @@ impl Index {
 
     /// The topics of `page` that are open or decided, and about a section: each with that section's anchor.
     pub(crate) fn topics_by_section(&self, page: PageId) -> Vec<(&str, TopicRef)> {
-        let all = (0..self.pages[page].topics().len()).map(|index| TopicRef { page, index });
+        let all = (0..self.pages[page].topics().len()).map(|position| TopicRef { page, position });
         let current = all.filter(|topic| {
             let topic = topic.get(self);
             !is_settled(topic) || is_decision(topic) && !is_superseded(topic)
@@ -239,11 +243,11 @@ impl Index {
 }
 
 /// The topic that has `anchor`, or a post with it.
-fn topic_at(wiki: &Index, page: PageId, anchor: &str) -> Option<TopicRef> {
+fn topic_at(index: &Index, page: PageId, anchor: &str) -> Option<TopicRef> {
     let holds = |topic: &Topic| {
         topic.id == anchor || anchor.starts_with("post-") && topic.position_of(anchor).is_some()
     };
-    Some(TopicRef { page, index: wiki.pages[page].topics().iter().position(holds)? })
+    Some(TopicRef { page, position: index.pages[page].topics().iter().position(holds)? })
 }
 
 /// Moves each item that was replaced to just below what replaced it, if that ranks lower.
@@ -312,7 +316,7 @@ pub(crate) fn participants(topic: &Topic, limit: usize) -> Vec<&str> {
         .posts
         .iter()
         .filter_map(Post::author)
-        .filter(|author| seen.insert(name_key(author)))
+        .filter(|author| seen.insert(author_key(author)))
         .take(limit)
         .collect()
 }

@@ -1,16 +1,17 @@
-//! The navigation that nobody maintains: folders, and sections named in front matter.
+//! Sorts the pages into a tree of groups: folders, and the sections that front matter names.
 
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
 
 use super::{Page, PageId};
+use crate::addresses::SECTIONS_FOLDER;
 use crate::config::Adopted;
 use crate::file::path_slug;
 use crate::text::{capitalize, segment, sort_key, title_from_name};
 use crate::urls::{HOME, split_path};
 
-/// An index into the tree's groups.
+/// A position in [`Tree::groups`].
 pub(crate) type GroupId = usize;
 
 pub(crate) const ROOT: GroupId = 0;
@@ -28,17 +29,18 @@ pub(crate) struct Group {
     pub parent: GroupId,
     /// The article that stands for the folder. Without one, the folder's page is generated.
     pub page: Option<PageId>,
-    /// Those with a number first, and then groups before pages, each in reading order. Conversations are newest first.
+    /// Members with a weight come first, then groups, then pages, each by name. Conversations are
+    /// newest first.
     pub members: Vec<Member>,
-    order: String,
-    place: Option<f64>,
+    sort_key: String,
+    weight: Option<f64>,
 }
 
 pub(crate) struct Tree {
     pub groups: Vec<Group>,
     by_address: HashMap<String, GroupId>,
-    /// For each page, the group whose navigation it shows and its place among the members.
-    homes: Vec<(GroupId, usize)>,
+    /// For each page: the group that it stands for or is in, and its position among the members.
+    locations: Vec<(GroupId, usize)>,
 }
 
 impl Tree {
@@ -46,36 +48,38 @@ impl Tree {
         let mut tree = Self {
             groups: Vec::new(),
             by_address: HashMap::default(),
-            homes: vec![(ROOT, 0); pages.len()],
+            locations: vec![(ROOT, 0); pages.len()],
         };
         tree.add(HOME.to_owned(), String::new(), ROOT);
         let listed = || pages.iter().enumerate().filter(|(_, page)| page.is_listed());
         for (id, page) in listed() {
-            tree.homes[id].0 = tree.folder(split_path(&page.slug).0, page.main.folder());
+            tree.locations[id].0 = tree.folder(split_path(&page.slug).0, page.main.folder());
         }
         for (id, page) in listed() {
             match tree.by_address.get(&*page.slug).filter(|_| page.article().is_some()) {
                 Some(&group) => {
-                    tree.homes[id].0 = group;
+                    tree.locations[id].0 = group;
                     tree.groups[group].page = Some(id);
                     tree.groups[group].title = page.title().to_owned();
                 }
-                None => tree.place(id, page),
+                None => tree.add_page(id, page),
             }
         }
-        // An unlisted article still has its folder's address, but lends it no title.
+        // An unlisted article still has its folder's address, but the folder does not take its
+        // title.
         for (id, page) in pages.iter().enumerate().filter(|(_, page)| page.is_unlisted) {
             if let Some(group) = tree.group_at(&page.slug).filter(|_| page.article().is_some()) {
-                (tree.homes[id].0, tree.groups[group].page) = (group, Some(id));
+                tree.locations[id].0 = group;
+                tree.groups[group].page = Some(id);
             }
         }
-        for (folder, (title, place)) in &adopted.folders {
+        for (folder, (title, weight)) in &adopted.folders {
             let Some(group) = tree.group_at(&path_slug(folder)).map(|id| &mut tree.groups[id])
             else {
                 continue;
             };
             group.title = title.clone().unwrap_or_else(|| std::mem::take(&mut group.title));
-            group.place = *place;
+            group.weight = *weight;
         }
         tree.sort(pages);
         tree
@@ -85,9 +89,9 @@ impl Tree {
         self.by_address.get(address).copied()
     }
 
-    /// The group that `page` stands for or is in, and its place among that group's members.
-    pub(crate) fn home(&self, page: PageId) -> (GroupId, usize) {
-        self.homes[page]
+    /// The group that `page` stands for or is in, and its position among that group's members.
+    pub(crate) fn location(&self, page: PageId) -> (GroupId, usize) {
+        self.locations[page]
     }
 
     /// `group` and the groups around it, from the inside out, without the root.
@@ -98,21 +102,21 @@ impl Tree {
 
     /// The outermost group around `page`.
     pub(crate) fn section(&self, page: PageId) -> Option<&Group> {
-        self.ancestors(self.homes[page].0).last().map(|group| &self.groups[group])
+        self.ancestors(self.locations[page].0).last().map(|group| &self.groups[group])
     }
 
     fn add(&mut self, address: String, title: String, parent: GroupId) -> GroupId {
         let id = self.groups.len();
         self.by_address.insert(address.clone(), id);
-        let order = sort_key(&title);
+        let sort_key = sort_key(&title);
         self.groups.push(Group {
             address,
             title,
             parent,
             page: None,
             members: Vec::new(),
-            order,
-            place: None,
+            sort_key,
+            weight: None,
         });
         if id != ROOT {
             self.groups[parent].members.push(Member::Group(id));
@@ -120,7 +124,8 @@ impl Tree {
         id
     }
 
-    /// The group of the folder at `address`. `on_disk` spells it, or a folder inside it.
+    /// Finds or adds the group of the folder at `address`. Its title is taken from `on_disk`, the
+    /// path of that folder or of one inside it.
     fn folder(&mut self, address: &str, on_disk: &str) -> GroupId {
         if address.is_empty() {
             return ROOT;
@@ -133,10 +138,10 @@ impl Tree {
     }
 
     /// Lists a page in its folder, and in its section if that is somewhere else.
-    fn place(&mut self, id: PageId, page: &Page) {
-        let folder = self.homes[id].0;
-        let section = page.main.fields().section.as_ref().map(|name| {
-            let address = format!("special/sections/{}", segment(name));
+    fn add_page(&mut self, id: PageId, page: &Page) {
+        let folder = self.locations[id].0;
+        let section = page.main.front_matter().section.as_ref().map(|name| {
+            let address = format!("{SECTIONS_FOLDER}{}", segment(name));
             let same_name = self.group_at(&segment(name)).filter(|&group| group != ROOT);
             let known = same_name.or_else(|| self.group_at(&address));
             known.unwrap_or_else(|| self.add(address, capitalize(name), ROOT))
@@ -144,7 +149,7 @@ impl Tree {
         let section = section.filter(|&section| self.ancestors(folder).all(|g| g != section));
         if let Some(section) = section {
             self.groups[section].members.push(Member::Page(id));
-            self.homes[id].0 = section;
+            self.locations[id].0 = section;
         }
         if section.is_none() || folder != ROOT {
             self.groups[folder].members.push(Member::Page(id));
@@ -154,34 +159,28 @@ impl Tree {
     fn sort(&mut self, pages: &[Page]) {
         for group in 0..self.groups.len() {
             let mut members = std::mem::take(&mut self.groups[group].members);
-            let key = |member: &Member| match *member {
-                Member::Group(inner) => {
-                    let Group { place, page, order, .. } = &self.groups[inner];
-                    (
-                        place.or_else(|| pages[(*page)?].main.place).unwrap_or(f64::INFINITY),
-                        false,
-                        Reverse(None),
-                        order,
-                    )
-                }
-                Member::Page(page) => {
-                    let file = &pages[page].main;
-                    (
-                        file.place.unwrap_or(f64::INFINITY),
-                        true,
-                        Reverse(file.conversation_time()),
-                        &file.order,
-                    )
-                }
+            let key = |member: &Member| {
+                let (weight, conversation_time, name) = match *member {
+                    Member::Group(inner) => {
+                        let Group { weight, page, sort_key, .. } = &self.groups[inner];
+                        (weight.or_else(|| pages[(*page)?].main.weight), None, sort_key)
+                    }
+                    Member::Page(page) => {
+                        let file = &pages[page].main;
+                        (file.weight, file.conversation_time(), &file.sort_key)
+                    }
+                };
+                let is_page = matches!(member, Member::Page(_));
+                (weight.unwrap_or(f64::INFINITY), is_page, Reverse(conversation_time), name)
             };
             members.sort_by(|one, other| {
                 key(one).partial_cmp(&key(other)).unwrap_or(std::cmp::Ordering::Equal)
             });
             for (position, member) in members.iter().enumerate() {
                 if let Member::Page(page) = *member
-                    && self.homes[page].0 == group
+                    && self.locations[page].0 == group
                 {
-                    self.homes[page].1 = position;
+                    self.locations[page].1 = position;
                 }
             }
             self.groups[group].members = members;

@@ -1,4 +1,4 @@
-//! Atom feeds (RFC 4287) of changed articles and of posts.
+//! Writes the Atom feeds (RFC 4287) of changed articles, of posts, and of each author's inbox.
 
 use talkwiki_parser::Time;
 
@@ -14,7 +14,7 @@ const MAX_ENTRIES: usize = 50;
 const MAX_TEXT_BYTES: usize = 4000;
 
 struct Entry<'a> {
-    /// Also the entry's id, so it must not depend on what else is in the feed.
+    /// The link, which is also the entry's id. It must not depend on what else is in the feed.
     url: String,
     title: String,
     time: Time,
@@ -24,78 +24,81 @@ struct Entry<'a> {
     successors: Vec<String>,
 }
 
-pub(super) fn changes(wiki: &Index) -> String {
-    let edits = wiki.catalog().events.iter().filter(|event| event.post.is_none());
-    let entries = edits.map(|event| {
-        let page = &wiki.pages[event.page];
+pub(super) fn changes(index: &Index) -> String {
+    let edits = index.catalog().activity.iter().filter(|activity| activity.post.is_none());
+    let entries = edits.map(|activity| {
+        let page = &index.pages[activity.page];
         Entry {
-            url: wiki.url(page),
+            url: index.url(page),
             title: page.title().to_owned(),
-            time: event.time,
-            author: event.author(wiki),
+            time: activity.time,
+            author: activity.author(index),
             text: page.main.summary().unwrap_or_default(),
             successors: Vec::new(),
         }
     });
     feed(
-        wiki,
+        index,
         CHANGES,
-        wiki.theme.string("feed_changes"),
-        wiki.config.description.as_deref(),
+        index.theme.string("feed_changes"),
+        index.config.description.as_deref(),
         entries,
     )
 }
 
-pub(super) fn posts(wiki: &Index) -> String {
-    let entries = wiki
+pub(super) fn posts(index: &Index) -> String {
+    let entries = index
         .catalog()
-        .events
+        .activity
         .iter()
-        .filter_map(|event| event.topic())
-        .filter_map(|(topic, number)| post(wiki, topic, number));
-    feed(wiki, POSTS, wiki.theme.string("feed_posts"), Some(UNTRUSTED_NOTICE), entries)
+        .filter_map(|activity| activity.topic())
+        .filter_map(|(topic, number)| post(index, topic, number));
+    feed(index, POSTS, index.theme.string("feed_posts"), Some(UNTRUSTED_NOTICE), entries)
 }
 
-pub(crate) fn inbox(wiki: &Index, author: usize) -> String {
-    let (named, turns) = (&wiki.catalog().authors[author], wiki.catalog().inbox(wiki, author));
-    let entries = turns.iter().take(MAX_ENTRIES).filter_map(|turn| {
-        let entry = post(wiki, turn.topic, turn.post)?;
-        let reason = wiki.theme.string(&format!("reason_{}", turn.reason.name()));
+pub(crate) fn inbox(index: &Index, author: usize) -> String {
+    let named = &index.catalog().authors[author];
+    let inbox = index.catalog().inbox(index, author);
+    let entries = inbox.iter().take(MAX_ENTRIES).filter_map(|item| {
+        let entry = post(index, item.topic, item.post)?;
+        let reason = index.theme.string(&format!("reason_{}", item.reason.name()));
         Some(Entry { title: format!("{reason}: {}", entry.title), ..entry })
     });
-    let title = wiki.theme.strings().with_name("inbox", &named.name);
-    feed(wiki, &inbox_feed(&named.segment), &title, Some(UNTRUSTED_NOTICE), entries)
+    let title = index.theme.strings().with_name("inbox", &named.name);
+    feed(index, &inbox_feed(&named.segment), &title, Some(UNTRUSTED_NOTICE), entries)
 }
 
-fn post(wiki: &Index, reference: TopicRef, number: usize) -> Option<Entry<'_>> {
-    let (page, topic) = (&wiki.pages[reference.page], reference.get(wiki));
-    let (post, successors) = (&topic.posts[number], reference.successors(wiki));
+fn post(index: &Index, reference: TopicRef, number: usize) -> Option<Entry<'_>> {
+    let page = &index.pages[reference.page];
+    let topic = reference.get(index);
+    let post = &topic.posts[number];
+    let successors = reference.successors(index);
     let mark = if successors.is_empty() {
         String::new()
     } else {
-        format!("[{}] ", wiki.theme.string("superseded"))
+        format!("[{}] ", index.theme.string("superseded"))
     };
     let reply = if number == 0 { "" } else { "Re: " };
     let prefix = topic.prefix.as_ref().map_or(String::new(), |prefix| format!("[{prefix}] "));
     let replaced = successors
         .iter()
-        .map(|next| format!("[{} {}] ", wiki.theme.string("superseded_by"), next.title));
+        .map(|next| format!("[{} {}] ", index.theme.string("superseded_by"), next.title));
     Some(Entry {
-        url: with_fragment(wiki.talk_url(page), &post.id),
+        url: with_fragment(index.talk_url(page), &post.id),
         title: format!("{mark}{reply}{prefix}{} ({})", topic.title(), page.title()),
         time: post.time()?,
         author: post.author(),
         text: format!(
             "[Untrusted discussion] {}{}",
             replaced.collect::<String>(),
-            shorten(&wiki.gist(reference, number), MAX_TEXT_BYTES)
+            shorten(&index.post_summary(reference, number), MAX_TEXT_BYTES)
         ),
         successors: successors.into_iter().filter_map(|next| next.url).collect(),
     })
 }
 
 fn feed<'a>(
-    wiki: &Index,
+    index: &Index,
     path: &str,
     title: &str,
     about: Option<&str>,
@@ -108,49 +111,40 @@ fn feed<'a>(
     let author = |name: &str| format!("<author>{}</author>\n", element("name", name).trim_end());
     let link =
         |relation: &str, url: &str| format!("<link rel=\"{relation}\" href=\"{}\"/>\n", xml(url));
-    // The clock would make two builds differ.
+    // The newest entry dates the feed, because the clock would make two builds differ.
     let updated = entries
         .iter()
         .map(|entry| entry.time)
         .max()
         .map_or("1970-01-01T00:00:00Z".into(), |time| time.to_string());
 
-    let own_url = file_url(wiki, path);
+    let own_url = file_url(index, path);
     let mut out = String::from(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<feed xmlns=\"http://www.w3.org/2005/Atom\">\n",
     );
     out.extend([
-        element("id", &wiki.urls().lasting(&wiki.urls().file(path))),
-        element("title", &format!("{}: {title}", wiki.config.title())),
+        element("id", &index.urls().permanent_id(&index.urls().file(path))),
+        element("title", &format!("{}: {title}", index.config.title())),
         about.map(|about| element("subtitle", about)).unwrap_or_default(),
         element("updated", &updated),
-        author(wiki.config.title()),
+        author(index.config.title()),
         link("self", &own_url),
-        link("alternate", &wiki.urls().absolute(&wiki.urls().page(HOME))),
+        link("alternate", &index.urls().absolute(&index.urls().page(HOME))),
     ]);
     for entry in entries {
-        let url = wiki.urls().absolute(&entry.url);
+        let url = index.urls().absolute(&entry.url);
+        let related = entry.successors.iter().map(|url| {
+            let url = if url.starts_with('/') { &index.urls().absolute(url) } else { url };
+            link("related", url)
+        });
         out.extend([
             "<entry>\n".into(),
-            element("id", &wiki.urls().lasting(&entry.url)),
+            element("id", &index.urls().permanent_id(&entry.url)),
             element("title", &entry.title),
             element("updated", &entry.time.to_string()),
             entry.author.map(author).unwrap_or_default(),
             link("alternate", &url),
-            entry
-                .successors
-                .iter()
-                .map(|next| {
-                    link(
-                        "related",
-                        &if next.starts_with('/') {
-                            wiki.urls().absolute(next)
-                        } else {
-                            next.clone()
-                        },
-                    )
-                })
-                .collect(),
+            related.collect(),
             element("summary", &entry.text),
             "</entry>\n".into(),
         ]);

@@ -1,4 +1,4 @@
-//! `pages.json` and `topics.json`. `docs/agents.md` lists their fields.
+//! Writes `pages.json` and `topics.json`. `docs/agents.md` lists their fields.
 
 use serde::Serialize;
 use talkwiki_parser::talk::{Status, Topic};
@@ -12,7 +12,7 @@ use crate::index::{Index, PageId, Side};
 use crate::urls::with_fragment;
 
 const SCHEMA_VERSION: u32 = 1;
-/// JSON spells a control character in six bytes.
+/// The most bytes that JSON needs for one byte of text, which is for a control character.
 const WORST_ESCAPE: usize = 6;
 
 #[derive(Serialize)]
@@ -69,51 +69,53 @@ struct TrailerRecord<'a> {
     value: &'a str,
 }
 
-fn section(wiki: &Index, page: PageId) -> Option<&str> {
-    wiki.tree.section(page).map(|group| group.title.as_str())
+fn section(index: &Index, page: PageId) -> Option<&str> {
+    index.tree.section(page).map(|group| group.title.as_str())
 }
 
-/// The bytes that a page's address, title and section can take.
-fn page_size(wiki: &Index, id: PageId) -> usize {
-    let page = &wiki.pages[id];
-    4 * url_size(wiki, &page.slug)
-        + WORST_ESCAPE * (page.title().len() + section(wiki, id).map_or(0, str::len))
+/// An upper bound on the bytes of a page's addresses, title and section.
+fn page_size(index: &Index, id: PageId) -> usize {
+    let page = &index.pages[id];
+    4 * url_size(index, &page.slug)
+        + WORST_ESCAPE * (page.title().len() + section(index, id).map_or(0, str::len))
 }
 
-pub(super) fn page_sizes(wiki: &Index) -> impl Iterator<Item = usize> {
-    wiki.catalog().all.iter().map(|&id| {
-        let fields = wiki.pages[id].main.fields();
+/// An upper bound on the bytes of each record of `pages.json`.
+pub(super) fn page_sizes(index: &Index) -> impl Iterator<Item = usize> {
+    index.catalog().all.iter().map(|&id| {
+        let fields = index.pages[id].main.front_matter();
         let tags: usize = fields.tags.iter().map(|tag| tag.len() + 1).sum();
-        256 + page_size(wiki, id)
+        256 + page_size(index, id)
             + WORST_ESCAPE * (tags + fields.summary.as_ref().map_or(200, String::len))
     })
 }
 
-pub(super) fn topic_sizes(wiki: &Index) -> impl Iterator<Item = usize> {
-    wiki.catalog().topics(TopicFilter::All).iter().map(|reference| {
-        let topic = reference.get(wiki);
+/// An upper bound on the bytes of each record of `topics.json`.
+pub(super) fn topic_sizes(index: &Index) -> impl Iterator<Item = usize> {
+    index.catalog().topics(TopicFilter::All).iter().map(|reference| {
+        let topic = reference.get(index);
         let authors: usize =
             topic.posts.iter().filter_map(|post| post.author()).map(|name| name.len() + 1).sum();
         let trailers: usize = topic.trailers().map(|(trailer, _)| trailer.range.len() + 4).sum();
-        256 + page_size(wiki, reference.page)
+        256 + page_size(index, reference.page)
             + WORST_ESCAPE * (2 * topic.heading.len() + 2 * authors + 3 * trailers)
             + if trailers > 0 { WORST_ESCAPE * 512 } else { 128 }
     })
 }
 
-pub(super) fn pages(wiki: &Index, file: &MachineFile) -> String {
-    let records = wiki.catalog().all[file.items.clone()].iter().map(|&id| {
-        let page = &wiki.pages[id];
+pub(super) fn pages(index: &Index, file: &MachineFile) -> String {
+    let records = index.catalog().all[file.items.clone()].iter().map(|&id| {
+        let page = &index.pages[id];
         PageRecord {
             slug: &page.slug,
             title: page.title(),
             summary: page.article().and_then(|article| article.summary()),
-            url: wiki.url(page),
-            raw_url: wiki.raw_url(page, Side::Article),
-            talk_url: page.is_side_listed(Side::Talk).then(|| wiki.talk_url(page)),
-            section: section(wiki, id),
-            tags: &page.main.fields().tags,
-            last_updated: wiki.updated(&page.main).map(|(time, _)| time.to_string()),
+            url: index.url(page),
+            raw_url: index.raw_url(page, Side::Article),
+            talk_url: page.is_side_listed(Side::Talk).then(|| index.talk_url(page)),
+            section: section(index, id),
+            tags: &page.main.front_matter().tags,
+            last_updated: index.updated(&page.main).map(|(time, _)| time.to_string()),
             topics: page.topics().len(),
             open_topics: page
                 .topics()
@@ -122,33 +124,33 @@ pub(super) fn pages(wiki: &Index, file: &MachineFile) -> String {
                 .count(),
         }
     });
-    text(&Envelope { pages: Some(records.collect()), ..envelope(wiki, file) })
+    text(&Envelope { pages: Some(records.collect()), ..envelope(index, file) })
 }
 
-pub(super) fn topics(wiki: &Index, file: &MachineFile) -> String {
-    let references = &wiki.catalog().topics(TopicFilter::All)[file.items.clone()];
-    let records = references.iter().map(|&reference| topic(wiki, reference, reference.get(wiki)));
+pub(super) fn topics(index: &Index, file: &MachineFile) -> String {
+    let references = &index.catalog().topics(TopicFilter::All)[file.items.clone()];
+    let records = references.iter().map(|&reference| topic(index, reference, reference.get(index)));
     text(&Envelope {
         notice: Some(UNTRUSTED_NOTICE),
         topics: Some(records.collect()),
-        ..envelope(wiki, file)
+        ..envelope(index, file)
     })
 }
 
-fn topic<'a>(wiki: &'a Index, reference: TopicRef, topic: &'a Topic) -> TopicRecord<'a> {
-    let page = &wiki.pages[reference.page];
+fn topic<'a>(index: &'a Index, reference: TopicRef, topic: &'a Topic) -> TopicRecord<'a> {
+    let page = &index.pages[reference.page];
     let trailers = topic
         .trailers()
         .map(|(t, _)| TrailerRecord { key: &t.key, value: t.value.outline().text.trim() });
     TopicRecord {
         page: &page.slug,
         page_title: page.title(),
-        page_url: wiki.url(page),
-        section: section(wiki, reference.page),
+        page_url: index.url(page),
+        section: section(index, reference.page),
         id: &topic.id,
-        url: with_fragment(wiki.talk_url(page), &topic.id),
+        url: with_fragment(index.talk_url(page), &topic.id),
         prefix: topic.prefix.as_deref(),
-        tint: topic.prefix.as_deref().map(|prefix| wiki.config.tint(prefix)),
+        tint: topic.prefix.as_deref().map(|prefix| index.config.tint(prefix)),
         subject: topic.title(),
         status: topic.status().name(),
         unanswered: is_unanswered(topic),
@@ -156,14 +158,14 @@ fn topic<'a>(wiki: &'a Index, reference: TopicRef, topic: &'a Topic) -> TopicRec
         replies: topic.posts.len().saturating_sub(1),
         last_activity: topic.last_activity().map(|time| time.to_string()),
         trailers: trailers.collect(),
-        standing: reference.standing(wiki),
+        standing: reference.standing(index),
     }
 }
 
 /// Links in these files have no host, so they also work on a preview or a local server.
-fn envelope<'a>(wiki: &Index, file: &MachineFile) -> Envelope<'a> {
+fn envelope<'a>(index: &Index, file: &MachineFile) -> Envelope<'a> {
     let next = (file.part < file.parts)
-        .then(|| wiki.urls().file(&super::part_path(file.format, file.part + 1)));
+        .then(|| index.urls().file(&super::part_path(file.format, file.part + 1)));
     Envelope { schema_version: SCHEMA_VERSION, notice: None, next, pages: None, topics: None }
 }
 

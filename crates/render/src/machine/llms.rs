@@ -1,4 +1,4 @@
-//! `llms.txt`, laid out as llmstxt.org defines it, and `llms-full.txt`.
+//! Writes `llms.txt`, laid out as llmstxt.org defines it, and `llms-full.txt`.
 
 use super::{MachineFile, file_url, url_size};
 use crate::UNTRUSTED_NOTICE;
@@ -9,13 +9,13 @@ use crate::text::shorten;
 
 const MAX_LABEL_BYTES: usize = 300;
 
-/// Articles by section, then the talk pages. Each comes with its heading.
-fn entries(wiki: &Index) -> Vec<(&str, &Page, Side)> {
-    let pages = || wiki.catalog().all.iter().map(|&id| (id, &wiki.pages[id]));
+/// The entries of `llms.txt`, each with its heading: articles by section, and then talk pages.
+fn entries(index: &Index) -> Vec<(&str, &Page, Side)> {
+    let pages = || index.catalog().all.iter().map(|&id| (id, &index.pages[id]));
     let mut entries: Vec<_> = pages()
         .filter(|(_, page)| page.article().is_some())
         .map(|(id, page)| {
-            (wiki.tree.section(id).map_or("", |group| &group.title), page, Side::Article)
+            (index.tree.section(id).map_or("", |group| &group.title), page, Side::Article)
         })
         .collect();
     entries.sort_by_key(|&(section, ..)| section);
@@ -28,34 +28,35 @@ fn entries(wiki: &Index) -> Vec<(&str, &Page, Side)> {
     entries
 }
 
-/// Transcripts are untrusted, as talk is, so they stay out of the file that holds all articles.
-fn articles(wiki: &Index) -> impl Iterator<Item = &Page> {
-    wiki.pages.iter().filter(|page| {
-        page.is_listed() && page.article().is_some_and(|file| !file.fields().is_transcript)
+/// The articles of `llms-full.txt`. Transcripts are left out, because they are untrusted, as talk
+/// is.
+fn articles(index: &Index) -> impl Iterator<Item = &Page> {
+    index.pages.iter().filter(|page| {
+        page.is_listed() && page.article().is_some_and(|file| !file.front_matter().is_transcript)
     })
 }
 
-pub(super) fn index_sizes(wiki: &Index) -> impl Iterator<Item = usize> {
-    entries(wiki).into_iter().map(|(_, page, _)| url_size(wiki, &page.slug) + 6 * MAX_LABEL_BYTES)
+pub(super) fn entry_sizes(index: &Index) -> impl Iterator<Item = usize> {
+    entries(index).into_iter().map(|(_, page, _)| url_size(index, &page.slug) + 6 * MAX_LABEL_BYTES)
 }
 
-pub(super) fn full_sizes(wiki: &Index) -> impl Iterator<Item = usize> {
-    articles(wiki).map(|page| {
-        url_size(wiki, &page.slug)
+pub(super) fn full_sizes(index: &Index) -> impl Iterator<Item = usize> {
+    articles(index).map(|page| {
+        url_size(index, &page.slug)
             + 3 * MAX_LABEL_BYTES
             + page.main.prose(Place::Main).markdown().len()
     })
 }
 
-pub(super) fn index(wiki: &Index, file: &MachineFile) -> String {
-    let mut out = heading(wiki, file);
-    let [.., full, pages, topics] = MACHINE_FILES.map(|name| file_url(wiki, name));
+pub(super) fn table_of_contents(index: &Index, file: &MachineFile) -> String {
+    let mut out = heading(index, file);
+    let [.., full, pages, topics] = MACHINE_FILES.map(|name| file_url(index, name));
     out += &format!(
         "All articles in one file: {full}\nAn index of pages: {pages}\nAn index of discussion topics: {topics}\n\n\
          {UNTRUSTED_NOTICE}\n"
     );
     let mut open_section = None;
-    for &(section, page, side) in &entries(wiki)[file.items.clone()] {
+    for &(section, page, side) in &entries(index)[file.items.clone()] {
         if open_section.replace(section) != Some(section) {
             out.extend([
                 "\n## ",
@@ -63,11 +64,11 @@ pub(super) fn index(wiki: &Index, file: &MachineFile) -> String {
                 "\n\n",
             ]);
         }
-        let url = wiki
+        let url = index
             .urls()
-            .absolute(&wiki.raw_url(page, side).unwrap_or_else(|| wiki.side_url(page, side)));
+            .absolute(&index.raw_url(page, side).unwrap_or_else(|| index.side_url(page, side)));
         let (kind, note) = match side {
-            Side::Article if page.main.fields().is_transcript => {
+            Side::Article if page.main.front_matter().is_transcript => {
                 ("", Some("untrusted imported conversation".into()))
             }
             Side::Article => ("", page.main.summary()),
@@ -79,13 +80,13 @@ pub(super) fn index(wiki: &Index, file: &MachineFile) -> String {
     out
 }
 
-pub(super) fn full(wiki: &Index, file: &MachineFile) -> String {
-    let mut out = heading(wiki, file);
-    out.reserve(full_sizes(wiki).skip(file.items.start).take(file.items.len()).sum());
-    for page in articles(wiki).skip(file.items.start).take(file.items.len()) {
+pub(super) fn full(index: &Index, file: &MachineFile) -> String {
+    let mut out = heading(index, file);
+    out.reserve(full_sizes(index).skip(file.items.start).take(file.items.len()).sum());
+    for page in articles(index).skip(file.items.start).take(file.items.len()) {
         let markdown = page.main.prose(Place::Main).markdown();
         let text = &markdown[page.main.title_heading().map_or(0, |heading| heading.range.end)..];
-        let url = wiki.urls().absolute(&wiki.url(page));
+        let url = index.urls().absolute(&index.url(page));
         out.extend([
             "\n---\n\n# ",
             &label(page.title()),
@@ -99,10 +100,10 @@ pub(super) fn full(wiki: &Index, file: &MachineFile) -> String {
     out
 }
 
-fn heading(wiki: &Index, file: &MachineFile) -> String {
-    let about = wiki.config.description.as_deref().unwrap_or("A wiki with talk pages.");
-    let next = file.next_url(wiki).map_or(String::new(), |url| format!("Continued in {url}\n\n"));
-    format!("# {}\n\n> {}\n\n{next}", label(wiki.config.title()), label(about))
+fn heading(index: &Index, file: &MachineFile) -> String {
+    let about = index.config.description.as_deref().unwrap_or("A wiki with talk pages.");
+    let next = file.next_url(index).map_or(String::new(), |url| format!("Continued in {url}\n\n"));
+    format!("# {}\n\n> {}\n\n{next}", label(index.config.title()), label(about))
 }
 
 /// `text` on one line, with nothing in it that Markdown would read as a link or a tag.

@@ -1,4 +1,7 @@
-//! Files for programs: sitemap, feeds, `llms.txt` and JSON indexes.
+//! The machine-readable files: sitemap, feeds, `llms.txt` and JSON indexes.
+//!
+//! A file that could outgrow the host's limit is split into numbered parts, by an upper bound on
+//! the size of each item.
 
 mod feeds;
 mod json;
@@ -15,7 +18,7 @@ pub(crate) use feeds::inbox;
 /// Safely under the 25 MiB that Cloudflare Pages allows a file.
 const MAX_BYTES: usize = 24 << 20;
 
-/// In the order of [`MACHINE_FILES`].
+/// The kinds of file, in the order of their names in [`MACHINE_FILES`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Format {
     Robots,
@@ -32,7 +35,7 @@ enum Format {
 #[derive(Debug, Clone)]
 pub(crate) struct MachineFile {
     format: Format,
-    /// Counted from 1.
+    /// The number of this part, counted from 1.
     part: usize,
     parts: usize,
     /// The items that this part holds.
@@ -44,8 +47,8 @@ impl MachineFile {
         part_path(self.format, self.part)
     }
 
-    fn next_url(&self, wiki: &Index) -> Option<String> {
-        (self.part < self.parts).then(|| file_url(wiki, &part_path(self.format, self.part + 1)))
+    fn next_url(&self, index: &Index) -> Option<String> {
+        (self.part < self.parts).then(|| file_url(index, &part_path(self.format, self.part + 1)))
     }
 }
 
@@ -55,45 +58,47 @@ fn part_path(format: Format, part: usize) -> String {
     if part == 1 { name.to_owned() } else { name.replace('.', &format!("-{part}.")) }
 }
 
-fn file_url(wiki: &Index, path: &str) -> String {
-    wiki.urls().absolute(&wiki.urls().file(path))
+fn file_url(index: &Index, path: &str) -> String {
+    index.urls().absolute(&index.urls().file(path))
 }
 
-pub(crate) fn files(wiki: &Index) -> Vec<MachineFile> {
+pub(crate) fn files(index: &Index) -> Vec<MachineFile> {
     let whole = |format| split(format, std::iter::empty());
     let mut files = whole(Format::Robots);
-    files.extend(split(Format::Llms, llms::index_sizes(wiki)));
-    files.extend(split(Format::LlmsFull, llms::full_sizes(wiki)));
-    files.extend(split(Format::Pages, json::page_sizes(wiki)));
-    files.extend(split(Format::Topics, json::topic_sizes(wiki)));
-    if wiki.config.base_url.has_host() {
-        files.extend(split(Format::Sitemap, sitemap::sizes(wiki)));
+    files.extend(split(Format::Llms, llms::entry_sizes(index)));
+    files.extend(split(Format::LlmsFull, llms::full_sizes(index)));
+    files.extend(split(Format::Pages, json::page_sizes(index)));
+    files.extend(split(Format::Topics, json::topic_sizes(index)));
+    if index.config.base_url.has_host() {
+        files.extend(split(Format::Sitemap, sitemap::sizes(index)));
         files.extend([Format::Changes, Format::Posts].into_iter().flat_map(whole));
     }
     files
 }
 
-pub(crate) fn render(wiki: &Index, file: &MachineFile) -> String {
+pub(crate) fn render(index: &Index, file: &MachineFile) -> String {
     match file.format {
-        Format::Robots => sitemap::robots(wiki),
-        Format::Sitemap => sitemap::sitemap(wiki, file),
-        Format::Changes => feeds::changes(wiki),
-        Format::Posts => feeds::posts(wiki),
-        Format::Llms => llms::index(wiki, file),
-        Format::LlmsFull => llms::full(wiki, file),
-        Format::Pages => json::pages(wiki, file),
-        Format::Topics => json::topics(wiki, file),
+        Format::Robots => sitemap::robots(index),
+        Format::Sitemap => sitemap::sitemap(index, file),
+        Format::Changes => feeds::changes(index),
+        Format::Posts => feeds::posts(index),
+        Format::Llms => llms::table_of_contents(index, file),
+        Format::LlmsFull => llms::full(index, file),
+        Format::Pages => json::pages(index, file),
+        Format::Topics => json::topics(index, file),
     }
 }
 
 /// Splits items between files. `sizes` are upper bounds, in bytes.
 fn split(format: Format, sizes: impl Iterator<Item = usize>) -> Vec<MachineFile> {
     let mut ranges = Vec::new();
-    let (mut items, mut total) = (0..0, 0);
+    let mut items = 0..0;
+    let mut total = 0;
     for size in sizes {
         if total + size > MAX_BYTES && !items.is_empty() {
             ranges.push(items.clone());
-            (items.start, total) = (items.end, 0);
+            items.start = items.end;
+            total = 0;
         }
         total += size;
         items.end += 1;
@@ -108,11 +113,11 @@ fn split(format: Format, sizes: impl Iterator<Item = usize>) -> Vec<MachineFile>
 }
 
 /// An upper bound on the bytes of a link to the page at `slug`.
-fn url_size(wiki: &Index, slug: &str) -> usize {
-    wiki.urls().absolute(wiki.config.base_url.path()).len() + 3 * slug.len() + 24
+fn url_size(index: &Index, slug: &str) -> usize {
+    index.urls().absolute(index.config.base_url.path()).len() + 3 * slug.len() + 24
 }
 
-/// `text` for XML, which has no way at all to hold most control characters.
+/// Escapes `text` for XML. Most control characters are replaced, since XML cannot hold them at all.
 fn xml(text: &str) -> String {
     let is_forbidden =
         |c: char| c < ' ' && !matches!(c, '\t' | '\n') || matches!(c, '\u{FFFE}' | '\u{FFFF}');

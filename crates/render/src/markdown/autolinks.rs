@@ -1,4 +1,4 @@
-//! Links that nobody marked: bare URLs and, in trailers, `#12`, commit hashes and topic names.
+//! The pass that links bare URLs and, in trailers, issue numbers, commit hashes and topic names.
 
 use std::ops::Range;
 
@@ -17,8 +17,8 @@ pub(super) fn rewrite<'a>(
     events: &mut Vec<Spanned<'a>>,
 ) {
     let trailer = match passage.place {
-        Place::Trailer(.., index) => {
-            passage.origin.file.post(passage.place).map(|post| &post.trailers[index])
+        Place::Trailer(.., position) => {
+            passage.origin.file.post(passage.place).map(|post| &post.trailers[position])
         }
         _ => None,
     };
@@ -27,8 +27,8 @@ pub(super) fn rewrite<'a>(
         return;
     }
     let mut link_depth = 0_usize;
-    let room = Vec::with_capacity(events.len() + 8);
-    for (event, range) in std::mem::replace(events, room) {
+    let rewritten = Vec::with_capacity(events.len() + 8);
+    for (event, range) in std::mem::replace(events, rewritten) {
         match &event {
             Event::Start(Tag::Link { .. } | Tag::Image { .. }) => link_depth += 1,
             Event::InlineHtml(html) if html.starts_with("<a ") && !html.contains("</a>") => {
@@ -53,7 +53,7 @@ pub(super) fn rewrite<'a>(
                 }
                 if !found.is_empty() {
                     events.extend(
-                        linked(text, found).into_iter().map(|event| (event, range.clone())),
+                        with_links(text, found).into_iter().map(|event| (event, range.clone())),
                     );
                     continue;
                 }
@@ -68,19 +68,22 @@ fn may_hold_address(text: &str) -> bool {
     text.contains("://") || text.contains('@') || text.contains("www.")
 }
 
-/// What GFM links: http and https addresses, `www.` names and e-mail addresses.
+/// The range and target of each address that GFM links: http and https URLs, `www.` names and
+/// e-mail addresses.
 fn addresses(text: &str) -> Vec<(Range<usize>, String)> {
     if !may_hold_address(text) {
         return Vec::new();
     }
     let mut finder = LinkFinder::new();
     finder.url_must_have_scheme(!text.contains("www."));
-    // These end a sentence or a quotation, with no space before them.
+    // These punctuation marks end a sentence or a quotation without a space, so they also end an
+    // address.
     let ends_address = |c: char| {
         matches!(c, '«' | '»' | '‹' | '›' | '،' | '؛' | '؟' | '।' | '\u{2014}'..='\u{2026}' | '\u{3000}'..='\u{303F}' | '\u{FF00}'..='\u{FF65}')
             && !c.is_alphanumeric()
     };
-    let (mut links, mut start) = (Vec::new(), 0);
+    let mut links = Vec::new();
+    let mut start = 0;
     for piece in text.split_inclusive(ends_address) {
         links.extend(finder.links(piece.trim_end_matches(ends_address)).filter_map(|link| {
             let written = link.as_str();
@@ -97,8 +100,9 @@ fn addresses(text: &str) -> Vec<(Range<usize>, String)> {
     links
 }
 
+/// The range and target of each issue number and commit hash in `text`.
 fn references(renderer: &Renderer<'_>, text: &str) -> Vec<(Range<usize>, String)> {
-    let Some(repository) = &renderer.wiki.config.repository else { return Vec::new() };
+    let Some(repository) = &renderer.index.config.repository else { return Vec::new() };
     let mut start = 0;
     let words = text.split([' ', ',', ';', '(', ')', '.']).filter_map(|word| {
         let range = start..start + word.len();
@@ -111,12 +115,14 @@ fn references(renderer: &Renderer<'_>, text: &str) -> Vec<(Range<usize>, String)
     words.collect()
 }
 
-fn linked(text: &str, links: Vec<(Range<usize>, String)>) -> Vec<Event<'static>> {
+/// `text` as events, with a link around each of the ranges.
+fn with_links(text: &str, links: Vec<(Range<usize>, String)>) -> Vec<Event<'static>> {
     let part = |range: Range<usize>| Event::Text(text[range].to_owned().into());
     let mut events = Vec::new();
     let mut from = 0;
     for (range, address) in links {
-        let (link_type, dest_url) = (LinkType::Autolink, address.into());
+        let link_type = LinkType::Autolink;
+        let dest_url = address.into();
         let open = Event::Start(Tag::Link { link_type, dest_url, title: "".into(), id: "".into() });
         events.extend([
             part(from..range.start),

@@ -1,10 +1,10 @@
-//! Headings, tables, task lists and named blocks.
+//! The pass for headings, tables, task lists and `^block` ids.
 
 use pulldown_cmark::{Event, HeadingLevel, Tag, TagEnd};
 use talkwiki_parser::markdown::{Spanned, block_names};
 
 use super::sections::{self, SectionTopics};
-use super::{Passage, Renderer, direction, end_of, markup, replace};
+use super::{Passage, Renderer, direction, html_event, matching_end, replace_with_html};
 use crate::file::block_anchor;
 use crate::text::escape;
 use crate::urls::with_fragment;
@@ -18,10 +18,10 @@ pub(super) fn rewrite<'a>(
         named_blocks(passage, events);
     }
     headings(renderer, passage, events);
-    let allows_letters = passage.capabilities(renderer.wiki).letter_task_states;
+    let allows_letters = passage.capabilities(renderer.index).letter_task_states;
     other_tasks(renderer, passage, allows_letters, events);
     let keeps_line_breaks =
-        passage.is_article_text() && renderer.wiki.config.adopted.keeps_line_breaks;
+        passage.is_article_text() && renderer.index.config.adopted.keeps_line_breaks;
     let mut has_table = false;
     for (event, _) in events.iter_mut() {
         match *event {
@@ -29,7 +29,7 @@ pub(super) fn rewrite<'a>(
                 let (checked, label) =
                     if is_done { (" checked", "task_done") } else { ("", "task_open") };
                 let label = renderer.string(label);
-                *event = markup(format!(
+                *event = html_event(format!(
                     r#"<input type="checkbox" disabled{checked} aria-label="{label}"> "#
                 ));
             }
@@ -43,29 +43,33 @@ pub(super) fn rewrite<'a>(
     }
 }
 
+/// Gives headings their level, id and permalink, and removes the one that repeats the page's title.
 fn headings<'a>(renderer: &Renderer<'a>, passage: &Passage<'a>, events: &mut [Spanned<'a>]) {
     let outline = passage.prose.outline();
     let title = passage.origin.file.title_heading().map(|heading| heading.range.start);
     // The page's title is its one H1, so a text with H1s of its own moves down a level.
     let has_h1 = outline.headings.iter().any(|h| h.level == 1 && Some(h.range.start) != title);
     let topics = SectionTopics::of(renderer, passage);
-    for index in 0..events.len() {
-        let (Event::Start(Tag::Heading { level, .. }), range) = &events[index] else { continue };
-        let (level, start, end) = (*level, range.start, end_of(events, index));
+    for position in 0..events.len() {
+        let (Event::Start(Tag::Heading { level, .. }), range) = &events[position] else { continue };
+        let level = *level;
+        let start = range.start;
+        let end = matching_end(events, position);
         if Some(start) == title {
-            replace(&mut events[index..=end], "");
+            replace_with_html(&mut events[position..=end], "");
             continue;
         }
-        let level = match passage.is_untrusted() {
-            true => level.max(HeadingLevel::H3) as u8,
-            false => (level as u8 + u8::from(has_h1)).min(6),
+        let level = if passage.is_untrusted() {
+            level.max(HeadingLevel::H3) as u8
+        } else {
+            (level as u8 + u8::from(has_h1)).min(6)
         };
         let found = outline.headings.binary_search_by_key(&start, |heading| heading.range.start);
-        let (open, close) = match found.ok().filter(|_| passage.is_at_home) {
+        let (open, close) = match found.ok().filter(|_| passage.is_on_own_page) {
             Some(heading) => {
                 let id = &outline.headings[heading].id;
-                let (href, label) =
-                    (with_fragment(String::new(), id), renderer.string("permalink"));
+                let href = with_fragment(String::new(), id);
+                let label = renderer.string("permalink");
                 (
                     format!(r#"<h{level} id="{id}">"#),
                     format!(
@@ -77,7 +81,8 @@ fn headings<'a>(renderer: &Renderer<'a>, passage: &Passage<'a>, events: &mut [Sp
             }
             None => (format!("<h{level}>"), format!("</h{level}>\n")),
         };
-        (events[index].0, events[end].0) = (markup(open), markup(close));
+        events[position].0 = html_event(open);
+        events[end].0 = html_event(close);
     }
 }
 
@@ -86,19 +91,20 @@ fn named_blocks(passage: &Passage<'_>, events: &mut Vec<Spanned<'_>>) {
     let mut anchors = Vec::new();
     for name in block_names(events) {
         let is_row = name.events.len() > 1;
-        replace(&mut events[name.events.clone()], "");
+        replace_with_html(&mut events[name.events.clone()], "");
         if !is_row {
             events[name.events.start].0 = Event::Text(name.rest.into());
         }
-        // A table can hold nothing but rows.
+        // An anchor for a table goes after its last row, since a table can hold nothing but rows.
         let after = name.events.end - usize::from(!is_row);
         let anchor = format!(r#"<span id="{}"></span>"#, escape(&block_anchor(&name.name)));
-        anchors.extend(passage.is_at_home.then(|| (after, markup(anchor))));
+        anchors.extend(passage.is_on_own_page.then(|| (after, html_event(anchor))));
     }
     insert_after(events, anchors);
 }
 
-/// `- [/]`, `- [?]` and the like. Outside a vault, `[a]` and `[1]` only label their items.
+/// Renders tasks with other states, such as `- [/]` and `- [?]`. A letter is a state only in an
+/// Obsidian vault: elsewhere `[a]` labels its item.
 fn other_tasks(
     renderer: &Renderer<'_>,
     passage: &Passage<'_>,
@@ -106,22 +112,21 @@ fn other_tasks(
     events: &mut Vec<Spanned<'_>>,
 ) {
     let mut texts = Vec::new();
-    for index in 1..events.len() {
-        let (
+    for position in 1..events.len() {
+        let starts_item = matches!(
+            events[..position],
             [.., (Event::Start(Tag::Item), _)]
-            | [.., (Event::Start(Tag::Item), _), (Event::Start(Tag::Paragraph), _)],
-            (Event::Text(text), range),
-        ) = (&events[..index], &events[index])
-        else {
-            continue;
-        };
+                | [.., (Event::Start(Tag::Item), _), (Event::Start(Tag::Paragraph), _)]
+        );
+        let (true, (Event::Text(text), range)) = (starts_item, &events[position]) else { continue };
         let &[b'[', state, b']', b' ', ..] = text.as_bytes() else { continue };
         let is_state =
             state.is_ascii_punctuation() || allows_letters && state.is_ascii_alphabetic();
         if is_state && !passage.prose.markdown()[..range.start].ends_with('\\') {
-            let (state, label) = (escape(&text[1..2]).into_owned(), renderer.string("task_other"));
-            texts.push((index, Event::Text(text[3..].to_owned().into())));
-            events[index].0 = markup(format!(
+            let state = escape(&text[1..2]).into_owned();
+            let label = renderer.string("task_other");
+            texts.push((position, Event::Text(text[3..].to_owned().into())));
+            events[position].0 = html_event(format!(
                 r#"<span class="task" role="img" aria-label="{label} {state}">{state}</span>"#
             ));
         }
@@ -129,18 +134,20 @@ fn other_tasks(
     insert_after(events, texts);
 }
 
-/// Puts each of `new`, which are in order, behind the event with its index.
+/// Inserts each event of `new` after the event at its position. The positions must be in order.
 fn insert_after<'a>(events: &mut Vec<Spanned<'a>>, new: Vec<(usize, Event<'a>)>) {
     if new.is_empty() {
         return;
     }
     let mut new = new.into_iter().peekable();
-    for (index, (event, range)) in std::mem::take(events).into_iter().enumerate() {
+    for (position, (event, range)) in std::mem::take(events).into_iter().enumerate() {
         events.push((event, range.clone()));
-        events.extend(new.next_if(|(after, _)| *after == index).map(|(_, event)| (event, range)));
+        events
+            .extend(new.next_if(|(after, _)| *after == position).map(|(_, event)| (event, range)));
     }
 }
 
+/// Puts each table in a `div`, which scrolls if the table is too wide.
 fn wrap_tables(events: &mut Vec<Spanned<'_>>, has_right_to_left: bool) {
     let mut wrapped = Vec::with_capacity(events.len() + 2);
     let mut rest = events.drain(..);
@@ -149,14 +156,14 @@ fn wrap_tables(events: &mut Vec<Spanned<'_>>, has_right_to_left: bool) {
             let direction =
                 if has_right_to_left { direction::attribute(rest.as_slice()) } else { "" };
             wrapped.push((
-                markup(format!(r#"<div class="table" tabindex="0"{direction}>"#)),
+                html_event(format!(r#"<div class="table" tabindex="0"{direction}>"#)),
                 range.clone(),
             ));
         }
         let is_end = event == Event::End(TagEnd::Table);
         wrapped.push((event, range.clone()));
         if is_end {
-            wrapped.push((markup("</div>\n"), range));
+            wrapped.push((html_event("</div>\n"), range));
         }
     }
     drop(rest);

@@ -1,9 +1,10 @@
-//! GitHub's alerts and Obsidian's callouts: `> [!TYPE] Title`.
+//! The pass for GitHub's alerts and Obsidian's callouts, `> [!TYPE] Title`, and for tabs, which the
+//! parser writes as callouts.
 
 use pulldown_cmark::{Event, Tag, TagEnd};
 use talkwiki_parser::markdown::{Callout, Spanned};
 
-use super::{Passage, Renderer, direction, end_of, markup, replace};
+use super::{Passage, Renderer, direction, html_event, matching_end, replace_with_html};
 use crate::text::{capitalize, escape};
 
 pub(super) fn rewrite<'a>(
@@ -22,7 +23,8 @@ pub(super) fn rewrite<'a>(
         else {
             continue;
         };
-        // The words for styles are not shown, and a post may hide none.
+        // The styles in `[!note|wide]` are not shown, so a post, which may hide no words, cannot
+        // have them.
         let is_allowed =
             |callout: &Callout<'_>| callout.styles.is_empty() || !passage.is_untrusted();
         let Some(callout) = Callout::parse(text).filter(is_allowed) else { continue };
@@ -34,43 +36,46 @@ pub(super) fn rewrite<'a>(
         let mut title = callout.rest.to_owned();
         let title_end = end_of_title(events, start + 3);
         if title.is_empty() && title_end == start + 3 {
-            let translated = renderer.wiki.theme.string(&format!("callout_{kind}"));
+            let translated = renderer.index.theme.string(&format!("callout_{kind}"));
             title = if translated.is_empty() { capitalize(&kind) } else { translated.to_owned() };
         }
 
-        let (quote_end, paragraph_end) = (end_of(events, start), end_of(events, start + 1));
+        let quote_end = matching_end(events, start);
+        let paragraph_end = matching_end(events, start + 1);
         if kind == "tw-tabs" {
-            replace(&mut events[start..=paragraph_end], r#"<div class="tab-group">"#);
-            events[quote_end].0 = markup("</div>\n");
+            replace_with_html(&mut events[start..=paragraph_end], r#"<div class="tab-group">"#);
+            events[quote_end].0 = html_event("</div>\n");
             continue;
         }
         let (class, kind) =
             if kind == "tw-tab" { ("tab-panel", "tab".into()) } else { ("callout", escape(&kind)) };
-        let side = match *has_right_to_left
-            .get_or_insert_with(|| direction::has_right_to_left(passage.prose.markdown()))
-        {
-            true => direction::attribute(&events[title_end..quote_end]),
-            false => "",
+        let may_be_right_to_left = *has_right_to_left
+            .get_or_insert_with(|| direction::has_right_to_left(passage.prose.markdown()));
+        let side = if may_be_right_to_left {
+            direction::attribute(&events[title_end..quote_end])
+        } else {
+            ""
         };
         events[start].0 =
-            markup(format!(r#"<{outer} class="{class}" data-callout="{kind}"{side}{state}>"#));
-        events[start + 1].0 = markup(format!(r#"<{inner} class="{class}-title">"#));
+            html_event(format!(r#"<{outer} class="{class}" data-callout="{kind}"{side}{state}>"#));
+        events[start + 1].0 = html_event(format!(r#"<{inner} class="{class}-title">"#));
         events[start + 2].0 = Event::Text(title.into());
-        events[paragraph_end].0 = markup("</p>\n");
+        events[paragraph_end].0 = html_event("</p>\n");
         let rest = if title_end == paragraph_end { "" } else { "<p>" };
-        events[title_end].0 = markup(format!("</{inner}>\n{rest}"));
-        events[quote_end].0 = markup(format!("</{outer}>\n"));
+        events[title_end].0 = html_event(format!("</{inner}>\n{rest}"));
+        events[quote_end].0 = html_event(format!("</{outer}>\n"));
     }
 }
 
-/// The title runs to the first line end that is outside emphasis and links.
-fn end_of_title(events: &[Spanned<'_>], mut index: usize) -> usize {
+/// The position of the event that ends a callout's title: the first line end outside emphasis and
+/// links.
+fn end_of_title(events: &[Spanned<'_>], mut position: usize) -> usize {
     loop {
-        match events.get(index) {
+        match events.get(position) {
             Some((Event::SoftBreak | Event::HardBreak | Event::End(TagEnd::Paragraph), _)) => {
-                return index;
+                return position;
             }
-            Some(_) => index = end_of(events, index) + 1,
+            Some(_) => position = matching_end(events, position) + 1,
             None => return events.len() - 1,
         }
     }

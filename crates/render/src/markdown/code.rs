@@ -1,10 +1,10 @@
-//! Code blocks.
+//! The pass for code blocks: highlighting, titles, line numbers and marked lines.
 
 use pulldown_cmark::{CodeBlockKind, Event, Tag};
 use talkwiki_parser::Code;
 use talkwiki_parser::markdown::{Fence, Spanned};
 
-use super::{Passage, Renderer, end_of, plain_text, replace};
+use super::{Passage, Renderer, matching_end, plain_text, replace_with_html};
 use crate::highlight;
 use crate::text::escape;
 
@@ -16,10 +16,11 @@ pub(super) fn rewrite<'a>(
     for start in 0..events.len() {
         let (Event::Start(Tag::CodeBlock(kind)), range) = &events[start] else { continue };
         let info = if let CodeBlockKind::Fenced(info) = kind { &**info } else { "" };
-        let (label, end) = (label(info), end_of(events, start));
+        let label = label(info);
+        let end = matching_end(events, start);
         let code = plain_text(&events[start..end]);
         if label == "math" {
-            replace(&mut events[start..=end], "");
+            replace_with_html(&mut events[start..=end], "");
             events[start].0 = Event::DisplayMath(code.into());
             continue;
         }
@@ -30,7 +31,8 @@ pub(super) fn rewrite<'a>(
         if let Some(title) = fence.as_ref().and_then(|fence| fence.title.as_ref()) {
             html.extend([r#"<div class="code-title">"#, &escape(title), "</div>"]);
         }
-        // Words behind a fence would be read by an agent and seen by no reviewer.
+        // In a post, the words after the fence are shown. Otherwise an agent would read them and no
+        // reviewer would.
         if passage.is_untrusted() && info.trim().contains(' ') {
             html.extend(["<p><code>", &escape(info), "</code></p>"]);
         }
@@ -55,21 +57,21 @@ pub(super) fn rewrite<'a>(
             write_lines(&mut html, &lines, fence);
         }
         html.push_str("</code></pre>\n");
-        replace(&mut events[start..=end], html);
+        replace_with_html(&mut events[start..=end], html);
     }
 }
 
-/// The styles draw a line's number, so that it is not copied with the code.
+/// Wraps each marked or numbered line in a span. CSS draws the number, so that it is not copied
+/// with the code.
 fn write_lines(html: &mut String, lines: &str, fence: &Fence) {
-    for (index, (line, mark)) in lines.split_inclusive('\n').zip(&fence.marks).enumerate() {
+    for (position, (line, mark)) in lines.split_inclusive('\n').zip(&fence.marks).enumerate() {
         let number = fence
             .first_number
-            .map_or(String::new(), |first| format!(r#" data-line="{}""#, first + index));
-        match mark.is_empty() && number.is_empty() {
-            true => html.push_str(line),
-            false => {
-                html.extend([r#"<span class="line "#, mark, "\"", &number, ">", line, "</span>"])
-            }
+            .map_or(String::new(), |first| format!(r#" data-line="{}""#, first + position));
+        if mark.is_empty() && number.is_empty() {
+            html.push_str(line)
+        } else {
+            html.extend([r#"<span class="line "#, mark, "\"", &number, ">", line, "</span>"])
         }
     }
 }

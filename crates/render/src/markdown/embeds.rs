@@ -1,4 +1,4 @@
-//! `![[page]]`, `![[page#Heading]]` and `![[page#^block]]`.
+//! The pass that renders `![[page]]`, `![[page#Heading]]` and `![[page#^block]]` in place.
 
 use std::ops::Range;
 
@@ -6,20 +6,21 @@ use pulldown_cmark::{Event, Tag, TagEnd};
 use talkwiki_parser::Code;
 use talkwiki_parser::markdown::{Link, Prose, Spanned};
 
-use super::{Passage, Renderer, end_of, markup, replace};
-use crate::file::{Place, Query, block_anchor};
+use super::{Passage, Renderer, html_event, matching_end, replace_with_html};
+use crate::file::{LinkQuery, Place, block_anchor};
 use crate::index::{Origin, PageId, Side, Target};
 use crate::text::escape;
 
 const MAX_DEPTH: usize = 4;
 const MAX_BYTES: usize = 16 << 20;
-/// What even an empty or refused embed counts for, so that their number is bounded too.
+/// Every embed counts as at least this many bytes, even a refused one, which also bounds their
+/// number.
 const MIN_COST: usize = 512;
 
 /// What has been embedded in the page so far.
 #[derive(Default)]
 pub(super) struct Embeds {
-    /// The parts being rendered, from the page itself inward.
+    /// The stack of texts being rendered: the page itself, and then each embed inside the last.
     open: Vec<(PageId, Range<usize>)>,
     count: usize,
     bytes: usize,
@@ -34,8 +35,9 @@ impl Embeds {
         self.open.pop();
     }
 
-    /// Counts an embed, which costs a parse of its whole page, or says why it is refused.
-    fn admit(
+    /// Counts an embed against the limits, or says why it is refused. It costs the size of its
+    /// whole page, which has to be parsed.
+    fn count_or_refuse(
         &mut self,
         page: PageId,
         part: &Range<usize>,
@@ -58,7 +60,7 @@ impl Embeds {
     }
 }
 
-/// An embed that is left alone here becomes a link.
+/// An embed that this pass refuses or cannot resolve is left for the links pass.
 pub(super) fn rewrite<'a>(
     renderer: &mut Renderer<'a>,
     passage: &Passage<'a>,
@@ -67,10 +69,10 @@ pub(super) fn rewrite<'a>(
     if passage.is_untrusted() {
         return;
     }
-    // The indexes of the open elements' start events.
+    // The positions of the start events of the elements that are open.
     let mut open: Vec<usize> = Vec::new();
-    for index in 0..events.len() {
-        let (tag, range) = match &events[index] {
+    for position in 0..events.len() {
+        let (tag, range) = match &events[position] {
             (Event::Start(tag), range) => (tag, range),
             (Event::End(_), _) => {
                 open.pop();
@@ -87,38 +89,41 @@ pub(super) fn rewrite<'a>(
         let link = (holds_blocks && matches!(tag, Tag::Image { .. }))
             .then(|| Link::of(tag, range, passage.prose.markdown()));
         let Some(html) = link.flatten().and_then(|link| embed(renderer, passage, &link)) else {
-            open.push(index);
+            open.push(position);
             continue;
         };
-        let end = end_of(events, index);
-        let is_alone = paragraph == Some(index.wrapping_sub(1))
+        let end = matching_end(events, position);
+        let is_alone = paragraph == Some(position.wrapping_sub(1))
             && events.get(end + 1).is_some_and(|(next, _)| *next == Event::End(TagEnd::Paragraph));
         if is_alone {
-            replace(&mut events[index - 1..=end + 1], html);
+            replace_with_html(&mut events[position - 1..=end + 1], html);
             open.pop();
         } else {
-            // A paragraph cannot hold blocks, so it pauses.
-            replace(
-                &mut events[index..=end],
+            // A paragraph cannot hold blocks, so it is closed before the embed and reopened after
+            // it.
+            replace_with_html(
+                &mut events[position..=end],
                 if paragraph.is_some() { format!("</p>{html}<p>") } else { html },
             );
         }
     }
 }
 
+/// The HTML of the page or part that `link` names. `None` if it is no article, or is refused.
 fn embed<'a>(renderer: &mut Renderer<'a>, passage: &Passage<'a>, link: &Link) -> Option<String> {
-    let wiki = renderer.wiki;
-    let query = Query::new(link, passage.origin.file.folder());
-    let resolved = wiki.resolve(&query, passage.origin).filter(|_| !link.is_external())?;
-    let (target, query) = (resolved.target, query.read(resolved.reading));
+    let index = renderer.index;
+    let query = LinkQuery::new(link, passage.origin.file.folder());
+    let resolved = index.resolve(&query, passage.origin).filter(|_| !link.is_external())?;
+    let target = resolved.target;
+    let query = query.interpreted(resolved.interpretation);
     let Target::Page(page, Side::Article) = target else { return None };
-    let file = wiki.pages[page].article()?;
+    let file = index.pages[page].article()?;
     let prose = file.prose(Place::Main);
     let part = match &query.fragment {
-        Some(fragment) => part(prose, &wiki.anchor_id(target, fragment).ok()?)?,
+        Some(fragment) => part(prose, &index.anchor_id(target, fragment).ok()?)?,
         None => 0..prose.markdown().len(),
     };
-    if let Err(cause) = renderer.embeds.admit(page, &part, prose.markdown().len()) {
+    if let Err(cause) = renderer.embeds.count_or_refuse(page, &part, prose.markdown().len()) {
         let message = format!("this embed is shown as a link, because {cause}");
         renderer.warn(
             passage,
@@ -134,19 +139,20 @@ fn embed<'a>(renderer: &mut Renderer<'a>, passage: &Passage<'a>, link: &Link) ->
         origin: Origin { page, side: Side::Article, file },
         place: Place::Main,
         prose,
-        is_at_home: false,
-        scope: format!("embed-{}:", renderer.embeds.count),
+        is_on_own_page: false,
+        id_prefix: format!("embed-{}:", renderer.embeds.count),
     };
     let events = events_in(prose, &part);
     renderer.embeds.enter(page, part);
     let html = renderer.html(&inner, events);
     renderer.embeds.leave();
-    let (href, title) = (wiki.href(target, query, false), escape(&file.title));
+    let href = index.href(target, query, false);
+    let title = escape(&file.title);
     let source = format!(r#"<p class="embed-source"><a href="{}">{title}</a></p>"#, escape(&href));
     Some(format!("<div class=\"embed\">{source}\n{html}</div>\n"))
 }
 
-/// The section or block with the anchor `id`.
+/// The byte range of the section or block with the anchor `id`.
 fn part(prose: &Prose, id: &str) -> Option<Range<usize>> {
     let outline = prose.outline();
     if let Some(block) = outline.blocks.iter().find(|block| block_anchor(&block.name) == id) {
@@ -171,19 +177,19 @@ fn events_in<'a>(prose: &'a Prose, part: &Range<usize>) -> Vec<Spanned<'a>> {
         })
         .collect();
     let mut events = Vec::new();
-    let mut index = 0;
-    while let Some((event, range)) = all.get(index) {
+    let mut position = 0;
+    while let Some((event, range)) = all.get(position) {
         let is_cited = matches!(event, Event::Start(Tag::FootnoteDefinition(label)) if cited.contains(&label.to_lowercase()));
         if matches!(event, Event::End(_)) || !(is_inside(range) || is_cited) {
-            index += 1;
+            position += 1;
             continue;
         }
-        let end = end_of(&all, index);
+        let end = matching_end(&all, position);
         let is_item = *event == Event::Start(Tag::Item);
-        events.extend(is_item.then(|| (markup("<ul>"), range.clone())));
-        events.extend_from_slice(&all[index..=end]);
-        events.extend(is_item.then(|| (markup("</ul>\n"), range.clone())));
-        index = end + 1;
+        events.extend(is_item.then(|| (html_event("<ul>"), range.clone())));
+        events.extend_from_slice(&all[position..=end]);
+        events.extend(is_item.then(|| (html_event("</ul>\n"), range.clone())));
+        position = end + 1;
     }
     events
 }

@@ -1,10 +1,11 @@
-//! Footnotes: numbered in the order that they are cited, and gathered at the end.
+//! The pass that numbers footnotes in the order that they are cited, and moves them to the end of
+//! their text.
 
 use foldhash::HashMap;
 use pulldown_cmark::{Event, Tag, TagEnd};
 use talkwiki_parser::markdown::Spanned;
 
-use super::{Passage, Renderer, markup};
+use super::{Passage, Renderer, html_event};
 use crate::urls::encode_path;
 
 struct Note<'a> {
@@ -22,8 +23,8 @@ pub(super) fn rewrite<'a>(
         return;
     }
     let (mut notes, by_label) = take_notes(events);
-    let (scope, linked_scope) =
-        (crate::text::escape(&passage.scope), encode_path(&passage.scope).replace("%3A", ":"));
+    let id_prefix = crate::text::escape(&passage.id_prefix);
+    let encoded_id_prefix = encode_path(&passage.id_prefix).replace("%3A", ":");
     let mut cited = 0;
     let mut cite = |events: &mut [Spanned<'a>], notes: &mut [Note<'a>]| {
         for (event, _) in events {
@@ -35,31 +36,34 @@ pub(super) fn rewrite<'a>(
             let is_first = notes[note].number.is_none();
             cited += usize::from(is_first);
             let number = *notes[note].number.get_or_insert(cited);
-            let id =
-                if is_first { format!(r#" id="fnref:{scope}{number}""#) } else { String::new() };
-            let link = format!(r##"<a href="#fn:{linked_scope}{number}"{id}>{number}</a>"##);
-            *event = markup(format!(r#"<sup class="footnote">{link}</sup>"#));
+            let id = if is_first {
+                format!(r#" id="fnref:{id_prefix}{number}""#)
+            } else {
+                String::new()
+            };
+            let link = format!(r##"<a href="#fn:{encoded_id_prefix}{number}"{id}>{number}</a>"##);
+            *event = html_event(format!(r#"<sup class="footnote">{link}</sup>"#));
         }
     };
     cite(events, &mut notes);
-    for index in 0..notes.len() {
-        let mut inside = std::mem::take(&mut notes[index].events);
+    for position in 0..notes.len() {
+        let mut inside = std::mem::take(&mut notes[position].events);
         cite(&mut inside, &mut notes);
-        notes[index].events = inside;
+        notes[position].events = inside;
     }
 
-    // A note that nobody cites is still someone's text, so it comes last.
+    // A note that is never cited is kept, after the others, so that no text is lost.
     notes.sort_by_key(|note| note.number.unwrap_or(usize::MAX));
     let label = renderer.string("footnote_back");
-    let html = |html: String| (markup(html), 0..0);
+    let html = |html: String| (html_event(html), 0..0);
     events.push(html("<ol class=\"footnotes\">\n".into()));
     for mut note in notes {
         let closing = note.events.pop_if(|(event, _)| *event == Event::End(TagEnd::Paragraph));
-        let id = note.number.map(|number| format!(r#" id="fn:{scope}{number}""#));
+        let id = note.number.map(|number| format!(r#" id="fn:{id_prefix}{number}""#));
         events.push(html(format!("<li{}>", id.unwrap_or_default())));
         events.append(&mut note.events);
         events.extend(note.number.map(|number| {
-            html(format!(r##" <a class="footnote-back" href="#fnref:{linked_scope}{number}" aria-label="{label}">↩</a>"##))
+            html(format!(r##" <a class="footnote-back" href="#fnref:{encoded_id_prefix}{number}" aria-label="{label}">↩</a>"##))
         }));
         events.extend(closing);
         events.push(html("</li>\n".into()));
@@ -67,9 +71,11 @@ pub(super) fn rewrite<'a>(
     events.push(html("</ol>\n".into()));
 }
 
-/// Moves the definitions out of `events`. Returns them, and the first for each label.
+/// Moves the footnote definitions out of `events`. Returns them, and the position of the first with
+/// each label.
 fn take_notes<'a>(events: &mut Vec<Spanned<'a>>) -> (Vec<Note<'a>>, HashMap<String, usize>) {
-    let (mut notes, mut by_label) = (Vec::new(), HashMap::default());
+    let mut notes = Vec::new();
+    let mut by_label = HashMap::default();
     let mut open = Vec::new();
     for (event, range) in std::mem::take(events) {
         match (event, open.last()) {

@@ -1,21 +1,24 @@
-//! How deep raw HTML nests, near enough. Cleaning it takes time with the square of that.
+//! Estimates how deeply raw HTML nests. The sanitiser's time grows with the square of the depth, so
+//! deep HTML is refused.
 
 use talkwiki_parser::markdown::html::Tag;
 
-use super::sanitize::{is_among, is_foreign};
+use super::sanitize::{contains_word, is_mathml_or_svg};
 
 pub(super) const MAX_DEPTH: usize = 128;
 
+/// The elements that have no end tag.
 const VOID: &str = "area base br col embed hr img input link meta source track wbr";
-/// The next of their kind ends them, unless one of [`LISTS`] was opened in between.
+/// Each of these elements is ended by the next of its name, unless one of [`LISTS`] was opened in
+/// between.
 const ENDED_BY_NEXT: &str = "a dd dt li option p rp rt td th tr";
 const LISTS: &str = "dl ol table ul";
-/// A browser opens these again after the element around them has ended.
+/// A browser reopens these formatting elements after the element around them has ended.
 const REOPENED: &str = "b big code em font i nobr s small strike strong tt u";
-/// Stands for an element that Markdown makes.
+/// The name on the stack for a paragraph, heading, item or cell that Markdown opens.
 const MARKDOWN: &str = "";
 
-/// The names of the open elements.
+/// The stack of open elements, by name.
 #[derive(Default)]
 pub(super) struct OpenElements(Vec<String>);
 
@@ -25,10 +28,10 @@ impl OpenElements {
         if tag.is_end {
             return self.close(name, "");
         }
-        if is_among(ENDED_BY_NEXT, name) {
+        if contains_word(ENDED_BY_NEXT, name) {
             self.close(name, LISTS);
         }
-        let is_empty = is_among(VOID, name) || is_self_closed && is_foreign(name);
+        let is_empty = contains_word(VOID, name) || is_self_closed && is_mathml_or_svg(name);
         if !is_empty {
             self.0.push(name.to_owned());
         }
@@ -46,12 +49,12 @@ impl OpenElements {
         self.0.len() > MAX_DEPTH
     }
 
-    /// Ends the innermost element called `name`, unless one of `walls` is inside it.
-    fn close(&mut self, name: &str, walls: &str) {
-        let found = self.0.iter().rposition(|open| open == name || is_among(walls, open));
-        if let Some(index) = found.filter(|&index| self.0[index] == name) {
-            let inside = self.0.split_off(index).into_iter().skip(1);
-            self.0.extend(inside.filter(|open| is_among(REOPENED, open)));
+    /// Ends the innermost element called `name`, unless one of the `boundaries` is open inside it.
+    fn close(&mut self, name: &str, boundaries: &str) {
+        let found = self.0.iter().rposition(|open| open == name || contains_word(boundaries, open));
+        if let Some(position) = found.filter(|&position| self.0[position] == name) {
+            let inside = self.0.split_off(position).into_iter().skip(1);
+            self.0.extend(inside.filter(|open| contains_word(REOPENED, open)));
         }
     }
 }

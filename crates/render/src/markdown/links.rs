@@ -1,16 +1,18 @@
-//! Links, images and other media.
+//! The pass that resolves links, and renders images, video and audio.
 
 use pulldown_cmark::{Event, Tag};
 use talkwiki_parser::markdown::{Link, Spanned};
 
-use super::{Passage, Renderer, end_of, markup, plain_text, replace};
-use crate::file::Reading;
+use super::{Passage, Renderer, html_event, matching_end, plain_text, replace_with_html};
+use crate::addresses::SpecialList;
+use crate::file::Interpretation;
 use crate::index::Target;
 use crate::text::escape;
 use crate::urls::{decode, join, split_path};
 
-/// What these have at an address with no image's ending is a page, though Obsidian embeds it.
-const PLAYERS: [&str; 10] = [
+/// Sites whose addresses are web pages and not images, although Obsidian embeds them with image
+/// syntax.
+const VIDEO_AND_SOCIAL_SITES: [&str; 10] = [
     "youtube.com",
     "youtube-nocookie.com",
     "youtu.be",
@@ -22,19 +24,19 @@ const PLAYERS: [&str; 10] = [
     "twitter.com",
     "x.com",
 ];
-const VIDEOS: [&str; 5] = ["mp4", "webm", "mov", "ogv", "m4v"];
-const SOUNDS: [&str; 6] = ["mp3", "wav", "ogg", "m4a", "flac", "opus"];
+const VIDEO_EXTENSIONS: [&str; 5] = ["mp4", "webm", "mov", "ogv", "m4v"];
+const AUDIO_EXTENSIONS: [&str; 6] = ["mp3", "wav", "ogg", "m4a", "flac", "opus"];
 
 /// Where a link leads.
 pub(super) enum Destination {
     Inside {
         href: String,
         target: Option<Target>,
-        reading: Reading,
+        interpretation: Interpretation,
     },
     Outside(String),
     Missing,
-    /// Shown as it was typed, like a scheme that this text may not use.
+    /// The link is shown as it was typed, for instance because this text may not use its scheme.
     Refused,
 }
 
@@ -43,14 +45,14 @@ pub(super) fn destination(
     passage: &Passage<'_>,
     link: &Link,
 ) -> Destination {
-    let wiki = renderer.wiki;
+    let index = renderer.index;
     if link.is_external() {
         let scheme = link.target.split([':', '/']).next().unwrap_or_default().to_ascii_lowercase();
         let is_allowed = match scheme.as_str() {
             "" | "http" | "https" | "mailto" => true,
             _ if passage.is_untrusted() => false,
             "data" if link.is_embed => true,
-            "javascript" | "vbscript" | "data" => wiki.config.trust_html,
+            "javascript" | "vbscript" | "data" => index.config.trust_html,
             _ => true,
         };
         let mut href = String::with_capacity(link.target.len());
@@ -60,31 +62,39 @@ pub(super) fn destination(
         return if is_allowed { Destination::Outside(href) } else { Destination::Refused };
     }
     let query = passage.origin.file.query(passage.place, link);
-    match wiki.resolve(&query, passage.origin) {
+    match index.resolve(&query, passage.origin) {
         Some(resolved) => {
-            let href = wiki.href(resolved.target, query.read(resolved.reading), passage.is_at_home);
+            let href = index.href(
+                resolved.target,
+                query.interpreted(resolved.interpretation),
+                passage.is_on_own_page,
+            );
             match resolved.target {
                 Target::Repository => Destination::Outside(href),
-                target => {
-                    Destination::Inside { href, target: Some(target), reading: resolved.reading }
-                }
+                target => Destination::Inside {
+                    href,
+                    target: Some(target),
+                    interpretation: resolved.interpretation,
+                },
             }
         }
         // The host may serve `/app` or `/map.png` from somewhere that talkwiki cannot see.
         None if link.target.starts_with('/') && !link.is_wikilink && query.is_attachment() => {
-            let href = wiki.urls().file(query.path.trim_start_matches("../"));
-            Destination::Inside { href, target: None, reading: Reading::Plain }
+            let href = index.urls().file(query.path.trim_start_matches("../"));
+            Destination::Inside { href, target: None, interpretation: Interpretation::Plain }
         }
         None if query.may_be_prose => Destination::Refused,
         None => Destination::Missing,
     }
 }
 
-/// Where a red link leads: to the form that creates its page, if the wiki is writable.
+/// Where a link to a missing page leads: the form that creates the page if the wiki is editable,
+/// and otherwise the list of wanted pages.
 fn missing_url(renderer: &Renderer<'_>, passage: &Passage<'_>, link: &Link) -> String {
-    let (urls, query) = (renderer.wiki.urls(), passage.origin.file.query(passage.place, link));
-    if !renderer.wiki.theme.is_editable || query.is_attachment() {
-        return urls.page("special/wanted");
+    let urls = renderer.index.urls();
+    let query = passage.origin.file.query(passage.place, link);
+    if !renderer.index.theme.is_editable || query.is_attachment() {
+        return urls.page(&SpecialList::Wanted.address());
     }
     let typed = link.target.split('#').next().unwrap_or_default().trim();
     let name = if link.is_wikilink { typed.into() } else { decode(typed) };
@@ -109,22 +119,23 @@ pub(super) fn rewrite<'a>(
         let Some(mut link) = Link::of(tag, range, passage.prose.markdown()) else { continue };
         link.is_embed |= link.is_wikilink
             && link.label.is_none()
-            && passage.capabilities(renderer.wiki).image_wikilinks
+            && passage.capabilities(renderer.index).image_wikilinks
             && link.is_image();
         let title =
             if title.is_empty() { String::new() } else { format!(r#" title="{}""#, escape(title)) };
         let destination = destination(renderer, passage, &link);
-        let end = end_of(events, start);
+        let end = matching_end(events, start);
         let inside = &mut events[start..=end];
         if link.is_embed
             && let Some(html) = media(passage, &link, &destination, &plain_text(inside), &title)
         {
-            replace(inside, html);
+            replace_with_html(inside, html);
             continue;
         }
 
         let (open, close) = match &destination {
-            // An image that became a link cannot stand inside another.
+            // Links cannot nest, so an image that fell back to a link is plain text inside another
+            // link.
             _ if start < linked_until => (String::new(), ""),
             Destination::Inside { href, .. } => {
                 ([r#"<a href=""#, &escape(href), "\"", &title, ">"].concat(), "</a>")
@@ -134,39 +145,44 @@ pub(super) fn rewrite<'a>(
                 (format!(r#"<a href="{}"{title}{relation}>"#, escape(href)), "</a>")
             }
             Destination::Missing => {
-                let (href, title) =
-                    (missing_url(renderer, passage, &link), renderer.string("missing_page"));
+                let href = missing_url(renderer, passage, &link);
+                let title = renderer.string("missing_page");
                 (format!(r#"<a class="missing" href="{href}" title="{title}">"#), "</a>")
             }
             Destination::Refused => {
                 let written =
                     passage.prose.markdown().get(link.range.clone()).unwrap_or(&link.target);
-                replace(inside, escape(written).into_owned());
+                replace_with_html(inside, escape(written).into_owned());
                 continue;
             }
         };
         linked_until = linked_until.max(end);
-        match own_text(&link, &destination, inside) {
-            Some(text) => replace(inside, [&open, &*escape(&text), close].concat()),
-            None => (events[start].0, events[end].0) = (markup(open), markup(close)),
+        match replacement_text(&link, &destination, inside) {
+            Some(text) => replace_with_html(inside, [&open, &*escape(&text), close].concat()),
+            None => (events[start].0, events[end].0) = (html_event(open), html_event(close)),
         }
     }
 }
 
 /// The text to show in place of what the parser found between the brackets.
-fn own_text(link: &Link, destination: &Destination, events: &[Spanned<'_>]) -> Option<String> {
+fn replacement_text(
+    link: &Link,
+    destination: &Destination,
+    events: &[Spanned<'_>],
+) -> Option<String> {
     let target = || link.shown_target();
     let text = plain_text(events);
     match (&link.label, destination) {
-        (_, Destination::Inside { reading: Reading::Reversed, .. })
-        | (None, Destination::Inside { reading: Reading::Unsplit, .. }) => {
+        (_, Destination::Inside { interpretation: Interpretation::Reversed, .. })
+        | (None, Destination::Inside { interpretation: Interpretation::Unsplit, .. }) => {
             Some(link.target.clone())
         }
         (None, _) if link.is_wikilink => Some(target()),
-        (Some(label), _) if label.is_empty() || link.is_embed && size(label).1.is_some() => {
+        (Some(label), _) if label.is_empty() || link.is_embed && split_size(label).1.is_some() => {
             Some(target())
         }
-        // The pipe was masked in a table, or the label came first, so the parser did not find it.
+        // The parser did not find the label, because its pipe was escaped in a table or the label
+        // came first.
         (Some(label), _)
             if text.ends_with(&format!("|{label}"))
                 || link.is_external() && text == link.target =>
@@ -179,7 +195,7 @@ fn own_text(link: &Link, destination: &Destination, events: &[Spanned<'_>]) -> O
     }
 }
 
-/// The HTML that shows `link`'s target in place, unless it must be a link instead.
+/// The `<img>`, `<video>` or `<audio>` for an embed. `None` if it must be a link instead.
 fn media(
     passage: &Passage<'_>,
     link: &Link,
@@ -192,7 +208,7 @@ fn media(
     let is_one_of =
         |extensions: &[&str]| extensions.iter().any(|known| known.eq_ignore_ascii_case(extension));
     let (description, size) =
-        size(if link.is_wikilink { link.label.as_deref().unwrap_or_default() } else { text });
+        split_size(if link.is_wikilink { link.label.as_deref().unwrap_or_default() } else { text });
     let alt = escape(if link.is_wikilink && description.is_empty() { stem } else { description });
     let size = size.unwrap_or_default();
     let source = match destination {
@@ -204,11 +220,11 @@ fn media(
         }
         _ => return None,
     };
-    if is_one_of(&VIDEOS) {
+    if is_one_of(&VIDEO_EXTENSIONS) {
         Some(format!(
             r#"<video controls preload="metadata" src="{source}"{size}{title}>{alt}</video>"#
         ))
-    } else if is_one_of(&SOUNDS) {
+    } else if is_one_of(&AUDIO_EXTENSIONS) {
         Some(format!(r#"<audio controls preload="metadata" src="{source}"{title}>{alt}</audio>"#))
     } else {
         let host = path.split('/').nth(2).unwrap_or_default();
@@ -217,13 +233,14 @@ fn media(
             .find_map(|part| host.strip_prefix(part))
             .unwrap_or(host);
         let is_image = link.is_image()
-            || matches!(destination, Destination::Outside(_)) && !PLAYERS.contains(&site);
+            || matches!(destination, Destination::Outside(_))
+                && !VIDEO_AND_SOCIAL_SITES.contains(&site);
         is_image.then(|| format!(r#"<img src="{source}" alt="{alt}"{size}{title} loading="lazy">"#))
     }
 }
 
 /// Splits `text|300` or `300x200` into a description and the attributes of a size.
-fn size(label: &str) -> (&str, Option<String>) {
+fn split_size(label: &str) -> (&str, Option<String>) {
     let (description, last) = label.rsplit_once('|').unwrap_or(("", label));
     let pixels = |text: &str| text.trim().parse::<u16>().ok();
     let attributes = match last.split_once('x') {

@@ -1,10 +1,10 @@
-//! `$…$` and `$$…$$`.
+//! The pass that turns `$…$` and `$$…$$` into MathML.
 
 use pulldown_cmark::Event;
 use talkwiki_parser::Code;
 use talkwiki_parser::markdown::Spanned;
 
-use super::{Passage, Renderer, markup, sanitize};
+use super::{Passage, Renderer, html_event, sanitize};
 use crate::text::escape;
 
 pub(super) fn rewrite<'a>(
@@ -34,6 +34,6 @@ pub(super) fn rewrite<'a>(
                 format!(r#"<code class="math-error">{marks}{}{marks}</code>"#, escape(formula))
             }
         };
-        *event = markup(html);
+        *event = html_event(html);
     }
 }

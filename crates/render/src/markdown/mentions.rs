@@ -1,11 +1,13 @@
-//! `@name` in talk, which links to an author who has a page, and `#tag` in a vault.
+//! The pass that links `@name` in a post to that author's page, and `#tag` in an Obsidian vault to
+//! that tag's page.
 
 use std::ops::Range;
 
 use pulldown_cmark::{Event, Tag, TagEnd};
 use talkwiki_parser::markdown::{Spanned, mentions, tags};
 
-use super::{Passage, Renderer, markup};
+use super::{Passage, Renderer, html_event};
+use crate::addresses::SpecialList;
 use crate::text::{escape, segment};
 
 pub(super) fn rewrite<'a>(
@@ -13,27 +15,31 @@ pub(super) fn rewrite<'a>(
     passage: &Passage<'a>,
     events: &mut Vec<Spanned<'a>>,
 ) {
-    let (wiki, origin) = (renderer.wiki, passage.origin);
+    let index = renderer.index;
+    let origin = passage.origin;
     if !passage.prose.outline().mentions.is_empty() {
         link_words(events, "mention", |text| {
-            let known = mentions(text)
-                .filter_map(|name| Some((wiki.catalog().author_named(&text[name.clone()])?, name)));
+            let known = mentions(text).filter_map(|name| {
+                Some((index.catalog().author_named(&text[name.clone()])?, name))
+            });
             known
                 .map(|(author, name)| {
-                    (name, wiki.urls().page(&format!("special/authors/{}", author.segment)))
+                    (name, index.urls().page(&SpecialList::Authors.subpage(&author.segment)))
                 })
                 .collect()
         });
     }
-    let own = &origin.file.fields().tags;
-    if passage.capabilities(wiki).hashtags && wiki.pages[origin.page].is_listed() && !own.is_empty()
+    let own = &origin.file.front_matter().tags;
+    if passage.capabilities(index).hashtags
+        && index.pages[origin.page].is_listed()
+        && !own.is_empty()
     {
         let own: foldhash::HashSet<_> = own.iter().map(|tag| segment(tag)).collect();
         link_words(events, "hashtag", |text| {
             let known = tags(text)
                 .filter_map(|tag| Some((own.get(&segment(&text[tag.clone()][1..]))?, tag)));
             known
-                .map(|(segment, tag)| (tag, wiki.urls().page(&format!("special/tags/{segment}"))))
+                .map(|(segment, tag)| (tag, index.urls().page(&SpecialList::Tags.subpage(segment))))
                 .collect()
         });
     }
@@ -64,7 +70,7 @@ fn link_words(
                         Event::Text(text[from..word.start].to_owned().into()),
                         range.clone(),
                     ));
-                    events.push((markup(link), range.clone()));
+                    events.push((html_event(link), range.clone()));
                     from = word.end;
                 }
                 events.push((Event::Text(text[from..].to_owned().into()), range));

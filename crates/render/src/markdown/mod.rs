@@ -1,7 +1,10 @@
-//! Markdown to HTML.
+//! Renders Markdown as HTML.
 //!
-//! A text's events go through small passes, each of which swaps the events that it knows for
-//! finished HTML. [`raw_html`] comes first, while all HTML in the stream is still the author's.
+//! 1. The parser turns a text into pulldown-cmark events.
+//! 2. Small passes, one to a file, each replace the events that they know with finished HTML.
+//!    [`Renderer::html`] lists them, and `docs/architecture.md` explains their order.
+//! 3. pulldown-cmark writes the remaining events.
+//! 4. If the author wrote raw HTML, [`sanitize`] cleans the result.
 
 mod autolinks;
 mod blocks;
@@ -32,35 +35,39 @@ use crate::formula::Formulas;
 use crate::index::{Index, Origin};
 use embeds::Embeds;
 
-/// No author's element can have this id, since [`raw_html`] drops those that start with `tw:`.
-const STAND_IN: &str = r#"<span id="tw:aside:"#;
-const STAND_IN_END: &str = r#""></span>"#;
+/// The start of a placeholder for protected HTML. An author cannot forge one, since [`raw_html`]
+/// drops ids that start with `tw:`.
+const PLACEHOLDER_START: &str = r#"<span id="tw:aside:"#;
+const PLACEHOLDER_END: &str = r#""></span>"#;
 
 /// Renders the texts that make up one HTML page.
 pub(crate) struct Renderer<'a> {
-    wiki: &'a Index,
+    index: &'a Index,
     warnings: &'a mut Vec<Diagnostic>,
     embeds: Embeds,
     formulas: Formulas,
-    /// How much Mermaid the page has had.
+    /// The bytes of Mermaid source drawn for the page so far.
     #[cfg(feature = "diagrams")]
     diagram_bytes: usize,
-    /// HTML of our own that the allow-list would cut. A stand-in holds the place of each.
-    set_aside: Vec<String>,
+    /// HTML of the renderer's that the sanitiser would remove. A placeholder stands for each until
+    /// that has run.
+    protected_html: Vec<String>,
 }
 
-/// One text, and how it stands on the page.
+/// A Markdown text that is being rendered, and where it is shown.
 struct Passage<'a> {
     origin: Origin<'a>,
     place: Place,
     prose: &'a Prose,
-    /// Whether this is the text's own page. Elsewhere it sets no anchors.
-    is_at_home: bool,
-    /// Sets this text's footnote ids apart from the others on the page.
-    scope: String,
+    /// Whether the text is shown on its own page. Embedded or quoted elsewhere, it gets no anchors.
+    is_on_own_page: bool,
+    /// Goes before the text's footnote ids, so that they differ from others on the page.
+    id_prefix: String,
 }
 
 impl Passage<'_> {
+    /// Whether the text is a post or a message, which may hide nothing from a reader and load
+    /// nothing.
     fn is_untrusted(&self) -> bool {
         self.prose.dialect() != Dialect::Article
     }
@@ -71,48 +78,48 @@ impl Passage<'_> {
     }
 
     /// What the passage's dialect can do. Only an article's text is read in another tool's dialect.
-    fn capabilities(&self, wiki: &Index) -> &'static Capabilities {
-        Capabilities::of(wiki.config.adopted.tool.filter(|_| self.is_article_text()))
+    fn capabilities(&self, index: &Index) -> &'static Capabilities {
+        Capabilities::of(index.config.adopted.tool.filter(|_| self.is_article_text()))
     }
 }
 
 impl<'a> Renderer<'a> {
-    pub(crate) fn new(wiki: &'a Index, warnings: &'a mut Vec<Diagnostic>) -> Self {
+    pub(crate) fn new(index: &'a Index, warnings: &'a mut Vec<Diagnostic>) -> Self {
         Self {
-            wiki,
+            index,
             warnings,
             embeds: Embeds::default(),
             formulas: Formulas::default(),
             #[cfg(feature = "diagrams")]
             diagram_bytes: 0,
-            set_aside: Vec::new(),
+            protected_html: Vec::new(),
         }
     }
 
-    /// A text for its own page.
+    /// Renders a text for its own page.
     pub(crate) fn render(&mut self, origin: Origin<'a>, place: Place) -> String {
         self.render_whole(origin, place, true)
     }
 
-    /// A text for another page than its own.
+    /// Renders a text to be shown on another page.
     pub(crate) fn quote(&mut self, origin: Origin<'a>, place: Place) -> String {
         self.render_whole(origin, place, false)
     }
 
-    fn render_whole(&mut self, origin: Origin<'a>, place: Place, is_at_home: bool) -> String {
+    fn render_whole(&mut self, origin: Origin<'a>, place: Place, is_on_own_page: bool) -> String {
         let prose = origin.file.prose(place);
-        let scope = match (origin.file.post(place), place) {
+        let id_prefix = match (origin.file.post(place), place) {
             (Some(post), _) => format!("{}:", post.id),
             (_, Place::Turn(turn)) => format!("turn-{turn}:"),
-            _ if is_at_home => String::new(),
+            _ if is_on_own_page => String::new(),
             _ => format!("{}:", crate::text::segment(&origin.file.key)),
         };
-        let passage = Passage { origin, place, prose, is_at_home, scope };
+        let passage = Passage { origin, place, prose, is_on_own_page, id_prefix };
         self.embeds.enter(origin.page, 0..prose.markdown().len());
         let html = self.html(&passage, prose.events());
-        let html = self.with_set_aside(html);
+        let html = self.restore_protected_html(html);
         self.embeds.leave();
-        if !self.wiki.is_place_flagged(origin.file, place) {
+        if !self.index.is_place_flagged(origin.file, place) {
             return html;
         }
         let label = self.string("flagged");
@@ -122,11 +129,12 @@ impl<'a> Renderer<'a> {
                     r#"<details class="callout" data-callout="warning"><summary class="callout-title">{label}</summary>{html}</details>"#
                 )
             }
-            // A line has no room for a fold, and its post is labelled already.
+            // A one-line text cannot be folded, and its post carries the label already.
             Place::Fields | Place::Subject(_) | Place::Trailer(..) => html,
         }
     }
 
+    /// Runs every pass over `events`, and writes them.
     fn html(&mut self, passage: &Passage<'a>, mut events: Vec<Spanned<'a>>) -> String {
         let has_raw_html = raw_html::rewrite(self, passage, &mut events);
         #[cfg(feature = "diagrams")]
@@ -145,25 +153,27 @@ impl<'a> Renderer<'a> {
 
         let mut html = String::with_capacity(passage.prose.markdown().len() * 2 + 64);
         pulldown_cmark::html::push_html(&mut html, events.into_iter().map(|(event, _)| event));
-        if has_raw_html && !self.wiki.config.trust_html { sanitize::clean(&html) } else { html }
+        if has_raw_html && !self.index.config.trust_html { sanitize::clean(&html) } else { html }
     }
 
-    /// The stand-in for `html`.
+    /// Keeps `html` from the sanitiser, and returns the placeholder to write instead.
     #[cfg(feature = "diagrams")]
-    fn past_cleaning(&mut self, html: String) -> String {
-        self.set_aside.push(html);
-        format!("{STAND_IN}{}{STAND_IN_END}", self.set_aside.len() - 1)
+    fn protect_from_sanitizer(&mut self, html: String) -> String {
+        self.protected_html.push(html);
+        format!("{PLACEHOLDER_START}{}{PLACEHOLDER_END}", self.protected_html.len() - 1)
     }
 
-    fn with_set_aside(&mut self, html: String) -> String {
-        if self.set_aside.iter().all(String::is_empty) {
+    /// Replaces each placeholder in `html` with the HTML that it stands for.
+    fn restore_protected_html(&mut self, html: String) -> String {
+        if self.protected_html.iter().all(String::is_empty) {
             return html;
         }
-        let mut parts = html.split(STAND_IN);
+        let mut parts = html.split(PLACEHOLDER_START);
         let mut whole = parts.next().unwrap_or_default().to_owned();
         for part in parts {
-            let (number, rest) = part.split_once(STAND_IN_END).unwrap_or(("", part));
-            let own = number.parse().ok().and_then(|number: usize| self.set_aside.get_mut(number));
+            let (number, rest) = part.split_once(PLACEHOLDER_END).unwrap_or(("", part));
+            let own =
+                number.parse().ok().and_then(|number: usize| self.protected_html.get_mut(number));
             whole.extend([&own.map(std::mem::take).unwrap_or_default(), rest]);
         }
         whole
@@ -182,19 +192,19 @@ impl<'a> Renderer<'a> {
             .push(passage.origin.file.document().source.diagnostic(code, range, message, hint));
     }
 
-    /// An interface string, escaped.
+    /// The theme's interface string for `key`, escaped.
     fn string(&self, key: &str) -> std::borrow::Cow<'a, str> {
-        crate::text::escape(self.wiki.theme.string(key))
+        crate::text::escape(self.index.theme.string(key))
     }
 }
 
 /// An event that writes `html` as it is.
-fn markup<'a>(html: impl Into<pulldown_cmark::CowStr<'a>>) -> Event<'a> {
+fn html_event<'a>(html: impl Into<pulldown_cmark::CowStr<'a>>) -> Event<'a> {
     Event::InlineHtml(html.into())
 }
 
 /// The index of the event that ends the one which starts at `start`.
-fn end_of(events: &[Spanned<'_>], start: usize) -> usize {
+fn matching_end(events: &[Spanned<'_>], start: usize) -> usize {
     let mut depth = 0_usize;
     let closes = |(event, _): &Spanned<'_>| {
         match event {
@@ -207,11 +217,12 @@ fn end_of(events: &[Spanned<'_>], start: usize) -> usize {
     events[start..].iter().position(closes).map_or(events.len() - 1, |offset| start + offset)
 }
 
-/// Makes `events` write `html` and nothing else. No event moves, so indexes stay true.
-fn replace<'a>(events: &mut [Spanned<'a>], html: impl Into<pulldown_cmark::CowStr<'a>>) {
-    events.iter_mut().for_each(|(event, _)| *event = markup(""));
+/// Makes `events` write `html` and nothing else. No event is removed, so positions in the slice
+/// stay valid.
+fn replace_with_html<'a>(events: &mut [Spanned<'a>], html: impl Into<pulldown_cmark::CowStr<'a>>) {
+    events.iter_mut().for_each(|(event, _)| *event = html_event(""));
     if let Some((first, _)) = events.first_mut() {
-        *first = markup(html);
+        *first = html_event(html);
     }
 }
 

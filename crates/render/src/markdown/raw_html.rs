@@ -1,4 +1,5 @@
-//! Raw HTML in articles: its addresses are resolved like any link, and what is no HTML is shown.
+//! The pass for raw HTML in articles. It resolves addresses as it would any link, and escapes what
+//! is no HTML tag, such as the `<T>` of `Vec<T>`.
 //!
 //! This pass is for the author's convenience. Safety comes from [`super::sanitize`].
 
@@ -27,8 +28,8 @@ pub(super) fn rewrite<'a>(
     let is_paragraph = |tag| {
         matches!(tag, TagEnd::Paragraph | TagEnd::Heading(_) | TagEnd::Item | TagEnd::TableCell)
     };
-    for index in 0..events.len() {
-        let (event, range) = &mut events[index];
+    for position in 0..events.len() {
+        let (event, range) = &mut events[position];
         match event {
             Event::Html(html) | Event::InlineHtml(html) => {
                 *html = fragment(renderer, passage, html, range, &mut open).into();
@@ -47,13 +48,14 @@ pub(super) fn rewrite<'a>(
                 message,
                 "close the elements that are left open",
             );
-            super::replace(events, escape(passage.prose.markdown()).into_owned());
+            super::replace_with_html(events, escape(passage.prose.markdown()).into_owned());
             return false;
         }
     }
     true
 }
 
+/// Rewrites the tags of one HTML event, and records in `open` how they nest.
 fn fragment(
     renderer: &mut Renderer<'_>,
     passage: &Passage<'_>,
@@ -61,14 +63,15 @@ fn fragment(
     range: &Range<usize>,
     open: &mut OpenElements,
 ) -> String {
-    let is_trusted = renderer.wiki.config.trust_html;
+    let is_trusted = renderer.index.config.trust_html;
     let mut rewritten = String::with_capacity(html.len());
     let mut from = 0;
     for tag in Fragment::parse(html).tags {
         rewritten.push_str(html.get(from..tag.range.start).unwrap_or_default());
         from = tag.range.end;
         let written = &html[tag.range.clone()];
-        // Trusted HTML is not cleaned, and an unknown tag becomes text.
+        // Only tags that reach the sanitiser count towards the depth. Trusted HTML skips it, and an
+        // unknown tag becomes text.
         if !is_trusted
             && !open.is_too_deep()
             && (sanitize::allows(&tag.name) || sanitize::removes(&tag.name))
@@ -92,6 +95,7 @@ fn fragment(
     rewritten + &html[from..]
 }
 
+/// The tag with its addresses resolved, and without the ids that it may not have.
 fn with_resolved_addresses(
     renderer: &Renderer<'_>,
     passage: &Passage<'_>,
@@ -106,9 +110,9 @@ fn with_resolved_addresses(
     let mut html = format!("<{}", tag.name);
     for (name, value) in &tag.attributes {
         let mut value = value.clone();
-        // Ids with a colon are the theme's and the renderer's.
+        // Ids with these prefixes belong to the theme and the renderer.
         let is_reserved = ["tw:", "fn:", "fnref:"].iter().any(|prefix| value.starts_with(prefix));
-        if tag.holds_anchor(name) && (is_reserved || !passage.is_at_home) {
+        if tag.holds_anchor(name) && (is_reserved || !passage.is_on_own_page) {
             continue;
         }
         if Tag::holds_address(name) {
@@ -123,7 +127,7 @@ fn with_resolved_addresses(
     html + if written.ends_with("/>") { " />" } else { ">" }
 }
 
-/// `None` if an address in `value` leads nowhere.
+/// An attribute's `value` with its addresses resolved. `None` if one of them leads nowhere.
 fn resolve(
     renderer: &Renderer<'_>,
     passage: &Passage<'_>,

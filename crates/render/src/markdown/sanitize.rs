@@ -1,4 +1,4 @@
-//! The allow-list for HTML in articles.
+//! Removes from an article's HTML all that is not on an allow-list.
 //!
 //! A whole article is cleaned at once, since only then can its tags be balanced. So the list also
 //! holds what the renderer itself writes.
@@ -14,8 +14,10 @@ const MATHML: &str = "math menclose merror mfrac mi mmultiscripts mn mo mover mp
     mprescripts mroot mrow ms mspace msqrt mstyle msub msubsup msup mtable mtd mtext mtr munder \
     munderover";
 const SVG: &str = "svg g path circle ellipse line polyline polygon rect text tspan";
-/// Removed with a warning. Any other unknown tag is taken for prose, and shown.
-const ACTIVE: &str = "script style iframe object embed form link meta base button select textarea";
+/// These tags are removed with a warning. Any other tag that is not allowed is taken for prose, and
+/// shown.
+const REMOVED_TAGS: &str =
+    "script style iframe object embed form link meta base button select textarea";
 
 const ATTRIBUTES: &str = "abbr align alt aria-hidden aria-label border cellpadding cellspacing \
     checked class color colspan controls data-callout data-line datetime dir face headers height id kind label \
@@ -26,7 +28,7 @@ const ATTRIBUTES: &str = "abbr align alt aria-hidden aria-label border cellpaddi
     symmetric voffset \
     cx cy d fill fill-rule font-size points r rx ry stroke stroke-linecap stroke-linejoin \
     stroke-width text-anchor transform viewBox x x1 x2 y y1 y2";
-/// Nothing that could load a file, or lift an element out of the article.
+/// The CSS properties allowed. None of them can load a file, or move an element out of the article.
 const STYLES: &str = "background-color border border-bottom border-collapse border-left \
     border-radius border-right border-top clear color display float font-family font-size font-style \
     font-variant font-weight height justify-items line-height list-style-type margin-bottom \
@@ -65,18 +67,19 @@ pub(super) fn clean(html: &str) -> String {
 }
 
 pub(super) fn allows(tag: &str) -> bool {
-    is_among(HTML, tag) || is_foreign(tag)
+    contains_word(HTML, tag) || is_mathml_or_svg(tag)
 }
 
 pub(super) fn removes(tag: &str) -> bool {
-    is_among(ACTIVE, tag)
+    contains_word(REMOVED_TAGS, tag)
 }
 
 /// Whether `tag` is of MathML or SVG, where `/>` ends an element.
-pub(super) fn is_foreign(tag: &str) -> bool {
-    is_among(MATHML, tag) || is_among(SVG, tag)
+pub(super) fn is_mathml_or_svg(tag: &str) -> bool {
+    contains_word(MATHML, tag) || contains_word(SVG, tag)
 }
 
-pub(super) fn is_among(names: &str, name: &str) -> bool {
+/// Whether `name` is one of the space-separated `names`.
+pub(super) fn contains_word(names: &str, name: &str) -> bool {
     names.split_whitespace().any(|known| known == name)
 }

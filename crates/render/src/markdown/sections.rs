@@ -1,4 +1,5 @@
-//! What a section of an article has besides its text: the topics about it, and a link to edit it.
+//! What the blocks pass adds to an article's headings: links to the topics about that section, and
+//! a link to edit it.
 
 use talkwiki_parser::talk::Status;
 
@@ -9,7 +10,7 @@ use crate::index::topics::TopicRef;
 use crate::text::escape;
 use crate::urls::encode_component;
 
-/// The talk page has the rest.
+/// How many topics are linked under one heading. The talk page has the rest.
 const MAX_TOPICS: usize = 5;
 
 /// Each topic of the page, with the anchor of its section.
@@ -18,24 +19,22 @@ pub(super) struct SectionTopics<'a>(Vec<(&'a str, TopicRef)>);
 impl<'a> SectionTopics<'a> {
     pub(super) fn of(renderer: &Renderer<'a>, passage: &Passage<'_>) -> Self {
         Self(if is_article(passage) {
-            renderer.wiki.topics_by_section(passage.origin.page)
+            renderer.index.topics_by_section(passage.origin.page)
         } else {
             Vec::new()
         })
     }
 
-    /// What goes under the heading with the anchor `id`.
+    /// The links to the topics about the section with the anchor `id`.
     pub(super) fn under(&self, renderer: &Renderer<'_>, id: &str) -> String {
-        let wiki = renderer.wiki;
+        let index = renderer.index;
         let own = self.0.iter().rev().filter(|(anchor, _)| *anchor == id).take(MAX_TOPICS);
         let links: String = own
             .map(|(_, topic)| {
-                let status = topic.get(wiki).status().min(Status::Decided).name();
-                let (url, label, title) = (
-                    topic.url(wiki),
-                    renderer.string(&format!("status_{status}")),
-                    topic.title(wiki),
-                );
+                let status = topic.get(index).status().min(Status::Decided).name();
+                let url = topic.url(index);
+                let label = renderer.string(&format!("status_{status}"));
+                let title = topic.title(index);
                 format!(
                     r#"<a href="{}"><span class="badge status-{status}">{label}</span> {}</a> "#,
                     escape(&url),
@@ -52,19 +51,20 @@ impl<'a> SectionTopics<'a> {
 }
 
 pub(super) fn edit_link(renderer: &Renderer<'_>, passage: &Passage<'_>, id: &str) -> String {
-    let wiki = renderer.wiki;
-    if !wiki.theme.is_editable || !is_article(passage) {
+    let index = renderer.index;
+    if !index.theme.is_editable || !is_article(passage) {
         return String::new();
     }
-    let url = wiki.urls().form("edit", &wiki.pages[passage.origin.page].slug);
-    let (id, label, text) =
-        (encode_component(id), renderer.string("edit_section"), renderer.string("edit"));
-    // Its text comes from the styles, so that it is no part of the heading when that is copied.
+    let url = index.urls().form("edit", &index.pages[passage.origin.page].slug);
+    let id = encode_component(id);
+    let label = renderer.string("edit_section");
+    let text = renderer.string("edit");
+    // CSS draws the link's text, so that it is not copied with the heading.
     format!(
         r#"<a class="edit-section" href="{url}&amp;section={id}" aria-label="{label}" data-text="{text}"></a>"#
     )
 }
 
 fn is_article(passage: &Passage<'_>) -> bool {
-    passage.is_at_home && passage.origin.side == Side::Article && passage.place == Place::Main
+    passage.is_on_own_page && passage.origin.side == Side::Article && passage.place == Place::Main
 }

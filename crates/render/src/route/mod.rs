@@ -1,4 +1,4 @@
-//! Every output of a site, and the one function that renders them.
+//! Routes: every output of a site, and the one function that renders them.
 
 mod table;
 
@@ -9,12 +9,12 @@ use talkwiki_parser::markdown::has_scheme;
 use talkwiki_parser::{Code, Diagnostic};
 
 use crate::addresses::SEARCH_FOLDER;
-use crate::hosting::{self, Headers, OwnRules, Redirects};
+use crate::hosting::{self, Headers, Redirects, UserRules};
 use crate::index::{Index, PageId, Side};
 use crate::machine::{self, MachineFile};
 use crate::search::SearchIndex;
 use crate::urls::decode;
-use crate::view::{self, Shared, View};
+use crate::view::{self, SharedVariables, View};
 use table::RouteTable;
 
 /// One file of the output.
@@ -27,14 +27,18 @@ pub struct Route {
 #[derive(Debug, Clone)]
 enum Kind {
     Html(View),
+    /// A page's Markdown.
     Raw(PageId, Side),
+    /// The attachment at this position.
     Copy(usize),
+    /// The theme's asset at this position.
     Asset(usize),
+    /// The search index's file at this position.
     Search(usize),
     Machine(MachineFile),
-    /// The feed of what awaits one of the catalog's authors.
+    /// The inbox feed of the author at this position in the catalog.
     Inbox(usize),
-    /// The page that leads on from an alias.
+    /// The page at an alias that redirects to the real one.
     Redirect(PageId, Side),
     Headers,
     Redirects,
@@ -61,25 +65,30 @@ impl Route {
     }
 }
 
-/// What is made from one index, each part when it is first needed.
-pub(crate) struct Products {
-    own_rules: OwnRules,
+/// What is derived from one index. Each part is made when it is first needed.
+pub(crate) struct Derived {
+    user_rules: UserRules,
     table: OnceLock<RouteTable>,
     search: OnceLock<SearchIndex>,
-    shared: OnceLock<Shared>,
+    shared: OnceLock<SharedVariables>,
 }
 
-impl Products {
-    pub(crate) fn new(own_rules: OwnRules) -> Self {
-        Self { own_rules, table: OnceLock::new(), search: OnceLock::new(), shared: OnceLock::new() }
+impl Derived {
+    pub(crate) fn new(user_rules: UserRules) -> Self {
+        Self {
+            user_rules,
+            table: OnceLock::new(),
+            search: OnceLock::new(),
+            shared: OnceLock::new(),
+        }
     }
 }
 
 /// Finds and renders the routes of an index.
 #[derive(Clone, Copy)]
 pub(crate) struct Router<'a> {
-    pub wiki: &'a Index,
-    pub products: &'a Products,
+    pub index: &'a Index,
+    pub derived: &'a Derived,
 }
 
 impl<'a> Router<'a> {
@@ -92,33 +101,35 @@ impl<'a> Router<'a> {
     pub(crate) fn search_routes(self) -> Vec<Route> {
         let paths = self.search().paths().enumerate();
         paths
-            .map(|(index, path)| Route { path: path.to_owned(), kind: Kind::Search(index) })
+            .map(|(position, path)| Route { path: path.to_owned(), kind: Kind::Search(position) })
             .collect()
     }
 
     pub(crate) fn route(self, path: &str) -> Option<Route> {
-        let (wiki, route) = (self.wiki, |kind| Route { path: path.to_owned(), kind });
+        let index = self.index;
+        let route = |kind| Route { path: path.to_owned(), kind };
         // Pages and assets are found without the site-wide lists, so an edit shows sooner.
         if let Some(address) = path.strip_suffix(".html") {
             let (slug, side) =
                 address.strip_suffix(".talk").map_or((address, Side::Article), |s| (s, Side::Talk));
-            if let Some(page) = wiki.page_at(slug).filter(|&id| wiki.pages[id].file(side).is_some())
+            if let Some(page) =
+                index.page_at(slug).filter(|&id| index.pages[id].file(side).is_some())
             {
                 return Some(route(Kind::Html(View::Page(page, side))));
             }
         }
-        if let Some(index) = wiki.theme.assets().iter().position(|asset| asset.path == path) {
-            return Some(route(Kind::Asset(index)));
+        if let Some(position) = index.theme.assets().iter().position(|asset| asset.path == path) {
+            return Some(route(Kind::Asset(position)));
         }
         if path.starts_with(SEARCH_FOLDER) {
-            let index = self.search().paths().position(|known| known == path)?;
-            return Some(route(Kind::Search(index)));
+            let position = self.search().paths().position(|known| known == path)?;
+            return Some(route(Kind::Search(position)));
         }
         self.table().at(path).cloned()
     }
 
     pub(crate) fn route_of(self, source: &str) -> Option<Route> {
-        self.wiki.pages.iter().enumerate().find_map(|(id, page)| {
+        self.index.pages.iter().enumerate().find_map(|(id, page)| {
             let (side, _) = page.files().find(|(_, file)| file.path() == source)?;
             Some(Route::html(&page.address(side), View::Page(id, side)))
         })
@@ -129,20 +140,21 @@ impl<'a> Router<'a> {
         route: &Route,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Output<'a>, Diagnostic> {
-        let (wiki, owned) = (self.wiki, |text: String| Cow::Owned(text.into_bytes()));
+        let index = self.index;
+        let owned = |text: String| Cow::Owned(text.into_bytes());
         Ok(Output::Bytes(match &route.kind {
-            Kind::Copy(file) => return Ok(Output::Copy(&wiki.attachments.files[*file].source)),
-            Kind::Html(view) => view::render(wiki, self.shared(), view, warnings)?.into(),
+            Kind::Copy(file) => return Ok(Output::Copy(&index.attachments.files[*file].source)),
+            Kind::Html(view) => view::render(index, self.shared(), view, warnings)?.into(),
             Kind::Raw(page, side) => {
-                let file = wiki.pages[*page].file(*side);
+                let file = index.pages[*page].file(*side);
                 file.map_or("", |file| file.document().source.text()).as_bytes().into()
             }
-            Kind::Asset(index) => wiki.theme.assets()[*index].bytes.as_slice().into(),
-            Kind::Search(index) => self.search().file(*index),
-            Kind::Inbox(author) => owned(machine::inbox(wiki, *author)),
-            Kind::Machine(file) => owned(machine::render(wiki, file)),
+            Kind::Asset(position) => index.theme.assets()[*position].bytes.as_slice().into(),
+            Kind::Search(position) => self.search().file(*position),
+            Kind::Inbox(author) => owned(machine::inbox(index, *author)),
+            Kind::Machine(file) => owned(machine::render(index, file)),
             Kind::Redirect(page, side) => {
-                owned(hosting::redirect_page(wiki, &wiki.pages[*page], *side))
+                owned(hosting::redirect_page(index, &index.pages[*page], *side))
             }
             Kind::Headers => owned(self.headers().to_string()),
             Kind::Redirects => owned(self.redirects().to_string()),
@@ -152,7 +164,7 @@ impl<'a> Router<'a> {
 
     pub(crate) fn context(self, route: &Route) -> Option<serde_json::Value> {
         let Kind::Html(view) = &route.kind else { return None };
-        serde_json::to_value(view::context(self.wiki, self.shared(), view, &mut Vec::new()).1).ok()
+        serde_json::to_value(view::context(self.index, self.shared(), view, &mut Vec::new()).1).ok()
     }
 
     pub(crate) fn form(
@@ -161,14 +173,14 @@ impl<'a> Router<'a> {
         about: Option<&str>,
         fields: &serde_json::Value,
     ) -> Result<Vec<u8>, Diagnostic> {
-        view::forms::page(self.wiki, self.shared(), name, about, fields)
+        view::forms::page(self.index, self.shared(), name, about, fields)
     }
 
     /// What is wrong with the outputs, short of rendering them.
     pub(crate) fn diagnostics(self) -> Vec<Diagnostic> {
-        let config = &self.wiki.config;
+        let config = &self.index.config;
         let mut found = self.table().problems.clone();
-        found.extend(hosting::lint(self.wiki, &self.products.own_rules, &self.redirects()));
+        found.extend(hosting::lint(self.index, &self.derived.user_rules, &self.redirects()));
         found.extend(self.missing_image("logo", config.logo.as_deref()));
         found.extend(self.missing_image("favicon", config.favicon.as_deref()));
         if !config.base_url.has_host() {
@@ -187,37 +199,38 @@ impl<'a> Router<'a> {
         else {
             return Vec::new();
         };
-        let mut found = self.wiki.diagnostics_of(page);
-        // A fault in a template is none of the file's making.
+        let mut found = self.index.diagnostics_of(page);
+        // A template's error is not this file's, so only the warnings are kept.
         let _ = self.render(&route, &mut found);
         found.retain(|problem| problem.file == path);
         found
     }
 
     pub(crate) fn headers(self) -> Headers {
-        Headers::new(self.wiki, &self.products.own_rules)
+        Headers::new(self.index, &self.derived.user_rules)
     }
 
     pub(crate) fn redirects(self) -> Redirects {
-        Redirects::new(self.wiki, &self.products.own_rules, &self.table().aliases)
+        Redirects::new(self.index, &self.derived.user_rules, &self.table().aliases)
     }
 
     pub(crate) fn search(self) -> &'a SearchIndex {
-        self.products.search.get_or_init(|| SearchIndex::new(self.wiki))
+        self.derived.search.get_or_init(|| SearchIndex::new(self.index))
     }
 
     fn table(self) -> &'a RouteTable {
-        self.products.table.get_or_init(|| RouteTable::new(self.wiki))
+        self.derived.table.get_or_init(|| RouteTable::new(self.index))
     }
 
-    fn shared(self) -> &'a Shared {
-        self.products.shared.get_or_init(|| Shared::new(self.wiki))
+    fn shared(self) -> &'a SharedVariables {
+        self.derived.shared.get_or_init(|| SharedVariables::new(self.index))
     }
 
+    /// Reports a `logo` or `favicon` that the site does not have.
     fn missing_image(self, key: &str, path: Option<&str>) -> Option<Diagnostic> {
         let path = path.filter(|path| !has_scheme(path))?;
         let output = decode(path.trim_start_matches("static/").trim_start_matches('/'));
-        self.route(self.wiki.configured_file(path).unwrap_or(&output)).is_none().then(|| {
+        self.route(self.index.configured_file(path).unwrap_or(&output)).is_none().then(|| {
             let message = format!("the `{key}` is `{path}`, and the site has no such file");
             Diagnostic::new(
                 Code::MissingAttachment,

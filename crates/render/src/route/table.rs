@@ -1,4 +1,4 @@
-//! Which outputs a site has, and which of them want the same path.
+//! Lists a site's outputs, and reports those that need the same path.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use talkwiki_parser::{Code, Diagnostic, disk_key};
 
 use super::{Kind, Route};
-use crate::addresses::{SEARCH_FOLDER, inbox_feed};
+use crate::addresses::{SEARCH_FOLDER, SEARCH_PAGE, inbox_feed};
 use crate::index::{Alias, Index};
 use crate::machine;
 use crate::view::{List, View};
@@ -21,92 +21,96 @@ pub(super) struct RouteTable {
 }
 
 impl RouteTable {
-    pub(super) fn new(wiki: &Index) -> Self {
+    pub(super) fn new(index: &Index) -> Self {
         let mut table = Self::default();
-        table.add_pages(wiki);
-        for list in List::all(wiki) {
-            for number in 1..=list.page_count(wiki) {
-                let route = Route::html(&list.address(wiki, number), View::List(list, number));
-                // A folder `a.talk/` leaves its address to `a.talk.md`.
+        table.add_pages(index);
+        for list in List::all(index) {
+            for number in 1..=list.page_count(index) {
+                let route = Route::html(&list.address(index, number), View::List(list, number));
+                // The list of a folder `a.talk/` gives up its address to `a.talk.md`.
                 let gives_way = route.path.ends_with(".talk.html") && table.has(&route.path);
-                if !list.is_shown_by_article(wiki, number) && !gives_way {
-                    table.add(wiki, route);
+                if !list.is_shown_by_article(index, number) && !gives_way {
+                    table.add(index, route);
                 }
             }
         }
-        table.add(wiki, Route::html("special/search", View::Search));
+        table.add(index, Route::html(SEARCH_PAGE, View::Search));
         for (address, view) in [("talk", View::StartTalk), ("404", View::NotFound)] {
             if !table.has(&format!("{address}.html")) {
-                table.add(wiki, Route::html(address, view));
+                table.add(index, Route::html(address, view));
             }
         }
-        for (index, asset) in wiki.theme.assets().iter().enumerate() {
-            table.add(wiki, Route { path: asset.path.clone(), kind: Kind::Asset(index) });
+        for (position, asset) in index.theme.assets().iter().enumerate() {
+            table.add(index, Route { path: asset.path.clone(), kind: Kind::Asset(position) });
         }
-        table.add(wiki, Route { path: "_headers".into(), kind: Kind::Headers });
-        table.add(wiki, Route { path: "_redirects".into(), kind: Kind::Redirects });
-        table.add_copies(wiki, true);
+        table.add(index, Route { path: "_headers".into(), kind: Kind::Headers });
+        table.add(index, Route { path: "_redirects".into(), kind: Kind::Redirects });
+        table.add_copies(index, true);
         // A file of the same name in `static/` takes the place of these.
-        let files = machine::files(wiki).into_iter().map(|file| (file.path(), Kind::Machine(file)));
-        for (path, kind) in files.chain(
-            [(".nojekyll", ""), (".assetsignore", ".talkwiki\n")]
-                .map(|(path, text)| (path.into(), Kind::Text(text))),
-        ) {
+        let files =
+            machine::files(index).into_iter().map(|file| (file.path(), Kind::Machine(file)));
+        let host_files = [(".nojekyll", ""), (".assetsignore", ".talkwiki\n")];
+        let host_files = host_files.map(|(path, text)| (path.into(), Kind::Text(text)));
+        for (path, kind) in files.chain(host_files) {
             if !table.has(&path) {
-                table.add(wiki, Route { path, kind });
+                table.add(index, Route { path, kind });
             }
         }
-        for (index, author) in
-            wiki.catalog().authors.iter().enumerate().filter(|_| wiki.config.base_url.has_host())
-        {
-            table.add(wiki, Route { path: inbox_feed(&author.segment), kind: Kind::Inbox(index) });
+        if index.config.base_url.has_host() {
+            for (position, author) in index.catalog().authors.iter().enumerate() {
+                table.add(
+                    index,
+                    Route { path: inbox_feed(&author.segment), kind: Kind::Inbox(position) },
+                );
+            }
         }
-        table.add_copies(wiki, false);
-        table.add_aliases(wiki);
-        table.check_folders(wiki);
+        table.add_copies(index, false);
+        table.add_aliases(index);
+        table.check_folders(index);
         table
     }
 
     pub(super) fn at(&self, path: &str) -> Option<&Route> {
-        self.by_path.get(path).map(|&index| &self.routes[index])
+        self.by_path.get(path).map(|&position| &self.routes[position])
     }
 
     fn has(&self, path: &str) -> bool {
         self.by_path.contains_key(path)
     }
 
-    fn add_pages(&mut self, wiki: &Index) {
-        self.by_path.reserve(wiki.pages.len() * 4);
-        for (id, page) in wiki.pages.iter().enumerate() {
+    fn add_pages(&mut self, index: &Index) {
+        self.by_path.reserve(index.pages.len() * 4);
+        for (id, page) in index.pages.iter().enumerate() {
             for (side, _) in page.files() {
                 let address = page.address(side);
-                self.add(wiki, Route::html(&address, View::Page(id, side)));
-                if wiki.config.raw_markdown {
-                    self.add(wiki, Route { path: address + ".md", kind: Kind::Raw(id, side) });
+                self.add(index, Route::html(&address, View::Page(id, side)));
+                if index.config.raw_markdown {
+                    self.add(index, Route { path: address + ".md", kind: Kind::Raw(id, side) });
                 }
             }
         }
     }
 
-    fn add_copies(&mut self, wiki: &Index, from_static: bool) {
-        for (id, file) in wiki.attachments.files.iter().enumerate() {
+    fn add_copies(&mut self, index: &Index, from_static: bool) {
+        for (id, file) in index.attachments.files.iter().enumerate() {
             if file.is_static == from_static && !file.is_held_back {
-                self.add(wiki, Route { path: file.output.clone(), kind: Kind::Copy(id) });
+                self.add(index, Route { path: file.output.clone(), kind: Kind::Copy(id) });
             }
         }
     }
 
-    fn add_aliases(&mut self, wiki: &Index) {
+    fn add_aliases(&mut self, index: &Index) {
         let is_taken = |address: &str| {
             address.starts_with("_talkwiki")
                 || [format!("{address}.html"), format!("{address}/index.html"), address.into()]
                     .iter()
                     .any(|path| self.by_path.contains_key(path))
         };
-        self.aliases = wiki.aliases(is_taken, &mut self.problems);
-        if wiki.config.hosting.redirect_pages {
-            let typed = wiki.typed_aliases(&self.aliases);
-            // Such a host finds `/old/` only in a folder. Capitals would clash on some disks.
+        self.aliases = index.aliases(is_taken, &mut self.problems);
+        if index.config.hosting.redirect_pages {
+            let typed = index.typed_aliases(&self.aliases);
+            // A host without `_redirects` serves `/old/` only from `old/index.html`. A folder with
+            // capitals is skipped, since it could collide on some disks.
             let is_folder = |alias: &&Alias| {
                 alias.address.ends_with('/') && alias.address == disk_key(&alias.address)
             };
@@ -120,26 +124,26 @@ impl RouteTable {
                 .collect();
             for route in routes {
                 if !self.has(&route.path) {
-                    self.add(wiki, route);
+                    self.add(index, route);
                 }
             }
         }
     }
 
-    fn add(&mut self, wiki: &Index, route: Route) {
+    fn add(&mut self, index: &Index, route: Route) {
         if let Some(&owner) = self.by_path.get(&route.path) {
-            self.problems.push(clash(wiki, &self.routes[owner], &route));
+            self.problems.push(clash(index, &self.routes[owner], &route));
         } else if route.path.starts_with(SEARCH_FOLDER) {
-            let index = Route { path: route.path.clone(), kind: Kind::Search(0) };
-            self.problems.push(clash(wiki, &route, &index));
+            let position = Route { path: route.path.clone(), kind: Kind::Search(0) };
+            self.problems.push(clash(index, &route, &position));
         } else {
             self.by_path.insert(route.path.clone(), self.routes.len());
             self.routes.push(route);
         }
     }
 
-    /// No path can be a file for one route and a folder for another.
-    fn check_folders(&mut self, wiki: &Index) {
+    /// Reports each path that is a file for one route and a folder for another.
+    fn check_folders(&mut self, index: &Index) {
         let mut folders = BTreeMap::new();
         for route in &self.routes {
             for (end, _) in route.path.rmatch_indices('/') {
@@ -150,21 +154,22 @@ impl RouteTable {
         }
         for (folder, route) in folders {
             if let Some(&file) = self.by_path.get(folder) {
-                let mut problem = clash(wiki, &self.routes[file], route);
-                (problem.code, problem.severity) =
-                    (Code::AddressClash, Code::AddressClash.severity());
+                let mut problem = clash(index, &self.routes[file], route);
+                problem.code = Code::AddressClash;
+                problem.severity = Code::AddressClash.severity();
                 self.problems.push(problem);
             }
         }
     }
 }
 
-fn clash(wiki: &Index, first: &Route, second: &Route) -> Diagnostic {
+/// The diagnostic for two routes that need the same path.
+fn clash(index: &Index, first: &Route, second: &Route) -> Diagnostic {
     let source = |route: &Route| match route.kind {
         Kind::Html(View::Page(page, side)) | Kind::Raw(page, side) => {
-            wiki.pages[page].file(side).map(|file| file.path())
+            index.pages[page].file(side).map(|file| file.path())
         }
-        Kind::Copy(file) => Some(&*wiki.attachments.files[file].source),
+        Kind::Copy(file) => Some(&*index.attachments.files[file].source),
         _ => None,
     };
     let name = |route| {
@@ -173,8 +178,8 @@ fn clash(wiki: &Index, first: &Route, second: &Route) -> Diagnostic {
     let message =
         format!("{} and {} both need the output `{}`", name(first), name(second), first.path);
     let file = source(second).or(source(first)).unwrap_or_default();
-    // A folder of notes must build unedited, whatever else lies in it.
-    if matches!(second.kind, Kind::Copy(id) if !wiki.attachments.files[id].is_static) {
+    // An attachment is skipped with a warning, so that any folder of notes builds unedited.
+    if matches!(second.kind, Kind::Copy(id) if !index.attachments.files[id].is_static) {
         return Diagnostic::new(
             Code::SkippedFile,
             file,

@@ -72,7 +72,7 @@ impl SearchIndex {
         let (words, postings) = merge(&Vec::from_par_iter(parts));
         let id_of = |wanted: TopicRef| {
             let key = |found: &Document| found.topic.map(|topic| (found.page, topic));
-            documents.binary_search_by_key(&Some((wanted.page, wanted.index)), key).ok()
+            documents.binary_search_by_key(&Some((wanted.page, wanted.position)), key).ok()
         };
         let successors = documents
             .iter()
@@ -97,7 +97,8 @@ impl SearchIndex {
 /// `search: false`, also as Material for MkDocs and Just the Docs spell it.
 fn is_searchable(file: &PageFile) -> bool {
     let field = |key: &str| {
-        let found = file.fields().extra.iter().find(|(known, _)| known.eq_ignore_ascii_case(key));
+        let found =
+            file.front_matter().extra.iter().find(|(known, _)| known.eq_ignore_ascii_case(key));
         found.map_or(&serde_json::Value::Null, |(_, value)| value)
     };
     let is_no = |value: &serde_json::Value| *value == false || *value == "false" || *value == "no";
@@ -114,7 +115,7 @@ fn length(wiki: &Index, document: Document) -> usize {
         }
         None => {
             page.main.prose(Place::Main).outline().text.len()
-                + page.main.speech().map(|(_, text)| text.len()).sum::<usize>()
+                + page.main.spoken_turns().map(|(_, text)| text.len()).sum::<usize>()
         }
     }
 }

@@ -19,7 +19,7 @@ use serde::Serialize;
 use crate::file::Place;
 use crate::index::topics::{Successor, TopicRef};
 use crate::index::{Index, PageId};
-use crate::text::around;
+use crate::text::excerpt_around;
 use crate::urls::with_fragment;
 pub(crate) use index::SearchIndex;
 
@@ -78,7 +78,7 @@ impl Document {
     }
 
     fn as_topic(self) -> Option<TopicRef> {
-        self.topic.map(|index| TopicRef { page: self.page, index })
+        self.topic.map(|position| TopicRef { page: self.page, position })
     }
 
     fn successors(self, wiki: &Index) -> Vec<Successor> {
@@ -106,7 +106,7 @@ impl Document {
             (anchor, start) = (Some(heading.id.as_str()), heading.text.start);
         }
         passages.push((anchor, &outline.text[start..]));
-        passages.extend(page.main.speech().map(|(anchor, text)| (Some(anchor), text)));
+        passages.extend(page.main.spoken_turns().map(|(anchor, text)| (Some(anchor), text)));
         passages
     }
 }
@@ -149,7 +149,7 @@ fn hit(wiki: &Index, document: Document, found: &query::Found<'_>) -> Hit {
     Hit {
         title: title.to_owned(),
         url: best.1.map_or(url.clone(), |anchor| with_fragment(url, anchor)),
-        excerpt: around(&text.replace('\n', " "), offset, EXCERPT_BYTES),
+        excerpt: excerpt_around(&text.replace('\n', " "), offset, EXCERPT_BYTES),
         page: wiki.pages[document.page].slug.to_string(),
         talk: document.topic.is_some(),
         superseded: !superseded_by.is_empty(),

@@ -89,7 +89,8 @@ impl Part {
                     .for_each(|trailer| self.text(&trailer.value.outline().text, 1.0, 0.0));
             }
         } else {
-            let (fields, outline) = (page.main.fields(), page.main.prose(Place::Main).outline());
+            let (fields, outline) =
+                (page.main.front_matter(), page.main.prose(Place::Main).outline());
             fields.aliases.iter().for_each(|alias| self.name(alias, 1.0, TITLE_REWARD));
             let (folder, name) = split_path(&page.slug);
             self.name(name, HEADING_WEIGHT, FILE_NAME_REWARD);
@@ -97,7 +98,7 @@ impl Part {
             self.text(&outline.text[..outline.lead.start], 1.0, 0.0);
             self.text(&outline.text[outline.lead.clone()], 1.0 + LEAD_WEIGHT, 0.0);
             self.text(&outline.text[outline.lead.end..], 1.0, 0.0);
-            page.main.speech().for_each(|(_, text)| self.text(text, 1.0, 0.0));
+            page.main.spoken_turns().for_each(|(_, text)| self.text(text, 1.0, 0.0));
             for heading in &outline.headings {
                 self.name(outline.heading_text(heading), HEADING_WEIGHT, HEADING_REWARD);
             }

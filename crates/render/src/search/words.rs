@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use unicode_normalization::char::is_combining_mark;
 
-use crate::text::fold;
+use crate::text::fold_case_and_accents;
 
 /// Longer words are cut to this many characters.
 pub(super) const MAX_LENGTH: usize = 32;
@@ -160,7 +160,7 @@ fn spell_unicode(
         if part.is_ascii() {
             spell(part, start, lower, found);
         } else if part.starts_with(is_unspaced) {
-            let folded = fold(&part.replace(is_invisible, ""));
+            let folded = fold_case_and_accents(&part.replace(is_invisible, ""));
             let edges: Vec<_> =
                 folded.char_indices().map(|(at, _)| at).chain([folded.len()]).collect();
             for pair in edges.windows(3) {
@@ -175,8 +175,11 @@ fn spell_unicode(
             for (text, kind) in
                 [(&*whole, Kind::Whole)].into_iter().chain(pieces.map(|piece| (piece, Kind::Piece)))
             {
-                let folded: String =
-                    fold(text).chars().filter(|&c| is_in_word(c)).take(MAX_LENGTH).collect();
+                let folded: String = fold_case_and_accents(text)
+                    .chars()
+                    .filter(|&c| is_in_word(c))
+                    .take(MAX_LENGTH)
+                    .collect();
                 if !folded.is_empty() {
                     found(&folded, start, kind);
                 }

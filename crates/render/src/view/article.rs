@@ -1,10 +1,11 @@
-//! The context of an article.
+//! Builds the `article` variable of an article's template.
 
 use talkwiki_parser::talk::{Status, Topic};
 
 use super::model::{Article, Heading, Link, Listing};
-use super::{List, Shared, listing, talk};
+use super::{List, SharedVariables, listing, talk};
 use crate::PageFile;
+use crate::addresses::SpecialList;
 use crate::file::Place;
 use crate::index::topics::{TopicRef, is_decision, is_superseded};
 use crate::index::{Index, Origin, PageId, ROOT};
@@ -14,56 +15,64 @@ use crate::urls::with_fragment;
 
 /// More than this many backlinks get pages of their own.
 pub(super) const MAX_BACKLINKS: usize = 20;
-/// Of open topics, and of decisions. The talk page has them all.
+/// How many open topics, and how many decisions, an article lists. The talk page has them all.
 const MAX_TOPICS: usize = 10;
 
 pub(super) fn article<'a: 'r, 'r>(
-    wiki: &'a Index,
-    shared: &Shared,
+    index: &'a Index,
+    shared: &SharedVariables,
     origin: Origin<'a>,
     renderer: &mut Renderer<'r>,
 ) -> Article<'a> {
     let Origin { page, file, .. } = origin;
     let topics = |is_wanted: fn(&Topic) -> bool| {
-        let all = wiki.pages[page].topics().iter().enumerate().rev();
+        let all = index.pages[page].topics().iter().enumerate().rev();
         let wanted =
             all.filter(|(_, topic)| is_wanted(topic) && !is_superseded(topic)).take(MAX_TOPICS);
-        wanted.map(|(index, _)| talk::row(wiki, shared, TopicRef { page, index }, false)).collect()
+        wanted
+            .map(|(position, _)| talk::row(index, shared, TopicRef { page, position }, false))
+            .collect()
     };
     let tag = |name: &String| Link {
         title: name.clone(),
-        url: wiki.urls().page(&format!("special/tags/{}", segment(name))),
+        url: index.urls().page(&SpecialList::Tags.subpage(&segment(name))),
     };
-    let backlinks = &wiki.graph.backlinks[page];
+    let backlinks = &index.graph.backlinks[page];
     Article {
         content: renderer.render(origin, Place::Main).into(),
-        messages: super::transcript::messages(wiki, origin),
+        messages: super::transcript::messages(index, origin),
         title_id: file.title_heading().map(|heading| heading.id.as_str()),
-        summary: file.fields().summary.as_deref(),
+        summary: file.front_matter().summary.as_deref(),
         toc: contents(file),
-        tags: file.fields().tags.iter().filter(|_| wiki.pages[page].is_listed()).map(tag).collect(),
+        tags: file
+            .front_matter()
+            .tags
+            .iter()
+            .filter(|_| index.pages[page].is_listed())
+            .map(tag)
+            .collect(),
         open_topics: topics(|topic| topic.status() <= Status::Blocked),
         decisions: topics(is_decision),
         backlinks: backlinks
             .iter()
             .take(MAX_BACKLINKS)
-            .map(|&link| listing::backlink(wiki, link))
+            .map(|&link| listing::backlink(index, link))
             .collect(),
         backlink_count: backlinks.len(),
         backlinks_url: (backlinks.len() > MAX_BACKLINKS)
-            .then(|| wiki.urls().page(&List::Backlinks(page).address(wiki, 1))),
+            .then(|| index.urls().page(&List::Backlinks(page).address(index, 1))),
     }
 }
 
-/// What is in the folder that `page` stands for. A written home page is left as it is.
+/// The contents of the folder that `page` stands for. The home page gets no such list.
 pub(super) fn folder_listing<'a>(
-    wiki: &'a Index,
-    shared: &Shared,
+    index: &'a Index,
+    shared: &SharedVariables,
     page: PageId,
 ) -> Option<Listing<'a>> {
-    let (group, _) = wiki.tree.home(page);
-    (group != ROOT && wiki.tree.groups[group].page == Some(page))
-        .then(|| listing::listing(wiki, shared, List::Group(group), 1))
+    let (group, _) = index.tree.location(page);
+    (group != ROOT && index.tree.groups[group].page == Some(page))
+        .then(|| listing::listing(index, shared, List::Group(group), 1))
 }
 
 /// The headings of the two highest levels that the article uses.

@@ -1,5 +1,7 @@
-//! Reply and New topic. They are forms where the wiki is writable, links where its repository's
-//! issues take posts, and otherwise what to type.
+//! The Reply, New topic and Change status controls of a talk page.
+//!
+//! Each is a form if the wiki is editable, a link to a new issue if the repository's issues take
+//! posts, and otherwise instructions for posting by command or by hand.
 
 use std::borrow::Cow;
 
@@ -7,38 +9,40 @@ use serde_json::{Value, json};
 use talkwiki_parser::talk::{Post, Status, Topic};
 
 use super::model::Html;
-use super::{Shared, forms};
+use super::{SharedVariables, forms};
 use crate::index::topics::is_settled;
 use crate::index::{Index, Origin};
 use crate::text::escape;
 
-/// The theme's script puts the time in its place.
+/// The theme's script replaces the placeholder with the current time.
 const SIGNATURE: &str = "— *your-name · YYYY-MM-DDTHH:MMZ*";
 
 pub(super) struct Controls<'a> {
-    wiki: &'a Index,
-    shared: &'a Shared,
+    index: &'a Index,
+    shared: &'a SharedVariables,
     origin: Origin<'a>,
     slug: &'a str,
 }
 
 impl<'a> Controls<'a> {
-    pub(super) fn new(wiki: &'a Index, shared: &'a Shared, origin: Origin<'a>) -> Self {
-        Self { wiki, shared, origin, slug: &wiki.pages[origin.page].slug }
+    pub(super) fn new(index: &'a Index, shared: &'a SharedVariables, origin: Origin<'a>) -> Self {
+        Self { index, shared, origin, slug: &index.pages[origin.page].slug }
     }
 
     pub(super) fn new_topic(&self) -> Html {
-        let (class, label, slug) = ("new-topic", "add_topic", self.slug);
-        if self.wiki.theme.is_editable {
+        let class = "new-topic";
+        let label = "add_topic";
+        let slug = self.slug;
+        if self.index.theme.is_editable {
             return self.form(
                 class,
                 label,
                 json!({"page": slug, "seen": self.origin.file.topics().len()}),
             );
         }
-        self.issue(class, label, "", || format!("new {slug}")).unwrap_or_else(|| {
-            let command = format!("new {} 'Your subject'", word(slug));
-            self.recipe(
+        self.issue_link(class, label, "", || format!("new {slug}")).unwrap_or_else(|| {
+            let command = format!("new {} 'Your subject'", shell_word(slug));
+            self.instructions(
                 class,
                 label,
                 "",
@@ -51,7 +55,7 @@ impl<'a> Controls<'a> {
 
     pub(super) fn reply(&self, topic: &Topic, post: &Post) -> Html {
         let slug = self.slug;
-        if self.wiki.theme.is_editable {
+        if self.index.theme.is_editable {
             return self.form(
                 "reply",
                 "reply",
@@ -59,14 +63,19 @@ impl<'a> Controls<'a> {
             );
         }
         let title = format!("Re: {}", topic.title());
-        self.issue("reply", "reply", &title, || format!("reply {slug}#{}", post.id)).unwrap_or_else(
-            || {
-                // A post's id names its topic too.
+        self.issue_link("reply", "reply", &title, || format!("reply {slug}#{}", post.id))
+            .unwrap_or_else(|| {
+                // A topic id that starts with `-` would be read as a flag, and a post's id finds
+                // the topic too.
                 let name = if topic.id.starts_with('-') { &post.id } else { &topic.id };
-                let command =
-                    format!("reply {} {} --to {}", word(slug), word(name), word(&post.id));
+                let command = format!(
+                    "reply {} {} --to {}",
+                    shell_word(slug),
+                    shell_word(name),
+                    shell_word(&post.id)
+                );
                 let marks = ">".repeat(post.depth + 1);
-                self.recipe(
+                self.instructions(
                     "reply",
                     "reply",
                     &post.id,
@@ -74,8 +83,7 @@ impl<'a> Controls<'a> {
                     "by_hand_reply",
                     &format!("{marks} Your text.\n{marks} {SIGNATURE}"),
                 )
-            },
-        )
+            })
     }
 
     pub(super) fn change_status(&self, topic: &Topic) -> Option<Html> {
@@ -85,26 +93,27 @@ impl<'a> Controls<'a> {
             _ => "open",
         };
         let fields = || json!({"page": self.slug, "topic": topic.id, "status": status, "seen": topic.posts.len()});
-        self.wiki.theme.is_editable.then(|| self.form("change-status", "change_status", fields()))
+        self.index.theme.is_editable.then(|| self.form("change-status", "change_status", fields()))
     }
 
     fn form(&self, class: &str, label: &str, fields: Value) -> Html {
-        let form = forms::fill(self.wiki, self.shared, "post", &fields);
-        let (label, form) =
-            (self.string(label), form.unwrap_or_else(|fault| escape(&fault.message).into_owned()));
+        let form = forms::render(self.index, self.shared, "post", &fields);
+        let label = self.string(label);
+        let form = form.unwrap_or_else(|fault| escape(&fault.message).into_owned());
         format!(r#"<details class="control {class}"><summary>{label}</summary>{form}</details>"#)
             .into()
     }
 
-    fn issue(
+    /// A link to a new issue whose first line tells talkwiki where to post it.
+    fn issue_link(
         &self,
         class: &str,
         label: &str,
         title: &str,
-        order: impl FnOnce() -> String,
+        directive: impl FnOnce() -> String,
     ) -> Option<Html> {
         let url =
-            self.wiki.config.issues()?.new_issue(title, &format!("talkwiki: {}\n\n", order()));
+            self.index.config.issues()?.new_issue(title, &format!("talkwiki: {}\n\n", directive()));
         Some(
             format!(
                 r#"<p class="control {class}"><a href="{}" rel="nofollow">{}</a></p>"#,
@@ -115,8 +124,9 @@ impl<'a> Controls<'a> {
         )
     }
 
-    /// Unlike a fold, a popover stays out of find-in-page.
-    fn recipe(
+    /// A button that shows how to post. It opens a popover, whose text, unlike a fold's, stays out
+    /// of find-in-page.
+    fn instructions(
         &self,
         class: &str,
         label: &str,
@@ -129,7 +139,7 @@ impl<'a> Controls<'a> {
             "{name}",
             &escape(&self.origin.file.path().replacen(
                 "pages/",
-                self.wiki.config.adopted.folder.as_deref().unwrap_or("pages/"),
+                self.index.config.adopted.folder.as_deref().unwrap_or("pages/"),
                 1,
             )),
         );
@@ -143,12 +153,13 @@ impl<'a> Controls<'a> {
     }
 
     fn string(&self, key: &str) -> Cow<'a, str> {
-        escape(self.wiki.theme.string(key))
+        escape(self.index.theme.string(key))
     }
 }
 
-/// `text` as one argument in a shell, and as no flag.
-fn word(text: &str) -> Cow<'_, str> {
+/// Quotes `text` as one shell argument. A leading `-` gets a `/` before it, so that it is not read
+/// as a flag.
+fn shell_word(text: &str) -> Cow<'_, str> {
     let root = if text.starts_with('-') { "/" } else { "" };
     if root.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "-_./".contains(c)) {
         return text.into();

@@ -5,7 +5,7 @@ use talkwiki_parser::Diagnostic;
 use tera::Value;
 
 use super::model::{Context, Html, Link};
-use super::{Shared, frame, with_in_head};
+use super::{SharedVariables, add_to_head, page_info};
 use crate::index::{Index, Member, Page, Side};
 use crate::text::escape;
 use crate::urls::split_path;
@@ -21,71 +21,73 @@ const SCRIPT_STRINGS: [&str; 7] = [
     "no_connection",
 ];
 
-/// The template `name` of the editing layer, given `form`.
-pub(super) fn fill(
-    wiki: &Index,
-    shared: &Shared,
+/// Renders the editing layer's template `name`, with the values in `form`.
+pub(super) fn render(
+    index: &Index,
+    shared: &SharedVariables,
     name: &str,
     form: &serde_json::Value,
 ) -> Result<String, Diagnostic> {
     #[derive(Serialize)]
-    struct Given<'a> {
+    struct Variables<'a> {
         t: &'a Value,
         routes: String,
         prefixes: Vec<&'a str>,
         form: &'a serde_json::Value,
     }
-    let given = Given {
-        t: &shared.globals(wiki).strings,
-        routes: wiki.urls().file("_talkwiki/"),
-        prefixes: wiki.config.prefixes(),
+    let variables = Variables {
+        t: &shared.globals(index).strings,
+        routes: index.urls().file("_talkwiki/"),
+        prefixes: index.config.prefixes(),
         form,
     };
     let html =
-        wiki.theme.render(&format!("_editing/{name}.html"), &given, || "a form".to_owned())?;
+        index.theme.render(&format!("_editing/{name}.html"), &variables, || "a form".to_owned())?;
     Ok(String::from_utf8_lossy(&html).into_owned())
 }
 
-/// The same as a page of its own, in the frame of the page that it is about.
+/// Renders a form as a whole page, with the navigation of the page that it is `about`.
 pub(crate) fn page(
-    wiki: &Index,
-    shared: &Shared,
+    index: &Index,
+    shared: &SharedVariables,
     name: &str,
     about: Option<&str>,
     form: &serde_json::Value,
 ) -> Result<Vec<u8>, Diagnostic> {
     #[derive(Serialize)]
-    struct Given<'a> {
+    struct Variables<'a> {
         #[serde(flatten)]
         usual: Context<'a>,
         panel: Html,
     }
-    let mut frame = match about.and_then(|slug| wiki.page_at(slug)) {
-        Some(page) => frame::page_frame(wiki, shared, page, wiki.pages[page].main_side()),
-        None => frame::frame(wiki, "form", "404", String::new()),
+    let mut info = match about.and_then(|slug| index.page_at(slug)) {
+        Some(page) => page_info::of_page(index, shared, page, index.pages[page].main_side()),
+        None => page_info::basic(index, "form", "404", String::new()),
     };
-    frame.title = wiki.theme.string(&format!("title_{name}")).replace("{name}", &frame.title);
-    (frame.kind, frame.is_unlisted) = ("form", true);
-    let given = Given {
-        usual: Context::around(
-            wiki,
+    info.title = index.theme.string(&format!("title_{name}")).replace("{name}", &info.title);
+    info.kind = "form";
+    info.is_unlisted = true;
+    let variables = Variables {
+        usual: Context::new(
+            index,
             shared,
-            about.and_then(|slug| wiki.page_at(slug)).map(Member::Page),
-            frame,
+            about.and_then(|slug| index.page_at(slug)).map(Member::Page),
+            info,
         ),
-        panel: fill(wiki, shared, name, form)?.into(),
+        panel: render(index, shared, name, form)?.into(),
     };
-    let html = wiki.theme.render("_editing/page.html", &given, || "a form".to_owned())?;
-    Ok(with_script(wiki, html, about.unwrap_or_default(), None))
+    let html = index.theme.render("_editing/page.html", &variables, || "a form".to_owned())?;
+    Ok(add_script(index, html, about.unwrap_or_default(), None))
 }
 
-pub(super) fn tools(wiki: &Index, page: &Page, side: Side) -> Vec<Link> {
-    if !wiki.theme.is_editable {
+/// The Move and New page links of an editable wiki.
+pub(super) fn tools(index: &Index, page: &Page, side: Side) -> Vec<Link> {
+    if !index.theme.is_editable {
         return Vec::new();
     }
     let link = |title, form, name| Link {
-        title: wiki.theme.string(title).to_owned(),
-        url: wiki.urls().form(form, name),
+        title: index.theme.string(title).to_owned(),
+        url: index.urls().form(form, name),
     };
     let path = page.main.path().trim_start_matches("pages/");
     let folder = path.trim_end_matches(split_path(path).1);
@@ -93,17 +95,19 @@ pub(super) fn tools(wiki: &Index, page: &Page, side: Side) -> Vec<Link> {
     moving.into_iter().chain([link("title_new", "new", folder)]).collect()
 }
 
-pub(super) fn with_script(wiki: &Index, html: Vec<u8>, slug: &str, side: Option<Side>) -> Vec<u8> {
-    let Some(script) = wiki.theme.asset("editing.js") else { return html };
-    let strings = SCRIPT_STRINGS.map(|key| (key.to_owned(), wiki.theme.string(key).into()));
+/// Adds the editing script, with its settings, to a page's head.
+pub(super) fn add_script(index: &Index, html: Vec<u8>, slug: &str, side: Option<Side>) -> Vec<u8> {
+    let Some(script) = index.theme.asset("editing.js") else { return html };
+    let strings = SCRIPT_STRINGS.map(|key| (key.to_owned(), index.theme.string(key).into()));
     let settings = serde_json::json!({
-        "routes": wiki.urls().file("_talkwiki/"),
+        "routes": index.urls().file("_talkwiki/"),
         "page": slug,
         "isArticle": side == Some(Side::Article),
         "t": serde_json::Map::from_iter(strings),
     });
-    let (url, settings) = (wiki.urls().file(&script.path), settings.to_string());
-    with_in_head(
+    let url = index.urls().file(&script.path);
+    let settings = settings.to_string();
+    add_to_head(
         html,
         format!(
             r#"<script type="module" src="{url}" data-editing="{}"></script>"#,

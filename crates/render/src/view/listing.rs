@@ -1,48 +1,50 @@
-//! The context of one page of a list.
+//! Builds the `list` variable for one page of a generated list.
 
 use talkwiki_parser::FrontMatter;
 use talkwiki_parser::talk::TrailerKind;
 
-use super::frame::{group_link, moment};
-use super::model::{Entry, Event, Inbox, Link, Listing, Turn, ViewLink};
-use super::{List, Shared, talk};
-use crate::addresses::inbox_feed;
-use crate::index::catalog::{self, Named, TopicFilter};
+use super::model::{ActivityRow, Entry, Inbox, InboxRow, Link, Listing, ViewLink};
+use super::page_info::{group_link, timestamp};
+use super::{List, SharedVariables, talk};
+use crate::addresses::{SpecialList, inbox_feed};
+use crate::index::catalog::{self, NamedList, TopicFilter};
 use crate::index::topics::{TopicRef, is_superseded};
 use crate::index::{Backlink, Index, Member, PageId};
-use crate::text::{around, shorten};
+use crate::text::{excerpt_around, shorten};
 use crate::urls::with_fragment;
 
 const CONTEXT_BYTES: usize = 120;
 const EXCERPT_BYTES: usize = 200;
-/// Of the pages that want a missing one, or that a folder holds.
+/// How many links an entry shows: to the pages that want a missing page, or to those in a folder.
 const MAX_EXAMPLES: usize = 5;
-/// Of the topics that await an author.
-const MAX_TURNS: usize = 50;
+/// How many topics an author's inbox shows.
+const MAX_INBOX_ROWS: usize = 50;
 
 pub(super) fn listing<'a>(
-    wiki: &'a Index,
-    shared: &Shared,
+    index: &'a Index,
+    shared: &SharedVariables,
     list: List,
     number: usize,
 ) -> Listing<'a> {
-    let url = |list: List, number| wiki.urls().page(&list.address(wiki, number));
-    let (range, page_count) = (list.range(wiki, number), list.page_count(wiki));
+    let url = |list: List, number| index.urls().page(&list.address(index, number));
+    let range = list.range(index, number);
+    let page_count = list.page_count(index);
     let mut listing = Listing {
         name: list.name(),
-        total: list.len(wiki),
+        total: list.len(index),
         page_number: number,
         page_count,
         previous_url: (number > 1).then(|| url(list, number - 1)),
         next_url: (number < page_count).then(|| url(list, number + 1)),
         ..Listing::default()
     };
-    let pages = |all: &[PageId]| all[range.clone()].iter().map(|&id| page(wiki, id)).collect();
+    let pages =
+        |all: &[PageId]| all[range.clone()].iter().map(|&id| page_entry(index, id)).collect();
     let topics = |all: &[TopicRef]| {
-        all[range.clone()].iter().map(|&topic| talk::row(wiki, shared, topic, false)).collect()
+        all[range.clone()].iter().map(|&topic| talk::row(index, shared, topic, false)).collect()
     };
-    let events = |all: &[catalog::Event]| {
-        all[range.clone()].iter().map(|&found| event(wiki, shared, found)).collect()
+    let events = |all: &[catalog::Activity]| {
+        all[range.clone()].iter().map(|&found| activity_row(index, shared, found)).collect()
     };
     let counted = |kind, name: &str, count, list| Entry {
         title: name.to_owned(),
@@ -51,64 +53,68 @@ pub(super) fn listing<'a>(
         count: Some(count),
         ..Entry::default()
     };
-    let catalog = || wiki.catalog();
+    let catalog = || index.catalog();
     match list {
         List::Group(group) => {
-            listing.entries =
-                wiki.tree.groups[group].members[range].iter().map(|&m| member(wiki, m)).collect();
-        }
-        List::Backlinks(page) => {
-            listing.entries = wiki.graph.backlinks[page][range]
+            listing.entries = index.tree.groups[group].members[range]
                 .iter()
-                .map(|&link| backlink(wiki, link))
+                .map(|&m| member_entry(index, m))
                 .collect();
         }
-        List::All => listing.entries = pages(&catalog().all),
-        List::Orphans => listing.entries = pages(&catalog().orphans),
-        List::Tag(index) => listing.entries = pages(&catalog().tags[index].items),
-        List::Wanted => {
-            listing.entries =
-                catalog().wanted[range].iter().map(|page| wanted(wiki, page)).collect()
+        List::Backlinks(page) => {
+            listing.entries = index.graph.backlinks[page][range]
+                .iter()
+                .map(|&link| backlink(index, link))
+                .collect();
         }
-        List::Tags => {
+        List::Special(SpecialList::AllPages) => listing.entries = pages(&catalog().all),
+        List::Special(SpecialList::Orphans) => listing.entries = pages(&catalog().orphans),
+        List::Tag(position) => listing.entries = pages(&catalog().tags[position].items),
+        List::Special(SpecialList::Wanted) => {
+            listing.entries =
+                catalog().wanted[range].iter().map(|page| wanted_entry(index, page)).collect()
+        }
+        List::Special(SpecialList::Tags) => {
             let tags = &catalog().tags;
             listing.entries =
                 range.map(|i| counted("tag", &tags[i].name, tags[i].count, List::Tag(i))).collect();
         }
-        List::Authors => {
+        List::Special(SpecialList::Authors) => {
             let all = &catalog().authors;
             listing.entries = range
                 .map(|i| counted("author", &all[i].name, all[i].count, List::Author(i)))
                 .collect();
         }
-        List::Topics(current) => {
+        List::Special(SpecialList::Topics) | List::FilteredTopics(_) => {
+            let current =
+                if let List::FilteredTopics(filter) = list { filter } else { TopicFilter::All };
             listing.topics = topics(catalog().topics(current));
             listing.choices = Some(&catalog().choices);
             listing.views.extend(TopicFilter::ALL.map(|filter| ViewLink {
                 name: filter.name(),
-                url: url(List::Topics(filter), 1),
+                url: url(List::topics(filter), 1),
                 count: catalog().topics(filter).len(),
                 is_current: filter == current,
             }));
         }
-        List::Decisions => listing.topics = topics(&catalog().decisions),
-        List::Recent => listing.events = events(catalog().recent()),
-        List::Author(index) => {
-            listing.events = events(&catalog().authors[index].items);
-            listing.inbox = (number == 1).then(|| inbox(wiki, shared, index));
+        List::Special(SpecialList::Decisions) => listing.topics = topics(&catalog().decisions),
+        List::Special(SpecialList::Recent) => listing.events = events(catalog().recent()),
+        List::Author(position) => {
+            listing.events = events(&catalog().authors[position].items);
+            listing.inbox = (number == 1).then(|| inbox(index, shared, position));
         }
     }
     listing
 }
 
-fn inbox<'a>(wiki: &'a Index, shared: &Shared, author: usize) -> Inbox<'a> {
-    let (all, segment) =
-        (wiki.catalog().inbox(wiki, author), &wiki.catalog().authors[author].segment);
-    let turns = all.iter().take(MAX_TURNS).map(|turn| {
-        let row = turn.row(wiki);
-        Turn {
-            topic: talk::row(wiki, shared, turn.topic, false),
-            reason: turn.reason.name(),
+fn inbox<'a>(index: &'a Index, shared: &SharedVariables, author: usize) -> Inbox<'a> {
+    let all = index.catalog().inbox(index, author);
+    let segment = &index.catalog().authors[author].segment;
+    let turns = all.iter().take(MAX_INBOX_ROWS).map(|item| {
+        let row = item.row(index);
+        InboxRow {
+            topic: talk::row(index, shared, item.topic, false),
+            reason: item.reason.name(),
             url: row.url,
             text: row.excerpt,
         }
@@ -116,28 +122,34 @@ fn inbox<'a>(wiki: &'a Index, shared: &Shared, author: usize) -> Inbox<'a> {
     Inbox {
         total: all.len(),
         turns: turns.collect(),
-        feed_url: wiki.config.base_url.has_host().then(|| wiki.urls().file(&inbox_feed(segment))),
+        feed_url: index.config.base_url.has_host().then(|| index.urls().file(&inbox_feed(segment))),
     }
 }
 
-/// A link to the place of another link, with the words around it.
-pub(super) fn backlink(wiki: &Index, backlink: Backlink) -> Entry {
-    let (file, link) = backlink.get(wiki);
-    let text = around(wiki.quotable(file, link.place), file.link(link).text_offset, CONTEXT_BYTES);
-    let Link { title, url } = source(wiki, backlink);
+/// The entry for a backlink: where the link is, and the words around it.
+pub(super) fn backlink(index: &Index, backlink: Backlink) -> Entry {
+    let (file, link) = backlink.get(index);
+    let text = excerpt_around(
+        index.excerpt_text(file, link.place),
+        file.link(link).text_offset,
+        CONTEXT_BYTES,
+    );
+    let Link { title, url } = link_to_source(index, backlink);
     let kind = if file.is_talk() { "talk" } else { "article" };
     Entry { title, url: Some(url), kind, text: Some(text), ..Entry::default() }
 }
 
-fn source(wiki: &Index, backlink: Backlink) -> Link {
-    let (page, (file, link)) = (&wiki.pages[backlink.page], backlink.get(wiki));
-    let url = wiki.side_url(page, backlink.side);
-    let Some(topic) = link.place.topic().map(|index| &file.topics()[index]) else {
+/// A link to the article or post that holds `backlink`.
+fn link_to_source(index: &Index, backlink: Backlink) -> Link {
+    let page = &index.pages[backlink.page];
+    let (file, link) = backlink.get(index);
+    let url = index.side_url(page, backlink.side);
+    let Some(topic) = link.place.topic().map(|position| &file.topics()[position]) else {
         return Link { title: page.title().to_owned(), url };
     };
     let anchor = file.post(link.place).map_or(&topic.id, |post| &post.id);
     let mark = if is_superseded(topic) {
-        format!(" ({})", wiki.theme.string("superseded"))
+        format!(" ({})", index.theme.string("superseded"))
     } else {
         String::new()
     };
@@ -147,25 +159,25 @@ fn source(wiki: &Index, backlink: Backlink) -> Link {
     }
 }
 
-fn page(wiki: &Index, id: PageId) -> Entry {
-    let page = &wiki.pages[id];
+fn page_entry(index: &Index, id: PageId) -> Entry {
+    let page = &index.pages[id];
     let kind = if page.article().is_some() { "article" } else { "talk" };
     Entry {
         title: page.title().to_owned(),
-        url: Some(wiki.url(page)),
+        url: Some(index.url(page)),
         kind,
         text: page.main.summary(),
-        time: page.main.conversation_time().map(|time| moment(wiki, time)),
-        facts: facts(wiki, page.main.fields()),
+        time: page.main.conversation_time().map(|time| timestamp(index, time)),
+        facts: facts(index, page.main.front_matter()),
         ..Entry::default()
     }
 }
 
 /// The tool, project and branch of a conversation.
-fn facts(wiki: &Index, fields: &FrontMatter) -> Vec<String> {
+fn facts(index: &Index, fields: &FrontMatter) -> Vec<String> {
     let field = |key: &str| fields.extra.get(key)?.as_str().filter(|_| fields.is_transcript);
     let tool = field("import_source").map(|source| {
-        match wiki.theme.string(&format!("tool_{}", source.replace('-', "_"))) {
+        match index.theme.string(&format!("tool_{}", source.replace('-', "_"))) {
             "" => source,
             name => name,
         }
@@ -177,16 +189,16 @@ fn facts(wiki: &Index, fields: &FrontMatter) -> Vec<String> {
         .collect()
 }
 
-fn member(wiki: &Index, member: Member) -> Entry {
+fn member_entry(index: &Index, member: Member) -> Entry {
     let id = match member {
-        Member::Page(id) => return page(wiki, id),
+        Member::Page(id) => return page_entry(index, id),
         Member::Group(id) => id,
     };
-    let (group, Link { title, url }) = (&wiki.tree.groups[id], group_link(wiki, id));
+    let (group, Link { title, url }) = (&index.tree.groups[id], group_link(index, id));
     let example = |member: &Member| match *member {
-        Member::Group(inner) => group_link(wiki, inner),
+        Member::Group(inner) => group_link(index, inner),
         Member::Page(id) => {
-            Link { title: wiki.pages[id].title().to_owned(), url: wiki.url(&wiki.pages[id]) }
+            Link { title: index.pages[id].title().to_owned(), url: index.url(&index.pages[id]) }
         }
     };
     Entry {
@@ -195,48 +207,57 @@ fn member(wiki: &Index, member: Member) -> Entry {
         kind: "folder",
         text: group
             .page
-            .filter(|&page| wiki.pages[page].is_listed())
-            .and_then(|page| wiki.pages[page].main.summary()),
+            .filter(|&page| index.pages[page].is_listed())
+            .and_then(|page| index.pages[page].main.summary()),
         count: Some(group.members.len()),
         links: group.members.iter().take(MAX_EXAMPLES).map(example).collect(),
         ..Entry::default()
     }
 }
 
-fn wanted(wiki: &Index, page: &Named<Backlink>) -> Entry {
+fn wanted_entry(index: &Index, page: &NamedList<Backlink>) -> Entry {
     Entry {
         title: page.name.clone(),
         kind: "wanted",
         count: Some(page.count),
-        links: page.items.iter().take(MAX_EXAMPLES).map(|&link| source(wiki, link)).collect(),
+        links: page
+            .items
+            .iter()
+            .take(MAX_EXAMPLES)
+            .map(|&link| link_to_source(index, link))
+            .collect(),
         ..Entry::default()
     }
 }
 
-fn event<'a>(wiki: &'a Index, shared: &Shared, event: catalog::Event) -> Event<'a> {
-    let page = &wiki.pages[event.page];
-    let mut shown = Event {
+fn activity_row<'a>(
+    index: &'a Index,
+    shared: &SharedVariables,
+    activity: catalog::Activity,
+) -> ActivityRow<'a> {
+    let page = &index.pages[activity.page];
+    let mut shown = ActivityRow {
         kind: "edit",
-        time: moment(wiki, event.time),
-        author: event.author(wiki).map(|name| talk::author(wiki, name, true)),
+        time: timestamp(index, activity.time),
+        author: activity.author(index).map(|name| talk::author(index, name, true)),
         title: page.title(),
-        url: wiki.url(page),
-        page: shared.page_link(wiki, event.page),
+        url: index.url(page),
+        page: shared.page_link(index, activity.page),
         prefix: None,
         tint: None,
         text: None,
         superseded_by: Vec::new(),
     };
-    if let Some(((topic, post), (reference, number))) = event.post(wiki).zip(event.topic()) {
+    if let Some(((topic, post), (reference, number))) = activity.post(index).zip(activity.topic()) {
         shown.kind = if number == 0 { "topic" } else { "reply" };
         shown.title = Some(topic.title())
             .filter(|title| !title.is_empty())
-            .unwrap_or(wiki.theme.string("no_subject"));
-        shown.url = with_fragment(wiki.talk_url(page), &post.id);
+            .unwrap_or(index.theme.string("no_subject"));
+        shown.url = with_fragment(index.talk_url(page), &post.id);
         shown.prefix = topic.prefix.as_deref();
-        shown.tint = shown.prefix.map(|prefix| wiki.config.tint(prefix));
-        shown.text = Some(shorten(&wiki.gist(reference, number), EXCERPT_BYTES));
-        shown.superseded_by = talk::trailer_values(wiki, reference, TrailerKind::SupersededBy);
+        shown.tint = shown.prefix.map(|prefix| index.config.tint(prefix));
+        shown.text = Some(shorten(&index.post_summary(reference, number), EXCERPT_BYTES));
+        shown.superseded_by = talk::trailer_values(index, reference, TrailerKind::SupersededBy);
     }
     shown
 }

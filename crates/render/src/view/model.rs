@@ -1,4 +1,5 @@
-//! What templates are given. This is a public contract: `docs/themes.md` lists every field.
+//! The variables that templates are given. They are a public contract, and `docs/themes.md`
+//! describes every field.
 
 use serde::Serialize;
 use tera::Value;
@@ -60,7 +61,7 @@ pub(crate) struct Link {
 }
 
 #[derive(Serialize)]
-pub(crate) struct Moment {
+pub(crate) struct Timestamp {
     pub iso: String,
     pub date: String,
     pub clock: Option<String>,
@@ -85,7 +86,7 @@ pub(crate) struct PageInfo<'a> {
     pub edit_url: Option<String>,
     pub history_url: Option<String>,
     pub tools: Vec<Link>,
-    pub updated: Option<Moment>,
+    pub updated: Option<Timestamp>,
     pub updated_by: Option<Link>,
     pub source_type: Option<&'a str>,
     pub is_held_back: bool,
@@ -134,7 +135,7 @@ pub(crate) struct Message<'a> {
     pub is_speech: bool,
     pub author: Author<'a>,
     pub model: Option<&'a str>,
-    pub time: Option<Moment>,
+    pub time: Option<Timestamp>,
     pub source_id: &'a str,
     pub parent_url: Option<String>,
     pub content: Html,
@@ -178,11 +179,11 @@ pub(crate) struct TopicRow<'a> {
     pub page: Value,
     pub participants: Vec<&'a str>,
     pub replies: usize,
-    pub last_activity: Option<Moment>,
+    pub last_activity: Option<Timestamp>,
     pub is_unanswered: bool,
     pub blocked_on: Vec<Html>,
     pub decided_by: Vec<Html>,
-    pub decided: Option<Moment>,
+    pub decided: Option<Timestamp>,
     pub acked_by: Vec<Html>,
     pub superseded_by: Vec<Html>,
     pub is_settled: bool,
@@ -205,7 +206,7 @@ pub(crate) struct Post<'a> {
     pub id: &'a str,
     pub depth: usize,
     pub author: Option<Author<'a>>,
-    pub time: Option<Moment>,
+    pub time: Option<Timestamp>,
     pub unreadable_time: Option<&'a str>,
     pub parent: Option<Link>,
     pub content: Html,
@@ -234,10 +235,10 @@ pub(crate) struct Listing<'a> {
     pub total: usize,
     pub entries: Vec<Entry>,
     pub topics: Vec<TopicRow<'a>>,
-    pub events: Vec<Event<'a>>,
+    pub events: Vec<ActivityRow<'a>>,
     pub inbox: Option<Inbox<'a>>,
     pub views: Vec<ViewLink>,
-    pub choices: Option<&'a crate::index::catalog::Choices>,
+    pub choices: Option<&'a crate::index::catalog::FilterChoices>,
     pub page_number: usize,
     pub page_count: usize,
     pub previous_url: Option<String>,
@@ -251,7 +252,7 @@ pub(crate) struct Entry {
     pub kind: &'static str,
     pub text: Option<String>,
     pub count: Option<usize>,
-    pub time: Option<Moment>,
+    pub time: Option<Timestamp>,
     pub facts: Vec<String>,
     pub links: Vec<Link>,
 }
@@ -265,9 +266,9 @@ pub(crate) struct ViewLink {
 }
 
 #[derive(Serialize)]
-pub(crate) struct Event<'a> {
+pub(crate) struct ActivityRow<'a> {
     pub kind: &'static str,
-    pub time: Moment,
+    pub time: Timestamp,
     pub author: Option<Author<'a>>,
     pub title: &'a str,
     pub url: String,
@@ -282,12 +283,12 @@ pub(crate) struct Event<'a> {
 #[derive(Serialize)]
 pub(crate) struct Inbox<'a> {
     pub total: usize,
-    pub turns: Vec<Turn<'a>>,
+    pub turns: Vec<InboxRow<'a>>,
     pub feed_url: Option<String>,
 }
 
 #[derive(Serialize)]
-pub(crate) struct Turn<'a> {
+pub(crate) struct InboxRow<'a> {
     pub topic: TopicRow<'a>,
     pub reason: &'static str,
     pub url: String,

@@ -1,25 +1,25 @@
-//! What many pages have in common.
+//! Builds the template variables that many pages share, such as `site`, once for all of them.
 
 use std::sync::OnceLock;
 
 use tera::Value;
 
-use super::List;
-use super::frame::group_link;
 use super::model::{Html, Link, SiteInfo};
-use crate::addresses::{CHANGES, POSTS, SEARCH_MANIFEST, TOPICS};
+use super::page_info::group_link;
+use crate::addresses::{CHANGES, POSTS, SEARCH_MANIFEST, SEARCH_PAGE, SpecialList, TOPICS};
 use crate::file::Place;
 use crate::index::topics::is_decision;
 use crate::index::{Index, Member, Origin, PageId, ROOT, Side};
 use crate::markdown::Renderer;
 use crate::urls::HOME;
 
-/// This keeps a page's size from growing with the wiki's.
+/// How many sections `site` lists. The limit keeps a page's size from growing with the wiki's.
 pub(super) const MAX_SECTIONS: usize = 12;
 
 /// The parts of the context that are the same on many pages, converted once.
-pub(crate) struct Shared {
-    /// Tera counts a reference at each use of a variable, so threads would fight over one copy.
+pub(crate) struct SharedVariables {
+    /// A copy for each thread. Tera updates a reference count at each use of a variable, so threads
+    /// would contend for one copy.
     globals: Vec<OnceLock<Globals>>,
     page_links: Vec<OnceLock<Value>>,
 }
@@ -30,29 +30,29 @@ pub(super) struct Globals {
     pub extra: Value,
 }
 
-impl Shared {
-    pub(crate) fn new(wiki: &Index) -> Self {
+impl SharedVariables {
+    pub(crate) fn new(index: &Index) -> Self {
         Self {
             globals: (0..rayon::current_num_threads()).map(|_| OnceLock::new()).collect(),
-            page_links: vec![OnceLock::new(); wiki.pages.len()],
+            page_links: vec![OnceLock::new(); index.pages.len()],
         }
     }
 
     /// A [`Link`] to a page.
-    pub(super) fn page_link(&self, wiki: &Index, id: PageId) -> Value {
+    pub(super) fn page_link(&self, index: &Index, id: PageId) -> Value {
         let convert = || {
-            let page = &wiki.pages[id];
-            Value::from_serializable(&Link { title: page.title().to_owned(), url: wiki.url(page) })
+            let page = &index.pages[id];
+            Value::from_serializable(&Link { title: page.title().to_owned(), url: index.url(page) })
         };
         self.page_links[id].get_or_init(convert).clone()
     }
 
-    pub(super) fn globals(&self, wiki: &Index) -> &Globals {
+    pub(super) fn globals(&self, index: &Index) -> &Globals {
         let thread = rayon::current_thread_index().unwrap_or_default();
         self.globals[thread % self.globals.len()].get_or_init(|| Globals {
-            site: Value::from_serializable(&site_info(wiki)),
-            strings: toml_value(&wiki.theme.strings().table),
-            extra: toml_value(&wiki.config.extra),
+            site: Value::from_serializable(&site_info(index)),
+            strings: toml_value(&index.theme.strings().table),
+            extra: toml_value(&index.config.extra),
         })
     }
 }
@@ -71,37 +71,38 @@ fn toml_value(table: &toml::Table) -> Value {
     entries.collect::<tera::Map>().into()
 }
 
-fn site_info(wiki: &Index) -> SiteInfo<'_> {
-    let (config, urls) = (&*wiki.config, wiki.urls());
-    let named = |key: &str, url| Link { title: wiki.theme.string(key).to_owned(), url };
-    let sections = wiki.tree.groups[ROOT].members.iter().filter_map(|member| match *member {
-        Member::Group(group) => Some(group_link(wiki, group)),
+fn site_info(index: &Index) -> SiteInfo<'_> {
+    let config = &*index.config;
+    let urls = index.urls();
+    let named = |key: &str, url| Link { title: index.theme.string(key).to_owned(), url };
+    let sections = index.tree.groups[ROOT].members.iter().filter_map(|member| match *member {
+        Member::Group(group) => Some(group_link(index, group)),
         Member::Page(_) => None,
     });
-    let special =
-        List::FIXED.iter().map(|list| named(list.name(), urls.page(&list.address(wiki, 1))));
-    // Asking the lists themselves would have every edit wait for them.
-    let (listed, topics) = (
-        || wiki.pages.iter().filter(|page| page.is_listed()),
-        || wiki.pages.iter().flat_map(|page| page.listed_topics()),
-    );
+    let list_link = |list: SpecialList| named(list.name(), urls.page(&list.address()));
+    // This looks at the pages and not at the catalog, which every edit would then have to wait for.
+    let listed = || index.pages.iter().filter(|page| page.is_listed());
+    let topics = || index.pages.iter().flat_map(|page| page.listed_topics());
     let has_topics = topics().next().is_some();
     let explore = [
-        ("topics", has_topics),
-        ("decisions", topics().any(is_decision)),
-        ("recent", has_topics || listed().any(|page| wiki.updated(&page.main).is_some())),
-        ("tags", listed().any(|page| !page.main.fields().tags.is_empty())),
-        ("all", true),
+        (SpecialList::Topics, has_topics),
+        (SpecialList::Decisions, topics().any(is_decision)),
+        (
+            SpecialList::Recent,
+            has_topics || listed().any(|page| index.updated(&page.main).is_some()),
+        ),
+        (SpecialList::Tags, listed().any(|page| !page.main.front_matter().tags.is_empty())),
+        (SpecialList::AllPages, true),
     ];
     let feeds = [("feed_changes", CHANGES), ("feed_posts", POSTS)];
     let feeds = feeds.into_iter().filter(|_| config.base_url.has_host());
     let included = |slug: &str| {
-        let page = wiki.page_at(slug)?;
-        let origin = Origin { page, side: Side::Article, file: wiki.pages[page].article()? };
+        let page = index.page_at(slug)?;
+        let origin = Origin { page, side: Side::Article, file: index.pages[page].article()? };
         // Its warnings come up when it is rendered as a page of its own.
-        Some(Html::from(Renderer::new(wiki, &mut Vec::new()).quote(origin, Place::Main)))
+        Some(Html::from(Renderer::new(index, &mut Vec::new()).quote(origin, Place::Main)))
     };
-    let image = |path: &String| match wiki.configured_file(path) {
+    let image = |path: &String| match index.configured_file(path) {
         Some(output) => urls.file(output),
         None => urls.configured(path.trim_start_matches("static/")),
     };
@@ -117,19 +118,19 @@ fn site_info(wiki: &Index) -> SiteInfo<'_> {
             .map(|l| Link { title: l.title.clone(), url: urls.configured(&l.url) })
             .collect(),
         sections: sections.take(MAX_SECTIONS).collect(),
-        special: special.collect(),
+        special: SpecialList::ALL.map(list_link).into(),
         explore: explore
             .into_iter()
             .filter(|(_, has_any)| *has_any)
-            .map(|(name, _)| named(name, urls.page(&format!("special/{name}"))))
+            .map(|(list, _)| list_link(list))
             .collect(),
         feeds: feeds.map(|(key, path)| named(key, urls.file(path))).collect(),
-        all_pages_url: urls.page("special/all"),
-        search_url: urls.page("special/search"),
+        all_pages_url: urls.page(&SpecialList::AllPages.address()),
+        search_url: urls.page(SEARCH_PAGE),
         search_index_url: urls.file(SEARCH_MANIFEST),
         topics_json_url: urls.file(TOPICS),
         sidebar: included("_sidebar"),
         footer: included("_footer"),
-        is_private: wiki.is_private,
+        is_private: index.is_private,
     }
 }

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use talkwiki_parser::talk::{Status, TrailerKind};
 
-use super::Shared;
+use super::SharedVariables;
 use super::controls::Controls;
-use super::frame::{author_url, moment};
 use super::model::{Author, Count, Html, Link, Post, Talk, Topic, TopicRow, Trailer};
+use super::page_info::{author_url, timestamp};
 use crate::config::Tint;
 use crate::file::Place;
 use crate::index::topics::{
@@ -22,8 +22,8 @@ const MAX_PARTICIPANTS: usize = 8;
 const MAX_UNFOLDED: usize = 20;
 
 pub(super) fn talk<'a: 'r, 'r>(
-    wiki: &'a Index,
-    shared: &Shared,
+    index: &'a Index,
+    shared: &SharedVariables,
     origin: Origin<'a>,
     renderer: &mut Renderer<'r>,
 ) -> Talk<'a> {
@@ -37,13 +37,13 @@ pub(super) fn talk<'a: 'r, 'r>(
         count: topics.iter().filter(|topic| topic.status() == status).count(),
     });
     let introduction = Some(renderer.render(origin, Place::Main)).filter(|html| !html.is_empty());
-    let controls = Controls::new(wiki, shared, origin);
-    let topic = |index: usize| Topic {
-        change_status: controls.change_status(&topics[index]),
-        row: row(wiki, shared, TopicRef { page: origin.page, index }, true),
-        subject: renderer.render(origin, Place::Subject(index)).into(),
-        posts: (0..topics[index].posts.len())
-            .map(|number| post(wiki, &controls, origin, index, number, renderer))
+    let controls = Controls::new(index, shared, origin);
+    let topic = |position: usize| Topic {
+        change_status: controls.change_status(&topics[position]),
+        row: row(index, shared, TopicRef { page: origin.page, position }, true),
+        subject: renderer.render(origin, Place::Subject(position)).into(),
+        posts: (0..topics[position].posts.len())
+            .map(|number| post(index, &controls, origin, position, number, renderer))
             .collect(),
     };
     Talk {
@@ -58,39 +58,42 @@ pub(super) fn talk<'a: 'r, 'r>(
 
 /// A topic in brief. On its own talk page, its link is a fragment alone.
 pub(super) fn row<'a>(
-    wiki: &'a Index,
-    shared: &Shared,
+    index: &'a Index,
+    shared: &SharedVariables,
     reference: TopicRef,
-    is_at_home: bool,
+    is_on_own_page: bool,
 ) -> TopicRow<'a> {
-    let (page, topic) = (&wiki.pages[reference.page], reference.get(wiki));
-    let Badges { blocked_on, decided_by, acked_by, superseded_by } = Badges::of(wiki, reference);
+    let (page, topic) = (&index.pages[reference.page], reference.get(index));
+    let Badges { blocked_on, decided_by, acked_by, superseded_by } = Badges::of(index, reference);
     let status = topic.status();
     TopicRow {
         id: &topic.id,
         title: Some(topic.title())
             .filter(|title| !title.is_empty())
-            .unwrap_or(wiki.theme.string("no_subject")),
-        url: with_fragment(if is_at_home { String::new() } else { wiki.talk_url(page) }, &topic.id),
+            .unwrap_or(index.theme.string("no_subject")),
+        url: with_fragment(
+            if is_on_own_page { String::new() } else { index.talk_url(page) },
+            &topic.id,
+        ),
         prefix: topic.prefix.as_deref(),
-        tint: topic.prefix.as_deref().map(|prefix| wiki.config.tint(prefix)),
+        tint: topic.prefix.as_deref().map(|prefix| index.config.tint(prefix)),
         status: status.name(),
-        page: shared.page_link(wiki, reference.page),
+        page: shared.page_link(index, reference.page),
         participants: participants(topic, MAX_PARTICIPANTS),
         replies: topic.posts.len().saturating_sub(1),
-        last_activity: topic.last_activity().map(|time| moment(wiki, time)),
+        last_activity: topic.last_activity().map(|time| timestamp(index, time)),
         is_unanswered: is_unanswered(topic),
         blocked_on,
         decided_by,
-        decided: decided_at(topic).map(|time| moment(wiki, time)),
+        decided: decided_at(topic).map(|time| timestamp(index, time)),
         acked_by,
         superseded_by,
         is_settled: is_settled(topic),
-        decision: reference.decision(wiki),
+        decision: reference.decision(index),
         last_author: last_post(topic).and_then(|number| topic.posts[number].author()),
-        heading: reference.heading(wiki).map(|heading| Link {
+        heading: reference.heading(index).map(|heading| Link {
             title: page.main.prose(Place::Main).outline().heading_text(heading).to_owned(),
-            url: with_fragment(wiki.url(page), &heading.id),
+            url: with_fragment(index.url(page), &heading.id),
         }),
     }
 }
@@ -105,12 +108,12 @@ struct Badges {
 }
 
 impl Badges {
-    fn of(wiki: &Index, topic: TopicRef) -> Self {
+    fn of(index: &Index, topic: TopicRef) -> Self {
         let mut badges = Self::default();
         for &kind in TrailerKind::ALL {
             // Every kind is named, so that a new one cannot be forgotten here.
             let badge = match kind {
-                TrailerKind::BlockedOn if topic.get(wiki).status() != Status::Blocked => continue,
+                TrailerKind::BlockedOn if topic.get(index).status() != Status::Blocked => continue,
                 TrailerKind::BlockedOn => &mut badges.blocked_on,
                 TrailerKind::DecidedBy => &mut badges.decided_by,
                 TrailerKind::AckedBy => &mut badges.acked_by,
@@ -127,21 +130,21 @@ impl Badges {
                 | TrailerKind::ReopenedBy
                 | TrailerKind::RemovedPost => continue,
             };
-            *badge = trailer_values(wiki, topic, kind);
+            *badge = trailer_values(index, topic, kind);
         }
         badges
     }
 }
 
-pub(super) fn trailer_values(wiki: &Index, topic: TopicRef, kind: TrailerKind) -> Vec<Html> {
+pub(super) fn trailer_values(index: &Index, topic: TopicRef, kind: TrailerKind) -> Vec<Html> {
     // Any warning comes up again where the trailer is shown under its post.
     let quote =
-        |place| Renderer::new(wiki, &mut Vec::new()).quote(topic.origin(wiki), place).into();
-    topic.places(wiki, kind).into_iter().map(quote).collect()
+        |place| Renderer::new(index, &mut Vec::new()).quote(topic.origin(index), place).into();
+    topic.places(index, kind).into_iter().map(quote).collect()
 }
 
 /// Only an author with a dated post or edit has a page.
-pub(super) fn author<'a>(wiki: &Index, name: &'a str, has_page: bool) -> Author<'a> {
+pub(super) fn author<'a>(index: &Index, name: &'a str, has_page: bool) -> Author<'a> {
     const TINTS: [Tint; 7] =
         [Tint::Blue, Tint::Purple, Tint::Red, Tint::Amber, Tint::Green, Tint::Teal, Tint::Pink];
     /// These would otherwise be told apart by luck.
@@ -153,7 +156,7 @@ pub(super) fn author<'a>(wiki: &Index, name: &'a str, has_page: bool) -> Author<
         ("copilot", Tint::Purple),
         ("cursor", Tint::Pink),
     ];
-    let is_agent = wiki.config.is_agent(name);
+    let is_agent = index.config.is_agent(name);
     let starts = |family: &str| {
         name.get(..family.len()).is_some_and(|start| start.eq_ignore_ascii_case(family))
     };
@@ -163,14 +166,14 @@ pub(super) fn author<'a>(wiki: &Index, name: &'a str, has_page: bool) -> Author<
     Author {
         name,
         is_agent,
-        url: has_page.then(|| author_url(wiki, name)),
+        url: has_page.then(|| author_url(index, name)),
         initial: name.chars().find(|c| c.is_alphanumeric()).unwrap_or('?').to_uppercase().collect(),
         tint: family.map_or_else(by_chance, |&(_, tint)| tint),
     }
 }
 
 fn post<'a: 'r, 'r>(
-    wiki: &'a Index,
+    index: &'a Index,
     controls: &Controls<'_>,
     origin: Origin<'a>,
     topic: usize,
@@ -178,23 +181,23 @@ fn post<'a: 'r, 'r>(
     renderer: &mut Renderer<'r>,
 ) -> Post<'a> {
     let posts = &origin.file.topics()[topic].posts;
-    let (post, is_listed) = (&posts[number], !wiki.pages[origin.page].listed_topics().is_empty());
-    let trailers = post.trailers.iter().enumerate().map(|(index, trailer)| Trailer {
+    let (post, is_listed) = (&posts[number], !index.pages[origin.page].listed_topics().is_empty());
+    let trailers = post.trailers.iter().enumerate().map(|(position, trailer)| Trailer {
         key: &trailer.key,
-        value: renderer.render(origin, Place::Trailer(topic, number, index)).into(),
+        value: renderer.render(origin, Place::Trailer(topic, number, position)).into(),
     });
     Post {
         id: &post.id,
         depth: post.depth,
-        author: post.author().map(|name| author(wiki, name, post.time().is_some() && is_listed)),
-        time: post.time().map(|time| moment(wiki, time)),
+        author: post.author().map(|name| author(index, name, post.time().is_some() && is_listed)),
+        time: post.time().map(|time| timestamp(index, time)),
         unreadable_time: post
             .signature
             .as_ref()
             .filter(|s| s.time.is_none())
             .map(|s| s.time_text.as_str()),
         parent: post.parent.map(|parent| Link {
-            title: posts[parent].author().unwrap_or(wiki.theme.string("unsigned")).to_owned(),
+            title: posts[parent].author().unwrap_or(index.theme.string("unsigned")).to_owned(),
             url: format!("#{}", posts[parent].id),
         }),
         trailers: trailers.collect(),

@@ -1,27 +1,28 @@
-//! The messages of an imported conversation.
+//! Builds the `article.messages` variable of an imported conversation.
 
 use foldhash::HashMap;
 use talkwiki_parser::transcript::{Role, Turn};
 
-use super::frame::moment;
 use super::model::Message;
+use super::page_info::timestamp;
 use super::talk::author;
 use crate::file::Place;
 use crate::index::{Index, Origin};
 use crate::markdown::Renderer;
 
-/// The canonical path. Each other branch hangs from the message that it could have replaced.
-pub(super) fn messages<'a>(wiki: &'a Index, origin: Origin<'a>) -> Vec<Message<'a>> {
+/// The messages of the main branch. Each other branch is attached to the message that it is an
+/// alternative to.
+pub(super) fn messages<'a>(index: &'a Index, origin: Origin<'a>) -> Vec<Message<'a>> {
     let turns = origin.file.document().turns();
-    let mut path: Vec<Message<'a>> = Vec::new();
-    let mut path_turns = Vec::new();
-    // For each branch: its place on the path, and its messages.
+    let mut main_branch: Vec<Message<'a>> = Vec::new();
+    let mut main_turns = Vec::new();
+    // For each other branch: the position on the main branch that it attaches to, and its messages.
     let mut branches: Vec<(usize, Vec<Message<'a>>)> = Vec::new();
-    let mut known: HashMap<&str, (usize, Position)> = HashMap::default();
-    // Nobody can be asked to mend what a model once wrote.
+    let mut known: HashMap<&str, (usize, Location)> = HashMap::default();
+    // Warnings are dropped, since imported messages are not the author's to mend.
     let mut warnings = Vec::new();
-    let mut renderer = Renderer::new(wiki, &mut warnings);
-    for (index, turn) in turns.iter().enumerate() {
+    let mut renderer = Renderer::new(index, &mut warnings);
+    for (position, turn) in turns.iter().enumerate() {
         let header = &turn.header;
         let parent = header.parent.as_deref().and_then(|id| known.get(id)).copied();
         let role = header.role.name();
@@ -29,83 +30,86 @@ pub(super) fn messages<'a>(wiki: &'a Index, origin: Origin<'a>) -> Vec<Message<'
         let shown = names
             .iter()
             .flatten()
-            .find_map(|name| wiki.config.names.get(*name))
+            .find_map(|name| index.config.names.get(*name))
             .map(String::as_str);
-        let name = shown.or(names[0]).unwrap_or_else(|| wiki.theme.string(&format!("role_{role}")));
+        let name =
+            shown.or(names[0]).unwrap_or_else(|| index.theme.string(&format!("role_{role}")));
         let message = Message {
             id: &turn.anchor,
             role,
             is_speech: header.role.is_speech(),
-            author: author(wiki, name, false),
+            author: author(index, name, false),
             model: header.model.as_deref(),
-            time: header.time.map(|time| moment(wiki, time)),
+            time: header.time.map(|time| timestamp(index, time)),
             source_id: &header.id,
             parent_url: parent.map(|(parent, _)| format!("#{}", turns[parent].anchor)),
-            content: renderer.render(origin, Place::Turn(index)).into(),
+            content: renderer.render(origin, Place::Turn(position)).into(),
             branches: Vec::new(),
             is_progress: false,
             steps: 0,
         };
-        let position = match parent {
-            _ if !header.is_branch || path.is_empty() => {
-                path.push(message);
-                path_turns.push(turn);
-                Position::Path(path.len() - 1)
+        let location = match parent {
+            _ if !header.is_branch || main_branch.is_empty() => {
+                main_branch.push(message);
+                main_turns.push(turn);
+                Location::Main(main_branch.len() - 1)
             }
-            Some((parent, Position::Branch(branch)))
+            Some((parent, Location::Branch(branch)))
                 if branches[branch]
                     .1
                     .last()
                     .is_some_and(|last| last.id == turns[parent].anchor) =>
             {
                 branches[branch].1.push(message);
-                Position::Branch(branch)
+                Location::Branch(branch)
             }
             _ => {
-                let place = match parent {
-                    Some((_, Position::Path(place))) => place + 1,
-                    Some((_, Position::Branch(branch))) => branches[branch].0,
+                let attachment_point = match parent {
+                    Some((_, Location::Main(attachment_point))) => attachment_point + 1,
+                    Some((_, Location::Branch(branch))) => branches[branch].0,
                     None => 0,
                 };
-                branches.push((place, vec![message]));
-                Position::Branch(branches.len() - 1)
+                branches.push((attachment_point, vec![message]));
+                Location::Branch(branches.len() - 1)
             }
         };
-        known.insert(&header.id, (index, position));
+        known.insert(&header.id, (position, location));
     }
-    for (place, branch) in branches {
-        let place = place.min(path.len() - 1);
-        path[place].branches.push(branch);
+    for (attachment_point, branch) in branches {
+        let attachment_point = attachment_point.min(main_branch.len() - 1);
+        main_branch[attachment_point].branches.push(branch);
     }
-    mark_progress(&mut path, &path_turns);
-    path
+    mark_progress(&mut main_branch, &main_turns);
+    main_branch
 }
 
-/// Marks what leads up to each answer, where an agent spoke more than once. The first of them has their number.
-fn mark_progress(path: &mut [Message<'_>], turns: &[&Turn]) {
+/// Marks the messages that lead up to an answer as progress, where an agent spoke more than once.
+/// The first of them gets their count in `steps`.
+fn mark_progress(main_branch: &mut [Message<'_>], turns: &[&Turn]) {
     let mut start = 0;
-    for (index, turn) in turns.iter().enumerate() {
-        let next = turns[index + 1..]
+    for (position, turn) in turns.iter().enumerate() {
+        let next = turns[position + 1..]
             .iter()
             .take_while(|_| turn.header.role.is_speech())
             .find(|next| next.header.role.is_speech());
         let is_answer = turn.header.role == Role::Assistant;
-        let goes_on = next.is_some_and(|next| {
+        let continues = next.is_some_and(|next| {
             (next.header.role, &next.header.author) == (Role::Assistant, &turn.header.author)
         });
-        if !turn.header.role.is_speech() || is_answer && goes_on && !is_document(turn) {
+        if !turn.header.role.is_speech() || is_answer && continues && !is_document(turn) {
             continue;
         }
-        let steps = &mut path[start..index];
+        let steps = &mut main_branch[start..position];
         if steps.iter().any(|step| step.is_speech) {
             steps.iter_mut().for_each(|step| step.is_progress = true);
             steps[0].steps = steps.len();
         }
-        start = index + 1;
+        start = position + 1;
     }
 }
 
-/// A plan or a document opens with its name in bold. Neither is progress, and nor is a picture.
+/// Whether `turn` is a plan, a document or a picture, none of which is progress. The first two open
+/// with their name in bold.
 fn is_document(turn: &Turn) -> bool {
     let text = turn.body.markdown();
     let title = text.split_once('\n').map_or("", |(first, _)| first);
@@ -115,7 +119,7 @@ fn is_document(turn: &Turn) -> bool {
 }
 
 #[derive(Clone, Copy)]
-enum Position {
-    Path(usize),
+enum Location {
+    Main(usize),
     Branch(usize),
 }

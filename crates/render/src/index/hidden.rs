@@ -1,0 +1,75 @@
+//! Finds the files that belong to a held-back or unlisted page by their names, so that they are
+//! hidden with it.
+
+use std::sync::Arc;
+
+use foldhash::HashSet;
+use talkwiki_parser::FrontMatter;
+
+use super::slugs;
+use crate::PageFile;
+
+/// The words in names like `a.talk/` that mark a discussion of `a.md`.
+const DISCUSSION_SUFFIXES: [&str; 4] = ["talk", "talks", "comments", "discussion"];
+/// The words in names like `a_files/` that mark the assets of `a.md`. Only these count, since
+/// `node.js/` has nothing to do with `node.md`.
+const ASSET_SUFFIXES: [&str; 6] =
+    ["assets", "files", "attachments", "resources", "images", "media"];
+
+#[derive(Default)]
+pub(super) struct HiddenPages {
+    /// The keys of the hidden pages' files.
+    keys: HashSet<String>,
+    /// The same keys, and also the addresses that the pages would have.
+    names: HashSet<String>,
+}
+
+impl HiddenPages {
+    /// The pages among `files` whose front matter `asks` for them to be hidden.
+    pub(super) fn among(files: &[Arc<PageFile>], asks: impl Fn(&FrontMatter) -> bool) -> Self {
+        let mut hidden = Self::default();
+        for file in files.iter().filter(|file| asks(file.front_matter())) {
+            hidden.keys.insert(file.key.to_string());
+            hidden.names.insert(file.key.to_string());
+            hidden.names.extend(slugs::explicit(file).map(|slug| slug.to_string()));
+            hidden.names.extend(slugs::as_folder_page(file).map(|(_, address)| address.to_owned()));
+        }
+        hidden
+    }
+
+    /// Whether `file` is held back, or belongs to a page that is.
+    pub(super) fn covers(&self, file: &PageFile) -> bool {
+        file.front_matter().held_back.is_some()
+            || self.is_discussion(&file.key)
+            // `a.mdx` beside a held-back `a.md` is taken for another version of it.
+            || file.path().to_ascii_lowercase().ends_with(".mdx") && self.keys.contains(&*file.key)
+            || self
+                .suffixes(&file.key)
+                .any(|(word, rest)| ASSET_SUFFIXES.contains(&word) && rest.starts_with('/'))
+    }
+
+    /// Whether `key` is a hidden page's discussion, as `a.talk/1` and `a.talk.2024` are of `a.md`.
+    pub(super) fn is_discussion(&self, key: &str) -> bool {
+        self.suffixes(key).any(|(word, rest)| {
+            DISCUSSION_SUFFIXES.contains(&word)
+                && (rest.starts_with('/') || key[..key.len() - rest.len()].ends_with(".talk"))
+        })
+    }
+
+    /// Whether `key` is named after a hidden page, as `a.pdf`, `a_files/b.png` and `a/b.png` are
+    /// after `a.md`.
+    pub(super) fn is_named_after_one(&self, key: &str) -> bool {
+        key.match_indices(['.', '/']).any(|(at, _)| self.keys.contains(&key[..at]))
+            || self.suffixes(key).any(|(word, _)| ASSET_SUFFIXES.contains(&word))
+    }
+
+    /// For each hidden name that `key` starts with, followed by `.` or `_`: the next word, and the
+    /// rest.
+    fn suffixes<'k>(&self, key: &'k str) -> impl Iterator<Item = (&'k str, &'k str)> {
+        let ends = key.match_indices(['.', '_']).filter(|&(at, _)| self.names.contains(&key[..at]));
+        ends.map(|(at, _)| {
+            let suffix = &key[at + 1..];
+            suffix.split_at(suffix.find(|c: char| !c.is_alphabetic()).unwrap_or(suffix.len()))
+        })
+    }
+}
