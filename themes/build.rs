@@ -1,7 +1,7 @@
-//! Cargo cannot see which files `include_dir!` reads.
+//! Rebuilds this crate when a theme changes, since Cargo cannot see what `include_dir!` reads.
 
 fn main() {
-    for folder in ["common", "default", "plain"] {
+    for folder in ["common", "default", "editing", "plain"] {
         println!("cargo::rerun-if-changed={folder}");
     }
 }
