@@ -1,6 +1,7 @@
 // Small helpers that the theme's scripts share.
 
 /**
+ * Creates an element.
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
  * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
@@ -14,6 +15,7 @@ export function element(tag, properties, ...children) {
 }
 
 /**
+ * The HTML elements under `parent` that match `selector`.
  * @param {ParentNode} parent
  * @param {string} selector
  * @returns {HTMLElement[]}
@@ -23,7 +25,7 @@ export function all(parent, selector) {
 }
 
 /**
- * A number in the words that `source` has in its `data-one` and `data-other`.
+ * A count with its noun, such as "3 topics", from `data-one` or `data-other` on `source`.
  * @param {HTMLElement} source
  * @param {number} number
  */
@@ -65,7 +67,10 @@ export function writeQuery(form) {
   return Object.fromEntries(fields);
 }
 
-/** @param {string | URL} url */
+/**
+ * Like `fetch`, but a status such as 404 is an error.
+ * @param {string | URL} url
+ */
 export async function fetchOk(url) {
   const response = await fetch(url);
   if (!response.ok) throw new Error(`${url} gave ${response.status}`);
@@ -73,10 +78,10 @@ export async function fetchOk(url) {
 }
 
 /** @type {Map<string, Promise<Document>>} */
-const pages = new Map();
+const pageCache = new Map();
 
 /**
- * Another page of the site, parsed but never run. It is shared, so change only a copy.
+ * Another page of the site, parsed but never run. It is cached, so change only a copy.
  * @param {string} url
  */
 export function fetchPage(url) {
@@ -85,10 +90,10 @@ export function fetchPage(url) {
     if (response.headers.get("Content-Type")?.startsWith("text/html"))
       return new DOMParser().parseFromString(await response.text(), "text/html");
     await response.body?.cancel();
-    throw new Error(`${url} is no page`);
+    throw new Error(`${url} is not an HTML page`);
   };
-  const loading = pages.get(url) ?? load();
-  pages.set(url, loading);
-  loading.catch(() => pages.delete(url));
+  const loading = pageCache.get(url) ?? load();
+  pageCache.set(url, loading);
+  loading.catch(() => pageCache.delete(url));
   return loading;
 }

@@ -1,8 +1,10 @@
-// What every page gains from script. The rest loads when a page or its reader needs it.
+// The script of every page: the colour scheme switch, copy buttons, and marks for the reader's
+// place. It loads search, link previews, tabs and filters only when they are needed.
 import { all, element } from "./dom.js";
 
+/** How long a copy button says "Copied". */
 const COPIED_MS = 1500;
-const PREVIEWED =
+const PREVIEWED_LINKS =
   "main :is(.prose, .trailers, .outcome, .related) a[href]:not(.missing, .anchor, .edit-section, .footnote-back)";
 
 function switchScheme() {
@@ -11,7 +13,7 @@ function switchScheme() {
   const scheme = (root.dataset.scheme ?? system) === "dark" ? "light" : "dark";
   root.dataset.scheme = scheme;
   try {
-    // Back at the system's scheme, the site follows the system again.
+    // Choosing the system's own scheme clears the choice, so the site follows the system again.
     if (scheme === system) localStorage.removeItem("talkwiki-scheme");
     else localStorage.setItem("talkwiki-scheme", scheme);
   } catch {
@@ -38,7 +40,7 @@ function addCopyButton(block) {
 }
 
 /** Marks, in the contents list, the section that is being read. */
-function followReading() {
+function markCurrentSection() {
   const links = all(document, ".toc a");
   const headings = links.map((link) =>
     document.getElementById(decodeURIComponent(link.getAttribute("href")?.slice(1) ?? "")),
@@ -56,12 +58,15 @@ function followReading() {
   mark();
 }
 
-function showPlaceInSidebar() {
+/** Scrolls the sidebar so that the link to this page is in view. */
+function scrollSidebarToCurrentPage() {
   const sidebar = document.querySelector(".navigation");
-  const place = sidebar?.querySelector("[aria-current]")?.getBoundingClientRect();
-  if (place && place.bottom > innerHeight) sidebar?.scrollBy(0, place.top - innerHeight / 2);
+  const currentLink = sidebar?.querySelector("[aria-current]")?.getBoundingClientRect();
+  if (currentLink && currentLink.bottom > innerHeight)
+    sidebar?.scrollBy(0, currentLink.top - innerHeight / 2);
 }
 
+/** Opens search by its button, by "/" and by Ctrl+K, and loads its script on first use. */
 function setUpSearch() {
   const form = document.querySelector("form.search");
   if (!(form instanceof HTMLFormElement)) return;
@@ -88,46 +93,48 @@ function setUpSearch() {
   if (!dialog) start();
 }
 
+/** Tells previews.js which link has the pointer or the focus, and loads it at the first such link. */
 function setUpPreviews() {
   /** @type {Promise<typeof import("./previews.js")> | undefined} */
   let previews;
   /** @param {EventTarget | null} target */
-  const attend = (target) => {
-    const link = target instanceof Element ? target.closest(PREVIEWED) : null;
-    const isInside = link instanceof HTMLAnchorElement && link.origin === location.origin;
-    if (isInside) previews ??= import("./previews.js");
-    previews?.then((loaded) => loaded.attend(isInside ? link : null));
+  const updatePreview = (target) => {
+    const link = target instanceof Element ? target.closest(PREVIEWED_LINKS) : null;
+    const isInternal = link instanceof HTMLAnchorElement && link.origin === location.origin;
+    if (isInternal) previews ??= import("./previews.js");
+    previews?.then((loaded) => loaded.attend(isInternal ? link : null));
   };
   addEventListener(
     "pointerover",
-    ({ target, pointerType }) => pointerType === "touch" || attend(target),
+    ({ target, pointerType }) => pointerType === "touch" || updatePreview(target),
   );
   addEventListener(
     "focusin",
-    ({ target }) => target instanceof Element && target.matches(":focus-visible") && attend(target),
+    ({ target }) =>
+      target instanceof Element && target.matches(":focus-visible") && updatePreview(target),
   );
-  addEventListener("focusout", () => attend(null));
+  addEventListener("focusout", () => updatePreview(null));
 }
 
-/** Not every browser opens a fold for a link into it. */
-function unfoldTarget() {
+/** Opens the <details> that holds the URL's fragment, which not every browser does by itself. */
+function revealTarget() {
   const target =
     location.hash.length > 1 && document.getElementById(decodeURIComponent(location.hash.slice(1)));
-  const fold = target && target.closest("details:not([open])");
-  if (!target || !fold) return;
-  fold.setAttribute("open", "");
+  const details = target && target.closest("details:not([open])");
+  if (!target || !details) return;
+  details.setAttribute("open", "");
   target.scrollIntoView();
 }
 
-addEventListener("hashchange", unfoldTarget);
+addEventListener("hashchange", revealTarget);
 document.querySelector(".scheme-button")?.addEventListener("click", switchScheme);
 if (navigator.clipboard) all(document, ".prose pre").forEach(addCopyButton);
-followReading();
-showPlaceInSidebar();
+markCurrentSection();
+scrollSidebarToCurrentPage();
 setUpSearch();
 setUpPreviews();
 if (document.querySelector(".tab-group")) import("./tabs.js");
 if (document.querySelector("[data-unread]")) import("./talk.js");
 if (document.querySelector("[data-talk-filters]")) import("./talk-filters.js");
 if (document.querySelector("[data-topics]")) import("./topic-filters.js");
-unfoldTarget();
+revealTarget();

@@ -2,12 +2,12 @@
 
 import { all, element, fetchPage } from "./dom.js";
 
-const SHOW_MS = 300;
-const HIDE_MS = 200;
-const GAP = 8;
+const SHOW_DELAY_MS = 300;
+const HIDE_DELAY_MS = 200;
+const GAP_PX = 8;
 /** A preview takes blocks until it has this many characters. */
-const LENGTH = 500;
-const LEFT_OUT =
+const MAX_CHARACTERS = 500;
+const OMITTED_ELEMENTS =
   "script, style, iframe, form, button, audio, video, .anchor, .edit-section, .footnote-back, .section-talk, .control, .diagram details";
 
 const card = element("div", {
@@ -17,12 +17,12 @@ const card = element("div", {
   hidden: true,
 });
 /** @type {HTMLAnchorElement | null} */
-let current = null;
+let currentLink = null;
 /** @type {ReturnType<typeof setTimeout> | undefined} */
 let timer;
 
 /**
- * `first` and what follows it, up to the next heading of `level` or above.
+ * `first` and the blocks that follow it, up to the next heading of `level`, such as "H2", or above.
  * @param {Element | null | undefined} first
  * @param {string} level
  */
@@ -30,7 +30,7 @@ function blocksFrom(first, level) {
   const blocks = [];
   for (
     let block = first, length = 0;
-    block && length < LENGTH && blocks.length < 8;
+    block && length < MAX_CHARACTERS && blocks.length < 8;
     block = block.nextElementSibling
   ) {
     if (block instanceof HTMLHeadingElement && block.tagName <= level) break;
@@ -41,11 +41,12 @@ function blocksFrom(first, level) {
 }
 
 /**
+ * The elements of `page` that preview a link to `id`, or to the whole page if there is no such id.
  * @param {Document} page
  * @param {string} id
  * @returns {(Element | null | undefined)[]}
  */
-function partOf(page, id) {
+function previewElements(page, id) {
   const target = page.getElementById(id);
   const heading = target?.closest("h2, h3, h4, h5, h6");
   if (target?.matches(".footnotes > li"))
@@ -67,13 +68,13 @@ function partOf(page, id) {
 async function show(link) {
   const [address, id = ""] = link.href.split("#");
   const page = address === location.href.split("#")[0] ? document : await fetchPage(address);
-  if (link !== current) return;
+  if (link !== currentLink) return;
   const copy = element(
     "div",
     {},
-    ...partOf(page, decodeURIComponent(id)).flatMap((part) => part?.cloneNode(true) ?? []),
+    ...previewElements(page, decodeURIComponent(id)).flatMap((part) => part?.cloneNode(true) ?? []),
   );
-  all(copy, LEFT_OUT).forEach((unwanted) => unwanted.remove());
+  all(copy, OMITTED_ELEMENTS).forEach((unwanted) => unwanted.remove());
   all(copy, "h1, h2, h3, h4, h5, h6").forEach((title) =>
     title.replaceWith(element("p", { className: "link-preview-title" }, ...title.childNodes)),
   );
@@ -81,40 +82,44 @@ async function show(link) {
   all(copy, "a[href^='#']").forEach((inner) =>
     inner.setAttribute("href", address + inner.getAttribute("href")),
   );
-  all(copy, "a, summary, [tabindex]").forEach((stop) => (stop.tabIndex = -1));
+  all(copy, "a, summary, [tabindex]").forEach((focusable) => (focusable.tabIndex = -1));
   if (!copy.textContent?.trim() && !copy.querySelector("img")) return;
   card.replaceChildren(...copy.childNodes);
   card.hidden = false;
   link.setAttribute("aria-describedby", card.id);
-  place(link);
+  positionCard(link);
 }
 
-/** @param {Element} link */
-function place(link) {
+/**
+ * Puts the card below the link, or above it if there is more room there.
+ * @param {Element} link
+ */
+function positionCard(link) {
   const [box, { clientWidth }] = [link.getBoundingClientRect(), document.documentElement];
-  const fitsBelow = box.bottom + GAP + card.offsetHeight < innerHeight || box.top < innerHeight / 2;
-  card.style.top = `${scrollY + (fitsBelow ? box.bottom + GAP : box.top - GAP - card.offsetHeight)}px`;
-  card.style.left = `${scrollX + Math.max(GAP, Math.min(box.left, clientWidth - card.offsetWidth - GAP))}px`;
+  const fitsBelow =
+    box.bottom + GAP_PX + card.offsetHeight < innerHeight || box.top < innerHeight / 2;
+  card.style.top = `${scrollY + (fitsBelow ? box.bottom + GAP_PX : box.top - GAP_PX - card.offsetHeight)}px`;
+  card.style.left = `${scrollX + Math.max(GAP_PX, Math.min(box.left, clientWidth - card.offsetWidth - GAP_PX))}px`;
 }
 
 function hide() {
   clearTimeout(timer);
-  current?.removeAttribute("aria-describedby");
-  [card.hidden, current] = [true, null];
+  currentLink?.removeAttribute("aria-describedby");
+  [card.hidden, currentLink] = [true, null];
 }
 
 /**
- * Tells which link the pointer or the focus is on now, if any.
+ * Shows the preview of `link` after a delay. With null, hides the open one, unless it is pointed at.
  * @param {HTMLAnchorElement | null} link
  */
 export function attend(link) {
-  if (link && link === current && !card.hidden) return clearTimeout(timer);
+  if (link && link === currentLink && !card.hidden) return clearTimeout(timer);
   if (link) hide();
   clearTimeout(timer);
-  current = link ?? (card.hidden ? null : current);
+  currentLink = link ?? (card.hidden ? null : currentLink);
   timer = link
-    ? setTimeout(() => show(link).catch(hide), SHOW_MS)
-    : setTimeout(() => card.matches(":hover") || hide(), HIDE_MS);
+    ? setTimeout(() => show(link).catch(hide), SHOW_DELAY_MS)
+    : setTimeout(() => card.matches(":hover") || hide(), HIDE_DELAY_MS);
 }
 
 (document.querySelector("main") ?? document.body).append(card);

@@ -1,4 +1,4 @@
-// Runs before the first paint, so that a page never flashes in the wrong scheme.
+// Applies the reader's saved colour scheme before the first paint, so that no page flashes.
 document.documentElement.classList.add("has-script");
 try {
   const scheme = localStorage.getItem("talkwiki-scheme");

@@ -1,53 +1,59 @@
-// Turns each group of titled panels into tabs. Without this, they all show.
+// Turns each group of titled panels into tabs. Without this script, all the panels show.
 import { all, element } from "./dom.js";
 
 /**
  * @param {HTMLElement} group
- * @param {number} number
+ * @param {number} groupIndex
  */
-function makeTabs(group, number) {
+function makeTabs(group, groupIndex) {
   const panels = all(group, ":scope > .tab-panel");
   const tabs = panels.map((panel, index) => {
     const title = panel.querySelector(".tab-panel-title")?.textContent ?? "";
-    Object.assign(panel, { id: `tw:tab-${number}-${index}`, role: "tabpanel", ariaLabel: title });
-    const tab = element("button", { role: "tab", onclick: () => choose(index) }, title);
+    Object.assign(panel, {
+      id: `tw:tab-${groupIndex}-${index}`,
+      role: "tabpanel",
+      ariaLabel: title,
+    });
+    const tab = element("button", { role: "tab", onclick: () => select(index) }, title);
     tab.setAttribute("aria-controls", panel.id);
     return tab;
   });
-  /** @param {number} chosen */
-  const choose = (chosen) =>
+  /** @param {number} selected */
+  const select = (selected) =>
     tabs.forEach((tab, index) => {
       Object.assign(tab, {
-        ariaSelected: String(index === chosen),
-        tabIndex: index === chosen ? 0 : -1,
+        ariaSelected: String(index === selected),
+        tabIndex: index === selected ? 0 : -1,
       });
-      panels[index].classList.toggle("is-closed", index !== chosen);
+      panels[index].classList.toggle("is-closed", index !== selected);
     });
-  const followLink = () => {
+  const selectTabOfTarget = () => {
     const target = document.querySelector(":target");
-    const holder = panels.findIndex((panel) => panel.contains(target));
-    if (holder < 0) return;
-    choose(holder);
+    const targetPanel = panels.findIndex((panel) => panel.contains(target));
+    if (targetPanel < 0) return;
+    select(targetPanel);
     target?.scrollIntoView();
   };
   if (tabs.length === 0) return;
 
   const list = element("div", { className: "tab-list", role: "tablist" }, ...tabs);
   list.onkeydown = (event) => {
-    const [now, step] = [
+    const [focused, step] = [
       tabs.findIndex((tab) => tab === event.target),
       getComputedStyle(list).direction === "rtl" ? -1 : 1,
     ];
-    const next = { ArrowRight: now + step, ArrowLeft: now - step, Home: 0, End: -1 }[event.key];
+    const next = { ArrowRight: focused + step, ArrowLeft: focused - step, Home: 0, End: -1 }[
+      event.key
+    ];
     if (next === undefined) return;
     event.preventDefault();
-    choose((next + tabs.length) % tabs.length);
+    select((next + tabs.length) % tabs.length);
     tabs[(next + tabs.length) % tabs.length].focus();
   };
   group.prepend(list);
-  choose(0);
-  followLink();
-  addEventListener("hashchange", followLink);
+  select(0);
+  selectTabOfTarget();
+  addEventListener("hashchange", selectTabOfTarget);
 }
 
 all(document, ".tab-group").forEach(makeTabs);

@@ -17,7 +17,7 @@ function filter() {
   );
 }
 
-/** A link into a topic that is filtered out lifts the filters. */
+/** Clears the filters if they hide the topic that the URL's fragment points into. */
 function revealTarget() {
   const target = document.querySelector(":target");
   if (!target?.closest(".topic[hidden]")) return;

@@ -24,12 +24,12 @@ const PAGE_LENGTH = 100;
 
 const [index] = all(document, "[data-topics]");
 const [list] = all(index, ".topic-list");
-const [more] = all(document, "[data-more]");
+const [moreButton] = all(document, "[data-more]");
 const [summary] = all(index, "output");
 const form = /** @type {HTMLFormElement} */ (index.querySelector("form"));
 const template = /** @type {HTMLTemplateElement} */ (index.querySelector("template"));
 const views = [...index.querySelectorAll("a")].filter((link) => link.dataset.view);
-const dates = new Intl.DateTimeFormat(
+const dateFormat = new Intl.DateTimeFormat(
   document.documentElement.lang.replace(/^en$/, "en-GB").replace("_", "-"),
   {
     dateStyle: "long",
@@ -41,6 +41,7 @@ const dates = new Intl.DateTimeFormat(
 let loading;
 
 /**
+ * The topics at `url`, and those of the files that continue it.
  * @param {string} url
  * @returns {Promise<Topic[]>}
  */
@@ -49,8 +50,11 @@ async function load(url) {
   return next ? topics.concat(await load(next)) : topics;
 }
 
-/** @param {Topic} topic */
-function row(topic) {
+/**
+ * A list item for `topic`, made from the <template> in topics.html.
+ * @param {Topic} topic
+ */
+function createRow(topic) {
   const item = /** @type {HTMLElement} */ (template.content.children[0].cloneNode(true));
   /**
    * Fills in one part of the row, or removes it if it has no text.
@@ -59,7 +63,7 @@ function row(topic) {
    */
   const fill = (selector, text, properties = {}) => {
     const [part] = all(item, selector);
-    // A theme's own template may lack it.
+    // A user's template may not have this part.
     if (!part) return;
     if (text) Object.assign(part, { textContent: text }, properties);
     else (part.closest(".outcome") ?? part).remove();
@@ -77,7 +81,7 @@ function row(topic) {
   fill("[data-part=replies]", !topic.unanswered && counted(template, topic.replies));
   const lastBy = template.dataset.lastBy?.replace("#", () => topic.last_author ?? "");
   fill("[data-part=last]", topic.replies > 0 && topic.last_author && lastBy);
-  fill("time", topic.last_activity && dates.format(new Date(topic.last_activity)), {
+  fill("time", topic.last_activity && dateFormat.format(new Date(topic.last_activity)), {
     dateTime: topic.last_activity,
   });
   fill(".waits span", topic.blocked_on.join(", "));
@@ -104,7 +108,7 @@ async function filter() {
     summary.textContent = index.dataset.failed ?? "";
     return;
   }
-  const fitting = topics.filter(
+  const matching = topics.filter(
     (topic) =>
       (!prefix || topic.prefix === prefix) &&
       (!author || topic.participants.includes(author)) &&
@@ -113,28 +117,30 @@ async function filter() {
   /** @type {Topic[]} */
   let shown = [];
   for (const view of views) {
-    const inView = fitting.filter((topic) => isInView(topic, view.dataset.view));
+    const inView = matching.filter((topic) => isInView(topic, view.dataset.view));
     all(view, "small")[0].textContent = String(inView.length);
     if (view.ariaCurrent) shown = inView;
   }
   const showMore = () => {
-    list.append(...shown.slice(list.children.length, list.children.length + PAGE_LENGTH).map(row));
-    more.hidden = list.children.length === shown.length;
+    list.append(
+      ...shown.slice(list.children.length, list.children.length + PAGE_LENGTH).map(createRow),
+    );
+    moreButton.hidden = list.children.length === shown.length;
   };
   list.replaceChildren();
   showMore();
-  more.onclick = showMore;
+  moreButton.onclick = showMore;
   summary.textContent = counted(index, shown.length);
   all(index, "[data-no-match]")[0].hidden = shown.length > 0;
   all(document, "[data-unfiltered]")[0].hidden = true;
 }
 
-// Each status has a page of its own, which works without script.
+// Each status has a page of its own, so `?status=` redirects to that page.
 const query = new URLSearchParams(location.search);
-const askedView = views.find(
+const requestedView = views.find(
   (view) => view.dataset.view === query.get("status") && !view.ariaCurrent,
 );
 form.addEventListener("change", filter);
 readQuery(form);
-if (askedView) location.replace(askedView.href + location.search);
+if (requestedView) location.replace(requestedView.href + location.search);
 else if (["prefix", "author", "section"].some((name) => query.get(name))) filter();

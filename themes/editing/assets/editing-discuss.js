@@ -1,9 +1,10 @@
 // Offers to start a topic about the text that is selected in an article.
-import { address, element, page, t } from "./editing-page.js";
+import { routeUrl, element, page, t } from "./editing-page.js";
 
-/** The quotation travels in an address. */
-const MAX_QUOTED = 600;
+/** The quotation is sent in a URL, which must stay short. */
+const MAX_QUOTED_CHARACTERS = 600;
 
+/** Shows a "Discuss this" link below any selection in the article. */
 export function offerDiscussion() {
   const article =
     document.querySelector("[data-search-body]") ?? document.querySelector("article, main");
@@ -15,8 +16,8 @@ export function offerDiscussion() {
 
   document.addEventListener("selectionchange", () => {
     const selection = getSelection();
-    const letters = [...String(selection).trim()];
-    const range = letters.length > 0 ? selection?.getRangeAt(0) : undefined;
+    const characters = [...String(selection).trim()];
+    const range = characters.length > 0 ? selection?.getRangeAt(0) : undefined;
     if (!range && document.activeElement === link) return;
     link.hidden = !range || !article.contains(range.startContainer);
     if (!range || link.hidden) return;
@@ -27,15 +28,21 @@ export function offerDiscussion() {
     const section = headings.findLast(
       (heading) => range.comparePoint(heading, 0) < 0 || heading.contains(range.startContainer),
     );
-    const quoted = letters.slice(0, MAX_QUOTED).join("") + (letters.length > MAX_QUOTED ? "…" : "");
-    link.setAttribute("href", address("post", { page, section: section?.id ?? "", quote: quoted }));
+    const quoted =
+      characters.slice(0, MAX_QUOTED_CHARACTERS).join("") +
+      (characters.length > MAX_QUOTED_CHARACTERS ? "…" : "");
+    link.setAttribute(
+      "href",
+      routeUrl("post", { page, section: section?.id ?? "", quote: quoted }),
+    );
 
+    // The link is first put at its container's origin, to measure where that is.
     link.style.inset = "0 auto auto 0";
-    const [box, corner] = [range.getBoundingClientRect(), link.getBoundingClientRect()];
+    const [selectionBox, linkBox] = [range.getBoundingClientRect(), link.getBoundingClientRect()];
     const left = Math.max(
       0,
-      Math.min(box.left, document.documentElement.clientWidth - corner.width - 8),
+      Math.min(selectionBox.left, document.documentElement.clientWidth - linkBox.width - 8),
     );
-    link.style.inset = `${box.bottom - corner.top + 8}px auto auto ${left - corner.left}px`;
+    link.style.inset = `${selectionBox.bottom - linkBox.top + 8}px auto auto ${left - linkBox.left}px`;
   });
 }

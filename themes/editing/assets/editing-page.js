@@ -1,4 +1,4 @@
-// What the server tells this page's scripts, and how they call back.
+// What the editing scripts share: the server's settings for this page, requests, and DOM helpers.
 
 /** @type {{routes: string, page: string, isArticle: boolean, t: Record<string, string>}} */
 export const { routes, page, isArticle, t } = JSON.parse(
@@ -6,22 +6,25 @@ export const { routes, page, isArticle, t } = JSON.parse(
 );
 
 /**
+ * The URL of one of the editing routes, such as "post" or "upload".
  * @param {string} route
  * @param {Record<string, string>} query
  */
-export function address(route, query) {
+export function routeUrl(route, query) {
   return `${routes}${route}?${new URLSearchParams(query)}`;
 }
 
 /**
+ * Sends a POST request that asks for JSON.
  * @param {string} url
  * @param {BodyInit} body
  */
-export function send(url, body) {
+export function postTo(url, body) {
   return fetch(url, { method: "POST", body, headers: { Accept: "application/json" } });
 }
 
 /**
+ * What the browser would send for `form`.
  * @param {HTMLFormElement} form
  * @param {HTMLElement | null} [submitter]
  */
@@ -32,6 +35,7 @@ export function fieldsOf(form, submitter) {
 }
 
 /**
+ * Creates an element.
  * @param {string} tag
  * @param {Record<string, string>} attributes
  * @param {(Node | string)[]} children
@@ -44,22 +48,22 @@ export function element(tag, attributes, ...children) {
 }
 
 /**
- * Says something beside a form's buttons.
+ * Shows a message beside a form's buttons.
  * @param {HTMLFormElement} form
  * @param {string} text
  */
-export function say(form, text) {
+export function showStatus(form, text) {
   form.querySelector('.buttons [role="status"]')?.replaceChildren(text);
 }
 
 /**
- * Replaces a stretch of a field's text, as if it were typed.
+ * Replaces a range of a field's text, as if it were typed.
  * @param {HTMLTextAreaElement} field
  * @param {string} text
  * @param {number} start
  * @param {number} end
  */
-export function type(field, text, start, end) {
+export function replaceText(field, text, start, end) {
   field.setRangeText(
     text,
     start,

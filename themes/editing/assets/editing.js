@@ -1,17 +1,29 @@
-// Improves the forms of `serve --edit`, all of which work without it.
-import { complete } from "./editing-completion.js";
+// Adds a live preview, completion, image uploads and drafts to the forms of `serve --edit`, and
+// sends them without leaving the page. Every form also works without this script.
+import { addCompletion } from "./editing-completion.js";
 import { offerDiscussion } from "./editing-discuss.js";
 import { forgetDraft, restoreDraft, saveDraft } from "./editing-drafts.js";
 import { acceptImages } from "./editing-images.js";
-import { address, element, fieldsOf, isArticle, page, say, send, t } from "./editing-page.js";
+import {
+  routeUrl,
+  element,
+  fieldsOf,
+  isArticle,
+  page,
+  showStatus,
+  postTo,
+  t,
+} from "./editing-page.js";
 
-const PREVIEW_AFTER_MS = 200;
-const ARRIVING = "talkwiki-arriving";
+const PREVIEW_INTERVAL_MS = 200;
+/** A key of sessionStorage that is set from a form's sending until the next page has loaded. */
+const JUST_SENT = "talkwiki-arriving";
 
 /** @type {WeakSet<HTMLFormElement>} */
-const improved = new WeakSet();
+const enhancedForms = new WeakSet();
 
 /**
+ * Keeps a rendering of the field's text below the form, with one request at a time.
  * @param {HTMLFormElement} form
  * @param {HTMLTextAreaElement} field
  */
@@ -30,14 +42,14 @@ function showPreview(form, field) {
     isBusy = true;
     while (shown !== field.value) {
       shown = field.value;
-      const response = await send(`${form.getAttribute("action")}?preview`, fieldsOf(form)).catch(
+      const response = await postTo(`${form.getAttribute("action")}?preview`, fieldsOf(form)).catch(
         () => null,
       );
-      // The renderer has made this safe, as it has every page.
+      // The server sanitises this HTML, as it does that of every page.
       preview.innerHTML = response?.ok
         ? (await response.json().catch(() => ({ html: "" }))).html
         : "";
-      await new Promise((resume) => setTimeout(resume, PREVIEW_AFTER_MS));
+      await new Promise((resume) => setTimeout(resume, PREVIEW_INTERVAL_MS));
     }
     isBusy = false;
   };
@@ -45,14 +57,17 @@ function showPreview(form, field) {
   refresh();
 }
 
-/** @param {string} url */
-function goTo(url) {
+/**
+ * Loads the page that shows what was just sent.
+ * @param {string} url
+ */
+function showResult(url) {
   const target = new URL(url, location.href);
   try {
     sessionStorage.setItem("talkwiki-posted", decodeURIComponent(target.hash.slice(1)));
-    sessionStorage.setItem(ARRIVING, "");
+    sessionStorage.setItem(JUST_SENT, "");
   } catch {
-    // The reader's own post is then marked as new.
+    // Storage is blocked, so the author's own post will be marked as unread.
   }
   if (target.pathname !== location.pathname) return location.assign(target);
   history.replaceState(null, "", target);
@@ -60,6 +75,7 @@ function goTo(url) {
 }
 
 /**
+ * Sends the form. If the server refuses it, the server's copy, which says why, takes its place.
  * @param {HTMLFormElement} form
  * @param {SubmitEvent} event
  */
@@ -67,21 +83,21 @@ async function submit(form, event) {
   event.preventDefault();
   if (form.ariaBusy === "true") return;
   form.ariaBusy = "true";
-  const response = await send(
+  const response = await postTo(
     form.getAttribute("action") ?? "",
     fieldsOf(form, event.submitter),
   ).catch(() => null);
   const answer = (await response?.text().catch(() => "")) ?? "";
   if (response?.ok && answer.startsWith("{")) {
     forgetDraft(form);
-    return goTo(JSON.parse(answer).location);
+    return showResult(JSON.parse(answer).location);
   }
   form.ariaBusy = "false";
   const refused = new DOMParser()
     .parseFromString(answer, "text/html")
     .querySelector("form[data-compose]");
   if (!(refused instanceof HTMLFormElement)) {
-    return say(
+    return showStatus(
       form,
       response?.headers.get("Content-Type")?.startsWith("text/plain") ? answer : t.no_connection,
     );
@@ -90,20 +106,23 @@ async function submit(form, event) {
     .querySelector(":scope > blockquote")
     ?.toggleAttribute("hidden", Boolean(form.closest("details")));
   form.replaceWith(refused);
-  improve(refused);
+  enhance(refused);
   saveDraft(refused);
   refused.querySelector("textarea")?.focus({ preventScroll: true });
   refused.querySelector(".refusal")?.scrollIntoView({ block: "center" });
 }
 
-/** @param {HTMLFormElement} form */
-function improve(form) {
+/**
+ * Adds the scripted features to a form, once.
+ * @param {HTMLFormElement} form
+ */
+function enhance(form) {
   const field = form.querySelector("textarea");
-  if (!field || improved.has(form)) return;
-  improved.add(form);
+  if (!field || enhancedForms.has(form)) return;
+  enhancedForms.add(form);
   form.querySelector(".buttons")?.append(element("span", { role: "status" }));
   showPreview(form, field);
-  complete(field);
+  addCompletion(field);
   acceptImages(form, field);
   form.addEventListener("input", () => saveDraft(form));
   form.addEventListener("submit", (event) => submit(form, event));
@@ -115,10 +134,10 @@ function improve(form) {
   });
 }
 
-/** A reload returns to where the page was, and not to the post that has just been made. */
-function showOwnPost() {
-  if (sessionStorage.getItem(ARRIVING) === null) return;
-  sessionStorage.removeItem(ARRIVING);
+/** Scrolls to the post that was just sent, since a reload restores the old scroll position. */
+function scrollToOwnPost() {
+  if (sessionStorage.getItem(JUST_SENT) === null) return;
+  sessionStorage.removeItem(JUST_SENT);
   document
     .getElementById(sessionStorage.getItem("talkwiki-posted") ?? "")
     ?.scrollIntoView({ block: "center" });
@@ -132,31 +151,36 @@ function addMissingReplies() {
       element(
         "p",
         { class: "control reply" },
-        element("a", { href: address("post", { page, to: post.id }) }, t.reply),
+        element("a", { href: routeUrl("post", { page, to: post.id }) }, t.reply),
       ),
     );
   }
 }
 
+// A talk page has a form for every post, so each is enhanced only when it is opened or has a draft.
 for (const form of document.forms) {
   if (!form.matches("[data-compose]")) continue;
-  const fold = form.closest("details");
+  const details = form.closest("details");
   const hasDraft = restoreDraft(form);
-  if (hasDraft || !fold) improve(form);
-  if (hasDraft) say(form, t.draft_restored);
-  for (let outer = fold; hasDraft && outer; outer = outer.parentElement?.closest("details") ?? null)
+  if (hasDraft || !details) enhance(form);
+  if (hasDraft) showStatus(form, t.draft_restored);
+  for (
+    let outer = details;
+    hasDraft && outer;
+    outer = outer.parentElement?.closest("details") ?? null
+  )
     outer.open = true;
-  fold?.querySelector("summary")?.addEventListener("click", (event) => {
-    if (fold.open) return;
+  details?.querySelector("summary")?.addEventListener("click", (event) => {
+    if (details.open) return;
     event.preventDefault();
-    fold.open = true;
-    improve(form);
+    details.open = true;
+    enhance(form);
     /** @type {HTMLElement | null} */ (
-      fold.querySelector(':checked[name="verb"], [name="subject"], textarea')
+      details.querySelector(':checked[name="verb"], [name="subject"], textarea')
     )?.focus();
   });
-  form.addEventListener("focusin", () => improve(form));
+  form.addEventListener("focusin", () => enhance(form));
 }
-addEventListener("load", () => setTimeout(showOwnPost));
+addEventListener("load", () => setTimeout(scrollToOwnPost));
 if (isArticle) offerDiscussion();
 else addMissingReplies();
