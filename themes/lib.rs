@@ -5,6 +5,7 @@ use include_dir::{Dir, include_dir};
 /// A theme's files: each path inside the theme, with its contents.
 pub type Files = Vec<(String, &'static [u8])>;
 
+/// Each theme's name, description and folder.
 static THEMES: [(&str, &str, Dir<'_>); 2] = [
     (
         "default",
@@ -35,9 +36,9 @@ pub fn files(name: &str) -> Option<Files> {
     Some(files_in(vec![theme, &COMMON]))
 }
 
-/// Whether one of the themes has just these `bytes` at `path`.
+/// Whether one of the themes, or the editing layer, has exactly these `bytes` at `path`.
 pub fn has(path: &str, bytes: &[u8]) -> bool {
-    let mut folders = THEMES.iter().map(|(.., theme)| theme).chain([&COMMON]);
+    let mut folders = THEMES.iter().map(|(.., theme)| theme).chain([&COMMON, &EDITING]);
     folders.any(|folder| folder.get_file(path).is_some_and(|file| file.contents() == bytes))
 }
 
@@ -46,6 +47,7 @@ pub fn editing() -> Files {
     files_in(vec![&EDITING])
 }
 
+/// Every file under `folders`, sorted by path.
 fn files_in(mut folders: Vec<&'static Dir<'static>>) -> Files {
     let mut files = Vec::new();
     while let Some(folder) = folders.pop() {

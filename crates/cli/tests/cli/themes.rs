@@ -100,10 +100,14 @@ fn a_template_error_is_shown_once_with_its_line_and_page() {
 
 #[test]
 fn eject_copies_files_that_build_the_same_site_and_never_overwrites() {
-    let wiki = Wiki::example("handbook");
-    let before = wiki.build();
-    wiki.run(&["theme", "eject"]).succeeded();
-    assert!(wiki.build() == before);
+    let [_, wiki] = ["plain", "default"].map(|theme| {
+        let wiki = Wiki::example("handbook");
+        wiki.write("/talkwiki.toml", format!("theme = '{theme}'\n{}", wiki.read("/talkwiki.toml")));
+        let before = wiki.build();
+        wiki.run(&["theme", "eject"]).succeeded();
+        assert!(wiki.build() == before);
+        wiki
+    });
     wiki.write("/theme/partials/footer.html", "{% broken");
     has(
         &wiki.run(&["theme", "eject", "footer.html"]).succeeded().stdout,
@@ -112,6 +116,109 @@ fn eject_copies_files_that_build_the_same_site_and_never_overwrites() {
     assert_eq!(wiki.read("/theme/partials/footer.html"), "{% broken");
     wiki.run(&["theme", "eject", "../base.htm"]).failed(&["no file"]);
     has(&wiki.run(&["theme", "list"]).succeeded().stdout, &["default", "plain"]);
+}
+
+/// The page that an article with the text `Kelp` gets from `template`.
+fn page_from(template: &str) -> String {
+    let wiki =
+        Wiki::new(&[("a.md", "---\ntemplate: own\n---\nKelp"), ("/theme/own.html", template)]);
+    wiki.build().text("a.html").to_owned()
+}
+
+#[test]
+fn a_template_keeps_its_whitespace_unless_it_opens_with_unindent() {
+    let body = "<p>\\\n  <b>a</b> \\\n\t<i>{{ \"  b\" }}</i>\n\n  c\\d</p>";
+    assert_eq!(page_from(body), body.replace("{{ \"  b\" }}", "  b"));
+    for opening in
+        ["{% unindent %}\n", "\n{# One #}\n{#- Two -#}\n{%- unindent -%} \n", "{%unindent%}"]
+    {
+        let template = format!("{opening}{body}");
+        for saved in [template.clone(), format!("\u{feff}{}", template.replace('\n', "\r\n"))] {
+            assert_eq!(page_from(&saved), "<p><b>a</b> <i>  b</i>\n\nc\\d</p>", "{saved:?}");
+        }
+    }
+}
+
+#[test]
+fn an_error_in_an_unindented_template_points_into_the_file() {
+    let wiki = Wiki::new(&[("a.md", "")]);
+    let opening =
+        "{# é\n #}\n{% unindent %}\n{% extends 'base.html' %}\n{% block footer %}\n  <p>é \\\n";
+    for (mistake, place) in [
+        ("{{ nope }}", "7:8"),
+        ("{{ 1 | nope }}", "7:12"),
+        ("{% nope %}", "7:8"),
+        ("{% include 'nope' %}", "7:16"),
+    ] {
+        wiki.write("/theme/base.html", format!("{opening}    {mistake}\n{{% endblock %}}"));
+        wiki.run(&["build"]).failed(&[&format!("theme/base.html:{place}"), mistake]);
+    }
+    wiki.write("/theme/base.html", "{% extends 'base.html' %}\n{% unindent %}");
+    wiki.run(&["build"]).failed(&["theme/base.html:2:4", "must be the first tag"]);
+}
+
+#[test]
+fn built_in_files_are_documented_short_lined_and_safe_to_minify() {
+    let themes =
+        talkwiki_themes::list().flat_map(|(name, _)| talkwiki_themes::files(name).unwrap());
+    for (path, bytes) in themes.chain(talkwiki_themes::editing()) {
+        let text = String::from_utf8_lossy(bytes);
+        if path.ends_with(".html") {
+            assert!(text.starts_with("{#"), "{path} should open with a comment");
+            assert!(text.contains("#}\n{% unindent %}\n"), "{path} should be unindented");
+            assert_eq!(text.lines().find(|line| line.chars().count() > 100), None, "{path}");
+        } else if path.ends_with(".js") {
+            let mut code = text.lines().filter(|line| !line.trim().starts_with(['/', '*']));
+            let open_string = code.find(|line| line.matches('`').count() % 2 == 1);
+            assert_eq!(
+                open_string, None,
+                "minifying {path} would change a string that spans lines"
+            );
+        }
+    }
+}
+
+#[test]
+fn only_unchanged_built_in_styles_and_scripts_are_minified() {
+    let own = "/* Licence */\n  // kept\n";
+    let wiki = Wiki::new(&[("a.md", ""), ("/theme/own.css", own), ("/theme/assets/tabs.js", own)]);
+    let site = wiki.build();
+    let built_in = stylesheet(&site).strip_suffix(own).unwrap();
+    lacks(built_in, &["/*", "  "]);
+    for path in site.0.keys().filter(|path| path.ends_with(".js")) {
+        match path.contains("/tabs.") {
+            true => assert_eq!(site.text(path), own),
+            false => lacks(site.text(path), &["\n ", "\n//", "\n/*"]),
+        }
+    }
+}
+
+#[test]
+fn a_renamed_partial_can_be_replaced_or_included_by_either_name() {
+    let topics: String =
+        (0..21).map(|n| format!("## T{n}\n\nx\n{ANN}\n\n{BO}\nCloses: #1\n\n")).collect();
+    for (old, new, built_in_html) in [
+        ("deeds", "trailer-summary", "closed this"),
+        ("settled", "settled-topics", "class=\"part settled\""),
+    ] {
+        let wiki = |files: &[(&str, &str)]| {
+            Wiki::new(&[&[("a.md", ""), ("a.talk.md", topics.as_str())], files].concat())
+        };
+        let talk_page = |wiki: &Wiki| wiki.build().text("a.talk.html").to_owned();
+        for name in [old, new] {
+            let replaced = talk_page(&wiki(&[(&format!("/theme/partials/{name}.html"), "Own")]));
+            has(&replaced, &["Own"]);
+            lacks(&replaced, &[built_in_html]);
+
+            let including = format!(
+                "{{% set post = talk.topics[0].posts[1] %}}{{% include 'partials/{name}.html' %}}"
+            );
+            has(&talk_page(&wiki(&[("/theme/talk.html", &including)])), &[built_in_html]);
+        }
+        let ejected = wiki(&[]);
+        ejected.run(&["theme", "eject", &format!("{old}.html")]).succeeded();
+        has(&talk_page(&ejected), &[built_in_html]);
+    }
 }
 
 #[test]

@@ -1,16 +1,20 @@
-//! The theme's published files, named by their content so that they can be cached for ever.
+//! The theme's published files: its stylesheet, scripts, images and fonts.
+//!
+//! Each has a hash of its contents in its name, so that it can be cached for ever.
 
 use std::collections::BTreeMap;
 
 use talkwiki_parser::{Code, Diagnostic, Source};
 
-use super::{Layer, parent, strings, templates};
+use super::{Layer, minify, parent, strings, templates};
 use crate::urls::{decode, encode_path, join, split_path};
 
+/// The name under which `asset()` finds the joined stylesheet.
 pub(crate) const STYLESHEET: &str = "style.css";
-/// How long a chain of scripts importing each other may be.
+/// How long a chain of scripts importing each other may be. It also ends a cycle of imports.
 const MAX_IMPORT_DEPTH: usize = 8;
 
+/// One published file.
 pub(crate) struct Asset {
     /// The path under the theme's `assets/`.
     pub name: String,
@@ -25,10 +29,9 @@ impl Asset {
     fn new(name: &str, bytes: Vec<u8>) -> Self {
         let file_name = split_path(name).1;
         let (stem, extension) = file_name.split_at(file_name.rfind('.').unwrap_or(file_name.len()));
-        let hash = xxhash_rust::xxh3::xxh3_64_with_seed(
-            &bytes,
-            xxhash_rust::xxh3::xxh3_64(name.as_bytes()),
-        ) >> 24;
+        // All assets share one folder, so the hash also covers the folder that this one came from.
+        let seed = xxhash_rust::xxh3::xxh3_64(name.as_bytes());
+        let hash = xxhash_rust::xxh3::xxh3_64_with_seed(&bytes, seed) >> 24;
         Self {
             name: name.to_owned(),
             path: format!("{}{stem}.{hash:010x}{extension}", Self::FOLDER),
@@ -41,78 +44,72 @@ impl Asset {
 pub(super) fn collect(layers: &[Layer], warnings: &mut Vec<Diagnostic>) -> Vec<Asset> {
     let mut files: BTreeMap<&str, &[u8]> = BTreeMap::new();
     // A replacement keeps its file's place in the cascade; a new file comes last, and so wins.
-    let mut sheets: Vec<(&str, &[u8])> = Vec::new();
+    let mut stylesheets: Vec<(&str, &[u8])> = Vec::new();
     for layer in layers {
         for (name, bytes) in &layer.files {
             if name.ends_with(".css") {
-                match sheets.iter_mut().find(|(known, _)| known == name) {
-                    Some(sheet) => sheet.1 = bytes,
-                    None => sheets.push((name, bytes)),
+                match stylesheets.iter_mut().find(|(known, _)| known == name) {
+                    Some(stylesheet) => stylesheet.1 = bytes,
+                    None => stylesheets.push((name, bytes)),
                 }
             } else if name.starts_with("assets/") {
                 files.insert(name, bytes);
             } else if !templates::is_template(name)
                 && name != strings::FILE
                 && name != parent::FILE
-                && !is_about_the_theme(name)
+                && !is_readme_or_licence(name)
             {
-                let hint = "images, fonts and scripts belong under `assets/`";
-                let path = format!("{}/{name}", layer.folder);
                 warnings.push(Diagnostic::new(
                     Code::SkippedFile,
-                    path,
+                    format!("{}/{name}", layer.folder),
                     "a theme has no use for this file",
-                    hint,
+                    "images, fonts and scripts belong under `assets/`",
                 ));
             }
         }
     }
     let linker = Linker { files: &files };
-    let mut assets: Vec<_> = files.keys().map(|name| linker.asset(name, 0)).collect();
+    let mut assets: Vec<_> = files.keys().map(|path| linker.asset(path, 0)).collect();
     let css: String =
-        sheets.into_iter().map(|(name, bytes)| linker.linked(name, bytes, 0)).collect();
+        stylesheets.into_iter().map(|(path, bytes)| linker.stylesheet(path, bytes)).collect();
     assets.push(Asset::new(STYLESHEET, css.into_bytes()));
     assets
 }
 
-fn is_about_the_theme(name: &str) -> bool {
+fn is_readme_or_licence(name: &str) -> bool {
     ["README", "LICENSE", "LICENCE"].iter().any(|start| name.to_uppercase().starts_with(start))
-}
-
-/// Comments are a fifth of our own scripts. In anyone else's, such a line may be a licence or in a string.
-fn without_comments(script: &str) -> Vec<u8> {
-    let mut is_in_block = false;
-    let code = script.split_inclusive('\n').filter(|line| {
-        let line = line.trim();
-        if !is_in_block && !line.starts_with("/**") {
-            return !line.starts_with("//");
-        }
-        let after = line.split_once("*/").map(|(_, after)| after);
-        is_in_block = after.is_none();
-        after.is_some_and(|after| !after.is_empty())
-    });
-    code.collect::<String>().into()
 }
 
 /// Points `url(…)` in styles and `"./…"` in scripts at the hashed names.
 struct Linker<'a> {
+    /// The files under `assets/`, by their path in the theme.
     files: &'a BTreeMap<&'a str, &'a [u8]>,
 }
 
 impl Linker<'_> {
+    /// The file at `path`, as it is published. `depth` counts the imports that led to it.
     fn asset(&self, path: &str, depth: usize) -> Asset {
         let bytes = self.files[path];
-        let bytes = match path.ends_with(".js") {
-            true if talkwiki_themes::has(path, bytes) => {
-                without_comments(&self.linked(path, bytes, depth))
-            }
-            true => self.linked(path, bytes, depth).into_bytes(),
-            false => bytes.to_vec(),
+        let published = if path.ends_with(".js") {
+            self.script(path, bytes, depth).into_bytes()
+        } else {
+            bytes.to_vec()
         };
-        Asset::new(&path["assets/".len()..], bytes)
+        Asset::new(&path["assets/".len()..], published)
     }
 
-    fn linked(&self, path: &str, bytes: &[u8], depth: usize) -> String {
+    fn script(&self, path: &str, bytes: &[u8], depth: usize) -> String {
+        let script = self.with_hashed_names(path, bytes, depth);
+        if talkwiki_themes::has(path, bytes) { minify::script(&script) } else { script }
+    }
+
+    fn stylesheet(&self, path: &str, bytes: &[u8]) -> String {
+        let css = self.with_hashed_names(path, bytes, 0);
+        if talkwiki_themes::has(path, bytes) { minify::stylesheet(&css) } else { css }
+    }
+
+    /// The text of a script or a stylesheet, with each reference to an asset rewritten.
+    fn with_hashed_names(&self, path: &str, bytes: &[u8], depth: usize) -> String {
         let source = Source::decode(path, bytes, &mut Vec::new());
         let is_script = path.ends_with(".js");
         let mut linked = String::with_capacity(bytes.len());

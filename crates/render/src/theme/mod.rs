@@ -1,13 +1,23 @@
 //! Themes: Tera templates, stylesheets, assets and interface strings, in layers.
 //!
 //! A built-in theme is the bottom layer. Each layer above replaces single files of those below.
+//!
+//! [`Theme::load`] takes four steps:
+//!
+//! 1. [`strings`] merges each layer's `strings.toml`.
+//! 2. [`lints`] warns of mistakes that would raise no error.
+//! 3. [`assets`] joins the stylesheets, and gives each published file a hashed name.
+//! 4. [`templates`] compiles the templates, with talkwiki's own [`filters`].
 
 mod assets;
 mod errors;
+mod filters;
+mod lints;
+mod minify;
 mod parent;
-mod slips;
 mod strings;
 mod templates;
+mod unindent;
 
 use talkwiki_parser::{Code, Diagnostic, Source};
 use tera::Tera;
@@ -15,10 +25,12 @@ use tera::Tera;
 use crate::Config;
 pub(crate) use assets::Asset;
 use strings::Strings;
-use templates::Sources;
+use templates::Templates;
 
+/// The capacity that a page's buffer starts with, so that most never grow.
 const USUAL_PAGE_BYTES: usize = 24 << 10;
-const EDITING: &str = "<editing>";
+/// The folder name by which the editing layer is recognised.
+const EDITING_FOLDER: &str = "<editing>";
 
 /// The files of a theme folder.
 #[derive(Debug, Clone, Default)]
@@ -42,7 +54,7 @@ impl Layer {
 
     /// With this among its layers, a site has the forms of `talkwiki serve --edit`.
     pub fn editing() -> Self {
-        Self::embedded(EDITING.to_owned(), talkwiki_themes::editing())
+        Self::embedded(EDITING_FOLDER.to_owned(), talkwiki_themes::editing())
     }
 
     fn embedded(folder: String, files: talkwiki_themes::Files) -> Self {
@@ -52,7 +64,11 @@ impl Layer {
         }
     }
 
-    /// The text of each file whose path `is_wanted`.
+    fn has(&self, path: &str) -> bool {
+        self.files.iter().any(|(name, _)| name == path)
+    }
+
+    /// The path and the text of each file whose path `is_wanted`.
     fn sources<'a>(
         &'a self,
         is_wanted: impl Fn(&str) -> bool + 'a,
@@ -69,9 +85,10 @@ impl Layer {
 /// A loaded theme.
 pub struct Theme {
     tera: Tera,
-    sources: Sources,
+    templates: Templates,
     assets: Vec<Asset>,
     strings: Strings,
+    /// Whether [`Layer::editing`] is among the layers.
     pub(crate) is_editable: bool,
 }
 
@@ -83,11 +100,11 @@ impl Theme {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self, Vec<Diagnostic>> {
         let strings = Strings::merge(layers).map_err(|error| vec![error])?;
-        warnings.extend(slips::find(layers));
+        warnings.extend(lints::check(layers));
         let assets = assets::collect(layers, warnings);
-        let (tera, sources) = templates::compile(layers, &assets, config)?;
-        let is_editable = layers.iter().any(|layer| layer.folder == EDITING);
-        Ok(Self { tera, sources, assets, strings, is_editable })
+        let (tera, templates) = templates::compile(layers, &assets, config)?;
+        let is_editable = layers.iter().any(|layer| layer.folder == EDITING_FOLDER);
+        Ok(Self { tera, templates, assets, strings, is_editable })
     }
 
     /// The output path of the one stylesheet. It changes when the styles do.
@@ -119,12 +136,12 @@ impl Theme {
             .find(|name| self.tera.contains_template(name))
     }
 
-    /// `page` says what was being rendered, for the error.
+    /// Renders `template`. If that fails, the error names the page that `describe_page` gives.
     pub(crate) fn render(
         &self,
         template: &str,
         context: &impl serde::Serialize,
-        page: impl FnOnce() -> String,
+        describe_page: impl FnOnce() -> String,
     ) -> Result<Vec<u8>, Diagnostic> {
         let mut html = Vec::with_capacity(USUAL_PAGE_BYTES);
         let rendered = tera::Context::from_serialize(context)
@@ -132,14 +149,14 @@ impl Theme {
         rendered.map(|()| html).map_err(|error| {
             let hint = format!(
                 "this came up while rendering {}; `talkwiki theme context` shows its variables",
-                page()
+                describe_page()
             );
-            let first = errors::diagnose(&error, &self.sources, &hint).into_iter().next();
+            let first = errors::diagnose(&error, &self.templates, &hint).into_iter().next();
             let mut diagnostic = first
                 .unwrap_or_else(|| Diagnostic::new(Code::Template, "", error.to_string(), hint));
             if diagnostic.file.is_empty() {
-                diagnostic.file =
-                    self.sources.get(template).map_or(template, Source::path).to_owned();
+                let path = self.templates.get(template).map(|found| found.source.path());
+                diagnostic.file = path.unwrap_or(template).to_owned();
             }
             diagnostic
         })

@@ -22,7 +22,7 @@ enum Parent {
 }
 
 impl Layer {
-    /// The built-in layer that this one asks to have at the bottom, if it asks.
+    /// The built-in theme that this layer's `theme.toml` names as its parent, if it names one.
     pub fn parent(&self) -> Result<Option<Self>, Diagnostic> {
         let Some((_, source)) = self.sources(|name| name == FILE).next() else { return Ok(None) };
         let settings: Settings = toml::from_str(source.text()).map_err(|error| {
@@ -33,23 +33,24 @@ impl Layer {
         Ok(settings.parent.and_then(|parent| match parent {
             Parent::Default => Self::built_in("default"),
             Parent::Plain => Self::built_in("plain"),
-            Parent::None => self.bare_parent(),
+            Parent::None => self.minimal_parent(),
         }))
     }
 
-    /// No styles, and for each template that this layer lacks the least that shows the page.
-    fn bare_parent(&self) -> Option<Self> {
-        let mut bare = Self::built_in("plain")?;
-        bare.files.retain(|(name, _)| !name.ends_with(".css"));
-        let has_no_place = self.sources(|name| name == "base.html").any(|(_, base)| {
+    /// What `parent = "none"` stands on: the plain theme's templates, without its styles.
+    fn minimal_parent(&self) -> Option<Self> {
+        let mut parent = Self::built_in("plain")?;
+        parent.files.retain(|(name, _)| !name.ends_with(".css"));
+        let lacks_content_block = self.sources(|name| name == "base.html").any(|(_, base)| {
             !templates::tags(base.text())
                 .any(|words| words == ["block", "content"] || words[0] == "extends")
         });
-        for (name, text) in &mut bare.files {
-            if has_no_place && templates::is_page(name) && name != "base.html" {
+        // Tera refuses a template that fills a block which `base.html` does not have.
+        for (name, text) in &mut parent.files {
+            if lacks_content_block && templates::is_page(name) && name != "base.html" {
                 *text = br#"{% extends "base.html" %}"#.to_vec();
             }
         }
-        Some(bare)
+        Some(parent)
     }
 }
