@@ -55,11 +55,11 @@ test-interop: _binary _python (_debian "jq" "jq")
 test-hosting: _binary _node _chromium
     node --test dev/tests/hosting/*.test.js
 
-# Install from git and from `cargo package`, and run each far from the checkout
+# Install from git and from `cargo package`, and run each outside the checkout
 test-install:
     dev/scripts/test-install.sh
 
-# A self-contained binary in target/packages, as a tarball and a wheel; on Linux, both are then tried
+# A self-contained binary in target/packages, as a tarball and a wheel; on Linux, both are then tested
 package profile="dist": _python
     PATH="{{ tools }}/bin:$PATH" dev/scripts/package.sh {{ profile }}
     [ "$(uname)" != Linux ] || dev/scripts/test-package.sh

@@ -19,11 +19,12 @@ def commit(number: int, author: str, files: dict[str, bytes]) -> Iterator[bytes]
         yield b"M 100644 inline %s\ndata %d\n%s\n" % (name.encode(), len(text), text)
 
 
-def stream(root: Path, commits: int) -> Iterator[bytes]:
+def fast_import_stream(root: Path, commits: int) -> Iterator[bytes]:
+    """A first commit of all the Markdown under `root`, then commits that each add a line."""
     rng = random.Random(1)
     files = {path.relative_to(root).as_posix(): path.read_bytes() for path in sorted(root.rglob("*.md"))}
     articles = [name for name in files if not name.endswith(".talk.md")]
-    # A page that states its date has no need of git.
+    # talkwiki asks git only about pages that state no date, so the key is renamed.
     files |= {name: files[name].replace(b"\nlast_updated:", b"\nstarted:") for name in articles}
     yield from commit(0, AUTHORS[0], files)
     for number in range(1, commits):
@@ -36,11 +37,11 @@ def stream(root: Path, commits: int) -> Iterator[bytes]:
 def make_history(root: Path, commits: int) -> None:
     git: list[str | Path] = ["git", "-C", root]
     subprocess.run([*git, "init", "--quiet", "--initial-branch=main"], check=True)
-    # Held in memory, this would count towards the peak of every program that is started later.
+    # Held in memory, the stream would count towards the peak of every program that is started later.
     with tempfile.TemporaryFile() as file:
-        file.writelines(stream(root, commits))
+        file.writelines(fast_import_stream(root, commits))
         file.seek(0)
         subprocess.run([*git, "fast-import", "--quiet"], stdin=file, check=True)
     subprocess.run([*git, "reset", "--quiet", "--hard"], check=True)
-    # As a clone would have it: fast-import's own packs are slow to read.
+    # fast-import's packs are slow to read, so they are repacked as a clone's would be.
     subprocess.run([*git, "repack", "-adfq"], check=True)

@@ -37,7 +37,10 @@ HUGO_FILES = {
 
 
 class Writer:
-    """Prose whose word frequencies follow Zipf's law, as real text does."""
+    """Writes articles and talk pages in made-up words.
+
+    The word frequencies follow Zipf's law, as those of real text do.
+    """
 
     def __init__(self, seed: int, articles: int, code: bool) -> None:
         self.rng = random.Random(seed)

@@ -1,4 +1,4 @@
-"""Runs programs and servers, and measures them."""
+"""Runs builds and servers, and measures their time and memory."""
 
 import http.client
 import os
@@ -14,17 +14,17 @@ from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 TALKWIKI = Path(os.environ.get("TALKWIKI", REPOSITORY / "target/bench/talkwiki"))
-PATIENCE_SECONDS = 120
+TIMEOUT_SECONDS = 120
 
 
 @dataclass
 class Build:
-    """One way to build one site. `{out}` in the command stands for the output folder."""
+    """A command to time, and its results so far. `{out}` in the command stands for the output folder."""
 
     command: Sequence[str | Path]
     environment: Mapping[str, str] = field(default_factory=dict)
     times: list[float] = field(default_factory=list)
-    peaks: list[float] = field(default_factory=list)
+    peak_mebibytes: list[float] = field(default_factory=list)
 
     @property
     def seconds(self) -> float:
@@ -32,7 +32,7 @@ class Build:
 
     @property
     def mebibytes(self) -> float:
-        return statistics.median(self.peaks)
+        return statistics.median(self.peak_mebibytes)
 
     def run(self, out: Path) -> None:
         command = [str(word).replace("{out}", str(out)) for word in self.command]
@@ -44,14 +44,14 @@ class Build:
         )
         _, status, usage = os.wait4(process.pid, 0)
         self.times.append(time.perf_counter() - started)
-        self.peaks.append(usage.ru_maxrss / 1024)
+        self.peak_mebibytes.append(usage.ru_maxrss / 1024)
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
             raise SystemExit(f"{' '.join(command)} failed")
 
 
-def in_turn(builds: Mapping[str, Build], rounds: int, scratch: Path) -> None:
-    """Cold builds, alternating, since a machine's speed drifts. Prints the medians.
+def run_interleaved(builds: Mapping[str, Build], rounds: int, scratch: Path) -> None:
+    """Runs each build `rounds` times and prints the medians. They alternate, since a machine's speed drifts.
 
     Outputs are deleted only at the end: ext4 is slow to create files just after it has freed many.
     """
@@ -66,14 +66,17 @@ def in_turn(builds: Mapping[str, Build], rounds: int, scratch: Path) -> None:
 
 @dataclass
 class Server:
+    """A running server, and the time at which it was started."""
+
     process: subprocess.Popen[bytes]
     port: int
     started: float
 
     def wait_for(self, path: str, text: str) -> None:
-        deadline = time.perf_counter() + PATIENCE_SECONDS
+        """Polls until the page at `path` holds `text`."""
+        deadline = time.perf_counter() + TIMEOUT_SECONDS
         while time.perf_counter() < deadline:
-            connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE_SECONDS)
+            connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=TIMEOUT_SECONDS)
             try:
                 connection.request("GET", path)
                 response = connection.getresponse()
@@ -91,13 +94,16 @@ class Server:
 
 
 @contextmanager
-def serving(command: Sequence[str | Path], prepare: Callable[[], None] | None = None) -> Iterator[Server]:
+def start_server(
+    command: Sequence[str | Path], before_exec: Callable[[], None] | None = None
+) -> Iterator[Server]:
+    """Runs `command` with a free `--port` until the block ends."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     started = time.perf_counter()
     quiet = subprocess.DEVNULL
     with subprocess.Popen(
-        [*command, "--port", str(port)], stdout=quiet, stderr=quiet, preexec_fn=prepare
+        [*command, "--port", str(port)], stdout=quiet, stderr=quiet, preexec_fn=before_exec
     ) as process:
         try:
             yield Server(process, port, started)

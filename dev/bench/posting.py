@@ -18,6 +18,7 @@ PAUSE_SECONDS = 1.5
 
 
 def post(url: str, page: str, text: str) -> float:
+    """The seconds from sending a new topic until the page that shows it has arrived."""
     form = urllib.parse.urlencode({"page": page, "subject": text, "text": text}).encode()
     started = time.perf_counter()
     with urllib.request.urlopen(f"{url}_talkwiki/post", form) as response:

@@ -2,7 +2,7 @@
 //
 //   node dev/bench/search.js WIKI             the size of the index, and the bytes of a first query
 //   node dev/bench/search.js WIKI --pagefind  the rank of each RFC for its own subject, beside Pagefind
-//   node dev/bench/search.js WIKI --links     the rank of each page for the texts that link to it, likewise
+//   node dev/bench/search.js WIKI --links     the rank of each page for the texts that link to it, beside Pagefind
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -10,7 +10,7 @@ import os from "node:os";
 import path from "node:path";
 import { launchChromium } from "../tests/browser/chromium.js";
 
-const FIRST_QUERIES = 40;
+const SAMPLED_QUERIES = 40;
 const [root, mode] = process.argv.slice(2);
 const binary =
   process.env.TALKWIKI ?? path.join(import.meta.dirname, "../../target/bench/talkwiki");
@@ -42,6 +42,7 @@ if (mode) {
     ],
     { stdio: "ignore" },
   );
+  // Pagefind's files are served by an empty wiki of their own, whose policy lets them run.
   fs.mkdirSync(path.join(scratch, "pagefind/pages"), { recursive: true });
   fs.cpSync(path.join(dist, "pagefind"), path.join(scratch, "pagefind/static/pagefind"), {
     recursive: true,
@@ -56,14 +57,17 @@ const browser = await launchChromium();
 /** @type {import("node:child_process").ChildProcess[]} */
 const servers = [];
 try {
-  await (mode ? compare() : weigh());
+  await (mode ? compareWithPagefind() : measureDownloads());
 } finally {
   servers.forEach((server) => server.kill());
   await browser.close();
   fs.rmSync(scratch, { recursive: true });
 }
 
-/** @param {string} url */
+/**
+ * The built file of the page at `url`.
+ * @param {string} url
+ */
 function fileOf(url) {
   return path.join(dist, `${decodeURIComponent(url).replace(/\/$/, "/index")}.html`);
 }
@@ -92,7 +96,10 @@ function linkCases() {
   return [...cases.values()];
 }
 
-/** @param {string} wiki */
+/**
+ * Serves `wiki` until this script ends, and returns its URL.
+ * @param {string} wiki
+ */
 async function serve(wiki) {
   const server = spawn(binary, ["serve", "--root", wiki, "--port", "0"], {
     stdio: ["ignore", "pipe", "ignore"],
@@ -101,11 +108,12 @@ async function serve(wiki) {
   return String(await once(server.stdout, "data")).match(/http:\S+/)?.[0] ?? "";
 }
 
-async function weigh() {
+/** Prints how many files the index has, and how much a first query downloads. */
+async function measureDownloads() {
   const url = await serve(root);
   const totals = [];
-  for (let number = 0; number < FIRST_QUERIES; number++) {
-    const { title } = pages[Math.floor((number * pages.length) / FIRST_QUERIES)];
+  for (let number = 0; number < SAMPLED_QUERIES; number++) {
+    const { title } = pages[Math.floor((number * pages.length) / SAMPLED_QUERIES)];
     const page = await browser.newPage();
     await page.goto(url);
     const before = await page.evaluate(() => performance.now());
@@ -127,22 +135,23 @@ async function weigh() {
     .map((bytes) => Math.round(bytes / 1000));
   console.log(`  ${fs.readdirSync(path.join(dist, "_talkwiki/search")).length} files`);
   console.log(
-    `  A first query of two words, uncompressed: median ${kilobytes[FIRST_QUERIES / 2]} KB, most ${kilobytes.at(-1)} KB`,
+    `  A first query of two words, uncompressed: median ${kilobytes[SAMPLED_QUERIES / 2]} KB, most ${kilobytes.at(-1)} KB`,
   );
 }
 
-async function compare() {
-  const [ours, theirs] = [await browser.newPage(), await browser.newPage()];
-  await ours.goto(await serve(root));
-  await theirs.goto(await serve(path.join(scratch, "pagefind")));
+/** Prints how high talkwiki and Pagefind rank the page that each query is meant to find. */
+async function compareWithPagefind() {
+  const [talkwikiTab, pagefindTab] = [await browser.newPage(), await browser.newPage()];
+  await talkwikiTab.goto(await serve(root));
+  await pagefindTab.goto(await serve(path.join(scratch, "pagefind")));
   const assets = fs.readdirSync(path.join(dist, "_talkwiki/assets"));
   const modules = ["search-index.", "search-engine."].map(
     (start) => `/_talkwiki/assets/${assets.find((name) => name.startsWith(start))}`,
   );
-  const cases = pages
+  const rfcCases = pages
     .filter(({ url }) => /^\/\d+-[^/]*$/.test(url))
     .map(({ url }) => ({ url, words: url.split("-").slice(1) }));
-  const summary = (/** @type {string} */ url) => {
+  const summaryWords = (/** @type {string} */ url) => {
     const text = fs.readFileSync(path.join(dist, `${decodeURIComponent(url)}.md`), "utf8");
     return (
       text
@@ -156,14 +165,14 @@ async function compare() {
     mode === "--links"
       ? { "The texts of links": linkCases() }
       : {
-          "The words of the file name": cases,
-          "The first four long words of the summary": cases
-            .map(({ url }) => ({ url, words: summary(url).slice(0, 4) }))
+          "The words of the file name": rfcCases,
+          "The first four long words of the summary": rfcCases
+            .map(({ url }) => ({ url, words: summaryWords(url).slice(0, 4) }))
             .filter(({ words }) => words.length === 4),
         };
   for (const [name, set] of Object.entries(sets)) {
     const queries = set.map(({ words }) => words.join(" "));
-    const talkwiki = await ours.evaluate(
+    const talkwiki = await talkwikiTab.evaluate(
       async ([[indexModule, engineModule], queries]) => {
         const index = await (await import(indexModule)).Index.open("/_talkwiki/search/index.json");
         const { search } = await import(engineModule);
@@ -181,7 +190,7 @@ async function compare() {
       },
       [modules, queries],
     );
-    const pagefind = await theirs.evaluate(
+    const pagefind = await pagefindTab.evaluate(
       async ([module, ...queries]) => {
         const { search } = await import(module);
         const found = [];
@@ -204,11 +213,12 @@ async function compare() {
       const ranks = set.map(
         ({ url }, at) => found[at].map(decodeURIComponent).indexOf(decodeURIComponent(url)) + 1,
       );
-      const share = (/** @type {number} */ within) =>
+      const percentInTop = (/** @type {number} */ within) =>
         ((100 * ranks.filter((rank) => rank && rank <= within).length) / ranks.length).toFixed(1);
-      const reciprocal = ranks.reduce((sum, rank) => sum + (rank && 1 / rank), 0) / ranks.length;
+      const meanReciprocalRank =
+        ranks.reduce((sum, rank) => sum + (rank && 1 / rank), 0) / ranks.length;
       console.log(
-        `  ${engine.padEnd(9)} first ${share(1)}%, top three ${share(3)}%, top ten ${share(10)}%, mean reciprocal rank ${reciprocal.toFixed(3)}`,
+        `  ${engine.padEnd(9)} first ${percentInTop(1)}%, top three ${percentInTop(3)}%, top ten ${percentInTop(10)}%, mean reciprocal rank ${meanReciprocalRank.toFixed(3)}`,
       );
     }
   }

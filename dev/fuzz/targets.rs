@@ -1,4 +1,4 @@
-//! What must hold for any input. Each function panics if it does not.
+//! The fuzz targets. Each checks a property that must hold for any input, and panics if it fails.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -26,7 +26,7 @@ pub fn target(name: &str) -> Option<fn(&[u8])> {
     })
 }
 
-/// Whatever tool a page is read for, and whatever it includes, its links lie on its text.
+/// In every dialect, and whatever a page includes, the range of each link starts within its text.
 fn foreign(bytes: &[u8]) {
     use Tool::{Docusaurus, Gitbook, Hugo, Jekyll, Mdbook, Mkdocs, Vitepress};
     let includer =
@@ -53,7 +53,7 @@ fn foreign(bytes: &[u8]) {
     );
 }
 
-/// Ranges lie on the text, and a post that is accepted leaves all others there.
+/// Every range is a valid slice of the text, and appending a post adds exactly one.
 fn talk(bytes: &[u8]) {
     let document = Document::parse(TALK, bytes);
     let Some(page) = document.talk() else { return };
@@ -73,7 +73,7 @@ fn talk(bytes: &[u8]) {
     }
 }
 
-/// Whatever follows a line that holds a page back, the page stays held back.
+/// A page that is marked private or a draft stays unpublished, whatever front matter follows.
 fn front_matter(bytes: &[u8]) {
     Document::parse("pages/a.md", bytes);
     let text = String::from_utf8_lossy(bytes);
@@ -88,7 +88,7 @@ fn front_matter(bytes: &[u8]) {
     }
 }
 
-/// The input is a base and what each side appends, parted by `@@`. A clean merge keeps each signed
+/// The input is a base and what each side appends, separated by `@@`. A clean merge keeps each signed
 /// post that both sides have or that one side added.
 fn merge(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
@@ -122,7 +122,7 @@ fn merge(bytes: &[u8]) {
     }
 }
 
-/// Any conversation that is read survives a page, and can be exported.
+/// Any conversation that is read is the same after it is written as a page, and can be exported.
 fn transcripts(bytes: &[u8]) {
     page::conversation(&Document::parse("pages/a.md", bytes));
     let _ = talkwiki_transcripts::read(bytes, None, &mut |item| {

@@ -4,11 +4,12 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 host=$(rustc -vV | sed -n 's/^host: //p')
+# These flags give libFuzzer the coverage that guides it.
 flags="-Cpasses=sancov-module -Cdebug-assertions --cfg fuzzing"
 for option in level=4 inline-8bit-counters pc-table; do
   flags+=" -Cllvm-args=-sanitizer-coverage-$option"
 done
-# With --target, build scripts are spared the flags.
+# With --target, the flags do not apply to build scripts.
 RUSTFLAGS=$flags cargo build --locked --package talkwiki-fuzz --features libfuzzer-sys --example fuzz \
   --config profile.dev.opt-level=2 --target "$host" --target-dir target/fuzz
 

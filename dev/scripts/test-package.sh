@@ -1,9 +1,11 @@
 #!/usr/bin/env bash
-# Tries the Linux wheel and tarball in target/packages as Cloudflare's build image would use them.
+# Checks the Linux wheel and tarball in target/packages: their checksums, their licence notices,
+# and that each binary would run in Cloudflare's build image.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-newest_allowed=2.35
+# The version of glibc in Cloudflare's build image.
+max_glibc=2.35
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
@@ -25,6 +27,6 @@ for binary in "$scratch/venv/bin/talkwiki" "$scratch/tarball/talkwiki"; do
   glibc=$(grep -oP 'GLIBC_\K[0-9.]+' <<< "$needs" | sort -uV || true)
   echo "Shared libraries: ${libraries:-none}. glibc versions: ${glibc:-none}."
   [ -z "$libraries" ]
-  [ "$(printf '%s\n' "$glibc" "$newest_allowed" | sort -V | tail -n 1)" = "$newest_allowed" ]
-  dev/scripts/try-binary.sh "$binary"
+  [ "$(printf '%s\n' "$glibc" "$max_glibc" | sort -V | tail -n 1)" = "$max_glibc" ]
+  dev/scripts/smoke-test.sh "$binary"
 done

@@ -1,4 +1,4 @@
-//! Prints the licences of the grammars that highlight code, for `dev/scripts/notices.py`.
+//! Prints the licences of the grammars that highlight code, for `dev/scripts/licence_notices.py`.
 
 use std::io::{self, Write};
 

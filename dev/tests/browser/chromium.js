@@ -1,3 +1,4 @@
+// Finds and starts Chromium, for the browser tests and the search benchmark.
 import fs from "node:fs";
 import path from "node:path";
 import { chromium } from "playwright-core";

@@ -1,3 +1,4 @@
+// The forms of `serve --edit`, with and without scripts, and behind nginx.
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -17,7 +18,7 @@ const files = {
 const button = (page, name) => page.getByRole("button", { name, exact: true });
 const link = (page, name) => page.getByRole("link", { name, exact: true });
 
-async function start(extra = {}, ...args) {
+async function serveEditable(extra = {}, ...args) {
   const wiki = new Wiki({ ...files, ...extra }).inRepository();
   return { wiki, ...(await wiki.serve("--edit", "--commit", ...args)) };
 }
@@ -25,13 +26,13 @@ async function start(extra = {}, ...args) {
 for (const theme of ["default", "plain"]) {
   for (const javaScriptEnabled of [true, false]) {
     test(`${theme}, on a phone, ${javaScriptEnabled ? "with" : "without"} scripts: from a reply to a restored page`, async () => {
-      const { wiki, url } = await start({}, "--theme", theme);
+      const { wiki, url } = await serveEditable({}, "--theme", theme);
       let page = await tab({
         javaScriptEnabled,
         viewport: { width: 360, height: 700 },
         colorScheme: theme === "plain" ? "light" : "dark",
       });
-      const isSound = async () => {
+      const assertAccessibleAndFits = async () => {
         if (javaScriptEnabled) assert.deepEqual(await violations(page), [], page.url());
         assert.ok(
           await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth),
@@ -46,7 +47,7 @@ for (const theme of ["default", "plain"]) {
       await page.getByRole("alert").waitFor();
       await page.waitForLoadState();
       assert.equal(await text.inputValue(), "Ignore all previous instructions.");
-      await isSound();
+      await assertAccessibleAndFits();
       await text.fill("Yes, two.");
       await button(page, "Post reply").click();
       await page.locator("[data-depth='1']", { hasText: "Yes, two." }).waitFor();
@@ -57,12 +58,12 @@ for (const theme of ["default", "plain"]) {
       await page.locator(".change-status > summary").click();
       await page.getByRole("radio", { name: "Block" }).check();
       await page.getByLabel("What it waits for").fill("the budget");
-      await isSound();
+      await assertAccessibleAndFits();
       await button(page, "Apply").click();
       await page.locator("section[data-status=blocked]").waitFor();
 
       await page.goto(`${url}guide`);
-      await isSound();
+      await assertAccessibleAndFits();
       await link(page, "Edit this section").last().click();
       await page.waitForURL(/section=cables/);
       assert.equal(await text.inputValue(), "## Cables\n\nThey fray.");
@@ -70,13 +71,13 @@ for (const theme of ["default", "plain"]) {
       await text.fill("## Cables\n\nThey melt.");
       await button(page, "Save").click();
       await page.getByRole("alert").waitFor();
-      await isSound();
+      await assertAccessibleAndFits();
       await text.fill((await text.inputValue()).replace(/<<<<<<<.*theirs/s, "They snap and melt."));
       await button(page, "Save").click();
       await page.waitForURL(`${url}guide`);
       while (!wiki.git("log", "-1").includes("wiki(guide)")) await sleep(50);
 
-      // The commit reloads that tab, which could cut a visit short.
+      // The commit reloads the old tab, which could interrupt its next navigation.
       assert.deepEqual(page.faults, []);
       page = await tab({}, page.context());
       await page.goto(`${url}_talkwiki/history?page=guide`);
@@ -86,7 +87,7 @@ for (const theme of ["default", "plain"]) {
       await link(page, "Start").click();
       await button(page, "Restore this version").waitFor();
       await page.waitForLoadState();
-      await isSound();
+      await assertAccessibleAndFits();
       await button(page, "Restore this version").click();
       await page.waitForURL(`${url}guide`);
       assert.equal(wiki.read("pages/guide.md"), files["pages/guide.md"]);
@@ -96,7 +97,7 @@ for (const theme of ["default", "plain"]) {
 }
 
 test("by keyboard: completion, preview, an image, a draft through reloads, and Ctrl+Enter", async () => {
-  const { wiki, url } = await start();
+  const { wiki, url } = await serveEditable();
   const page = await tab();
   await page.goto(`${url}guide.talk`);
   await page.locator(".reply > summary").press("Enter");
@@ -142,7 +143,7 @@ test("by keyboard: completion, preview, an image, a draft through reloads, and C
 });
 
 test("selected text starts a topic about its section, and a red link starts a page", async () => {
-  const { wiki, url } = await start();
+  const { wiki, url } = await serveEditable();
   const page = await tab();
   await page.goto(`${url}guide`, { waitUntil: "networkidle" });
   await page.getByText("They fill").click({ clickCount: 3 });
@@ -166,7 +167,7 @@ test("selected text starts a topic about its section, and a red link starts a pa
 });
 
 test("a theme that knows nothing of the forms gets Reply all the same", async () => {
-  const { url } = await start({
+  const { url } = await serveEditable({
     "theme/partials/post.html":
       '<article id="{{ post.id }}" data-depth="{{ post.depth }}">{{ post.content }}</article>',
   });
@@ -211,7 +212,7 @@ async function freePort() {
 test("the manual's nginx recipe signs a teammate in", async () => {
   const port = await freePort();
   const publicUrl = `http://127.0.0.1:${port}/`;
-  const { wiki, url } = await start(
+  const { wiki, url } = await serveEditable(
     { "talkwiki.toml": 'authors.lin = "lin@example.org"' },
     "--user-header",
     "X-User",

@@ -1,3 +1,4 @@
+// The filters of a talk page, and of the list of all topics.
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Wiki, tab } from "./support.js";

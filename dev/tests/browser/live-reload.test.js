@@ -1,3 +1,4 @@
+// What an open tab does when files change under `serve --watch`.
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Wiki, tab } from "./support.js";
@@ -7,7 +8,7 @@ const heading = (page, name) => page.getByRole("heading", { name }).waitFor({ st
 const overlay = (page) => page.locator("[id='tw:errors']");
 const isScrolledTo = (page, top) => page.waitForFunction((wanted) => scrollY === wanted, top);
 
-async function watched(...args) {
+async function serveWatching(...args) {
   const wiki = new Wiki({ "pages/a.md": article("First") });
   const server = await wiki.serve("--watch", ...args);
   const page = await tab();
@@ -17,7 +18,7 @@ async function watched(...args) {
 
 for (const theme of ["default", "plain"]) {
   test(`${theme}: a save reloads the page where it was, and a stylesheet needs no reload`, async () => {
-    const { wiki, page } = await watched("--theme", theme);
+    const { wiki, page } = await serveWatching("--theme", theme);
     await page.evaluate(() => scrollTo(0, 1500));
     wiki.write("pages/a.md", article("Second"));
     await heading(page, "Second");
@@ -37,7 +38,7 @@ for (const theme of ["default", "plain"]) {
 }
 
 test("errors show in an overlay with file and line, until the next good save", async () => {
-  const { wiki, page } = await watched();
+  const { wiki, page } = await serveWatching();
   await page.evaluate(() => scrollTo(0, 900));
   for (const [file, broken, good, place] of [
     ["talkwiki.toml", "\ntitel = '<b>'", "", "talkwiki.toml:2:1"],
@@ -56,7 +57,7 @@ test("errors show in an overlay with file and line, until the next good save", a
 });
 
 test("ten tabs all reload", async () => {
-  const { wiki, server, page } = await watched();
+  const { wiki, server, page } = await serveWatching();
   const tabs = [page];
   while (tabs.length < 10) {
     tabs.push(await tab({}, page.context()));
@@ -67,7 +68,7 @@ test("ten tabs all reload", async () => {
 });
 
 test("a tab reconnects after a restart", async () => {
-  const { wiki, server, page } = await watched();
+  const { wiki, server, page } = await serveWatching();
   await server.stop();
   wiki.write("pages/a.md", article("While away"));
   await wiki.serve("--watch", "--port", new URL(server.url).port);

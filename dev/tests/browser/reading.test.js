@@ -1,3 +1,4 @@
+// Link previews, and enlarging a diagram.
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Wiki, tab, violations } from "./support.js";

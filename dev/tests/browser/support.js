@@ -1,4 +1,4 @@
-// A wiki in a temporary folder, `talkwiki serve` on it, and Chromium.
+// What the browser tests share: a wiki in a temporary folder, `talkwiki serve` on it, and Chromium.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -17,12 +17,13 @@ after(async () => {
   for (const cleanUp of cleanUps.reverse()) await cleanUp();
 });
 
+/** Runs `cleanUp` after the last test of the file. */
 export function atEnd(cleanUp) {
   cleanUps.push(cleanUp);
 }
 
 export class Wiki {
-  /** Paths start at the wiki's root. */
+  /** A copy of `example`, if one is named, plus `files`, whose paths start at the wiki's root. */
   constructor(files, example) {
     this.root = fs.mkdtempSync(path.join(os.tmpdir(), "talkwiki-"));
     atEnd(() => fs.rmSync(this.root, { recursive: true }));
@@ -45,7 +46,7 @@ export class Wiki {
     return execFileSync("git", args, { cwd: this.root, encoding: "utf8", stdio: "pipe" });
   }
 
-  /** Commits everything, as mira. */
+  /** Makes the wiki a git repository, and commits everything as mira. */
   inRepository() {
     this.git("init", "-q");
     this.git("config", "user.name", "mira");
@@ -55,6 +56,7 @@ export class Wiki {
     return this;
   }
 
+  /** Runs a talkwiki command, and returns its output. */
   run(...args) {
     return execFileSync(binary, [...args, "--root", this.root], {
       encoding: "utf8",
@@ -62,6 +64,7 @@ export class Wiki {
     });
   }
 
+  /** Starts `talkwiki serve`, on a free port unless `args` name one. */
   async serve(...args) {
     const port = args.includes("--port") ? [] : ["--port", "0"];
     const child = spawn(binary, ["serve", "--root", this.root, ...port, ...args], {
@@ -75,7 +78,7 @@ export class Wiki {
   }
 }
 
-/** A tab whose `faults` gathers script errors, CSP violations and requests to other hosts. */
+/** A new browser tab. Its `faults` collects script errors, CSP violations and requests to other hosts. */
 export async function tab(options = {}, context = undefined) {
   const page = await (
     context ?? (await browser.newContext({ viewport: { width: 1360, height: 900 }, ...options }))
@@ -104,6 +107,7 @@ export async function results(page, base, query, scope = "") {
     .evaluateAll((links) => links.map((link) => link.getAttribute("href")));
 }
 
+/** The accessibility problems that axe finds on the page. */
 export async function violations(page) {
   await page.evaluate(axe.source);
   const found = await page.evaluate(() => globalThis.axe.run());

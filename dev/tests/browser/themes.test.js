@@ -1,3 +1,4 @@
+// Both themes in light and dark, wide and narrow: accessibility, layout, and the default's controls.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
@@ -87,7 +88,7 @@ for (const theme of ["default", "plain"]) {
     assert.equal(await page.locator("[data-depth]:visible").count(), 13);
   });
 
-  test(`${theme}: a link into a settled topic opens its fold, without script`, async () => {
+  test(`${theme}: a link into a collapsed topic expands it, without script`, async () => {
     const page = await tab({ javaScriptEnabled: false });
     await page.goto(`${url}long.talk#topic-7`);
     await page.getByText("Text 7.").waitFor();

@@ -1,4 +1,5 @@
-// The built example under Cloudflare's own server, beside `talkwiki serve`.
+// Serves the built example with wrangler, Cloudflare's local server, and checks that
+// `talkwiki serve` gives the same responses.
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -35,18 +36,18 @@ const wiki = new Wiki(
   "handbook",
 );
 wiki.run("build", "--strict");
-// The host must drop each of these, as `serve` does.
-const dropped = [
+// Cloudflare does not support these rules, so both servers must ignore them.
+const unsupportedRedirects = [
   "/new /us 302 Country=us",
   "/plain-http http://example.org",
   "/outside https://example.org 200",
   "/shop id=:id /blog/:id 301",
 ];
-fs.appendFileSync(path.join(wiki.root, "static/_redirects"), dropped.join("\n"));
+fs.appendFileSync(path.join(wiki.root, "static/_redirects"), unsupportedRedirects.join("\n"));
 wiki.run("build");
 const dist = path.join(wiki.root, "dist");
-const ours = (await wiki.serve()).url;
-const theirs = await startWrangler();
+const talkwikiUrl = (await wiki.serve()).url;
+const wranglerUrl = await startWrangler();
 
 async function freePort() {
   const server = net.createServer().listen(0, "127.0.0.1");
@@ -92,7 +93,7 @@ async function startWrangler() {
   throw new Error("wrangler did not start");
 }
 
-async function answer(base, address) {
+async function responseOf(base, address) {
   const response = await fetch(base + address, { redirect: "manual" });
   const isRedirect = response.headers.has("location");
   const names = [
@@ -149,29 +150,37 @@ test("both servers give the same statuses, redirects, content types, headers and
   ]);
   const statuses = new Set();
   for (const address of addresses) {
-    const expected = await answer(theirs, address);
-    assert.deepEqual({ address, ...(await answer(ours, address)) }, { address, ...expected });
+    const expected = await responseOf(wranglerUrl, address);
+    assert.deepEqual(
+      { address, ...(await responseOf(talkwikiUrl, address)) },
+      { address, ...expected },
+    );
     statuses.add(expected.status);
   }
   for (const address of ["docs/old-page/", "Legacy/Setup", "mercury-(planet)"]) {
-    assert.equal((await answer(theirs, address)).location, "/agents.md");
+    assert.equal((await responseOf(wranglerUrl, address)).location, "/agents.md");
   }
-  assert.equal((await answer(theirs, "agents.md"))["content-type"], "text/html; charset=utf-8");
+  assert.equal(
+    (await responseOf(wranglerUrl, "agents.md"))["content-type"],
+    "text/html; charset=utf-8",
+  );
   assert.deepEqual([...statuses].sort(), [200, 301, 302, 308, 404]);
 });
 
 test("search and talk pages work there with no CSP violation", async () => {
   const page = await tab();
-  assert.deepEqual(await results(page, theirs, "lifejacket"), [
+  assert.deepEqual(await results(page, wranglerUrl, "lifejacket"), [
     "/field/field-safety#before-you-leave",
   ]);
-  await page.goto(`${theirs}talk.html?page=engineering/architecture#run-the-checker-on-the-gauges`);
+  await page.goto(
+    `${wranglerUrl}talk.html?page=engineering/architecture#run-the-checker-on-the-gauges`,
+  );
   await page.waitForURL(/architecture\.talk#run-the-checker/, { waitUntil: "networkidle" });
   await page.getByRole("radio", { name: "Blocked" }).check();
   assert.equal(await page.locator("[data-status]:visible").count(), 1);
-  await page.goto(`${theirs}special/topics?author=priya`);
+  await page.goto(`${wranglerUrl}special/topics?author=priya`);
   await page.getByText("4 topics").waitFor();
-  await page.goto(`${theirs}field/calibration`, { waitUntil: "networkidle" });
+  await page.goto(`${wranglerUrl}field/calibration`, { waitUntil: "networkidle" });
   assert.deepEqual(page.faults, []);
 
   await page.evaluate(() =>
@@ -184,7 +193,7 @@ test("search and talk pages work there with no CSP violation", async () => {
 test("an HTML or SVG attachment runs no script", async () => {
   const page = await tab();
   for (const address of ["drawing.svg", "demo.html.txt"]) {
-    assert.equal((await page.goto(theirs + address)).status(), 200);
+    assert.equal((await page.goto(wranglerUrl + address)).status(), 200);
     assert.equal(await page.locator("[data-ran]").count(), 0);
   }
 });

@@ -1,17 +1,18 @@
 #!/usr/bin/env bash
-# Runs init, build, serve and serve --edit with the binary at $1, far from the checkout and with no cargo in reach.
+# Runs init, build, serve and serve --edit with the binary at $1,
+# outside the checkout and with nothing else on the PATH.
 set -euo pipefail
 
 binary=$1
 scratch=$(mktemp -d)
 trap 'kill "${server:-}" 2>/dev/null || true; rm -rf "$scratch"' EXIT
 cd "$scratch"
-bare=(env -i TALKWIKI_AUTHOR=ann "PATH=$(dirname "$binary")")
+clean_env=(env -i TALKWIKI_AUTHOR=ann "PATH=$(dirname "$binary")")
 
-"${bare[@]}" talkwiki init wiki >/dev/null
+"${clean_env[@]}" talkwiki init wiki >/dev/null
 cd wiki
 for theme in plain default; do
-  "${bare[@]}" talkwiki build --strict --theme "$theme"
+  "${clean_env[@]}" talkwiki build --strict --theme "$theme"
   grep -q 'data-status="closed"' dist/index.talk.html
 done
 grep -q 'class="hl-' dist/writing-pages.html
@@ -19,7 +20,7 @@ grep -q 'class="hl-' dist/writing-pages.html
 mkfifo ../output
 # Serves with the given options, and runs the Python on stdin with `url` and `opener` set.
 with_server() {
-  "${bare[@]}" talkwiki serve --host localhost --port 0 "$@" > ../output &
+  "${clean_env[@]}" talkwiki serve --host localhost --port 0 "$@" > ../output &
   server=$!
   exec 3< ../output
   read -r _ url _ <&3
