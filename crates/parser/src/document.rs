@@ -1,13 +1,18 @@
-//! One file of a wiki, parsed.
+//! Parses one file of a wiki into a [`Document`].
+//!
+//! 1. The bytes are decoded, and the front matter is read.
+//! 2. A talk page is parsed into topics and posts. An article has its `%% comments %%` cut, is
+//!    translated from its dialect, and is parsed as Markdown.
+//! 3. If the file is to be published, its transcript is parsed and searched for credentials.
 
 use std::sync::OnceLock;
 
 use crate::discussion::{self, Talk};
-use crate::markdown::{self, Prose};
+use crate::markdown::{self, Dialect, Prose};
 use crate::transcript::{self, Turn};
 use crate::{
-    Capabilities, Code, Diagnostic, FrontMatter, HeldBack, Includer, Source, Tool, foreign,
-    front_matter,
+    Capabilities, Code, Diagnostic, FrontMatter, HeldBack, Include, IncludeResolver, Includer,
+    Source, Tool, foreign, front_matter,
 };
 
 /// The size of the largest Markdown file that is read.
@@ -27,13 +32,13 @@ impl<'a> FileName<'a> {
     pub fn parse(path: &'a str) -> Option<Self> {
         let stem = [".md", ".markdown", ".mdx"]
             .into_iter()
-            .find_map(|ending| without_suffix(path, ending))?;
-        let article = without_suffix(stem, ".talk");
+            .find_map(|extension| strip_suffix_ignoring_case(path, extension))?;
+        let article = strip_suffix_ignoring_case(stem, ".talk");
         Some(Self { stem: article.unwrap_or(stem), is_talk: article.is_some() })
     }
 }
 
-fn without_suffix<'a>(text: &'a str, suffix: &str) -> Option<&'a str> {
+fn strip_suffix_ignoring_case<'a>(text: &'a str, suffix: &str) -> Option<&'a str> {
     let (stem, end) = text.split_at_checked(text.len().checked_sub(suffix.len())?)?;
     end.eq_ignore_ascii_case(suffix).then_some(stem)
 }
@@ -54,7 +59,8 @@ pub struct Document {
     pub field_links: Option<Prose>,
     /// What is wrong with the file, as far as can be told without the rest of the wiki.
     pub diagnostics: Vec<Diagnostic>,
-    /// Where a transcript's messages start.
+    /// The offset at which a transcript's messages start. For other pages it is the end of the
+    /// text.
     turns_start: usize,
     turns: OnceLock<Vec<Turn>>,
 }
@@ -62,9 +68,9 @@ pub struct Document {
 /// What follows a file's front matter.
 #[derive(Debug)]
 pub enum Body {
-    /// `doc/v1`.
+    /// An article, in the format `doc/v1`.
     Article(Prose),
-    /// `talk/v1`.
+    /// A talk page, in the format `talk/v1`.
     Talk(Talk),
 }
 
@@ -88,13 +94,30 @@ impl Document {
         )
     }
 
-    /// The same for a file that was written for `tool`, is likely to be in `lang`, and may include others.
+    /// Parses a file that was written for `tool` and may include other files. `lang` is its likely
+    /// language, which helps to guess an encoding other than UTF-8.
     pub fn parse_as(
         path: &str,
         bytes: &[u8],
         tool: Option<Tool>,
         lang: &str,
         includer: &Includer<'_>,
+    ) -> Self {
+        let resolver = |include: Include<'_>| match include {
+            Include::File { from, target } => includer(from, target),
+            Include::AppendedFiles => includer(path, ""),
+        };
+        Self::parse_with_resolver(path, bytes, tool, lang, &resolver)
+    }
+
+    /// Does the work of [`Self::parse_as`], with includes that are requested by an enum.
+    #[doc(hidden)]
+    pub fn parse_with_resolver(
+        path: &str,
+        bytes: &[u8],
+        tool: Option<Tool>,
+        lang: &str,
+        resolver: &IncludeResolver<'_>,
     ) -> Self {
         if bytes.len() > MAX_FILE_BYTES {
             let message = "this file is larger than the limit of 16 MiB";
@@ -104,83 +127,31 @@ impl Document {
         let is_talk = FileName::parse(path).is_some_and(|name| name.is_talk);
         let capabilities = Capabilities::of(tool);
         let mut diagnostics = Vec::new();
-        let mut source = Source::decode_in(path, bytes, lang, &mut diagnostics);
-        let (mut front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
-        let former =
-            foreign::former_address(capabilities, path, &front_matter).filter(|_| !is_talk);
-        front_matter.aliases.extend(former);
-        if capabilities.hero_pages && front_matter.extra.contains_key("hero") {
-            let (line, message) =
-                (front_matter.line_of(&source, "hero"), "talkwiki shows no `hero` or `features`");
-            diagnostics.push(source.diagnostic(
-                Code::ForeignSyntax,
-                line,
-                message,
-                "write the page's text in Markdown",
-            ));
-        }
+        let source = Source::decode_in(path, bytes, lang, &mut diagnostics);
+        let (front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
+        diagnostics.extend(foreign::check_front_matter(capabilities, &source, &front_matter));
         diagnostics.extend(crate::conflicts::leftover_markers(&source, is_talk));
-        let mut comments = None;
-        let prose_end = |source: &Source| match front_matter.is_transcript {
-            true => transcript::start(source.text(), body_start),
-            false => source.text().len(),
-        };
-        let mut turns_start = source.text().len();
-        let body = if is_talk {
-            Body::Talk(discussion::parse(&source, body_start, &mut diagnostics))
-        } else {
-            // In a message, `%%` is only text.
-            let head = front_matter
-                .is_transcript
-                .then(|| Source::new(path, &source.text()[..prose_end(&source)]));
-            let cuts = markdown::find_comments(
-                head.as_ref().unwrap_or(&source),
-                body_start,
-                &mut diagnostics,
-            );
-            if !cuts.is_empty() {
-                let cut_text: Vec<_> = cuts.iter().map(|cut| &source.text()[cut.clone()]).collect();
-                let cut_source = Source::new(path, &cut_text.join("\n\n"));
-                comments = Some(Prose::article(&cut_source, 0, &mut Vec::new()));
-                source = source.without(&cuts);
-            }
-            turns_start = prose_end(&source);
-            let range = body_start..turns_start;
-            let translated = foreign::translate(
-                &source,
-                range.clone(),
-                capabilities,
-                includer,
-                &mut diagnostics,
-            );
-            Body::Article(translated.unwrap_or_else(|| {
-                Prose::slice(&source, range, markdown::Dialect::Article, &mut diagnostics)
-            }))
-        };
-        if let Body::Article(prose) = &body
-            && capabilities.hashtags
-        {
-            front_matter.add_tags(markdown::tags_in(prose));
-        }
-        let links = if is_talk || front_matter.is_transcript {
-            Vec::new()
-        } else {
-            front_matter.wikilinks(&source)
-        };
-        let field_links = (!links.is_empty())
-            .then(|| Prose::from_lines(&source, &links, markdown::Dialect::Line, &mut Vec::new()));
+
+        let file = UnparsedBody { source, front_matter, body_start, diagnostics };
+        let mut document =
+            if is_talk { file.into_talk_page() } else { file.into_article(capabilities, resolver) };
         // Private transcripts can be many and long, so a build that leaves them out never parses them.
-        let turns = OnceLock::new();
-        if front_matter.held_back.is_none() {
-            turns.get_or_init(|| transcript::parse(&source, turns_start, &mut diagnostics));
-            let is_imported = front_matter.is_transcript
-                || front_matter.source_type.as_deref() == Some("imported")
-                || is_talk && source.text().contains(transcript::POST_OPENING);
-            if is_imported {
-                diagnostics.extend(crate::credentials::find(&source));
-            }
+        if document.front_matter.held_back.is_none() {
+            document.check_imported_text();
         }
-        Self { source, front_matter, body, comments, field_links, diagnostics, turns_start, turns }
+        document
+    }
+
+    /// Parses the messages of a transcript, and looks for credentials in any imported conversation.
+    fn check_imported_text(&mut self) {
+        self.turns =
+            transcript::parse(&self.source, self.turns_start, &mut self.diagnostics).into();
+        let is_imported = self.front_matter.is_transcript
+            || self.front_matter.source_type.as_deref() == Some("imported")
+            || self.talk().is_some() && self.source.text().contains(transcript::POST_OPENING);
+        if is_imported {
+            self.diagnostics.extend(crate::credentials::find(&self.source));
+        }
     }
 
     /// The messages of a transcript, which follow its text. Other pages have none.
@@ -189,7 +160,8 @@ impl Document {
             .get_or_init(|| transcript::parse(&self.source, self.turns_start, &mut Vec::new()))
     }
 
-    /// Stands in for the file that `cause` names. It is held back, and so is its talk page.
+    /// A placeholder for the file that `cause` names, which could not be read. It is held back, and
+    /// so is its talk page.
     pub fn unreadable(cause: Diagnostic) -> Self {
         let mut document = Self::parse(&cause.file, b"");
         document.front_matter.held_back = Some(HeldBack::Unclear);
@@ -212,4 +184,97 @@ impl Document {
             Body::Talk(talk) => Some(talk),
         }
     }
+}
+
+/// A file whose front matter has been read, and whose body has not.
+struct UnparsedBody {
+    source: Source,
+    front_matter: FrontMatter,
+    body_start: usize,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl UnparsedBody {
+    fn into_talk_page(self) -> Document {
+        let Self { source, front_matter, body_start, mut diagnostics } = self;
+        Document {
+            body: Body::Talk(discussion::parse(&source, body_start, &mut diagnostics)),
+            comments: None,
+            field_links: None,
+            turns_start: source.text().len(),
+            turns: OnceLock::new(),
+            source,
+            front_matter,
+            diagnostics,
+        }
+    }
+
+    fn into_article(
+        mut self,
+        capabilities: &'static Capabilities,
+        resolver: &IncludeResolver<'_>,
+    ) -> Document {
+        let comments = self.cut_comments();
+        let turns_start = self.article_end();
+        let Self { source, mut front_matter, body_start, mut diagnostics } = self;
+
+        let range = body_start..turns_start;
+        let prose =
+            foreign::translate(&source, range.clone(), capabilities, resolver, &mut diagnostics)
+                .unwrap_or_else(|| {
+                    Prose::slice(&source, range, Dialect::Article, &mut diagnostics)
+                });
+        let former_address = foreign::former_address(capabilities, source.path(), &front_matter);
+        front_matter.aliases.extend(former_address);
+        if capabilities.hashtags {
+            front_matter.add_tags(markdown::tags_in(&prose));
+        }
+        Document {
+            body: Body::Article(prose),
+            comments,
+            field_links: front_matter_links(&source, &front_matter),
+            turns_start,
+            turns: OnceLock::new(),
+            source,
+            front_matter,
+            diagnostics,
+        }
+    }
+
+    /// The offset at which the article's own text ends. In a transcript, the messages follow it.
+    fn article_end(&self) -> usize {
+        let text = self.source.text();
+        if self.front_matter.is_transcript {
+            transcript::start(text, self.body_start)
+        } else {
+            text.len()
+        }
+    }
+
+    /// Removes the `%% comments %%` from the source, and returns their text, parsed.
+    fn cut_comments(&mut self) -> Option<Prose> {
+        let (path, text) = (self.source.path(), self.source.text());
+        // In a transcript's messages, `%%` is only text.
+        let before_messages =
+            self.front_matter.is_transcript.then(|| Source::new(path, &text[..self.article_end()]));
+        let searched = before_messages.as_ref().unwrap_or(&self.source);
+        let ranges = markdown::find_comments(searched, self.body_start, &mut self.diagnostics);
+        if ranges.is_empty() {
+            return None;
+        }
+        let texts: Vec<_> = ranges.iter().map(|range| &text[range.clone()]).collect();
+        let comments = Prose::article(&Source::new(path, &texts.join("\n\n")), 0, &mut Vec::new());
+        self.source = self.source.without(&ranges);
+        Some(comments)
+    }
+}
+
+/// The wikilinks in an article's front matter, parsed. A transcript's fields are not the author's, so
+/// their links do not count.
+fn front_matter_links(source: &Source, front_matter: &FrontMatter) -> Option<Prose> {
+    if front_matter.is_transcript {
+        return None;
+    }
+    let links = front_matter.wikilinks(source);
+    (!links.is_empty()).then(|| Prose::from_lines(source, &links, Dialect::Line, &mut Vec::new()))
 }

@@ -25,8 +25,8 @@ pub mod transcript;
 
 pub use diagnostic::{Code, Diagnostic, Location, Severity, nearest};
 pub use document::{Body, Document, FileName, MAX_FILE_BYTES};
-pub use foreign::Includer;
-pub use front_matter::{FrontMatter, HeldBack};
+pub use foreign::{Include, IncludeResolver, Includer};
+pub use front_matter::{FrontMatter, HeldBack, config_data};
 pub use slug::{anchor, disk_key, slug};
 pub use source::Source;
 pub use time::Time;

@@ -60,7 +60,7 @@ impl Listing {
         pages: &Path,
         folder: &Path,
         label: &str,
-        excludes: &dyn Fn(&str) -> bool,
+        excludes: &dyn Fn(&str, bool) -> bool,
     ) {
         if folder.symlink_metadata().is_err() {
             return;
@@ -92,7 +92,7 @@ impl Listing {
             let is_skipped = entry.depth() > 0
                 && (is_ignored(&name) && !is_for_host && !is_for_images
                     || is_beside_images
-                    || excludes(inside));
+                    || excludes(inside, entry.file_type().is_dir()));
             let fault =
                 if is_skipped { None } else { self.fault(&entry, root, pages, label == "pages") };
             if let Some((message, hint)) = fault {

@@ -86,12 +86,11 @@ impl Files {
     /// Reads the pages as `layout` says from now on. Returns those that changed.
     pub fn lay_out(&mut self, layout: &Arc<Layout>) -> Vec<String> {
         let old = std::mem::replace(&mut self.layout, Arc::clone(layout));
-        let reads_alike =
-            (old.tool, &old.lang, &old.moves) == (layout.tool, &layout.lang, &layout.moves);
+        let reads_alike = old.parses_like(layout);
         if !reads_alike {
             self.entries.clear();
         }
-        if reads_alike && old.patterns == layout.patterns { Vec::new() } else { self.scan() }
+        if reads_alike && old.patterns() == layout.patterns() { Vec::new() } else { self.scan() }
     }
 
     pub fn parse(&self, path: &str, bytes: &[u8]) -> Document {
@@ -107,7 +106,11 @@ impl Files {
     pub(super) fn scan_only(&mut self, wanted: impl Fn(&str) -> bool + Sync) -> Vec<String> {
         let (mut listing, wiki) = (Listing::default(), &self.wiki);
         for folder in ["pages", "static"] {
-            let excludes = |path: &str| folder == "pages" && self.layout.excludes(path);
+            let excludes = |path: &str, is_folder: bool| match folder {
+                "pages" if is_folder => self.layout.excludes_folder(path),
+                "pages" => self.layout.excludes(path),
+                _ => false,
+            };
             listing.add(&wiki.root, &wiki.pages(), &wiki.file(folder), folder, &excludes);
         }
         (self.problems, self.link_targets) = (listing.problems, listing.link_targets);

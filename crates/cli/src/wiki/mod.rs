@@ -1,8 +1,10 @@
 //! A wiki on disk.
 
 mod discover;
+mod exclusions;
 mod files;
 pub mod host;
+mod includes;
 mod layout;
 mod part;
 mod settings;
@@ -42,12 +44,14 @@ impl Wiki {
             |folder: &&Path| folder.join(CONFIG_FILE).is_file() || folder.join("pages").is_dir();
         let found = folders()
             .find(is_wiki)
-            .or_else(|| folders().find(|folder| Project::at(folder).next().is_some()));
+            .or_else(|| folders().find(|folder| Project::all_in(folder).next().is_some()));
         let named = found.map(named_pages).transpose()?.flatten();
         let usual = found.map(|root| root.join("pages")).filter(|pages| pages.is_dir());
         let adopted = || {
             found
-                .and_then(|root| Project::at(root).find(|project| project.pages.starts_with(root)))
+                .and_then(|root| {
+                    Project::all_in(root).find(|project| project.pages.starts_with(root))
+                })
                 .map(|project| project.pages)
         };
         let Some((found, pages)) = found.zip(named.or(usual).or_else(adopted)) else {
@@ -126,7 +130,7 @@ impl Wiki {
     /// The path of each article from the root, without reading any.
     pub fn article_paths(&self) -> Vec<String> {
         let mut listing = discover::Listing::default();
-        listing.add(&self.root, &self.pages(), &self.pages, "pages", &|_| false);
+        listing.add(&self.root, &self.pages(), &self.pages, "pages", &|_, _| false);
         listing.paths.retain(|path| FileName::parse(path).is_some_and(|name| !name.is_talk));
         listing.paths.sort_unstable();
         listing.paths

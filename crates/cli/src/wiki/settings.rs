@@ -59,7 +59,7 @@ impl Settings {
         super::host::default_base_url(&mut config);
         let layout =
             Layout::read(wiki, &mut config, &mut warnings).map_err(|problem| vec![problem])?;
-        let adopted = format!("{:?} {:?}", config.adopted, layout.patterns);
+        let adopted = format!("{:?} {:?}", config.adopted, layout.patterns());
 
         let (mut layers, own, theme_folder) =
             chosen_theme(wiki, options, &config, &mut warnings).map_err(|p| vec![p])?;
@@ -206,7 +206,7 @@ fn read_layer(
         &dunce::canonicalize(root.join("pages")).unwrap_or_else(|_| root.join("pages")),
         folder,
         label,
-        &|_| false,
+        &|_, _| false,
     );
     listing.paths.sort_unstable();
     warnings.append(&mut listing.problems);

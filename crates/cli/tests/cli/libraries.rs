@@ -77,8 +77,10 @@ fn new_public_types_can_grow() {
                             && !line.starts_with("pub ")
                     });
                 let can_grow = has_private_field || above.contains("#[non_exhaustive]");
+                // A hidden type is shared by talkwiki's crates, and is promised to nobody else.
+                let is_hidden = above.contains("#[doc(hidden)]");
                 assert!(
-                    can_grow || CLOSED.contains(&name),
+                    can_grow || is_hidden || CLOSED.contains(&name),
                     "mark `{name}` in {path} `#[non_exhaustive]`"
                 );
             }

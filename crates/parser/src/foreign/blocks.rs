@@ -1,246 +1,321 @@
-//! Walks a page's blocks, into its lists and quotes, and around its code.
+//! Walks the lines of a page, and applies the block rules to them.
+//!
+//! At each line, the first of [`RULES`] that matches replaces a run of lines. A rule for a container
+//! calls [`Translator::blocks`] again for its body. A line that no rule matches is a heading or text.
 
 use super::line::{Line, indented};
-use super::tag::{self, Tag};
-use super::{Translator, inline};
+use super::rules::{BlockMatch, BlockPosition, BlockRule, Trigger};
+use super::tag::{self, Tag, TagSyntax};
+use super::{Translator, containers, fences, formulas, includes, inline};
 
-/// Deeper than this, lines are left as they are.
+/// Lines that are nested deeper than this are left as they are.
 const MAX_DEPTH: usize = 24;
 
-/// What some lines become, and how many of them that took.
-pub(super) type Read = Option<(Vec<Line>, usize)>;
+/// The block rules, in the order in which they are tried. Those that protect code come first.
+pub(super) const RULES: [BlockRule; 13] = [
+    fences::FENCE,
+    VERBATIM_BLOCK,
+    formulas::FORMULA_BLOCK,
+    QUOTE,
+    LIST_ITEM,
+    containers::ADMONITION,
+    containers::INDENTED_TABS,
+    containers::COLON_FENCE,
+    containers::TAG_PAIR,
+    includes::INCLUDE,
+    DEFINITION,
+    MDX_SCRIPT,
+    TOOL_INSTRUCTION,
+];
+
+const VERBATIM_BLOCK: BlockRule =
+    BlockRule { triggers: &[], apply: |translator, at| translator.verbatim_block(at.lines) };
+const QUOTE: BlockRule =
+    BlockRule { triggers: &[], apply: |translator, at| translator.quote(at.lines, at.inner_depth) };
+const LIST_ITEM: BlockRule = BlockRule {
+    triggers: &[],
+    apply: |translator, at| translator.list_item(at.lines, at.inner_depth),
+};
+const DEFINITION: BlockRule =
+    BlockRule { triggers: &[], apply: |translator, at| translator.definition(at) };
+const MDX_SCRIPT: BlockRule =
+    BlockRule { triggers: &[], apply: |translator, at| translator.mdx_script(at) };
+const TOOL_INSTRUCTION: BlockRule = BlockRule {
+    triggers: &[
+        Trigger::Text("{:"),
+        Trigger::Text("{{#title "),
+        Trigger::Text("[[_TOC_"),
+        Trigger::Test(inline::may_define_abbreviation),
+    ],
+    apply: |translator, at| translator.tool_instruction(at),
+};
+
+/// The trigger for an HTML element with the attribute `markdown`.
+pub(super) const MARKDOWN_IN_HTML: Trigger = Trigger::Test(|text| {
+    let has_attribute = |line: &str| {
+        let tag = line.find('<').and_then(|start| Tag::at(&line[start..]));
+        tag.is_some_and(|tag| has_markdown_attribute(&tag))
+    };
+    text.contains("markdown") && text.lines().any(has_attribute)
+});
 
 impl Translator<'_> {
+    /// Translates a run of lines: a whole page, or the body of a container.
     pub(super) fn blocks(&mut self, mut lines: &[Line], depth: usize) -> Vec<Line> {
         if depth > MAX_DEPTH {
             return lines.to_vec();
         }
-        let (mut done, mut is_in_paragraph, mut is_in_markdown_html) = (Vec::new(), false, false);
-        // Whether a blank line has been put in, after which indentation would make code.
-        let mut is_split = false;
-        while let Some(line) = lines.first() {
-            is_split &= !line.is_blank();
-            self.open_span.take_if(|_| !is_in_paragraph || line.is_blank());
-            let is_code =
-                line.indent() >= 4 && !is_in_paragraph && !is_split && !self.has_components;
-            let block = match line.is_blank() || is_code {
-                true => Some((vec![line.clone()], 1)),
-                false => self
-                    .fence(lines, depth)
-                    .or_else(|| self.verbatim(lines))
-                    .or_else(|| self.formula_block(lines, is_in_paragraph))
-                    .or_else(|| self.nested(lines, depth + 1))
-                    .or_else(|| self.container(lines, depth + 1))
-                    .or_else(|| self.include(lines, depth + 1))
-                    .or_else(|| self.definition(lines, &mut done, depth + 1))
-                    .or_else(|| self.unseen(lines, is_in_paragraph, &mut done)),
+        let mut output = Vec::new();
+        let mut is_in_paragraph = false;
+        let mut has_markdown_in_html = false;
+        // After a blank line that the author did not write, indentation must not make code.
+        let mut follows_inserted_blank = false;
+        while let Some(first) = lines.first() {
+            follows_inserted_blank &= !first.is_blank();
+            if !is_in_paragraph || first.is_blank() {
+                self.open_code_span = None;
+            }
+            let ignores_indentation = self.is_mdx || follows_inserted_blank;
+            let is_indented_code = first.indent() >= 4 && !is_in_paragraph && !ignores_indentation;
+            let matched = if first.is_blank() || is_indented_code {
+                Some((vec![first.clone()], 1))
+            } else {
+                let mut position = BlockPosition {
+                    lines,
+                    inner_depth: depth + 1,
+                    is_in_paragraph,
+                    output: &mut output,
+                };
+                RULES.iter().find_map(|rule| (rule.apply)(self, &mut position))
             };
-            if let Some((block, length)) = block {
-                done.extend(block);
-                (lines, is_in_paragraph) = (&lines[length..], false);
+            if let Some((block, line_count)) = matched {
+                output.extend(block);
+                lines = &lines[line_count..];
+                is_in_paragraph = false;
                 continue;
             }
-            let (whole, length) = self.with_whole_tag(lines);
-            let whole = if self.has_components || is_split { whole.trimmed() } else { whole };
-            let heading = self.heading(&whole);
+
+            let (line, line_count) = self.join_multiline_tag(lines);
+            lines = &lines[line_count..];
+            let line = if ignores_indentation { line.trimmed() } else { line };
+            let heading = self.heading(&line);
             is_in_paragraph = heading.is_none();
             let translated =
-                heading.unwrap_or_else(|| Line { text: self.inline(&whole), ..whole.clone() });
+                heading.unwrap_or_else(|| Line { text: self.inline(&line), ..line.clone() });
 
-            // CommonMark reads Markdown inside HTML only after a blank line.
-            let tag = Tag::at(whole.words()).filter(|tag| tag.family == tag::Family::Element);
-            let asks = tag.as_ref().is_some_and(|tag| {
-                tag::attributes(tag.arguments).iter().any(|&(key, value)| {
-                    key == "markdown" && value != Some("0") || value == Some("markdown")
-                })
-            });
-            is_in_markdown_html |= asks;
-            let stands_alone = tag.as_ref().is_some_and(|tag| {
-                tag.length == whole.words().len() && !matches!(tag.name, "a" | "img" | "br")
-                    || matches!(tag.name, "summary" | "figcaption")
-            });
+            // CommonMark reads Markdown inside HTML only after a blank line, so a tag gets one on each side.
+            let element = Tag::at(line.content()).filter(|tag| tag.syntax == TagSyntax::Element);
+            has_markdown_in_html |= element.as_ref().is_some_and(has_markdown_attribute);
             let precedes_fence = self.capabilities.preprocesses_pages
-                && lines.get(length).is_some_and(|next| next.words().starts_with("```"));
-            if stands_alone && (is_in_markdown_html || precedes_fence || self.has_components) {
-                done.extend([line.saying(""), translated.trimmed(), line.saying("")]);
-                (is_in_paragraph, is_split) = (false, true);
+                && lines.first().is_some_and(|next| next.content().starts_with("```"));
+            let holds_markdown = has_markdown_in_html || precedes_fence || self.is_mdx;
+            if holds_markdown && element.is_some_and(|tag| is_block_tag(&tag, &line)) {
+                output.extend([first.with_text(""), translated.trimmed(), first.with_text("")]);
+                is_in_paragraph = false;
+                follows_inserted_blank = true;
             } else if !translated.is_blank() {
-                done.push(translated);
+                output.push(translated);
             }
-            lines = &lines[length..];
         }
-        done
+        output
     }
 
-    /// A list's item or a quote.
-    fn nested(&mut self, lines: &[Line], depth: usize) -> Read {
+    /// Translates the inside of a blockquote.
+    fn quote(&mut self, lines: &[Line], depth: usize) -> BlockMatch {
+        let quoted = lines.iter().take_while(|line| line.content().starts_with('>'));
+        let body: Vec<_> = quoted.map(|line| line.trimmed().after(1).dedented(1)).collect();
+        if body.is_empty() {
+            return None;
+        }
+        let prefix = self.indentation_to_keep(&lines[0]) + "> ";
+        let translated = self.blocks(&body, depth).into_iter().map(|line| line.prefixed(&prefix));
+        Some((translated.collect(), body.len()))
+    }
+
+    /// Translates the inside of a list item or of a footnote's definition.
+    fn list_item(&mut self, lines: &[Line], depth: usize) -> BlockMatch {
         let first = lines[0].trimmed();
-        let pad = " ".repeat(if self.has_components { 0 } else { lines[0].indent() });
-        if first.text.starts_with('>') {
-            let quoted =
-                lines.iter().map(Line::trimmed).take_while(|line| line.text.starts_with('>'));
-            let inside: Vec<_> = quoted.map(|line| line.after(1).dedented(1)).collect();
-            return Some((
-                self.blocks(&inside, depth)
-                    .into_iter()
-                    .map(|line| line.behind("> ").behind(&pad))
-                    .collect(),
-                inside.len(),
-            ));
-        }
-        let (marker, width) = list_marker(&first.text)?;
-        let mut inside = vec![first.after(marker)];
-        inside.extend(indented(&lines[1..], lines[0].indent() + width));
-        let mut item = self.blocks(&inside, depth).into_iter().skip_while(Line::is_blank);
-        let opening = item.next().unwrap_or_else(|| first.saying("")).behind(&first.text[..marker]);
-        let rest = item.map(|line| line.behind(&" ".repeat(width)));
-        Some((
-            [opening].into_iter().chain(rest).map(|line| line.behind(&pad)).collect(),
-            inside.len(),
-        ))
+        let (marker_length, body_indent) = list_marker(&first.text)?;
+        let mut body = vec![first.after(marker_length)];
+        body.extend(indented(&lines[1..], lines[0].indent() + body_indent));
+
+        let mut translated = self.blocks(&body, depth).into_iter().skip_while(Line::is_blank);
+        let opening = translated.next().unwrap_or_else(|| first.with_text(""));
+        let opening = opening.prefixed(&first.text[..marker_length]);
+        let rest = translated.map(|line| line.prefixed(&" ".repeat(body_indent)));
+        let indentation = self.indentation_to_keep(&lines[0]);
+        let item = [opening].into_iter().chain(rest).map(|line| line.prefixed(&indentation));
+        Some((item.collect(), body.len()))
     }
 
-    /// HTML and maths in which nothing is Markdown.
-    fn verbatim(&mut self, lines: &[Line]) -> Read {
-        const ENDS: [(&str, &str); 5] = [
+    /// MDX gives indentation no meaning, so it is dropped there before Markdown can take it for code.
+    fn indentation_to_keep(&self, line: &Line) -> String {
+        " ".repeat(if self.is_mdx { 0 } else { line.indent() })
+    }
+
+    /// Copies a comment, a `$$` block or an HTML element in which nothing is Markdown.
+    fn verbatim_block(&mut self, lines: &[Line]) -> BlockMatch {
+        const DELIMITERS: [(&str, &str); 5] = [
             ("<!--", "-->"),
             ("<pre", "</pre>"),
             ("<script", "</script>"),
             ("<style", "</style>"),
             ("$$", "$$"),
         ];
-        let words = lines[0].words();
-        let (open, close) = ENDS
+        let first = lines[0].content();
+        let (open, close) = DELIMITERS
             .into_iter()
-            .find(|(open, _)| words.starts_with(open) && !words.contains("@include:"))?;
-        let length = match words[open.len()..].split_once(close) {
-            Some((_, rest)) => rest.is_empty().then_some(1)?,
-            None => 2 + self.find(&lines[1..], |line| line.text.contains(close))?,
+            .find(|(open, _)| first.starts_with(open) && !first.contains("@include:"))?;
+        let line_count = match first[open.len()..].split_once(close) {
+            Some((_, "")) => 1,
+            Some(_) => return None,
+            None => 2 + self.find_line(&lines[1..], |line| line.text.contains(close))?,
         };
-        Some((lines[..length].to_vec(), length))
+        Some((lines[..line_count].to_vec(), line_count))
     }
 
-    /// `Term`, and then `: what it means`.
-    fn definition(&mut self, lines: &[Line], done: &mut Vec<Line>, depth: usize) -> Read {
-        const END: &str = "</dd></dl>";
-        let first = lines[0].trimmed();
-        let text = first
-            .text
-            .strip_prefix(':')
-            .filter(|text| text.starts_with([' ', '\t']) && self.capabilities.definition_lists)?;
-        let last_words = |done: &[Line]| done.iter().rposition(|line| !line.is_blank());
-        done.truncate(last_words(done)? + 1);
-        let (term, blank) = (done.pop()?, first.saying(""));
-        let mut block = vec![blank.clone()];
-        if term.text == END {
-            block.push(first.saying("</dd><dd>"));
-        } else {
-            let open_list = last_words(done).filter(|&at| done[at].text == END);
-            done.truncate(open_list.unwrap_or(done.len()));
-            block.extend([
-                term.saying(if open_list.is_some() { "</dd><dt>" } else { "<dl><dt>" }),
-                blank.clone(),
-                term,
-                blank.clone(),
-                first.saying("</dt><dd>"),
-            ]);
+    /// Turns `: meaning`, with the term on the line above it, into part of an HTML definition list.
+    fn definition(&mut self, at: &mut BlockPosition<'_>) -> BlockMatch {
+        const LIST_END: &str = "</dd></dl>";
+        let first = at.lines[0].trimmed();
+        let meaning = first.text.strip_prefix(':')?;
+        if !self.capabilities.definition_lists || !meaning.starts_with([' ', '\t']) {
+            return None;
         }
-        let width = (first.text.len() - text.trim_start().len()).min(4);
-        let mut inside = vec![first.after(1).trimmed()];
-        inside.extend(indented(&lines[1..], lines[0].indent() + width));
-        block.extend([blank.clone()].into_iter().chain(self.blocks(&inside, depth)).chain([
-            blank.clone(),
-            first.saying(END),
-            blank,
-        ]));
-        Some((block, inside.len()))
-    }
-
-    /// Lines that only speak to the tool.
-    fn unseen(&mut self, lines: &[Line], is_in_paragraph: bool, done: &mut Vec<Line>) -> Read {
-        let words = lines[0].words();
-        let is_script = self.has_components
-            && !is_in_paragraph
-            && ["import ", "export "].iter().any(|start| lines[0].text.starts_with(start));
-        let length = if is_script && words.contains(['\'', '"', '{', '=', '(']) {
-            let mut open = 0;
-            let end = self.find(lines, |line| {
-                open += line.text.matches(['{', '(', '[']).count() as isize
-                    - line.text.matches(['}', ')', ']']).count() as isize;
-                line.is_blank() && open <= 0
-            });
-            end.unwrap_or(if open <= 0 { lines.len() } else { 1 })
-        } else if self.has_components && words.starts_with("{/*") && !words.contains("*/}") {
-            1 + self.find(lines, |line| line.text.contains("*/}"))?
-        } else if words.starts_with("{::comment}") {
-            1 + self.find(lines, |line| line.text.contains("{:/"))?
-        } else if words == "{:toc}" {
-            // The item above only marks the place, and every page has its contents beside it.
-            done.pop_if(|line| list_marker(line.words()).is_some());
-            1
+        let last_with_text = |lines: &[Line]| lines.iter().rposition(|line| !line.is_blank());
+        at.output.truncate(last_with_text(at.output)? + 1);
+        let term = at.output.pop()?;
+        let blank = first.with_text("");
+        let mut block = vec![blank.clone()];
+        if term.text == LIST_END {
+            // This is another meaning of the previous term.
+            block.push(first.with_text("</dd><dd>"));
         } else {
-            let is_contents = matches!(words, "[TOC]" | "[[toc]]") && self.capabilities.toc_markers
-                || words.starts_with("[[_TOC_") && words.ends_with("]]");
-            (is_contents
-                || inline::abbreviation(words).is_some()
-                || words.starts_with("{{#title ")
-                || words.starts_with("{::options "))
-            .then_some(1)?
-        };
-        Some((Vec::new(), length))
+            // A list that ended just above the term is opened again.
+            let list_above =
+                last_with_text(at.output).filter(|&end| at.output[end].text == LIST_END);
+            at.output.truncate(list_above.unwrap_or(at.output.len()));
+            let opening = if list_above.is_some() { "</dd><dt>" } else { "<dl><dt>" };
+            block.extend([term.with_text(opening), blank.clone(), term, blank.clone()]);
+            block.push(first.with_text("</dt><dd>"));
+        }
+        let body_indent = (first.text.len() - meaning.trim_start().len()).min(4);
+        let mut body = vec![first.after(1).trimmed()];
+        body.extend(indented(&at.lines[1..], at.lines[0].indent() + body_indent));
+        block.push(blank.clone());
+        block.extend(self.blocks(&body, at.inner_depth));
+        block.extend([blank.clone(), first.with_text(LIST_END), blank]);
+        Some((block, body.len()))
     }
 
-    /// The first of `lines`, joined with the rest of a tag that it opens. Also how many lines that is.
-    pub(super) fn with_whole_tag(&mut self, lines: &[Line]) -> (Line, usize) {
-        let words = lines[0].words();
-        let is_element = words.strip_prefix('<').is_some_and(|name| {
+    /// Drops the imports, exports and multi-line comments of MDX.
+    fn mdx_script(&mut self, at: &BlockPosition<'_>) -> BlockMatch {
+        if !self.is_mdx {
+            return None;
+        }
+        let first = &at.lines[0].text;
+        // A sentence that starts with "import " has none of these characters.
+        let is_statement = !at.is_in_paragraph
+            && (first.starts_with("import ") || first.starts_with("export "))
+            && first.contains(['\'', '"', '{', '=', '(']);
+        let line_count = if is_statement {
+            let mut open_brackets = 0;
+            let blank_line = self.find_line(at.lines, |line| {
+                open_brackets += line.text.matches(['{', '(', '[']).count() as isize;
+                open_brackets -= line.text.matches(['}', ')', ']']).count() as isize;
+                line.is_blank() && open_brackets <= 0
+            });
+            blank_line.unwrap_or(if open_brackets <= 0 { at.lines.len() } else { 1 })
+        } else if at.lines[0].content().starts_with("{/*") && !first.contains("*/}") {
+            1 + self.find_line(at.lines, |line| line.text.contains("*/}"))?
+        } else {
+            return None;
+        };
+        Some((Vec::new(), line_count))
+    }
+
+    /// Drops lines that are meant for the tool and not for readers, such as comments, options and
+    /// the marker for a table of contents. Every page has its contents beside it anyway.
+    fn tool_instruction(&mut self, at: &mut BlockPosition<'_>) -> BlockMatch {
+        let first = at.lines[0].content();
+        if first.starts_with("{::comment}") {
+            let last = self.find_line(at.lines, |line| line.text.contains("{:/"))?;
+            return Some((Vec::new(), last + 1));
+        }
+        if first == "{:toc}" {
+            // In kramdown, the list item above is only a placeholder for the contents.
+            at.output.pop_if(|line| list_marker(line.content()).is_some());
+            return Some((Vec::new(), 1));
+        }
+        let is_toc_marker = self.capabilities.toc_markers && matches!(first, "[TOC]" | "[[toc]]")
+            || first.starts_with("[[_TOC_") && first.ends_with("]]");
+        let is_instruction = is_toc_marker
+            || inline::abbreviation_definition(first).is_some()
+            || first.starts_with("{{#title ")
+            || first.starts_with("{::options ");
+        is_instruction.then_some((Vec::new(), 1))
+    }
+
+    /// The first of `lines`, joined with the following lines of a tag that it leaves open, and the
+    /// number of lines that this takes.
+    pub(super) fn join_multiline_tag(&mut self, lines: &[Line]) -> (Line, usize) {
+        let first = lines[0].content();
+        let opens_element = first.strip_prefix('<').is_some_and(|name| {
             name.starts_with(|c: char| {
-                c.is_ascii_uppercase() || self.has_components && c.is_ascii_lowercase()
+                c.is_ascii_uppercase() || self.is_mdx && c.is_ascii_lowercase()
             })
         });
-        if (is_element || ["{%", "{{<", "{{%"].iter().any(|open| words.starts_with(open)))
-            && Tag::at(words).is_none()
-        {
-            let mut whole = lines[0].trimmed();
-            for (count, line) in lines.iter().enumerate().skip(1) {
-                whole.text.extend([" ", line.words()]);
-                if whole.text.len() > tag::MAX_BYTES || !self.may_read(line.text.len()) {
+        let opens_template_tag = ["{%", "{{<", "{{%"].iter().any(|open| first.starts_with(open));
+        if (opens_element || opens_template_tag) && Tag::at(first).is_none() {
+            let mut joined = lines[0].trimmed();
+            for (index, line) in lines.iter().enumerate().skip(1) {
+                joined.text.extend([" ", line.content()]);
+                if joined.text.len() > tag::MAX_BYTES || !self.charge_scan(line.text.len()) {
                     break;
                 }
-                if line.text.contains(['>', '}'])
-                    && self.may_read(whole.text.len())
-                    && Tag::at(&whole.text).is_some()
-                {
-                    return (whole, count + 1);
+                let may_close_tag =
+                    line.text.contains(['>', '}']) && self.charge_scan(joined.text.len());
+                if may_close_tag && Tag::at(&joined.text).is_some() {
+                    return (joined, index + 1);
                 }
             }
         }
         (lines[0].clone(), 1)
     }
+}
 
-    pub(super) fn find(
-        &mut self,
-        lines: &[Line],
-        is_it: impl FnMut(&Line) -> bool,
-    ) -> Option<usize> {
-        lines.iter().take_while(|line| self.may_read(line.text.len())).position(is_it)
+/// Whether an element asks for its content to be read as Markdown, as `<div markdown="1">` does.
+fn has_markdown_attribute(tag: &Tag<'_>) -> bool {
+    tag::attributes(tag.arguments).into_iter().any(|(key, value)| match key {
+        "markdown" => value != Some("0"),
+        "" => value == Some("markdown"),
+        _ => false,
+    })
+}
+
+/// Whether `tag`, which starts `line`, is a block of its own and not part of a paragraph.
+fn is_block_tag(tag: &Tag<'_>, line: &Line) -> bool {
+    match tag.name {
+        "summary" | "figcaption" => true,
+        "a" | "img" | "br" => false,
+        _ => tag.length == line.content().len(),
     }
 }
 
-/// The length of a list's marker with the spaces after it, and how far its item is indented.
+/// If `text` starts a list item or a footnote's definition, the length of its marker with the spaces
+/// after it, and the number of columns by which its other lines are indented.
 fn list_marker(text: &str) -> Option<(usize, usize)> {
-    if let Some((label, _)) = text
-        .strip_prefix("[^")
-        .and_then(|rest| rest.split_once("]:"))
-        .filter(|(label, _)| !label.contains([' ', ']']))
+    if let Some((label, body)) = text.strip_prefix("[^").and_then(|rest| rest.split_once("]:"))
+        && !label.contains([' ', ']'])
     {
-        return Some((text.len() - text[label.len() + 4..].trim_start().len(), 4));
+        return Some((text.len() - body.trim_start().len(), 4));
     }
     let digits = text.bytes().take(9).take_while(u8::is_ascii_digit).count();
-    let rest =
-        text[digits..].strip_prefix(if digits > 0 { &['.', ')'][..] } else { &['-', '*', '+'] })?;
+    let markers: &[char] = if digits > 0 { &['.', ')'] } else { &['-', '*', '+'] };
+    let rest = text[digits..].strip_prefix(markers)?;
     let spaces = rest.len() - rest.trim_start_matches(' ').len();
-    let is_rule = digits == 0 && text.chars().all(|c| " -*".contains(c));
+    let is_horizontal_rule = digits == 0 && text.chars().all(|c| " -*".contains(c));
+    // More than four spaces start indented code inside the item.
     let length = digits + 1 + if spaces > 4 { 1 } else { spaces };
-    (spaces > 0 && !is_rule).then_some((length, length))
+    (spaces > 0 && !is_horizontal_rule).then_some((length, length))
 }

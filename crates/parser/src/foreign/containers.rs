@@ -1,296 +1,343 @@
-//! Callouts, folds and tabs, however they are spelt.
+//! Translates other tools' admonitions, collapsible blocks and tabs into callouts: blockquotes that
+//! start with `[!kind] Title`.
 
 use super::Translator;
-use super::blocks::Read;
-use super::fences::{Marks, fenced};
-use super::line::{Line, flush_left, indented};
-use super::tag::{Family, Tag};
+use super::fences::{FenceMarker, fenced};
+use super::line::{Line, indented, without_common_indent};
+use super::rules::{BlockMatch, BlockRule, Trigger};
+use super::tag::{Tag, TagSyntax};
 
-/// The renderer knows these two callouts for tabs.
-const TABS: &str = "tw-tabs";
-const TAB: &str = "tw-tab";
+pub(super) const ADMONITION: BlockRule = BlockRule {
+    triggers: &[Trigger::Text("!!!"), Trigger::Text("???")],
+    apply: |translator, at| translator.admonition(at.lines, at.inner_depth),
+};
+pub(super) const INDENTED_TABS: BlockRule = BlockRule {
+    triggers: &[Trigger::Test(|text| {
+        let starts_tab = |line: &str| {
+            line.find("===").and_then(|start| tab_heading(line[start..].trim_end())).is_some()
+        };
+        text.contains("===") && text.lines().any(starts_tab)
+    })],
+    apply: |translator, at| translator.indented_tabs(at.lines, at.inner_depth),
+};
+pub(super) const COLON_FENCE: BlockRule = BlockRule {
+    triggers: &[Trigger::Text(":::")],
+    apply: |translator, at| translator.colon_fence(at.lines, at.inner_depth),
+};
+pub(super) const TAG_PAIR: BlockRule = BlockRule {
+    triggers: &[Trigger::Text("{%"), Trigger::Text("{{"), Trigger::Text("</Tab")],
+    apply: |translator, at| translator.tag_pair(at.lines, at.inner_depth),
+};
+
+/// Whether a reader can collapse a callout, and how it starts.
+#[derive(Clone, Copy)]
+enum Fold {
+    Fixed,
+    Open,
+    Closed,
+}
+
+/// The first line of a callout.
+struct CalloutHead<'a> {
+    kind: &'a str,
+    fold: Fold,
+    title: &'a str,
+}
+
+impl<'a> CalloutHead<'a> {
+    /// The renderer shows a callout of this kind as a group of tabs.
+    const TAB_GROUP: Self = Self { kind: "tw-tabs", fold: Fold::Fixed, title: "" };
+
+    /// The renderer shows a callout of this kind as one tab of a group.
+    fn tab(title: &'a str) -> Self {
+        Self { kind: "tw-tab", fold: Fold::Fixed, title }
+    }
+}
+
+/// What a pair of tags does with the lines between them.
+enum TagPair<'a> {
+    Callout(CalloutHead<'a>),
+    /// The lines are dropped.
+    Comment,
+    /// The lines are code.
+    Highlight,
+    /// The lines hold a code fence, which gets this title.
+    TitledCode(&'a str),
+}
+
+impl<'a> TagPair<'a> {
+    fn of(tag: &Tag<'a>, is_mdx: bool) -> Option<Self> {
+        use TagSyntax::{Element, Hugo, Liquid};
+        let label =
+            tag.attribute(&["title", "label", "header", "name", "value", ""]).unwrap_or_default();
+        let admonition = |kind| {
+            let title = tag.attribute(&["title"]).unwrap_or_default();
+            Self::Callout(CalloutHead { kind, fold: Fold::Fixed, title })
+        };
+        Some(match (tag.syntax, tag.name) {
+            (Element, "Tabs") | (Liquid | Hugo, "tabs" | "tabpane") => {
+                Self::Callout(CalloutHead::TAB_GROUP)
+            }
+            (Element, "TabItem" | "Tab") | (Liquid | Hugo, "tab") => {
+                Self::Callout(CalloutHead::tab(label))
+            }
+            (Element, "Admonition" | "Callout") if is_mdx => {
+                admonition(tag.attribute(&["type"]).unwrap_or("note"))
+            }
+            (Liquid | Hugo, "hint" | "alert" | "pageinfo") => {
+                admonition(tag.attribute(&["style", "color", "type", ""]).unwrap_or("info"))
+            }
+            (Hugo, "details") => {
+                let title = tag.attribute(&["summary"]).unwrap_or(label);
+                Self::Callout(CalloutHead { kind: "details", fold: Fold::Closed, title })
+            }
+            (Liquid | Hugo, "comment") => Self::Comment,
+            (Liquid | Hugo, "highlight") => Self::Highlight,
+            (Liquid, "code") => Self::TitledCode(label),
+            _ => return None,
+        })
+    }
+}
 
 impl Translator<'_> {
-    pub(super) fn container(&mut self, lines: &[Line], depth: usize) -> Read {
-        match lines[0].words().as_bytes()[0] {
-            b'!' | b'?' => self.admonition(lines, depth),
-            b'=' => self.indented_tabs(lines, depth),
-            b':' => self.colons(lines, depth),
-            b'{' | b'<' if !self.is_raw => self.tagged(lines, depth),
-            _ => None,
-        }
-    }
-
-    /// `!!! tip "Title"`, and `???` for one that folds.
-    fn admonition(&mut self, lines: &[Line], depth: usize) -> Read {
-        let words = lines[0].words();
-        let (rest, fold) = [("!!!", ""), ("???+", "+"), ("???", "-")]
+    /// Translates `!!! tip "Title"`, or the collapsible `??? tip "Title"`, with its indented body.
+    fn admonition(&mut self, lines: &[Line], depth: usize) -> BlockMatch {
+        let first = lines[0].content();
+        let (rest, fold) = [("!!!", Fold::Fixed), ("???+", Fold::Open), ("???", Fold::Closed)]
             .into_iter()
-            .find_map(|(mark, fold)| Some((words.strip_prefix(mark)?.trim_start(), fold)))?;
-        let (classes, title) = rest.split_once('"').map_or((rest, ""), |(classes, title)| {
-            (classes, title.rsplit_once('"').map_or(title, |(title, _)| title))
-        });
-        let body = indented(
-            &lines[1..],
-            lines[0].indent() + if self.capabilities.lenient_indented_containers { 3 } else { 4 },
-        );
-        // Without its indented text, it may be an exclamation.
-        if rest.is_empty()
-            || !classes.chars().all(|c| c.is_alphanumeric() || " -_".contains(c))
-            || body.is_empty() && !self.capabilities.lenient_indented_containers
-        {
+            .find_map(|(marker, fold)| Some((first.strip_prefix(marker)?.trim_start(), fold)))?;
+        let (classes, quoted) = rest.split_once('"').unwrap_or((rest, ""));
+        let title = quoted.rsplit_once('"').map_or(quoted, |(title, _)| title);
+        if rest.is_empty() || !classes.chars().all(|c| c.is_alphanumeric() || " -_".contains(c)) {
             return None;
         }
-        let least = body
-            .iter()
-            .filter(|line| !line.is_blank())
-            .map(Line::indent)
-            .min()
-            .unwrap_or(0)
-            .min(usize::from(self.capabilities.lenient_indented_containers));
-        let inside =
-            self.blocks(&Vec::from_iter(body.iter().map(|line| line.dedented(least))), depth);
-        Some((
-            self.callout(&lines[0], classes.split(' ').next()?, fold, title, inside),
-            1 + body.len(),
-        ))
+        // Four spaces are usual. A lenient dialect also takes a body that is indented by three.
+        let is_lenient = self.capabilities.lenient_indented_containers;
+        let indented_by = |columns| indented(&lines[1..], lines[0].indent() + columns);
+        let mut body = indented_by(if is_lenient { 3 } else { 4 });
+        if is_lenient && body.iter().all(|line| line.is_blank() || line.indent() > 0) {
+            body = indented_by(4);
+        }
+        // Without an indented body, the line may be an exclamation.
+        if body.is_empty() && !is_lenient {
+            return None;
+        }
+        let head = CalloutHead { kind: classes.split(' ').next()?, fold, title };
+        let translated = self.blocks(&body, depth);
+        Some((self.callout(&lines[0], &head, translated), 1 + body.len()))
     }
 
-    /// `=== "Title"`, several times over.
-    fn indented_tabs(&mut self, lines: &[Line], depth: usize) -> Read {
-        let (mut tabs, mut length) = (Vec::new(), 0);
-        while let Some(start) =
-            lines[length..].iter().position(|line| !line.is_blank()).map(|gap| length + gap)
-        {
-            let line = &lines[start];
-            let Some((flags, title)) = line
-                .words()
-                .strip_prefix("===")
-                .and_then(|rest| rest.strip_suffix('"')?.split_once(" \""))
-            else {
-                break;
-            };
-            let body = indented(&lines[start + 1..], line.indent() + 4);
-            if !flags.chars().all(|c| "!+ ".contains(c))
-                || length > 0 && flags.contains('!')
+    /// Translates a run of `=== "Title"` lines, each with its indented body, into a group of tabs.
+    fn indented_tabs(&mut self, lines: &[Line], depth: usize) -> BlockMatch {
+        let mut tabs = Vec::new();
+        let mut line_count = 0;
+        while let Some(blank_lines) = lines[line_count..].iter().position(|line| !line.is_blank()) {
+            let start = line_count + blank_lines;
+            let Some((flags, title)) = tab_heading(lines[start].content()) else { break };
+            let body = indented(&lines[start + 1..], lines[start].indent() + 4);
+            let starts_next_group = line_count > 0 && flags.contains('!');
+            if starts_next_group
                 || body.is_empty() && !self.capabilities.lenient_indented_containers
             {
                 break;
             }
-            let inside = self.blocks(&body, depth);
-            tabs.extend(self.callout(line, TAB, "", title, inside));
-            length = start + 1 + body.len();
+            let translated = self.blocks(&body, depth);
+            tabs.extend(self.callout(&lines[start], &CalloutHead::tab(title), translated));
+            line_count = start + 1 + body.len();
         }
-        (length > 0).then(|| (self.callout(&lines[0], TABS, "", "", tabs), length))
+        (line_count > 0)
+            .then(|| (self.callout(&lines[0], &CalloutHead::TAB_GROUP, tabs), line_count))
     }
 
-    /// `::: tip Title`, down to `:::`.
-    fn colons(&mut self, lines: &[Line], depth: usize) -> Read {
-        let after_colons = |line: &Line| {
-            line.words()
-                .strip_prefix(":::")
-                .map(|rest| rest.trim_start_matches(':').trim().to_owned())
-        };
-        let opening =
-            after_colons(&lines[0]).filter(|rest| rest.starts_with(char::is_alphabetic))?;
-        let (kind, rest) = opening.split_at(
-            opening
-                .find(|c: char| !c.is_alphanumeric() && !"-_".contains(c))
-                .unwrap_or(opening.len()),
-        );
-        let end = self.closing(&lines[1..], |line| {
-            after_colons(line).map_or(0, |rest| if rest.is_empty() { -1 } else { 1 })
+    /// Translates `::: tip Title {options}` with the lines down to its `:::`.
+    fn colon_fence(&mut self, lines: &[Line], depth: usize) -> BlockMatch {
+        fn after_colons(line: &Line) -> Option<&str> {
+            Some(line.content().strip_prefix(":::")?.trim_start_matches(':').trim())
+        }
+        let first = &lines[0];
+        let opening = after_colons(first).filter(|rest| rest.starts_with(char::is_alphabetic))?;
+        let kind_length = opening.find(|c| !is_kind_character(c)).unwrap_or(opening.len());
+        let (kind, rest) = opening.split_at(kind_length);
+        let closing_line = self.find_closing_line(&lines[1..], |line| match after_colons(line) {
+            None => 0,
+            Some("") => -1,
+            Some(_) => 1,
         });
-        let runs_on = self.capabilities.unclosed_containers.then_some(lines.len() - 1);
-        let Some(end) = end.or(runs_on).filter(|_| !rest.starts_with(['.', ':'])) else {
-            self.cannot_render(&lines[0], lines[0].words());
+        let rest_of_page = self.capabilities.unclosed_containers.then_some(lines.len() - 1);
+        // `::: package.module` asks a plugin for generated documentation.
+        let names_module = rest.starts_with(['.', ':']);
+        let Some(body_length) = closing_line.or(rest_of_page).filter(|_| !names_module) else {
+            self.warn_unsupported(first, first.content());
             return None;
         };
-        let (title, options) = rest
-            .trim()
-            .strip_suffix('}')
-            .and_then(|rest| rest.rsplit_once('{'))
-            .unwrap_or((rest, ""));
-        let title = title
-            .trim()
-            .strip_prefix('[')
-            .and_then(|title| title.strip_suffix(']'))
-            .unwrap_or(title.trim());
-        let inside =
-            Vec::from_iter(lines[1..=end].iter().map(|line| line.dedented(lines[0].indent())));
-        // Azure DevOps writes its diagrams so.
+        let line_count = lines.len().min(body_length + 2);
+
+        let with_options = rest.trim().strip_suffix('}').and_then(|rest| rest.rsplit_once('{'));
+        let (title, options) = with_options.unwrap_or((rest, ""));
+        let title = title.trim();
+        let title =
+            title.strip_prefix('[').and_then(|title| title.strip_suffix(']')).unwrap_or(title);
+        let body =
+            Vec::from_iter(lines[1..=body_length].iter().map(|line| line.dedented(first.indent())));
+        // Azure DevOps writes its diagrams between colon fences.
         if kind == "mermaid" {
-            return Some((fenced(&lines[0], kind, inside), lines.len().min(end + 2)));
+            return Some((fenced(first, kind, body), line_count));
         }
-        let inside = self.blocks(&inside, depth);
-        let block = match kind {
-            "raw" | "v-pre" => inside,
-            "code-group" => self.code_group(&lines[0], &inside),
-            "details" => self.callout(
-                &lines[0],
-                kind,
-                if options.contains("open") { "+" } else { "-" },
-                title,
-                inside,
-            ),
-            _ => self.callout(&lines[0], kind, "", title, inside),
+        let translated = self.blocks(&body, depth);
+        let fold = match kind {
+            "details" if options.contains("open") => Fold::Open,
+            "details" => Fold::Closed,
+            _ => Fold::Fixed,
         };
-        Some((block, lines.len().min(end + 2)))
+        let block = match kind {
+            "raw" | "v-pre" => translated,
+            "code-group" => self.code_group(first, &translated),
+            _ => self.callout(first, &CalloutHead { kind, fold, title }, translated),
+        };
+        Some((block, line_count))
     }
 
-    /// A tab for each fence, named by its `[title]` or its language.
+    /// Makes a tab of each code fence in `lines`, named by its `[title]` or else by its language.
     fn code_group(&mut self, opening: &Line, mut lines: &[Line]) -> Vec<Line> {
         let mut tabs = Vec::new();
         while let Some(first) = lines.first() {
-            let Some((marks, info)) = Marks::opening(first.words()) else {
+            let Some((marker, info)) = FenceMarker::opening(first.content()) else {
                 tabs.push(first.clone());
                 lines = &lines[1..];
                 continue;
             };
-            let length = lines[1..]
-                .iter()
-                .position(|line| marks.is_closed_by(line.words()))
-                .map_or(lines.len(), |end| end + 2);
+            let closing_line =
+                lines[1..].iter().position(|line| marker.is_closed_by(line.content()));
+            let line_count = closing_line.map_or(lines.len(), |index| index + 2);
             let titled = info
                 .split_once('[')
                 .and_then(|(before, rest)| Some((before, rest.rsplit_once(']')?)));
             let (before, (title, after)) = titled.unwrap_or((info, (info, "")));
-            let fence = [first.saying(format!("{marks}{before}{after}"))]
-                .into_iter()
-                .chain(lines[1..length].iter().cloned());
-            tabs.extend(self.callout(first, TAB, "", title, fence.collect()));
-            lines = &lines[length..];
+            let mut fence = vec![first.with_text(format!("{marker}{before}{after}"))];
+            fence.extend_from_slice(&lines[1..line_count]);
+            tabs.extend(self.callout(first, &CalloutHead::tab(title), fence));
+            lines = &lines[line_count..];
         }
-        self.callout(opening, TABS, "", "", tabs)
+        self.callout(opening, &CalloutHead::TAB_GROUP, tabs)
     }
 
-    /// What stands between a tag and its end.
-    fn tagged(&mut self, lines: &[Line], depth: usize) -> Read {
-        let (opening, skipped) = self.with_whole_tag(lines);
-        let tag = Tag::at(opening.words()).filter(|tag| !tag.is_end && !tag.is_empty)?;
-        let title = tag.get(&["title", "label", "header", "name", "value", ""]).unwrap_or_default();
-        let (kind, fold, title) = match (tag.family, tag.name) {
-            (Family::Element, "Tabs") | (Family::Liquid | Family::Hugo, "tabs" | "tabpane") => {
-                (TABS, "", "")
+    /// Translates one of the [`TagPair`]s, such as `{% hint %}`, with the lines down to its closing tag.
+    fn tag_pair(&mut self, lines: &[Line], depth: usize) -> BlockMatch {
+        if self.is_in_liquid_raw || !lines[0].content().starts_with(['{', '<']) {
+            return None;
+        }
+        let (opening, opening_length) = self.join_multiline_tag(lines);
+        let tag =
+            Tag::at(opening.content()).filter(|tag| !tag.is_closing && !tag.is_self_closing)?;
+        let pair = TagPair::of(&tag, self.is_mdx)?;
+        let after_tag = opening.trimmed().after(tag.length).trimmed();
+        let (body, body_length) = self.tag_body(&tag, after_tag, &lines[opening_length..])?;
+        let block = match pair {
+            TagPair::Callout(head) => {
+                let translated = self.blocks(&body, depth);
+                self.callout(&opening, &head, translated)
             }
-            (Family::Element, "TabItem" | "Tab") | (Family::Liquid | Family::Hugo, "tab") => {
-                (TAB, "", title)
+            TagPair::Comment => Vec::new(),
+            TagPair::Highlight => {
+                fenced(&opening, &tag.arguments.replace('"', ""), self.code(&body, ""))
             }
-            (Family::Element, "Admonition" | "Callout") if self.has_components => {
-                (tag.get(&["type"]).unwrap_or("note"), "", tag.get(&["title"]).unwrap_or_default())
-            }
-            (Family::Liquid | Family::Hugo, "hint" | "alert" | "pageinfo") => (
-                tag.get(&["style", "color", "type", ""]).unwrap_or("info"),
-                "",
-                tag.get(&["title"]).unwrap_or_default(),
-            ),
-            (Family::Hugo, "details") => ("details", "-", tag.get(&["summary"]).unwrap_or(title)),
-            (Family::Liquid | Family::Hugo, "highlight" | "comment") | (Family::Liquid, "code") => {
-                ("", "", title)
-            }
-            _ => return None,
-        };
-        let first = opening.trimmed().after(tag.length).trimmed();
-        let is_own = |other: &Tag<'_>| {
-            other.name == tag.name && other.family == tag.family && !other.is_empty
-        };
-        let closes = |line: &Line| {
-            Tag::ending(line.words())
-                .filter(|(_, other)| other.is_end && is_own(other))
-                .map(|(start, _)| start)
-        };
-        let opens = |line: &Line| {
-            Tag::at(line.words())
-                .map_or(line.words().strip_prefix('<') == Some(tag.name), |other| {
-                    !other.is_end && is_own(&other)
-                })
-        };
-        let length = match closes(&first) {
-            Some(_) => 0,
-            None => {
-                1 + self.closing(&lines[skipped..], |line| {
-                    isize::from(opens(line)) - isize::from(closes(line).is_some())
-                })?
+            TagPair::TitledCode(title) => {
+                let mut translated = self.blocks(&body, depth);
+                let is_fence = |line: &&mut Line| FenceMarker::opening(line.content()).is_some();
+                if let Some(fence) = translated.iter_mut().find(is_fence) {
+                    let language = if fence.text.ends_with(['`', '~']) { "text" } else { "" };
+                    let title = title.replace('`', "");
+                    let has_numbers = tag.attribute(&["lineNumbers"]) == Some("true");
+                    let numbers = if has_numbers { " linenums" } else { "" };
+                    fence.text += &format!("{language} title=\"{title}\"{numbers}");
+                }
+                translated
             }
         };
-        let mut body = lines[skipped..skipped + length].to_vec();
-        let mut last = body.pop().unwrap_or_else(|| first.clone()).trimmed();
-        last.text.truncate(closes(&last)?);
-        let ends = [Some(first).filter(|_| length > 0), Some(last)]
-            .map(|line| line.filter(|line| !line.is_blank()));
-        let [first, last] = ends;
-        let body = Vec::from_iter(first.into_iter().chain(flush_left(&body)).chain(last));
-        let block = match tag.name {
-            "comment" => Vec::new(),
-            "highlight" => {
-                let code = self.code(&body, "");
-                fenced(&opening, &tag.arguments.replace('"', ""), code)
-            }
-            "code" => {
-                let numbers =
-                    if tag.get(&["lineNumbers"]) == Some("true") { " linenums" } else { "" };
-                let mut inside = self.blocks(&body, depth);
-                let fence = inside.iter_mut().find(|line| Marks::opening(line.words()).is_some());
-                fence.into_iter().for_each(|line| {
-                    line.text += &format!(
-                        "{} title=\"{}\"{numbers}",
-                        if line.text.ends_with(['`', '~']) { "text" } else { "" },
-                        title.replace('`', "")
-                    )
-                });
-                inside
-            }
-            _ => {
-                let inside = self.blocks(&body, depth);
-                self.callout(&opening, kind, fold, title, inside)
-            }
-        };
-        Some((block, skipped + length))
+        Some((block, opening_length + body_length))
     }
 
-    /// The line outside code at which more has been closed than opened, by the count of `opens`.
-    fn closing(&mut self, lines: &[Line], opens: impl Fn(&Line) -> isize) -> Option<usize> {
-        let (mut open, mut fence) = (0, None::<Marks>);
-        self.find(lines, |line| {
-            match fence {
-                Some(marks) => {
-                    fence = Some(marks).filter(|marks| !marks.is_closed_by(line.words()))
-                }
-                None => {
-                    fence = Marks::opening(line.words())
-                        .filter(|(_, info)| *info != "mdx-code-block")
-                        .map(|(marks, _)| marks);
-                    open += opens(line);
-                }
+    /// The text between `tag` and its closing tag, and how many of the lines `below` that takes.
+    /// `after_tag` is the rest of the opening tag's own line.
+    fn tag_body(&mut self, tag: &Tag<'_>, after_tag: Line, below: &[Line]) -> BlockMatch {
+        let is_same_pair = |other: &Tag<'_>| {
+            other.name == tag.name && other.syntax == tag.syntax && !other.is_self_closing
+        };
+        let closing_tag_start = |line: &Line| {
+            let (start, other) = Tag::ending(line.content())?;
+            (other.is_closing && is_same_pair(&other)).then_some(start)
+        };
+        let opens_another = |line: &Line| match Tag::at(line.content()) {
+            Some(other) => !other.is_closing && is_same_pair(&other),
+            // An element's attributes may all be on later lines.
+            None => line.content().strip_prefix('<') == Some(tag.name),
+        };
+
+        let mut body = Vec::new();
+        let (mut last, line_count) = if closing_tag_start(&after_tag).is_some() {
+            (after_tag, 0)
+        } else {
+            let closing_line = self.find_closing_line(below, |line| {
+                isize::from(opens_another(line)) - isize::from(closing_tag_start(line).is_some())
+            })?;
+            body.extend((!after_tag.is_blank()).then_some(after_tag));
+            body.extend(without_common_indent(&below[..closing_line]));
+            (below[closing_line].trimmed(), closing_line + 1)
+        };
+        last.text.truncate(closing_tag_start(&last)?);
+        body.extend((!last.is_blank()).then_some(last));
+        Some((body, line_count))
+    }
+
+    /// The index of the line that closes the current container. `depth_change` is 1 for a line that
+    /// opens a container and -1 for one that closes one. Lines inside code fences do not count.
+    fn find_closing_line(
+        &mut self,
+        lines: &[Line],
+        depth_change: impl Fn(&Line) -> isize,
+    ) -> Option<usize> {
+        let mut depth = 0;
+        let mut open_fence = None::<FenceMarker>;
+        self.find_line(lines, |line| {
+            if open_fence.is_some() {
+                open_fence.take_if(|marker| marker.is_closed_by(line.content()));
+            } else {
+                let fence = FenceMarker::opening(line.content());
+                open_fence =
+                    fence.filter(|(_, info)| *info != "mdx-code-block").map(|(marker, _)| marker);
+                depth += depth_change(line);
             }
-            open < 0
+            depth < 0
         })
     }
 
-    fn callout(
-        &mut self,
-        at: &Line,
-        kind: &str,
-        fold: &str,
-        title: &str,
-        inside: Vec<Line>,
-    ) -> Vec<Line> {
-        let kind = Some(kind).filter(|kind| {
-            !kind.is_empty() && kind.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
-        });
-        let head = format!(
-            "[!{}]{fold} {}",
-            kind.unwrap_or("note"),
-            self.inline(&at.saying(title)).trim()
-        );
-        let quoted = [at.saying(head), at.saying("")]
-            .into_iter()
-            .chain(inside)
-            .map(|line| line.behind("> "));
-        let mut block = Vec::from_iter([at.saying("")].into_iter().chain(quoted));
-        block.extend(
-            block.last().map(|last| Line::new("", last.origin + last.text.len() - last.added)),
-        );
+    /// Writes a callout around the translated `body`, with a blank line on each side.
+    fn callout(&mut self, opening: &Line, head: &CalloutHead<'_>, body: Vec<Line>) -> Vec<Line> {
+        let is_valid_kind = !head.kind.is_empty() && head.kind.chars().all(is_kind_character);
+        let kind = if is_valid_kind { head.kind } else { "note" };
+        let fold = match head.fold {
+            Fold::Fixed => "",
+            Fold::Open => "+",
+            Fold::Closed => "-",
+        };
+        let title = self.inline(&opening.with_text(head.title));
+        let head_lines = [format!("[!{kind}]{fold} {}", title.trim()), String::new()];
+        let quoted = head_lines.into_iter().map(|text| opening.with_text(text)).chain(body);
+
+        let mut block = vec![opening.with_text("")];
+        block.extend(quoted.map(|line| line.prefixed("> ")));
+        let end = block.last().map(|last| last.origin + last.text.len() - last.prefix_length);
+        block.extend(end.map(|end| Line::new("", end)));
         block
     }
+}
+
+/// The flags and the title of `===!+ "Title"`. The flag `!` starts a new group of tabs.
+fn tab_heading(line: &str) -> Option<(&str, &str)> {
+    let (flags, title) = line.strip_prefix("===")?.strip_suffix('"')?.split_once(" \"")?;
+    flags.chars().all(|c| "!+ ".contains(c)).then_some((flags, title))
+}
+
+fn is_kind_character(character: char) -> bool {
+    character.is_alphanumeric() || "-_".contains(character)
 }

@@ -1,56 +1,66 @@
-//! Fenced code, which stays as it is but for what its own tool would change in it.
+//! Copies fenced code, with only the changes that the dialect's tool would make: it expands
+//! includes, drops hidden lines and undoes escapes.
 
 use std::fmt;
 
 use super::Translator;
-use super::blocks::Read;
 use super::line::Line;
+use super::rules::{BlockMatch, BlockRule};
+
+pub(super) const FENCE: BlockRule =
+    BlockRule { triggers: &[], apply: |translator, at| translator.fence(at.lines, at.inner_depth) };
 
 /// The run of backticks or tildes that opens a fence.
 #[derive(Clone, Copy)]
-pub(super) struct Marks(char, usize);
+pub(super) struct FenceMarker {
+    character: char,
+    length: usize,
+}
 
-impl Marks {
-    /// With what follows them.
-    pub(super) fn opening(words: &str) -> Option<(Self, &str)> {
-        let mark = words.chars().next().filter(|mark| matches!(mark, '`' | '~'))?;
-        let info = words.trim_start_matches(mark);
-        let length = words.len() - info.len();
-        (length >= 3 && (mark == '~' || !info.contains('`')))
-            .then_some((Self(mark, length), info.trim()))
+impl FenceMarker {
+    /// If `content` opens a fence, its marker and the info string after that.
+    pub(super) fn opening(content: &str) -> Option<(Self, &str)> {
+        let character =
+            content.chars().next().filter(|character| matches!(character, '`' | '~'))?;
+        let info = content.trim_start_matches(character);
+        let length = content.len() - info.len();
+        (length >= 3 && (character == '~' || !info.contains('`')))
+            .then_some((Self { character, length }, info.trim()))
     }
 
-    pub(super) fn is_closed_by(self, words: &str) -> bool {
-        words.len() >= self.1 && words.chars().all(|c| c == self.0)
+    pub(super) fn is_closed_by(self, content: &str) -> bool {
+        content.len() >= self.length && content.chars().all(|c| c == self.character)
     }
 }
 
-impl fmt::Display for Marks {
+impl fmt::Display for FenceMarker {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.0.to_string().repeat(self.1))
+        out.write_str(&self.character.to_string().repeat(self.length))
     }
 }
 
 impl Translator<'_> {
-    pub(super) fn fence(&mut self, lines: &[Line], depth: usize) -> Read {
-        let (marks, info) = Marks::opening(lines[0].words())?;
+    fn fence(&mut self, lines: &[Line], depth: usize) -> BlockMatch {
+        let (marker, info) = FenceMarker::opening(lines[0].content())?;
         let indent = lines[0].indent();
         let end = lines[1..]
             .iter()
-            .position(|line| marks.is_closed_by(line.words()) && line.indent() < indent + 4);
-        let (inside, length) =
-            (&lines[1..=end.unwrap_or(lines.len() - 1)], end.map_or(lines.len(), |end| end + 2));
-        if !self.capabilities.preprocesses_pages && !self.has_components {
+            .position(|line| marker.is_closed_by(line.content()) && line.indent() < indent + 4);
+        let inside = &lines[1..=end.unwrap_or(lines.len() - 1)];
+        let length = end.map_or(lines.len(), |end| end + 2);
+        if !self.capabilities.preprocesses_pages && !self.is_mdx {
             return Some((lines[..length].to_vec(), length));
         }
         let inside = Vec::from_iter(inside.iter().map(|line| line.dedented(indent)));
+        // Docusaurus wraps MDX in such a fence to hide it from Markdown formatters.
         if info == "mdx-code-block" {
-            return Some((self.blocks(&inside, depth + 1), length));
+            return Some((self.blocks(&inside, depth), length));
         }
         let code = self.code(&inside, info);
         Some((fenced(&lines[0], info, code), length))
     }
 
+    /// Translates the lines of a code block that has the info string `info`.
     pub(super) fn code(&mut self, lines: &[Line], info: &str) -> Vec<Line> {
         let mut code = Vec::new();
         for line in lines {
@@ -58,38 +68,41 @@ impl Translator<'_> {
             code.extend(included.unwrap_or_else(|| vec![line.clone()]));
         }
 
-        let is_rust = matches!(info.split([',', ' ']).next(), Some("rust" | "rs"))
+        let hides_rust_lines = matches!(info.split([',', ' ']).next(), Some("rust" | "rs"))
             && self.capabilities.hidden_rust_lines;
-        let hiding = info
+        let hidden_line_prefix = info
             .split_once("hidelines=")
             .and_then(|(_, rest)| rest.split([',', ' ']).next())
-            .filter(|mark| !mark.is_empty());
+            .filter(|prefix| !prefix.is_empty());
         code.retain_mut(|line| {
-            let (was_blank, words) = (line.is_blank(), line.words());
-            if is_rust && (words == "#" || words.starts_with("# "))
-                || hiding.is_some_and(|mark| words.starts_with(mark))
-                || info.contains("twoslash") && words == "// ---cut---"
-            {
+            let (was_blank, content) = (line.is_blank(), line.content());
+            let is_hidden = hides_rust_lines && (content == "#" || content.starts_with("# "))
+                || hidden_line_prefix.is_some_and(|prefix| content.starts_with(prefix))
+                || info.contains("twoslash") && content == "// ---cut---";
+            if is_hidden {
                 return false;
             }
-            if is_rust && words.starts_with("##") {
+            if hides_rust_lines && content.starts_with("##") {
                 line.text = line.text.replacen('#', "", 1);
             }
             for (escaped, plain) in self.capabilities.code_block_escapes {
                 line.text = line.text.replace(escaped, plain);
             }
+            // A line that held nothing but an escape is dropped.
             was_blank || !line.is_blank()
         });
         code
     }
 }
 
-/// `code` between fences that nothing in it can close.
-pub(super) fn fenced(at: &Line, info: &str, code: Vec<Line>) -> Vec<Line> {
-    let mark = if info.contains('`') { '~' } else { '`' };
-    let longest =
-        code.iter().map(|line| line.words().chars().take_while(|&c| c == mark).count()).max();
-    let marks = Marks(mark, longest.unwrap_or(0).max(2) + 1);
-    let end = code.last().unwrap_or(at).saying(marks.to_string());
-    [at.saying(format!("{marks}{info}"))].into_iter().chain(code).chain([end]).collect()
+/// Puts `code` in a fence whose marker is longer than any that the code contains.
+pub(super) fn fenced(opening: &Line, info: &str, code: Vec<Line>) -> Vec<Line> {
+    let character = if info.contains('`') { '~' } else { '`' };
+    let longest = code
+        .iter()
+        .map(|line| line.content().chars().take_while(|&c| c == character).count())
+        .max();
+    let marker = FenceMarker { character, length: longest.unwrap_or(0).max(2) + 1 };
+    let end = code.last().unwrap_or(opening).with_text(marker.to_string());
+    [opening.with_text(format!("{marker}{info}"))].into_iter().chain(code).chain([end]).collect()
 }

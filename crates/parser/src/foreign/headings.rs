@@ -1,4 +1,5 @@
-//! A heading keeps the anchor that its tool gave it, beside GitHub's.
+//! Keeps old links to headings working. Beside the anchor that GitHub would give it, a heading gets
+//! its explicit `{#id}`, or else the anchor that its tool gave it.
 
 use pulldown_cmark::Event;
 use unicode_normalization::UnicodeNormalization;
@@ -6,89 +7,110 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::Translator;
 use super::line::Line;
+use super::rules::Trigger;
 use crate::anchor;
 use crate::markdown::{is_plain_id, parser};
 use crate::tool::AnchorStyle;
 
+/// The trigger for a heading that ends in `{#id}`.
+pub(super) const TRIGGER: Trigger = Trigger::Test(|text| {
+    let has_id = |line: &str| {
+        explicit_id(line.trim_end()).is_some() && (line.contains("# ") || line.contains("#\t"))
+    };
+    text.contains('}') && text.lines().any(has_id)
+});
+
 impl Translator<'_> {
+    /// Translates `line`, if it is a heading.
     pub(super) fn heading(&mut self, line: &Line) -> Option<Line> {
-        let words = line.words();
-        let title = words.trim_start_matches('#');
-        if !(1..=6).contains(&(words.len() - title.len())) || !title.starts_with([' ', '\t']) {
+        let content = line.content();
+        let after_hashes = content.trim_start_matches('#');
+        let level = content.len() - after_hashes.len();
+        if !(1..=6).contains(&level) || !after_hashes.starts_with([' ', '\t']) {
             return None;
         }
-        let attributes = words.strip_suffix('}').and_then(|words| words.rsplit_once('{'));
-        let own = attributes.and_then(|(before, inside)| {
-            let mut parts = inside.trim_start_matches(':').split_whitespace();
-            let id = parts
-                .find_map(|part| part.strip_prefix('#'))
-                .filter(|id| is_plain_id(id) && id.parse::<u64>().is_err())?;
-            Some((before.trim_end_matches('\\').trim_end().len(), id))
-        });
+        let (without_id, explicit_id) = explicit_id(content).unzip();
         let mut heading = line.trimmed();
-        heading.text.truncate(own.map_or(words.len(), |(end, _)| end));
+        heading.text.truncate(without_id.unwrap_or(content).len());
         let mut text = self.inline(&heading);
-        let shown = plain(&text);
-        // A component is no part of the title that its tool made the anchor from.
-        let title = plain(text.split("<small>").next()?);
-        let usual = anchor(shown.trim());
-        let (own, other) = match own
-            .map(|(_, id)| id)
-            .filter(|id| *id != usual && self.anchors.insert((*id).to_owned()))
-        {
-            Some(id) => (format!("<!--#{id}-->"), usual.clone()),
-            None => (
-                String::new(),
-                self.tools_anchor(title.trim()).filter(|id| *id != usual).unwrap_or_default(),
-            ),
+
+        let github_anchor = anchor(plain_text(&text).trim());
+        let explicit_id =
+            explicit_id.filter(|id| *id != github_anchor && self.anchors.insert((*id).to_owned()));
+        let second_anchor = match explicit_id {
+            Some(_) => Some(github_anchor.clone()),
+            None => {
+                // A component, which is now in `<small>`, was no part of the tool's anchor.
+                let title = plain_text(text.split("<small>").next()?);
+                self.capabilities
+                    .anchor_style
+                    .anchor(title.trim())
+                    .filter(|id| *id != github_anchor)
+            }
         };
-        let is_new = is_plain_id(&other) && self.anchors.insert(other.clone());
-        self.anchors.insert(usual);
-        if is_new || !own.is_empty() {
-            let open = text.trim_end_matches('#');
-            text.truncate(if open.ends_with(' ') { open.trim_end().len() } else { text.len() });
-            text +=
-                &(own + &if is_new { format!("<a id=\"{other}\"></a>") } else { String::new() });
+        let second_anchor =
+            second_anchor.filter(|id| is_plain_id(id) && self.anchors.insert(id.clone()));
+        self.anchors.insert(github_anchor);
+
+        // The outline reads this comment as the heading's own id.
+        let mut markup = explicit_id.map_or(String::new(), |id| format!("<!--#{id}-->"));
+        markup.extend(second_anchor.map(|id| format!("<a id=\"{id}\"></a>")));
+        if !markup.is_empty() {
+            // Closing hashes, as in `## Title ##`, would be text once something follows them.
+            let without_hashes = text.trim_end_matches('#');
+            if without_hashes.ends_with(' ') {
+                text.truncate(without_hashes.trim_end().len());
+            }
+            text += &markup;
         }
         Some(Line { text, ..heading })
     }
+}
 
-    fn tools_anchor(&self, title: &str) -> Option<String> {
-        let letters: String =
-            title.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase).collect();
-        let joined = |text: &str, is_part: fn(char) -> bool| {
-            Vec::from_iter(text.split(|c| !is_part(c)).filter(|word| !word.is_empty())).join("-")
+/// Splits a heading that ends in `{#id}` or `{: .class #id}` into the text before that and the id.
+fn explicit_id(heading: &str) -> Option<(&str, &str)> {
+    let (before, attributes) = heading.strip_suffix('}')?.rsplit_once('{')?;
+    let id = attributes
+        .trim_start_matches(':')
+        .split_whitespace()
+        .find_map(|part| part.strip_prefix('#'))?;
+    // `{#12}` is more likely to name an issue.
+    let is_id = is_plain_id(id) && id.parse::<u64>().is_err();
+    is_id.then_some((before.trim_end_matches('\\').trim_end(), id))
+}
+
+impl AnchorStyle {
+    /// The anchor of a heading with this `title`. GitHub's style gives `None`: every heading has that one.
+    fn anchor(self, title: &str) -> Option<String> {
+        let unaccented = || -> String {
+            title.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase).collect()
         };
-        let (id, before_digit) = match self.capabilities.anchor_style {
-            AnchorStyle::PythonMarkdown => (
-                joined(
-                    &letters
-                        .replace(|c: char| !c.is_ascii_alphanumeric() && !" -_".contains(c), ""),
-                    |c| !" -".contains(c),
-                ),
-                "",
-            ),
-            AnchorStyle::Vitepress => (joined(&letters, char::is_alphanumeric), "_"),
-            AnchorStyle::Gitbook => (
-                joined(&letters.replace('&', " and ").replace(['\'', '’'], ""), |c| {
-                    c.is_alphanumeric() || "._".contains(c)
-                }),
-                "id-",
-            ),
-            AnchorStyle::Github => return None,
+        let hyphenate = |text: &str, is_in_word: fn(char) -> bool| {
+            Vec::from_iter(text.split(|c| !is_in_word(c)).filter(|word| !word.is_empty())).join("-")
         };
-        Some(if id.starts_with(|c: char| c.is_ascii_digit()) {
-            format!("{before_digit}{id}")
-        } else {
-            id
-        })
+        let (id, prefix_before_digit) = match self {
+            Self::Github => return None,
+            Self::PythonMarkdown => {
+                let ascii = unaccented()
+                    .replace(|c: char| !c.is_ascii_alphanumeric() && !" -_".contains(c), "");
+                (hyphenate(&ascii, |c| !" -".contains(c)), "")
+            }
+            Self::Vitepress => (hyphenate(&unaccented(), char::is_alphanumeric), "_"),
+            Self::Gitbook => {
+                let spelled_out = unaccented().replace('&', " and ").replace(['\'', '’'], "");
+                (hyphenate(&spelled_out, |c| c.is_alphanumeric() || "._".contains(c)), "id-")
+            }
+        };
+        let starts_with_digit = id.starts_with(|c: char| c.is_ascii_digit());
+        Some(if starts_with_digit { format!("{prefix_before_digit}{id}") } else { id })
     }
 }
 
-fn plain(heading: &str) -> String {
-    let words = parser(heading).map(|event| match event {
-        Event::Text(text) | Event::Code(text) => text.into_string(),
-        _ => String::new(),
+/// The text of `markdown` without its markup.
+fn plain_text(markdown: &str) -> String {
+    let texts = parser(markdown).filter_map(|event| match event {
+        Event::Text(text) | Event::Code(text) => Some(text.into_string()),
+        _ => None,
     });
-    words.collect()
+    texts.collect()
 }

@@ -6,11 +6,43 @@
 //! 4. The text is translated like the rest of the page, or is put in a code fence.
 
 use super::Translator;
-use super::blocks::Read;
 use super::fences::fenced;
 use super::line::Line;
+use super::rules::{BlockMatch, BlockRule, Trigger};
 use crate::Capabilities;
 use crate::tool::IncludeSyntax;
+
+pub(super) const INCLUDE: BlockRule = BlockRule {
+    triggers: &[
+        Trigger::Text("{{"),
+        Trigger::Text("8<--"),
+        Trigger::Text("{%"),
+        Trigger::Text("@include:"),
+        Trigger::Text("<<< "),
+    ],
+    apply: |translator, at| translator.include(at.lines, at.inner_depth),
+};
+
+/// Reads included files for [`crate::Document::parse_as`].
+///
+/// It is given the path of the including file and the target of the include. It returns the path and
+/// the text of that target, or why it cannot be included. An empty target asks for the text that the
+/// tool appends to every page.
+pub type Includer<'a> = dyn Fn(&str, &str) -> Result<(String, String), String> + 'a;
+
+/// Answers an [`Include`] with a path and a text, or with why there is none.
+#[doc(hidden)]
+pub type IncludeResolver<'a> = dyn Fn(Include<'_>) -> Result<(String, String), String> + 'a;
+
+/// Text that a page needs from outside its own file. The parser reads no files itself.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub enum Include<'a> {
+    /// The file that a directive in the file `from` calls `target`.
+    File { from: &'a str, target: &'a str },
+    /// The files that the tool's config appends to every page, joined.
+    AppendedFiles,
+}
 
 /// The most that one page may include in all.
 pub(super) const MAX_BYTES: usize = 4 << 20;
@@ -122,49 +154,49 @@ impl<'a> VitepressTarget<'a> {
 
 impl Translator<'_> {
     /// Translates an include directive that has a line to itself.
-    pub(super) fn include(&mut self, lines: &[Line], depth: usize) -> Read {
+    fn include(&mut self, lines: &[Line], depth: usize) -> BlockMatch {
         let line = &lines[0];
-        if line.words() == "--8<--" {
+        if line.content() == "--8<--" {
             return self.snippet_list(lines, depth);
         }
-        let is_region_marker = line.words().contains("8<-- [") && line.words().ends_with(']');
+        let is_region_marker = line.content().contains("8<-- [") && line.content().ends_with(']');
         if is_region_marker {
             return Some((Vec::new(), 1));
         }
         let directive = IncludeSyntax::ALL
             .into_iter()
-            .find_map(|syntax| Directive::parse(syntax, line.words(), self.capabilities))?;
+            .find_map(|syntax| Directive::parse(syntax, line.content(), self.capabilities))?;
         let Some((path, text)) = self.read_or_warn(line, &directive) else {
-            let directive_as_code = line.saying(format!("`` {} ``", line.words()));
+            let directive_as_code = line.with_text(format!("`` {} ``", line.content()));
             return Some((vec![directive_as_code], 1));
         };
-        self.including.push(path);
+        self.include_stack.push(path);
         let block = match &directive.fence_info {
             Some(info) => fenced(line, info, self.code(&text, info)),
             None => self.blocks(&text, depth),
         };
-        self.including.pop();
+        self.include_stack.pop();
         // A diagnostic about included text points at the directive.
-        Some((block.into_iter().map(|included| line.saying(included.text)).collect(), 1))
+        Some((block.into_iter().map(|included| line.with_text(included.text)).collect(), 1))
     }
 
     /// Includes each file that is listed between two `--8<--` lines. A `;` comments one out.
-    fn snippet_list(&mut self, lines: &[Line], depth: usize) -> Read {
-        let paths = &lines[1..=self.find(&lines[1..], |line| line.words() == "--8<--")?];
+    fn snippet_list(&mut self, lines: &[Line], depth: usize) -> BlockMatch {
+        let paths = &lines[1..=self.find_line(&lines[1..], |line| line.content() == "--8<--")?];
         let directives = paths
             .iter()
-            .filter(|path| !path.is_blank() && !path.words().starts_with(';'))
-            .map(|path| path.saying(format!("--8<-- \"{}\"", path.words())));
+            .filter(|path| !path.is_blank() && !path.content().starts_with(';'))
+            .map(|path| path.with_text(format!("--8<-- \"{}\"", path.content())));
         Some((self.blocks(&Vec::from_iter(directives), depth), paths.len() + 2))
     }
 
     /// The lines that replace `line`, if it is an include directive that works inside fenced code.
     pub(super) fn included_code(&mut self, line: &Line) -> Option<Vec<Line>> {
         let syntax = self.capabilities.includes_in_code?;
-        let directive = Directive::parse(syntax, line.words(), self.capabilities)?;
+        let directive = Directive::parse(syntax, line.content(), self.capabilities)?;
         let (_, included) = self.read_or_warn(line, &directive)?;
         let indentation = " ".repeat(line.indent());
-        Some(included.into_iter().map(|line| line.behind(&indentation)).collect())
+        Some(included.into_iter().map(|line| line.prefixed(&indentation)).collect())
     }
 
     fn read_or_warn(
@@ -186,29 +218,29 @@ impl Translator<'_> {
         line: &Line,
         directive: &Directive<'_>,
     ) -> Result<(String, Vec<Line>), String> {
-        self.room = self
-            .room
+        self.include_budget = self
+            .include_budget
             .checked_sub(OVERHEAD_BYTES)
             .ok_or("the page has included all that one may")?;
         if directive.path.is_empty() {
             return Err("it names no file".into());
         }
-        let from = self.including.last().map_or("", String::as_str);
-        let (path, text) = (self.includer)(from, directive.path)?;
+        let from = self.include_stack.last().map_or("", String::as_str);
+        let (path, text) = (self.resolver)(Include::File { from, target: directive.path })?;
         // A file that is too large uses up the budget, so that it is not read over and over.
-        self.room = std::mem::take(&mut self.room)
+        self.include_budget = std::mem::take(&mut self.include_budget)
             .checked_sub(text.len())
             .ok_or("a page may include 4 MiB in all")?;
         let is_whole_markdown = directive.selection.is_empty() && directive.fence_info.is_none();
-        let is_cycle = is_whole_markdown && self.including[1..].contains(&path);
-        if is_cycle || self.including.len() > MAX_DEPTH {
+        let is_cycle = is_whole_markdown && self.include_stack[1..].contains(&path);
+        if is_cycle || self.include_stack.len() > MAX_DEPTH {
             return Err(format!(
                 "includes go round in a circle, or deeper than {MAX_DEPTH} levels"
             ));
         }
         let lines = select_lines(&text, &directive.selection)
             .ok_or_else(|| format!("it has no part `{}`", directive.selection))?;
-        Ok((path, lines.into_iter().map(|text| line.saying(text)).collect()))
+        Ok((path, lines.into_iter().map(|text| line.with_text(text)).collect()))
     }
 }
 

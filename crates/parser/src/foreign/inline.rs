@@ -1,109 +1,123 @@
-//! What stands within a line, outside its code.
+//! Walks the characters of one line, and applies the inline rules to them.
+//!
+//! Some rules only copy their text, so that no other rule looks inside a code span or a formula.
 
-use super::Translator;
 use super::line::Line;
-use super::tag::{self, Family, Tag};
-use crate::markdown::is_plain_id;
-use crate::tool::Components;
+use super::rules::{InlineMatch, InlinePosition, InlineRule, Trigger};
+use super::{Translator, templating};
 
-/// No piece of inline syntax is longer.
-const REACH: usize = 512;
+/// The most bytes that inline syntax may take up, except for tags and code spans.
+const MAX_LOOKAHEAD: usize = 512;
+/// The prefixes of the shortcodes of icons, which are dropped.
 const ICON_SETS: [&str; 5] = ["material-", "octicons-", "fontawesome-", "simple-", "lucide-"];
-/// CriticMarkup, and the caret's underline.
-const PAIRS: [(&str, &str, &str, &str); 6] = [
-    ("{++", "++}", "<ins>", "</ins>"),
-    ("{--", "--}", "<del>", "</del>"),
-    ("{==", "==}", "<mark>", "</mark>"),
-    ("{>>", "<<}", "<small>", "</small>"),
-    ("{~~", "~~}", "<del>", "</ins>"),
-    ("^^", "^^", "<ins>", "</ins>"),
+
+pub(super) const RULES: [InlineRule; 7] = [
+    InlineRule {
+        first_characters: &['\\'],
+        triggers: &[Trigger::Text("\\{{#")],
+        apply: |translator, at| translator.backslash(at),
+    },
+    InlineRule {
+        first_characters: &['`'],
+        triggers: &[],
+        apply: |translator, at| translator.code_span(at.rest),
+    },
+    InlineRule { first_characters: &['$'], triggers: &[], apply: |_, at| dollar_formula(at) },
+    templating::TAG_OR_BRACES,
+    InlineRule {
+        first_characters: &[':'],
+        triggers: &[Trigger::Test(may_have_emoji)],
+        apply: |translator, at| translator.emoji(at),
+    },
+    InlineRule {
+        first_characters: &['+'],
+        triggers: &[],
+        apply: |translator, at| translator.keyboard_keys(at),
+    },
+    InlineRule {
+        first_characters: &['^'],
+        triggers: &[],
+        apply: |translator, at| translator.underline(at),
+    },
 ];
 
-/// What a piece of a line becomes, and its length.
-pub(super) type Piece = Option<(String, usize)>;
-
-/// Reads `*[HTML]: Hypertext Markup Language`.
-pub(super) fn abbreviation(line: &str) -> Option<(&str, &str)> {
-    line.strip_prefix("*[")?
-        .split_once("]:")
-        .map(|(short, long)| (short, long.trim()))
-        .filter(|(short, long)| !short.contains(']') && !long.ends_with('*'))
-}
-
 impl Translator<'_> {
+    /// Translates the text of one line.
     pub(super) fn inline(&mut self, line: &Line) -> String {
-        let (text, mut done) = (&line.text, String::with_capacity(line.text.len()));
-        // Up to here, the line is inside an HTML tag or a link's address.
-        let (mut at, mut markup_end) = (0, 0);
-        if let Some(marks) = self.open_span.take() {
-            at = text.find(&marks).map_or(text.len(), |start| start + marks.len());
-            done += &text[..at];
-            self.open_span = Some(marks).filter(|marks| !text.contains(marks));
-        }
-        while let Some(next) = text[at..].chars().next() {
-            let (rest, before) = (&text[at..], text[..at].chars().next_back().unwrap_or(' '));
-            let near = &rest[..rest.floor_char_boundary(REACH)];
-            let kept = |length: usize| Some((rest[..length].to_owned(), length));
-            let piece = match next {
-                '\\' if rest.starts_with("\\{{#") => Some(("{{#".to_owned(), 4)),
-                // `file\(s\)` has no formula.
-                '\\' => (!before.is_ascii_alphanumeric())
-                    .then(|| self.inline_formula(near))
-                    .flatten()
-                    .or_else(|| kept(rest.ceil_char_boundary(2.min(rest.len())))),
-                '`' => self.code_span(rest),
-                '$' if !before.is_alphanumeric() => near[1..]
-                    .split_once('$')
-                    .filter(|(maths, _)| !maths.starts_with([' ', '{']) && !maths.ends_with(' '))
-                    .and_then(|(maths, _)| kept(maths.len() + 2)),
-                '{' | '<' if self.may_read(near.len()) => self
-                    .tag(line, rest)
-                    .or_else(|| self.braces(line, near, before, rest.trim_end().len())),
-                ':' if at >= markup_end
-                    && !before.is_alphanumeric()
-                    && !done.ends_with(['/', '=', '"', ':']) =>
-                {
-                    self.emoji(line, near)
-                }
-                '+' if self.capabilities.keyboard_keys && !before.is_alphanumeric() => keys(near),
-                '^' if self.capabilities.critic_markup && !before.is_alphanumeric() => paired(near),
-                _ if at >= markup_end
-                    && !self.abbreviations.is_empty()
-                    && " (*".contains(before) =>
-                {
-                    self.abbreviated(near)
-                }
-                _ => None,
+        let text = &line.text;
+        let mut offset = self.finish_code_span(text);
+        let mut output = String::with_capacity(text.len());
+        output += &text[..offset];
+        // Up to this offset, the line is inside an HTML tag or a link's address.
+        let mut markup_end = 0;
+        while let Some(character) = text[offset..].chars().next() {
+            let rest = &text[offset..];
+            let at = InlinePosition {
+                line,
+                rest,
+                lookahead: &rest[..rest.floor_char_boundary(MAX_LOOKAHEAD)],
+                previous: text[..offset].chars().next_back().unwrap_or(' '),
+                is_in_markup: offset < markup_end,
+                output: &output,
             };
-            if piece.is_none() && (next == '<' || next == '(' && before == ']') {
-                markup_end = at + near.find(if next == '<' { '>' } else { ')' }).unwrap_or(0);
-            }
-            match piece {
-                Some((piece, length)) => {
-                    // What is dropped at the start of a link, of emphasis or of a line takes its space along.
-                    let is_first = piece.is_empty()
-                        && (done.trim_start().is_empty()
-                            || done.ends_with(['[', ' '])
-                            || ["**", "__"].iter().any(|mark| done.trim_start() == *mark));
-                    done += &piece;
-                    at += length + usize::from(is_first && rest[length..].starts_with(' '));
+            let matched = if character.is_alphanumeric() {
+                self.abbreviation(&at)
+            } else {
+                let rule = RULES.iter().find(|rule| rule.first_characters.contains(&character));
+                rule.and_then(|rule| (rule.apply)(self, &at))
+            };
+            let Some((replacement, length)) = matched else {
+                match (at.previous, character) {
+                    (_, '<') => markup_end = offset + at.lookahead.find('>').unwrap_or(0),
+                    (']', '(') => markup_end = offset + at.lookahead.find(')').unwrap_or(0),
+                    _ => {}
                 }
-                None => {
-                    done.push(next);
-                    at += next.len_utf8();
-                }
-            }
+                output.push(character);
+                offset += character.len_utf8();
+                continue;
+            };
+            let drops_next_space =
+                replacement.is_empty() && !allows_space(&output) && rest[length..].starts_with(' ');
+            output += &replacement;
+            offset += length + usize::from(drops_next_space);
         }
-        done
+        output
     }
 
-    fn code_span(&mut self, rest: &str) -> Piece {
-        let marks = &rest[..rest.len() - rest.trim_start_matches('`').len()];
-        let end =
-            self.may_read(rest.len().min(REACH)).then(|| rest[marks.len()..].find(marks)).flatten();
-        let _ = self.may_read(end.unwrap_or(rest.len()));
-        self.open_span = end.is_none().then(|| marks.to_owned());
-        let span = &rest[..end.map_or(rest.len(), |end| end + 2 * marks.len())];
+    /// The number of bytes at the start of `text` that belong to a code span from the line above.
+    fn finish_code_span(&mut self, text: &str) -> usize {
+        let Some(backticks) = &self.open_code_span else { return 0 };
+        let Some(start) = text.find(backticks) else { return text.len() };
+        let end = start + backticks.len();
+        self.open_code_span = None;
+        end
+    }
+
+    /// Translates mdBook's `\{{#` and MathJax's delimiters, and copies any other backslash escape.
+    fn backslash(&self, at: &InlinePosition<'_>) -> InlineMatch {
+        if at.rest.starts_with("\\{{#") {
+            return Some(("{{#".to_owned(), "\\{{#".len()));
+        }
+        // In `file\(s\)`, the parentheses are only escaped.
+        if !at.previous.is_ascii_alphanumeric()
+            && let Some(formula) = self.inline_formula(at.lookahead)
+        {
+            return Some(formula);
+        }
+        let escape = &at.rest[..at.rest.ceil_char_boundary(at.rest.len().min(2))];
+        Some((escape.to_owned(), escape.len()))
+    }
+
+    /// Copies the code span that `rest` starts with, less the escapes and the language that the tool removes.
+    fn code_span(&mut self, rest: &str) -> InlineMatch {
+        let after_backticks = rest.trim_start_matches('`');
+        let backticks = &rest[..rest.len() - after_backticks.len()];
+        let may_search = self.charge_scan(rest.len().min(MAX_LOOKAHEAD));
+        let code_length = if may_search { after_backticks.find(backticks) } else { None };
+        self.charge_scan(code_length.unwrap_or(rest.len()));
+        self.open_code_span = code_length.is_none().then(|| backticks.to_owned());
+        let span = &rest[..code_length.map_or(rest.len(), |length| length + 2 * backticks.len())];
+
         let mut shown = span.to_owned();
         for (escaped, plain) in self.capabilities.code_span_escapes {
             shown = shown.replace(escaped, plain);
@@ -118,241 +132,149 @@ impl Translator<'_> {
         Some((shown, span.len()))
     }
 
-    fn tag(&mut self, line: &Line, rest: &str) -> Piece {
-        let Some(tag) = Tag::at(rest) else {
-            let _ = self.may_read(rest.len().min(tag::MAX_BYTES));
-            return None;
-        };
-        let link =
-            |text: &str, address: &str| format!("[{}](<{address}>)", text.replace(['[', ']'], ""));
-        let piece = match (tag.family, tag.name) {
-            (Family::Element, _) => {
-                return self.element(line, &tag).map(|piece| (piece, tag.length));
-            }
-            (Family::Liquid, "raw") => {
-                self.is_raw = !tag.is_end;
-                String::new()
-            }
-            _ if self.is_raw => return None,
-            (Family::Liquid, "comment") if rest.contains("endcomment") && !tag.is_end => {
-                let end = rest.find("endcomment")?;
-                return Some((String::new(), end + rest[end..].find("%}")? + 2));
-            }
-            (Family::Liquid, "link") => format!("/{}", tag.arguments.trim_start_matches('/')),
-            (Family::Liquid, "post_url") => format!("/_posts/{}", tag.arguments),
-            (
-                Family::Liquid,
-                "embed" | "content-ref" | "file" | "stepper" | "step" | "columns" | "column",
-            ) => {
-                let address = tag.get(&["url", "src"]).filter(|_| tag.name != "content-ref");
-                address.map_or(String::new(), |address| {
-                    link(
-                        if tag.name == "file" {
-                            address.rsplit('/').next().unwrap_or(address)
-                        } else {
-                            address
-                        },
-                        address,
-                    )
-                })
-            }
-            (Family::Hugo, "ref" | "relref") => tag.get(&["path", ""])?.replace(' ', "%20"),
-            (Family::Hugo, "figure") if !tag.is_end => {
-                let caption = tag.get(&["caption", "title"]).unwrap_or_default();
-                format!(
-                    "!{} {caption}",
-                    link(tag.get(&["alt"]).unwrap_or(caption), tag.get(&["src"])?)
-                )
-            }
-            _ => {
-                self.cannot_render(line, &rest[..tag.length]);
-                // Escaped, its `<` opens no HTML, which would hide it.
-                rest[..tag.length].replace('<', "\\<")
-            }
-        };
-        Some((piece, tag.length))
-    }
-
-    /// A component leaves its children, and an element loses its expressions.
-    fn element(&mut self, line: &Line, tag: &Tag<'_>) -> Option<String> {
-        if tag.is_component()
-            && (self.has_components || self.capabilities.components == Components::Vue)
-        {
-            let parts = [tag.get(&["text", "title", "label"]), tag.get(&["description"])];
-            let text = parts
-                .into_iter()
-                .flatten()
-                .map(str::to_owned)
-                .reduce(|title, more| format!("{title}: {more}"));
-            if tag.is_empty && text.is_none() {
-                self.warn(
-                    line,
-                    format!("talkwiki runs no components, so `<{} />` shows nothing", tag.name),
-                    "write what it showed in Markdown",
-                );
-            }
-            return Some(
-                text.map_or(String::new(), |text| format!("<small>{}</small>", escaped(&text))),
-            );
-        }
-        if !self.has_components
-            || !tag.arguments.contains("={") && !tag.arguments.contains("className")
+    /// Replaces `:smile:` by its emoji, and drops an icon such as `:material-check:{ .big }`.
+    fn emoji(&mut self, at: &InlinePosition<'_>) -> InlineMatch {
+        if at.is_in_markup
+            || at.previous.is_alphanumeric()
+            || at.output.ends_with(['/', '=', '"', ':'])
         {
             return None;
         }
-        let plain = tag::attributes(tag.arguments).into_iter().filter_map(|(key, value)| {
-            Some(format!(
-                " {key}=\"{}\"",
-                escaped(value.filter(|_| !key.is_empty() && key != "className")?)
-            ))
-        });
-        Some(format!(
-            "<{}{}>{}",
-            tag.name,
-            String::from_iter(plain),
-            if tag.is_empty && tag.name != "img" {
-                format!("</{}>", tag.name)
-            } else {
-                String::new()
-            }
-        ))
-    }
-
-    /// `left` is the length of the line from here.
-    fn braces(&mut self, line: &Line, near: &str, before: char, left: usize) -> Piece {
-        let between = |open: &str, close: &str| {
-            near.strip_prefix(open)?
-                .split_once(close)
-                .map(|(inside, _)| (inside, open.len() + inside.len() + close.len()))
-        };
-        if let Some((inside, length)) = between("{{", "}}").filter(|_| !self.is_raw) {
-            let (value, filter) = inside.split_once('|').unwrap_or((inside, ""));
-            let path = value
-                .trim()
-                .strip_prefix(['"', '\''])
-                .and_then(|path| path.strip_suffix(['"', '\'']))
-                .filter(|_| filter.trim().ends_with("_url"));
-            let known = path.map(|path| format!("/{}", path.trim_start_matches('/'))).or(matches!(
-                value.trim(),
-                "site.baseurl" | "site.url"
-            )
-            .then(String::new));
-            if known.is_none() && (self.capabilities.preprocesses_pages || inside.starts_with('#'))
-            {
-                self.cannot_render(line, &near[..length]);
-            }
-            return Some((known.unwrap_or_else(|| near[..length].to_owned()), length));
-        }
-        if self.has_components {
-            let text = [("{'", "'}"), ("{\"", "\"}"), ("{`", "`}")]
-                .into_iter()
-                .find_map(|(open, close)| between(open, close));
-            let comment = between("{/*", "*/}").map(|(_, length)| ("", length));
-            return comment.or(text).map(|(text, length)| (escaped(text), length));
-        }
-        if let Some(piece) = paired(near).filter(|_| self.capabilities.critic_markup) {
-            return Some(piece);
-        }
-        let (inside, length) = between("{", "}")?;
-        let list = tag::attributes(inside.trim_start_matches(':'));
-        let is_attribute = |(key, value): &(&str, Option<&str>)| {
-            key.starts_with(char::is_alphabetic)
-                || value.is_some_and(|value| {
-                    value
-                        .strip_prefix(['.', '#'])
-                        .is_some_and(|name| name.starts_with(char::is_alphabetic))
-                })
-        };
-        let has_lists = self.capabilities.attribute_lists
-            && (")]*_`:}".contains(before) || before == ' ' && length == left);
-        if !(inside.starts_with(':') || has_lists) || !list.first().is_some_and(is_attribute) {
+        let (name, after) = at.lookahead[1..].split_once(':')?;
+        if name.is_empty()
+            || !name.bytes().all(is_shortcode_byte)
+            || after.starts_with(char::is_alphanumeric)
+        {
             return None;
         }
-        let id = list.iter().find_map(|(key, value)| {
-            if *key == "id" { *value } else { value.filter(|_| key.is_empty())?.strip_prefix('#') }
-        });
-        Some((
-            id.filter(|id| is_plain_id(id))
-                .map_or(String::new(), |id| format!("<a id=\"{id}\"></a>")),
-            length,
-        ))
-    }
-
-    fn emoji(&mut self, line: &Line, near: &str) -> Piece {
-        let name = &near[1..=near[1..].find(|c: char| {
-            !c.is_ascii_lowercase() && !c.is_ascii_digit() && !"_+-".contains(c)
-        })?];
-        let after = near[name.len() + 1..]
-            .strip_prefix(':')
-            .filter(|after| !name.is_empty() && !after.starts_with(char::is_alphanumeric))?;
-        let is_icon = ICON_SETS.iter().any(|set| name.starts_with(set));
-        let shown = if is_icon {
-            Some("")
-        } else {
-            emojis::get_by_shortcode(name)
-                .or_else(|| self.emoji_called(&name.replace('_', " ")))
-                .map(emojis::Emoji::as_str)
-        };
-        if shown.is_none()
-            && name.starts_with(char::is_alphabetic)
+        let length = name.len() + "::".len();
+        if ICON_SETS.iter().any(|set| name.starts_with(set)) {
+            let attributes_end = after.find('}').filter(|_| after.starts_with('{'));
+            return Some((String::new(), length + attributes_end.map_or(0, |end| end + 1)));
+        }
+        let emoji = emojis::get_by_shortcode(name).or_else(|| self.emoji_by_unicode_name(name));
+        if emoji.is_none()
             && self.capabilities.unicode_emoji_names
+            && name.starts_with(char::is_alphabetic)
         {
-            self.cannot_render(line, &near[..name.len() + 2]);
+            self.warn_unsupported(at.line, &at.lookahead[..length]);
         }
-        let classes =
-            after.find('}').filter(|_| is_icon && after.starts_with('{')).map_or(0, |end| end + 1);
-        Some((shown?.to_owned(), name.len() + 2 + classes))
+        Some((emoji?.as_str().to_owned(), length))
     }
 
-    /// MkDocs knows them by their names in Unicode too.
-    fn emoji_called(&mut self, name: &str) -> Option<&'static emojis::Emoji> {
-        (self.capabilities.unicode_emoji_names && self.may_read(4 * REACH))
-            .then(|| emojis::iter().find(|emoji| emoji.name() == name))?
+    fn emoji_by_unicode_name(&mut self, shortcode: &str) -> Option<&'static emojis::Emoji> {
+        // This looks at every emoji, so it is charged as a long search.
+        if !self.capabilities.unicode_emoji_names || !self.charge_scan(4 * MAX_LOOKAHEAD) {
+            return None;
+        }
+        let name = shortcode.replace('_', " ");
+        emojis::iter().find(|emoji| emoji.name() == name)
     }
 
-    fn abbreviated(&self, near: &str) -> Piece {
-        let word = near.split(|c: char| !c.is_alphanumeric()).next()?;
-        Some((
-            format!(
-                "<abbr title=\"{}\">{word}</abbr>",
-                escaped(self.abbreviations.get(word)?).replace('|', "&#124;")
-            ),
-            word.len(),
-        ))
+    /// Translates `++ctrl+alt+del++` into `<kbd>` elements.
+    fn keyboard_keys(&self, at: &InlinePosition<'_>) -> InlineMatch {
+        if !self.capabilities.keyboard_keys || at.previous.is_alphanumeric() {
+            return None;
+        }
+        let (names, length) = delimited(at.lookahead, "++", "++")?;
+        let key = |name: &str| {
+            let quoted = name.strip_prefix('"').and_then(|name| name.strip_suffix('"'));
+            let is_word = name.chars().all(|c| c.is_alphanumeric() || c == '-');
+            let mut letters = quoted.or(is_word.then_some(name))?.chars();
+            let initial = letters.next()?.to_uppercase();
+            let label = format!("{initial}{}", letters.as_str().replace('-', " "));
+            Some(format!("<kbd>{}</kbd>", escape_html(&label)))
+        };
+        let keys: Vec<_> = names.split('+').map(key).collect::<Option<_>>()?;
+        Some((keys.join("+"), length))
+    }
+
+    /// Translates `^^text^^`, which MkDocs underlines.
+    fn underline(&self, at: &InlinePosition<'_>) -> InlineMatch {
+        (!at.previous.is_alphanumeric()).then(|| self.critic_markup(at.lookahead))?
+    }
+
+    /// Translates the CriticMarkup or the `^^underline^^` that `text` starts with.
+    pub(super) fn critic_markup(&self, text: &str) -> InlineMatch {
+        /// Each pair of delimiters, and the HTML tags that replace them.
+        const MARKUP: [(&str, &str, &str, &str); 6] = [
+            ("{++", "++}", "<ins>", "</ins>"),
+            ("{--", "--}", "<del>", "</del>"),
+            ("{==", "==}", "<mark>", "</mark>"),
+            ("{>>", "<<}", "<small>", "</small>"),
+            ("{~~", "~~}", "<del>", "</ins>"),
+            ("^^", "^^", "<ins>", "</ins>"),
+        ];
+        if !self.capabilities.critic_markup {
+            return None;
+        }
+        MARKUP.iter().find_map(|(open, close, start_tag, end_tag)| {
+            let (inside, length) = delimited(text, open, close)?;
+            let inside = inside.replacen("~>", "</del><ins>", 1);
+            Some((format!("{start_tag}{inside}{end_tag}"), length))
+        })
+    }
+
+    /// Wraps a word in `<abbr>`, if the page defines it as an abbreviation.
+    fn abbreviation(&self, at: &InlinePosition<'_>) -> InlineMatch {
+        if self.abbreviations.is_empty() || at.is_in_markup || !" (*".contains(at.previous) {
+            return None;
+        }
+        let word = at.lookahead.split(|c: char| !c.is_alphanumeric()).next()?;
+        // A pipe would end a table's cell.
+        let meaning = escape_html(self.abbreviations.get(word)?).replace('|', "&#124;");
+        Some((format!("<abbr title=\"{meaning}\">{word}</abbr>"), word.len()))
     }
 }
 
-/// `++ctrl+alt+del++`.
-fn keys(near: &str) -> Piece {
-    let (inside, _) = near.strip_prefix("++")?.split_once("++")?;
-    let key = |name: &str| {
-        let name = name
-            .strip_prefix('"')
-            .and_then(|name| name.strip_suffix('"'))
-            .or(Some(name).filter(|name| name.chars().all(|c| c.is_alphanumeric() || c == '-')))?;
-        let mut letters = name.chars();
-        Some(format!(
-            "<kbd>{}</kbd>",
-            escaped(&format!(
-                "{}{}",
-                letters.next()?.to_uppercase(),
-                letters.as_str().replace('-', " ")
-            ))
-        ))
-    };
-    Some((inside.split('+').map(key).collect::<Option<Vec<_>>>()?.join("+"), inside.len() + 4))
+/// Whether a space may follow `output`. At the start of a line, a link or bold text it may not, nor
+/// after another space.
+fn allows_space(output: &str) -> bool {
+    !matches!(output.trim_start(), "" | "**" | "__") && !output.ends_with(['[', ' '])
 }
 
-fn paired(near: &str) -> Piece {
-    PAIRS.iter().find_map(|(open, close, start, end)| {
-        let (inside, _) = near.strip_prefix(open)?.split_once(close)?;
-        Some((
-            format!("{start}{}{end}", inside.replacen("~>", "</del><ins>", 1)),
-            open.len() + inside.len() + close.len(),
-        ))
+/// Copies `$formula$`.
+fn dollar_formula(at: &InlinePosition<'_>) -> InlineMatch {
+    let (formula, length) = delimited(at.lookahead, "$", "$")?;
+    let is_formula = !at.previous.is_alphanumeric()
+        && !formula.starts_with([' ', '{'])
+        && !formula.ends_with(' ');
+    is_formula.then(|| (at.rest[..length].to_owned(), length))
+}
+
+fn is_shortcode_byte(byte: u8) -> bool {
+    byte.is_ascii_lowercase() || byte.is_ascii_digit() || b"_+-".contains(&byte)
+}
+
+/// Whether `text` has a colon that could start an emoji's shortcode.
+fn may_have_emoji(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    memchr::memchr_iter(b':', bytes).any(|colon| {
+        let follows_word = bytes[..colon].last().is_some_and(u8::is_ascii_alphanumeric);
+        !follows_word && bytes.get(colon + 1).copied().is_some_and(is_shortcode_byte)
     })
 }
 
-fn escaped(text: &str) -> String {
+/// Splits `*[HTML]: Hypertext Markup Language` into the abbreviation and its meaning.
+pub(super) fn abbreviation_definition(line: &str) -> Option<(&str, &str)> {
+    let (short, long) = line.strip_prefix("*[")?.split_once("]:")?;
+    // `*[a link]: in italics*` defines nothing.
+    (!short.contains(']') && !long.trim().ends_with('*')).then_some((short, long.trim()))
+}
+
+pub(super) fn may_define_abbreviation(text: &str) -> bool {
+    let defines_one = |line: &str| {
+        line.find("*[").and_then(|start| abbreviation_definition(&line[start..])).is_some()
+    };
+    text.contains("*[") && text.lines().any(defines_one)
+}
+
+/// If `text` starts with `open`, the text from there to the next `close`, and the length of all three.
+pub(super) fn delimited<'a>(text: &'a str, open: &str, close: &str) -> Option<(&'a str, usize)> {
+    let (inside, _) = text.strip_prefix(open)?.split_once(close)?;
+    Some((inside, open.len() + inside.len() + close.len()))
+}
+
+pub(super) fn escape_html(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;")
 }

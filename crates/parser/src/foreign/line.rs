@@ -1,32 +1,35 @@
-//! A line that remembers where it came from.
+//! A line of text that remembers its place in the file, so that a diagnostic about translated text
+//! can point at what the author wrote.
 
 #[derive(Clone)]
 pub(super) struct Line {
     pub text: String,
-    /// Where in the file the text is, after its first `added` bytes.
+    /// The offset in the file of the text that follows the prefix.
     pub origin: usize,
-    pub added: usize,
+    /// The number of bytes that translation put before the author's text, such as `> `.
+    pub prefix_length: usize,
 }
 
 impl Line {
     pub(super) fn new(text: impl Into<String>, origin: usize) -> Self {
-        Self { text: text.into(), origin, added: 0 }
+        Self { text: text.into(), origin, prefix_length: 0 }
     }
 
-    /// Other text from the same place.
-    pub(super) fn saying(&self, text: impl Into<String>) -> Self {
+    /// A new line with other text, which diagnostics attribute to the same place.
+    pub(super) fn with_text(&self, text: impl Into<String>) -> Self {
         Self::new(text, self.origin)
     }
 
-    pub(super) fn words(&self) -> &str {
+    /// The text without the spaces and tabs around it.
+    pub(super) fn content(&self) -> &str {
         self.text.trim_matches([' ', '\t'])
     }
 
     pub(super) fn is_blank(&self) -> bool {
-        self.words().is_empty()
+        self.content().is_empty()
     }
 
-    /// In columns.
+    /// The width of the indentation in columns, with a tab stop at every fourth.
     pub(super) fn indent(&self) -> usize {
         self.text
             .bytes()
@@ -34,19 +37,21 @@ impl Line {
             .fold(0, next_column)
     }
 
-    /// From the byte `start` on.
+    /// The rest of the line from the byte `start` on.
     pub(super) fn after(&self, start: usize) -> Self {
         Self {
             text: self.text[start..].to_owned(),
-            origin: self.origin + start.saturating_sub(self.added),
-            added: self.added.saturating_sub(start),
+            origin: self.origin + start.saturating_sub(self.prefix_length),
+            prefix_length: self.prefix_length.saturating_sub(start),
         }
     }
 
+    /// The line without its indentation.
     pub(super) fn trimmed(&self) -> Self {
         self.dedented(self.indent())
     }
 
+    /// The line with up to `columns` of its indentation removed.
     pub(super) fn dedented(&self, columns: usize) -> Self {
         let (mut column, mut length) = (0, 0);
         for byte in self.text.bytes().take_while(|byte| matches!(byte, b' ' | b'\t')) {
@@ -55,12 +60,12 @@ impl Line {
             }
             (column, length) = (next_column(column, byte), length + 1);
         }
-        self.after(length).behind(&" ".repeat(column.saturating_sub(columns)))
+        self.after(length).prefixed(&" ".repeat(column.saturating_sub(columns)))
     }
 
-    pub(super) fn behind(mut self, prefix: &str) -> Self {
+    pub(super) fn prefixed(mut self, prefix: &str) -> Self {
         self.text.insert_str(0, prefix);
-        self.added += prefix.len();
+        self.prefix_length += prefix.len();
         self
     }
 }
@@ -69,8 +74,8 @@ fn next_column(column: usize, byte: u8) -> usize {
     if byte == b'\t' { column / 4 * 4 + 4 } else { column + 1 }
 }
 
-/// The lines at the start of `lines` that are indented by `columns`, without that. Blank ones at their
-/// end are left.
+/// The leading lines of `lines` that are indented by at least `columns`, dedented by that much.
+/// Blank lines at their end are not taken.
 pub(super) fn indented(lines: &[Line], columns: usize) -> Vec<Line> {
     let inside =
         lines.iter().take_while(|line| line.is_blank() || line.indent() >= columns).count();
@@ -78,8 +83,8 @@ pub(super) fn indented(lines: &[Line], columns: usize) -> Vec<Line> {
     lines[..end].iter().map(|line| line.dedented(columns)).collect()
 }
 
-/// `lines` without the indentation that all of them have.
-pub(super) fn flush_left(lines: &[Line]) -> Vec<Line> {
+/// Removes the indentation that all of `lines` share.
+pub(super) fn without_common_indent(lines: &[Line]) -> Vec<Line> {
     let least = lines.iter().filter(|line| !line.is_blank()).map(Line::indent).min().unwrap_or(0);
     lines.iter().map(|line| line.dedented(least)).collect()
 }

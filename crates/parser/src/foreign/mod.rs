@@ -1,8 +1,13 @@
-//! Other tools' syntax, put into the Markdown that the renderer knows: callouts, folds, tabs,
-//! fences and a little HTML. Nothing above this asks which tool a page was written for.
+//! Translates other tools' syntax into the Markdown that the renderer knows: callouts, tabs, code
+//! fences and a little HTML.
 //!
-//! What cannot be mistaken is read everywhere, and the rest only where the dialect has the capability. A page with none
-//! of it is left as it is.
+//! 1. A page with no dialect is left alone unless [`rules::may_be_foreign`] finds something in it.
+//! 2. [`blocks`] walks the page's lines and applies the block rules, and [`inline`] applies the
+//!    inline rules to each line of text. Every line remembers its place in the file.
+//! 3. If anything changed, the new text is parsed as the article.
+//!
+//! Syntax that cannot be mistaken for text is translated on every page. The rest needs one of the
+//! dialect's [`Capabilities`].
 
 mod blocks;
 mod containers;
@@ -12,7 +17,9 @@ mod headings;
 mod includes;
 mod inline;
 mod line;
+mod rules;
 mod tag;
+mod templating;
 
 use std::ops::Range;
 
@@ -23,185 +30,150 @@ use crate::markdown::{Dialect, Prose, is_plain_id};
 use crate::source::lines_from;
 use crate::tool::{Components, FormerAddress};
 use crate::{Capabilities, Code, Diagnostic, FrontMatter, Severity, Source};
+pub use includes::{Include, IncludeResolver, Includer};
 use line::Line;
 
 const MAX_WARNINGS: usize = 50;
-/// Looking for the ends of things may read a page this many times over, which keeps the work linear.
-const MAX_PASSES: usize = 64;
+/// Searches for closing delimiters may read a page this many times over, which keeps the work linear.
+const MAX_SCANS: usize = 64;
+/// The scan budget that even an empty page has, for the text that it includes.
+const BASE_SCAN_BYTES: usize = 1 << 20;
 
-/// Given the path of a file and what it asks to include: that file's path and text, or why not.
-/// An empty target asks for what the tool appends to every page.
-pub type Includer<'a> = dyn Fn(&str, &str) -> Result<(String, String), String> + 'a;
-
+/// The state of the translation of one page.
 struct Translator<'a> {
     source: &'a Source,
     capabilities: &'static Capabilities,
-    /// Whether `<Capitalised>` tags are components, and indentation makes no code.
-    has_components: bool,
-    includer: &'a Includer<'a>,
-    /// The page, and each file that it is in the middle of including.
-    including: Vec<String>,
-    /// What includes may still bring in, and how much searching may still read.
-    room: usize,
-    patience: usize,
-    /// Inside Liquid's `raw`.
-    is_raw: bool,
+    /// Whether the page is MDX, by its dialect or by its file name.
+    is_mdx: bool,
+    resolver: &'a IncludeResolver<'a>,
+    /// The path of the page, and of each file that is being included, from the outermost.
+    include_stack: Vec<String>,
+    /// The bytes that includes may still add to the page.
+    include_budget: usize,
+    /// The bytes that searches for closing delimiters may still read.
+    scan_budget: usize,
+    /// Whether this is between `{% raw %}` and `{% endraw %}`, where tags are text.
+    is_in_liquid_raw: bool,
     /// The backticks of a code span that the line above left open.
-    open_span: Option<String>,
+    open_code_span: Option<String>,
+    /// The meaning of each abbreviation that the page defines.
     abbreviations: HashMap<String, String>,
+    /// The anchors that headings have taken so far.
     anchors: HashSet<String>,
     warnings: Vec<Diagnostic>,
 }
 
-/// The article at `range` of `source`, if there is anything in it to translate.
+/// Translates the article at `range` of `source`. Returns `None` if it can be parsed as it stands.
 pub(crate) fn translate(
     source: &Source,
     range: Range<usize>,
     capabilities: &'static Capabilities,
-    includer: &Includer<'_>,
+    resolver: &IncludeResolver<'_>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Prose> {
-    let (text, is_mdx) =
-        (&source.text()[range.clone()], source.path().to_ascii_lowercase().ends_with(".mdx"));
-    if !capabilities.preprocesses_pages && !is_mdx && !may_be_foreign(text) {
+    let text = &source.text()[range.clone()];
+    if !capabilities.preprocesses_pages
+        && !has_mdx_extension(source)
+        && !rules::may_be_foreign(text)
+    {
         return None;
     }
     let mut lines: Vec<_> = lines_from(&source.text()[..range.end], range.start)
         .map(|(origin, text)| Line::new(text, origin))
         .collect();
-    if let Some(Ok((_, appended))) =
-        capabilities.appended_files.then(|| includer(source.path(), ""))
+    if capabilities.appended_files
+        && let Ok((_, appended)) = resolver(Include::AppendedFiles)
     {
-        lines.extend(
-            [""].into_iter().chain(appended.lines()).map(|text| Line::new(text, range.end)),
-        );
+        let after_blank_line = [""].into_iter().chain(appended.lines());
+        lines.extend(after_blank_line.map(|text| Line::new(text, range.end)));
     }
-    let length = lines.len();
-    let mut translator = Translator {
-        source,
-        capabilities,
-        has_components: is_mdx || capabilities.components == Components::Mdx,
-        includer,
-        including: vec![source.path().to_owned()],
-        room: includes::MAX_BYTES,
-        patience: MAX_PASSES * text.len() + (1 << 20),
-        is_raw: false,
-        open_span: None,
-        abbreviations: lines
-            .iter()
-            .filter_map(|line| inline::abbreviation(&line.text))
-            .map(|(short, long)| (short.to_owned(), long.to_owned()))
-            .collect(),
-        anchors: HashSet::default(),
-        warnings: Vec::new(),
-    };
+
+    let mut translator = Translator::new(source, &lines, capabilities, resolver);
     let translated = translator.blocks(&lines, 0);
-    let is_same = || translated.iter().map(|line| line.text.trim()).eq(text.lines().map(str::trim));
-    if translated.len() == length
+    // In MDX a change of indentation alone matters, and references are defined only after parsing.
+    let is_unchanged = !translator.is_mdx
         && !capabilities.plugin_references
-        && !translator.has_components
-        && is_same()
-    {
-        diagnostics.append(&mut translator.warnings);
-        return None;
+        && translated.iter().map(|line| line.text.trim()).eq(text.lines().map(str::trim));
+    let prose = (!is_unchanged).then(|| translator.parse_translation(translated, diagnostics));
+    diagnostics.append(&mut translator.warnings);
+    prose
+}
+
+fn has_mdx_extension(source: &Source) -> bool {
+    source.path().to_ascii_lowercase().ends_with(".mdx")
+}
+
+impl<'a> Translator<'a> {
+    fn new(
+        source: &'a Source,
+        lines: &[Line],
+        capabilities: &'static Capabilities,
+        resolver: &'a IncludeResolver<'a>,
+    ) -> Self {
+        let abbreviations =
+            lines.iter().filter_map(|line| inline::abbreviation_definition(&line.text));
+        Self {
+            source,
+            capabilities,
+            is_mdx: has_mdx_extension(source) || capabilities.components == Components::Mdx,
+            resolver,
+            include_stack: vec![source.path().to_owned()],
+            include_budget: includes::MAX_BYTES,
+            scan_budget: MAX_SCANS * source.text().len() + BASE_SCAN_BYTES,
+            is_in_liquid_raw: false,
+            open_code_span: None,
+            abbreviations: abbreviations
+                .map(|(short, long)| (short.to_owned(), long.to_owned()))
+                .collect(),
+            anchors: HashSet::default(),
+            warnings: Vec::new(),
+        }
     }
-    let (mut markdown, mut origins) = (String::with_capacity(text.len() * 2), Vec::new());
-    for line in translated {
-        origins.push((markdown.len() + line.added, line.origin));
-        markdown.extend([&line.text, "\n"]);
-    }
-    let mut found = Vec::new();
-    let mut prose =
-        Prose::rewritten(source, &markdown, origins.clone(), Dialect::Article, &mut found);
-    let may_refer = capabilities.plugin_references && prose.outline().text.contains("][");
-    let definitions =
-        if may_refer { translator.missing_definitions(&prose) } else { String::new() };
-    if !definitions.is_empty() {
-        prose = Prose::rewritten(
+
+    /// Joins the translated lines and parses them as the article.
+    fn parse_translation(&mut self, lines: Vec<Line>, diagnostics: &mut Vec<Diagnostic>) -> Prose {
+        let source = self.source;
+        let mut markdown = String::with_capacity(source.text().len() * 2);
+        let mut origins = Vec::with_capacity(lines.len());
+        for line in lines {
+            origins.push((markdown.len() + line.prefix_length, line.origin));
+            markdown.extend([&line.text, "\n"]);
+        }
+        let prose =
+            Prose::rewritten(source, &markdown, origins.clone(), Dialect::Article, diagnostics);
+        if !self.capabilities.plugin_references || !prose.outline().text.contains("][") {
+            return prose;
+        }
+        let definitions = self.define_missing_references(&prose);
+        if definitions.is_empty() {
+            return prose;
+        }
+        // The first parse has already reported the page's problems.
+        Prose::rewritten(
             source,
             &(markdown + &definitions),
             origins,
             Dialect::Article,
             &mut Vec::new(),
-        );
-    }
-    diagnostics.append(&mut found);
-    diagnostics.append(&mut translator.warnings);
-    Some(prose)
-}
-
-/// A quick look that spares nearly every ordinary page.
-fn may_be_foreign(text: &str) -> bool {
-    let bytes = text.as_bytes();
-    let has_emoji = memchr::memchr_iter(b':', bytes).any(|at| {
-        bytes.get(at + 1).is_some_and(|next| next.is_ascii_alphanumeric() || b"+-:".contains(next))
-            && (at == 0 || !bytes[at - 1].is_ascii_alphanumeric())
-    });
-    let has_brace = memchr::memchr_iter(b'{', bytes)
-        .any(|at| matches!(bytes.get(at + 1), Some(b'%' | b'{' | b'#' | b':')));
-    has_emoji
-        || has_brace
-        || [
-            "!!! ",
-            "??? ",
-            "???+ ",
-            "=== \"",
-            "--8<--",
-            "<<< ",
-            "<Tabs",
-            "[[_TOC_",
-            " markdown=",
-            " markdown>",
-            "\n*[",
-            r"\begin{",
-        ]
-        .iter()
-        .any(|mark| text.contains(mark))
-}
-
-impl Translator<'_> {
-    /// Whether a search that reads `bytes` may go on.
-    fn may_read(&mut self, bytes: usize) -> bool {
-        self.patience = self.patience.saturating_sub(bytes + 1);
-        self.patience > 0
+        )
     }
 
-    fn warn(&mut self, line: &Line, message: String, hint: &str) {
-        if self.warnings.len() >= MAX_WARNINGS {
-            return;
-        }
-        let mut warning =
-            self.source.diagnostic(Code::ForeignSyntax, line.origin..line.origin, message, hint);
-        // With no tool in sight, it may well be meant as text.
-        if !self.capabilities.preprocesses_pages && !self.has_components {
-            warning.severity = Severity::Note;
-        }
-        if self.warnings.last().is_none_or(|last| last.location != warning.location) {
-            self.warnings.push(warning);
-        }
-    }
-
-    /// MkDocs' plugins define references that no page does, each for the anchor of its name.
-    fn missing_definitions(&mut self, prose: &Prose) -> String {
-        let (mut definitions, mut is_in_code) = (String::new(), false);
+    /// Warns of each `[text][label]` that stayed text, and returns definitions that link it to the
+    /// anchor `label`, as the tool's plugins would.
+    fn define_missing_references(&mut self, prose: &Prose) -> String {
+        let mut definitions = String::new();
+        let mut is_in_code = false;
         for (event, range) in prose.events() {
             match event {
                 Event::Start(tag) => is_in_code = matches!(tag, Tag::CodeBlock(_)),
                 Event::Text(text) if !is_in_code => {
-                    let labels =
-                        text.split("][").skip(1).filter_map(|rest| Some(rest.split_once(']')?.0));
-                    // `a[i][0]` is no link.
-                    for label in labels
-                        .filter(|label| label.len() > 2 && label.starts_with(char::is_alphabetic))
-                    {
+                    for label in reference_labels(&text) {
                         let line = Line::new("", prose.file_range(range.clone()).start);
-                        self.warn(
-                            &line,
-                            format!("nothing defines the reference `[{label}]`"),
-                            "write the link's address in parentheses",
-                        );
-                        definitions
-                            .extend(is_plain_id(label).then(|| format!("\n[{label}]: #{label}\n")));
+                        let message = format!("nothing defines the reference `[{label}]`");
+                        self.warn(&line, message, "write the link's address in parentheses");
+                        if is_plain_id(label) {
+                            definitions += &format!("\n[{label}]: #{label}\n");
+                        }
                     }
                 }
                 _ => {}
@@ -210,29 +182,60 @@ impl Translator<'_> {
         definitions
     }
 
-    fn cannot_render(&mut self, line: &Line, what: &str) {
-        let what = &what[..what.floor_char_boundary(60)];
+    /// Takes `bytes` from the scan budget. Returns whether a search may go on.
+    fn charge_scan(&mut self, bytes: usize) -> bool {
+        self.scan_budget = self.scan_budget.saturating_sub(bytes + 1);
+        self.scan_budget > 0
+    }
+
+    /// The index of the first of `lines` that `is_wanted`, unless the scan budget runs out first.
+    fn find_line(&mut self, lines: &[Line], is_wanted: impl FnMut(&Line) -> bool) -> Option<usize> {
+        lines.iter().take_while(|line| self.charge_scan(line.text.len())).position(is_wanted)
+    }
+
+    /// Reports a problem at `line`, unless the last one was reported at the same place.
+    fn warn(&mut self, line: &Line, message: String, hint: &str) {
+        if self.warnings.len() >= MAX_WARNINGS {
+            return;
+        }
+        let mut warning =
+            self.source.diagnostic(Code::ForeignSyntax, line.origin..line.origin, message, hint);
+        // On a page that no tool would process, the syntax may well be meant as text.
+        if !self.capabilities.preprocesses_pages && !self.is_mdx {
+            warning.severity = Severity::Note;
+        }
+        if self.warnings.last().is_none_or(|last| last.location != warning.location) {
+            self.warnings.push(warning);
+        }
+    }
+
+    fn warn_unsupported(&mut self, line: &Line, syntax: &str) {
+        let excerpt = &syntax[..syntax.floor_char_boundary(60)];
         self.warn(
             line,
-            format!("talkwiki cannot render `{what}`, so it is shown as it was typed"),
+            format!("talkwiki cannot render `{excerpt}`, so it is shown as it was typed"),
             "write it in Markdown, or as code if it is meant to be seen",
         );
     }
 }
 
-/// The address that `tool` gave the page at `path`, which has these `fields`.
+/// The label of each `[text][label]` in `text`. The indices of `a[i][0]` are not labels.
+fn reference_labels(text: &str) -> impl Iterator<Item = &str> {
+    let labels = text.split("][").skip(1).filter_map(|rest| Some(rest.split_once(']')?.0));
+    labels.filter(|label| label.len() > 2 && label.starts_with(char::is_alphabetic))
+}
+
+/// The address that the other tool gave the page at `path`, where talkwiki gives it another.
 pub(crate) fn former_address(
-    capabilities: &'static Capabilities,
+    capabilities: &Capabilities,
     path: &str,
-    fields: &FrontMatter,
+    front_matter: &FrontMatter,
 ) -> Option<String> {
     let (folder, name) = path.strip_prefix("pages")?.rsplit_once('/')?;
+    // A value with a colon is a pattern such as `/:year/:title`, or an address on another site.
     let field = |key| {
-        fields
-            .extra
-            .get(key)?
-            .as_str()
-            .filter(|value| !value.trim_matches('/').is_empty() && !value.contains(':'))
+        let value = front_matter.extra.get(key)?.as_str()?;
+        (!value.trim_matches('/').is_empty() && !value.contains(':')).then_some(value)
     };
     match capabilities.former_address? {
         FormerAddress::Field(key) => field(key).map(str::to_owned),
@@ -241,4 +244,20 @@ pub(crate) fn former_address(
             (name == "README.md" && !folder.is_empty()).then(|| format!("{folder}/index.html"))
         }
     }
+}
+
+/// Warns of front matter from which the other tool draws content that talkwiki does not show.
+pub(crate) fn check_front_matter(
+    capabilities: &Capabilities,
+    source: &Source,
+    front_matter: &FrontMatter,
+) -> Option<Diagnostic> {
+    (capabilities.hero_pages && front_matter.extra.contains_key("hero")).then(|| {
+        source.diagnostic(
+            Code::ForeignSyntax,
+            front_matter.line_of(source, "hero"),
+            "talkwiki shows no `hero` or `features`",
+            "write the page's text in Markdown",
+        )
+    })
 }

@@ -3,6 +3,7 @@
 //! Reading has three steps: [`fence`] finds the block; [`yaml`], [`toml`] or, if those fail,
 //! [`recover`] turns it into entries; [`fields`] gives the entries their meaning.
 
+pub mod config_data;
 mod fence;
 mod fields;
 mod keys;
@@ -116,7 +117,7 @@ struct Entry {
 }
 
 /// Why a block is not valid.
-enum Fault {
+enum ParseError {
     Syntax { message: String, offset: usize },
     TooLarge,
 }
@@ -162,15 +163,15 @@ fn read_block(
         warn(block.opening.clone(), message.into(), "repeat this line under the last key");
     }
     let (language, parsed) = match block.syntax {
-        _ if text.len() > MAX_BYTES => ("", Err(Fault::TooLarge)),
+        _ if text.len() > MAX_BYTES => ("", Err(ParseError::TooLarge)),
         Syntax::Yaml => ("YAML", yaml::entries(text)),
         Syntax::Toml => ("TOML", toml::entries(text)),
     };
     let mut front_matter = FrontMatter { range: block.content.clone(), ..FrontMatter::default() };
     let entries = match parsed {
         Ok(entries) => entries,
-        Err(Fault::Syntax { .. }) if fence::is_prose(text) => return None,
-        Err(Fault::Syntax { message, offset }) => {
+        Err(ParseError::Syntax { .. }) if fence::is_prose(text) => return None,
+        Err(ParseError::Syntax { message, offset }) => {
             let at = block.content.start + offset.min(text.len().saturating_sub(1));
             warn(
                 at..at,
@@ -179,7 +180,7 @@ fn read_block(
             );
             recover::entries(text)
         }
-        Err(Fault::TooLarge) => {
+        Err(ParseError::TooLarge) => {
             diagnostics.push(source.diagnostic(
                 Code::Limit,
                 block.opening.clone(),

@@ -1,33 +1,56 @@
-//! YAML front matter: the one module that knows `serde_yaml`, which is no longer maintained.
+//! Parses YAML into JSON values. This is the one module that uses `serde_yaml`, which is no longer
+//! maintained.
 
 use std::cell::Cell;
 use std::fmt;
 
-use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{
+    self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor,
+};
 use serde_json::{Map, Value};
 
-use super::{Entry, Fault, MAX_BYTES};
+use super::{Entry, MAX_BYTES, ParseError};
 
 /// Brackets nested deeper than this take libyaml quadratic time to refuse.
-const MAX_OPEN_BRACKETS: usize = 128;
+const MAX_BRACKET_DEPTH: usize = 128;
 
-pub(super) fn entries(text: &str) -> Result<Vec<Entry>, Fault> {
-    if open_brackets(text) > MAX_OPEN_BRACKETS {
-        return Err(Fault::Syntax { message: "brackets nest too deeply".into(), offset: 0 });
-    }
-    let values = read(text, None)?;
+pub(super) fn entries(text: &str) -> Result<Vec<Entry>, ParseError> {
+    let values = read(text, Purpose::FrontMatter, None)?;
     // YAML forgets how a number was spelled, unless it is asked for a string in the first place.
-    let as_typed = if has_number(&values) { read(text, Some(&values))? } else { values.clone() };
+    let as_typed = if has_number_or_boolean(&values) {
+        read(text, Purpose::FrontMatter, Some(&values))?
+    } else {
+        values.clone()
+    };
     let (Value::Object(values), Value::Object(as_typed)) = (values, as_typed) else {
         let is_empty = text.lines().all(|line| line.trim().is_empty() || line.starts_with('#'));
-        let fault = Fault::Syntax { message: "expected `key: value` lines".into(), offset: 0 };
+        let fault = ParseError::Syntax { message: "expected `key: value` lines".into(), offset: 0 };
         return if is_empty { Ok(Vec::new()) } else { Err(fault) };
     };
     let pairs = values.into_iter().zip(as_typed.into_values());
     Ok(pairs.map(|((key, value), as_typed)| Entry { key, value, as_typed }).collect())
 }
 
-fn open_brackets(text: &str) -> usize {
+/// Parses another tool's config file.
+pub(super) fn config(text: &str) -> Result<Map<String, Value>, ParseError> {
+    match read(text, Purpose::Config, None)? {
+        Value::Object(settings) => Ok(settings),
+        Value::Null => Ok(Map::new()),
+        _ => Err(ParseError::Syntax { message: "expected `key: value` lines".into(), offset: 0 }),
+    }
+}
+
+/// What a YAML text is for, which decides how strictly it is read.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// A tag or a repeated key is an error, since it could make a page's access unclear.
+    FrontMatter,
+    /// As in the tools that read such files, tags are allowed, `<<` merges, and a repeated key's last
+    /// value wins.
+    Config,
+}
+
+fn max_bracket_depth(text: &str) -> usize {
     let depths = text.bytes().scan(0_usize, |depth, byte| {
         match byte {
             b'[' | b'{' => *depth += 1,
@@ -39,40 +62,46 @@ fn open_brackets(text: &str) -> usize {
     depths.max().unwrap_or(0)
 }
 
-fn has_number(value: &Value) -> bool {
+fn has_number_or_boolean(value: &Value) -> bool {
     match value {
         Value::Number(_) | Value::Bool(_) => true,
-        Value::Array(items) => items.iter().any(has_number),
-        Value::Object(map) => map.values().any(has_number),
+        Value::Array(items) => items.iter().any(has_number_or_boolean),
+        Value::Object(map) => map.values().any(has_number_or_boolean),
         Value::Null | Value::String(_) => false,
     }
 }
 
-fn read(text: &str, shape: Option<&Value>) -> Result<Value, Fault> {
+fn read(text: &str, purpose: Purpose, shape: Option<&Value>) -> Result<Value, ParseError> {
+    if max_bracket_depth(text) > MAX_BRACKET_DEPTH {
+        return Err(ParseError::Syntax { message: "brackets nest too deeply".into(), offset: 0 });
+    }
     let budget = Cell::new(Some(4 * MAX_BYTES));
-    Node { budget: &budget, shape }.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(
-        |error| {
-            let message = error.to_string();
-            if budget.get().is_none() || message.starts_with("repetition limit") {
-                return Fault::TooLarge;
-            }
-            // The line in the message counts from the fence, not from the top of the file.
-            let cause = message.split(" at line ").next().unwrap_or_default();
-            let offset = error.location().map_or(0, |location| location.index());
-            Fault::Syntax { message: cause.to_owned(), offset }
-        },
-    )
+    let seed = ValueSeed { purpose, budget: &budget, shape };
+    seed.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(|error| {
+        let message = error.to_string();
+        if budget.get().is_none() || message.starts_with("repetition limit") {
+            return ParseError::TooLarge;
+        }
+        // The line in the message counts from the fence, not from the top of the file.
+        let cause = message.split(" at line ").next().unwrap_or_default();
+        let offset = error.location().map_or(0, |location| location.index());
+        ParseError::Syntax { message: cause.to_owned(), offset }
+    })
 }
 
-/// Reads one value. Where `shape` has a number or a boolean, reads the text that was typed.
+/// Deserializes one YAML value as JSON.
 #[derive(Clone, Copy)]
-struct Node<'a> {
-    /// Bytes left before aliases count as a bomb.
+struct ValueSeed<'a> {
+    purpose: Purpose,
+    /// The bytes that may still be produced, which stops aliases from expanding without limit. It
+    /// is `None` once it is used up.
     budget: &'a Cell<Option<usize>>,
+    /// This value as an earlier pass read it. Where that has a number or a boolean, this pass reads
+    /// the text that was typed.
     shape: Option<&'a Value>,
 }
 
-impl Node<'_> {
+impl ValueSeed<'_> {
     fn spend<E: de::Error>(self, bytes: usize) -> Result<(), E> {
         self.budget.set(self.budget.get().and_then(|left| left.checked_sub(bytes)));
         self.budget.get().map(drop).ok_or_else(|| E::custom("too large"))
@@ -83,7 +112,7 @@ impl Node<'_> {
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Node<'_> {
+impl<'de> DeserializeSeed<'de> for ValueSeed<'_> {
     type Value = Value;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
@@ -95,7 +124,7 @@ impl<'de> DeserializeSeed<'de> for Node<'_> {
     }
 }
 
-impl<'de> Visitor<'de> for Node<'_> {
+impl<'de> Visitor<'de> for ValueSeed<'_> {
     type Value = Value;
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -152,12 +181,35 @@ impl<'de> Visitor<'de> for Node<'_> {
         let mut map = Map::new();
         while let Some(key) = access.next_key::<String>()? {
             self.spend(key.len())?;
-            if map.contains_key(&key) {
+            if self.purpose == Purpose::FrontMatter && map.contains_key(&key) {
                 return Err(de::Error::custom(format!("the key `{key}` is given twice")));
             }
             let value = access.next_value_seed(self.child(&key))?;
             map.insert(key, value);
         }
+        if self.purpose == Purpose::Config {
+            apply_merge_key(&mut map);
+        }
         Ok(map.into())
+    }
+
+    /// `serde_yaml` presents a value with a tag as a variant of an enum.
+    fn visit_enum<A: EnumAccess<'de>>(self, access: A) -> Result<Value, A::Error> {
+        if self.purpose == Purpose::FrontMatter {
+            return Err(de::Error::invalid_type(de::Unexpected::Enum, &self));
+        }
+        let (tag, content) = access.variant::<String>()?;
+        Ok(Map::from_iter([(format!("!{tag}"), content.newtype_variant_seed(self)?)]).into())
+    }
+}
+
+/// Replaces the key `<<` by the entries of the maps that it names. The map's own keys win.
+fn apply_merge_key(map: &mut Map<String, Value>) {
+    let sources = match map.shift_remove("<<") {
+        Some(Value::Array(sources)) => sources,
+        source => Vec::from_iter(source),
+    };
+    for (key, value) in sources.iter().filter_map(Value::as_object).flatten() {
+        map.entry(key).or_insert_with(|| value.clone());
     }
 }

@@ -1,0 +1,94 @@
+//! Opens another tool's config file, and words the warnings about it.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+use talkwiki_parser::config_data::{ConfigData, ConfigError};
+use talkwiki_parser::{Code, Diagnostic, Severity, revise};
+
+/// A parsed YAML, TOML or JSON file.
+pub struct ConfigFile<'a> {
+    path: &'a Path,
+    /// The top-level keys. Indexing gives `null` for a key that is not set.
+    pub settings: Value,
+    errors: Vec<ConfigError>,
+}
+
+impl<'a> ConfigFile<'a> {
+    /// Parses the file in the format that its extension names. One that cannot be read has no settings.
+    pub fn open(path: &'a Path) -> Self {
+        let text = read_text(path);
+        let data = match path.extension().and_then(|extension| extension.to_str()) {
+            Some("yml" | "yaml") => ConfigData::from_yaml(&text),
+            Some("toml") => ConfigData::from_toml(&text),
+            Some("json") => match serde_json::from_str(&text) {
+                Ok(settings) => ConfigData { settings, errors: Vec::new() },
+                // YAML reads JSON too, and forgives a comma at the end.
+                Err(error) => ConfigData {
+                    errors: vec![ConfigError::Syntax { message: error.to_string() }],
+                    ..ConfigData::from_yaml(&text)
+                },
+            },
+            _ => ConfigData::default(),
+        };
+        Self { path, settings: data.settings.into(), errors: data.errors }
+    }
+
+    /// The text at a JSON pointer such as `/book/title`.
+    pub fn text(&self, pointer: &str) -> Option<String> {
+        self.settings.pointer(pointer)?.as_str().map(str::to_owned)
+    }
+
+    /// Reports what could not be read. A mistake under one of `important_keys` is a warning, since it
+    /// changes which pages are listed or published. Any other is a note.
+    pub fn problems(&self, important_keys: &[&str]) -> Vec<Diagnostic> {
+        let report = |error: &ConfigError| {
+            let (key, message, hint) = match error {
+                ConfigError::InvalidYaml { key } => (
+                    key.as_str(),
+                    format!("`{key}` is not valid YAML, and may be misread"),
+                    "check its quotes, and indent it with spaces",
+                ),
+                ConfigError::TooLarge { key } => (
+                    key.as_str(),
+                    format!("`{key}` is over the limit of 256 KiB, and is not read"),
+                    "list pages in `SUMMARY.md`, and what to leave out in `talkwiki.toml`",
+                ),
+                ConfigError::Syntax { message } => (
+                    "",
+                    format!("this file has a syntax error, and may be misread: {message}"),
+                    "mend it, or set `pages` and `title` in `talkwiki.toml`",
+                ),
+            };
+            let mut problem = warning(self.path, message, hint);
+            if !important_keys.contains(&key) {
+                problem.severity = Severity::Note;
+            }
+            problem
+        };
+        self.errors.iter().map(report).collect()
+    }
+}
+
+/// The text of a file in any encoding. It is empty if the file cannot be read.
+pub fn read_text(path: &Path) -> String {
+    revise::whole_text(&fs::read(path).unwrap_or_default())
+}
+
+pub fn warning(path: &Path, message: impl Into<String>, hint: &str) -> Diagnostic {
+    Diagnostic::new(Code::ForeignSyntax, path.display().to_string(), message, hint)
+}
+
+/// The warning that `setting` leaves out pages in a way that talkwiki cannot follow.
+pub fn unsupported_exclusion(path: &Path, setting: &str) -> Diagnostic {
+    let message = format!(
+        "talkwiki does not follow `{setting}`, so it may publish pages that this leaves out"
+    );
+    warning(path, message, "list them under `exclude` in `talkwiki.toml`")
+}
+
+/// The items of a list. Any other value has none.
+pub fn items(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}

@@ -1,0 +1,117 @@
+//! Reads Hugo's config, and finds the pages that Hugo would not publish.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+use talkwiki_parser::{FrontMatter, Time, Tool};
+use walkdir::{DirEntry, WalkDir};
+
+use super::config_file::{ConfigFile, items, unsupported_exclusion};
+use super::{Folders, Reader, ToolConfig};
+use crate::wiki::exclusions::pattern_for_contents;
+use crate::wiki::includes::front_matter_of;
+
+const CONFIG_FILES: [(&str, &str); 5] = [
+    ("hugo.toml", "content"),
+    ("hugo.yaml", "content"),
+    ("config/_default/hugo.toml", "content"),
+    ("config/_default/hugo.yaml", "content"),
+    ("config.toml", "content"),
+];
+
+pub(super) const READER: Reader =
+    Reader { read_config, read_other_files, ..Reader::new(Tool::Hugo, &CONFIG_FILES) };
+
+fn read_config(path: &Path) -> ToolConfig {
+    let file = ConfigFile::open(path);
+    let site = &file.settings;
+    let language_code = get(site, "defaultContentLanguage").as_str().unwrap_or("en");
+    let language = get(get(site, "languages"), language_code);
+    let mounts = items(get(get(site, "module"), "mounts"));
+
+    let mut page_folders = Vec::from_iter(get(site, "contentDir").as_str());
+    // With a YAML config, a wiki has all of `content`. One language's part of it would move the
+    // addresses of wikis that are deployed.
+    if path.extension().is_some_and(|extension| extension == "yaml") {
+        page_folders.push("content");
+    }
+    page_folders.extend(get(language, "contentDir").as_str());
+    page_folders.extend(content_folders(mounts, language_code));
+
+    let has_setting =
+        |key| [site, language].into_iter().chain(mounts).any(|table| !get(table, key).is_null());
+    let unsupported_setting =
+        ["ignoreFiles", "excludeFiles"].into_iter().find(|&key| has_setting(key));
+    let title = get(site, "title").as_str().or(get(language, "title").as_str());
+    ToolConfig {
+        page_folders: page_folders.into_iter().map(str::to_owned).collect(),
+        title: title.map(str::to_owned),
+        unsupported_exclusion: unsupported_setting.map(|key| unsupported_exclusion(path, key)),
+        warnings: file.problems(&["ignoreFiles"]),
+        ..ToolConfig::default()
+    }
+}
+
+/// The value of `key` in `table`, or `null`. Hugo ignores the letter case of keys.
+fn get<'a>(table: &'a Value, key: &str) -> &'a Value {
+    let mut entries = table.as_object().into_iter().flatten();
+    entries
+        .find(|(name, _)| name.eq_ignore_ascii_case(key))
+        .map_or(&Value::Null, |(_, value)| value)
+}
+
+/// The folders that may have the pages, best first: those that are mounted as `content`, with the
+/// default language's first; `content` itself; and those that are mounted inside it.
+fn content_folders<'a>(mounts: &'a [Value], language_code: &str) -> Vec<&'a str> {
+    let target =
+        |mount: &'a Value| get(mount, "target").as_str().unwrap_or_default().trim_matches('/');
+    let source = |mount: &'a Value| get(mount, "source").as_str();
+    let is_default_language = |mount: &Value| {
+        let languages = items(&mount["sites"]["matrix"]["languages"]);
+        get(mount, "lang") == language_code || languages.iter().any(|code| code == language_code)
+    };
+    let mut as_content = Vec::from_iter(mounts.iter().filter(|mount| target(mount) == "content"));
+    as_content.sort_by_key(|mount| !is_default_language(mount));
+    let inside_content = mounts.iter().filter(|mount| target(mount).starts_with("content/"));
+    as_content
+        .into_iter()
+        .filter_map(source)
+        .chain(["content"])
+        .chain(inside_content.filter_map(source))
+        .collect()
+}
+
+/// Marks as drafts the folders that Hugo holds back whole.
+fn read_other_files(folders: &Folders<'_>, config: &mut ToolConfig) {
+    let files = WalkDir::new(folders.pages).sort_by_file_name().into_iter().flatten();
+    for index in files.filter(holds_back_its_folder) {
+        let folder =
+            index.path().parent().and_then(|folder| folder.strip_prefix(folders.pages).ok());
+        config.drafts.extend(folder.map(pattern_for_contents));
+    }
+}
+
+/// Whether `file` is the `index.md` of a bundle that is held back, or an index whose `cascade` makes
+/// drafts of the pages below it.
+fn holds_back_its_folder(file: &DirEntry) -> bool {
+    let is_bundle = file.file_name() == "index.md";
+    if !is_bundle && file.file_name() != "_index.md" {
+        return false;
+    }
+    let front_matter = front_matter_of(&fs::read(file.path()).unwrap_or_default());
+    let cascade = front_matter.extra.get("cascade").unwrap_or(&Value::Null);
+    let cascades_draft = cascade["draft"] == true || cascade[0]["draft"] == true;
+    cascades_draft || is_bundle && front_matter.held_back.is_some()
+}
+
+/// Whether it is now before a page's `publishDate`, or after its `expiryDate`.
+pub fn is_outside_publish_dates(front_matter: &FrontMatter) -> bool {
+    let time = |key: &str| {
+        let (_, value) =
+            front_matter.extra.iter().find(|(name, _)| name.eq_ignore_ascii_case(key))?;
+        Time::parse(value.as_str()?)
+    };
+    let now = Time::from_unix(jiff::Timestamp::now().as_second());
+    time("publishDate") > now || time("expiryDate").is_some_and(|expiry| Some(expiry) <= now)
+}
