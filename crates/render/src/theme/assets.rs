@@ -68,52 +68,58 @@ pub(super) fn collect(layers: &[Layer], warnings: &mut Vec<Diagnostic>) -> Vec<A
             }
         }
     }
-    let linker = Linker { files: &files };
-    let mut assets: Vec<_> = files.keys().map(|path| linker.asset(path, 0)).collect();
+    let mut linker = Linker { files: &files, assets: BTreeMap::new() };
+    for path in files.keys() {
+        linker.publish(path, 0);
+    }
     let css: String =
         stylesheets.into_iter().map(|(path, bytes)| linker.stylesheet(path, bytes)).collect();
-    assets.push(Asset::new(STYLESHEET, css.into_bytes()));
-    assets
+    linker.assets.into_values().chain([Asset::new(STYLESHEET, css.into_bytes())]).collect()
 }
 
 fn is_readme_or_licence(name: &str) -> bool {
     ["README", "LICENSE", "LICENCE"].iter().any(|start| name.to_uppercase().starts_with(start))
 }
 
+/// The text of a script or a stylesheet. Only an unchanged built-in one goes through `minify`.
+fn text_of(path: &str, bytes: &[u8], minify: fn(&str) -> String) -> String {
+    let source = Source::decode(path, bytes, &mut Vec::new());
+    if talkwiki_themes::has(path, bytes) { minify(source.text()) } else { source.text().to_owned() }
+}
+
 /// Points `url(…)` in styles and `"./…"` in scripts at the hashed names.
 struct Linker<'a> {
     /// The files under `assets/`, by their path in the theme.
     files: &'a BTreeMap<&'a str, &'a [u8]>,
+    /// The files that are done, by the same paths. Each is linked once, however many import it.
+    assets: BTreeMap<String, Asset>,
 }
 
 impl Linker<'_> {
     /// The file at `path`, as it is published. `depth` counts the imports that led to it.
-    fn asset(&self, path: &str, depth: usize) -> Asset {
-        let bytes = self.files[path];
-        let published = if path.ends_with(".js") {
-            self.script(path, bytes, depth).into_bytes()
-        } else {
-            bytes.to_vec()
-        };
-        Asset::new(&path["assets/".len()..], published)
+    fn publish(&mut self, path: &str, depth: usize) -> &Asset {
+        if !self.assets.contains_key(path) {
+            let bytes = self.files[path];
+            let published = if path.ends_with(".js") {
+                let script = text_of(path, bytes, minify::script);
+                self.with_hashed_names(path, &script, depth).into_bytes()
+            } else {
+                bytes.to_vec()
+            };
+            self.assets.insert(path.to_owned(), Asset::new(&path["assets/".len()..], published));
+        }
+        &self.assets[path]
     }
 
-    fn script(&self, path: &str, bytes: &[u8], depth: usize) -> String {
-        let script = self.with_hashed_names(path, bytes, depth);
-        if talkwiki_themes::has(path, bytes) { minify::script(&script) } else { script }
+    fn stylesheet(&mut self, path: &str, bytes: &[u8]) -> String {
+        self.with_hashed_names(path, &text_of(path, bytes, minify::stylesheet), 0)
     }
 
-    fn stylesheet(&self, path: &str, bytes: &[u8]) -> String {
-        let css = self.with_hashed_names(path, bytes, 0);
-        if talkwiki_themes::has(path, bytes) { minify::stylesheet(&css) } else { css }
-    }
-
-    /// The text of a script or a stylesheet, with each reference to an asset rewritten.
-    fn with_hashed_names(&self, path: &str, bytes: &[u8], depth: usize) -> String {
-        let source = Source::decode(path, bytes, &mut Vec::new());
+    /// `text`, a script or a stylesheet at `path`, with each reference to an asset rewritten.
+    fn with_hashed_names(&mut self, path: &str, text: &str, depth: usize) -> String {
         let is_script = path.ends_with(".js");
-        let mut linked = String::with_capacity(bytes.len());
-        for piece in source.text().split_inclusive(['"', '\'', '(', ')']) {
+        let mut linked = String::with_capacity(text.len());
+        for piece in text.split_inclusive(['"', '\'', '(', ')']) {
             let (reference, delimiter) = piece.split_at(piece.floor_char_boundary(piece.len() - 1));
             let is_reference = match is_script {
                 true => reference.starts_with("./") || reference.starts_with("../"),
@@ -124,7 +130,7 @@ impl Linker<'_> {
                 .filter(|target| depth < MAX_IMPORT_DEPTH && self.files.contains_key(&**target))
             {
                 Some(target) => {
-                    let asset = self.asset(&target, depth + 1);
+                    let asset = self.publish(&target, depth + 1);
                     linked.extend(["./", &encode_path(split_path(&asset.path).1), delimiter]);
                 }
                 None => linked.push_str(piece),
