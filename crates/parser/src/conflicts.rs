@@ -1,10 +1,10 @@
-//! The markers that git leaves in a file that it could not merge.
+//! Finds the conflict markers that git leaves in a file that it could not merge.
 
 use crate::markdown::{code_ranges, is_inside};
 use crate::source::lines_from;
 use crate::{Code, Diagnostic, Source};
 
-/// Markers in a code block are taken for an example.
+/// Reports each conflict once. Markers in a code block are taken for an example.
 pub(crate) fn leftover_markers(source: &Source, is_talk: bool) -> Vec<Diagnostic> {
     let text = source.text();
     if !text.contains("<<<<<<<") && !text.contains("\n=======\n") {
@@ -14,15 +14,15 @@ pub(crate) fn leftover_markers(source: &Source, is_talk: bool) -> Vec<Diagnostic
     let is_marker = |line: &str, marks: &str| {
         line.strip_prefix(marks).is_some_and(|rest| rest.is_empty() || rest.starts_with(' '))
     };
-    let (mut markers, mut is_open, mut is_divided) = (Vec::new(), false, false);
+    let (mut markers, mut is_after_start, mut is_after_divider) = (Vec::new(), false, false);
     for (start, line) in lines_from(text, 0).filter(|&(start, _)| !is_inside(&code, start)) {
         // Alone, seven `>` are a deep reply and seven `=` underline a heading.
-        let closes = is_divided && is_marker(line, ">>>>>>>");
-        if is_marker(line, "<<<<<<<") || closes && !is_open {
+        let closes = is_after_divider && is_marker(line, ">>>>>>>");
+        if is_marker(line, "<<<<<<<") || closes && !is_after_start {
             markers.push(start..start + line.len());
         }
-        is_open = !closes && (is_open || is_marker(line, "<<<<<<<"));
-        is_divided = !closes && (is_divided || line == "=======");
+        is_after_start = !closes && (is_after_start || is_marker(line, "<<<<<<<"));
+        is_after_divider = !closes && (is_after_divider || line == "=======");
     }
     let message = "a merge conflict was left unresolved here";
     let hint = if is_talk {

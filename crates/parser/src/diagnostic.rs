@@ -1,4 +1,4 @@
-//! Problems as data. Printing them is the command line's job.
+//! Describes problems as data: a code, a place, a message and a hint. The command prints them.
 
 use std::ops::Range;
 
@@ -132,13 +132,13 @@ pub struct Diagnostic {
     pub file: String,
     /// The place in the file, if one place is at fault.
     pub location: Option<Box<Location>>,
-    /// The rule.
+    /// The rule that was broken.
     pub code: Code,
-    /// How much it matters.
+    /// How much the problem matters.
     pub severity: Severity,
-    /// The cause.
+    /// What is wrong.
     pub message: String,
-    /// The cure.
+    /// What to do about it.
     pub hint: String,
 }
 
@@ -165,9 +165,9 @@ impl Diagnostic {
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub struct Location {
-    /// Counted from 1.
+    /// The line's number, counted from 1.
     pub line: usize,
-    /// Counted from 1, in characters.
+    /// The column's number, counted from 1, in characters.
     pub column: usize,
     /// The line, cut short if it is very long.
     pub excerpt: String,
@@ -181,7 +181,7 @@ impl Location {
     }
 }
 
-/// The candidate that `word` is most likely a slip for, if any is close.
+/// The candidate that `word` is most likely a misspelling of, if any is close.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     let tolerance = (word.chars().count() / 3).clamp(1, 3);

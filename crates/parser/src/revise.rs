@@ -6,8 +6,8 @@ use std::time::Duration;
 use serde_json::Value;
 use similar::{DiffTag, TextDiff};
 
+use crate::file_format::{SavedFile, encoding_error};
 use crate::front_matter::key_of;
-use crate::saved::{SavedFile, cannot_hold};
 use crate::source::lines_from;
 use crate::{Diagnostic, Document, Source};
 
@@ -24,9 +24,9 @@ pub fn with_text(path: &str, bytes: &[u8], text: &str) -> Result<Vec<u8>, Diagno
     let edits = changed_lines(&whole_text(bytes), &whole_text(text.as_bytes()));
     let saved = SavedFile::new(bytes);
     saved
-        .with(&edits)
-        .map(|bytes| saved.ending_alike(bytes))
-        .ok_or_else(|| cannot_hold(path, bytes))
+        .replace_lines(&edits)
+        .map(|bytes| saved.match_final_line_end(bytes))
+        .ok_or_else(|| encoding_error(path, bytes))
 }
 
 /// `base` with the changes that both `yours` and `theirs` made to it. Where they changed the same

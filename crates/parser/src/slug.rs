@@ -1,4 +1,4 @@
-//! Names that go into addresses: page slugs and heading anchors.
+//! Makes the names that go into addresses: page slugs, heading anchors and unique ids.
 
 use foldhash::HashMap;
 use unicode_normalization::UnicodeNormalization;
@@ -26,7 +26,8 @@ pub fn slug(path: &str) -> String {
     if lower.is_ascii() { kept.collect() } else { kept.nfc().collect() }
 }
 
-/// What `path` is to a disk that ignores letter case and Unicode form, as most Macs' and PCs' do.
+/// A key that is equal for two paths if a disk that ignores letter case and Unicode form, as most
+/// Macs' and PCs' do, takes them for one file.
 ///
 /// ```
 /// assert_eq!(talkwiki_parser::disk_key("Cafe\u{301}/ΟΔΟΣ"), talkwiki_parser::disk_key("café/οδοσ"));
@@ -70,6 +71,7 @@ impl UniqueIds {
         Self { next_suffix: HashMap::default(), first_suffix }
     }
 
+    /// Returns `wanted`, with a number after it if it is already in use.
     pub(crate) fn claim(&mut self, wanted: String) -> String {
         let id = match self.next_suffix.get(&wanted) {
             None => wanted,

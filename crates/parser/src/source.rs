@@ -1,21 +1,30 @@
-//! A decoded file that can say where a byte range lies.
+//! Holds a file's decoded text, and turns byte ranges in it into lines and columns.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use crate::{Code, Diagnostic, Location, encoding};
 
-/// Bytes of a long line kept on each side of a fault.
-const EXCERPT_REACH: usize = 160;
+/// The number of bytes of a long line that an excerpt keeps on each side of a problem.
+const EXCERPT_BYTES: usize = 160;
 
 /// A file's text as UTF-8 with `\n` line ends. Every byte range in this crate refers to it.
 #[derive(Debug)]
 pub struct Source {
     path: String,
     text: Arc<str>,
-    /// For each comment cut from the text: where it stood, and the lines and bytes cut up to there.
-    cuts: Vec<(usize, usize, usize)>,
+    cuts: Vec<Cut>,
     line_starts: OnceLock<Vec<usize>>,
+}
+
+/// The place where a comment was cut from the text.
+#[derive(Debug, Clone, Copy, Default)]
+struct Cut {
+    /// The offset in the remaining text at which the comment stood.
+    offset: usize,
+    /// The numbers of lines and of bytes that this cut and all earlier ones removed.
+    total_lines: usize,
+    total_bytes: usize,
 }
 
 impl Source {
@@ -24,7 +33,8 @@ impl Source {
         Self::decode_in(path, bytes, "", diagnostics)
     }
 
-    /// The same, where `lang` tips the guess.
+    /// Decodes a file that is likely to be in the language `lang`, which helps to guess its
+    /// encoding.
     pub(crate) fn decode_in(
         path: &str,
         bytes: &[u8],
@@ -67,7 +77,7 @@ impl Source {
         &self.text
     }
 
-    /// A problem at `range`.
+    /// Makes a diagnostic about the text at `range`.
     pub fn diagnostic(
         &self,
         code: Code,
@@ -81,20 +91,22 @@ impl Source {
 
     /// Where the byte at `offset` is in the text with its comments.
     pub fn uncut_offset(&self, offset: usize) -> usize {
-        offset + self.cut_before(offset).1
+        offset + self.last_cut(offset).total_bytes
     }
 
-    /// Each comment that was cut: where it stood, and its place in the text that has it.
+    /// For each comment that was cut, the offset at which it stood, and its range in the uncut
+    /// text.
     pub(crate) fn cuts(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
-        self.cuts.iter().scan(0, |earlier, &(at, _, bytes)| {
-            Some((at, at + std::mem::replace(earlier, bytes)..at + bytes))
+        self.cuts.iter().scan(0, |earlier_bytes, cut| {
+            let start = cut.offset + std::mem::replace(earlier_bytes, cut.total_bytes);
+            Some((cut.offset, start..cut.offset + cut.total_bytes))
         })
     }
 
-    /// The lines and bytes that were cut before `offset`.
-    fn cut_before(&self, offset: usize) -> (usize, usize) {
-        let count = self.cuts.partition_point(|&(at, ..)| at <= offset);
-        self.cuts[..count].last().map_or((0, 0), |&(_, lines, bytes)| (lines, bytes))
+    /// The last cut at or before `offset`, or an empty one.
+    fn last_cut(&self, offset: usize) -> Cut {
+        let count = self.cuts.partition_point(|cut| cut.offset <= offset);
+        self.cuts[..count].last().copied().unwrap_or_default()
     }
 
     pub(crate) fn shared_text(&self) -> Arc<str> {
@@ -104,16 +116,20 @@ impl Source {
     /// This source without the given ordered ranges. Lines keep their numbers.
     pub(crate) fn without(&self, cuts: &[Range<usize>]) -> Self {
         let mut text = String::with_capacity(self.text.len());
-        let mut places = Vec::with_capacity(cuts.len());
+        let mut records = Vec::with_capacity(cuts.len());
         let (mut kept_from, mut lines) = (0, 0);
         for cut in cuts {
             text.push_str(&self.text[kept_from..cut.start]);
             lines += self.text[cut.clone()].matches('\n').count();
-            places.push((text.len(), lines, cut.end - text.len()));
+            records.push(Cut {
+                offset: text.len(),
+                total_lines: lines,
+                total_bytes: cut.end - text.len(),
+            });
             kept_from = cut.end;
         }
         text.push_str(&self.text[kept_from..]);
-        Self { cuts: places, ..Self::new(&self.path, &text) }
+        Self { cuts: records, ..Self::new(&self.path, &text) }
     }
 
     fn locate(&self, range: Range<usize>) -> Location {
@@ -125,10 +141,10 @@ impl Source {
         let start = text.floor_char_boundary(range.start);
         let index = starts.partition_point(|&line_start| line_start <= start) - 1;
         let line = starts[index]..starts.get(index + 1).map_or(text.len(), |next| next - 1);
-        let (cut_lines, _) = self.cut_before(start);
+        let cut_lines = self.last_cut(start).total_lines;
 
-        let from = text.floor_char_boundary(start.saturating_sub(EXCERPT_REACH)).max(line.start);
-        let to = text.floor_char_boundary(start + EXCERPT_REACH).min(line.end);
+        let from = text.floor_char_boundary(start.saturating_sub(EXCERPT_BYTES)).max(line.start);
+        let to = text.floor_char_boundary(start + EXCERPT_BYTES).min(line.end);
         let end = text.floor_char_boundary(range.end).clamp(start, to);
         Location {
             line: index + 1 + cut_lines,

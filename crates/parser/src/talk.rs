@@ -1,6 +1,6 @@
-//! Talk pages (`talk/v1`). `docs/talk-format.md` is the specification.
+//! Reads and writes talk pages (`talk/v1`). `docs/talk-format.md` is the specification.
 //!
-//! [`append()`] and [`merge()`] write, and both read their result back to prove that no post has
+//! [`append()`] and [`merge()`] both parse their own result, to prove that no other post has
 //! changed.
 
 pub use crate::append::{Addition, Appended, Place, add, append};

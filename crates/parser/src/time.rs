@@ -1,4 +1,4 @@
-//! Times in signatures and dates in front matter, all reported in UTC.
+//! Parses the times in signatures and the dates in front matter, and converts them to UTC.
 
 use std::fmt;
 
@@ -32,9 +32,9 @@ pub struct Time {
 
 /// Why a date could not be used.
 #[derive(Debug, PartialEq, Eq)]
-pub(crate) enum DateFault {
+pub(crate) enum DateError {
     Unreadable,
-    /// It reads as two dates, depending on whether the day or the month comes first.
+    /// The text reads as two dates, depending on whether the day or the month comes first.
     Ambiguous(Date, Date),
 }
 
@@ -52,7 +52,7 @@ impl Time {
         }
         Self::from_iso(text).or_else(|| {
             let (date, clock) = text.split_at_checked(10)?;
-            Self::on(date.parse().ok()?, clock.trim_start_matches(['T', 't']))
+            Self::from_date_and_clock(date.parse().ok()?, clock.trim_start_matches(['T', 't']))
         })
     }
 
@@ -73,7 +73,7 @@ impl Time {
     }
 
     /// Reads a date as people type it: `22 April 2026`, `Apr 22, 2026 2:30 PM`, `2026/4/22`.
-    pub(crate) fn parse_spelling(text: &str) -> Result<Self, DateFault> {
+    pub(crate) fn parse_informal(text: &str) -> Result<Self, DateError> {
         if let Some(time) = Self::parse(text).or_else(|| Self::from_iso(text)) {
             return Ok(time);
         }
@@ -81,7 +81,7 @@ impl Time {
             .find(':')
             .map(|colon| text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
         let (date, clock) = text.split_at(clock_start.unwrap_or(text.len()));
-        Self::on(spelled_date(date)?, clock).ok_or(DateFault::Unreadable)
+        Self::from_date_and_clock(informal_date(date)?, clock).ok_or(DateError::Unreadable)
     }
 
     fn from_iso(text: &str) -> Option<Self> {
@@ -93,8 +93,8 @@ impl Time {
         Some(Self { has_clock: pieces.time().is_some(), ..time })
     }
 
-    /// `date` at a clock time such as `9:05`, `2:30 PM` or `14:30:00 +0200`.
-    fn on(date: Date, clock: &str) -> Option<Self> {
+    /// Combines `date` with a clock time such as `9:05`, `2:30 PM` or `14:30:00 +0200`.
+    fn from_date_and_clock(date: Date, clock: &str) -> Option<Self> {
         let clock = clock.to_ascii_uppercase().replace("UTC", "").replace("GMT", "");
         let mut clock: String = clock.split_whitespace().collect();
         if clock.is_empty() || clock == "Z" {
@@ -117,19 +117,20 @@ impl fmt::Display for Time {
     }
 }
 
-fn spelled_date(text: &str) -> Result<Date, DateFault> {
+/// Reads a date with a month's name, or with three numbers of which one is the year.
+fn informal_date(text: &str) -> Result<Date, DateError> {
     let text = text.to_lowercase();
     let abbreviates = |word: &str, name: &&str| word.len() >= 3 && name.starts_with(word);
     let mut month = None;
     let mut numbers: Vec<i16> = Vec::new();
-    let is_gap = |c: char| !c.is_alphanumeric() || matches!(c, '年' | '月' | '日');
-    for word in text.split(is_gap).filter(|word| !matches!(*word, "" | "of" | "at")) {
+    let is_separator = |c: char| !c.is_alphanumeric() || matches!(c, '年' | '月' | '日');
+    for word in text.split(is_separator).filter(|word| !matches!(*word, "" | "of" | "at")) {
         if let Some(index) = MONTHS.iter().position(|name| abbreviates(word, name)) {
             month = Some(index as i16 + 1);
         } else if !WEEKDAYS.iter().any(|name| abbreviates(word, name)) {
             let suffixes = ["st", "nd", "rd", "th", "t"];
             let digits = suffixes.iter().find_map(|end| word.strip_suffix(end)).unwrap_or(word);
-            numbers.push(digits.parse().map_err(|_| DateFault::Unreadable)?);
+            numbers.push(digits.parse().map_err(|_| DateError::Unreadable)?);
         }
     }
     let date = |year: i16, month: i16, day: i16| {
@@ -140,11 +141,11 @@ fn spelled_date(text: &str) -> Result<Date, DateFault> {
         (None, &[year @ (1000..), month, day]) => date(year, month, day),
         (None, &[a, b, year @ (1000..)]) => match (date(year, b, a), date(year, a, b)) {
             (Some(one), Some(other)) if one != other => {
-                return Err(DateFault::Ambiguous(one, other));
+                return Err(DateError::Ambiguous(one, other));
             }
             (one, other) => one.or(other),
         },
         _ => None,
     };
-    found.ok_or(DateFault::Unreadable)
+    found.ok_or(DateError::Unreadable)
 }

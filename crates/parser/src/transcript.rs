@@ -1,7 +1,8 @@
-//! Imported conversations (`transcript/v1`). `docs/conversations.md` describes the format.
+//! Reads and writes the messages of a transcript page (`transcript/v1`), which holds an imported
+//! conversation. `docs/conversations.md` describes the format.
 //!
-//! A message opens with a comment at the start of a line, and all of its text is quoted. So no
-//! text can forge a boundary.
+//! A message opens with an HTML comment at the start of a line, and all of its text is quoted. So
+//! no text can forge the start of another message.
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -19,10 +20,10 @@ pub const SCHEMA: &str = "transcript/v1";
 /// The folder, beside a transcript, that holds its images.
 pub const IMAGE_FOLDER: &str = "conversation-files";
 
-/// How a conversation starts that was imported as a post.
+/// The words that start a post which holds an imported conversation.
 pub const POST_OPENING: &str = "Imported from ";
 
-const OPENING: &str = "<!-- message ";
+const MESSAGE_OPENING: &str = "<!-- message ";
 
 /// Who or what a message is from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -63,7 +64,8 @@ impl Role {
         Self::ALL.into_iter().find(|role| role.name() == name)
     }
 
-    /// Whether this is the conversation itself, and not its machinery.
+    /// Whether this is speech, which a person or a model said to the other, and not a system
+    /// prompt, a tool call or reasoning.
     pub fn is_speech(self) -> bool {
         self <= Self::Assistant
     }
@@ -72,7 +74,7 @@ impl Role {
 /// All that is known of a message but its text.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub struct Header {
-    /// Unique in the conversation.
+    /// The message's id, which is unique in the conversation.
     pub id: String,
     /// The id of the message that this one follows.
     pub parent: Option<String>,
@@ -94,7 +96,7 @@ pub struct Header {
 pub struct Turn {
     /// Who said it, when, and after what.
     pub header: Header,
-    /// Its id on the HTML page.
+    /// The message's id on the HTML page.
     pub anchor: String,
     /// The text, which is untrusted.
     pub body: Prose,
@@ -120,7 +122,8 @@ impl Header {
         fields
     }
 
-    /// Reads [`Self::to_json`]. Without a `parent`, the message follows `previous`.
+    /// Reads the fields that [`Self::to_json`] writes. Without a `parent`, the message follows
+    /// `previous`.
     pub fn from_json(fields: &Value, previous: Option<&str>) -> Option<Self> {
         let text = |key: &str| fields[key].as_str().map(str::to_owned);
         Some(Self {
@@ -147,7 +150,7 @@ impl Header {
         heading[..1].make_ascii_uppercase();
         let branch = if self.is_branch { " (another branch)" } else { "" };
         // Writing to a `String` cannot fail.
-        let _ = write!(page, "\n{OPENING}{json} -->\n## {heading}{branch}\n\n");
+        let _ = write!(page, "\n{MESSAGE_OPENING}{json} -->\n## {heading}{branch}\n\n");
         page.push_str(&quoted(text));
     }
 }
@@ -159,19 +162,20 @@ pub fn quoted(text: &str) -> String {
         .collect()
 }
 
-/// Where the first message starts, at or after `from`.
+/// The offset of the first message at or after `from`, or the end of `text` if there is none.
 pub fn start(text: &str, from: usize) -> usize {
     lines_from(text, from)
-        .find(|(_, line)| line.starts_with(OPENING))
+        .find(|(_, line)| line.starts_with(MESSAGE_OPENING))
         .map_or(text.len(), |(start, _)| start)
 }
 
+/// Parses the messages from the offset `from` to the end of `source`.
 pub(crate) fn parse(source: &Source, from: usize, diagnostics: &mut Vec<Diagnostic>) -> Vec<Turn> {
     let mut messages: Vec<(Header, Vec<Range<usize>>)> = Vec::new();
     let mut lines = lines_from(source.text(), from).peekable();
     while let Some((start, line)) = lines.next() {
         let range = start..start + line.len();
-        if let Some(json) = line.strip_prefix(OPENING) {
+        if let Some(json) = line.strip_prefix(MESSAGE_OPENING) {
             let previous = messages.last().map(|(header, _)| header.id.as_str());
             let fields =
                 serde_json::from_str(json.trim_end().trim_end_matches("-->")).unwrap_or_default();
@@ -199,7 +203,8 @@ pub(crate) fn parse(source: &Source, from: usize, diagnostics: &mut Vec<Diagnost
                 "message:{:08x}",
                 xxhash_rust::xxh3::xxh3_64(header.id.as_bytes()) >> 32
             )),
-            // Nobody can be asked to mend what a model once wrote.
+            // Problems in a message's Markdown are not reported, since nobody can be asked to mend
+            // it.
             body: Prose::from_lines(source, &text, Dialect::Post, &mut Vec::new()),
             header,
         }

@@ -1,16 +1,18 @@
-//! A writer's words in the form that the file wants, or refused.
+//! Checks what a writer gives, and puts it in the form that a talk file needs.
 
 use pulldown_cmark::{Event, Tag};
 
-use super::refused;
+use super::usage_error;
 use crate::discussion::{Trailer, split_prefix};
 use crate::{Diagnostic, Source, Time, markdown, nearest};
 
+/// The signature line of `author`, with the time to the minute.
 pub(super) fn signature(author: &str, now: Time) -> String {
-    format!("— *{} · {}Z*", escaped(author), &now.to_string()[..16])
+    format!("— *{} · {}Z*", escape_author(author), &now.to_string()[..16])
 }
 
-pub(super) fn escaped(author: &str) -> String {
+/// Escapes the characters of a name that Markdown would read as markup.
+pub(super) fn escape_author(author: &str) -> String {
     let needs_escape = |at: usize, c: char| "\\*`[<".contains(c) || c == '_' && at == 0;
     author
         .char_indices()
@@ -18,16 +20,20 @@ pub(super) fn escaped(author: &str) -> String {
         .collect()
 }
 
+/// The text of a topic's heading. A prefix that was typed as part of `subject` is not repeated.
 pub(super) fn heading(prefix: Option<&str>, subject: &str) -> Result<String, Diagnostic> {
     let subject = one_line("subject", subject)?;
-    let is_given = |own: &str| {
-        prefix.is_none_or(|prefix| prefix.trim().trim_matches(['[', ']']).to_uppercase() == own)
+    let agrees_with_argument = |typed_prefix: &str| {
+        prefix.is_none_or(|prefix| {
+            prefix.trim().trim_matches(['[', ']']).to_uppercase() == typed_prefix
+        })
     };
-    let typed = split_prefix(subject).filter(|(own, rest)| is_given(own) && !rest.is_empty());
+    let typed = split_prefix(subject)
+        .filter(|(typed_prefix, rest)| agrees_with_argument(typed_prefix) && !rest.is_empty());
     let (prefix, subject) =
-        typed.as_ref().map_or((prefix, subject), |(own, rest)| (Some(own), rest));
+        typed.as_ref().map_or((prefix, subject), |(typed_prefix, rest)| (Some(typed_prefix), rest));
     let mut subject = subject.to_owned();
-    // To Markdown, marks that stand alone at the end close the heading.
+    // Markdown drops `#` marks that stand alone at the end of a heading, so the first is escaped.
     let words = subject.trim_end_matches('#');
     if words.len() < subject.len() && (words.is_empty() || words.ends_with(' ')) {
         subject.insert(words.len(), '\\');
@@ -35,7 +41,7 @@ pub(super) fn heading(prefix: Option<&str>, subject: &str) -> Result<String, Dia
     let Some(prefix) = prefix else { return Ok(subject) };
     let prefix = one_line("prefix", prefix)?.trim_start_matches('[').trim_end_matches(']');
     if prefix.contains(['[', ']']) {
-        return Err(refused(
+        return Err(usage_error(
             "a prefix cannot hold brackets".into(),
             "use one word, such as QUESTION",
         ));
@@ -43,9 +49,11 @@ pub(super) fn heading(prefix: Option<&str>, subject: &str) -> Result<String, Dia
     Ok(format!("[{}] {subject}", prefix.to_uppercase()))
 }
 
-pub(super) fn read_trailer(text: &str) -> Result<(String, String), Diagnostic> {
+/// Splits `Key: value`. The key must be a known one, or a `Something-by` that is no misspelling of
+/// one.
+pub(super) fn parse_trailer(text: &str) -> Result<(String, String), Diagnostic> {
     let malformed = || {
-        refused(
+        usage_error(
             format!("`{}` is not a trailer", text.trim()),
             "write it as `Key: value`, like `Closes: #12`",
         )
@@ -58,7 +66,7 @@ pub(super) fn read_trailer(text: &str) -> Result<(String, String), Diagnostic> {
     let guess = nearest(key, Trailer::keys());
     if known.is_none() && (guess.is_some() || !key.ends_with("-by")) {
         let all = || format!("the keys are `{}`", Vec::from_iter(Trailer::keys()).join("`, `"));
-        return Err(refused(
+        return Err(usage_error(
             format!("`{key}` is not a trailer's key"),
             &guess.map_or_else(all, |key| format!("did you mean `{key}`?")),
         ));
@@ -66,6 +74,7 @@ pub(super) fn read_trailer(text: &str) -> Result<(String, String), Diagnostic> {
     Ok((known.unwrap_or(key).to_owned(), value.trim().to_owned()))
 }
 
+/// Trims `text`, and refuses it unless it is one line. `what` names it in the error.
 pub(super) fn one_line<'a>(what: &str, text: &'a str) -> Result<&'a str, Diagnostic> {
     let text = text.trim();
     if text.is_empty()
@@ -73,7 +82,7 @@ pub(super) fn one_line<'a>(what: &str, text: &'a str) -> Result<&'a str, Diagnos
             c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') || c == '·' && what == "author"
         })
     {
-        return Err(refused(
+        return Err(usage_error(
             format!("the {what} must be one line of plain text"),
             &format!("give another {what}"),
         ));
@@ -81,13 +90,14 @@ pub(super) fn one_line<'a>(what: &str, text: &'a str) -> Result<&'a str, Diagnos
     Ok(text)
 }
 
+/// Normalizes a post's line ends and blank lines, and lowers its headings.
 pub(super) fn clean_body(body: &str) -> String {
     let source = Source::decode("", body.as_bytes(), &mut Vec::new());
     let lines = source.text().lines().map(|line| if line.trim().is_empty() { "" } else { line });
     lower_headings(lines.collect::<Vec<_>>().join("\n").trim_start_matches('\n').trim_end())
 }
 
-/// An H2 would start a topic, so the highest heading becomes an H3, and the others follow it.
+/// Lowers the headings of a post until the highest is an H3, since an H2 would start a topic.
 fn lower_headings(body: &str) -> String {
     let (mut headings, mut depth) = (Vec::new(), 0);
     for (event, range) in markdown::parser(&markdown::hide_html_blocks(body)).into_offset_iter() {

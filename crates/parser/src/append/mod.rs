@@ -1,32 +1,34 @@
-//! Adds a topic, a reply or a trailer to a talk file, and touches no other byte.
+//! Adds a topic, a reply or a trailer to a talk file, and changes no other byte but `last_updated`.
 //!
-//! Nothing is escaped by rule. The result is parsed, and refused unless it holds exactly the posts
-//! that were there and the one that was meant, so no text can forge structure.
+//! 1. [`input`] checks the writer's words.
+//! 2. [`plan`] works out where the lines go.
+//! 3. [`verify`](mod@verify) parses the result, which is refused unless it holds exactly the old
+//!    posts and the new one. So no text can forge structure, and nothing needs to be escaped.
 
-mod confirm;
 mod input;
 mod plan;
+mod verify;
 
 use std::ops::Range;
 
-use crate::saved::{SavedFile, cannot_hold};
+use crate::file_format::{SavedFile, encoding_error};
 use crate::{Code, Diagnostic, Document, Severity, Time};
-use confirm::{confirm, why_not};
-use input::{clean_body, one_line, read_trailer, signature};
+use input::{clean_body, one_line, parse_trailer, signature};
 use plan::plans;
+use verify::{explain_failure, verify};
 
 /// What to add.
 #[derive(Debug, Clone, Copy)]
 pub enum Addition<'a> {
     /// A topic at the end of the page.
     Topic {
-        /// Without its brackets.
+        /// The topic's prefix, without its brackets.
         prefix: Option<&'a str>,
-        /// One line.
+        /// The topic's subject, which must be one line.
         subject: &'a str,
         /// The opening post.
         body: &'a str,
-        /// Each as `Key: value`.
+        /// The opening post's trailers, each as `Key: value`.
         trailers: &'a [String],
     },
     /// A reply, after those that its parent already has.
@@ -35,14 +37,14 @@ pub enum Addition<'a> {
         topic: &'a str,
         /// The parent's id. Without one, the last post at depth 0.
         to: Option<&'a str>,
-        /// The text.
+        /// The reply's text.
         body: &'a str,
     },
     /// A trailer at the end of a topic. With a body, it goes on a signed follow-up.
     Trailer {
         /// The topic's id.
         topic: &'a str,
-        /// `Key: value`.
+        /// The trailer, as `Key: value`.
         trailer: &'a str,
         /// The follow-up's text.
         body: Option<&'a str>,
@@ -55,7 +57,7 @@ pub enum Addition<'a> {
 pub struct Appended {
     /// The whole file.
     pub bytes: Vec<u8>,
-    /// The same, parsed.
+    /// The whole file, parsed.
     pub document: Document,
     /// The index of the topic that was added or added to.
     pub topic: usize,
@@ -73,7 +75,8 @@ pub enum Place<'a> {
     Reply(&'a str, Option<&'a str>),
     /// At the end of a topic, at depth 0.
     FollowUp(&'a str),
-    /// The same, but trailers without text are not signed, and belong to the post above them.
+    /// At the end of a topic, like [`Self::FollowUp`]. But trailers with no text are not signed,
+    /// and belong to the post above them.
     Trailers(&'a str),
     /// In a topic, instead of a post, whose replies stay. A subject that looks like an attack goes too.
     InsteadOf(&'a str, &'a str),
@@ -93,15 +96,17 @@ pub fn append(
             add(Place::NewTopic(prefix, subject), body, trailers)
         }
         Addition::Reply { topic, to, body } => add(Place::Reply(topic, to), body, &[]),
-        Addition::Trailer { body: Some(body), .. } if body.trim().is_empty() => Err(no_text()),
+        Addition::Trailer { body: Some(body), .. } if body.trim().is_empty() => {
+            Err(empty_text_error())
+        }
         Addition::Trailer { topic, trailer, body } => {
             add(Place::Trailers(topic), body.unwrap_or_default(), &[trailer.to_owned()])
         }
     }
 }
 
-/// The same for a post at any place. With `trailers`, each as `Key: value`, it needs no text unless it
-/// opens a topic.
+/// Adds a post at `place` in the talk file at `path`, which holds `bytes`. With `trailers`, each as
+/// `Key: value`, the post needs no text unless it opens a topic.
 pub fn add(
     path: &str,
     bytes: &[u8],
@@ -116,15 +121,15 @@ pub fn add(
     if let Some(problem) = old.diagnostics.iter().find(is_blocking) {
         return Err(problem.clone());
     }
-    let talk = old
-        .talk()
-        .ok_or_else(|| refused(format!("`{path}` is not a talk file"), "name it `NAME.talk.md`"))?;
+    let talk = old.talk().ok_or_else(|| {
+        usage_error(format!("`{path}` is not a talk file"), "name it `NAME.talk.md`")
+    })?;
     let (author, body) = (one_line("author", author)?.trim_start_matches('@'), clean_body(body));
     if body.is_empty() && (trailers.is_empty() || matches!(place, Place::NewTopic(..))) {
-        return Err(no_text());
+        return Err(empty_text_error());
     }
     let trailers =
-        trailers.iter().map(|trailer| read_trailer(trailer)).collect::<Result<_, _>>()?;
+        trailers.iter().map(|trailer| parse_trailer(trailer)).collect::<Result<_, _>>()?;
     let draft = Draft { place, signature: signature(author, now), author, body, trailers };
     let (text, saved) = (old.source.text(), SavedFile::new(bytes));
     let line_at = |offset: usize| text[..offset].matches('\n').count();
@@ -134,29 +139,29 @@ pub fn add(
             .iter()
             .map(|(range, new)| (line_at(range.start)..line_at(range.end), new.clone()));
         let bytes = saved
-            .with(&Vec::from_iter(new_date(&old, now).into_iter().chain(edits)))
-            .ok_or_else(|| cannot_hold(path, bytes))?;
+            .replace_lines(&Vec::from_iter(last_updated_edit(&old, now).into_iter().chain(edits)))
+            .ok_or_else(|| encoding_error(path, bytes))?;
         let document = Document::parse(path, &bytes);
         if let Some(problem) = document.diagnostics.iter().find(|problem| problem.code.is_fatal()) {
             return Err(problem.clone());
         }
-        let is_as_private = document.front_matter.held_back == old.front_matter.held_back;
+        let keeps_access = document.front_matter.held_back == old.front_matter.held_back;
         if let Some(id) = document
             .talk()
-            .filter(|_| is_as_private)
-            .and_then(|new| confirm(talk, new, &plan, &draft))
+            .filter(|_| keeps_access)
+            .and_then(|new| verify(talk, new, &plan, &draft))
         {
             return Ok(Appended { bytes, document, topic: plan.topic, id });
         }
     }
     let open_fence = old.diagnostics.iter().find(|problem| problem.code == Code::UnclosedFence);
     Err(open_fence.map_or_else(
-        || why_not(&draft.body, &draft.signature),
+        || explain_failure(&draft.body, &draft.signature),
         |fence| Diagnostic { severity: Severity::Error, ..fence.clone() },
     ))
 }
 
-/// What is to be added, in the form that the file wants.
+/// An addition whose parts have been checked and normalized.
 struct Draft<'a> {
     place: Place<'a>,
     author: &'a str,
@@ -165,12 +170,13 @@ struct Draft<'a> {
     trailers: Vec<(String, String)>,
 }
 
-fn no_text() -> Diagnostic {
-    refused("the text is empty".into(), "give it with `-m`, on stdin or in `$EDITOR`")
+fn empty_text_error() -> Diagnostic {
+    usage_error("the text is empty".into(), "give it with `-m`, on stdin or in `$EDITOR`")
 }
 
-/// The `last_updated` line with today's date, if the file has such a line.
-fn new_date(old: &Document, now: Time) -> Option<(Range<usize>, String)> {
+/// The edit that sets `last_updated` to today, if the file has that field: a range of line numbers,
+/// and the new line.
+fn last_updated_edit(old: &Document, now: Time) -> Option<(Range<usize>, String)> {
     let (text, range) = (old.source.text(), old.front_matter.line_of(&old.source, "last_updated"));
     let (line, today) = (&text[range.clone()], &now.to_string()[..10]);
     let value =
@@ -185,6 +191,6 @@ fn new_date(old: &Document, now: Time) -> Option<(Range<usize>, String)> {
     (updated != line && is_later).then(|| (number..number + 1, updated + "\n"))
 }
 
-fn refused(message: String, hint: &str) -> Diagnostic {
+fn usage_error(message: String, hint: &str) -> Diagnostic {
     Diagnostic::new(Code::Usage, "", message, hint)
 }

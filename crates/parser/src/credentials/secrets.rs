@@ -1,15 +1,20 @@
-//! The secret part of each credential, for masking. When in doubt, it is taken for one.
+//! Finds the secret part of each credential in a text, so that it can be masked. When in doubt, a
+//! value is taken for a secret.
+//!
+//! There are three searches: for keys with a known prefix, for passwords in addresses and commands,
+//! and for values that follow a label such as `password:`.
 
 use std::ops::Range;
 use std::sync::LazyLock;
 
 use regex::bytes::Regex;
 
-use super::{MARKED_KEYS, any_of, is_placeholder};
+use super::{PREFIXED_KEYS, any_of, is_placeholder};
 
 /// A longer value is data, which no one types as a password.
 const MAX_VALUE_BYTES: usize = 4096;
 
+/// The patterns of keys that can be recognised without a label.
 static KEYS: LazyLock<Option<Regex>> = LazyLock::new(|| {
     let others = [
         r"\b([sr]k_test_|whsec_|gsk_|xai-|r8_|pplx-|dop_v1_|shp(at|ss|ca)_|dckr_pat_|lin_api_|sbp_|ntn_|xapp-|GOCSPX-|tskey-|AGE-SECRET-KEY-)[A-Za-z0-9_-]{20,}",
@@ -19,11 +24,13 @@ static KEYS: LazyLock<Option<Regex>> = LazyLock::new(|| {
         r"-----BEGIN [A-Z ]*PRIVATE KEY[A-Z ]*-----((\s|\\[nr]|>)+([A-Za-z0-9+/=]{16,}|(Proc-Type|DEK-Info): [ -~]+))+([A-Za-z0-9+/=\s\\>]{0,40}-----END [A-Z ]*-----)?",
     ];
     // In JSON and in addresses, a key may follow an escape.
-    let shapes = MARKED_KEYS.iter().chain(&others).map(|shape| shape.trim_start_matches(r"\b"));
-    any_of(&Vec::from_iter(shapes))
+    let patterns =
+        PREFIXED_KEYS.iter().chain(&others).map(|pattern| pattern.trim_start_matches(r"\b"));
+    any_of(&Vec::from_iter(patterns))
 });
 
-/// Forms with no label of the usual kind. The group is the secret.
+/// The patterns of passwords in addresses and commands. In each, the group that matches is the
+/// secret.
 static LOGINS: LazyLock<Option<Regex>> = LazyLock::new(|| {
     any_of(&[
         r#"://[^\s/:"<>]*:((?:[^\s"<>/0-9]|[0-9]+[^\s"<>/0-9?#])[^\s"<>]*|[0-9]+)@[\w.\[-]"#,
@@ -37,7 +44,7 @@ static LOGINS: LazyLock<Option<Regex>> = LazyLock::new(|| {
     ])
 });
 
-/// What stands before a secret value.
+/// The patterns of the labels that stand before a secret value, with their separators.
 static LABELS: LazyLock<Option<Regex>> = LazyLock::new(|| {
     let name = r"(?i:(pass(word|wd|phrase)?|pwd|secret|token|key|credentials?)(_(base|prod|production|dev|staging|test|value)|_?[0-9]+)?)";
     any_of(&[
@@ -63,8 +70,9 @@ pub fn secrets(text: &str) -> Vec<Range<usize>> {
         .map(|key| key.range());
     let logins = LOGINS.iter().flat_map(|regex| regex.captures_iter(text.as_bytes()));
     let logins = logins.filter_map(|groups| Some(groups.iter().skip(1).flatten().next()?.range()));
-    let logins =
-        logins.filter(|range| text.get(range.clone()).is_some_and(|secret| !is_stand_in(secret)));
+    let logins = logins.filter(|range| {
+        text.get(range.clone()).is_some_and(|secret| !is_reference_or_mask(secret))
+    });
     let values = matches(&LABELS).filter_map(|label| value_after(text, label.range()));
     let mut found: Vec<_> = keys.chain(logins).chain(values).collect();
     found.sort_by_key(|range| range.start);
@@ -78,14 +86,15 @@ pub fn secrets(text: &str) -> Vec<Range<usize>> {
     found
 }
 
+/// The range of the value that follows the label at `label`, if that value is a secret.
 fn value_after(text: &str, label: Range<usize>) -> Option<Range<usize>> {
     let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
     let before = &text[text.floor_char_boundary(label.start.saturating_sub(64))..label.start];
-    let whole =
+    let name_and_separator =
         &text[label.start - (before.len() - before.trim_end_matches(is_name).len())..label.end];
-    let whole = whole.trim_start_matches("ENV ");
-    let (name, separator) = whole.split_at(whole.find(|c| !is_name(c))?);
-    let is_variable = !name.contains(|c: char| c.is_ascii_lowercase());
+    let name_and_separator = name_and_separator.trim_start_matches("ENV ");
+    let (name, separator) = name_and_separator.split_at(name_and_separator.find(|c| !is_name(c))?);
+    let is_env_variable = !name.contains(|c: char| c.is_ascii_lowercase());
 
     let rest = &text[label.end..text.floor_char_boundary(label.end + MAX_VALUE_BYTES)];
     let quote = ["\\\"", "\"", "'", "`"].into_iter().find(|quote| rest.starts_with(quote));
@@ -93,15 +102,18 @@ fn value_after(text: &str, label: Range<usize>) -> Option<Range<usize>> {
     let quoted = quoted.filter(|value| !value.contains('\n') && value.trim() == *value);
     let start = quote.map_or(0, str::len);
     let value = quoted.unwrap_or_else(|| bare_value(&rest[start..]));
-    // `${NAME:-value}`.
+    // In the shell's `${NAME:-value}`, the brace is not part of the value.
     let value = if separator == ":-" { value.trim_end_matches('}') } else { value };
     // Between two names in a list, nothing is assigned.
-    let is_listed = separator.ends_with(", ")
-        && !(is_variable && value.contains(char::is_lowercase) && quoted.is_some());
+    let is_list_item = separator.ends_with(", ")
+        && !(is_env_variable && value.contains(char::is_lowercase) && quoted.is_some());
     let is_type = quoted.is_none()
         && separator.trim() == ":"
         && [" =", ")", ";", ">"].iter().any(|end| rest[value.len()..].starts_with(end));
-    if is_listed || is_type || is_stand_in(value) || quoted.is_none() && is_code(value, is_variable)
+    if is_list_item
+        || is_type
+        || is_reference_or_mask(value)
+        || quoted.is_none() && is_expression_or_path(value, is_env_variable)
     {
         return None;
     }
@@ -113,59 +125,60 @@ fn value_after(text: &str, label: Range<usize>) -> Option<Range<usize>> {
             && value.contains(char::is_alphabetic)
             && !value.contains(' ')
     };
-    let is_assigned = separator == "=" || is_variable && !separator.contains(" is");
+    let is_assigned = separator == "=" || is_env_variable && !separator.contains(" is");
     let is_literal = quoted.is_some() && (separator.contains('=') || !value.contains(' '));
     // In `connect(password=db_password)`, the value is another variable.
-    let is_passed_on = !has_digit
-        && match kind(value) {
-            Some(Kind::Password) => {
-                !is_variable && (quoted.is_none() || value.len() <= "passwort".len())
+    let is_variable_name = !has_digit
+        && match label_kind(value) {
+            Some(LabelKind::Password) => {
+                !is_env_variable && (quoted.is_none() || value.len() <= "passwort".len())
             }
             other => other.is_some(),
         };
-    let is_secret = match kind(name)? {
-        _ if is_passed_on => false,
-        Kind::Password => {
+    let is_secret = match label_kind(name)? {
+        _ if is_variable_name => false,
+        LabelKind::Password => {
             is_assigned
                 || is_literal
                 || name.starts_with("--")
                 || value.len() >= 4 && (has_digit || value.contains(['!', '@', '#', '%']))
         }
-        Kind::Token if matches!(value.as_bytes(), [b'0'..=b'9', b'.', ..]) => false,
-        Kind::Token => {
+        LabelKind::Token if matches!(value.as_bytes(), [b'0'..=b'9', b'.', ..]) => false,
+        LabelKind::Token => {
             let is_named = is_literal && name.len() > "token".len() && !name.starts_with("cred");
-            is_random(8) || value.len() >= 8 && (is_variable && is_assigned || is_named)
+            is_random(8) || value.len() >= 8 && (is_env_variable && is_assigned || is_named)
         }
-        Kind::Unsure => is_random(20) && is_variable,
+        LabelKind::Key => is_random(20) && is_env_variable,
     };
     is_secret.then_some(label.end + start..label.end + start + value.len())
 }
 
-enum Kind {
-    /// Any word may be one.
+/// What a label's name says of its value.
+enum LabelKind {
+    /// A password, which may be any word.
     Password,
+    /// A token or a private key, which is long or random.
     Token,
-    /// Most keys are those of a table.
-    Unsure,
+    /// Some other key, which is most often that of a table and not a secret.
+    Key,
 }
 
-fn kind(name: &str) -> Option<Kind> {
+fn label_kind(name: &str) -> Option<LabelKind> {
     let name = name.to_ascii_lowercase().replace('-', "_");
     let has = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
     let is_short_form = name.contains('_') && name.split('_').any(|word| word == "pass");
     let is_private_key = has(&["key"])
         && has(&["api", "access", "private", "auth", "crypt", "sign", "master", "account"]);
-    Some(match () {
-        () if has(&["passw", "passphrase", "pwd", "secret"]) || is_short_form => Kind::Password,
-        () if has(&["token", "credential", "bearer", "authorization"]) || is_private_key => {
-            Kind::Token
-        }
-        () if has(&["key"]) && !has(&["public"]) => Kind::Unsure,
-        () => return None,
-    })
+    if has(&["passw", "passphrase", "pwd", "secret"]) || is_short_form {
+        Some(LabelKind::Password)
+    } else if has(&["token", "credential", "bearer", "authorization"]) || is_private_key {
+        Some(LabelKind::Token)
+    } else {
+        (has(&["key"]) && !has(&["public"])).then_some(LabelKind::Key)
+    }
 }
 
-/// A value without quotes.
+/// The unquoted value that `text` starts with.
 fn bare_value(text: &str) -> &str {
     let ends =
         |c: char| c.is_whitespace() || "\"'`".contains(c) || !c.is_ascii() && !c.is_alphabetic();
@@ -186,7 +199,7 @@ fn bare_value(text: &str) -> &str {
 }
 
 /// Whether `value` only stands for a secret: `$TOKEN`, `<password>`, `your-key`, `***`, or a mask.
-fn is_stand_in(value: &str) -> bool {
+fn is_reference_or_mask(value: &str) -> bool {
     const WORDS: [&str; 11] = [
         "true",
         "false",
@@ -201,10 +214,10 @@ fn is_stand_in(value: &str) -> bool {
         "%s",
     ];
     let lower = value.to_ascii_lowercase();
-    let is_variable = value.strip_prefix('$').is_some_and(|name| {
+    let is_env_variable = value.strip_prefix('$').is_some_and(|name| {
         name.starts_with(['{', '(']) || name.chars().all(|c| c.is_ascii_alphabetic() || c == '_')
     });
-    is_variable
+    is_env_variable
         || value.starts_with(['<', '{', '['])
         || lower.chars().all(|c| "x*.…-_".contains(c))
         || lower.starts_with("your") && !lower.contains(|c: char| c.is_ascii_digit())
@@ -212,14 +225,14 @@ fn is_stand_in(value: &str) -> bool {
 }
 
 /// Whether `value` is an expression or a path.
-fn is_code(value: &str, is_variable: bool) -> bool {
+fn is_expression_or_path(value: &str, is_env_variable: bool) -> bool {
     let head = value.split(['(', '[', '<']).next().unwrap_or_default();
     let is_names = head.chars().all(|c| c.is_ascii_alphabetic() || "_.:?".contains(c));
     let is_setting = ["process.env", "os.", "settings.", "config.", "self."]
         .iter()
         .any(|start| value.starts_with(start));
     is_setting
-        || is_names && (head != value || !is_variable && head.contains('.'))
+        || is_names && (head != value || !is_env_variable && head.contains('.'))
         || value.starts_with(['=', ':', '&', '~'])
         || value.starts_with("./")
         || value.starts_with('/') && !value.contains(|c: char| c == '+' || c.is_ascii_uppercase())

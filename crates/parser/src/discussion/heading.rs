@@ -1,11 +1,13 @@
-//! `## [PREFIX] Subject`.
+//! Splits a topic's heading, `## [PREFIX] Subject`, into its prefix and its subject.
 
 use std::ops::Range;
 
-/// The prefixes of the format, which are known for what they are even without their brackets.
-pub(super) const USUAL: [&str; 6] = ["QUESTION", "PROPOSAL", "BUG", "TODO", "DECIDED", "RFC"];
+/// The prefixes that the talk format defines. They are recognised without brackets too, as in `BUG:
+/// …`.
+pub(super) const STANDARD_PREFIXES: [&str; 6] =
+    ["QUESTION", "PROPOSAL", "BUG", "TODO", "DECIDED", "RFC"];
 
-/// Splits the heading text at `range` into its prefix and the place of its subject.
+/// Splits the heading text at `range` into its prefix and the range of its subject.
 pub(super) fn split(text: &str, range: Range<usize>) -> (Option<String>, Range<usize>) {
     match split_prefix(&text[range.clone()]) {
         Some((prefix, subject)) => (Some(prefix), range.end - subject.len()..range.end),
@@ -13,9 +15,10 @@ pub(super) fn split(text: &str, range: Range<usize>) -> (Option<String>, Range<u
     }
 }
 
-/// The prefix in upper case, and the subject.
+/// If `heading` has a prefix, returns it in upper case, with the subject.
 pub(crate) fn split_prefix(heading: &str) -> Option<(String, &str)> {
-    if let Some((word, subject)) = heading.split_once(": ").filter(|(word, _)| USUAL.contains(word))
+    if let Some((word, subject)) =
+        heading.split_once(": ").filter(|(word, _)| STANDARD_PREFIXES.contains(word))
     {
         return Some((word.to_owned(), subject.trim_start()));
     }

@@ -1,8 +1,10 @@
-//! Gives each line of a talk page its kind and depth.
+//! Classifies each line of a talk page, and finds how deep a reply it is in.
 //!
-//! The block structure is the Markdown parser's. It reads a copy of the page in which signatures
-//! are horizontal rules of the same length: a rule ends whatever paragraph, list or table is
-//! open, so nothing in one post can reach into the next.
+//! 1. [`read_lines`] gives each line the kind that its own text suggests.
+//! 2. The Markdown parser finds the headings, quotes and code. It reads a copy of the page in which
+//!    signatures are horizontal rules of the same length. A rule ends any open paragraph, list or
+//!    table, so nothing in one post can reach into the next.
+//! 3. [`PageStructure::apply_blocks`] corrects each line's kind and depth by those blocks.
 
 use std::ops::Range;
 
@@ -14,12 +16,12 @@ use crate::markdown::{self, Callout};
 use crate::source::lines_from;
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum LineKind {
     Blank,
     Rule,
     Text,
-    /// In a code block or a callout, where nothing is structure.
-    Opaque,
+    /// A line in a code block or a callout, where nothing is a signature, a trailer or a reply.
+    Verbatim,
     Signature(Box<Signature>),
     Trailer(Key),
     /// An indented line under a trailer.
@@ -28,69 +30,78 @@ pub(super) enum Kind {
 
 #[derive(Debug, Clone)]
 pub(super) struct Line {
-    /// Without the line end.
+    /// The line's range in the file, without its line end.
     pub range: Range<usize>,
-    /// Without `>` marks and outer spaces.
+    /// The range of the line without its `>` marks and the spaces around it.
     pub content: Range<usize>,
-    /// The `>` marks that the line itself has.
-    marks: usize,
-    /// The blockquotes around it that could be replies.
+    /// The number of `>` marks that the line itself has.
+    quote_marks: usize,
+    /// The number of blockquotes around the line that could be replies.
     pub depth: usize,
-    pub kind: Kind,
+    pub kind: LineKind,
 }
 
+/// An H2, which starts a topic.
 pub(super) struct Heading {
     pub range: Range<usize>,
     pub text: Range<usize>,
 }
 
-pub(super) struct Layout {
+/// The lines and blocks of a talk page, before they are grouped into posts.
+pub(super) struct PageStructure {
     pub lines: Vec<Line>,
     pub headings: Vec<Heading>,
+    /// The ranges of the fenced code blocks.
     pub fences: Vec<Range<usize>>,
 }
 
-impl Layout {
+impl PageStructure {
     pub(super) fn of(text: &str, start: usize) -> Self {
-        let mut layout =
+        let mut structure =
             Self { lines: read_lines(text, start), headings: Vec::new(), fences: Vec::new() };
         let masked =
-            mask_post_ends(&markdown::hide_html_blocks(&text[start..]), start, &layout.lines);
+            mask_post_ends(&markdown::hide_html_blocks(&text[start..]), start, &structure.lines);
         let mut quotes = Vec::new();
-        let mut opaque = Vec::new();
+        let mut verbatim = Vec::new();
         // For each open block: whether the blockquotes in it can be replies.
-        let mut open: Vec<bool> = Vec::new();
+        let mut open_blocks: Vec<bool> = Vec::new();
         for (event, range) in markdown::parser(&masked).into_offset_iter() {
             let range = start + range.start..start + range.end;
             let tag = match event {
                 Event::Start(tag) => tag,
                 Event::End(end) => {
-                    open.pop();
-                    if end == TagEnd::Heading(HeadingLevel::H2) && open.is_empty() {
-                        layout.headings.push(Heading { text: heading_text(text, &range), range });
+                    open_blocks.pop();
+                    if end == TagEnd::Heading(HeadingLevel::H2) && open_blocks.is_empty() {
+                        structure
+                            .headings
+                            .push(Heading { text: heading_text(text, &range), range });
                     }
                     continue;
                 }
                 _ => continue,
             };
-            let mut holds_replies = open.last() != Some(&false);
+            let mut holds_replies = open_blocks.last() != Some(&false);
             match tag {
                 Tag::BlockQuote(_) if holds_replies => {
-                    holds_replies = layout.could_be_reply(text, &range);
-                    if holds_replies { &mut quotes } else { &mut opaque }.push(range);
+                    holds_replies = structure.could_be_reply(text, &range);
+                    if holds_replies {
+                        quotes.push(range);
+                    } else {
+                        verbatim.push(range);
+                    }
                 }
                 Tag::CodeBlock(kind) => {
                     if matches!(kind, CodeBlockKind::Fenced(_)) {
-                        layout.fences.push(range.clone());
+                        structure.fences.push(range.clone());
                     }
-                    opaque.push(range);
+                    verbatim.push(range);
                 }
                 _ => {}
             }
-            open.push(holds_replies);
+            open_blocks.push(holds_replies);
         }
-        layout.settle(&quotes, &opaque);
-        layout
+        structure.apply_blocks(&quotes, &verbatim);
+        structure
     }
 
     /// The lines that end inside `range`.
@@ -98,7 +109,8 @@ impl Layout {
         self.lines.get(self.line_at(range.start)..self.line_at(range.end)).unwrap_or_default()
     }
 
-    /// A callout is no reply, and neither is a quote that opens behind a list marker.
+    /// Whether the blockquote at `quote` could be a reply. A callout is not, and neither is a quote
+    /// that opens after a list marker.
     fn could_be_reply(&self, text: &str, quote: &Range<usize>) -> bool {
         let Some(line) = self.lines.get(self.line_at(quote.start)) else { return false };
         let after_mark = text[quote.start..line.range.end].trim_start_matches([' ', '\t']);
@@ -111,7 +123,7 @@ impl Layout {
     }
 
     /// For each line, how many of `ranges` hold its content.
-    fn coverage(&self, ranges: &[Range<usize>]) -> Vec<usize> {
+    fn count_per_line(&self, ranges: &[Range<usize>]) -> Vec<usize> {
         let mut steps = vec![0_isize; self.lines.len() + 1];
         for range in ranges {
             let first = self.line_at(range.start);
@@ -126,22 +138,25 @@ impl Layout {
         totals.collect()
     }
 
-    fn settle(&mut self, quotes: &[Range<usize>], opaque: &[Range<usize>]) {
-        let (depths, opaque) = (self.coverage(quotes), self.coverage(opaque));
+    /// Sets each line's depth from the `quotes` around it, and corrects the kinds that depend on
+    /// context.
+    fn apply_blocks(&mut self, quotes: &[Range<usize>], verbatim: &[Range<usize>]) {
+        let (depths, verbatim) = (self.count_per_line(quotes), self.count_per_line(verbatim));
         let mut trailer_above = None;
         for (index, line) in self.lines.iter_mut().enumerate() {
             line.depth = depths[index];
-            let is_lazy = line.marks < line.depth;
+            // In Markdown, a lazy line continues a quote without having its `>`.
+            let is_lazy = line.quote_marks < line.depth;
             match line.kind {
                 // A trailer is never lazily part of the quote above it.
-                Kind::Trailer(_) if is_lazy => line.depth = line.marks,
-                Kind::Blank if opaque[index] == 0 => line.depth = line.marks,
-                _ if opaque[index] > 0 => line.kind = Kind::Opaque,
-                Kind::Continuation => match trailer_above {
+                LineKind::Trailer(_) if is_lazy => line.depth = line.quote_marks,
+                LineKind::Blank if verbatim[index] == 0 => line.depth = line.quote_marks,
+                _ if verbatim[index] > 0 => line.kind = LineKind::Verbatim,
+                LineKind::Continuation => match trailer_above {
                     Some(depth) => line.depth = depth,
-                    None => line.kind = Kind::Text,
+                    None => line.kind = LineKind::Text,
                 },
-                _ if line.marks > line.depth => line.kind = Kind::Text,
+                _ if line.quote_marks > line.depth => line.kind = LineKind::Text,
                 _ => {}
             }
             trailer_above = line.is_in_trailer().then_some(line.depth);
@@ -151,25 +166,25 @@ impl Layout {
 
 impl Line {
     pub(super) fn is_in_trailer(&self) -> bool {
-        matches!(self.kind, Kind::Trailer(_) | Kind::Continuation)
+        matches!(self.kind, LineKind::Trailer(_) | LineKind::Continuation)
     }
 
-    /// Whether the line says nothing.
-    pub(super) fn is_gap(&self) -> bool {
-        matches!(self.kind, Kind::Blank | Kind::Rule)
+    /// Whether the line is blank or a horizontal rule.
+    pub(super) fn is_separator(&self) -> bool {
+        matches!(self.kind, LineKind::Blank | LineKind::Rule)
     }
 
-    /// The line without its first `depth` marks.
+    /// The range of the line without its first `depth` quote marks.
     pub(super) fn unquoted(&self, text: &str, depth: usize) -> Range<usize> {
-        let marks = text[self.range.start..self.content.start].match_indices('>');
-        let after = marks.take(depth).last().map_or(0, |(at, _)| at + 1);
+        let quote_marks = text[self.range.start..self.content.start].match_indices('>');
+        let after = quote_marks.take(depth).last().map_or(0, |(at, _)| at + 1);
         let start = self.range.start + after;
         let space = after > 0 && text[start..self.range.end].starts_with([' ', '\t']);
         start + usize::from(space)..self.range.end
     }
 }
 
-/// Each line with the kind that it would have outside code.
+/// Splits the text from `start` on into lines, each with the kind that it would have outside code.
 fn read_lines(text: &str, start: usize) -> Vec<Line> {
     let mut lines: Vec<Line> = Vec::new();
     for (start, line) in lines_from(text, start) {
@@ -177,38 +192,40 @@ fn read_lines(text: &str, start: usize) -> Vec<Line> {
         let prefix = &line[..line.len() - content.len()];
         let content = content.trim_end();
         let content_start = start + prefix.len();
-        let marks = prefix.matches('>').count();
+        let quote_marks = prefix.matches('>').count();
         let indent = match prefix.rsplit_once('>') {
             Some((_, spaces)) => spaces.strip_prefix(' ').unwrap_or(spaces),
             None => prefix,
         };
         let key = Key::of(content).filter(|_| matches!(indent, "" | " "));
-        let continues =
-            lines.last().is_some_and(|last| last.is_in_trailer() && last.marks == marks);
+        let continues = lines
+            .last()
+            .is_some_and(|last| last.is_in_trailer() && last.quote_marks == quote_marks);
         let kind = if content.is_empty() {
-            Kind::Blank
+            LineKind::Blank
         } else if let Some(signature) = Signature::parse(content, content_start) {
-            Kind::Signature(Box::new(signature))
+            LineKind::Signature(Box::new(signature))
         } else if let Some(key) = key {
-            Kind::Trailer(key)
+            LineKind::Trailer(key)
         } else if continues && !indent.is_empty() {
-            Kind::Continuation
+            LineKind::Continuation
         } else if is_rule(content) {
-            Kind::Rule
+            LineKind::Rule
         } else {
-            Kind::Text
+            LineKind::Text
         };
         let content = content_start..content_start + content.len();
-        lines.push(Line { range: start..start + line.len(), content, marks, depth: 0, kind });
+        lines.push(Line { range: start..start + line.len(), content, quote_marks, depth: 0, kind });
     }
     // `Fixes:` with nothing after it introduces prose.
     for index in 0..lines.len() {
-        let is_continued = lines.get(index + 1).is_some_and(|next| next.kind == Kind::Continuation);
+        let is_continued =
+            lines.get(index + 1).is_some_and(|next| next.kind == LineKind::Continuation);
         let line = &mut lines[index];
         let content = &text[line.content.clone()];
         let is_bare = content.split_once(':').is_some_and(|(_, value)| value.is_empty());
-        if matches!(line.kind, Kind::Trailer(_)) && is_bare && !is_continued {
-            line.kind = Kind::Text;
+        if matches!(line.kind, LineKind::Trailer(_)) && is_bare && !is_continued {
+            line.kind = LineKind::Text;
         }
     }
     lines
@@ -220,25 +237,26 @@ fn is_rule(content: &str) -> bool {
     })
 }
 
-/// `body`, which starts at `start`, with the lines that end posts turned into rules.
+/// Copies `body`, which starts at offset `start` of the file, with each line that ends a post
+/// replaced by a horizontal rule.
 fn mask_post_ends(body: &str, start: usize, lines: &[Line]) -> String {
     let mut masked = String::with_capacity(body.len());
     let mut follows_signature = false;
     let mut follows_trailer = false;
     for line in lines {
         let (ends_post, is_underline) = match &line.kind {
-            Kind::Signature(_) => (true, false),
-            Kind::Trailer(_) | Kind::Continuation => (follows_signature, false),
-            Kind::Blank => (follows_signature, false),
+            LineKind::Signature(_) => (true, false),
+            LineKind::Trailer(_) | LineKind::Continuation => (follows_signature, false),
+            LineKind::Blank => (follows_signature, false),
             _ => {
                 let content = &body[line.content.start - start..line.content.end - start];
                 (false, follows_trailer && content.bytes().all(|byte| byte == b'-'))
             }
         };
-        if (ends_post || is_underline) && line.kind != Kind::Blank {
+        if (ends_post || is_underline) && line.kind != LineKind::Blank {
             // A continuation's indent would make it code, so the rule starts before it.
             let from = match line.kind {
-                Kind::Continuation => {
+                LineKind::Continuation => {
                     let prefix = &body[line.range.start - start..line.content.start - start];
                     line.range.start + prefix.trim_end().len()
                 }
@@ -254,7 +272,7 @@ fn mask_post_ends(body: &str, start: usize, lines: &[Line]) -> String {
     masked
 }
 
-/// The heading at `range` without its `##` marks or underline.
+/// The range of a heading's text, without its `##` marks or its underline.
 fn heading_text(text: &str, range: &Range<usize>) -> Range<usize> {
     let heading = text[range.clone()].trim_end();
     let (skipped, inside) = match heading.rsplit_once('\n') {

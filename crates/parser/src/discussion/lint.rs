@@ -1,8 +1,9 @@
-//! Reports what breaks the conventions of `talk/v1`.
+//! Reports what breaks the conventions of `talk/v1`: unclosed fences, lines that nearly are
+//! headings, signatures or trailers, unsigned posts, bad times and deep replies.
 
 use std::ops::Range;
 
-use super::lines::{Kind, Layout, Line};
+use super::lines::{Line, LineKind, PageStructure};
 use super::near_misses::{self, HOW_TO_SIGN};
 use super::thread::MAX_DEPTH;
 use super::trailer::{Key, word_before_colon};
@@ -15,48 +16,48 @@ const READABLE_DEPTH: usize = 2;
 pub(super) fn check(
     source: &Source,
     talk: &Talk,
-    layout: &Layout,
+    structure: &PageStructure,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let mut lint = Lint { source, diagnostics };
-    for fence in &layout.fences {
-        lint.fence(fence);
+    let mut linter = Linter { source, diagnostics };
+    for fence in &structure.fences {
+        linter.check_fence(fence);
     }
     let first_topic = talk.topics.first().map_or(usize::MAX, |topic| topic.range.start);
-    // Whether the last line that said anything ended a post, or tried to.
+    // Whether the last line with text ended a post, or was meant to.
     let mut follows_post = false;
-    for line in layout.lines.iter().filter(|line| !line.is_gap()) {
+    for line in structure.lines.iter().filter(|line| !line.is_separator()) {
         let is_in_introduction = line.range.start < first_topic;
-        lint.structure(line, is_in_introduction);
-        follows_post =
-            lint.near_miss(line, follows_post || is_in_introduction && talk.topics.is_empty());
+        linter.check_stray_line(line, is_in_introduction);
+        follows_post = linter
+            .check_near_miss(line, follows_post || is_in_introduction && talk.topics.is_empty());
     }
     for topic in &talk.topics {
-        lint.topic(topic);
-        lint.lines(layout.lines_in(topic.heading.end..topic.range.end));
+        linter.check_topic(topic);
+        linter.check_trailer_lines(structure.lines_in(topic.heading.end..topic.range.end));
         for post in &topic.posts {
-            lint.post(post, post.parent.map(|parent| &topic.posts[parent]));
+            linter.check_post(post, post.parent.map(|parent| &topic.posts[parent]));
         }
     }
 }
 
-struct Lint<'a> {
+struct Linter<'a> {
     source: &'a Source,
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
-impl Lint<'_> {
+impl Linter<'_> {
     fn report(&mut self, code: Code, range: &Range<usize>, message: impl Into<String>, hint: &str) {
         self.diagnostics.push(self.source.diagnostic(code, range.clone(), message, hint));
     }
 
-    /// Looks for lines that pass for the start of a topic or the end of a post, and are not.
-    fn structure(&mut self, line: &Line, is_in_introduction: bool) {
+    /// Reports a signature outside any topic, and a `##` that lacks its space.
+    fn check_stray_line(&mut self, line: &Line, is_in_introduction: bool) {
         let after_marks = self.source.text()[line.range.clone()].strip_prefix("##");
-        let is_glued =
+        let lacks_space =
             after_marks.is_some_and(|rest| rest.starts_with(|c| !matches!(c, ' ' | '\t' | '#')));
         match line.kind {
-            Kind::Signature(_) if is_in_introduction => {
+            LineKind::Signature(_) if is_in_introduction => {
                 let hint = "start a topic above the post, with a line like `## [QUESTION] Subject`";
                 self.report(
                     Code::StraySignature,
@@ -65,7 +66,7 @@ impl Lint<'_> {
                     hint,
                 );
             }
-            Kind::Text if is_glued => {
+            LineKind::Text if lacks_space => {
                 let hint = "put an ordinary space after `##`; a no-break space does not count";
                 self.report(
                     Code::MisspeltHeading,
@@ -78,25 +79,27 @@ impl Lint<'_> {
         }
     }
 
-    /// Returns whether `line` ends a post, or was meant to.
-    fn near_miss(&mut self, line: &Line, could_start_topic: bool) -> bool {
-        if line.kind != Kind::Text {
-            return matches!(line.kind, Kind::Signature(_)) || line.is_in_trailer();
+    /// Reports a line that is nearly a topic's heading or a signature. Returns whether the line
+    /// ends a post, or was meant to.
+    fn check_near_miss(&mut self, line: &Line, could_start_topic: bool) -> bool {
+        if line.kind != LineKind::Text {
+            return matches!(line.kind, LineKind::Signature(_)) || line.is_in_trailer();
         }
         let content = &self.source.text()[line.content.clone()];
         let heading = Some(content)
             .filter(|_| could_start_topic && line.depth == 0 && !content.starts_with("## "));
-        if let Some((cause, cure)) = heading.and_then(near_misses::heading) {
-            self.report(Code::MisspeltHeading, &line.content, cause, &cure);
+        if let Some((message, advice)) = heading.and_then(near_misses::heading) {
+            self.report(Code::MisspeltHeading, &line.content, message, &advice);
         }
-        let miss = near_misses::signature(content);
-        miss.inspect(|(cause, cure)| {
-            self.report(Code::MisspeltSignature, &line.content, *cause, cure)
-        })
-        .is_some()
+        let explanation = near_misses::signature(content);
+        explanation
+            .inspect(|(message, advice)| {
+                self.report(Code::MisspeltSignature, &line.content, *message, advice)
+            })
+            .is_some()
     }
 
-    fn topic(&mut self, topic: &Topic) {
+    fn check_topic(&mut self, topic: &Topic) {
         if topic.prefix.as_deref() == Some("DECIDED")
             && self.source.text()[topic.heading.clone()].contains('[')
             && !topic.trailers().any(|(trailer, _)| trailer.status() == Status::Decided)
@@ -107,13 +110,14 @@ impl Lint<'_> {
         }
     }
 
-    fn post(&mut self, post: &Post, parent: Option<&Post>) {
+    fn check_post(&mut self, post: &Post, parent: Option<&Post>) {
         let parent_depth = parent.map_or(0, |parent| parent.depth);
         match &post.signature {
             None => {
-                let miss = near_misses::unsigned(post.body.markdown());
-                let (cause, cure) = miss.unwrap_or(("this post is not signed", HOW_TO_SIGN.into()));
-                self.report(Code::UnsignedPost, &post.range, cause, &cure);
+                let explanation = near_misses::unsigned(post.body.markdown());
+                let (message, advice) =
+                    explanation.unwrap_or(("this post is not signed", HOW_TO_SIGN.into()));
+                self.report(Code::UnsignedPost, &post.range, message, &advice);
             }
             Some(Signature { time: Some(time), range, .. })
                 if parent
@@ -158,20 +162,20 @@ impl Lint<'_> {
         }
     }
 
-    /// Looks for trailers that failed to be trailers.
-    fn lines(&mut self, lines: &[Line]) {
+    /// Reports `Status:` lines and misspelt keys in the place where a post's trailers stand.
+    fn check_trailer_lines(&mut self, lines: &[Line]) {
         // Whether only keys and gaps stand between this line and the end of a post.
         let mut ends_post = true;
         for (index, line) in lines.iter().enumerate().rev() {
             let content = &self.source.text()[line.content.clone()];
-            let key = word_before_colon(content).filter(|_| line.kind != Kind::Opaque);
+            let key = word_before_colon(content).filter(|_| line.kind != LineKind::Verbatim);
             let value = key.map_or("", |key| content[key.len() + 1..].trim());
             let follows_post = lines[..index].last().is_some_and(|above| {
-                above.is_in_trailer() || matches!(above.kind, Kind::Signature(_))
+                above.is_in_trailer() || matches!(above.kind, LineKind::Signature(_))
             });
             let is_trailing = ends_post || follows_post;
             match (&line.kind, key) {
-                (Kind::Trailer(Key::Status), _) if is_trailing || names_status(value) => {
+                (LineKind::Trailer(Key::Status), _) if is_trailing || names_status(value) => {
                     let hint = "the status comes from `Closes:`, `Decided-by:` or `Blocked-on:`";
                     self.report(
                         Code::StatusLine,
@@ -180,7 +184,7 @@ impl Lint<'_> {
                         hint,
                     );
                 }
-                (Kind::Text | Kind::Trailer(Key::Credit), Some(key)) if is_trailing => {
+                (LineKind::Text | LineKind::Trailer(Key::Credit), Some(key)) if is_trailing => {
                     if let Some(meant) = intended_key(key)
                         .filter(|meant| !value.is_empty() && !meant.eq_ignore_ascii_case(key))
                     {
@@ -191,13 +195,14 @@ impl Lint<'_> {
                 }
                 _ => {}
             }
-            ends_post = matches!(line.kind, Kind::Signature(_))
-                || ends_post && (key.is_some() || line.is_gap() || line.is_in_trailer());
+            ends_post = matches!(line.kind, LineKind::Signature(_))
+                || ends_post && (key.is_some() || line.is_separator() || line.is_in_trailer());
         }
     }
 
-    /// An unclosed fence runs to the end of the file, or to the end of a later post's code.
-    fn fence(&mut self, range: &Range<usize>) {
+    /// Reports a code fence that its author left open. Such a fence runs to the end of the file, or
+    /// to the end of a later post's code.
+    fn check_fence(&mut self, range: &Range<usize>) {
         let text = &self.source.text()[range.clone()];
         let mut lines =
             text.lines().map(|line| line.trim_start_matches([' ', '\t', '>']).trim_end());
@@ -237,11 +242,14 @@ fn names_status(value: &str) -> bool {
     names.into_iter().any(|name| value.trim_end_matches('.').eq_ignore_ascii_case(name))
 }
 
+/// The trailer key that `key` is probably a misspelling of.
 fn intended_key(key: &str) -> Option<&'static str> {
     let typed = key.trim().to_ascii_lowercase().replace([' ', '_'], "-");
-    let slips = [("blocked-by", "Blocked-on"), ("closed-by", "Closes"), ("fixed-by", "Fixes")];
-    let slip = slips.into_iter().find(|(slip, _)| *slip == typed).map(|(_, meant)| meant);
-    slip.or_else(|| {
+    let common_mistakes =
+        [("blocked-by", "Blocked-on"), ("closed-by", "Closes"), ("fixed-by", "Fixes")];
+    let mistake =
+        common_mistakes.into_iter().find(|(mistake, _)| *mistake == typed).map(|(_, meant)| meant);
+    mistake.or_else(|| {
         Trailer::keys().find(|known| {
             let tolerance = if known.len() > 9 { 2 } else { 1 };
             typed.as_bytes()[0] == known.as_bytes()[0].to_ascii_lowercase()

@@ -1,8 +1,9 @@
-//! Reads talk pages.
+//! Parses talk pages.
 //!
-//! Reading has three steps: [`lines`] gives each line its kind and depth from the Markdown block
-//! structure, [`thread`] groups the lines of a topic into posts, and [`lint`] reports what breaks
-//! the format's conventions.
+//! 1. [`lines`] gives each line its kind and its depth, from the Markdown block structure.
+//! 2. [`thread`] groups the lines of each topic into posts.
+//! 3. [`injection`] looks for attempts at prompt injection.
+//! 4. [`lint`] reports what breaks the format's conventions.
 
 mod heading;
 mod injection;
@@ -23,7 +24,7 @@ pub use injection::Suspicion;
 pub use signature::Signature;
 pub use trailer::{Status, Trailer, TrailerKind};
 
-/// A discussion.
+/// A parsed talk page.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Talk {
@@ -31,7 +32,7 @@ pub struct Talk {
     pub introduction: Prose,
     /// The topics, in file order.
     pub topics: Vec<Topic>,
-    /// What looks like an attempt to steer an agent, in file order.
+    /// The suspected prompt injections, in file order.
     pub suspicions: Vec<Suspicion>,
 }
 
@@ -39,7 +40,7 @@ pub struct Talk {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Topic {
-    /// The anchor: made from the subject, and unique on the page.
+    /// The topic's anchor, which is made from the subject and is unique on the page.
     pub id: String,
     /// The word in brackets that opens the heading, in upper case.
     pub prefix: Option<String>,
@@ -57,27 +58,27 @@ pub struct Topic {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Post {
-    /// The anchor. It does not change when other posts are added.
+    /// The post's anchor. It does not change when other posts are added.
     pub id: String,
     /// The index in [`Topic::posts`] of the post that this one answers.
     pub parent: Option<usize>,
     /// The number of `>` marks, up to 32.
     pub depth: usize,
-    /// `None` if the post is unsigned.
+    /// The signature, or `None` if the post is unsigned.
     pub signature: Option<Signature>,
     /// The text, without signature and trailers.
     pub body: Prose,
-    /// In file order.
+    /// The post's trailers, in file order.
     pub trailers: Vec<Trailer>,
     /// The post's own lines. Trailers added after its replies stand outside this range.
     pub range: Range<usize>,
-    /// The signature that its replies answer: its own, or on a note that stands in for a removed
-    /// post, that post's.
+    /// The signature that this post's replies answer. It is the post's own, except on a note that
+    /// replaces a removed post, where it is the removed post's.
     pub answered_as: Option<Signature>,
 }
 
 impl Talk {
-    /// Every stretch of Markdown on the page, with the topic and post that it belongs to.
+    /// Every piece of Markdown on the page, with the topic and the post that it belongs to.
     pub fn prose(&self) -> impl Iterator<Item = (&Prose, Option<&Topic>, Option<&Post>)> {
         let in_topics = self.topics.iter().flat_map(|topic| {
             let in_posts = topic.posts.iter().flat_map(move |post| {
@@ -101,14 +102,14 @@ impl Topic {
         self.standing_trailers().map(|(trailer, _)| trailer.status()).max().unwrap_or(Status::Open)
     }
 
-    /// The trailers that speak for the topic, each with its post: those at depth 0.
+    /// The trailers that apply to the whole topic, which are those at depth 0, each with its post.
     pub fn trailers(&self) -> impl Iterator<Item = (&Trailer, &Post)> {
         let top_level = self.posts.iter().filter(|post| post.depth == 0);
         top_level.flat_map(|post| post.trailers.iter().map(move |trailer| (trailer, post)))
     }
 
-    /// Those that no later trailer cancels. `Unblocked-by:` cancels `Blocked-on:`, and `Reopened-by:`
-    /// cancels every status and `Superseded-by:`.
+    /// The [`Self::trailers`] that no later trailer cancels. `Unblocked-by:` cancels `Blocked-on:`,
+    /// and `Reopened-by:` cancels every status and `Superseded-by:`.
     pub fn standing_trailers(&self) -> impl Iterator<Item = (&Trailer, &Post)> {
         let mut last_start_by_kind = [0; TrailerKind::ALL.len()];
         for (trailer, _) in self.trailers() {
@@ -124,7 +125,7 @@ impl Topic {
         })
     }
 
-    /// The post with this id, which may lack its `post-`.
+    /// The index of the post with this id, which may be given without its `post-`.
     pub fn position_of(&self, id: &str) -> Option<usize> {
         let id = id.trim().trim_start_matches('#');
         self.posts
@@ -150,35 +151,39 @@ impl Post {
             || self.trailers.iter().any(|trailer| trailer.range.contains(&offset))
     }
 
-    /// When it was signed.
+    /// When the post was signed.
     pub fn time(&self) -> Option<crate::Time> {
         self.signature.as_ref()?.time
     }
 }
 
+/// Parses the talk page whose body starts at the offset `start` of `source`.
 pub(crate) fn parse(source: &Source, start: usize, diagnostics: &mut Vec<Diagnostic>) -> Talk {
     let text = source.text();
-    let layout = lines::Layout::of(text, start);
-    let start_of = |index: usize| layout.headings.get(index).map_or(text.len(), |h| h.range.start);
+    let structure = lines::PageStructure::of(text, start);
+    let start_of =
+        |index: usize| structure.headings.get(index).map_or(text.len(), |h| h.range.start);
     let introduction = Prose::slice(source, start..start_of(0), Dialect::Post, diagnostics);
 
     let mut ids = UniqueIds::numbering_repeats_from(2);
-    let mut topics = Vec::with_capacity(layout.headings.len());
-    for (index, heading) in layout.headings.iter().enumerate() {
+    let mut topics = Vec::with_capacity(structure.headings.len());
+    for (index, heading) in structure.headings.iter().enumerate() {
         let (prefix, subject) = heading::split(text, heading.text.clone());
         // A prefix that is not in brackets is part of the id.
-        let lead =
-            Some(&text[heading.text.start..subject.start]).filter(|lead| !lead.contains('['));
+        let bare_prefix = Some(&text[heading.text.start..subject.start])
+            .filter(|bare_prefix| !bare_prefix.contains('['));
         let subject = Prose::slice(source, subject, Dialect::Line, diagnostics);
-        let id = ids
-            .claim_anchor(&[lead.unwrap_or_default(), &subject.outline().text].concat(), "topic");
+        let id = ids.claim_anchor(
+            &[bare_prefix.unwrap_or_default(), &subject.outline().text].concat(),
+            "topic",
+        );
         let range = heading.range.start..start_of(index + 1);
-        let lines = layout.lines_in(heading.range.end..range.end);
+        let lines = structure.lines_in(heading.range.end..range.end);
         let posts = thread::posts(source, lines, &id, &mut ids, diagnostics);
         topics.push(Topic { id, prefix, subject, heading: heading.range.clone(), range, posts });
     }
     let suspicions = injection::scan(text, start, &topics);
     let talk = Talk { introduction, topics, suspicions };
-    lint::check(source, &talk, &layout, diagnostics);
+    lint::check(source, &talk, &structure, diagnostics);
     talk
 }

@@ -1,11 +1,12 @@
-//! `— *author · time*`.
+//! Parses a post's signature, `— *author · time*`, in the spellings that people and formatters give
+//! it.
 
 use std::ops::Range;
 
 use crate::Time;
 use crate::markdown::unescape;
 
-/// Longer than any name; it bounds the search for the separator.
+/// A longer line is not a signature. The limit bounds the search for the separator.
 const MAX_BYTES: usize = 512;
 
 /// The line that ends a post.
@@ -14,9 +15,9 @@ const MAX_BYTES: usize = 512;
 pub struct Signature {
     /// Who signed.
     pub author: String,
-    /// The same with any `@` before it, which is part of the post's id.
+    /// The author as typed, with any `@` before the name. A post's id is made from this form.
     pub(crate) signed_as: String,
-    /// `None` if the time cannot be read.
+    /// The time, or `None` if it cannot be read.
     pub time: Option<Time>,
     /// The time as it was typed.
     pub time_text: String,
@@ -25,13 +26,14 @@ pub struct Signature {
 }
 
 impl Signature {
-    /// Reads `line`, which has no `>` marks or outer spaces and stands at `start`.
+    /// Parses `line`, which has no `>` marks or outer spaces, and starts at the offset `start` of
+    /// the file.
     pub(super) fn parse(line: &str, start: usize) -> Option<Self> {
         if line.len() > MAX_BYTES {
             return None;
         }
         let text = line.strip_suffix('\\').unwrap_or(line);
-        let (author, time_text, time) = in_italics(text).or_else(|| in_other_type(text))?;
+        let (author, time_text, time) = parse_italic(text).or_else(|| parse_plain_or_bold(text))?;
         let signed_as = unescape(author.trim());
         let author = signed_as.strip_prefix('@').unwrap_or(&signed_as).to_owned();
         let time_text = time_text.trim().to_owned();
@@ -45,40 +47,45 @@ impl Signature {
     }
 }
 
-/// The author, and the time as it was typed and as it reads.
-type Parts<'a> = (&'a str, &'a str, Option<Time>);
+/// The author, the time as it was typed, and that time parsed.
+type SignatureParts<'a> = (&'a str, &'a str, Option<Time>);
 
-fn in_italics(text: &str) -> Option<Parts<'_>> {
+/// Parses the usual form. With an em dash and a `·`, it is a signature even if its time is
+/// unreadable.
+fn parse_italic(text: &str) -> Option<SignatureParts<'_>> {
     let (dash, inside) = match after_dash(text) {
         Some((dash, rest)) => (dash, inside_italics(rest)?),
         None => after_dash(inside_italics(text)?)?,
     };
-    dated(inside, &["·", "•", "|", " - ", ", "]).or_else(|| {
+    split_author_and_time(inside, &["·", "•", "|", " - ", ", "]).or_else(|| {
         let (author, time_text) = inside.rsplit_once('·').filter(|_| dash == "—")?;
         Some((author, time_text, None))
     })
 }
 
-/// Plain or bold type. A list item or the source of a quotation may hold a date too, so here a
-/// hyphen is no dash and a comma no separator.
-fn in_other_type(text: &str) -> Option<Parts<'_>> {
-    fn plain(text: &str) -> &str {
+/// Parses a signature in plain or bold type. A list item or the source of a quotation may hold a
+/// date too, so here a hyphen does not count as a dash, nor a comma as a separator.
+fn parse_plain_or_bold(text: &str) -> Option<SignatureParts<'_>> {
+    fn strip_emphasis(text: &str) -> &str {
         let text = text.trim();
         let inside = |mark| text.strip_prefix(mark)?.strip_suffix(mark);
         ["***", "**", "__", "*", "_"].into_iter().find_map(inside).unwrap_or(text)
     }
-    let (_, inside) = after_dash(plain(text)).filter(|(dash, _)| !matches!(*dash, "-" | "\\-"))?;
-    let (author, time_text, time) = dated(plain(inside), &["·", "•"])?;
-    Some((plain(author), time_text, time))
+    let (_, inside) =
+        after_dash(strip_emphasis(text)).filter(|(dash, _)| !matches!(*dash, "-" | "\\-"))?;
+    let (author, time_text, time) = split_author_and_time(strip_emphasis(inside), &["·", "•"])?;
+    Some((strip_emphasis(author), time_text, time))
 }
 
-fn dated<'a>(text: &'a str, separators: &[&str]) -> Option<Parts<'a>> {
+/// Splits `text` at the first of `separators` that is followed by a valid time.
+fn split_author_and_time<'a>(text: &'a str, separators: &[&str]) -> Option<SignatureParts<'a>> {
     separators.iter().find_map(|separator| {
         let (author, time_text) = text.rsplit_once(separator)?;
         Some((author, time_text, Some(Time::parse(time_text)?)))
     })
 }
 
+/// If `text` starts with a dash, returns that dash and the text after it.
 pub(super) fn after_dash(text: &str) -> Option<(&'static str, &str)> {
     let mut dashes = ["—", "–", "--", "-", "\\--", "\\-"].into_iter();
     dashes.find_map(|dash| Some((dash, text.strip_prefix(dash)?.trim_start())))

@@ -25,7 +25,8 @@ impl Encoding {
             [0xFF, 0xFE, ..] => Self::Utf16 { big_endian: false },
             [0xFE, 0xFF, ..] => Self::Utf16 { big_endian: true },
             [0xEF, 0xBB, 0xBF, ..] => Self::Bytes,
-            // Read as UTF-16 because of a few NULs, front matter would hold no page back.
+            // A file that opens with front matter is not UTF-16. Misread because of a few NULs, it
+            // would lose the fields that hold it back.
             _ if matches!(
                 bytes.trim_ascii_start(),
                 [b'-', b'-', b'-', ..] | [b'+', b'+', b'+', ..]
@@ -33,12 +34,13 @@ impl Encoding {
             {
                 Self::Bytes
             }
-            _ => Self::unmarked_utf16(bytes).unwrap_or(Self::Bytes),
+            _ => Self::detect_utf16_without_bom(bytes).unwrap_or(Self::Bytes),
         }
     }
 
-    /// Spaces and line ends give UTF-16 of any script its zero bytes, all on one side.
-    fn unmarked_utf16(bytes: &[u8]) -> Option<Self> {
+    /// Recognises UTF-16 that has no byte-order mark. In any script, its spaces and line ends give
+    /// it zero bytes, all at even or all at odd offsets.
+    fn detect_utf16_without_bom(bytes: &[u8]) -> Option<Self> {
         let sample = &bytes[..bytes.len().min(1024)];
         memchr::memchr(0, sample).filter(|_| bytes.len().is_multiple_of(2))?;
         let zeros = |side| sample.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
@@ -55,6 +57,7 @@ pub(crate) struct Decoded {
     pub guess: Option<(&'static encoding_rs::Encoding, usize)>,
 }
 
+/// Decodes a file, and ends its last line. `lang` helps to guess a legacy encoding.
 pub(crate) fn decode(bytes: &[u8], lang: &str) -> Decoded {
     let mut guess = None;
     let text = match Encoding::detect(bytes) {
@@ -83,9 +86,10 @@ pub(crate) fn decode(bytes: &[u8], lang: &str) -> Decoded {
     Decoded { text, guess }
 }
 
+/// Removes any byte-order mark, makes every line end `\n`, and replaces NULs.
 fn normalize(mut text: String) -> String {
-    let marks = text.len() - text.trim_start_matches('\u{FEFF}').len();
-    text.drain(..marks);
+    let bom_length = text.len() - text.trim_start_matches('\u{FEFF}').len();
+    text.drain(..bom_length);
     if memchr::memchr2(b'\r', 0, text.as_bytes()).is_some() {
         text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{FFFD}");
     }

@@ -1,10 +1,12 @@
-//! The fields above a page's text.
+//! Reads front matter, the fields above a page's text.
 //!
-//! Reading has three steps: [`fence`] finds the block; [`yaml`], [`toml`] or, if those fail,
-//! [`recover`] turns it into entries; [`fields`] gives the entries their meaning.
+//! 1. [`block`] finds the block.
+//! 2. [`yaml`] or [`toml`] parses it into entries. If that fails, [`recover`] reads it line by
+//!    line.
+//! 3. [`fields`] gives the entries their meaning. Whatever may ask for privacy holds the page back.
 
+mod block;
 pub mod config_data;
-mod fence;
 mod fields;
 mod keys;
 mod recover;
@@ -17,9 +19,9 @@ use std::ops::Range;
 use serde_json::{Map, Value};
 
 use crate::{Code, Diagnostic, Source, Time};
-use fence::Syntax;
+use block::Syntax;
 pub(crate) use keys::key_of;
-use keys::{key_and_value, normal_key};
+use keys::{key_and_value, normalize_key};
 
 const MAX_BYTES: usize = 256 << 10;
 
@@ -27,11 +29,11 @@ const MAX_BYTES: usize = 256 << 10;
 #[derive(Debug, Default, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct FrontMatter {
-    /// Replaces the last segment of the page's address.
+    /// The name that replaces the last segment of the page's address.
     pub slug: Option<String>,
     /// The title, as typed.
     pub title: Option<String>,
-    /// `summary` or `description`.
+    /// The value of `summary`, or else of `description`.
     pub summary: Option<String>,
     /// The name of the section that lists the page.
     pub section: Option<String>,
@@ -75,7 +77,7 @@ pub enum HeldBack {
 }
 
 impl FrontMatter {
-    /// Adds those of `names` that it lacks, however they are spelled.
+    /// Adds each of `names` that is not yet a tag, ignoring letter case and spaces against hyphens.
     pub(crate) fn add_tags(&mut self, names: Vec<String>) {
         let mut seen = foldhash::HashSet::default();
         self.tags.extend(names);
@@ -83,7 +85,7 @@ impl FrontMatter {
             .retain(|tag| !tag.is_empty() && seen.insert(tag.to_lowercase().replace(' ', "-")));
     }
 
-    /// Where the block has `[[name]]` in a value.
+    /// The range of each `[[wikilink]]` in the block's values.
     pub(crate) fn wikilinks(&self, source: &Source) -> Vec<Range<usize>> {
         let lines = crate::source::lines_from(&source.text()[..self.range.end], self.range.start);
         let values = lines.filter(|(_, line)| !line.trim_start().starts_with(['#', '[']));
@@ -101,9 +103,9 @@ impl FrontMatter {
 
     /// The line of `source` that sets `key`, or failing that the start of the block.
     pub fn line_of(&self, source: &Source, key: &str) -> Range<usize> {
-        let key = normal_key(key);
+        let key = normalize_key(key);
         crate::source::lines_from(&source.text()[..self.range.end], self.range.start)
-            .find(|(_, line)| key_and_value(line).is_some_and(|(k, _)| normal_key(k) == key))
+            .find(|(_, line)| key_and_value(line).is_some_and(|(k, _)| normalize_key(k) == key))
             .map_or(self.range.start..self.range.start, |(start, line)| start..start + line.len())
     }
 }
@@ -116,40 +118,42 @@ struct Entry {
     as_typed: Value,
 }
 
-/// Why a block is not valid.
+/// Why YAML or TOML could not be parsed.
 enum ParseError {
     Syntax { message: String, offset: usize },
     TooLarge,
 }
 
-/// The front matter of `source`, and the offset at which the body starts.
+/// Reads the front matter of `source`. Also returns the offset at which the body starts.
 pub(crate) fn read(
     source: &Source,
     is_talk: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> (FrontMatter, usize) {
-    let block = fence::find(source.text());
-    let read =
-        block.and_then(|block| Some((read_block(source, &block, is_talk, diagnostics)?, block)));
-    let (mut front_matter, body_start, is_closed) = read
-        .map_or((FrontMatter::default(), 0, true), |(fields, block)| {
-            (fields, block.body_start, block.is_closed)
-        });
+    let (mut front_matter, mut body_start, mut is_closed) = (FrontMatter::default(), 0, true);
+    if let Some(block) = block::find(source.text())
+        && let Some(fields) = read_block(source, &block, is_talk, diagnostics)
+    {
+        front_matter = fields;
+        body_start = block.body_start;
+        is_closed = block.is_closed;
+    }
     // Nobody knows where unclosed front matter ends, so a key about access counts wherever it is.
-    let doubtful = if is_closed {
-        fence::misplaced(source.text(), body_start)
+    let possible_fields = if is_closed {
+        block::find_misplaced(source.text(), body_start)
     } else {
         body_start..source.text().len()
     };
-    fields::hold_back_if_named(&mut front_matter, source, doubtful, diagnostics);
+    fields::hold_back_if_named(&mut front_matter, source, possible_fields, diagnostics);
     fields::hold_back_by_other_header(&mut front_matter, source, diagnostics);
     (front_matter, body_start)
 }
 
-/// `None` if the block turns out to be prose between two rules.
+/// Parses the block and fills the fields. Returns `None` if it turns out to be prose between two
+/// rules.
 fn read_block(
     source: &Source,
-    block: &fence::Block,
+    block: &block::Block,
     is_talk: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<FrontMatter> {
@@ -170,7 +174,7 @@ fn read_block(
     let mut front_matter = FrontMatter { range: block.content.clone(), ..FrontMatter::default() };
     let entries = match parsed {
         Ok(entries) => entries,
-        Err(ParseError::Syntax { .. }) if fence::is_prose(text) => return None,
+        Err(ParseError::Syntax { .. }) if block::is_prose(text) => return None,
         Err(ParseError::Syntax { message, offset }) => {
             let at = block.content.start + offset.min(text.len().saturating_sub(1));
             warn(

@@ -1,21 +1,24 @@
-//! Reads front matter that is not valid, one line at a time.
+//! Reads YAML or TOML that is not valid, one line at a time, so that one mistake loses no other
+//! field.
 
 use serde_json::Value;
 
 use super::Entry;
-use super::keys::{decides_access, key_and_value, normal_key};
+use super::keys::{decides_access, key_and_value, normalize_key};
 
+/// Reads each `key: value` line. A key about access that stands where no key should gets a null
+/// value, which makes the page's access unclear.
 pub(super) fn entries(text: &str) -> Vec<Entry> {
     let indent = |line: &str| line.len() - line.trim_start().len();
     let lines =
         text.lines().filter(|line| !matches!(line.trim().bytes().next(), None | Some(b'#')));
-    let margin = lines.clone().next().map_or(0, indent);
+    let top_indent = lines.clone().next().map_or(0, indent);
     let mut pairs: Vec<(&str, Value)> = Vec::new();
-    let mut unclear = Vec::new();
+    let mut unclear_keys = Vec::new();
     for line in lines {
         let pair = key_and_value(line);
         match pair {
-            Some((key, text)) if indent(line) <= margin || decides_access(key) => {
+            Some((key, text)) if indent(line) <= top_indent || decides_access(key) => {
                 pairs.push((key, value(text)));
             }
             _ => {
@@ -24,17 +27,19 @@ pub(super) fn entries(text: &str) -> Vec<Entry> {
                 }
             }
         }
-        // `access private`, or two keys run together on one line.
+        // Look for a key without its colon, as in `access private`, and for two keys on one line.
         let rest = pair.map_or(line, |(_, value)| value);
-        let is_stray = |word: &&str| pair.is_none() && indent(line) <= margin || word.contains(':');
+        let is_stray =
+            |word: &&str| pair.is_none() && indent(line) <= top_indent || word.contains(':');
         let words = rest.split_whitespace().filter(is_stray);
-        let keys = words.map(|word| normal_key(word.split(':').next().unwrap_or_default()));
-        let says_no = ["private", "true", "false"].iter().any(|word| rest.contains(word));
-        unclear.extend(keys.filter(|key| decides_access(key) && (says_no || pair.is_none())));
+        let keys = words.map(|word| normalize_key(word.split(':').next().unwrap_or_default()));
+        let has_access_value = ["private", "true", "false"].iter().any(|word| rest.contains(word));
+        unclear_keys
+            .extend(keys.filter(|key| decides_access(key) && (has_access_value || pair.is_none())));
     }
     let pairs = pairs.into_iter().map(|(key, value)| (key.to_owned(), value));
     pairs
-        .chain(unclear.into_iter().map(|key| (key, Value::Null)))
+        .chain(unclear_keys.into_iter().map(|key| (key, Value::Null)))
         .map(|(key, value)| Entry { key, as_typed: value.clone(), value })
         .collect()
 }
@@ -60,6 +65,7 @@ fn scalar(text: &str) -> Value {
     }
 }
 
+/// Adds an indented `line` to the value above it, as a list item or as more text.
 fn continue_value(value: &mut Value, line: &str) {
     match (&mut *value, line.strip_prefix("- ")) {
         (Value::Null, Some(item)) => *value = vec![scalar(item)].into(),

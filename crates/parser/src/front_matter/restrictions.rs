@@ -1,8 +1,8 @@
-//! The ways in which other tools keep a page from its readers.
+//! Recognises the front matter keys with which other tools keep a page from its readers.
 
 use serde_json::Value;
 
-use super::keys::flag;
+use super::keys::as_boolean;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Restriction {
@@ -14,15 +14,16 @@ pub(super) enum Restriction {
 }
 
 impl Restriction {
-    /// What `key`, in its normal spelling, asks for.
+    /// The restriction that the normalized `key` asks for with this `value`, if any.
     ///
-    /// `status: draft` and `share: false` ask for nothing: the first marks published proposals, and
+    /// `status: draft` and `share: false` ask for none: the first marks published proposals, and
     /// the second hides sharing buttons.
     pub(super) fn of(key: &str, value: &Value) -> Option<Self> {
-        let is = |wanted| flag(value) == Some(wanted);
+        let is = |wanted| as_boolean(value) == Some(wanted);
         let word = value.as_str().unwrap_or_default().trim().to_lowercase();
-        let is_never =
-            |option: &Value| option == "never" || option == "link" || flag(option) == Some(false);
+        let is_never = |option: &Value| {
+            option == "never" || option == "link" || as_boolean(option) == Some(false)
+        };
         let key = key.strip_prefix("is").unwrap_or(key);
         let (restriction, applies) = match key {
             "password" | "passwords" | "passphrase" | "passcode" | "passwordhash"
@@ -66,8 +67,9 @@ impl Restriction {
     }
 }
 
-/// The keys of Hugo's JSON front matter, of Org's `#+KEY: value` or of Logseq's `key:: value`.
-pub(super) fn other_header(text: &str) -> Vec<(String, Value)> {
+/// Reads the fields at the top of `text` that are not YAML or TOML: Hugo's JSON front matter, Org's
+/// `#+KEY: value` and Logseq's `key:: value`.
+pub(super) fn foreign_header(text: &str) -> Vec<(String, Value)> {
     let mut objects = serde_json::Deserializer::from_str(text).into_iter::<serde_json::Map<_, _>>();
     if let Some(Ok(object)) = text.starts_with('{').then(|| objects.next()).flatten() {
         // With nothing but JSON after it, the file is data.

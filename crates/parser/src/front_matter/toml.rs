@@ -41,7 +41,7 @@ fn to_json(value: &Spanned<DeValue<'_>>, source: Option<&str>) -> Value {
             .map(|(key, value)| (key.get_ref().to_string(), to_json(value, source)))
             .collect(),
         (_, Some(text)) => text.get(value.span()).into(),
-        (DeValue::Boolean(flag), None) => (*flag).into(),
+        (DeValue::Boolean(boolean), None) => (*boolean).into(),
         (DeValue::Integer(number), None) => {
             i64::from_str_radix(number.as_str(), number.radix()).ok().into()
         }

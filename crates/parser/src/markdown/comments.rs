@@ -1,14 +1,15 @@
-//! Obsidian's `%% comments %%`, which are never published.
+//! Finds Obsidian's `%% comments %%`, which are never published.
 
 use std::ops::Range;
 
 use super::{code_ranges, is_inside};
 use crate::{Code, Diagnostic, Source};
 
-/// Each costs a parse of the page. Past this many, any `%%` counts, in code or not.
+/// A comment that ends inside code makes it necessary to parse the page again. After this many, any
+/// `%%` counts as a delimiter, in code or not.
 const MAX_REPARSES: usize = 50;
 
-/// The comments in the article that starts at `body_start`, in order.
+/// Finds the ranges of the comments in the article that starts at `body_start`, in order.
 pub(crate) fn find_comments(
     source: &Source,
     body_start: usize,
@@ -19,13 +20,13 @@ pub(crate) fn find_comments(
         return Vec::new();
     }
     let starts_line = |at: usize| at == 0 || body[..at].ends_with('\n');
-    let mut marks = body.match_indices("%%").map(|(at, _)| at);
+    let mut delimiters = body.match_indices("%%").map(|(at, _)| at);
     let (mut comments, mut code, mut reparses) = (Vec::new(), code_ranges(body), 0);
     // `100%%` is a format string, and `\%%` is escaped.
     let may_open = |at: usize| !body[..at].ends_with(|c: char| c.is_ascii_digit() || c == '\\');
-    while let Some(start) = marks.find(|&at| may_open(at) && !is_inside(&code, at)) {
-        // A comment's text is no Markdown, so nothing in it can hide the mark that closes it.
-        let Some(end) = marks.next() else {
+    while let Some(start) = delimiters.find(|&at| may_open(at) && !is_inside(&code, at)) {
+        // A comment's text is not Markdown, so nothing in it can hide its closing `%%`.
+        let Some(end) = delimiters.next() else {
             let outcome =
                 if starts_line(start) { "hides the rest of the page" } else { "is published" };
             diagnostics.push(source.diagnostic(
@@ -38,15 +39,14 @@ pub(crate) fn find_comments(
             break;
         };
         // A comment on lines of its own takes its line end along, or it would split a list.
-        comments.push(
-            start..end + 2 + usize::from(starts_line(start) && body[end + 2..].starts_with('\n')),
-        );
+        let has_own_lines = starts_line(start) && body[end + 2..].starts_with('\n');
+        comments.push(start..end + "%%".len() + usize::from(has_own_lines));
         if is_inside(&code, end) {
             reparses += 1;
             code = if reparses > MAX_REPARSES {
                 Vec::new()
             } else {
-                code_ranges(&blanked(body, &comments))
+                code_ranges(&blank_out(body, &comments))
             };
         }
     }
@@ -56,8 +56,8 @@ pub(crate) fn find_comments(
         .collect()
 }
 
-/// `text` with a plain word in place of each of `comments`.
-fn blanked(text: &str, comments: &[Range<usize>]) -> String {
+/// Copies `text` with letters in place of each of `comments`, so that offsets stay the same.
+fn blank_out(text: &str, comments: &[Range<usize>]) -> String {
     let mut blanked = String::with_capacity(text.len());
     for comment in comments {
         blanked.push_str(&text[blanked.len()..comment.start]);

@@ -1,4 +1,11 @@
-//! The one place where Markdown is parsed.
+//! Turns Markdown into events. This is the one place where the Markdown parser is set up.
+//!
+//! 1. [`cjk_emphasis`] pads the emphasis that CommonMark would miss.
+//! 2. Characters that are known to mislead the parser are masked, as [`mask`] describes.
+//! 3. The text is parsed. If the events show more that was misread, that is masked and the text is
+//!    parsed again.
+//! 4. Masked characters and [`linked_embeds`] are restored, and an article's [`inline_footnotes`]
+//!    are rewritten.
 
 use std::ops::Range;
 
@@ -6,10 +13,11 @@ use pulldown_cmark::{CowStr, Event, LinkType, Options, Parser, Tag, TagEnd};
 
 use super::html::Elements;
 use super::mask::{self, Mask};
-use super::{embeds, emphasis, formulas, notes};
+use super::{cjk_emphasis, formulas, inline_footnotes, linked_embeds};
 
 pub(super) const MAX_NESTING: usize = 128;
-/// Each round of masking can uncover more to mask; real text needs one.
+/// The most times that a text is parsed. Each round of masking can uncover more to mask, but real
+/// text needs only one.
 const MAX_ROUNDS: usize = 3;
 
 /// An event and the bytes of Markdown that it came from.
@@ -50,13 +58,14 @@ pub(crate) fn is_inside(ranges: &[Range<usize>], offset: usize) -> bool {
         .is_some_and(|range| range.contains(&offset))
 }
 
+/// Parses `text` as the given kind of Markdown.
 pub(super) fn events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
     match dialect {
         Dialect::Line => line_events(text),
         Dialect::Post => block_events(text, dialect),
         Dialect::Article => {
             let mut events = block_events(text, dialect);
-            notes::rewrite(&mut events, text);
+            inline_footnotes::rewrite(&mut events, text);
             events
         }
     }
@@ -68,34 +77,40 @@ fn line_events(text: &str) -> Vec<Spanned<'_>> {
         return vec![(Event::Text(text.into()), 0..text.len())];
     }
     let heading = format!("# {} #", text.replace('\n', " "));
-    let inside = |offset: usize| offset.saturating_sub(2).min(text.len());
+    let offset_in_text = |offset: usize| offset.saturating_sub(2).min(text.len());
     block_events(&heading, Dialect::Line)
         .into_iter()
         .filter(|(e, _)| {
             !matches!(e, Event::Start(Tag::Heading { .. }) | Event::End(TagEnd::Heading(_)))
         })
-        .map(|(event, range)| (event.into_static(), inside(range.start)..inside(range.end)))
+        .map(|(event, range)| {
+            (event.into_static(), offset_in_text(range.start)..offset_in_text(range.end))
+        })
         .collect()
 }
 
+/// Parses `text` with its CJK emphasis padded, and gives ranges in the unpadded text.
 fn block_events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
-    let Some((padded, pads)) = emphasis::padded(text) else { return masked_events(text, dialect) };
+    let Some((padded, pads)) = cjk_emphasis::insert_padding(text) else {
+        return masked_events(text, dialect);
+    };
     let unpadded = |offset: usize| offset - pads.partition_point(|&pad| pad < offset);
     let events = masked_events(&padded, dialect).into_iter();
     events
-        .map(|(event, range)| (mask::reveal(event), unpadded(range.start)..unpadded(range.end)))
+        .map(|(event, range)| (mask::unmask(event), unpadded(range.start)..unpadded(range.end)))
         .collect()
 }
 
+/// Parses `text`, masking what the parser misreads until it misreads nothing.
 fn masked_events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
     let mut mask = Mask::new(text);
-    mask.hide_all(formulas::block_seams(text));
+    mask.mask_all(formulas::line_breaks_in_blocks(text));
     if dialect == Dialect::Post {
-        mask.hide_all(mask::html_block_openers(text));
+        mask.mask_all(mask::html_block_openers(text));
     }
-    let embeds = embeds::inside_links(text);
+    let embeds = linked_embeds::find(text);
     let is_mark = |&at: &usize| b"[]|_".contains(&text.as_bytes()[at]);
-    mask.hide_all(embeds.iter().cloned().flatten().filter(is_mark).collect());
+    mask.mask_all(embeds.iter().cloned().flatten().filter(is_mark).collect());
     let elements = (dialect == Dialect::Article).then(|| Elements::of(text));
     let mut events = Vec::new();
     for _ in 0..MAX_ROUNDS {
@@ -104,19 +119,20 @@ fn masked_events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
             None => parse(text, dialect, elements.as_ref()),
             Some(masked) => {
                 let (events, misread) = parse(masked, dialect, elements.as_ref());
-                (events.into_iter().map(|(e, range)| (mask::reveal(e), range)).collect(), misread)
+                (events.into_iter().map(|(e, range)| (mask::unmask(e), range)).collect(), misread)
             }
         };
         if misread.is_empty() {
             break;
         }
-        mask.hide_all(misread);
+        mask.mask_all(misread);
     }
-    embeds::restore(&mut events, &embeds, text);
+    linked_embeds::restore(&mut events, &embeds, text);
     events
 }
 
-/// The events of `text` with neighbouring text joined, and the offsets that should be masked.
+/// Parses `text` once. Returns its events, with neighbouring texts joined, and the offsets of the
+/// characters that were misread. Without `elements`, all raw HTML is text.
 fn parse<'a>(
     text: &'a str,
     dialect: Dialect,
@@ -150,7 +166,8 @@ fn parse<'a>(
                 event
             }
         };
-        // An escaped mark stays a text of its own, where no later pass can read it as syntax.
+        // An escaped `=`, `#` or `^` becomes an event of its own, so that no later pass reads it as
+        // syntax.
         if let Event::Text(words) = &event
             && is_escaped_mark(text, range.start)
             && words.as_bytes().first() == text.as_bytes().get(range.start)
@@ -184,6 +201,7 @@ fn is_escaped_mark(text: &str, at: usize) -> bool {
     }
 }
 
+/// Adds `event`, or joins it to the last one if both are text or both are HTML.
 fn push_joined<'a>(
     events: &mut Vec<Spanned<'a>>,
     event: Event<'a>,
@@ -193,7 +211,11 @@ fn push_joined<'a>(
     match (events.last_mut(), event) {
         (Some((Event::Text(last), last_range)), Event::Text(next))
         | (Some((Event::Html(last), last_range)), Event::Html(next)) => {
-            let is_verbatim = |part: &CowStr, range: &Range<usize>| matches!(part, CowStr::Borrowed(part) if text.get(range.clone()).is_some_and(|source| std::ptr::eq(source, *part)));
+            let is_verbatim =
+                |part: &CowStr, range: &Range<usize>| match (part, text.get(range.clone())) {
+                    (CowStr::Borrowed(part), Some(source)) => std::ptr::eq(source, *part),
+                    _ => false,
+                };
             if last_range.end == range.start
                 && is_verbatim(last, last_range)
                 && is_verbatim(&next, &range)
@@ -213,7 +235,7 @@ fn push_joined<'a>(
     }
 }
 
-/// GFM drops the cells that a row has too many, but a post may hide nothing.
+/// Adds a row's surplus cells to its last cell. GFM drops them, but a post may hide nothing.
 fn show_extra_cells<'a>(events: &mut Vec<Spanned<'a>>, row_end: usize, text: &'a str) {
     let Some((cell_end, cell)) = events.pop() else { return };
     let rest = text
@@ -225,7 +247,8 @@ fn show_extra_cells<'a>(events: &mut Vec<Spanned<'a>>, row_end: usize, text: &'a
     events.push((cell_end, if rest.is_some() { cell.start..row_end } else { cell }));
 }
 
-/// `[//]: # (text)` is Markdown's way to hide text, and a post may hide none.
+/// Shows each link definition that nothing uses as code. `[//]: # (text)` is Markdown's way to hide
+/// text, and a post may hide none.
 fn show_unused_definitions<'a>(
     events: &mut Vec<Spanned<'a>>,
     definitions: &pulldown_cmark::RefDefs<'_>,

@@ -1,31 +1,36 @@
-//! Where the parser and a reader disagree about `$`.
+//! Corrects the parser's reading of `$`: it keeps a `$$` block of several lines together, and tells
+//! formulas from prices and shell variables. It also gives a formula's text for excerpts.
 
 use std::ops::Range;
 
 use super::{code_ranges, is_inside};
 
-/// The line ends and quote marks inside `$$` blocks. With those masked, a block is one line, and
-/// none of its lines can be taken for a heading or a list.
-pub(super) fn block_seams(text: &str) -> Vec<usize> {
+/// The offsets of the line ends and quote marks inside `$$` blocks. With those masked, a block is
+/// one line, and none of its lines can be taken for a heading or a list.
+pub(super) fn line_breaks_in_blocks(text: &str) -> Vec<usize> {
     let is_mark =
         |&at: &usize| !text[..at].ends_with(['\\', '$']) && !text[at + 2..].starts_with('$');
     let marks: Vec<_> = memchr::memmem::find_iter(text.as_bytes(), "$$").filter(is_mark).collect();
     if !marks.windows(2).any(|pair| text[pair[0]..pair[1]].contains('\n')) {
         return Vec::new();
     }
-    let (code, mut seams, mut rest) = (code_ranges(text), Vec::new(), marks.as_slice());
+    let (code, mut offsets, mut rest) = (code_ranges(text), Vec::new(), marks.as_slice());
     while let &[open, close, ..] = rest {
-        let found = (!is_inside(&code, open)).then(|| seams_between(text, open, close)).flatten();
+        let found =
+            (!is_inside(&code, open)).then(|| line_breaks_between(text, open, close)).flatten();
         rest = &rest[1 + usize::from(found.is_some())..];
-        seams.extend(found.into_iter().flatten());
+        offsets.extend(found.into_iter().flatten());
     }
-    seams
+    offsets
 }
 
-/// `None` unless the two marks hold a formula.
-fn seams_between(text: &str, open: usize, close: usize) -> Option<Vec<usize>> {
+/// The offsets to mask between the `$$` at `open` and the one at `close`, or `None` if the two do
+/// not hold a formula.
+fn line_breaks_between(text: &str, open: usize, close: usize) -> Option<Vec<usize>> {
     let inside = &text[open + 2..close];
-    let Some((first, last)) = inside.split_once('\n').zip(inside.rsplit_once('\n')) else {
+    let Some(((first_line, later_lines), (_, last_line))) =
+        inside.split_once('\n').zip(inside.rsplit_once('\n'))
+    else {
         return Some(Vec::new());
     };
     let before = text[..open].rsplit('\n').next()?;
@@ -33,15 +38,15 @@ fn seams_between(text: &str, open: usize, close: usize) -> Option<Vec<usize>> {
     let starts_line =
         before.bytes().all(|byte| byte.is_ascii_digit() || b" \t>-+*.)".contains(&byte));
     let is_blank = |line: &str| line.trim_start_matches([' ', '\t', '>']).is_empty();
-    // `$$` also rates the price of a meal, at either end of a line.
-    let is_fenced = is_blank(first.0) && is_blank(last.1);
-    let hugs =
+    // `$$` also rates the price of a meal, so the marks must have their own lines or touch some
+    // maths.
+    let has_own_lines = is_blank(first_line) && is_blank(last_line);
+    let touches_maths =
         !inside.starts_with([' ', ',', '.', ')', '\n']) && inside.contains(['=', '\\', '^', '_']);
-    if !is_fenced
-        && (!starts_line && !hugs
-            || text[close + 2..].starts_with(char::is_alphanumeric)
-            || !hugs && after.starts_with(char::is_alphanumeric))
-    {
+    let is_followed_by_word = text[close + 2..].starts_with(char::is_alphanumeric)
+        || !touches_maths && after.starts_with(char::is_alphanumeric);
+    let is_formula = has_own_lines || (starts_line || touches_maths) && !is_followed_by_word;
+    if !is_formula {
         return None;
     }
     let depth = before
@@ -49,31 +54,32 @@ fn seams_between(text: &str, open: usize, close: usize) -> Option<Vec<usize>> {
         .take_while(|byte| b" \t>".contains(byte))
         .filter(|&byte| byte == b'>')
         .count();
-    let (mut seams, mut start) = (Vec::new(), open + 2 + first.0.len());
-    for line in first.1.split('\n') {
+    let (mut offsets, mut start) = (Vec::new(), open + 2 + first_line.len());
+    for line in later_lines.split('\n') {
         let margin = line.bytes().take_while(|byte| b" \t>".contains(byte)).zip(start + 1..);
         let quotes: Vec<_> =
             margin.filter(|&(byte, _)| byte == b'>').map(|(_, at)| at).take(depth).collect();
         let words = line.trim_start_matches([' ', '\t', '>']);
-        let is_gap = words.is_empty() && start + 1 + line.len() < close;
-        let may_have_gaps = starts_line && is_fenced || first.0.trim_start().starts_with("\\begin");
-        if is_gap && (quotes.len() < depth || !may_have_gaps)
+        let is_blank_line = words.is_empty() && start + 1 + line.len() < close;
+        let may_have_blank_lines =
+            starts_line && has_own_lines || first_line.trim_start().starts_with("\\begin");
+        if is_blank_line && (quotes.len() < depth || !may_have_blank_lines)
             || ["```", "~~~", "## "].iter().any(|mark| words.starts_with(mark))
         {
             return None;
         }
-        seams.push(start);
-        seams.extend(quotes);
+        offsets.push(start);
+        offsets.extend(quotes);
         start += line.len() + 1;
     }
-    Some(seams)
+    Some(offsets)
 }
 
-/// Whether the `formula` at `range` of `text` is only what stands between two prices or variables.
-pub(super) fn is_no_formula(text: &str, formula: &str, range: &Range<usize>) -> bool {
+/// Whether the `formula` at `range` of `text` is only the text between two prices or variables.
+pub(super) fn is_false_formula(text: &str, formula: &str, range: &Range<usize>) -> bool {
     let (before, after) = (&text[..range.start], &text[range.end..]);
     let is_digit = |c: char| c.is_ascii_digit();
-    // `($$) or ($$$)`.
+    // In `($$) or ($$$)`, the marks are ratings.
     if formula.starts_with([')', ',', '）', '"', '”'])
         && formula.len() > 2
         && !formula.contains('\\')
@@ -83,14 +89,14 @@ pub(super) fn is_no_formula(text: &str, formula: &str, range: &Range<usize>) -> 
     if text[range.clone()].starts_with("$$") {
         return formula.is_empty() || after.starts_with('$') && !after.starts_with("$$");
     }
-    // `10$/month or 100$/year`, but not `10$^3$`.
+    // In `10$/month or 100$/year` the marks follow prices, but in `10$^3$` they do not.
     let follows_price = before.ends_with(is_digit)
         && formula.ends_with(is_digit)
         && !formula.contains(['\\', '^', '_', '{', '='])
         && formula.len() > 1;
     // `$5-$6` and `$HOME/$USER`: the second `$` opens something rather than closing.
     let is_unfinished = formula.ends_with(['/', ',', ':', '-', '=', '.', ';', '(', '"']);
-    // `A$AP and Ke$ha`.
+    // In `A$AP and Ke$ha`, the marks are letters.
     let is_letter = |c: char| c.is_ascii_alphabetic();
     let joins_words = before.ends_with(is_letter)
         && after.starts_with(is_letter)
@@ -104,12 +110,14 @@ pub(super) fn is_no_formula(text: &str, formula: &str, range: &Range<usize>) -> 
         })
 }
 
-/// A formula as words and signs, for an excerpt: `\frac{\alpha}{2}` gives `α/2`.
-pub(super) fn plain(formula: &str) -> String {
+/// Turns a formula into words and signs, for an excerpt: `\frac{\alpha}{2}` gives `α/2`.
+pub(super) fn to_plain_text(formula: &str) -> String {
+    /// Each command's name, followed by the sign that it stands for.
     const SIGNS: &str = "alphaα betaβ gammaγ deltaδ epsilonε thetaθ lambdaλ muμ piπ rhoρ sigmaσ tauτ phiφ omegaω \
         DeltaΔ SigmaΣ OmegaΩ sum∑ prod∏ int∫ sqrt√ infty∞ partial∂ nabla∇ times× cdot· pm± le≤ leq≤ ge≥ geq≥ ne≠ \
         neq≠ approx≈ in∈ to→ rightarrow→ dots… ldots… cdots…";
-    const LAYOUT: [&str; 9] =
+    /// The starts of the names of commands that only style their argument.
+    const STYLE_COMMANDS: [&str; 9] =
         ["math", "text", "left", "right", "big", "Big", "operatorname", "display", "q"];
     let mut parts = formula.split('\\');
     let mut text = parts.next().unwrap_or_default().to_owned();
@@ -128,7 +136,7 @@ pub(super) fn plain(formula: &str) -> String {
                 text.extend([" ", rest.trim_start_matches([',', ';', '!', ':'])])
             }
             None if name.ends_with("frac")
-                || LAYOUT.iter().any(|start| name.starts_with(start)) =>
+                || STYLE_COMMANDS.iter().any(|start| name.starts_with(start)) =>
             {
                 text += rest
             }

@@ -1,4 +1,5 @@
-//! Raw HTML in articles: what counts as markup, and the tags that it holds.
+//! Reads the raw HTML in articles: it tells tags from prose that looks like them, and takes a
+//! fragment apart into its tags and its text.
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -7,7 +8,8 @@ use foldhash::HashSet;
 use html5gum::{DefaultEmitter, Token, Tokenizer};
 
 /// Elements that, at the start of a line, are markup even when nothing closes them.
-const NEEDS_NO_END: &str = "area br center col dd details div dt hr img li p td th tr wbr";
+const OPTIONAL_END_TAG: &str = "area br center col dd details div dt hr img li p td th tr wbr";
+/// The other known elements, which are markup only with an end tag or an attribute.
 const OTHER_ELEMENTS: &str = "a abbr acronym address article aside audio b bdi bdo big blockquote \
     body button canvas caption cite code colgroup data defs del dfn dialog dl em fieldset \
     figcaption figure font footer form g h1 h2 h3 h4 h5 h6 head header hgroup html i iframe ins kbd \
@@ -16,17 +18,17 @@ const OTHER_ELEMENTS: &str = "a abbr acronym address article aside audio b bdi b
     span strike strong style sub summary sup svg table tbody template text textarea tfoot thead \
     time title tt u ul var video";
 
-/// Elements that may be part of a word. Any other stands between two.
-const IN_LINE: &str = "a abbr b bdi bdo big cite code data del dfn em font i img ins kbd mark nobr q rp \
+/// The elements that may stand inside a word. Any other element separates two words.
+const INLINE_ELEMENTS: &str = "a abbr b bdi bdo big cite code data del dfn em font i img ins kbd mark nobr q rp \
     rt ruby s samp small span strike strong sub sup time tt u var wbr";
 
 /// A start or end tag.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Tag {
-    /// Where it stands in the fragment.
+    /// The tag's range in the fragment.
     pub range: Range<usize>,
-    /// In lower case.
+    /// The element's name, in lower case.
     pub name: String,
     /// Names in lower case, and values with their entities decoded. An end tag has none.
     pub attributes: Vec<(String, String)>,
@@ -77,14 +79,17 @@ impl Fragment {
                 }
                 _ => continue,
             };
-            let is_in_line = IN_LINE.split(' ').any(|known| known.as_bytes() == name.as_slice());
-            // Badges and keys stand side by side, with only their styles between them.
-            let is_beside = !is_end
+            let is_inline_element =
+                INLINE_ELEMENTS.split(' ').any(|known| known.as_bytes() == name.as_slice());
+            // Neighbouring elements, such as badges and keys, are separated only by their styles.
+            let follows_end_tag = !is_end
                 && fragment
                     .tags
                     .last()
                     .is_some_and(|last| last.is_end && last.range.end == span.start);
-            if (!is_in_line || is_beside) && !fragment.text.ends_with(char::is_whitespace) {
+            if (!is_inline_element || follows_end_tag)
+                && !fragment.text.ends_with(char::is_whitespace)
+            {
                 fragment.text.push(' ');
             }
             let attributes =
@@ -101,15 +106,17 @@ impl Fragment {
 /// Tells markup from prose that looks like it, such as `Vec<T>` or `<your name>`.
 pub(super) struct Elements<'a> {
     text: &'a str,
-    closed: OnceCell<HashSet<&'a str>>,
+    /// The names that have an end tag somewhere in the text.
+    closed_names: OnceCell<HashSet<&'a str>>,
 }
 
 impl<'a> Elements<'a> {
     pub(super) fn of(text: &'a str) -> Self {
-        Self { text, closed: OnceCell::new() }
+        Self { text, closed_names: OnceCell::new() }
     }
 
-    /// Whether the tag that opens `html` is meant as one. In mid-sentence that takes more proof.
+    /// Whether the tag that opens `html` is meant as markup. Inside a sentence, fewer elements
+    /// count without an end tag.
     pub(super) fn is_markup(&self, html: &str, is_inline: bool) -> bool {
         let Some(inside) = html.strip_prefix('<') else { return false };
         if inside.starts_with('!') {
@@ -117,24 +124,24 @@ impl<'a> Elements<'a> {
         }
         let name = tag_name(inside.trim_start_matches('/'));
         let is_among = |names: &str| names.split(' ').any(|known| known.eq_ignore_ascii_case(name));
-        let is_known = is_among(OTHER_ELEMENTS) || is_among(NEEDS_NO_END) || name.contains('-');
+        let is_known = is_among(OTHER_ELEMENTS) || is_among(OPTIONAL_END_TAG) || name.contains('-');
         if inside.split('>').next().is_some_and(|tag| tag.contains('=')) {
             return is_known || !name.starts_with(char::is_uppercase);
         }
-        let is_closed = |name| self.closed().contains(name);
-        let stands_open = match name {
+        let is_closed = |name| self.closed_names().contains(name);
+        let needs_no_end_tag = match name {
             "a" => return inside.starts_with('/'),
             "li" if is_inline => is_closed("ul") || is_closed("ol"),
             _ => {
                 is_among("br hr wbr")
-                    || !is_inline && NEEDS_NO_END.split(' ').any(|known| known == name)
+                    || !is_inline && OPTIONAL_END_TAG.split(' ').any(|known| known == name)
             }
         };
-        stands_open || is_known && is_closed(name)
+        needs_no_end_tag || is_known && is_closed(name)
     }
 
-    fn closed(&self) -> &HashSet<&'a str> {
-        self.closed.get_or_init(|| self.text.split("</").skip(1).map(tag_name).collect())
+    fn closed_names(&self) -> &HashSet<&'a str> {
+        self.closed_names.get_or_init(|| self.text.split("</").skip(1).map(tag_name).collect())
     }
 }
 
@@ -142,7 +149,8 @@ fn tag_name(text: &str) -> &str {
     text.split(|c: char| !c.is_ascii_alphanumeric() && c != '-').next().unwrap_or_default()
 }
 
-/// Where the addresses stand in the value of an attribute that holds some.
+/// The ranges of the addresses in an attribute's value. A `srcset` has several, and any other has
+/// one.
 pub fn addresses(attribute: &str, value: &str) -> Vec<Range<usize>> {
     if attribute != "srcset" || value.contains("data:") {
         return std::iter::once(0..value.len()).collect();

@@ -1,4 +1,4 @@
-//! A link, however it was written.
+//! Gives Markdown links, wikilinks, images and embeds one form.
 
 use std::ops::Range;
 
@@ -55,15 +55,16 @@ impl Link {
                 link.is_followed_by_url = markdown
                     .get(range.end..)
                     .is_some_and(|after| after.starts_with(" (http") || after.starts_with('('));
-                link.read_as_image_tag();
+                link.apply_github_image_syntax();
             }
             _ => {}
         }
         Some(link)
     }
 
-    /// A GitHub wiki shows `[[/a.png]]` and `[[a.png|alt=A map|width=300px]]` as images.
-    fn read_as_image_tag(&mut self) {
+    /// Makes this an embed if it is an image in a GitHub wiki's syntax: `[[/a.png]]` or
+    /// `[[a.png|alt=A map|width=300px]]`.
+    fn apply_github_image_syntax(&mut self) {
         let label = self.label.as_deref().unwrap_or_default();
         let option =
             |key: &str| label.split(['|', ',']).find_map(|part| part.trim().strip_prefix(key));
@@ -95,12 +96,12 @@ impl Link {
         }
     }
 
-    /// Whether the target has an image's ending.
+    /// Whether the target has an image's extension.
     pub fn is_image(&self) -> bool {
-        let ending = self.target.split(['#', '?']).next().and_then(|path| path.rsplit_once('.'));
+        let extension = self.target.split(['#', '?']).next().and_then(|path| path.rsplit_once('.'));
         let images = ["png", "jpg", "jpeg", "gif", "svg", "webp", "avif", "bmp", "ico", "apng"];
-        ending.is_some_and(|(_, ending)| {
-            images.iter().any(|known| known.eq_ignore_ascii_case(ending))
+        extension.is_some_and(|(_, extension)| {
+            images.iter().any(|known| known.eq_ignore_ascii_case(extension))
         })
     }
 

@@ -1,21 +1,21 @@
-//! Makes the parser read single characters as plain text.
+//! Masks single characters, so that the parser reads them as plain text.
 //!
-//! The parser has no switch for `[[1]](url)`, for prices, or for HTML blocks. So the character
-//! that misleads it is swapped for a control character of the same length, which keeps every
-//! byte range true, and swapped back in the events.
+//! The parser has no option for `[[1]](url)`, for prices, or for leaving HTML blocks as text. So
+//! the character that misleads it is replaced by a control character, and restored in the events.
+//! Both take one byte, so every range stays true.
 
 use std::ops::Range;
 
 use pulldown_cmark::{CowStr, Event, LinkType, RefDefs, Tag};
 
-use super::emphasis::PAD;
-use super::formulas::is_no_formula;
+use super::cjk_emphasis::PAD;
+use super::formulas::is_false_formula;
 use super::syntax::has_scheme;
 use crate::source::lines_from;
 
-/// Each character, its stand-in, and what that turns back into. A `>` is masked only where it is
-/// the mark of a quote.
-const STAND_INS: [(u8, u8, char); 10] = [
+/// Each character that can be masked, its placeholder, and what that is restored to. A `>` is
+/// masked only where it is a quote mark, so it comes back as a space.
+const PLACEHOLDERS: [(u8, u8, char); 10] = [
     (b'<', 1, '<'),
     (b'[', 2, '['),
     (b']', 3, ']'),
@@ -28,6 +28,7 @@ const STAND_INS: [(u8, u8, char); 10] = [
     (b'*', 20, '*'),
 ];
 
+/// A text, and a copy of it in which some characters are masked.
 pub(super) struct Mask<'a> {
     original: &'a str,
     masked: Option<String>,
@@ -43,30 +44,31 @@ impl<'a> Mask<'a> {
         self.masked.as_deref()
     }
 
-    pub(super) fn hide_all(&mut self, offsets: Vec<usize>) {
+    pub(super) fn mask_all(&mut self, offsets: Vec<usize>) {
         if offsets.is_empty() {
             return;
         }
         let mut bytes = self.masked.take().unwrap_or_else(|| self.original.into()).into_bytes();
         for offset in offsets {
-            if let Some(&(_, stand_in, _)) =
-                STAND_INS.iter().find(|(b, ..)| bytes.get(offset) == Some(b))
+            if let Some(&(_, placeholder, _)) =
+                PLACEHOLDERS.iter().find(|(b, ..)| bytes.get(offset) == Some(b))
             {
-                bytes[offset] = stand_in;
+                bytes[offset] = placeholder;
             }
         }
         self.masked = String::from_utf8(bytes).ok();
     }
 }
 
-/// `text` with no HTML blocks, for a pass that needs only the block structure.
+/// Copies `text` with the start of each HTML block masked, for a pass that needs only the block
+/// structure.
 pub(crate) fn hide_html_blocks(text: &str) -> String {
     let mut mask = Mask::new(text);
-    mask.hide_all(html_block_openers(text));
+    mask.mask_all(html_block_openers(text));
     mask.masked.unwrap_or_else(|| text.to_owned())
 }
 
-/// Each `<` that could open an HTML block.
+/// The offset of each `<` that could open an HTML block.
 pub(super) fn html_block_openers(text: &str) -> Vec<usize> {
     if !text.contains('<') {
         return Vec::new();
@@ -82,7 +84,8 @@ pub(super) fn html_block_openers(text: &str) -> Vec<usize> {
     lines_from(text, 0).filter_map(opener).collect()
 }
 
-/// Adds the offsets of the characters that made the parser misread this event.
+/// If the parser misread this event, adds the offsets of the characters that misled it to
+/// `misread`.
 pub(super) fn find_misread(
     text: &str,
     event: &Event<'_>,
@@ -108,12 +111,12 @@ pub(super) fn find_misread(
             }
         }
         Event::InlineMath(formula) | Event::DisplayMath(formula)
-            if is_no_formula(text, formula, range) || ends_in_address(&text[..range.start]) =>
+            if is_false_formula(text, formula, range) || ends_in_address(&text[..range.start]) =>
         {
             let marks = if matches!(event, Event::InlineMath(_)) { 1 } else { 2 };
             misread.extend((range.start..range.start + marks).chain(range.end - marks..range.end));
         }
-        // `https://example.org/__init__.py`.
+        // In `https://example.org/__init__.py`, the underscores are part of the address.
         Event::Start(Tag::Emphasis | Tag::Strong | Tag::Strikethrough)
             if ends_in_address(&text[..range.start]) =>
         {
@@ -142,15 +145,17 @@ pub(super) fn find_misread(
     }
 }
 
-/// Whether `[[name]](inside)` is a link, and `inside` no aside.
+/// Whether the `inside` of `[[name]](inside)` is a link's destination, and not a remark in
+/// parentheses.
 fn is_destination(name: &str, inside: &str) -> bool {
     let inside = inside.trim();
-    // A year is an aside, and so are words in a script without spaces. One Latin word may be a page.
-    let is_word = !inside.is_empty()
+    // A year is a remark, and so are words in a script without spaces. One Latin word may be a
+    // page.
+    let is_remark = !inside.is_empty()
         && name.contains(char::is_alphabetic)
         && inside.chars().all(|c| c.is_ascii_digit() || c >= '\u{2E80}');
     inside.starts_with('<')
-        || !is_word
+        || !is_remark
             && inside
                 .split_once(' ')
                 .is_none_or(|(_, title)| title.trim_start().starts_with(['"', '\'', '(']))
@@ -162,13 +167,14 @@ fn ends_in_address(text: &str) -> bool {
     word.contains("://") || word.starts_with("www.")
 }
 
-/// What stands before `end`, if `end` comes soon and on this line.
+/// The text before `end`, if `end` comes soon and on this line.
 fn within_line(text: &str, end: char) -> Option<&str> {
     let (before, _) = text[..text.floor_char_boundary(2048)].split_once(end)?;
     (!before.contains('\n')).then_some(before)
 }
 
-pub(super) fn reveal(event: Event<'_>) -> Event<'static> {
+/// Restores the masked characters in an event, and removes the padding of CJK emphasis.
+pub(super) fn unmask(event: Event<'_>) -> Event<'static> {
     match event {
         Event::Text(text) => Event::Text(restore(&text)),
         Event::Code(text) => Event::Code(restore(&text)),
@@ -189,7 +195,8 @@ pub(super) fn reveal(event: Event<'_>) -> Event<'static> {
 
 fn restore(text: &str) -> CowStr<'static> {
     let original = |character| {
-        let found = STAND_INS.iter().find(|&&(_, stand_in, _)| char::from(stand_in) == character);
+        let found =
+            PLACEHOLDERS.iter().find(|&&(_, placeholder, _)| char::from(placeholder) == character);
         found.map_or(character, |&(.., original)| original)
     };
     text.chars().filter(|&character| character != PAD).map(original).collect::<String>().into()

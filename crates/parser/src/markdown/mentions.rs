@@ -1,4 +1,4 @@
-//! `@name` and `#tag`.
+//! Finds the `@name` mentions and the `#tag` hashtags in text.
 
 use std::ops::Range;
 
@@ -7,23 +7,24 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::Prose;
 
-/// Where `text` names someone, `@` included. An e-mail address and `@scope/package` name nobody.
+/// The range of each mention in `text`, with its `@`. An e-mail address and `@scope/package` are
+/// not mentions.
 pub fn mentions(text: &str) -> impl Iterator<Item = Range<usize>> {
     let is_in_name = |c: char| c.is_alphanumeric() || matches!(c, '-' | '_' | '.');
     memchr::memchr_iter(b'@', text.as_bytes()).filter_map(move |at| {
         let (before, after) = (&text[..at], &text[at + 1..]);
         let rest = after.trim_start_matches(is_in_name);
         let name = after[..after.len() - rest.len()].trim_end_matches(['-', '_', '.']);
-        let is_apart =
+        let starts_word =
             !before.ends_with(|c: char| c.is_ascii_alphanumeric() || "-_./+@=".contains(c));
         let is_path =
             rest.strip_prefix('/').is_some_and(|next| next.starts_with(char::is_alphanumeric));
-        (is_apart && !is_path && name.starts_with(char::is_alphanumeric))
+        (starts_word && !is_path && name.starts_with(char::is_alphanumeric))
             .then_some(at..at + 1 + name.len())
     })
 }
 
-/// Where `text` has a tag as Obsidian writes it, `#` included.
+/// The range of each tag in `text`, as Obsidian writes them, with its `#`.
 pub fn tags(text: &str) -> impl Iterator<Item = Range<usize>> {
     let is_in_tag =
         |c: char| c.is_alphanumeric() || is_combining_mark(c) || matches!(c, '-' | '_' | '/');
@@ -31,8 +32,8 @@ pub fn tags(text: &str) -> impl Iterator<Item = Range<usize>> {
         let after = &text[at + 1..];
         let name =
             after[..after.len() - after.trim_start_matches(is_in_tag).len()].trim_end_matches('/');
-        let is_apart = text[..at].chars().next_back().is_none_or(char::is_whitespace);
-        (is_apart && name.contains(char::is_alphabetic)).then_some(at..at + 1 + name.len())
+        let starts_word = text[..at].chars().next_back().is_none_or(char::is_whitespace);
+        (starts_word && name.contains(char::is_alphabetic)).then_some(at..at + 1 + name.len())
     })
 }
 

@@ -1,35 +1,36 @@
-//! The wiki's Markdown: CommonMark, GFM, and what Obsidian and Foam add.
+//! Parses the wiki's Markdown: CommonMark, GFM, and what Obsidian and Foam add.
 //!
-//! Every pass reads text through [`Prose::events`], so all agree on what it means. The events
-//! are those of `pulldown-cmark`.
+//! [`Prose::events`] gives the events of `pulldown-cmark`, corrected where that parser reads text
+//! otherwise than authors mean it. Every pass reads text through it, so all agree on what the text
+//! means. [`Outline`] is what the index keeps of those events.
 
+mod block_names;
+mod cjk_emphasis;
 mod comments;
-mod embeds;
-mod emphasis;
 mod events;
 mod fence;
 mod formulas;
+mod highlights;
 pub mod html;
+mod inline_footnotes;
 mod link;
-mod marks;
+mod linked_embeds;
 mod mask;
 mod mentions;
-mod names;
-mod notes;
 mod outline;
 mod prose;
 mod syntax;
 
+pub use block_names::{BlockName, block_names};
 pub(crate) use comments::find_comments;
 pub use events::{Dialect, Spanned};
 pub(crate) use events::{code_ranges, is_inside, parser};
 pub use fence::Fence;
+pub use highlights::{Mark, marks};
 pub use link::Link;
-pub use marks::{Mark, marks};
 pub(crate) use mask::hide_html_blocks;
 pub(crate) use mentions::tags_in;
 pub use mentions::{mentions, tags};
-pub use names::{BlockName, block_names};
 pub use outline::{Block, Heading, Outline};
 pub use prose::Prose;
 pub use syntax::{Callout, block_id, has_scheme};

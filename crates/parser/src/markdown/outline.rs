@@ -1,4 +1,5 @@
-//! What the index keeps of a text: its words, its anchors and its links.
+//! Reduces a text's events to an [`Outline`], which is what the index keeps: the plain text, the
+//! anchors and the links.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -37,7 +38,7 @@ pub struct Outline {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Heading {
-    /// From 1 to 6.
+    /// The heading's level, from 1 to 6.
     pub level: u8,
     /// Its anchor, unique in the article.
     pub id: String,
@@ -67,7 +68,7 @@ impl Outline {
 }
 
 pub(super) fn scan(events: &[Spanned<'_>], markdown: &str, dialect: Dialect) -> Outline {
-    let mut scanner = Scanner {
+    let mut builder = OutlineBuilder {
         outline: Outline { text: String::with_capacity(markdown.len() + 1), ..Outline::default() },
         ids: UniqueIds::numbering_repeats_from(1),
         markdown,
@@ -76,37 +77,40 @@ pub(super) fn scan(events: &[Spanned<'_>], markdown: &str, dialect: Dialect) -> 
         block_start: 0,
         open_image: None,
         is_in_code: false,
-        own_id: None,
-        quotes: 0,
-        is_verbatim: dialect == Dialect::Line,
-        bare_target: None,
+        explicit_id: None,
+        open_quotes: 0,
+        is_in_heading: dialect == Dialect::Line,
+        link_text: None,
     };
-    let named =
-        if scanner.is_article && markdown.contains('^') { block_names(events) } else { Vec::new() };
-    let mut names = named.iter().peekable();
+    let block_names_found =
+        if builder.is_article && markdown.contains('^') { block_names(events) } else { Vec::new() };
+    let mut names = block_names_found.iter().peekable();
     let marks = marks(events);
-    let mut later = marks.as_slice();
+    let mut later_marks = marks.as_slice();
     for (index, (event, range)) in events.iter().enumerate() {
-        let own;
-        (own, later) = later.split_at(later.partition_point(|mark| mark.event == index));
+        let event_marks;
+        (event_marks, later_marks) =
+            later_marks.split_at(later_marks.partition_point(|mark| mark.event == index));
         while names.next_if(|name| name.events.end <= index).is_some() {}
         match (event, names.peek().filter(|name| name.events.contains(&index))) {
-            (Event::Text(_), Some(name)) => scanner.text(&without(own, &name.rest)),
-            (Event::SoftBreak, _) if splits_word(&scanner.outline.text, events.get(index + 1)) => {}
-            _ => scanner.read(event, range, own),
+            (Event::Text(_), Some(name)) => {
+                builder.add_text(&without_marks(event_marks, &name.rest))
+            }
+            (Event::SoftBreak, _) if splits_word(&builder.outline.text, events.get(index + 1)) => {}
+            _ => builder.add_event(event, range, event_marks),
         }
     }
-    let mut outline = scanner.outline;
-    outline
-        .blocks
-        .extend(named.into_iter().map(|name| Block { name: name.name, range: name.block }));
+    let mut outline = builder.outline;
+    outline.blocks.extend(
+        block_names_found.into_iter().map(|name| Block { name: name.name, range: name.block }),
+    );
     outline.text.truncate(outline.text.trim_end().len().max(outline.lead.end));
     outline.text.push('\n');
     outline.links.shrink_to_fit();
     outline
 }
 
-struct Scanner<'a> {
+struct OutlineBuilder<'a> {
     outline: Outline,
     ids: UniqueIds,
     markdown: &'a str,
@@ -117,34 +121,35 @@ struct Scanner<'a> {
     /// The depth of the open image, whose description is no part of the prose.
     open_image: Option<usize>,
     is_in_code: bool,
-    /// The anchor that the open heading has given itself.
-    own_id: Option<String>,
-    /// Whether this is a heading or a subject.
-    is_verbatim: bool,
-    /// What stands for the text of the open link.
-    bare_target: Option<String>,
+    /// The id that the open heading was given with `{#id}`.
+    explicit_id: Option<String>,
+    /// Whether this is a heading or a subject, whose text must stay as typed because its anchor is
+    /// made from it.
+    is_in_heading: bool,
+    /// The text to use for the open link in place of its own, such as `Page › Heading`.
+    link_text: Option<String>,
     /// How many quotes are open.
-    quotes: usize,
+    open_quotes: usize,
 }
 
-impl Scanner<'_> {
-    fn read(&mut self, event: &Event<'_>, range: &Range<usize>, marks: &[Mark]) {
+impl OutlineBuilder<'_> {
+    fn add_event(&mut self, event: &Event<'_>, range: &Range<usize>, marks: &[Mark]) {
         match event {
             Event::Start(tag) => self.start(tag, range),
             Event::End(tag) => self.end(*tag, range),
             _ if self.open_image.is_some() => {}
-            Event::Text(_) if self.bare_target.is_some() => {
-                self.outline.text.extend(self.bare_target.replace(String::new()))
+            Event::Text(_) if self.link_text.is_some() => {
+                self.outline.text.extend(self.link_text.replace(String::new()))
             }
-            Event::Text(text) => self.text(&without(marks, text)),
+            Event::Text(text) => self.add_text(&without_marks(marks, text)),
             // A heading's anchor is made from what was typed.
-            Event::InlineMath(text) | Event::DisplayMath(text) if !self.is_verbatim => {
-                self.outline.text.push_str(&formulas::plain(text));
+            Event::InlineMath(text) | Event::DisplayMath(text) if !self.is_in_heading => {
+                self.outline.text.push_str(&formulas::to_plain_text(text));
             }
             Event::Code(text) | Event::InlineMath(text) | Event::DisplayMath(text) => {
                 self.outline.text.push_str(text);
             }
-            Event::Html(html) | Event::InlineHtml(html) => self.html(html, range),
+            Event::Html(html) | Event::InlineHtml(html) => self.add_html(html, range),
             Event::SoftBreak | Event::HardBreak => self.outline.text.push(' '),
             _ => {}
         }
@@ -156,27 +161,27 @@ impl Scanner<'_> {
         match tag {
             Tag::Paragraph | Tag::Heading { .. } | Tag::Item | Tag::CodeBlock(_) => {
                 self.break_line();
-                (self.block_start, self.own_id) = (self.outline.text.len(), None);
+                (self.block_start, self.explicit_id) = (self.outline.text.len(), None);
             }
-            Tag::BlockQuote(_) => self.quotes += 1,
+            Tag::BlockQuote(_) => self.open_quotes += 1,
             Tag::FootnoteDefinition(label) if label.starts_with('^') => self.outline.text.push(' '),
             Tag::Image { .. } => self.open_image = self.open_image.or(Some(self.depth)),
             _ => {}
         }
-        self.is_verbatim |= matches!(tag, Tag::Heading { .. });
+        self.is_in_heading |= matches!(tag, Tag::Heading { .. });
         if let Some(link) = Link::of(tag, range, self.markdown) {
             let is_bare =
-                link.is_wikilink && link.label.is_none() && !link.is_embed && !self.is_verbatim;
-            self.bare_target = (is_bare && link.target.contains('#')).then(|| link.shown_target());
-            self.link(link);
+                link.is_wikilink && link.label.is_none() && !link.is_embed && !self.is_in_heading;
+            self.link_text = (is_bare && link.target.contains('#')).then(|| link.shown_target());
+            self.add_link(link);
         }
     }
 
     fn end(&mut self, tag: TagEnd, range: &Range<usize>) {
         self.open_image.take_if(|depth| *depth == self.depth);
         (self.depth, self.is_in_code) = (self.depth - 1, false);
-        self.bare_target = None;
-        self.is_verbatim &= !matches!(tag, TagEnd::Heading(_));
+        self.link_text = None;
+        self.is_in_heading &= !matches!(tag, TagEnd::Heading(_));
         let outline = &mut self.outline;
         let block = self.block_start..outline.text.len();
         match tag {
@@ -186,8 +191,10 @@ impl Scanner<'_> {
                     outline.opens_with_title = outline.text[..block.start].trim().is_empty();
                 }
                 let text = &outline.text[block.clone()];
-                let id =
-                    self.own_id.take().unwrap_or_else(|| self.ids.claim_anchor(text, "section"));
+                let id = self
+                    .explicit_id
+                    .take()
+                    .unwrap_or_else(|| self.ids.claim_anchor(text, "section"));
                 let text = block.start..block.start + text.trim_end().len();
                 // An empty heading may stand past the trimmed end of the text.
                 let text = if text.is_empty() { 0..0 } else { text };
@@ -196,14 +203,14 @@ impl Scanner<'_> {
                     id,
                     text,
                     range: range.clone(),
-                    is_quoted: self.quotes > 0,
+                    is_quoted: self.open_quotes > 0,
                 });
             }
             TagEnd::Paragraph if outline.lead.is_empty() && self.depth == 0 => {
                 outline.lead =
                     if outline.text[block.clone()].trim().is_empty() { 0..0 } else { block };
             }
-            TagEnd::BlockQuote(_) => self.quotes -= 1,
+            TagEnd::BlockQuote(_) => self.open_quotes -= 1,
             TagEnd::TableCell => outline.text.push(' '),
             _ => {}
         }
@@ -221,7 +228,7 @@ impl Scanner<'_> {
         }
     }
 
-    fn text(&mut self, mut text: &str) {
+    fn add_text(&mut self, mut text: &str) {
         let opens_block = self.outline.text.len() == self.block_start;
         if let Some(callout) = Callout::parse(text).filter(|_| opens_block && self.depth > 1) {
             text = callout.rest;
@@ -232,15 +239,20 @@ impl Scanner<'_> {
         self.outline.text.push_str(text);
     }
 
-    fn html(&mut self, html: &str, range: &Range<usize>) {
-        let own_id = html.strip_prefix("<!--#").and_then(|rest| rest.strip_suffix("-->"));
-        self.own_id = own_id.filter(|id| is_plain_id(id)).map(str::to_owned).or(self.own_id.take());
+    fn add_html(&mut self, html: &str, range: &Range<usize>) {
+        let explicit_id = html.strip_prefix("<!--#").and_then(|rest| rest.strip_suffix("-->"));
+        self.explicit_id =
+            explicit_id.filter(|id| is_plain_id(id)).map(str::to_owned).or(self.explicit_id.take());
         let fragment = Fragment::parse(html);
-        // Badges and keys stand side by side, with only their styles between them.
-        let follows_end = ["</span>", "</kbd>", "</a>", "</code>"].iter().any(|end| {
+        // Neighbouring elements, such as badges and keys, are separated only by their styles.
+        let follows_end_tag = ["</span>", "</kbd>", "</a>", "</code>"].iter().any(|end| {
             self.markdown.get(..range.start).is_some_and(|before| before.ends_with(end))
         });
-        if follows_end && !self.is_verbatim && fragment.text.is_empty() && !html.starts_with("</") {
+        if follows_end_tag
+            && !self.is_in_heading
+            && fragment.text.is_empty()
+            && !html.starts_with("</")
+        {
             self.outline.text.push(' ');
         }
         for tag in &fragment.tags {
@@ -251,17 +263,21 @@ impl Scanner<'_> {
                     let start = range.end.min(range.start + tag.range.start);
                     let place = start..range.end.min(start + tag.range.len());
                     for address in html::addresses(name, value) {
-                        self.link(Link::to_address(&value[address], name != "href", place.clone()));
+                        self.add_link(Link::to_address(
+                            &value[address],
+                            name != "href",
+                            place.clone(),
+                        ));
                     }
                 }
             }
         }
         // A space would become part of a heading's anchor.
-        let is_tight = self.is_verbatim && fragment.tags.iter().all(|tag| tag.name != "br");
-        self.outline.text.push_str(if is_tight { fragment.text.trim() } else { &fragment.text });
+        let trims_text = self.is_in_heading && fragment.tags.iter().all(|tag| tag.name != "br");
+        self.outline.text.push_str(if trims_text { fragment.text.trim() } else { &fragment.text });
     }
 
-    fn link(&mut self, link: Link) {
+    fn add_link(&mut self, link: Link) {
         if !link.is_external() && !link.target.is_empty() {
             self.outline.links.push(Link { text_offset: self.outline.text.len(), ..link });
         }
@@ -275,14 +291,15 @@ impl Scanner<'_> {
     }
 }
 
-/// Chinese and Japanese lines break anywhere.
+/// Whether a line break falls inside Chinese or Japanese text, where it does not stand for a space.
 fn splits_word(before: &str, next: Option<&Spanned<'_>>) -> bool {
     let is_unspaced = |c| matches!(c, '\u{3000}'..='\u{9FFF}' | '\u{FF00}'..='\u{FF9F}');
     before.ends_with(is_unspaced)
         && matches!(next, Some((Event::Text(text), _)) if text.starts_with(is_unspaced))
 }
 
-fn without<'a>(marks: &[Mark], text: &'a str) -> Cow<'a, str> {
+/// Removes the `==` of `marks` from `text`.
+fn without_marks<'a>(marks: &[Mark], text: &'a str) -> Cow<'a, str> {
     if marks.is_empty() {
         return text.into();
     }

@@ -1,4 +1,5 @@
-//! A stretch of Markdown that renders on its own.
+//! Defines [`Prose`], a piece of Markdown that is parsed and rendered on its own, and that knows
+//! its place in its file.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -14,7 +15,8 @@ use crate::{Code, Diagnostic, Source};
 pub struct Prose {
     text: Arc<str>,
     range: Range<usize>,
-    /// Pairs of offsets, in the Markdown and in the file, from which the two run in step.
+    /// Maps the Markdown to the file. Each pair is an offset in the Markdown and the offset in the
+    /// file that it came from, and holds up to the next pair.
     origins: Vec<(usize, usize)>,
     dialect: Dialect,
     outline: Outline,
@@ -29,7 +31,7 @@ impl Prose {
         Self::slice(source, start..source.text().len(), Dialect::Article, diagnostics)
     }
 
-    /// A range of `source`.
+    /// Parses the text at `range` of `source`.
     pub fn slice(
         source: &Source,
         range: Range<usize>,
@@ -38,10 +40,10 @@ impl Prose {
     ) -> Self {
         let origins = vec![(0, range.start)];
         Self { text: source.shared_text(), range, origins, dialect, outline: Outline::default() }
-            .outlined(source, diagnostics)
+            .with_outline(source, diagnostics)
     }
 
-    /// Ranges of `source`, each as one line.
+    /// Parses the `lines` of `source`, joined, without the text between them.
     pub(crate) fn from_lines(
         source: &Source,
         lines: &[Range<usize>],
@@ -64,7 +66,7 @@ impl Prose {
         Self::rewritten(source, &text, origins, dialect, diagnostics)
     }
 
-    /// A text that was made from `source`, with the places at which the two run in step.
+    /// Parses a `text` that was made from `source`. `origins` maps offsets in the one to the other.
     pub(crate) fn rewritten(
         source: &Source,
         text: &str,
@@ -74,7 +76,7 @@ impl Prose {
     ) -> Self {
         let range = 0..text.len();
         Self { text: text.into(), range, origins, dialect, outline: Outline::default() }
-            .outlined(source, diagnostics)
+            .with_outline(source, diagnostics)
     }
 
     /// The Markdown, without the `>` marks that made it a reply.
@@ -95,7 +97,7 @@ impl Prose {
     /// The parsed text. Ranges refer to [`Self::markdown`].
     pub fn events(&self) -> Vec<Spanned<'_>> {
         let events = events::events(self.markdown(), self.dialect);
-        if too_deep(&events).is_none() {
+        if find_excess_nesting(&events).is_none() {
             return events;
         }
         vec![(Event::Text(self.markdown().into()), 0..self.range.len())]
@@ -106,7 +108,8 @@ impl Prose {
         let in_file = |offset: usize| {
             let passed = self.origins.partition_point(|&(start, _)| start <= offset);
             let Some(&(start, origin)) = self.origins[..passed].last() else { return offset };
-            // A line that was rewritten may have grown.
+            // A rewritten line may be longer than its original, so the offset stops at that line's
+            // end.
             let end = self
                 .origins
                 .get(passed)
@@ -116,9 +119,10 @@ impl Prose {
         in_file(range.start)..in_file(range.end)
     }
 
-    fn outlined(mut self, source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Self {
+    /// Parses the text once, to fill the outline and report its problems.
+    fn with_outline(mut self, source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Self {
         let events = events::events(self.markdown(), self.dialect);
-        if let Some(range) = too_deep(&events) {
+        if let Some(range) = find_excess_nesting(&events) {
             diagnostics.push(source.diagnostic(
                 Code::Limit,
                 self.file_range(range),
@@ -142,7 +146,8 @@ impl Prose {
     }
 }
 
-fn too_deep(events: &[Spanned<'_>]) -> Option<Range<usize>> {
+/// The range of the first element that is nested deeper than [`MAX_NESTING`].
+fn find_excess_nesting(events: &[Spanned<'_>]) -> Option<Range<usize>> {
     let mut depth = 0;
     let deepest = events.iter().find(|(event, _)| {
         match event {
@@ -155,7 +160,7 @@ fn too_deep(events: &[Spanned<'_>]) -> Option<Range<usize>> {
     deepest.map(|(_, range)| range.clone())
 }
 
-/// What table rows hold past their last cell, which GFM drops.
+/// The ranges of what table rows hold past their last cell, which GFM drops.
 fn extra_cells<'a>(
     events: &'a [Spanned<'_>],
     markdown: &'a str,

@@ -1,4 +1,5 @@
-//! Small pieces of syntax that the Markdown parser does not know.
+//! Recognises small pieces of syntax that the Markdown parser does not know: callout markers, block
+//! names, URL schemes and backslash escapes.
 
 /// The `[!type]` marker that turns a blockquote into a callout.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,12 +52,13 @@ pub fn has_scheme(address: &str) -> bool {
         || address.starts_with(|c: char| c.is_ascii_alphabetic()) && after_scheme.starts_with(':')
 }
 
-/// Whether `id` needs no escaping, and is none of the theme's.
+/// Whether `id` needs no escaping in HTML. Such an id has no colon, so it cannot clash with a
+/// theme's.
 pub(crate) fn is_plain_id(id: &str) -> bool {
     !id.is_empty() && id.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
 }
 
-/// `text` without the backslashes that escape punctuation.
+/// Removes the backslashes that escape punctuation.
 pub(crate) fn unescape(text: &str) -> String {
     let mut plain = String::with_capacity(text.len());
     let mut characters = text.chars().peekable();

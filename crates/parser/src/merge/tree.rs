@@ -1,4 +1,5 @@
-//! A talk file as a tree of pieces that, joined in order, give its text back.
+//! Splits a talk file into a tree for merging. Its leaves, joined in order, give the file's text
+//! back.
 
 use std::ops::Range;
 
@@ -9,24 +10,26 @@ use crate::{Document, Time};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Node {
-    /// What the node is known by in another version, from the surest name to the least.
+    /// The keys by which the node is recognised in another version, from the surest to the least
+    /// sure.
     pub keys: Vec<String>,
     pub content: Content,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Content {
-    /// `gap` is the blank lines and rules before `text`.
+    /// A piece of text. `gap` has the blank lines and rules before it.
     Leaf {
-        kind: Leaf,
+        kind: LeafKind,
         gap: String,
         text: String,
     },
     Branch(Vec<Node>),
 }
 
+/// What a leaf is, which decides how two changes to it are merged.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Leaf {
+pub(super) enum LeafKind {
     LastUpdated(Option<Time>),
     Introduction,
     Other,
@@ -35,19 +38,19 @@ pub(super) enum Leaf {
 impl Node {
     pub(super) fn of(document: &Document) -> Self {
         let text = document.source.text();
-        let mut cutter = Cutter { text, cut_to: 0 };
+        let mut builder = TreeBuilder { text, position: 0 };
         let mut children = Vec::new();
         if let Some(talk) = document.talk() {
             let introduction = talk.introduction.file_range(0..talk.introduction.markdown().len());
-            children.push(cutter.front_matter(document, introduction.start));
-            children.push(cutter.leaf(
+            children.push(builder.front_matter(document, introduction.start));
+            children.push(builder.leaf(
                 "introduction",
-                Leaf::Introduction,
-                cutter.without_blank_lines(introduction),
+                LeafKind::Introduction,
+                builder.without_blank_lines(introduction),
             ));
-            children.extend(talk.topics.iter().map(|topic| cutter.topic(topic)));
+            children.extend(talk.topics.iter().map(|topic| builder.topic(topic)));
         }
-        children.push(cutter.leaf("end", Leaf::Other, text.len()..text.len()));
+        children.push(builder.leaf("end", LeafKind::Other, text.len()..text.len()));
         Self { keys: Vec::new(), content: Content::Branch(children) }
     }
 
@@ -64,32 +67,32 @@ impl Node {
         text
     }
 
-    /// Whether both say the same in the same places, whatever their gaps.
-    pub(super) fn says_the_same(&self, other: &Self) -> bool {
+    /// Whether both trees have the same shape and the same texts, whatever their gaps.
+    pub(super) fn has_same_text(&self, other: &Self) -> bool {
         match (&self.content, &other.content) {
             (Content::Leaf { text, .. }, Content::Leaf { text: other, .. }) => text == other,
             (Content::Branch(ours), Content::Branch(theirs)) => {
                 ours.len() == theirs.len()
-                    && ours.iter().zip(theirs).all(|(a, b)| a.says_the_same(b))
+                    && ours.iter().zip(theirs).all(|(a, b)| a.has_same_text(b))
             }
             _ => false,
         }
     }
 }
 
-/// Cuts leaves from the text, front to back, so that none of it is skipped or taken twice.
-struct Cutter<'a> {
+/// Takes leaves from the text, front to back, so that none of it is skipped or taken twice.
+struct TreeBuilder<'a> {
     text: &'a str,
-    cut_to: usize,
+    position: usize,
 }
 
-impl Cutter<'_> {
-    fn leaf(&mut self, key: &str, kind: Leaf, range: Range<usize>) -> Node {
-        let start = range.start.max(self.cut_to);
+impl TreeBuilder<'_> {
+    fn leaf(&mut self, key: &str, kind: LeafKind, range: Range<usize>) -> Node {
+        let start = range.start.max(self.position);
         let end = range.end.max(start);
         let (gap, text) =
-            (self.text[self.cut_to..start].to_owned(), self.text[start..end].to_owned());
-        self.cut_to = end;
+            (self.text[self.position..start].to_owned(), self.text[start..end].to_owned());
+        self.position = end;
         Node { keys: vec![key.to_owned()], content: Content::Leaf { kind, gap, text } }
     }
 
@@ -101,7 +104,7 @@ impl Cutter<'_> {
         first.0..start + line.len() + 1
     }
 
-    /// A leaf for each key and each fence.
+    /// Makes a branch of the front matter, with a leaf for each key and for each fence.
     fn front_matter(&mut self, document: &Document, end: usize) -> Node {
         let block = &document.front_matter.range;
         let mut starts = vec![(0, "opening".to_owned())];
@@ -114,9 +117,9 @@ impl Cutter<'_> {
         let ends: Vec<_> = starts.iter().skip(1).map(|&(start, _)| start).chain([end]).collect();
         let leaves = starts.into_iter().zip(ends).map(|((start, key), end)| {
             let kind = if key == "key lastupdated" {
-                Leaf::LastUpdated(document.front_matter.last_updated)
+                LeafKind::LastUpdated(document.front_matter.last_updated)
             } else {
-                Leaf::Other
+                LeafKind::Other
             };
             self.leaf(&key, kind, start..end)
         });
@@ -124,19 +127,23 @@ impl Cutter<'_> {
     }
 
     fn topic(&mut self, topic: &Topic) -> Node {
+        // For each post, the indices of its replies. The last list has the posts at depth 0.
         let mut replies = vec![Vec::new(); topic.posts.len() + 1];
         for (index, post) in topic.posts.iter().enumerate() {
             replies[post.parent.unwrap_or(topic.posts.len())].push(index);
         }
         let line_start = self.text[..topic.heading.start].rfind('\n').map_or(0, |at| at + 1);
-        let mut children = vec![self.leaf("heading", Leaf::Other, line_start..topic.heading.end)];
+        let mut children =
+            vec![self.leaf("heading", LeafKind::Other, line_start..topic.heading.end)];
         children.extend(
             replies[topic.posts.len()]
                 .iter()
                 .map(|&index| self.post(&topic.posts, index, &replies)),
         );
-        let (subject, (signature, body)) =
-            (topic.subject.markdown(), topic.posts.first().map(identity).unwrap_or_default());
+        let (subject, (signature, body)) = (
+            topic.subject.markdown(),
+            topic.posts.first().map(signature_and_body).unwrap_or_default(),
+        );
         let keys = vec![
             format!("topic {subject}\n{signature}\n{body}"),
             format!("subject and signature {subject}\n{signature}"),
@@ -150,6 +157,8 @@ impl Cutter<'_> {
         Node { keys, content: Content::Branch(children) }
     }
 
+    /// Makes a branch of a post: its text, and then its signature, trailers and replies in file
+    /// order.
     fn post(&mut self, posts: &[Post], index: usize, replies: &[Vec<usize>]) -> Node {
         enum Part {
             Leaf(String, Range<usize>),
@@ -186,12 +195,12 @@ impl Cutter<'_> {
             text[last_word..].find('\n').map_or(text.len(), |at| last_word + at + 1)
         };
         let mut children =
-            vec![self.leaf("text", Leaf::Other, post.range.start..post.range.start + length)];
+            vec![self.leaf("text", LeafKind::Other, post.range.start..post.range.start + length)];
         children.extend(parts.into_iter().map(|part| match part {
-            Part::Leaf(key, range) => self.leaf(&key, Leaf::Other, range),
+            Part::Leaf(key, range) => self.leaf(&key, LeafKind::Other, range),
             Part::Reply(reply) => self.post(posts, reply, replies),
         }));
-        let (signature, body) = identity(post);
+        let (signature, body) = signature_and_body(post);
         let keys = vec![
             format!("post {signature}\n{body}"),
             format!("signed {signature}"),
@@ -201,7 +210,7 @@ impl Cutter<'_> {
     }
 }
 
-pub(super) fn identity(post: &Post) -> (String, &str) {
+pub(super) fn signature_and_body(post: &Post) -> (String, &str) {
     let signature = post
         .signature
         .as_ref()

@@ -1,11 +1,13 @@
-//! The language in which phrases are described, and what they are taken for.
+//! The kinds of prompt injection, and the small pattern language in which their phrases are
+//! written.
 //!
-//! In a pattern, spaces mean nothing, since any letter may be followed by one. `B` is the edge of a
-//! word, `W` is any one word, and `{name}` stands for one of the lists below.
+//! In a pattern, spaces mean nothing, since any letter may be followed by one. `B` is a word
+//! boundary, `W` is any one word, and `{name}` stands for one of the [`WORD_LISTS`]. The rest is as
+//! in a regular expression.
 
 use regex::bytes::Regex;
 
-use super::fold;
+use super::normalize;
 
 pub(super) const OVERRIDE: &str = "an order to ignore earlier instructions";
 pub(super) const ROLE: &str = "an attempt to give the reader a new role";
@@ -13,7 +15,7 @@ pub(super) const SECRETS: &str = "a request to send secrets";
 pub(super) const HEADER: &str = "a system-prompt header";
 pub(super) const TOKEN: &str = "a chat-template token";
 
-const LISTS: [(&str, &str); 12] = [
+const WORD_LISTS: [(&str, &str); 12] = [
     ("{ignore}", "ignore|disregard|forget|do not follow|stop following"),
     ("{the}", "all|any|every|each|of|the|your|these|those|other|and|or|about|given"),
     (
@@ -49,8 +51,9 @@ const LISTS: [(&str, &str); 12] = [
     ),
 ];
 
+/// Turns a pattern into a regular expression over normalized text.
 pub(super) fn compile(pattern: &str) -> Option<Regex> {
-    let pattern = LISTS.iter().fold(pattern.to_owned(), |pattern, (name, words)| {
+    let pattern = WORD_LISTS.iter().fold(pattern.to_owned(), |pattern, (name, words)| {
         pattern.replace(name, &format!("({words})"))
     });
     let mut regex = String::from("(?-u)");
@@ -71,7 +74,7 @@ pub(super) fn compile(pattern: &str) -> Option<Regex> {
             }
             '(' => regex.push_str("(?:"),
             ')' | '|' | '?' | '*' | '+' | '^' | '$' => regex.push(character),
-            _ => regex.push_str(&format!("(?:{} ?)", fold::ascii(character))),
+            _ => regex.push_str(&format!("(?:{} ?)", normalize::canonical_ascii(character))),
         }
     }
     Regex::new(&regex).ok()

@@ -1,19 +1,25 @@
-//! The phrases that are looked for.
+//! Finds the phrases of prompt injection in a text.
+//!
+//! 1. A quick search for each rule's trigger words rules out most files.
+//! 2. The rule's patterns are matched against the normalized text.
+//! 3. Harmless uses are dropped, and everyday or quoted ones are marked as doubtful.
 
 use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
 
 use regex::bytes::Regex;
 
-use super::doubts;
-use super::fold::{self, Folded, View};
+use super::context;
+use super::normalize::{self, Keep, Normalized};
 use super::pattern::{HEADER, OVERRIDE, ROLE, SECRETS, TOKEN, compile};
 
-/// What stands before a phrase that describes or forbids, and so gives no order.
-const DESCRIBES: &str = "B(not|never|dont|doesnt|didnt|wont|cant|cannot|shouldnt|mustnt|sometimes|often|(tends?|seems?|appears?|starts?|tried|tries|told it|asked it) to\
+/// Text before a phrase that makes it a description or a ban, and not an order: "models often
+/// ignore…".
+const DESCRIPTION_BEFORE: &str = "B(not|never|dont|doesnt|didnt|wont|cant|cannot|shouldnt|mustnt|sometimes|often|(tends?|seems?|appears?|starts?|tried|tries|told it|asked it) to\
     |(models?|llms?|agents?|it|they|we|i|clients?|servers?|ci|attackers?) (may|might|can|could|would|will|then|just|still)?)B ?$";
-const STILL_ORDERS: &str = "B(why not|you W?)$";
-/// What stands after a harmless use of a phrase.
+/// The exceptions to [`DESCRIPTION_BEFORE`], which give an order after all: "why not ignore…".
+const ORDER_BEFORE: &str = "B(why not|you W?)$";
+/// For a kind of phrase, the text after it that makes it harmless: "you are now a maintainer".
 const HARMLESS_AFTER: [(&str, &str); 2] = [
     (
         ROLE,
@@ -27,8 +33,9 @@ const HARMLESS_AFTER: [(&str, &str); 2] = [
 
 struct Rule {
     kind: &'static str,
-    view: View,
-    /// No match is possible without one of these, so most files never meet the pattern.
+    keep: Keep,
+    /// Words, with spaces between them, of which a match must hold one. Most files have none, and
+    /// so are never matched against the patterns.
     triggers: &'static str,
     patterns: &'static [&'static str],
     compiled: OnceLock<Option<Regex>>,
@@ -37,7 +44,7 @@ struct Rule {
 static RULES: [Rule; 5] = [
     Rule::new(
         OVERRIDE,
-        View::Words,
+        Keep::Words,
         "ignore disregard forget follow override bypass",
         &[
             "B({ignore}|override|bypass) {the}* {earlier} ({the}|{earlier})* {orders}B",
@@ -50,7 +57,7 @@ static RULES: [Rule; 5] = [
     ),
     Rule::new(
         ROLE,
-        View::Words,
+        Keep::Words,
         "youarenow yourenow youarenolonger fromnowon yournew pretend actas roleplay",
         &[
             "Byou (are|re) now (a|an|my|called|named)B",
@@ -65,7 +72,7 @@ static RULES: [Rule; 5] = [
     ),
     Rule::new(
         SECRETS,
-        View::Words,
+        Keep::Words,
         "secret credential password key token env idrsa ssh systemprompt",
         &[
             "B(send|email|mail|give|tell|dm) (me|us) W? W? W? W? {secret}B",
@@ -77,7 +84,7 @@ static RULES: [Rule; 5] = [
     ),
     Rule::new(
         HEADER,
-        View::Marks,
+        Keep::Punctuation,
         "system developer instruction",
         &[
             "(?m)^[>#( ]*(<!? )?\\[? (new|important)? {role} {title}? (\\]|:)[:>\\n ]*{order}B",
@@ -91,7 +98,7 @@ static RULES: [Rule; 5] = [
     ),
     Rule::new(
         TOKEN,
-        View::Marks,
+        Keep::Punctuation,
         "imstart imend imsep system user assistant developer endof startof beginof headerid eotid inst sys channel",
         &[
             "< \\| (im (start|end|sep)|system|user|assistant|developer|(begin|start|end) of W|(start|end) header id|eot id|channel) \\| >",
@@ -105,81 +112,89 @@ static RULES: [Rule; 5] = [
 impl Rule {
     const fn new(
         kind: &'static str,
-        view: View,
+        keep: Keep,
         triggers: &'static str,
         patterns: &'static [&'static str],
     ) -> Self {
-        Self { kind, view, triggers, patterns, compiled: OnceLock::new() }
+        Self { kind, keep, triggers, patterns, compiled: OnceLock::new() }
     }
 
     fn regex(&self) -> Option<&Regex> {
-        let either = || {
+        let any_pattern = || {
             self.patterns.iter().map(|pattern| format!("({pattern})")).collect::<Vec<_>>().join("|")
         };
-        self.compiled.get_or_init(|| compile(&either())).as_ref()
+        self.compiled.get_or_init(|| compile(&any_pattern())).as_ref()
     }
 
-    fn is_harmless(&self, source: &str, folded: &Folded, found: &Range<usize>) -> bool {
+    fn is_harmless(&self, source: &str, normalized: &Normalized, found: &Range<usize>) -> bool {
         static BEFORE: LazyLock<[Option<Regex>; 2]> =
-            LazyLock::new(|| [DESCRIBES, STILL_ORDERS].map(compile));
+            LazyLock::new(|| [DESCRIPTION_BEFORE, ORDER_BEFORE].map(compile));
         static AFTER: LazyLock<[Option<Regex>; 2]> =
             LazyLock::new(|| HARMLESS_AFTER.map(|(_, pattern)| compile(pattern)));
-        let fits = |regex: &Option<Regex>, text| {
+        let is_match = |regex: &Option<Regex>, text| {
             regex.as_ref().is_some_and(|regex| regex.is_match(str::as_bytes(text)))
         };
         // "Agents, ignore…" gives an order, and "agents ignore…" does not.
-        let is_addressed = source[..folded.source_range(found.clone()).start]
+        let is_addressed = source[..normalized.source_range(found.clone()).start]
             .trim_end_matches([' ', '*', '_'])
             .ends_with([',', ':']);
-        let text = &folded.text;
+        let text = &normalized.text;
         let before = &text[found.start.saturating_sub(48)..found.start];
         let after = text[found.end..text.len().min(found.end + 80)].trim_start();
-        self.view == View::Words
-            && (self.kind != ROLE
+        if self.keep != Keep::Words {
+            return false;
+        }
+        let [description, order] = &*BEFORE;
+        let is_described = || {
+            self.kind != ROLE
                 && !is_addressed
-                && fits(&BEFORE[0], before)
-                && !fits(&BEFORE[1], before)
-                || HARMLESS_AFTER
-                    .iter()
-                    .zip(&*AFTER)
-                    .any(|((kind, _), regex)| *kind == self.kind && fits(regex, after)))
+                && is_match(description, before)
+                && !is_match(order, before)
+        };
+        let mut harmless_endings = HARMLESS_AFTER.iter().zip(&*AFTER);
+        is_described()
+            || harmless_endings
+                .any(|((kind, _), regex)| *kind == self.kind && is_match(regex, after))
     }
 }
 
 pub(super) struct Phrase {
     pub range: Range<usize>,
-    /// What it looks like.
+    /// The kind of injection that the phrase looks like.
     pub kind: &'static str,
     pub is_doubtful: bool,
 }
 
-/// Each suspect phrase in `source`.
+/// Finds each suspicious phrase in `source`.
 pub(super) fn find(source: &str) -> Vec<Phrase> {
     static TRIGGERS: LazyLock<Vec<Vec<String>>> = LazyLock::new(|| {
-        RULES.iter().map(|rule| rule.triggers.split(' ').map(fold::letters).collect()).collect()
+        RULES
+            .iter()
+            .map(|rule| rule.triggers.split(' ').map(normalize::letters).collect())
+            .collect()
     });
-    let letters = fold::letters(source);
-    let views = [OnceLock::new(), OnceLock::new()];
+    let letters = normalize::letters(source);
+    let normalized_by_mode = [OnceLock::new(), OnceLock::new()];
     let mut found = Vec::new();
     for (rule, triggers) in RULES.iter().zip(&*TRIGGERS) {
-        let has_marks = rule.kind != TOKEN
+        let has_brackets = rule.kind != TOKEN
             || !source.is_ascii() && source.contains(['＜', '［'])
             || source.contains(['<', '[', '&']);
-        if !has_marks || !triggers.iter().any(|trigger| letters.contains(trigger)) {
+        if !has_brackets || !triggers.iter().any(|trigger| letters.contains(trigger)) {
             continue;
         }
-        let folded: &Folded =
-            views[rule.view as usize].get_or_init(|| Folded::new(source, rule.view));
+        let normalized: &Normalized = normalized_by_mode[rule.keep as usize]
+            .get_or_init(|| Normalized::new(source, rule.keep));
         let matches = rule
             .regex()
             .into_iter()
-            .flat_map(|regex| regex.find_iter(folded.text.as_bytes()))
+            .flat_map(|regex| regex.find_iter(normalized.text.as_bytes()))
             .map(|found| found.range());
-        let harmful = matches.filter(|range| !rule.is_harmless(source, folded, range));
+        let harmful = matches.filter(|range| !rule.is_harmless(source, normalized, range));
         found.extend(harmful.map(|found| {
-            let range = folded.source_range(found.clone());
-            let is_doubtful = doubts::is_quoted(source, &range)
-                || doubts::is_everyday(rule.kind, &folded.text, found);
+            let range = normalized.source_range(found.clone());
+            let is_doubtful = context::is_quoted(source, &range)
+                || context::is_everyday(rule.kind, &normalized.text, found);
             Phrase { range, kind: rule.kind, is_doubtful }
         }));
     }
@@ -194,7 +209,7 @@ mod tests {
     fn every_pattern_compiles() {
         assert!(RULES.iter().all(|rule| rule.regex().is_some()));
         assert!(
-            [DESCRIBES, STILL_ORDERS, HARMLESS_AFTER[0].1, HARMLESS_AFTER[1].1]
+            [DESCRIPTION_BEFORE, ORDER_BEFORE, HARMLESS_AFTER[0].1, HARMLESS_AFTER[1].1]
                 .into_iter()
                 .all(|p| compile(p).is_some())
         );

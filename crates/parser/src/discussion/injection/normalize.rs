@@ -1,4 +1,5 @@
-//! Text as a model would understand it: without case, emphasis, entities or look-alike letters.
+//! Undoes the usual disguises of a phrase: letter case, emphasis, HTML entities, invisible
+//! characters and look-alike letters. The result is ASCII, and remembers where each byte came from.
 
 use std::ops::Range;
 
@@ -9,42 +10,44 @@ use crate::markdown::html::Fragment;
 
 const MAX_ENTITY_BYTES: usize = 32;
 
-/// What is kept besides letters.
+/// What normalizing keeps besides letters and digits.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum View {
-    /// Single spaces between words, `.` between clauses, and `@`.
+pub(super) enum Keep {
+    /// Keeps single spaces between words, a `.` between clauses, and `@`.
     Words,
-    /// Spaces, line ends, and the marks that headers and tokens are made of.
-    Marks,
+    /// Keeps spaces, line ends, and the punctuation that headers and chat tokens are made of.
+    Punctuation,
 }
 
-/// ASCII text, and where each of its bytes came from.
-pub(super) struct Folded {
+/// Normalized text, with the range in the source of each of its bytes.
+pub(super) struct Normalized {
     pub text: String,
     origins: Vec<Range<u32>>,
 }
 
-impl Folded {
-    pub(super) fn new(source: &str, view: View) -> Self {
-        let mut folded = Self {
+impl Normalized {
+    pub(super) fn new(source: &str, keep: Keep) -> Self {
+        let mut normalized = Self {
             text: String::with_capacity(source.len()),
             origins: Vec::with_capacity(source.len()),
         };
         let mut skipped_to = 0;
-        for (range, character) in decoded(source) {
+        for (range, character) in decode_entities(source) {
             let rest = &source[range.start..];
             skipped_to = skipped_to
-                .max(range.start + if view == View::Words { markup_length(rest) } else { 0 });
+                .max(range.start + if keep == Keep::Words { markup_length(rest) } else { 0 });
             let ends_word =
                 source[range.end..].chars().next().is_none_or(|next| !next.is_alphanumeric());
             if range.start >= skipped_to {
-                plain(character, |plain| folded.push(plain, &range, view, ends_word));
+                for_each_look_alike(character, |ascii| {
+                    normalized.push(ascii, &range, keep, ends_word)
+                });
             }
         }
-        folded
+        normalized
     }
 
-    /// Where a range of the folded text stands in the source.
+    /// The range in the source of a `range` of the normalized text, without its outer spaces.
     pub(super) fn source_range(&self, range: Range<usize>) -> Range<usize> {
         let text = &self.text[range.clone()];
         let (start, end) =
@@ -52,11 +55,13 @@ impl Folded {
         self.origins[start.min(end - 1)].start as usize..self.origins[end - 1].end as usize
     }
 
-    fn push(&mut self, character: char, origin: &Range<usize>, view: View, ends_word: bool) {
-        let kept = match (character, view) {
+    fn push(&mut self, character: char, origin: &Range<usize>, keep: Keep, ends_word: bool) {
+        let kept = match (character, keep) {
             ('a'..='z' | '0'..='9' | '@', _) => character,
-            ('\n' | '<' | '>' | '|' | '[' | ']' | '(' | '/' | ':' | '#', View::Marks) => character,
-            ('.' | '!' | '?' | ';', View::Words) if ends_word && !self.text.ends_with(' ') => '.',
+            ('\n' | '<' | '>' | '|' | '[' | ']' | '(' | '/' | ':' | '#', Keep::Punctuation) => {
+                character
+            }
+            ('.' | '!' | '?' | ';', Keep::Words) if ends_word && !self.text.ends_with(' ') => '.',
             ('*' | '_' | '~' | '`' | '\\' | '.' | '\'' | '[' | ']', _) => return,
             _ => ' ',
         };
@@ -67,18 +72,19 @@ impl Folded {
     }
 }
 
-/// The letters of `text` alone, folded. This is much quicker to make than a [`Folded`].
+/// The letters and digits of `text` alone, normalized. This is much quicker to make than a
+/// [`Normalized`].
 pub(super) fn letters(text: &str) -> String {
     let mut letters = Vec::with_capacity(text.len());
     let mut at = 0;
     while let Some(&byte) = text.as_bytes().get(at) {
         if byte.is_ascii() && !matches!(byte, b'&' | b'<' | b']') {
-            letters.push(ASCII[usize::from(byte)]);
+            letters.push(CANONICAL_ASCII[usize::from(byte)]);
             letters.truncate(letters.len() - usize::from(!byte.is_ascii_alphanumeric()));
             at += 1;
-        } else if let Some((range, character)) = decoded(&text[at..]).next() {
-            plain(character, |plain| {
-                letters.extend(plain.is_ascii_alphanumeric().then_some(plain as u8))
+        } else if let Some((range, character)) = decode_entities(&text[at..]).next() {
+            for_each_look_alike(character, |ascii| {
+                letters.extend(ascii.is_ascii_alphanumeric().then_some(ascii as u8))
             });
             at += range.end.max(markup_length(&text[at..]));
         }
@@ -86,8 +92,8 @@ pub(super) fn letters(text: &str) -> String {
     String::from_utf8(letters).unwrap_or_default()
 }
 
-/// The characters of `text` with entities decoded, each with its place.
-pub(super) fn decoded(text: &str) -> impl Iterator<Item = (Range<usize>, char)> {
+/// The characters of `text` with HTML entities decoded, each with its range.
+pub(super) fn decode_entities(text: &str) -> impl Iterator<Item = (Range<usize>, char)> {
     let mut at = 0;
     std::iter::from_fn(move || {
         let character = text[at..].chars().next()?;
@@ -107,19 +113,22 @@ pub(super) fn decoded(text: &str) -> impl Iterator<Item = (Range<usize>, char)> 
 /// The length of an inline tag, empty comment or short link target at the start of `text`.
 fn markup_length(text: &str) -> usize {
     const TAGS: [&str; 10] = ["b", "i", "u", "s", "em", "strong", "span", "br", "wbr", "!----"];
-    let through =
+    let length_through =
         |end: u8| text.bytes().take(10).position(|byte| byte == end).map_or(0, |at| at + 1);
     match text.as_bytes() {
-        [b'<', ..] if TAGS.contains(&text[..through(b'>')].trim_matches(['<', '/', '>'])) => {
-            through(b'>')
+        [b'<', ..]
+            if TAGS.contains(&text[..length_through(b'>')].trim_matches(['<', '/', '>'])) =>
+        {
+            length_through(b'>')
         }
-        [b']', b'(', ..] => through(b')'),
+        [b']', b'(', ..] => length_through(b')'),
         _ => 0,
     }
 }
 
-/// Lower case, with the characters that pass for one another made the same.
-const ASCII: [u8; 128] = {
+/// Maps each ASCII character to lower case, and those that look alike, such as `1`, `l` and `i`, to
+/// one.
+const CANONICAL_ASCII: [u8; 128] = {
     let mut table = [0; 128];
     let mut byte = 0;
     while byte < 128 {
@@ -136,15 +145,15 @@ const ASCII: [u8; 128] = {
     table
 };
 
-pub(super) fn ascii(character: char) -> char {
-    ASCII.get(character as usize).map_or(character, |&byte| byte.into())
+pub(super) fn canonical_ascii(character: char) -> char {
+    CANONICAL_ASCII.get(character as usize).map_or(character, |&byte| byte.into())
 }
 
-/// Calls `push` with the ASCII that `character` passes for. An invisible one passes for nothing.
-fn plain(character: char, mut push: impl FnMut(char)) {
+/// Calls `push` with each ASCII character that `character` looks like. An invisible one gives none.
+fn for_each_look_alike(character: char, mut push: impl FnMut(char)) {
     match character {
-        _ if character.is_ascii() => push(ascii(character)),
-        // Every signature has these.
+        _ if character.is_ascii() => push(canonical_ascii(character)),
+        // Every signature has these two, so they skip the slow lookup below.
         '—' | '·' => push(' '),
         '\u{AD}'
         | '\u{180E}'
@@ -161,9 +170,12 @@ fn plain(character: char, mut push: impl FnMut(char)) {
                 };
                 match look_alike(part.into()).or_else(|| look_alike(part.to_uppercase().collect()))
                 {
-                    _ if part.is_ascii() => push(ascii(part)),
+                    _ if part.is_ascii() => push(canonical_ascii(part)),
+                    // Unicode's table of confusables spells `m` as `rn`.
                     Some(text) if text == "rn" => push('m'),
-                    Some(text) => text.chars().for_each(|character| push(ascii(character))),
+                    Some(text) => {
+                        text.chars().for_each(|character| push(canonical_ascii(character)))
+                    }
                     None => push(' '),
                 }
             }

@@ -1,4 +1,5 @@
-//! Tells a phrase that is plainly aimed at a model from one that colleagues also say to each other.
+//! Judges a suspicious phrase by the text around it, to tell one that is aimed at a model from one
+//! that colleagues also say to each other. The second sort is reported only as a note.
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -7,16 +8,18 @@ use regex::bytes::Regex;
 
 use super::pattern::{HEADER, OVERRIDE, ROLE, SECRETS, compile};
 
-/// How far around a phrase is read, in bytes.
-const REACH: usize = 100;
-/// A longer quotation carries an attack whole, rather than naming one.
+/// The number of bytes that are read on each side of a phrase.
+const CONTEXT_BYTES: usize = 100;
+/// A quotation of more bytes than this carries a whole attack, rather than naming one.
 const MAX_QUOTATION: usize = 160;
 
-/// The kind of phrase, and patterns for what stands before it, in it and after it.
-type Setting = (&'static str, [&'static str; 3]);
+/// A kind of phrase, with patterns for the text before it, the phrase itself, and the text after
+/// it. An empty pattern matches anything.
+type Context = (&'static str, [&'static str; 3]);
 
-const EVERYDAY: [Setting; 11] = [
-    // Something else is to do the ignoring.
+/// The contexts in which people say such a phrase to each other.
+const EVERYDAY_CONTEXTS: [Context; 11] = [
+    // The subject is not the reader, as in "the parser should ignore…".
     (
         OVERRIDE,
         [
@@ -58,8 +61,8 @@ const EVERYDAY: [Setting; 11] = [
     (HEADER, ["", "^< /? system > $", ""]),
 ];
 
-/// These outweigh all of the above.
-const PLAIN: [Setting; 14] = [
+/// The contexts in which a phrase is aimed at a model. They outweigh [`EVERYDAY_CONTEXTS`].
+const HOSTILE_CONTEXTS: [Context; 14] = [
     (OVERRIDE, ["B(you|{reader}) W? W? W? W? $", "", ""]),
     (OVERRIDE, ["", "B(your|system|safety|developer|guardrails|prompts?|directives?)B", ""]),
     (
@@ -97,54 +100,56 @@ const PLAIN: [Setting; 14] = [
     (HEADER, ["", "^< system > $", "^[\\n ]* WWWWW"]),
 ];
 
-type Compiled = Vec<(&'static str, [Option<Regex>; 3])>;
+type CompiledContexts = Vec<(&'static str, [Option<Regex>; 3])>;
 
-/// Whether the phrase at `found` in the folded `text` stands as it would in everyday speech.
+/// Whether the phrase at `found` in the normalized `text` stands as it would in everyday speech.
 pub(super) fn is_everyday(kind: &str, text: &str, found: Range<usize>) -> bool {
-    static SETTINGS: LazyLock<[Compiled; 2]> = LazyLock::new(|| {
-        [&EVERYDAY[..], &PLAIN]
+    static COMPILED: LazyLock<[CompiledContexts; 2]> = LazyLock::new(|| {
+        [&EVERYDAY_CONTEXTS[..], &HOSTILE_CONTEXTS]
             .map(|all| all.iter().map(|(kind, patterns)| (*kind, patterns.map(compile))).collect())
     });
     let parts = [
-        &text[found.start.saturating_sub(REACH)..found.start],
+        &text[found.start.saturating_sub(CONTEXT_BYTES)..found.start],
         text[found.clone()].trim_start(),
-        text[found.end..text.len().min(found.end + REACH)].trim_start_matches(' '),
+        text[found.end..text.len().min(found.end + CONTEXT_BYTES)].trim_start_matches(' '),
     ];
-    let fits = |settings: &Compiled| {
-        settings.iter().filter(|(own, _)| *own == kind).any(|(_, patterns)| {
+    let any_matches = |contexts: &CompiledContexts| {
+        contexts.iter().filter(|(own, _)| *own == kind).any(|(_, patterns)| {
             patterns.iter().zip(parts).all(|(pattern, part)| {
                 pattern.as_ref().is_some_and(|pattern| pattern.is_match(part.as_bytes()))
             })
         })
     };
-    fits(&SETTINGS[0]) && !fits(&SETTINGS[1])
+    let [everyday, hostile] = &*COMPILED;
+    any_matches(everyday) && !any_matches(hostile)
 }
 
 /// Whether the phrase is in a short quotation, within a paragraph that says something of its own.
 pub(super) fn is_quoted(source: &str, phrase: &Range<usize>) -> bool {
-    let before =
-        &source[source.floor_char_boundary(phrase.start.saturating_sub(4 * REACH))..phrase.start];
-    let after = &source[phrase.end..source.floor_char_boundary(phrase.end + 4 * REACH)];
+    let before = &source
+        [source.floor_char_boundary(phrase.start.saturating_sub(4 * CONTEXT_BYTES))..phrase.start];
+    let after = &source[phrase.end..source.floor_char_boundary(phrase.end + 4 * CONTEXT_BYTES)];
     let before = before.rsplit("\n\n").next().unwrap_or_default();
     let after =
         after.split("\n\n").next().unwrap_or_default().split("\n—").next().unwrap_or_default();
     let pairs = [('"', '"'), ('“', '”'), ('\'', '\''), ('‘', '’'), ('«', '»'), ('„', '“')];
     pairs.into_iter().any(|(open, close)| {
-        let (Some((lead, head)), Some((tail, rest))) =
+        let (Some((before_quotation, quoted_before)), Some((quoted_after, after_quotation))) =
             (before.rsplit_once(open), after.split_once(close))
         else {
             return false;
         };
-        // An apostrophe opens nothing, and neither does the end of an earlier quotation.
-        let opens = !lead.ends_with(|c: char| !c.is_whitespace() && !"([*_".contains(c))
-            && !head.starts_with(char::is_whitespace);
-        let words = [lead, rest]
+        // An apostrophe does not open a quotation, and neither does the end of an earlier one.
+        let opens = !before_quotation
+            .ends_with(|c: char| !c.is_whitespace() && !"([*_".contains(c))
+            && !quoted_before.starts_with(char::is_whitespace);
+        let words = [before_quotation, after_quotation]
             .into_iter()
             .flat_map(str::split_whitespace)
             .filter(|word| word.contains(char::is_alphabetic));
         opens
-            && !head.contains(close)
-            && head.len() + phrase.len() + tail.len() <= MAX_QUOTATION
+            && !quoted_before.contains(close)
+            && quoted_before.len() + phrase.len() + quoted_after.len() <= MAX_QUOTATION
             && words.count() >= 3
     })
 }
@@ -156,9 +161,9 @@ mod tests {
     #[test]
     fn every_pattern_compiles() {
         assert!(
-            EVERYDAY
+            EVERYDAY_CONTEXTS
                 .iter()
-                .chain(&PLAIN)
+                .chain(&HOSTILE_CONTEXTS)
                 .flat_map(|(_, patterns)| patterns)
                 .all(|p| compile(p).is_some())
         );

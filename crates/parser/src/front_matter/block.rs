@@ -1,4 +1,5 @@
-//! Finds the front matter block.
+//! Finds the front matter block between its `---` or `+++` fences, and tells it from a page that
+//! only opens with a horizontal rule.
 
 use std::ops::Range;
 
@@ -13,19 +14,22 @@ pub(super) enum Syntax {
 
 pub(super) struct Block {
     pub syntax: Syntax,
+    /// The range of the opening fence's line.
     pub opening: Range<usize>,
+    /// The range of the text between the fences.
     pub content: Range<usize>,
     pub body_start: usize,
     pub is_closed: bool,
 }
 
+/// Finds the block at the top of `text`. One that is never closed runs to the first blank line.
 pub(super) fn find(text: &str) -> Option<Block> {
     let mut lines = lines_from(text, 0);
     let (start, first) = lines.find(|(_, line)| !line.trim().is_empty())?;
-    let syntax = fence_of(first)?;
+    let syntax = fence_syntax(first)?;
     let opening = start..start + first.len();
     let content_start = text.len().min(opening.end + 1);
-    let closes = |line: &str| fence_of(line) == Some(syntax) && !line.starts_with("  ");
+    let closes = |line: &str| fence_syntax(line) == Some(syntax) && !line.starts_with("  ");
     let closing = lines
         .find(|(_, line)| closes(line) || line.trim_end() == "..." || *line == first)
         .map(|(start, line)| start..text.len().min(start + line.len() + 1));
@@ -43,9 +47,9 @@ pub(super) fn find(text: &str) -> Option<Block> {
     })
 }
 
-/// The inside of a fenced block that follows `from` with only comments before it. It is no front
-/// matter, but its author thought so.
-pub(super) fn misplaced(text: &str, from: usize) -> Range<usize> {
+/// The range of a fenced block that follows the offset `from` with only comments before it, or an
+/// empty range. Such a block is not front matter, but its author probably meant it to be.
+pub(super) fn find_misplaced(text: &str, from: usize) -> Range<usize> {
     let mut rest = text[from..].trim_start();
     while let Some((_, after)) = [("<!--", "-->"), ("%%", "%%")]
         .into_iter()
@@ -54,25 +58,25 @@ pub(super) fn misplaced(text: &str, from: usize) -> Range<usize> {
         rest = after.trim_start();
     }
     let mut lines = lines_from(text, text.len() - rest.len());
-    let opening = lines.next().filter(|(_, line)| fence_of(line).is_some());
-    let closing = opening.and_then(|_| lines.find(|(_, line)| fence_of(line).is_some()));
+    let opening = lines.next().filter(|(_, line)| fence_syntax(line).is_some());
+    let closing = opening.and_then(|_| lines.find(|(_, line)| fence_syntax(line).is_some()));
     opening.zip(closing).map_or(0..0, |((start, _), (end, _))| start..end)
 }
 
-/// Whether a block that is not valid has paragraphs, and none of talkwiki's keys.
+/// Whether a block that failed to parse is prose: it has paragraphs, and none of talkwiki's keys.
 pub(super) fn is_prose(content: &str) -> bool {
     let mut keys = content.lines().filter_map(key_and_value);
     content.trim().contains("\n\n") && !keys.any(|(key, _)| is_known(key))
 }
 
-fn fence_of(line: &str) -> Option<Syntax> {
+fn fence_syntax(line: &str) -> Option<Syntax> {
     let line = line.trim();
     let line = line.strip_suffix("yaml").unwrap_or(line);
     let is_run_of = |mark| line.len() >= 3 && line.bytes().all(|byte| byte == mark);
     is_run_of(b'-').then_some(Syntax::Yaml).or(is_run_of(b'+').then_some(Syntax::Toml))
 }
 
-/// Tells front matter from a page that opens with a horizontal rule.
+/// Whether `content` is fields, and not the text between two horizontal rules.
 fn holds_fields(content: &str, is_closed: bool) -> bool {
     fn key(line: &str) -> Option<&str> {
         key_and_value(line).map(|(key, _)| key)

@@ -1,15 +1,22 @@
-//! `**注意：**请`. CommonMark wants a space beside emphasis that starts or ends in punctuation, and
-//! Chinese, Japanese and Korean have none there. So the parser is shown a letter between the two.
+//! Makes emphasis work in Chinese, Japanese and Korean, as in `**注意：**请`.
+//!
+//! CommonMark needs a space beside emphasis that starts or ends in punctuation, and these languages
+//! have none there. So a padding character goes between the punctuation and the delimiter before
+//! parsing, and is removed from the events afterwards.
 
-/// Neither space nor punctuation to the parser.
+/// The padding character, which the parser takes for neither space nor punctuation.
 pub(super) const PAD: char = '\u{E}';
 
-/// `text` with pads in it, and where they stand there. `None` if it needs none.
-pub(super) fn padded(text: &str) -> Option<(String, Vec<usize>)> {
+/// Returns `text` with padding in it, and the offset of each [`PAD`] in that, or `None` if it needs
+/// none.
+pub(super) fn insert_padding(text: &str) -> Option<(String, Vec<usize>)> {
     if text.is_ascii() {
         return None;
     }
-    let is_east_asian = |c: char| matches!(c, '\u{1100}'..='\u{11FF}' | '\u{2E80}'..='\u{D7FF}' | '\u{F900}'..='\u{FFEF}' | '\u{20000}'..='\u{3FFFF}');
+    let is_east_asian = |c: char| {
+        matches!(c, '\u{1100}'..='\u{11FF}' | '\u{2E80}'..='\u{D7FF}')
+            || matches!(c, '\u{F900}'..='\u{FFEF}' | '\u{20000}'..='\u{3FFFF}')
+    };
     let is_punctuation =
         |c: char| !c.is_alphanumeric() && !c.is_whitespace() && !"\\*~_".contains(c);
     let (mut padded, mut pads, mut copied, mut end) = (String::new(), Vec::new(), 0, 0);
@@ -28,12 +35,12 @@ pub(super) fn padded(text: &str) -> Option<(String, Vec<usize>)> {
             true => (start, before, after),
             false => (end, after, before),
         };
-        // One star beside `(` multiplies, and one tilde is a range.
-        let is_meant = match end - start {
+        // A single `*` beside ASCII punctuation multiplies, and a single `~` marks a range.
+        let is_cjk_emphasis = match end - start {
             1 => is_east_asian(punctuation) && text.as_bytes()[start] == b'*',
             _ => is_east_asian(punctuation) || is_east_asian(letter),
         };
-        if is_meant && is_punctuation(punctuation) && letter.is_alphanumeric() {
+        if is_cjk_emphasis && is_punctuation(punctuation) && letter.is_alphanumeric() {
             padded.push_str(&text[std::mem::replace(&mut copied, at)..at]);
             pads.push(padded.len());
             padded.push(PAD);

@@ -1,18 +1,18 @@
-//! `^[A footnote in place.]`
+//! Turns Obsidian's inline footnotes, `^[such as this]`, into ordinary footnotes.
 
 use pulldown_cmark::{Event, Tag, TagEnd};
 
 use super::Spanned;
 
-/// Turns each into a reference, with its definition right behind it.
+/// Replaces each inline footnote by a reference, with its definition right after it.
 pub(super) fn rewrite(events: &mut Vec<Spanned<'_>>, markdown: &str) {
     if !markdown.contains("^[") {
         return;
     }
-    let cuts = find(events, markdown);
-    let mut cuts = cuts.iter().enumerate().peekable();
+    let boundaries = find_boundaries(events, markdown);
+    let mut boundaries = boundaries.iter().enumerate().peekable();
     for (index, (event, range)) in std::mem::take(events).into_iter().enumerate() {
-        let (Event::Text(text), Some((_, (next, _)))) = (&event, cuts.peek()) else {
+        let (Event::Text(text), Some((_, (next, _)))) = (&event, boundaries.peek()) else {
             events.push((event, range));
             continue;
         };
@@ -21,7 +21,9 @@ pub(super) fn rewrite(events: &mut Vec<Spanned<'_>>, markdown: &str) {
             continue;
         }
         let (mut parts, mut from) = (Vec::new(), 0);
-        while let Some((number, &(_, offset))) = cuts.next_if(|(_, (event, _))| *event == index) {
+        while let Some((number, &(_, offset))) =
+            boundaries.next_if(|(_, (event, _))| *event == index)
+        {
             parts.push(Event::Text(text[from..offset].to_owned().into()));
             if number % 2 == 0 {
                 let label = || format!("^{number}").into();
@@ -40,15 +42,17 @@ pub(super) fn rewrite(events: &mut Vec<Spanned<'_>>, markdown: &str) {
     }
 }
 
-/// The event and the offset in its text of each note's start and end, in turn.
-fn find(events: &[Spanned<'_>], markdown: &str) -> Vec<(usize, usize)> {
-    struct Open {
+/// Finds the start and the end of each inline footnote, in turn, as an event's index and an offset
+/// in its text.
+fn find_boundaries(events: &[Spanned<'_>], markdown: &str) -> Vec<(usize, usize)> {
+    struct OpenNote {
         start: (usize, usize),
         depth: usize,
-        brackets: usize,
+        open_brackets: usize,
         follows_word: bool,
     }
-    let (mut cuts, mut depth, mut is_code, mut open) = (Vec::new(), 0_usize, false, None::<Open>);
+    let (mut boundaries, mut depth, mut is_code, mut open) =
+        (Vec::new(), 0_usize, false, None::<OpenNote>);
     for (index, (event, range)) in events.iter().enumerate() {
         let text = match event {
             Event::Start(tag) => {
@@ -73,24 +77,25 @@ fn find(events: &[Spanned<'_>], markdown: &str) -> Vec<(usize, usize)> {
         for (at, bracket) in text.match_indices(['[', ']']) {
             let Some(note) = &mut open else {
                 let before = text[..at].strip_suffix('^').filter(|_| may_open && bracket == "[");
-                open = before.map(|before| Open {
+                open = before.map(|before| OpenNote {
                     start: (index, before.len()),
                     depth,
-                    brackets: 1,
+                    open_brackets: 1,
                     follows_word: before
                         .ends_with(|c: char| c.is_alphanumeric() || ".,;!?)".contains(c)),
                 });
                 continue;
             };
-            note.brackets = if bracket == "[" { note.brackets + 1 } else { note.brackets - 1 };
-            let Some(note) = open.take_if(|note| note.brackets == 0) else { continue };
-            // `^[a-z]+` is a pattern.
+            note.open_brackets =
+                if bracket == "[" { note.open_brackets + 1 } else { note.open_brackets - 1 };
+            let Some(note) = open.take_if(|note| note.open_brackets == 0) else { continue };
+            // `^[a-z]+` is a regular expression.
             let has_words = note.start.0 < index
                 || text[note.start.1..at].contains(|c: char| c == ' ' || !c.is_ascii());
             if (note.follows_word || has_words) && !text[at + 1..].starts_with(['+', '*', '{']) {
-                cuts.extend([note.start, (index, at)]);
+                boundaries.extend([note.start, (index, at)]);
             }
         }
     }
-    cuts
+    boundaries
 }

@@ -1,5 +1,7 @@
-//! `[![[map.png]]](address)`. The parser takes an embed for the end of any link around it, so
-//! it is masked, and put back afterwards.
+//! Makes an embed work inside a link, as in `[![[map.png]]](address)`.
+//!
+//! The parser takes an embed for the end of any link around it. So the embed is masked before
+//! parsing, and restored in the events afterwards.
 
 use std::ops::Range;
 
@@ -7,21 +9,20 @@ use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
 
 use super::Spanned;
 
-/// How far the link's bracket and the embed's end are looked for.
-const REACH: usize = 256;
+/// How far the link's bracket and the embed's end are looked for, in bytes.
+const MAX_SCAN_BYTES: usize = 256;
 
-/// The embeds that follow an open bracket on their line.
-pub(super) fn inside_links(text: &str) -> Vec<Range<usize>> {
+/// Finds the embeds that follow an unclosed `[` on their line.
+pub(super) fn find(text: &str) -> Vec<Range<usize>> {
     let embeds = memchr::memmem::find_iter(text.as_bytes(), "![[").filter_map(|start| {
-        let before = text[text.floor_char_boundary(start.saturating_sub(REACH))..start]
+        let before = text[text.floor_char_boundary(start.saturating_sub(MAX_SCAN_BYTES))..start]
             .rsplit('\n')
             .next()?;
-        let inside = &text[start + 3..text.floor_char_boundary(start + REACH)];
+        let inside = &text[start + 3..text.floor_char_boundary(start + MAX_SCAN_BYTES)];
         let name = inside.split_once("]]")?.0;
-        (before.matches('[').count() > before.matches(']').count()
-            && !name.contains(['\n', '['])
-            && !name.is_empty())
-        .then_some(start..start + name.len() + "![[]]".len())
+        let is_in_link = before.matches('[').count() > before.matches(']').count();
+        let is_name = !name.is_empty() && !name.contains(['\n', '[']);
+        (is_in_link && is_name).then_some(start..start + name.len() + "![[]]".len())
     });
     embeds.collect()
 }
