@@ -1,4 +1,4 @@
-//! Writes conversations out, one at a time.
+//! Writes conversations to a file in one of the export formats, one conversation at a time.
 
 use std::io::{self, Write};
 
@@ -43,7 +43,7 @@ impl ExportFormat {
         (Self::Sqlite, "sqlite"),
     ];
 
-    /// The ending of its files, if each holds one conversation.
+    /// The extension of this format's files, if each can hold only one conversation.
     pub fn single_extension(self) -> Option<&'static str> {
         match self {
             Self::Cmf => Some("cmf"),
@@ -53,7 +53,7 @@ impl ExportFormat {
     }
 }
 
-/// One file that is being written.
+/// Writes one export file.
 pub struct Exporter<W> {
     format: ExportFormat,
     out: W,
@@ -68,7 +68,7 @@ impl<W: Write> Exporter<W> {
             ExportFormat::Json | ExportFormat::ShareGpt => out.write_all(b"[")?,
             ExportFormat::Markdown => writeln!(out, "{}", native_markdown::NOTICE)?,
             ExportFormat::Csv => {
-                // Without the mark, Excel does not take the file for UTF-8.
+                // Without a byte-order mark, Excel does not take the file for UTF-8.
                 out.write_all("\u{FEFF}".as_bytes())?;
                 write_csv(&mut out, [CSV_COLUMNS.map(str::to_owned)])?;
             }
@@ -86,7 +86,7 @@ impl<W: Write> Exporter<W> {
         self.add_detailed(conversation, &Details::default())
     }
 
-    /// The same, with the fields that talkwiki's own JSON keeps.
+    /// Adds a conversation with its `details`, which only talkwiki's own JSON keeps.
     pub fn add_detailed(
         &mut self,
         conversation: &Conversation,
@@ -99,9 +99,9 @@ impl<W: Write> Exporter<W> {
                 write!(out, "{comma}\n{:#}", native::write(conversation, details))
             }
             ExportFormat::ShareGpt => write!(out, "{comma}\n{:#}", sharegpt::write(conversation)),
-            ExportFormat::Jsonl => write_line(out, &native::write(conversation, details)),
+            ExportFormat::Jsonl => write_json_line(out, &native::write(conversation, details)),
             ExportFormat::OpenAiJsonl => {
-                write_line(out, &json!({"messages": openai::write_chat(conversation)}))
+                write_json_line(out, &json!({"messages": openai::write_chat(conversation)}))
             }
             ExportFormat::OpenAiChat => writeln!(out, "{:#}", openai::write_chat(conversation)),
             ExportFormat::OpenAiResponses => {
@@ -116,7 +116,7 @@ impl<W: Write> Exporter<W> {
                 conversation
                     .path()
                     .zip(1..)
-                    .map(|(message, position)| row(conversation, message, position)),
+                    .map(|(message, position)| csv_row(conversation, message, position)),
             ),
             ExportFormat::Sqlite => self
                 .database
@@ -139,8 +139,9 @@ impl<W: Write> Exporter<W> {
     }
 }
 
-/// Some readers of JSON Lines also split at these, which JSON allows in a string.
-fn write_line(out: &mut impl Write, value: &Value) -> io::Result<()> {
+/// Writes one line of JSON Lines. Unicode's line separators are escaped, since some readers split
+/// at them.
+fn write_json_line(out: &mut impl Write, value: &Value) -> io::Result<()> {
     writeln!(
         out,
         "{}",
@@ -152,7 +153,7 @@ fn write_line(out: &mut impl Write, value: &Value) -> io::Result<()> {
     )
 }
 
-fn row(conversation: &Conversation, message: &Message, position: usize) -> [String; 8] {
+fn csv_row(conversation: &Conversation, message: &Message, position: usize) -> [String; 8] {
     // A spreadsheet would run a cell that starts like a formula.
     let cell = |text: &str| {
         if text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r', '\n']) {
@@ -181,6 +182,6 @@ fn write_csv(out: &mut impl Write, rows: impl IntoIterator<Item = [String; 8]>) 
         .quote_style(csv::QuoteStyle::Always)
         .terminator(csv::Terminator::CRLF)
         .from_writer(Vec::new());
-    rows.into_iter().try_for_each(|row| writer.write_record(&row))?;
+    rows.into_iter().try_for_each(|csv_row| writer.write_record(&csv_row))?;
     out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
 }

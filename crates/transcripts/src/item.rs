@@ -1,4 +1,4 @@
-//! What an export can be, and what it can hold.
+//! Lists the formats that can be imported, and the kinds of item that reading an export gives.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -34,7 +34,7 @@ formats! {
     OpenWebUi "open-webui", LibreChat "librechat", AiStudio "ai-studio", Lines "lines", Markdown "markdown",
 }
 
-/// What an export holds.
+/// One thing that was read from an export.
 #[derive(Debug)]
 pub enum Item {
     /// A conversation. It may be empty.
@@ -43,14 +43,14 @@ pub enum Item {
     Note(Note),
     /// Bytes that are not UTF-8 were read in an encoding that was guessed. A file says this once.
     Guess {
-        /// Where their record starts, counted from 1.
+        /// The line on which their record starts, counted from 1.
         line: usize,
     },
     /// A record that could not be read. The rest is not affected.
     Fault {
-        /// Where it starts, counted from 1.
+        /// The line on which the record starts, counted from 1.
         line: usize,
-        /// Why.
+        /// Why the record could not be read.
         cause: String,
     },
 }
@@ -59,26 +59,27 @@ pub enum Item {
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Details {
-    /// What its page keeps, such as the `project` and the `branch`.
+    /// The fields that the item's page keeps, such as the `project` and the `branch`.
     pub fields: Map<String, Value>,
     /// The folder that an agent worked in.
     pub folder: Option<String>,
     /// What stands for that folder where a log has no more, such as the SHA-256 of its path.
     pub folder_hash: Option<String>,
-    /// Whether an agent held it with another.
+    /// Whether the conversation is between an agent and its subagent.
     pub is_subagent: bool,
-    /// Whether it comes from talkwiki's own JSON, and so must not change.
+    /// Whether the item comes from talkwiki's own JSON, and so must not change.
     pub is_restored: bool,
     /// Whether a fault is only that the file ends too soon, as while it is being written.
     pub is_unfinished: bool,
-    /// Whether it has text in a shape that is not known.
+    /// Whether the item has text in a shape that is not known, which was left out.
     pub has_unread_text: bool,
     /// How often each kind of record came up that holds no message.
     pub ignored: BTreeMap<String, usize>,
 }
 
 impl Details {
-    /// Sets the folder unless it is known. A page keeps only its last name, as the project.
+    /// Records the folder that the agent worked in, unless one is known. A page keeps only the
+    /// folder's last name, as the project.
     pub fn held_in(&mut self, folder: &str) {
         let name = folder.rsplit(['/', '\\']).find(|name| !name.is_empty());
         if let Some(name) = name.filter(|_| self.folder.is_none()) {
@@ -87,8 +88,9 @@ impl Details {
         }
     }
 
-    /// Sets the branch. The last is where the work ended up.
-    pub(crate) fn on_branch(&mut self, branch: &str) {
+    /// Records the git branch. A later one replaces an earlier, since that is where the work ended
+    /// up.
+    pub(crate) fn set_branch(&mut self, branch: &str) {
         if !matches!(branch, "" | "HEAD")
             && self.fields.get("branch").is_none_or(|known| known != branch)
         {
@@ -97,16 +99,21 @@ impl Details {
     }
 }
 
-/// A conversation as a format gives it.
-pub(crate) type Found = (Conversation, Details);
+/// A conversation and its details, as a format's reader returns them.
+pub(crate) type ParsedConversation = (Conversation, Details);
 
-/// Takes what is read, until it says to stop.
+/// The callback that receives each item, and can stop the reading.
 pub(crate) type Sink<'a> = &'a mut dyn FnMut(Item, Details) -> ControlFlow<()>;
 
-/// The item for a conversation. One whose text was all passed over is a fault.
-pub(crate) fn item_of((conversation, details): Found, line: usize) -> (Item, Details) {
-    let is_mute = !conversation.messages.iter().any(|message| message.header.role.is_speech());
-    if !(is_mute && details.has_unread_text) {
+/// Makes an item of a conversation. One that has no speech, and text that could not be read, is a
+/// fault.
+pub(crate) fn into_item(
+    (conversation, details): ParsedConversation,
+    line: usize,
+) -> (Item, Details) {
+    let has_no_speech =
+        !conversation.messages.iter().any(|message| message.header.role.is_speech());
+    if !(has_no_speech && details.has_unread_text) {
         return (Item::Conversation(conversation), details);
     }
     let kinds = Vec::from_iter(conversation.unknown.into_keys().take(5)).join(", ");

@@ -1,12 +1,13 @@
-//! Forgiving readers for exports, in which any field may be absent, null or of another type.
+//! Helpers for reading the JSON of exports, in which any field may be absent, null or of another
+//! type, and for turning its values into Markdown.
 
 use std::borrow::Cow;
 
 use serde_json::Value;
 use talkwiki_parser::{Source, Time};
 
-/// Parses one value. Where serde would refuse, half an emoji becomes U+FFFD, and bytes that are not
-/// UTF-8 are read as a page's would be.
+/// Parses one value, more leniently than serde: a lone surrogate becomes U+FFFD, and bytes that are
+/// not UTF-8 are decoded as a page's would be.
 pub(crate) fn parse(bytes: &[u8]) -> serde_json::Result<Value> {
     serde_json::from_slice(bytes).or_else(|_| {
         serde_json::from_str(&without_lone_surrogates(
@@ -17,10 +18,10 @@ pub(crate) fn parse(bytes: &[u8]) -> serde_json::Result<Value> {
 
 fn without_lone_surrogates(text: &str) -> String {
     let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
-    let mut mended = String::with_capacity(text.len());
+    let mut repaired = String::with_capacity(text.len());
     let mut rest = text;
     while let Some(at) = rest.find('\\') {
-        mended.push_str(&rest[..at]);
+        repaired.push_str(&rest[..at]);
         rest = &rest[at..];
         let (length, is_lone) = match unit(rest) {
             Some(0xD800..=0xDBFF) if matches!(unit(&rest[6..]), Some(0xDC00..=0xDFFF)) => {
@@ -29,32 +30,35 @@ fn without_lone_surrogates(text: &str) -> String {
             Some(0xD800..=0xDFFF) => (6, true),
             _ => (rest.ceil_char_boundary(2), false),
         };
-        mended.push_str(if is_lone { "\\ufffd" } else { &rest[..length] });
+        repaired.push_str(if is_lone { "\\ufffd" } else { &rest[..length] });
         rest = &rest[length..];
     }
-    mended + rest
+    repaired + rest
 }
 
+/// The string in `value`, or an empty one.
 pub(crate) fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_default()
 }
 
+/// The items of the list in `value`, or none.
 pub(crate) fn items(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
 
+/// Whether `value` is an object with all of `keys`.
 pub(crate) fn has(value: &Value, keys: &[&str]) -> bool {
     keys.iter().all(|key| value.get(key).is_some())
 }
 
-/// The first of `keys` that holds text.
+/// The value of the first of `keys` that holds a string with more than spaces.
 pub(crate) fn first_text<'a>(value: &'a Value, keys: &[&str]) -> Option<&'a str> {
     keys.iter().find_map(|key| value[key].as_str().filter(|text| !text.trim().is_empty()))
 }
 
 /// Whether there is anything in `value` that someone may have said.
 pub(crate) fn holds_text(value: &Value) -> bool {
-    const SAID: [&str; 10] = [
+    const TEXT_KEYS: [&str; 10] = [
         "utterance",
         "text",
         "content",
@@ -66,17 +70,17 @@ pub(crate) fn holds_text(value: &Value) -> bool {
         "parts",
         "msg",
     ];
-    const LABELS: [&str; 8] =
+    const METADATA_KEYS: [&str; 8] =
         ["title", "name", "summary", "account", "metadata", "options", "tools", "functions"];
-    fn search(value: &Value, is_said: bool) -> bool {
+    fn search(value: &Value, is_under_text_key: bool) -> bool {
         match value {
             Value::String(text) => {
                 text.contains(char::is_alphabetic)
-                    && (is_said || text.trim().contains(' ') || !text.is_ascii())
+                    && (is_under_text_key || text.trim().contains(' ') || !text.is_ascii())
             }
-            Value::Array(items) => items.iter().any(|item| search(item, is_said)),
+            Value::Array(items) => items.iter().any(|item| search(item, is_under_text_key)),
             Value::Object(fields) => fields.iter().any(|(key, value)| {
-                !LABELS.contains(&&**key) && search(value, SAID.contains(&&**key))
+                !METADATA_KEYS.contains(&&**key) && search(value, TEXT_KEYS.contains(&&**key))
             }),
             _ => false,
         }
@@ -84,22 +88,22 @@ pub(crate) fn holds_text(value: &Value) -> bool {
     search(value, true)
 }
 
-/// `value`, or what it spells if it is JSON in a string.
-pub(crate) fn unwrapped(value: &Value) -> Cow<'_, Value> {
+/// The JSON that `value` spells if it is a string, or else `value` itself.
+pub(crate) fn parse_if_string(value: &Value) -> Cow<'_, Value> {
     value
         .as_str()
         .and_then(|text| parse(text.as_bytes()).ok())
         .map_or(Cow::Borrowed(value), Cow::Owned)
 }
 
-/// ISO 8601, or seconds or milliseconds since 1970.
+/// Reads a time in ISO 8601, or as seconds or milliseconds since 1970.
 pub(crate) fn time(value: &Value) -> Option<Time> {
     let number = value
         .as_f64()
         .or_else(|| value.as_str()?.trim().parse().ok())
         .filter(|&number| number > 0.0);
     match number {
-        // As seconds, this would be the year 5138.
+        // As seconds, 1e11 would be the year 5138, so a larger number is milliseconds.
         Some(number) => {
             Time::from_unix(if number > 1e11 { number / 1000.0 } else { number } as i64)
         }
@@ -117,11 +121,12 @@ pub(crate) fn all_text(value: &Value) -> String {
     }
 }
 
+/// Joins the `parts` that are not blank, with a blank line between them.
 pub(crate) fn paragraphs(parts: impl IntoIterator<Item = String>) -> String {
     parts.into_iter().filter(|part| !part.trim().is_empty()).collect::<Vec<_>>().join("\n\n")
 }
 
-/// `code` in a fence that nothing in it can close.
+/// Puts `code` in a fence that is longer than any run of backticks in it. Blank code gives nothing.
 pub(crate) fn fenced(language: &str, code: &str) -> String {
     if code.trim().is_empty() {
         return String::new();
@@ -132,8 +137,8 @@ pub(crate) fn fenced(language: &str, code: &str) -> String {
     format!("{fence}{language}\n{}\n{fence}", code.trim_matches('\n'))
 }
 
-/// A tool's arguments or output, as code.
-pub(crate) fn shown(value: &Value) -> String {
+/// Shows a tool's arguments or output as a code block.
+pub(crate) fn as_code_block(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => fenced("", text),
@@ -144,14 +149,14 @@ pub(crate) fn shown(value: &Value) -> String {
     }
 }
 
-/// Names a file that came with a message.
-pub(crate) fn attached(name: &str) -> String {
+/// The line that names a file which came with a message.
+pub(crate) fn attachment_line(name: &str) -> String {
     let name = name.trim().replace(['\n', '`'], " ");
     let quote = if name.contains(['*', '[', '<', '$']) || name.contains("__") { "`" } else { "" };
     format!("Attached: {quote}{}{quote}", if name.is_empty() { "a file" } else { &name })
 }
 
-/// Markdown for an answer that was stored as HTML.
+/// Converts an answer that was stored as HTML to Markdown.
 pub(crate) fn from_html(html: &str) -> String {
     /// The converter recurses for each open element.
     const MAX_OPEN_TAGS: usize = 500;
@@ -170,7 +175,7 @@ pub(crate) fn from_html(html: &str) -> String {
     converted.flatten().unwrap_or_else(|| fenced("html", html))
 }
 
-/// A role or kind, as hand-made datasets vary it.
+/// Reads a role or a kind in lower case and trimmed, since hand-made datasets vary in both.
 pub(crate) fn keyword(value: &Value) -> String {
     text(value).trim().to_lowercase()
 }

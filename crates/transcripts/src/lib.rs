@@ -1,7 +1,11 @@
-//! Conversation formats, to and from one model: a tree of messages.
+//! Converts between the formats of chat and agent logs and one model, a tree of messages.
 //!
 //! [`read`] streams any supported export into [`Conversation`]s, [`page`] turns one into a wiki
 //! page and back, and [`Exporter`] writes them out again. Each format has one module.
+//!
+//! Three terms recur. **Speech** is what a person and a model said to each other, as against system
+//! prompts, tool calls and reasoning. The **canonical path** is the branch of a conversation that
+//! its app shows. A **log** is a format that spreads one conversation over many records.
 
 mod detect;
 mod export;

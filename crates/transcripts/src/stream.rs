@@ -1,13 +1,17 @@
-//! Cuts JSON into records without holding more than one: the items of a top-level array, or values
-//! that follow each other, as in JSON Lines. A broken line costs only itself.
+//! Splits a JSON file into records, and holds only one in memory at a time.
+//!
+//! A record is an item of a top-level array, or one of several values that follow each other, as in
+//! JSON Lines. A broken line loses only its own record.
 
 use std::io::{self, BufRead};
 
 use crate::MAX_CONVERSATION_BYTES;
 
-pub(crate) enum Piece {
+/// What the reader found next in the file.
+pub(crate) enum Segment {
     /// The bytes of a value, which may not be valid.
     Record(Vec<u8>),
+    /// A value that is over the limit on size, and was skipped.
     TooLarge,
     /// The end of a top-level array.
     ArrayEnd,
@@ -29,52 +33,52 @@ impl<R: BufRead> Records<R> {
         Self { input, line: 1, is_in_array: false, array_is_a_line: false }
     }
 
-    /// The next piece, and the line that it starts on.
-    pub(crate) fn next(&mut self) -> io::Result<Option<(Piece, usize)>> {
+    /// Reads the next segment, and the line that it starts on.
+    pub(crate) fn next(&mut self) -> io::Result<Option<(Segment, usize)>> {
         loop {
             let Some(&byte) = self.input.fill_buf()?.first() else {
                 return Ok(
-                    std::mem::take(&mut self.is_in_array).then_some((Piece::CutOff, self.line))
+                    std::mem::take(&mut self.is_in_array).then_some((Segment::CutOff, self.line))
                 );
             };
-            let piece = match byte {
+            let segment = match byte {
                 b'[' if !self.is_in_array => {
                     (self.is_in_array, self.array_is_a_line) = (true, self.line > 1);
                     None
                 }
                 b']' if self.is_in_array => {
                     self.is_in_array = false;
-                    Some(Piece::ArrayEnd)
+                    Some(Segment::ArrayEnd)
                 }
                 b'\n' | b' ' | b'\t' | b'\r' | b',' => None,
                 _ => {
                     let line = self.line;
-                    return Ok(Some((self.record(byte)?, line)));
+                    return Ok(Some((self.read_record(byte)?, line)));
                 }
             };
             self.line += usize::from(byte == b'\n');
             self.input.consume(1);
-            if let Some(piece) = piece {
-                return Ok(Some((piece, self.line)));
+            if let Some(segment) = segment {
+                return Ok(Some((segment, self.line)));
             }
         }
     }
 
-    /// Whether the last piece ran to the end of the input.
+    /// Whether the last segment ran to the end of the input.
     pub(crate) fn has_ended(&mut self) -> io::Result<bool> {
         Ok(self.input.fill_buf()?.is_empty())
     }
 
-    fn record(&mut self, first: u8) -> io::Result<Piece> {
-        let mut scan = Scan {
+    fn read_record(&mut self, first: u8) -> io::Result<Segment> {
+        let mut scanner = ValueScanner {
             is_nested: matches!(first, b'{' | b'['),
             is_in_array: self.is_in_array,
-            ..Scan::default()
+            ..ValueScanner::default()
         };
         let (mut bytes, mut is_too_large) = (Vec::new(), false);
         loop {
             let chunk = self.input.fill_buf()?;
-            let end = scan.end_in(chunk);
+            let end = scanner.end_in(chunk);
             let taken = &chunk[..end.unwrap_or(chunk.len())];
             is_too_large |= bytes.len() + taken.len() > MAX_CONVERSATION_BYTES;
             if is_too_large {
@@ -85,18 +89,20 @@ impl<R: BufRead> Records<R> {
             let (length, is_done) = (taken.len(), end.is_some() || chunk.is_empty());
             self.input.consume(length);
             if is_done {
-                self.line += scan.lines;
-                // A record that breaks off takes its array along, if that ends with the line or the file.
-                self.is_in_array &= !(scan.depth > 0 && (end.is_none() || self.array_is_a_line));
-                return Ok(if is_too_large { Piece::TooLarge } else { Piece::Record(bytes) });
+                self.line += scanner.lines;
+                // A record that breaks off also ends its array, if that array ends with the line or
+                // the file.
+                self.is_in_array &= !(scanner.depth > 0 && (end.is_none() || self.array_is_a_line));
+                return Ok(if is_too_large { Segment::TooLarge } else { Segment::Record(bytes) });
             }
         }
     }
 }
 
-/// Follows strings and brackets to the end of one value.
+/// Finds the end of one value by following its strings and brackets, across chunks of input.
 #[derive(Default)]
-struct Scan {
+struct ValueScanner {
+    /// Whether the value is an object or an array, and not a scalar.
     is_nested: bool,
     is_in_array: bool,
     depth: usize,
@@ -104,12 +110,13 @@ struct Scan {
     length: usize,
     is_in_string: bool,
     is_escaped: bool,
-    /// Whether the opening bracket has a line to itself.
-    is_spread: bool,
+    /// Whether the value is pretty-printed: its opening bracket has a line to itself.
+    is_pretty_printed: bool,
     follows_line_end: bool,
 }
 
-impl Scan {
+impl ValueScanner {
+    /// Scans the next `chunk`. Returns the offset at which the value ends, if it ends there.
     fn end_in(&mut self, chunk: &[u8]) -> Option<usize> {
         let mut at = 0;
         while let Some(&byte) = chunk.get(at) {
@@ -122,7 +129,7 @@ impl Scan {
             }
             let starts_record = std::mem::take(&mut self.follows_line_end)
                 && byte == b'{'
-                && !self.is_spread
+                && !self.is_pretty_printed
                 && !self.is_in_array;
             let ends_scalar = !self.is_nested
                 && self.length > 0
@@ -135,7 +142,7 @@ impl Scan {
             match byte {
                 // No string holds a raw line end, so this line was cut short.
                 b'\n' => {
-                    self.is_spread |= self.length <= 3 && !self.is_in_string;
+                    self.is_pretty_printed |= self.length <= 3 && !self.is_in_string;
                     (self.lines, self.follows_line_end) = (self.lines + 1, true);
                     (self.is_in_string, self.is_escaped) = (false, false);
                 }

@@ -1,12 +1,18 @@
-//! `talkwiki import`: [`sources`] finds conversations, and [`pages`] or [`topics`] files them.
+//! Imports conversations and notes into a wiki, for `talkwiki import`.
+//!
+//! 1. [`sources`] opens the files, folders and archives, and streams their items to the
+//!    [`Importer`].
+//! 2. That drops the roles which are not kept, masks secrets, and applies the filters.
+//! 3. [`pages`] writes each item as a page, or with `--into`, [`topics`] writes it as a topic.
+//! 4. [`report`] says what became of each.
 
 mod assets;
+mod imported_pages;
 mod notes;
 mod options;
 mod pages;
 mod project;
 mod report;
-mod shelf;
 mod sources;
 mod topics;
 mod watch;
@@ -47,14 +53,14 @@ fn import(wiki: &Wiki, options: &Options, only: Option<&HashSet<PathBuf>>) -> Re
     let mut importer = Importer {
         options,
         destination,
-        wanted: options.matching.as_deref().map(str::to_lowercase),
+        match_text: options.matching.as_deref().map(str::to_lowercase),
         project: options.project.as_deref().map(Project::at),
-        room: options.limit.unwrap_or(usize::MAX),
+        remaining: options.limit.unwrap_or(usize::MAX),
         waiting_notes: Vec::new(),
         report: Report::default(),
     };
     sources::read_all(wiki, &mut importer, only);
-    importer.file_waiting_notes();
+    importer.import_waiting_notes();
     let warnings = match importer.destination {
         Destination::Pages(pages) => pages.warnings,
         Destination::Topics(topics) => topics.warnings,
@@ -71,15 +77,17 @@ enum Destination<'a> {
     Topics(Box<Topics<'a>>),
 }
 
+/// The state of one run of `import`.
 struct Importer<'a> {
     options: &'a Options,
     destination: Destination<'a>,
-    /// `--match`, in lower case.
-    wanted: Option<String>,
+    /// The value of `--match`, in lower case.
+    match_text: Option<String>,
     project: Option<Project>,
-    /// What is left of `--limit`.
-    room: usize,
-    /// Notes that link to another, which may come later. Each has the name of its source.
+    /// The number of items that `--limit` still allows.
+    remaining: usize,
+    /// The notes that replace another, which may come later in the export. Each has the name of its
+    /// source.
     waiting_notes: Vec<(String, Note, Details)>,
     report: Report,
 }
@@ -92,47 +100,50 @@ impl Importer<'_> {
         }
     }
 
-    fn take(
+    fn import_item(
         &mut self,
         source: &Source,
         item: Item,
         mut details: Details,
         assets: &mut Assets,
     ) -> ControlFlow<()> {
-        if self.room == 0 {
+        if self.remaining == 0 {
             return ControlFlow::Break(());
         }
         let name = &source.name;
         match item {
             Item::Guess { line } => self.report.warn(format!(
-                "{name}, line {line}: this is not UTF-8, and was read as Windows-1252 or another old encoding. If letters look wrong, save it as UTF-8 and import it with `--on-duplicate replace`."
+                "{name}, line {line}: this is not UTF-8, and was read as Windows-1252 or another old \
+                 encoding. If letters look wrong, save it as UTF-8 and import it with \
+                 `--on-duplicate replace`."
             )),
-            // The rest is on its way.
+            // Under `--watch`, a log that breaks off is still being written.
             Item::Fault { .. } if details.is_unfinished && self.options.watch => {}
             Item::Fault { line, cause } => self.report.add(name, format!("line {line}"), Outcome::Failed(cause)),
             Item::Conversation(mut conversation) => {
-                source.path.iter().for_each(|path| project::complete(path, &mut conversation, &mut details));
-                self.conversation(name, conversation, details, assets);
+                if let Some(path) = &source.path { project::add_details_from_location(path, &mut conversation, &mut details); }
+                self.import_conversation(name, conversation, details, assets);
             }
-            Item::Note(note) if notes::superseded(&details).is_some() => self.waiting_notes.push((name.clone(), note, details)),
-            Item::Note(note) => self.note(name, note, &details),
+            Item::Note(note) if notes::superseded_id(&details).is_some() => self.waiting_notes.push((name.clone(), note, details)),
+            Item::Note(note) => self.import_note(name, note, &details),
         }
         ControlFlow::Continue(())
     }
 
-    fn file_waiting_notes(&mut self) {
-        for (source, note, details) in notes::in_order(std::mem::take(&mut self.waiting_notes)) {
-            if self.room > 0 {
-                self.note(&source, note, &details);
+    fn import_waiting_notes(&mut self) {
+        for (source, note, details) in notes::oldest_first(std::mem::take(&mut self.waiting_notes))
+        {
+            if self.remaining > 0 {
+                self.import_note(&source, note, &details);
             }
         }
     }
 
-    fn note(&mut self, source: &str, mut note: Note, details: &Details) {
+    fn import_note(&mut self, source: &str, mut note: Note, details: &Details) {
         let masked = if self.options.keep_secrets { 0 } else { note.mask_secrets() };
-        let (title, refusal) =
-            (note.title.clone(), self.admit([&note.id, &note.title, &note.text], details));
-        let outcome = match (refusal, &mut self.destination) {
+        let (title, skip_reason) =
+            (note.title.clone(), self.apply_filters([&note.id, &note.title, &note.text], details));
+        let outcome = match (skip_reason, &mut self.destination) {
             (Some(reason), _) => Outcome::Skipped(reason),
             (_, Destination::Pages(pages)) => pages.add_note(note, details),
             (_, Destination::Topics(_)) => Outcome::Skipped("a note, which --into does not take"),
@@ -141,7 +152,7 @@ impl Importer<'_> {
         self.report.add(source, title, outcome);
     }
 
-    fn conversation(
+    fn import_conversation(
         &mut self,
         source: &str,
         mut conversation: Conversation,
@@ -149,39 +160,47 @@ impl Importer<'_> {
         assets: &mut Assets,
     ) {
         let is_blank = conversation.messages.is_empty();
-        let masks = !self.options.keep_secrets && !details.is_restored;
-        let known = masks.then(|| conversation.secrets_in_machinery());
+        let masks_secrets = !self.options.keep_secrets && !details.is_restored;
+        let dropped_secrets = masks_secrets.then(|| conversation.secrets_in_machinery());
         let left_out = match &mut self.destination {
             _ if self.options.all => Vec::new(),
             Destination::Pages(pages) => {
-                let held = pages.message_ids(&conversation);
-                conversation.keep_speech_and(|header| held.contains(&header.id))
+                let existing_ids = pages.message_ids(&conversation);
+                conversation.keep_speech_and(|header| existing_ids.contains(&header.id))
             }
             Destination::Topics(_) => conversation.keep_speech(),
         };
-        let masked = known.map_or(0, |known| conversation.mask_secrets_knowing(known));
-        self.project.iter().for_each(|project| project.recognise(&mut details));
+        let masked = dropped_secrets
+            .map_or(0, |dropped_secrets| conversation.mask_secrets_knowing(dropped_secrets));
+        if let Some(project) = &self.project {
+            project.resolve_folder_hash(&mut details);
+        }
 
         let texts = conversation.messages.iter().map(|message| &message.text);
-        let unfit = match () {
-            () if is_blank => Some("without any message"),
-            () if details.is_subagent && !self.options.all => {
-                Some("a subagent's log, which `--all` keeps")
-            }
-            () if conversation.messages.is_empty() => Some("with only messages that `--all` keeps"),
-            () => None,
+        let unusable = if is_blank {
+            Some("without any message")
+        } else if details.is_subagent && !self.options.all {
+            Some("a subagent's log, which `--all` keeps")
+        } else if conversation.messages.is_empty() {
+            Some("with only messages that `--all` keeps")
+        } else {
+            None
         };
-        let refusal = unfit.or_else(|| {
-            self.admit([&conversation.id, &conversation.title].into_iter().chain(texts), &details)
+        let skip_reason = unusable.or_else(|| {
+            self.apply_filters(
+                [&conversation.id, &conversation.title].into_iter().chain(texts),
+                &details,
+            )
         });
-        if refusal == unfit {
+        let is_filtered_out = skip_reason.is_some() && unusable.is_none();
+        if !is_filtered_out {
             self.report.count_omissions(&left_out, &conversation.unknown, &details.ignored);
         }
         let title = conversation.title.clone();
-        if let Some(reason) = refusal {
+        if let Some(reason) = skip_reason {
             return self.report.add(source, title, Outcome::Skipped(reason));
         }
-        self.warn_of(source, &conversation, &details);
+        self.warn_about_content(source, &conversation, &details);
         conversation.find_images(|id| assets.load(id));
         let outcome = match &mut self.destination {
             Destination::Pages(pages) => pages.add_conversation(conversation, details),
@@ -191,7 +210,7 @@ impl Importer<'_> {
         self.report.add(source, title, outcome);
     }
 
-    fn warn_of(&mut self, source: &str, conversation: &Conversation, details: &Details) {
+    fn warn_about_content(&mut self, source: &str, conversation: &Conversation, details: &Details) {
         if details.has_unread_text {
             self.report.warn(format!("{source}: some of its text has a shape that is not known, and is left out. Keep the file."));
         }
@@ -204,26 +223,29 @@ impl Importer<'_> {
         }
     }
 
-    /// Why `--project` or `--match` leaves out an item with these texts. If neither does, it counts toward `--limit`.
-    fn admit<'t>(
+    /// Returns why `--project` or `--match` leaves out an item with these texts. If neither does,
+    /// the item counts toward `--limit`.
+    fn apply_filters<'t>(
         &mut self,
         texts: impl IntoIterator<Item = &'t String>,
         details: &Details,
     ) -> Option<&'static str> {
-        let matches =
-            |wanted: &String| texts.into_iter().any(|text| text.to_lowercase().contains(wanted));
-        if self.project.as_ref().is_some_and(|project| !project.holds(details)) {
+        let matches = |match_text: &String| {
+            texts.into_iter().any(|text| text.to_lowercase().contains(match_text))
+        };
+        if self.project.as_ref().is_some_and(|project| !project.contains(details)) {
             return Some("not held in --project");
         }
-        if !self.wanted.as_ref().is_none_or(matches) {
+        if !self.match_text.as_ref().is_none_or(matches) {
             return Some("not matching --match");
         }
-        self.room -= 1;
+        self.remaining -= 1;
         None
     }
 }
 
-/// Puts the images beside `page`. This comes before the page, so that an interrupted import resumes.
+/// Writes the images of `conversation` beside `page`. This is done before the page is written, so
+/// that an interrupted import can resume.
 fn write_images(lock: &Lock, page: &str, conversation: &Conversation) -> std::io::Result<()> {
     let folder = Path::new(page).with_file_name(IMAGE_FOLDER);
     let mut loaded =

@@ -1,4 +1,4 @@
-//! The arguments of `import`.
+//! Defines the arguments of `talkwiki import`.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! What became of each conversation.
+//! Counts what became of each conversation of an import, and prints that as a table or as JSON.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -16,11 +16,13 @@ pub const OTHER_KIND: &str = "a file of another kind";
 #[derive(Serialize)]
 #[serde(tag = "outcome", content = "detail", rename_all = "lowercase")]
 pub enum Outcome {
-    /// With the path of the page.
+    /// A page was created at this path.
     Imported(String),
+    /// The page at this path was changed.
     Updated(String),
-    /// With the reason.
+    /// The item was left out for this reason.
     Skipped(&'static str),
+    /// The item could not be imported, for this reason.
     Failed(String),
 }
 
@@ -88,7 +90,7 @@ impl Report {
         }
     }
 
-    /// Only what is written counts.
+    /// Adds to the number of masked credentials, if the item that had them was written.
     pub fn count_masked(&mut self, count: usize, outcome: &Outcome) {
         if matches!(outcome, Outcome::Imported(_) | Outcome::Updated(_)) {
             self.masked += count;
@@ -137,8 +139,9 @@ impl Report {
             .try_for_each(|line| say(format!("\n{}", inert(&line))))
     }
 
-    /// For `--watch`: each page that was written, and what has not been `told` yet. JSON takes one line.
-    pub fn show_news(&self, options: &Options, told: &mut HashSet<String>) -> Result {
+    /// Prints a report under `--watch`: each page that was written, and each message that is not
+    /// yet in `already_shown`. JSON takes one line.
+    pub fn show_changes(&self, options: &Options, already_shown: &mut HashSet<String>) -> Result {
         if options.json {
             return say(serde_json::to_string(self).unwrap_or_default());
         }
@@ -146,17 +149,20 @@ impl Report {
             let (label, detail) = match &row.outcome {
                 Outcome::Imported(path) => ("Imported", path.clone()),
                 Outcome::Updated(path) => ("Updated", path.clone()),
-                Outcome::Failed(cause) if told.insert(row.failure(cause)) => {
+                Outcome::Failed(cause) if already_shown.insert(row.failure(cause)) => {
                     ("Failed", row.failure(cause))
                 }
                 Outcome::Failed(_) | Outcome::Skipped(_) => continue,
             };
             say(format!("{BOLD}{label:9}{BOLD:#}{}", inert(&detail)))?;
         }
-        // The counts would differ with every line that a log gains.
-        let omissions = self.omissions().filter(|_| told.is_empty());
-        let news = Vec::from_iter(omissions).into_iter().chain(self.advice(options));
-        news.filter(|line| told.insert(line.clone())).try_for_each(|line| say(inert(&line)))
+        // Omissions are shown only once, since their counts would differ with every line that a log
+        // gains.
+        let omissions = self.omissions().filter(|_| already_shown.is_empty());
+        let messages = Vec::from_iter(omissions).into_iter().chain(self.advice(options));
+        messages
+            .filter(|line| already_shown.insert(line.clone()))
+            .try_for_each(|line| say(inert(&line)))
     }
 
     /// Names the first files that were not read, since one of them may be what the user meant.

@@ -1,4 +1,8 @@
-//! Opens files, folders, archives and stdin. A name in an archive is never used as a path.
+//! Opens the files, folders, archives and stdin that an import names, and streams their items to
+//! the importer.
+//!
+//! A file's kind is told by its first bytes. Compressed files and archives are unpacked, to a
+//! limited depth. A name in an archive is never used as a path.
 
 use std::collections::HashSet;
 use std::fs::File;
@@ -15,7 +19,8 @@ use super::report::{OTHER_KIND, Outcome};
 use crate::terminal;
 use crate::wiki::Wiki;
 
-/// These lie beside conversations, and hold who the user is or how they sign in.
+/// These files lie beside conversations, and hold who the user is or how they sign in. They are
+/// never read.
 const ACCOUNT_FILES: [&str; 9] = [
     "user.json",
     "users.json",
@@ -27,13 +32,15 @@ const ACCOUNT_FILES: [&str; 9] = [
     "settings.json",
     "login_history.json",
 ];
-const DATA_ENDINGS: [&str; 10] =
+const DATA_EXTENSIONS: [&str; 10] =
     ["json", "jsonl", "ndjson", "cmf", "zip", "gz", "zst", "db", "sqlite", "sqlite3"];
-/// In a folder these need the clear marks of a format, lest a README pass for a conversation.
-const TEXT_ENDINGS: [&str; 5] = ["md", "markdown", "csv", "txt", ""];
+/// In a folder, a file with one of these extensions must clearly have some format, so that a README
+/// does not pass for a conversation.
+const TEXT_EXTENSIONS: [&str; 5] = ["md", "markdown", "csv", "txt", ""];
 /// The one hidden file that is read.
 const AIDER_LOG: &str = ".aider.chat.history.md";
-/// An archive can hold itself.
+/// The most archives and compressed files that may be inside one another. An archive can hold
+/// itself.
 const MAX_NESTING: usize = 4;
 
 /// Reads all that the options name, or `only` these of its files.
@@ -45,13 +52,13 @@ pub(super) fn read_all(wiki: &Wiki, importer: &mut Importer<'_>, only: Option<&H
         terminal::progress("Importing", usize::MAX)
     };
     bar.set_length(0);
-    let mut reader = Reader { importer, bar };
+    let mut reader = SourceReader { importer, bar };
     let expected = options.format.map_or(Expected::Export, Expected::Format);
     let is_wanted = |path: &Path| only.is_none_or(|only| only.contains(path));
     for path in &options.paths {
         let source = Source { name: path.display().to_string(), path: None, expected, depth: 0 };
         let is_export = match path.to_str() {
-            Some("-") => reader.stream(
+            Some("-") => reader.read_stream(
                 &Source { name: "stdin".into(), ..source.clone() },
                 &mut io::stdin().lock(),
                 &mut Assets::None,
@@ -59,13 +66,13 @@ pub(super) fn read_all(wiki: &Wiki, importer: &mut Importer<'_>, only: Option<&H
             _ if path.is_dir() => {
                 let files =
                     files_at(wiki, path).filter(|file| file.as_deref().map_or(true, is_wanted));
-                Ok(reader.folder(&source, path, files) || only.is_some())
+                Ok(reader.read_folder(&source, path, files) || only.is_some())
             }
             _ if !is_wanted(path) => continue,
             _ if is_account_file(&file_name(&source.name)) => {
                 Err(io::Error::other("it is an account file, which is never read"))
             }
-            _ => reader.file(
+            _ => reader.read_file(
                 &Source { path: Some(path.clone()), ..source.clone() },
                 path,
                 &mut Assets::beside(path),
@@ -96,28 +103,30 @@ pub(super) fn files_at(wiki: &Wiki, path: &Path) -> impl Iterator<Item = io::Res
         walkdir::WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_searched);
     entries.filter_map(|entry| match entry {
         Ok(entry) => {
-            let is_candidate =
-                entry.depth() == 0 || ending(&entry.file_name().to_string_lossy()).is_some();
+            let is_candidate = entry.depth() == 0
+                || export_extension(&entry.file_name().to_string_lossy()).is_some();
             (is_candidate && entry.path().is_file()).then(|| Ok(entry.into_path()))
         }
         Err(error) => Some(Err(error.into())),
     })
 }
 
+/// A file that is being imported.
 #[derive(Clone)]
 pub(super) struct Source {
-    /// For the report.
+    /// The file's name in the report.
     pub name: String,
-    /// Where it lies, unless that is in an archive.
+    /// The file's path on disk, unless it is in an archive or is stdin.
     pub path: Option<PathBuf>,
     expected: Expected,
+    /// The number of folders and archives that were opened to reach it.
     depth: usize,
 }
 
 impl Source {
     /// The file at `path` in this folder or archive, if it may be an export.
     fn member(&self, path: &str) -> Option<Self> {
-        let is_text = TEXT_ENDINGS.contains(&ending(path)?);
+        let is_text = TEXT_EXTENSIONS.contains(&export_extension(path)?);
         Some(Self {
             name: format!("{}/{path}", self.name.trim_end_matches('/')),
             path: None,
@@ -131,14 +140,18 @@ impl Source {
     }
 }
 
-/// The ending of a file that may be an export. AI Studio's have none.
-fn ending(path: &str) -> Option<&'static str> {
+/// The extension of the file at `path`, if that may be an export. AI Studio's files have an empty
+/// one.
+fn export_extension(path: &str) -> Option<&'static str> {
     let name = file_name(path);
-    let typed = name.rsplit_once('.').map_or("", |(_, ending)| ending);
-    let typed = if typed.contains(' ') { "" } else { typed };
-    let is_barred =
+    let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+    let extension = if extension.contains(' ') { "" } else { extension };
+    let is_never_read =
         name.is_empty() || name.starts_with('.') && name != AIDER_LOG || is_account_file(&name);
-    TEXT_ENDINGS.into_iter().chain(DATA_ENDINGS).find(|known| *known == typed && !is_barred)
+    TEXT_EXTENSIONS
+        .into_iter()
+        .chain(DATA_EXTENSIONS)
+        .find(|known| *known == extension && !is_never_read)
 }
 
 fn file_name(path: &str) -> String {
@@ -156,14 +169,14 @@ fn is_account_file(name: &str) -> bool {
     ACCOUNT_FILES.contains(&name.trim_start_matches('.').trim_end_matches(".gz"))
 }
 
-/// Each method returns whether it found an export.
-struct Reader<'a, 'b> {
+/// Reads sources of every kind. Each method returns whether it found an export.
+struct SourceReader<'a, 'b> {
     importer: &'a mut Importer<'b>,
     bar: ProgressBar,
 }
 
-impl Reader<'_, '_> {
-    fn folder(
+impl SourceReader<'_, '_> {
+    fn read_folder(
         &mut self,
         source: &Source,
         folder: &Path,
@@ -179,21 +192,22 @@ impl Reader<'_, '_> {
                         member.map(|member| (Source { path: Some(path.clone()), ..member }, path)),
                     );
                 }
-                Err(error) => drop(self.settle(source, Err(error))),
+                Err(error) => drop(self.report_member(source, Err(error))),
             }
         }
         let size = |path: &Path| path.metadata().map_or(0, |metadata| metadata.len());
         self.bar.inc_length(members.iter().map(|(_, path)| size(path)).sum());
         let mut is_export = false;
         for (member, path) in members {
-            let found = self.file(&member, &path, &mut Assets::beside(&path));
-            is_export |= self.settle(&member, found);
+            let found = self.read_file(&member, &path, &mut Assets::beside(&path));
+            is_export |= self.report_member(&member, found);
         }
         is_export
     }
 
-    /// Reports on a member of a folder or archive, where other files are to be expected.
-    fn settle(&mut self, member: &Source, found: io::Result<bool>) -> bool {
+    /// Reports what became of a member of a folder or an archive, where other files are to be
+    /// expected. Returns whether it was, or was meant as, an export.
+    fn report_member(&mut self, member: &Source, found: io::Result<bool>) -> bool {
         let outcome = match &found {
             Ok(true) => return true,
             Ok(false) if is_named_as_export(&member.name) => Outcome::Failed(
@@ -207,7 +221,7 @@ impl Reader<'_, '_> {
         has_failed
     }
 
-    fn file(&mut self, source: &Source, path: &Path, assets: &mut Assets) -> io::Result<bool> {
+    fn read_file(&mut self, source: &Source, path: &Path, assets: &mut Assets) -> io::Result<bool> {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
         if source.depth == 0 {
@@ -215,25 +229,26 @@ impl Reader<'_, '_> {
         }
         let (kind, input) = sniff(file)?;
         match kind {
-            // Such a name may be that of a program, which is not worth unpacking.
-            Kind::Zip | Kind::Gzip | Kind::Zstd | Kind::Sqlite
+            // A binary file with a text's extension, or with none, may be a program, and is not
+            // unpacked.
+            FileKind::Zip | FileKind::Gzip | FileKind::Zstd | FileKind::Sqlite
                 if source.expected == Expected::Anything =>
             {
                 Ok(false)
             }
-            Kind::Zip if metadata.is_file() => self.archive(source, path),
-            Kind::Sqlite if metadata.is_file() => self.database(source, path),
-            _ => self.stream(source, &mut self.bar.wrap_read(input), assets),
+            FileKind::Zip if metadata.is_file() => self.read_archive(source, path),
+            FileKind::Sqlite if metadata.is_file() => self.read_database(source, path),
+            _ => self.read_stream(source, &mut self.bar.wrap_read(input), assets),
         }
     }
 
-    fn stream(
+    fn read_stream(
         &mut self,
         source: &Source,
         input: &mut dyn Read,
         assets: &mut Assets,
     ) -> io::Result<bool> {
-        if self.importer.room == 0 {
+        if self.importer.remaining == 0 {
             return Ok(true);
         }
         if source.depth > MAX_NESTING {
@@ -242,30 +257,30 @@ impl Reader<'_, '_> {
         let inner = Source { depth: source.depth + 1, ..source.clone() };
         let (kind, mut input) = sniff(input)?;
         match kind {
-            Kind::Gzip => {
-                self.stream(&inner, &mut flate2::read::MultiGzDecoder::new(input), assets)
+            FileKind::Gzip => {
+                self.read_stream(&inner, &mut flate2::read::MultiGzDecoder::new(input), assets)
             }
-            Kind::Zstd => {
+            FileKind::Zstd => {
                 let mut decoder =
                     ruzstd::decoding::StreamingDecoder::new(input).map_err(io::Error::other)?;
-                self.stream(&inner, &mut decoder, assets)
+                self.read_stream(&inner, &mut decoder, assets)
             }
-            // Neither can be read from front to back.
-            Kind::Zip | Kind::Sqlite => {
+            // A zip archive and a database need random access, so they are copied to a file first.
+            FileKind::Zip | FileKind::Sqlite => {
                 let mut copy = tempfile::NamedTempFile::new()?;
                 io::copy(&mut input, &mut copy)?;
-                self.file(&inner, copy.path(), assets)
+                self.read_file(&inner, copy.path(), assets)
             }
-            Kind::Text => {
+            FileKind::Text => {
                 self.importer.start_file();
                 talkwiki_transcripts::read_detailed(input, source.expected, &mut |item, details| {
-                    self.importer.take(source, item, details, assets)
+                    self.importer.import_item(source, item, details, assets)
                 })
             }
         }
     }
 
-    fn archive(&mut self, source: &Source, path: &Path) -> io::Result<bool> {
+    fn read_archive(&mut self, source: &Source, path: &Path) -> io::Result<bool> {
         let open = || {
             let damaged = |error| io::Error::other(format!("{error}; download it again"));
             ZipArchive::new(BufReader::new(File::open(path)?)).map_err(damaged)
@@ -287,17 +302,17 @@ impl Reader<'_, '_> {
                 // The bar counts packed bytes elsewhere, so here it starts again for each entry.
                 self.bar.set_length(entry.size());
                 self.bar.set_position(0);
-                self.stream(&member, &mut self.bar.wrap_read(entry), &mut assets)
+                self.read_stream(&member, &mut self.bar.wrap_read(entry), &mut assets)
             });
-            is_export |= self.settle(&member, found);
+            is_export |= self.report_member(&member, found);
         }
         Ok(is_export)
     }
 
-    fn database(&mut self, source: &Source, path: &Path) -> io::Result<bool> {
+    fn read_database(&mut self, source: &Source, path: &Path) -> io::Result<bool> {
         self.importer.start_file();
         match talkwiki_transcripts::read_sqlite_detailed(path, &mut |item, details| {
-            self.importer.take(source, item, details, &mut Assets::None)
+            self.importer.import_item(source, item, details, &mut Assets::None)
         }) {
             Err(cause) if source.depth == 0 => Err(io::Error::other(cause)),
             read => Ok(read.is_ok()),
@@ -305,7 +320,7 @@ impl Reader<'_, '_> {
     }
 }
 
-enum Kind {
+enum FileKind {
     Zip,
     Gzip,
     Zstd,
@@ -313,16 +328,16 @@ enum Kind {
     Text,
 }
 
-/// What the first bytes say that `input` is, and all of `input`.
-fn sniff(mut input: impl Read) -> io::Result<(Kind, impl Read)> {
+/// Tells the kind of `input` from its first bytes. Also returns a reader of all of `input`.
+fn sniff(mut input: impl Read) -> io::Result<(FileKind, impl Read)> {
     let mut head = Vec::new();
     input.by_ref().take(16).read_to_end(&mut head)?;
     let kind = match head.as_slice() {
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Kind::Zip,
-        [0x1F, 0x8B, ..] => Kind::Gzip,
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => Kind::Zstd,
-        b"SQLite format 3\0" => Kind::Sqlite,
-        _ => Kind::Text,
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => FileKind::Zip,
+        [0x1F, 0x8B, ..] => FileKind::Gzip,
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => FileKind::Zstd,
+        b"SQLite format 3\0" => FileKind::Sqlite,
+        _ => FileKind::Text,
     };
     Ok((kind, io::Cursor::new(head).chain(input)))
 }

@@ -1,4 +1,4 @@
-//! `--into`: files each conversation as a signed topic on one talk page.
+//! Writes each conversation as a signed topic on one talk page, for `import --into`.
 
 use std::collections::HashSet;
 
@@ -22,7 +22,7 @@ pub struct Topics<'a> {
     is_dry_run: bool,
     /// The id of each topic that an import opened, and what it holds.
     posted: Vec<(String, Posted)>,
-    /// The positions there that the current file has taken.
+    /// The indices in `posted` that the current export has matched or added.
     claimed: HashSet<usize>,
     pub warnings: Vec<String>,
 }
@@ -48,10 +48,10 @@ impl<'a> Topics<'a> {
             .iter()
             .filter_map(|topic| Some((topic.id.clone(), Posted::in_topic(topic)?)))
             .collect();
-        let exposed = page.talk().filter(|talk| {
+        let with_credential = page.talk().filter(|talk| {
             !options.keep_secrets && !secrets(talk.document().source.text()).is_empty()
         });
-        let warnings = Vec::from_iter(exposed.map(|talk| {
+        let warnings = Vec::from_iter(with_credential.map(|talk| {
             format!("`{}` seems to hold a credential from before. Revoke it; `talkwiki talk remove` takes out its post.", talk.path())
         }));
         let author = Author::find(wiki, options.author.clone(), None, false)?;

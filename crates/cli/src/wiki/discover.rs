@@ -9,16 +9,17 @@ use crate::failure::io_problem;
 
 #[derive(Default)]
 pub struct Listing {
-    /// Each starts with the folder's name, and has forward slashes.
+    /// The path of each file. It starts with the folder's label, and has forward slashes.
     pub paths: Vec<String>,
     /// Where the symbolic links that were followed lead.
     pub link_targets: Vec<PathBuf>,
     pub problems: Vec<Diagnostic>,
 }
 
-/// Whether a file or folder called `name` is hidden, or is the litter of an editor or a system.
+/// Whether a file or folder called `name` is hidden, or is a temporary file of an editor or a
+/// system.
 pub fn is_ignored(name: &str) -> bool {
-    const ENDINGS: [&str; 11] = [
+    const TEMPORARY_SUFFIXES: [&str; 11] = [
         "~",
         ".swp",
         ".swo",
@@ -38,12 +39,13 @@ pub fn is_ignored(name: &str) -> bool {
     name.starts_with('.')
         || name.starts_with("~$")
         || name.starts_with('#') && name.ends_with('#')
-        || ENDINGS.iter().any(|ending| lower.ends_with(ending))
+        || TEMPORARY_SUFFIXES.iter().any(|suffix| lower.ends_with(suffix))
         || matches!(&*lower, "4913" | "thumbs.db" | "desktop.ini" | "node_modules" | "__macosx")
         || is_copy
 }
 
-/// `a.talk 2.md` would be an article, and public whatever `a.md` is.
+/// Whether `name` is that of a copy which a sync tool or a file manager made. `a.talk 2.md` would
+/// be an article, and public even if `a.md` is private.
 pub fn is_stray_copy(name: &str) -> bool {
     let name = name.to_lowercase();
     [".talk ", ".talk(", "conflicted copy", ".sync-conflict-"]
@@ -52,8 +54,10 @@ pub fn is_stray_copy(name: &str) -> bool {
 }
 
 impl Listing {
-    /// Adds the files of `folder` under the name `label`, but those that it `excludes` by their path in
-    /// it. No link may lead outside `root` and the real folder of the `pages`.
+    /// Adds the files of `folder`, with `label` in place of the folder's path. `excludes` is given
+    /// each path inside the folder, and whether that is a folder.
+    ///
+    /// No symbolic link may lead outside `root` and the real folder of the `pages`.
     pub fn add(
         &mut self,
         root: &Path,
@@ -86,16 +90,19 @@ impl Listing {
             let path = name_of(entry.path());
             let inside = path.get(label.len() + 1..).unwrap_or_default();
             // GitBook keeps its images in `.gitbook/assets`.
-            let is_for_images = label == "pages" && inside == ".gitbook";
-            let is_beside_images =
+            let is_gitbook_folder = label == "pages" && inside == ".gitbook";
+            let is_other_gitbook_file =
                 inside.starts_with(".gitbook/") && !inside.starts_with(".gitbook/assets");
             let is_skipped = entry.depth() > 0
-                && (is_ignored(&name) && !is_for_host && !is_for_images
-                    || is_beside_images
+                && (is_ignored(&name) && !is_for_host && !is_gitbook_folder
+                    || is_other_gitbook_file
                     || excludes(inside, entry.file_type().is_dir()));
-            let fault =
-                if is_skipped { None } else { self.fault(&entry, root, pages, label == "pages") };
-            if let Some((message, hint)) = fault {
+            let reason_to_skip = if is_skipped {
+                None
+            } else {
+                self.reason_to_skip(&entry, root, pages, label == "pages")
+            };
+            if let Some((message, hint)) = reason_to_skip {
                 self.problems.push(Diagnostic::new(
                     Code::SkippedFile,
                     name_of(entry.path()),
@@ -103,7 +110,7 @@ impl Listing {
                     hint,
                 ));
             }
-            match (is_skipped || fault.is_some(), entry.file_type().is_dir()) {
+            match (is_skipped || reason_to_skip.is_some(), entry.file_type().is_dir()) {
                 (true, true) => walk.skip_current_dir(),
                 (false, false) if entry.depth() > 0 => self.paths.push(path),
                 _ => {}
@@ -111,8 +118,8 @@ impl Listing {
         }
     }
 
-    /// Why `entry` is skipped, and the cure.
-    fn fault(
+    /// The message and the hint that say why `entry` must be skipped, if it must.
+    fn reason_to_skip(
         &mut self,
         entry: &DirEntry,
         root: &Path,
@@ -138,6 +145,19 @@ impl Listing {
         if !entry.path_is_symlink() || is_in_pages && entry.depth() == 0 {
             return None;
         }
+        self.reason_to_skip_link(entry, name, root, pages, is_in_pages)
+    }
+
+    /// The message and the hint that say why the symbolic link `entry` must not be followed. If it may
+    /// be, its target is recorded.
+    fn reason_to_skip_link(
+        &mut self,
+        entry: &DirEntry,
+        name: &str,
+        root: &Path,
+        pages: &Path,
+        is_in_pages: bool,
+    ) -> Option<(&'static str, &'static str)> {
         let hint = "copy the file here instead";
         let target = dunce::canonicalize(entry.path()).unwrap_or_default();
         let Ok(inside) = target.strip_prefix(pages).or(target.strip_prefix(root)) else {
@@ -151,19 +171,15 @@ impl Listing {
                 hint,
             ));
         }
-        if entry.depth() > 0
-            && entry
-                .path()
-                .parent()
-                .and_then(|p| dunce::canonicalize(p).ok())
-                .is_some_and(|p| p.starts_with(&target))
-        {
+        let real_parent = entry.path().parent().and_then(|parent| dunce::canonicalize(parent).ok());
+        if entry.depth() > 0 && real_parent.is_some_and(|parent| parent.starts_with(&target)) {
             return Some((
                 "this link leads to a folder that holds it, so it was skipped",
                 "remove it",
             ));
         }
-        // Under another kind of name, a page would be published whatever its access says.
+        // Under a name that is not an article's, a page would be published whatever its access
+        // says.
         let is_article = |name: &str| FileName::parse(name).is_some_and(|name| !name.is_talk);
         let target_name = target.to_string_lossy();
         let is_page = target.starts_with(pages)

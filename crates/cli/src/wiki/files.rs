@@ -1,4 +1,8 @@
-//! The files under `pages/` and `static/`, kept in step with the disk.
+//! Reads and parses the files under `pages/` and `static/`, and keeps them up to date with the
+//! disk.
+//!
+//! A scan lists the files and compares each one's [`Stamp`] with the last. Only a file whose stamp
+//! differs is read, and only one whose bytes differ is parsed again.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, Metadata};
@@ -19,12 +23,13 @@ use crate::failure::io_problem;
 /// Enough of a file to tell whether it opens with front matter.
 const OPENING_BYTES: u64 = 512;
 
-/// What tells one version of a file from another without reading it.
+/// A file's size and times, which tell one version of it from another without reading it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Stamp {
     modified: Option<SystemTime>,
     length: u64,
-    /// Catches a file swapped for one of the same size and time.
+    /// The time of the last change to the inode, which catches a file swapped for one of the same
+    /// size and time.
     changed: (i64, i64),
 }
 
@@ -54,12 +59,12 @@ struct Entry {
     /// its bytes, and what they parse to.
     page: Option<(u64, Arc<PageFile>)>,
     /// The other files that its text depends on.
-    included: Vec<(PathBuf, Option<Stamp>)>,
+    dependencies: Vec<(PathBuf, Option<Stamp>)>,
 }
 
 impl Entry {
-    fn has_stale_includes(&self) -> bool {
-        self.included.iter().any(|(path, stamp)| Stamp::of(path) != *stamp)
+    fn has_stale_dependencies(&self) -> bool {
+        self.dependencies.iter().any(|(path, stamp)| Stamp::of(path) != *stamp)
     }
 }
 
@@ -83,14 +88,15 @@ impl Files {
         }
     }
 
-    /// Reads the pages as `layout` says from now on. Returns those that changed.
+    /// Switches to another `layout`, and reads again what that affects. Returns the paths that
+    /// changed.
     pub fn lay_out(&mut self, layout: &Arc<Layout>) -> Vec<String> {
         let old = std::mem::replace(&mut self.layout, Arc::clone(layout));
-        let reads_alike = old.parses_like(layout);
-        if !reads_alike {
+        let parses_alike = old.parses_like(layout);
+        if !parses_alike {
             self.entries.clear();
         }
-        if reads_alike && old.patterns() == layout.patterns() { Vec::new() } else { self.scan() }
+        if parses_alike && old.patterns() == layout.patterns() { Vec::new() } else { self.scan() }
     }
 
     pub fn parse(&self, path: &str, bytes: &[u8]) -> Document {
@@ -102,7 +108,7 @@ impl Files {
         self.scan_only(|_| true)
     }
 
-    /// The same, as if the wiki had only the files whose paths are `wanted`.
+    /// Like [`Self::scan`], as if the wiki had only the files whose paths are `wanted`.
     pub(super) fn scan_only(&mut self, wanted: impl Fn(&str) -> bool + Sync) -> Vec<String> {
         let (mut listing, wiki) = (Listing::default(), &self.wiki);
         for folder in ["pages", "static"] {
@@ -121,31 +127,34 @@ impl Files {
         let mut changed: Vec<_> = gone.map(|(path, _)| path).collect();
         let is_stale = |path: &String| {
             self.entries.get(path).is_none_or(|old| {
-                Some(old.stamp) != Stamp::of(&self.wiki.file(path)) || old.has_stale_includes()
+                Some(old.stamp) != Stamp::of(&self.wiki.file(path)) || old.has_stale_dependencies()
             })
         };
         let stale: Vec<_> = listing.paths.into_par_iter().filter(is_stale).collect();
         changed.extend(self.read(stale));
-        let included = self.entries.values().flat_map(|entry| &entry.included);
-        self.link_targets.extend(included.map(|(path, _)| path.clone()));
+        let dependencies = self.entries.values().flat_map(|entry| &entry.dependencies);
+        self.link_targets.extend(dependencies.map(|(path, _)| path.clone()));
         changed
     }
 
     /// Reads these files again, whatever their stamps say. Returns those that changed.
     pub fn read(&mut self, paths: Vec<String>) -> Vec<String> {
-        let fresh: Vec<_> = paths.into_par_iter().map(|path| (self.entry(&path), path)).collect();
+        let fresh: Vec<_> =
+            paths.into_par_iter().map(|path| (self.read_entry(&path), path)).collect();
         let mut changed = Vec::new();
         for (entry, path) in fresh {
             let version =
                 |entry: &Entry| entry.page.as_ref().map(|(hash, _)| *hash).ok_or(entry.stamp);
             let old = self.entries.get(&path);
             if old.map(version) != entry.as_ref().map(version)
-                || old.is_some_and(Entry::has_stale_includes)
+                || old.is_some_and(Entry::has_stale_dependencies)
             {
                 changed.push(path.clone());
             }
-            let included = entry.iter().flat_map(|entry| &entry.included).map(|(path, _)| path);
-            self.link_targets.extend(Vec::from_iter(included.filter(|_| old.is_some()).cloned()));
+            let dependencies =
+                entry.iter().flat_map(|entry| &entry.dependencies).map(|(path, _)| path);
+            self.link_targets
+                .extend(Vec::from_iter(dependencies.filter(|_| old.is_some()).cloned()));
             match entry {
                 Some(entry) => self.entries.insert(path, entry),
                 None => self.entries.remove(&path),
@@ -184,14 +193,14 @@ impl Files {
         &self.link_targets
     }
 
-    /// `None` if the file is gone.
-    fn entry(&self, path: &str) -> Option<Entry> {
+    /// Reads the file at `path`. Returns `None` if it is gone.
+    fn read_entry(&self, path: &str) -> Option<Entry> {
         let on_disk = self.wiki.file(path);
         if !is_page(path) {
             return Some(Entry {
                 stamp: Stamp::of(&on_disk)?,
-                page: held_back(&on_disk, path),
-                included: Vec::new(),
+                page: parse_if_held_back(&on_disk, path),
+                dependencies: Vec::new(),
             });
         }
         let (stamp, bytes) = match read_page(&on_disk) {
@@ -202,20 +211,21 @@ impl Files {
                 return Some(Entry {
                     stamp: Stamp::of(&on_disk).unwrap_or_default(),
                     page: Some((0, page.into())),
-                    included: Vec::new(),
+                    dependencies: Vec::new(),
                 });
             }
         };
         let hash = xxhash_rust::xxh3::xxh3_64(&bytes);
         let known = self.entries.get(path).filter(|old| {
-            old.page.as_ref().is_some_and(|(old, _)| *old == hash) && !old.has_stale_includes()
+            old.page.as_ref().is_some_and(|(old, _)| *old == hash) && !old.has_stale_dependencies()
         });
         if let Some(known) = known {
             return Some(Entry { stamp, ..known.clone() });
         }
-        let (document, included) = self.layout.parse(&self.wiki, path, &bytes);
-        let included = included.into_iter().map(|path| (path.clone(), Stamp::of(&path))).collect();
-        Some(Entry { stamp, page: Some((hash, PageFile::new(document).into())), included })
+        let (document, dependencies) = self.layout.parse(&self.wiki, path, &bytes);
+        let dependencies =
+            dependencies.into_iter().map(|path| (path.clone(), Stamp::of(&path))).collect();
+        Some(Entry { stamp, page: Some((hash, PageFile::new(document).into())), dependencies })
     }
 }
 
@@ -223,18 +233,18 @@ fn is_page(path: &str) -> bool {
     path.starts_with("pages/") && FileName::parse(path).is_some()
 }
 
-/// A file that is no page, parsed as one, if its front matter holds it back.
-fn held_back(on_disk: &Path, path: &str) -> Option<(u64, Arc<PageFile>)> {
-    // In these, `---` opens data.
-    let ending = path.rsplit('.').next()?.to_ascii_lowercase();
-    if matches!(&*ending, "yml" | "yaml" | "diff" | "patch") {
+/// Parses a file that is not a page as if it were one, if it has front matter that holds it back.
+fn parse_if_held_back(on_disk: &Path, path: &str) -> Option<(u64, Arc<PageFile>)> {
+    // In YAML and in patches, `---` opens data and not front matter.
+    let extension = path.rsplit('.').next()?.to_ascii_lowercase();
+    if matches!(&*extension, "yml" | "yaml" | "diff" | "patch") {
         return None;
     }
     let mut opening = Vec::new();
     File::open(on_disk).ok()?.take(OPENING_BYTES).read_to_end(&mut opening).ok()?;
     let opening = Source::decode(path, &opening, &mut Vec::new());
-    let is_json =
-        ending.contains("json") || matches!(&*ending, "ipynb" | "map" | "canvas" | "excalidraw");
+    let is_json = extension.contains("json")
+        || matches!(&*extension, "ipynb" | "map" | "canvas" | "excalidraw");
     if is_json
         || !["---", "+++", "<!--", "%%", "#+", "{"]
             .iter()
@@ -252,12 +262,13 @@ fn held_back(on_disk: &Path, path: &str) -> Option<(u64, Arc<PageFile>)> {
     Some((xxhash_rust::xxh3::xxh3_64(bytes), PageFile::new(document).into()))
 }
 
-/// Reads one byte past the limit at most, which is enough for the parser to refuse the file.
+/// Reads a page, but no more than one byte past the limit on size, which is enough for the parser
+/// to refuse it.
 pub fn read_page(path: &Path) -> io::Result<(Stamp, Vec<u8>)> {
     let file = File::open(path)?;
     let stamp = Stamp::from(&file.metadata()?);
-    let most = MAX_FILE_BYTES as u64 + 1;
-    let mut bytes = Vec::with_capacity(stamp.length.min(most) as usize + 1);
-    file.take(most).read_to_end(&mut bytes)?;
+    let max_bytes = MAX_FILE_BYTES as u64 + 1;
+    let mut bytes = Vec::with_capacity(stamp.length.min(max_bytes) as usize + 1);
+    file.take(max_bytes).read_to_end(&mut bytes)?;
     Ok((stamp, bytes))
 }

@@ -1,4 +1,4 @@
-//! What changes when a host is building the site.
+//! Adapts the settings when Cloudflare is building the site, which its environment variables show.
 
 use talkwiki_parser::{Code, Diagnostic};
 use talkwiki_render::Config;
@@ -11,7 +11,8 @@ pub fn is_cloudflare() -> bool {
     is_set("CF_PAGES") || is_set("WORKERS_CI")
 }
 
-/// `CF_PAGES_URL` names one deployment, in production too, so it is only a stand-in.
+/// Uses `CF_PAGES_URL` as the base URL if the config has none. That names one deployment, in
+/// production too, so it is marked as temporary.
 pub fn default_base_url(config: &mut Config) {
     let deployment = std::env::var("CF_PAGES_URL").ok().filter(|_| !config.base_url.has_host());
     let with_path =
@@ -21,6 +22,7 @@ pub fn default_base_url(config: &mut Config) {
     }
 }
 
+/// Refuses `--private` on Cloudflare, unless the config allows it.
 pub fn check_private(config: &Config) -> Result<(), Diagnostic> {
     if !is_cloudflare() || config.hosting.allow_private {
         return Ok(());

@@ -1,4 +1,9 @@
-//! A wiki on disk.
+//! Finds a wiki on disk, and loads it.
+//!
+//! 1. [`Wiki::locate`] finds the root, and the folders of pages and of static files.
+//! 2. [`Settings`] reads the config, the theme, and through [`layout`] any other tool's config.
+//! 3. [`Files`] lists and parses the pages.
+//! 4. [`Loaded`] holds all of that, and makes the [`Site`].
 
 mod discover;
 mod exclusions;
@@ -6,7 +11,7 @@ mod files;
 pub mod host;
 mod includes;
 mod layout;
-mod part;
+mod partial_load;
 mod settings;
 mod tools;
 
@@ -20,7 +25,7 @@ use crate::failure::{IoContext, Result, refusal};
 use crate::{git, problems, terminal};
 pub use discover::{is_ignored, is_stray_copy};
 pub use files::{Files, Stamp, read_page};
-pub use part::link_targets;
+pub use partial_load::link_targets;
 pub use settings::{CONFIG_FILE, Settings, SiteOptions};
 use tools::Project;
 
@@ -28,7 +33,7 @@ use tools::Project;
 /// those folders are called on disk.
 #[derive(Debug, Clone)]
 pub struct Wiki {
-    /// Absolute, with no symbolic link in it.
+    /// The wiki's root, as an absolute path with no symbolic link in it.
     pub root: PathBuf,
     pages: PathBuf,
     statics: PathBuf,
@@ -45,7 +50,7 @@ impl Wiki {
         let found = folders()
             .find(is_wiki)
             .or_else(|| folders().find(|folder| Project::all_in(folder).next().is_some()));
-        let named = found.map(named_pages).transpose()?.flatten();
+        let named = found.map(configured_pages).transpose()?.flatten();
         let usual = found.map(|root| root.join("pages")).filter(|pages| pages.is_dir());
         let adopted = || {
             found
@@ -62,27 +67,7 @@ impl Wiki {
             )
             .into());
         };
-        // Other tools keep such files beside their pages or above them.
-        let homes = pages
-            .ancestors()
-            .take_while(|home| home.starts_with(found) && pages != found.join("pages"));
-        let mut others = homes.flat_map(|home| {
-            [home.join("static"), home.join("website/static"), home.join("public")]
-        });
-        let is_source = |folder: &PathBuf| {
-            folder.is_dir()
-                && !folder.join("index.html").exists()
-                && (!folder.starts_with(&pages)
-                    || folder.ends_with("public") && !folder.join("index.md").exists())
-        };
-        let statics = Some(found.join("static"))
-            .filter(|own| own.exists())
-            .or_else(|| others.find(is_source));
-        Ok(Self {
-            root: found.to_owned(),
-            statics: statics.unwrap_or_else(|| found.join("static")),
-            pages,
-        })
+        Ok(Self { root: found.to_owned(), statics: static_folder(found, &pages), pages })
     }
 
     /// The real path of the pages' folder, which may be a link.
@@ -90,13 +75,14 @@ impl Wiki {
         dunce::canonicalize(&self.pages).unwrap_or_else(|_| self.pages.clone())
     }
 
-    /// That folder from the root, with its last slash, unless it is `pages/`.
+    /// The path of the pages' folder from the root, with its last slash, or `None` if it is
+    /// `pages/`.
     pub fn pages_name(&self) -> Option<String> {
         let names = self.pages.strip_prefix(&self.root).ok().filter(|name| *name != "pages")?;
         Some(names.iter().map(|name| format!("{}/", name.to_string_lossy())).collect())
     }
 
-    /// Where the file is that talkwiki calls `path`.
+    /// The path on disk of the file that talkwiki calls `path`.
     pub fn file(&self, path: impl AsRef<Path>) -> PathBuf {
         let mut folders = [("pages", &self.pages), ("static", &self.statics)].into_iter();
         let inside = folders.find_map(|(name, folder)| {
@@ -105,7 +91,7 @@ impl Wiki {
         inside.unwrap_or_else(|| self.root.join(path))
     }
 
-    /// What the user calls that file.
+    /// The path by which the user knows the file that talkwiki calls `path`.
     pub fn shown(&self, path: &str) -> String {
         problems::on_disk(path, self.pages_name().as_deref())
     }
@@ -157,7 +143,8 @@ impl Loaded {
         Site::new(self.inputs(self.private))
     }
 
-    /// What is looked up may be misread, so that much is said without being asked for.
+    /// Makes the site for a command that only reads it. Guessed encodings are reported, since the
+    /// command's answer may then have wrong letters.
     pub fn site_for_looking_up(&self) -> Site {
         let in_pages = self.files.pages();
         let in_pages = in_pages.iter().flat_map(|file| &file.document().diagnostics);
@@ -171,7 +158,7 @@ impl Loaded {
         self.site()
     }
 
-    /// The same as [`Self::site`], with the help of a site that was made a little earlier.
+    /// Makes the same site as [`Self::site`], faster, by reusing what it can of an `earlier` one.
     pub fn site_after(&self, earlier: &Site) -> Site {
         earlier.revised(self.inputs(self.private))
     }
@@ -189,14 +176,14 @@ impl Loaded {
                 let place = inputs.other_files.binary_search(path);
                 inputs
                     .other_files
-                    .splice(found_or_free(place), contents.as_ref().map(|_| path.clone()));
+                    .splice(range_to_replace(place), contents.as_ref().map(|_| path.clone()));
                 continue;
             }
             let file = contents
                 .as_ref()
                 .map(|bytes| Arc::new(PageFile::new(self.files.parse(path, bytes))));
             let place = inputs.files.binary_search_by(|known| known.path().cmp(path));
-            inputs.files.splice(found_or_free(place), file);
+            inputs.files.splice(range_to_replace(place), file);
         }
         site.revised(inputs)
     }
@@ -226,8 +213,28 @@ impl Loaded {
     }
 }
 
-/// The folder that the config names. Whatever else is wrong with the config is reported with the settings.
-fn named_pages(root: &Path) -> Result<Option<PathBuf>> {
+/// The wiki's own `static/`, or if it has none, the folder in which another tool keeps such files.
+fn static_folder(root: &Path, pages: &Path) -> PathBuf {
+    let own = root.join("static");
+    if own.exists() || pages == root.join("pages") {
+        return own;
+    }
+    let holds_static_files = |folder: &PathBuf| {
+        let is_built_site = folder.join("index.html").exists();
+        // VitePress keeps `public/` among its pages.
+        let is_public_folder = folder.ends_with("public") && !folder.join("index.md").exists();
+        folder.is_dir() && !is_built_site && (!folder.starts_with(pages) || is_public_folder)
+    };
+    let ancestors = pages.ancestors().take_while(|folder| folder.starts_with(root));
+    ancestors
+        .flat_map(|folder| ["static", "website/static", "public"].map(|name| folder.join(name)))
+        .find(holds_static_files)
+        .unwrap_or(own)
+}
+
+/// The folder of pages that the config names. Only that one line is parsed: whatever else is wrong
+/// with the config is reported with the settings.
+fn configured_pages(root: &Path) -> Result<Option<PathBuf>> {
     let source = Source::decode(
         CONFIG_FILE,
         &std::fs::read(root.join(CONFIG_FILE)).unwrap_or_default(),
@@ -257,7 +264,9 @@ fn named_pages(root: &Path) -> Result<Option<PathBuf>> {
     .into())
 }
 
-fn found_or_free(place: std::result::Result<usize, usize>) -> std::ops::Range<usize> {
+/// Turns the result of a binary search into the range to replace: the item found, or the empty
+/// place for it.
+fn range_to_replace(place: std::result::Result<usize, usize>) -> std::ops::Range<usize> {
     place.map_or_else(|free| free..free, |known| known..known + 1)
 }
 

@@ -1,4 +1,5 @@
-//! What applies to the whole site: the config, the theme and the host's rule files.
+//! Reads what applies to the whole site: the config, the theme, and the host's `_headers` and
+//! `_redirects`.
 
 use std::fs;
 use std::io::ErrorKind;
@@ -38,7 +39,7 @@ pub struct Settings {
     pub own_redirects: String,
     /// The chosen theme's folder, unless it is built in.
     pub theme_folder: Option<PathBuf>,
-    /// Differs whenever anything here but a stylesheet does.
+    /// A hash that changes whenever anything here but a stylesheet does.
     pub fingerprint: u64,
     pub warnings: Vec<Diagnostic>,
 }
@@ -119,7 +120,8 @@ impl Settings {
     }
 }
 
-/// `Talkwiki.toml` works on a Mac, and is then ignored by the host that builds the site.
+/// Warns of a name such as `Talkwiki.toml`, which works on a Mac and is then ignored by the host
+/// that builds the site.
 fn misnamed_config(root: &Path) -> Option<Diagnostic> {
     let names =
         fs::read_dir(root).ok()?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
@@ -130,7 +132,8 @@ fn misnamed_config(root: &Path) -> Option<Diagnostic> {
     Some(Diagnostic::new(Code::SkippedFile, name, message, format!("rename it `{CONFIG_FILE}`")))
 }
 
-/// A file that is not there reads as empty. So does a link out of the wiki, in `static/`.
+/// Reads a file that the wiki need not have. A missing one reads as empty, and so does a link out
+/// of the wiki in `static/`.
 fn read_optional(
     wiki: &Wiki,
     path: &str,
@@ -151,7 +154,8 @@ fn read_optional(
     }
 }
 
-/// The layers under the wiki's own `theme/`, that one, and the chosen theme's folder.
+/// Returns the layers under the wiki's own `theme/`, the layer of `theme/` itself, and the chosen
+/// theme's folder.
 fn chosen_theme(
     wiki: &Wiki,
     options: &SiteOptions,
@@ -188,7 +192,8 @@ fn theme_folder(wiki: &Wiki, options: &SiteOptions, config: &Config) -> Option<P
     if Layer::built_in_themes().any(|(built_in, _)| built_in == name) {
         return None;
     }
-    // A flag's path starts where the user stands, and the config's at the wiki.
+    // The path in a flag is relative to the current folder, and the one in the config to the wiki's
+    // root.
     let from_here = options.theme.as_ref().map(PathBuf::from).filter(|folder| folder.is_dir());
     let folder = from_here.unwrap_or_else(|| wiki.root.join(name));
     Some(dunce::canonicalize(&folder).unwrap_or(folder))

@@ -1,4 +1,7 @@
-//! Tells formats apart by their shape, and hands each record to its format.
+//! Works out the format of an export, and hands it to that format's reader.
+//!
+//! The first bytes of the input tell a text format from JSON. A text format is read whole. JSON is
+//! streamed by [`records`], which tells the format of each record by its [`shape`].
 
 mod records;
 mod shape;
@@ -7,10 +10,10 @@ use std::io::{self, BufReader, Read};
 use std::ops::ControlFlow;
 
 use crate::formats::{aider, cmf, markdown, memento, native_markdown};
-use crate::item::{Found, Sink, item_of};
+use crate::item::{ParsedConversation, Sink, into_item};
 use crate::{Details, Format, Item, MAX_CONVERSATION_BYTES};
 
-/// Enough of a file to hold the first turn, after a header.
+/// The number of bytes that are examined, which is enough to hold the first turn after a header.
 const HEAD_BYTES: u64 = 8 << 10;
 const TOO_LARGE: &str = "it is larger than the limit of 256 MiB";
 
@@ -18,17 +21,17 @@ const TOO_LARGE: &str = "it is larger than the limit of 256 MiB";
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Expected {
-    /// It has this format.
+    /// The file has this format.
     Format(Format),
-    /// It is meant to be an export.
+    /// The file is meant to be an export, in any format.
     Export,
-    /// It may be any text, such as a README, and counts only with the clear marks of a format.
+    /// The file may be any text, such as a README, and counts only if it clearly has some format.
     Anything,
 }
 
-/// Streams an export to `found`, until that says to stop. Without `format`, goes by shape.
+/// Streams an export to `found`, until that says to stop. Without `format`, the format is detected.
 ///
-/// Returns whether the input is an export at all. If it is not, `found` has had nothing.
+/// Returns whether the input is an export at all. If it is not, `found` has not been called.
 pub fn read(
     input: impl Read,
     format: Option<Format>,
@@ -54,49 +57,46 @@ pub fn read_detailed(
     input.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
     let format = if let Expected::Format(format) = expected { Some(format) } else { None };
     let may_be = |candidate| format.is_none_or(|format| format == candidate);
-    let is_sure = expected != Expected::Anything;
+    let is_meant_as_export = expected != Expected::Anything;
 
     let text_of = |head: &[u8]| String::from_utf8_lossy(head).trim_start().replace('\r', "\n");
-    let whole = text_of(&head);
+    let head_text = text_of(&head);
     let has_turns = may_be(Format::Markdown)
-        && !whole.starts_with(['{', '[', '>'])
-        && markdown::opens(&whole, is_sure);
+        && !head_text.starts_with(['{', '[', '>'])
+        && markdown::has_turns(&head_text, is_meant_as_export);
     head.drain(..if has_turns { 0 } else { memento::banner_length(&head) });
     let start = text_of(&head);
     let input = io::Cursor::new(head).chain(input);
     let notes = |text: &str| memento::read_text(text).filter(|_| may_be(Format::Memento));
-    let turns = |text: &str| Some(items([markdown::read(text, is_sure)?]));
-    match () {
-        () if format == Some(Format::Cmf)
-            || expected == Expected::Export && start.starts_with('>') =>
-        {
-            read_text(input, found, |text| Some(items([cmf::read(text)])))
-        }
-        () if may_be(Format::Aider) && start.starts_with(aider::OPENING) => {
-            read_text(input, found, |text| Some(items(aider::read(text))))
-        }
-        () if may_be(Format::Markdown) && start.starts_with(native_markdown::NOTICE) => {
-            read_text(input, found, |text| Some(items(native_markdown::read(text))))
-        }
-        () if has_turns || format == Some(Format::Markdown) => {
-            read_text(input, found, |text| notes(text).or_else(|| turns(text)))
-        }
-        () if may_be(Format::Memento) && (start.starts_with('#') || memento::is_table(&start)) => {
-            read_text(input, found, notes)
-        }
-        () if is_sure
-            || start.starts_with(['{', '[']) && start.contains("\":") && !start.contains("](") =>
-        {
-            records::read(input, format, is_sure, found)
-        }
-        () => Ok(false),
+    let turns = |text: &str| Some(into_items([markdown::read(text, is_meant_as_export)?]));
+    let is_cmf =
+        format == Some(Format::Cmf) || expected == Expected::Export && start.starts_with('>');
+    // A Markdown file can start with a bracket too, but then it has links and no keys.
+    let looks_like_json =
+        start.starts_with(['{', '[']) && start.contains("\":") && !start.contains("](");
+    if is_cmf {
+        read_text(input, found, |text| Some(into_items([cmf::read(text)])))
+    } else if may_be(Format::Aider) && start.starts_with(aider::OPENING) {
+        read_text(input, found, |text| Some(into_items(aider::read(text))))
+    } else if may_be(Format::Markdown) && start.starts_with(native_markdown::NOTICE) {
+        read_text(input, found, |text| Some(into_items(native_markdown::read(text))))
+    } else if has_turns || format == Some(Format::Markdown) {
+        read_text(input, found, |text| notes(text).or_else(|| turns(text)))
+    } else if may_be(Format::Memento) && (start.starts_with('#') || memento::is_csv(&start)) {
+        read_text(input, found, notes)
+    } else if is_meant_as_export || looks_like_json {
+        records::read(input, format, is_meant_as_export, found)
+    } else {
+        Ok(false)
     }
 }
 
-fn items(conversations: impl IntoIterator<Item = Found>) -> Vec<(Item, Details)> {
-    conversations.into_iter().map(|found| item_of(found, 1)).collect()
+fn into_items(conversations: impl IntoIterator<Item = ParsedConversation>) -> Vec<(Item, Details)> {
+    conversations.into_iter().map(|found| into_item(found, 1)).collect()
 }
 
+/// Reads all of `input` as text, and passes the items that `convert` makes of it to `found`.
+/// Returns whether `convert` recognised the text.
 fn read_text(
     input: impl Read,
     found: Sink<'_>,

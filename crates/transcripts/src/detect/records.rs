@@ -1,4 +1,7 @@
-//! Hands each record of a JSON file to its format.
+//! Streams the records of a JSON file, and hands each to the reader of its format.
+//!
+//! A record is either a whole conversation or one entry of a log. Problems are held back until some
+//! record has shown that the file is an export, so that other JSON files are skipped in silence.
 
 use std::io::{self, BufRead};
 use std::ops::ControlFlow;
@@ -6,116 +9,112 @@ use std::ops::ControlFlow;
 use serde_json::Value;
 
 use super::TOO_LARGE;
-use super::shape::{is_damaged_export, is_unknown_dialogue, shape};
+use super::shape::{format_of_record, is_damaged_export, is_unknown_dialogue};
 use crate::formats::{self, Log, memento};
-use crate::item::{Sink, item_of};
+use crate::item::{Sink, into_item};
 use crate::json::{self, has};
-use crate::stream::{Piece, Records};
+use crate::stream::{Records, Segment};
 use crate::{Details, Format, Item};
 
 /// Records of no known shape may open a log; a file with more than this many is no export.
 const MAX_UNRECOGNISED: usize = 1000;
 
-/// Returns whether `input` is an export. Unless `is_meant` as one, its first record must show that.
+/// Returns whether `input` is an export. Unless it is meant as one, its first record must show
+/// that.
 pub(super) fn read(
     input: impl BufRead,
     format: Option<Format>,
-    is_meant: bool,
+    is_meant_as_export: bool,
     found: Sink<'_>,
 ) -> io::Result<bool> {
-    let patience = if is_meant { MAX_UNRECOGNISED } else { 0 };
-    Router {
+    let max_unrecognised = if is_meant_as_export { MAX_UNRECOGNISED } else { 0 };
+    RecordReader {
         format,
         found,
         log: None,
         log_bytes: 0,
         unrecognised: Vec::new(),
         is_export: false,
-        dialogue_line: None,
+        first_dialogue_line: None,
     }
-    .run(input, patience)
+    .run(input, max_unrecognised)
 }
 
-struct Router<'a> {
+struct RecordReader<'a> {
     format: Option<Format>,
     found: Sink<'a>,
     /// The conversation whose records are being read.
     log: Option<Box<dyn Log>>,
     log_bytes: usize,
-    /// The line of each record that came before any of a known shape, and what is wrong with it.
+    /// The records that came before any of a known shape: the line of each, and its syntax error if
+    /// it has one.
     unrecognised: Vec<(usize, Option<String>)>,
     is_export: bool,
-    /// Where the first of those is that looks like a conversation.
-    dialogue_line: Option<usize>,
+    /// The line of the first unrecognised record that looks like a conversation.
+    first_dialogue_line: Option<usize>,
 }
 
-impl Router<'_> {
-    fn run(mut self, input: impl BufRead, patience: usize) -> io::Result<bool> {
-        let (mut records, mut first_guess) = (Records::new(input), None);
-        while let Some((piece, line)) = records.next()? {
-            let flow = match piece {
-                Piece::Record(bytes) => {
+impl RecordReader<'_> {
+    fn run(mut self, input: impl BufRead, max_unrecognised: usize) -> io::Result<bool> {
+        let (mut records, mut first_non_utf8_line) = (Records::new(input), None);
+        while let Some((segment, line)) = records.next()? {
+            let flow = match segment {
+                Segment::Record(bytes) => {
                     self.log_bytes += if self.log.is_some() { bytes.len() } else { 0 };
                     match json::parse(&bytes) {
                         Ok(record) => {
-                            first_guess = first_guess
+                            first_non_utf8_line = first_non_utf8_line
                                 .or_else(|| str::from_utf8(&bytes).is_err().then_some(line));
                             drop(bytes);
-                            self.record(record, line)
+                            self.read_record(record, line)
                         }
                         Err(error) => {
                             self.is_export |=
                                 self.format != Some(Format::Memento) && is_damaged_export(&bytes);
-                            let error = error.to_string();
-                            let cause = error.split(" at line ").next().unwrap_or_default();
-                            let cause = if cause.starts_with("control character")
-                                || cause.starts_with("EOF")
-                            {
-                                "it breaks off"
-                            } else {
-                                cause
-                            };
-                            self.fault(
+                            self.report_fault(
                                 line,
-                                Some(format!("it is not valid JSON: {cause}")),
+                                Some(describe_syntax_error(&error)),
                                 records.has_ended()?,
                             )
                         }
                     }
                 }
-                Piece::TooLarge => {
+                Segment::TooLarge => {
                     self.is_export = true;
-                    self.fault(line, Some(TOO_LARGE.into()), false)
+                    self.report_fault(line, Some(TOO_LARGE.into()), false)
                 }
-                Piece::CutOff => {
-                    self.fault(line, Some("the file ends in the middle of its list".into()), true)
-                }
-                Piece::ArrayEnd => self.finish_log(line),
+                Segment::CutOff => self.report_fault(
+                    line,
+                    Some("the file ends in the middle of its list".into()),
+                    true,
+                ),
+                Segment::ArrayEnd => self.finish_log(line),
             };
             if flow.is_break() {
                 return Ok(self.is_export);
             }
-            if self.unrecognised.len() > patience {
+            if self.unrecognised.len() > max_unrecognised {
                 break;
             }
         }
         let _ = self.finish_log(1);
-        if let Some(line) = first_guess.filter(|_| self.is_export) {
+        if let Some(line) = first_non_utf8_line.filter(|_| self.is_export) {
             let _ = (self.found)(Item::Guess { line }, Details::default());
         }
         // With a format named, files of other formats are to be expected.
-        if let Some(line) = self.dialogue_line.filter(|_| !self.is_export && self.format.is_none())
+        if let Some(line) =
+            self.first_dialogue_line.filter(|_| !self.is_export && self.format.is_none())
         {
             self.is_export = true;
             let cause = "it looks like a conversation, in a format that is not known; convert it to `{role, text}` lines";
-            let _ = self.fault(line, Some(cause.into()), false);
+            let _ = self.report_fault(line, Some(cause.into()), false);
         }
         Ok(self.is_export)
     }
 
-    fn record(&mut self, mut record: Value, line: usize) -> ControlFlow<()> {
+    fn read_record(&mut self, mut record: Value, line: usize) -> ControlFlow<()> {
         if let Some(log) = &mut self.log {
-            if self.log_bytes <= log.limit() {
+            if self.log_bytes <= log.max_bytes() {
                 log.push(&record);
             }
             return ControlFlow::Continue(());
@@ -130,46 +129,48 @@ impl Router<'_> {
         if let Some(Value::Array(records)) =
             ["conversations", "memories"].into_iter().find(is_wrapped).map(|key| record[key].take())
         {
-            return records.into_iter().try_for_each(|record| self.record(record, line));
+            return records.into_iter().try_for_each(|record| self.read_record(record, line));
         }
         let Some(format) = self.format_of(&record) else {
-            self.dialogue_line =
-                self.dialogue_line.or_else(|| is_unknown_dialogue(&record).then_some(line));
-            return self.fault(line, None, false);
+            self.first_dialogue_line =
+                self.first_dialogue_line.or_else(|| is_unknown_dialogue(&record).then_some(line));
+            return self.report_fault(line, None, false);
         };
         self.is_export = true;
-        self.log = formats::log(format, &record);
+        self.log = formats::log_reader(format, &record);
         for (line, cause) in std::mem::take(&mut self.unrecognised) {
             match &mut self.log {
                 // A log holds many kinds of record, and need not know them all.
                 Some(log) if cause.is_none() => {
                     log.tree().count_unknown("a record before the first message", &Value::Null)
                 }
-                _ => self.fault(line, cause, false)?,
+                _ => self.report_fault(line, cause, false)?,
             }
         }
         match &mut self.log {
             Some(log) => log.push(&record),
-            None => match formats::item(format, &record, line) {
+            None => match formats::read_item(format, &record, line) {
                 Ok(Some((item, details))) => (self.found)(item, details)?,
                 Ok(None) => {}
-                Err(cause) => self.fault(line, Some(cause), false)?,
+                Err(cause) => self.report_fault(line, Some(cause), false)?,
             },
         }
         ControlFlow::Continue(())
     }
 
     fn format_of(&self, record: &Value) -> Option<Format> {
-        let Some(named) = self.format else { return shape(record) };
-        let takes_it = record.is_object()
-            && (formats::log(named, record).is_some()
+        let Some(named) = self.format else { return format_of_record(record) };
+        let fits_named_format = record.is_object()
+            && (formats::log_reader(named, record).is_some()
                 || named == Format::Memento && has(record, &["content"]));
-        shape(record)
+        format_of_record(record)
             .filter(|found| formats::are_alike(named, *found))
-            .or(takes_it.then_some(named))
+            .or(fits_named_format.then_some(named))
     }
 
-    fn fault(
+    /// Reports a record that cannot be read, or holds that back if the file is not yet known to be
+    /// an export.
+    fn report_fault(
         &mut self,
         line: usize,
         cause: Option<String>,
@@ -185,14 +186,22 @@ impl Router<'_> {
 
     fn finish_log(&mut self, line: usize) -> ControlFlow<()> {
         match (self.log.take(), std::mem::take(&mut self.log_bytes)) {
-            (Some(log), bytes) if bytes > log.limit() => {
-                self.fault(line, Some(TOO_LARGE.into()), false)
+            (Some(log), bytes) if bytes > log.max_bytes() => {
+                self.report_fault(line, Some(TOO_LARGE.into()), false)
             }
             (Some(log), _) => log.finish().into_iter().try_for_each(|found| {
-                let (item, details) = item_of(found, line);
+                let (item, details) = into_item(found, line);
                 (self.found)(item, details)
             }),
             (None, _) => ControlFlow::Continue(()),
         }
     }
+}
+
+/// Words a JSON error without its position, which counts from the record and not from the file.
+fn describe_syntax_error(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    let cause = message.split(" at line ").next().unwrap_or_default();
+    let is_cut_short = cause.starts_with("control character") || cause.starts_with("EOF");
+    format!("it is not valid JSON: {}", if is_cut_short { "it breaks off" } else { cause })
 }

@@ -1,21 +1,23 @@
-//! Anthropic's content blocks, which Claude.ai and Claude Code share.
+//! Reads Anthropic's content blocks, which Claude.ai, Claude Code and Cursor share, and has helpers
+//! for the markup in such messages.
 
 use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use crate::Message;
-use crate::json::{attached, fenced, first_text, items, paragraphs, shown, text};
+use crate::json::{as_code_block, attachment_line, fenced, first_text, items, paragraphs, text};
 use crate::tree::Tree;
 
-/// `content` as messages. All its speech is joined into one, which stands where it began.
+/// Reads `content`, which is a string or a list of blocks. All its speech is joined into one
+/// message, which stands where the speech began.
 pub(super) fn messages(content: &Value, speaker: Role, tree: &mut Tree) -> Vec<Message> {
     match content.as_str() {
         Some(text) => vec![Message::new(speaker, text)],
-        None => of_blocks(items(content), speaker, tree),
+        None => messages_from_blocks(items(content), speaker, tree),
     }
 }
 
-pub(super) fn of_blocks<'a>(
+pub(super) fn messages_from_blocks<'a>(
     blocks: impl IntoIterator<Item = &'a Value>,
     speaker: Role,
     tree: &mut Tree,
@@ -29,7 +31,7 @@ pub(super) fn of_blocks<'a>(
                 let inline = || format!("data:;base64,{}", text(&source["data"]));
                 Message::new(
                     speaker,
-                    &tree.image(&source["url"].as_str().map_or_else(inline, str::to_owned)),
+                    &tree.add_image(&source["url"].as_str().map_or_else(inline, str::to_owned)),
                 )
             }
             "thinking" | "redacted_thinking" => {
@@ -56,19 +58,18 @@ pub(super) fn of_blocks<'a>(
                 let name = text(&input["path"]).rsplit('/').next().unwrap_or_default();
                 Message::new(speaker, &artifact(name, name, text(&input["file_text"])))
             }
-            "document" => Message::new(speaker, &attached(text(&block["title"]))),
+            "document" => Message::new(speaker, &attachment_line(text(&block["title"]))),
             "tool_use" | "server_tool_use" => {
-                Message::new(Role::Tool, &shown(input)).by(block["name"].as_str())
+                Message::new(Role::Tool, &as_code_block(input)).with_author(block["name"].as_str())
             }
-            "tool_result" => {
-                Message::new(Role::Tool, &shown(&block["content"])).by(block["name"].as_str())
-            }
+            "tool_result" => Message::new(Role::Tool, &as_code_block(&block["content"]))
+                .with_author(block["name"].as_str()),
             "injected_prompt_block" => Message::new(
                 Role::System,
                 first_text(block, &["text", "prompt"]).unwrap_or_default(),
             ),
             kind @ "token_budget" => {
-                tree.ignore(kind);
+                tree.count_ignored(kind);
                 continue;
             }
             unknown => {
@@ -76,13 +77,14 @@ pub(super) fn of_blocks<'a>(
                 continue;
             }
         };
-        join(&mut messages, message);
+        add_or_join(&mut messages, message);
     }
     messages
 }
 
-/// Adds `message` to those of one node.
-pub(super) fn join(messages: &mut Vec<Message>, message: Message) {
+/// Adds `message` to the messages of one node. Speech is joined to the earlier speech of the same
+/// role.
+pub(super) fn add_or_join(messages: &mut Vec<Message>, message: Message) {
     let role = message.header.role;
     match messages.iter_mut().find(|known| role.is_speech() && known.header.role == role) {
         _ if message.text.is_empty() => {}
@@ -92,7 +94,8 @@ pub(super) fn join(messages: &mut Vec<Message>, message: Message) {
     }
 }
 
-/// `kind` is a language, or a type such as `text/html`.
+/// Shows a document that a model wrote as a title and a code block. `kind` is a language, or a type
+/// such as `text/html`.
 pub(super) fn artifact(title: &str, kind: &str, content: &str) -> String {
     let title = if title.is_empty() { String::new() } else { format!("**{}**", title.trim()) };
     paragraphs([title, fenced(kind.rsplit(['/', '.']).next().unwrap_or_default(), content)])

@@ -1,16 +1,17 @@
-//! Claude.ai: an export's `conversations.json`, or one conversation from the web API.
+//! Reads Claude.ai's conversations: an export's `conversations.json`, or one conversation from the
+//! web API.
 
 use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use super::blocks::{self, artifact, replace_elements};
-use crate::item::Found;
+use crate::item::ParsedConversation;
 use crate::json::{self, items, text};
-use crate::model::{clean, hash};
+use crate::model::{hash, normalize_text};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
-pub(super) fn read(record: &Value) -> Result<Found, String> {
+pub(super) fn read(record: &Value) -> Result<ParsedConversation, String> {
     let mut entries: Vec<_> = record["chat_messages"]
         .as_array()
         .ok_or("its `chat_messages` is not a list")?
@@ -29,13 +30,13 @@ pub(super) fn read(record: &Value) -> Result<Found, String> {
         let id = entry["uuid"]
             .as_str()
             .map_or_else(|| hash(format!("{previous:?}{}", entry["text"])), str::to_owned);
-        let made = messages(entry, &mut tree).into_iter().map(|made| {
-            made.with_model(record["model"].as_str()).at(json::time(&entry["created_at"]))
+        let message = messages(entry, &mut tree).into_iter().map(|message| {
+            message.with_model(record["model"].as_str()).with_time(json::time(&entry["created_at"]))
         });
-        tree.add(
+        tree.add_node(
             &id,
             if has_parents { entry["parent_message_uuid"].as_str() } else { previous.as_deref() },
-            made.collect(),
+            message.collect(),
         );
         previous = Some(id);
     }
@@ -56,23 +57,30 @@ fn messages(entry: &Value, tree: &mut Tree) -> Vec<Message> {
     }
     let mut thoughts = Vec::new();
     for message in messages.iter_mut().filter(|message| message.header.role == Role::Assistant) {
-        let spoken = replace_elements(&message.text, "antThinking", |_, inside| {
+        let without_thoughts = replace_elements(&message.text, "antThinking", |_, inside| {
             thoughts.push(Message::new(Role::Reasoning, inside));
             String::new()
         });
-        message.text = clean(&replace_elements(&spoken, "antArtifact", |attributes, inside| {
-            let attribute =
-                |name: &str| attributes.split_once(&format!(" {name}=\""))?.1.split('"').next();
-            let kind = attribute("language").or(attribute("type")).unwrap_or_default();
-            format!("\n\n{}\n\n", artifact(attribute("title").unwrap_or_default(), kind, inside))
-        }));
+        message.text = normalize_text(&replace_elements(
+            &without_thoughts,
+            "antArtifact",
+            |attributes, inside| {
+                let attribute =
+                    |name: &str| attributes.split_once(&format!(" {name}=\""))?.1.split('"').next();
+                let kind = attribute("language").or(attribute("type")).unwrap_or_default();
+                format!(
+                    "\n\n{}\n\n",
+                    artifact(attribute("title").unwrap_or_default(), kind, inside)
+                )
+            },
+        ));
     }
     // Pasted text is often the whole of a prompt.
     for file in items(&entry["attachments"])
         .iter()
         .filter(|file| !text(&file["extracted_content"]).is_empty())
     {
-        blocks::join(
+        blocks::add_or_join(
             &mut messages,
             Message::new(
                 speaker,
@@ -88,8 +96,8 @@ fn messages(entry: &Value, tree: &mut Tree) -> Vec<Message> {
         .chain(unread)
         .filter_map(|file| json::first_text(file, &["file_name"]))
     {
-        blocks::join(&mut messages, Message::new(speaker, &json::attached(name)));
+        blocks::add_or_join(&mut messages, Message::new(speaker, &json::attachment_line(name)));
     }
-    tree.check_read(&messages, entry);
+    tree.count_if_unread(&messages, entry);
     [thoughts, messages].concat()
 }

@@ -1,12 +1,13 @@
-//! Conversational Markdown Format: the user's lines are quoted, and the rest is the reply.
+//! Reads and writes the Conversational Markdown Format, in which the user's lines are quoted and
+//! the rest is the reply.
 
 use talkwiki_parser::transcript::{Role, quoted};
 
-use crate::item::Found;
+use crate::item::ParsedConversation;
 use crate::tree::Tree;
 use crate::{Conversation, Format, Message};
 
-pub(crate) fn read(text: &str) -> Found {
+pub(crate) fn read(text: &str) -> ParsedConversation {
     let lines: Vec<_> = text.lines().collect();
     let mut tree = Tree::default();
     for (index, block) in
@@ -18,7 +19,7 @@ pub(crate) fn read(text: &str) -> Found {
                 .iter()
                 .map(|line| line.strip_prefix(' ').filter(|_| is_quote(line)).unwrap_or(line))
                 .collect();
-            tree.push(Message::new(
+            tree.push_message(Message::new(
                 if index == 0 { Role::System } else { Role::Assistant },
                 &unescaped.join("\n"),
             ));
@@ -36,12 +37,13 @@ pub(crate) fn read(text: &str) -> Found {
         let (author, prompt) = named.map_or((None, &*prompt), |(name, rest)| {
             (Some(name), rest.strip_prefix(' ').unwrap_or(rest))
         });
-        tree.push(Message::new(Role::User, prompt).by(author));
+        tree.push_message(Message::new(Role::User, prompt).with_author(author));
     }
     tree.finish(Format::Cmf, None, None, None)
 }
 
-/// A reply's quote is indented by one space, so that it is not taken for a prompt.
+/// Whether a line of a reply is a quote. The format indents one by a space, so that it is not taken
+/// for a prompt.
 fn is_quote(line: &str) -> bool {
     line.trim_start_matches(' ').starts_with('>')
 }

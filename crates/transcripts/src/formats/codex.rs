@@ -1,17 +1,21 @@
-//! Codex CLI's session logs, in their old, envelope and paginated layouts.
+//! Reads Codex CLI's session logs, in each of their three layouts: bare items, items in envelopes,
+//! and paginated events.
+//!
+//! The entries are collected first, and made into a tree at the end, when it is known whether the
+//! log has its speech as events, as items or as both.
 
 use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use super::blocks::replace_elements;
-use super::decisions::{Outcome, Pending, proposed};
+use super::decisions::{PendingRequests, ToolResult, plan_text};
 use super::{Log, openai};
-use crate::item::Found;
+use crate::item::ParsedConversation;
 use crate::json::{self, all_text, has, text};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
-/// What the program sends in the user's name.
+/// The starts of the messages that Codex itself sends in the user's name.
 const INJECTED: [&str; 5] = [
     "<environment_context>",
     "# AGENTS.md instructions for",
@@ -36,15 +40,15 @@ pub(super) struct Session {
     id: Option<String>,
     started: Option<talkwiki_parser::Time>,
     model: Option<String>,
-    /// Speech is stored twice, as an event and as an item. Each comes with whether it is the event.
+    /// The entries so far. Speech may be stored twice, as an event and as an item.
     entries: Vec<Entry>,
-    pending: Pending,
+    pending: PendingRequests,
 }
 
 enum Entry {
     Event(Message),
     Item(Message),
-    /// What was asked or answered in a tool call. It is no turn of the user's.
+    /// What was asked or answered in a tool call. It does not count as one of the user's turns.
     Decision(Message),
     /// Withdraws this many of the user's turns.
     Rollback(usize),
@@ -54,7 +58,7 @@ impl Log for Session {
     fn push(&mut self, line: &Value) {
         let payload = line.get("payload").unwrap_or(line);
         let (time, model) = (json::time(&line["timestamp"]).or(self.started), self.model.clone());
-        let finish = |message: Message| message.with_model(model.as_deref()).at(time);
+        let finish = |message: Message| message.with_model(model.as_deref()).with_time(time);
         let event = |role, text: &str| Some(Entry::Event(finish(Message::new(role, text))));
         match (text(&line["type"]), text(&payload["type"])) {
             // A forked session replays its parent's header after its own.
@@ -64,7 +68,7 @@ impl Log for Session {
                 (self.id, self.started) =
                     (payload["id"].as_str().map(str::to_owned), json::time(&payload["timestamp"]));
                 self.tree.details.held_in(text(&payload["cwd"]));
-                self.tree.details.on_branch(text(&payload["git"]["branch"]));
+                self.tree.details.set_branch(text(&payload["git"]["branch"]));
             }
             ("turn_context", _) => {
                 self.model = payload["model"].as_str().map(str::to_owned);
@@ -84,13 +88,13 @@ impl Log for Session {
                         payload["num_turns"].as_u64().map(|turns| Entry::Rollback(turns as usize))
                     }
                     _ => {
-                        self.tree.ignore(kind);
+                        self.tree.count_ignored(kind);
                         None
                     }
                 })
             }
-            (kind @ ("session_meta" | "compacted"), _) => self.tree.ignore(kind),
-            ("", _) if !has(payload, &["role"]) => self.tree.ignore("state"),
+            (kind @ ("session_meta" | "compacted"), _) => self.tree.count_ignored(kind),
+            ("", _) if !has(payload, &["role"]) => self.tree.count_ignored("state"),
             (kind, _) if kind == "response_item" || !has(line, &["payload"]) => {
                 if let Some(decision) = self.decision(payload) {
                     return self.entries.push(Entry::Decision(finish(decision)));
@@ -112,31 +116,32 @@ impl Log for Session {
         &mut self.tree
     }
 
-    fn finish(mut self: Box<Self>) -> Vec<Found> {
+    fn finish(mut self: Box<Self>) -> Vec<ParsedConversation> {
         let has_events = |role| {
             self.entries
                 .iter()
                 .any(|entry| matches!(entry, Entry::Event(message) if message.header.role == role))
         };
-        let by_events: Vec<_> =
+        let roles_with_events: Vec<_> =
             [Role::User, Role::Assistant].into_iter().filter(|&role| has_events(role)).collect();
         let has_plan_events = self
             .entries
             .iter()
             .any(|entry| matches!(entry, Entry::Event(message) if message.text.contains(PLAN_TAG)));
-        // Each id comes with whether it opens a turn.
+        // The id of each message on the canonical path, with whether it is a prompt, which opens a
+        // turn.
         let mut path: Vec<(String, bool)> = Vec::new();
         for (number, entry) in std::mem::take(&mut self.entries).into_iter().enumerate() {
             let (message, is_prompt) = match entry {
-                Entry::Item(message) if by_events.contains(&message.header.role) => {
+                Entry::Item(message) if roles_with_events.contains(&message.header.role) => {
                     // An event may leave out the plan in its message.
-                    let plans = with_plans(message).1.filter(|_| !has_plan_events);
+                    let plans = extract_plans(message).1.filter(|_| !has_plan_events);
                     let Some(plans) = plans else { continue };
                     (plans, false)
                 }
                 Entry::Event(message) | Entry::Item(message) => {
                     let is_prompt = message.header.role == Role::User;
-                    (with_plans(message).0, is_prompt)
+                    (extract_plans(message).0, is_prompt)
                 }
                 Entry::Decision(message) => (message, false),
                 Entry::Rollback(turns) => {
@@ -148,7 +153,7 @@ impl Log for Session {
             };
             // A log only grows, so an entry's number is a lasting id.
             let id = number.to_string();
-            self.tree.add(&id, path.last().map(|(parent, _)| parent.as_str()), vec![message]);
+            self.tree.add_node(&id, path.last().map(|(parent, _)| parent.as_str()), vec![message]);
             path.push((id, is_prompt));
         }
         vec![self.tree.finish(
@@ -166,26 +171,30 @@ impl Session {
         match text(&item["type"]) {
             "function_call" => self.pending.call(id, text(&item["name"]), &item["arguments"]),
             "function_call_output" => {
-                let outcome =
-                    Outcome { text: text(&item["output"]), has_run: true, answers: &Value::Null };
-                self.pending.result(id, outcome, &mut self.tree)
+                let tool_result = ToolResult {
+                    text: text(&item["output"]),
+                    has_run: true,
+                    answers: &Value::Null,
+                };
+                self.pending.result(id, tool_result, &mut self.tree)
             }
             _ => None,
         }
     }
 }
 
-/// An answer with its plans as Markdown, and those plans alone.
-fn with_plans(mut message: Message) -> (Message, Option<Message>) {
+/// Returns `message` with its `<proposed_plan>` elements as Markdown, and a message of those plans
+/// alone.
+fn extract_plans(mut message: Message) -> (Message, Option<Message>) {
     let mut plans = Vec::new();
     if message.header.role == Role::Assistant {
         message.text =
-            crate::model::clean(&replace_elements(&message.text, PLAN_TAG, |_, plan| {
-                plans.push(proposed(plan));
-                format!("\n{}\n", proposed(plan))
+            crate::model::normalize_text(&replace_elements(&message.text, PLAN_TAG, |_, plan| {
+                plans.push(plan_text(plan));
+                format!("\n{}\n", plan_text(plan))
             }));
     }
-    let alone = (!plans.is_empty())
+    let plans_alone = (!plans.is_empty())
         .then(|| Message { header: message.header.clone(), text: plans.join("\n\n") });
-    (message, alone)
+    (message, plans_alone)
 }

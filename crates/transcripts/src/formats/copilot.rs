@@ -1,17 +1,20 @@
-//! Copilot Chat in VS Code: an exported chat, or a stored session, whole or as a log of changes.
+//! Reads Copilot Chat in VS Code: an exported chat, or a stored session, either whole or as a log
+//! of changes.
 
 use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use super::Log;
-use super::decisions::{Outcome, Request, exchange};
-use crate::item::Found;
-use crate::json::{self, all_text, attached, fenced, first_text, has, items, paragraphs, text};
+use super::decisions::{ToolResult, UserRequest, request_and_reply};
+use crate::item::ParsedConversation;
+use crate::json::{
+    self, all_text, attachment_line, fenced, first_text, has, items, paragraphs, text,
+};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
 /// Parts of a response that only drive the editor.
-const CONTROLS: [&str; 15] = [
+const EDITOR_PARTS: [&str; 15] = [
     "autoModeResolution",
     "codeblockUri",
     "command",
@@ -41,8 +44,9 @@ pub(super) fn is_change(record: &Value) -> bool {
     record["kind"].is_u64()
 }
 
-/// An export lacks the session's id, so the first request's stands for both.
-pub(super) fn read(session: &Value, mut tree: Tree) -> Found {
+/// Reads a whole session. An export lacks the session's id, so the first request's id is used for
+/// it.
+pub(super) fn read(session: &Value, mut tree: Tree) -> ParsedConversation {
     for (number, request) in items(&session["requests"]).iter().enumerate() {
         let id = request["requestId"].as_str().map_or_else(|| number.to_string(), str::to_owned);
         let answer = response(items(&request["response"]), &mut tree);
@@ -52,13 +56,16 @@ pub(super) fn read(session: &Value, mut tree: Tree) -> Found {
             let model =
                 request["modelId"].as_str().map(|model| model.trim_start_matches("copilot/"));
             let time = json::time(&request["timestamp"]).or(json::time(&session["creationDate"]));
-            tree.append(
+            tree.push_node(
                 &id,
-                messages.into_iter().map(|made| made.with_model(model).at(time)).collect(),
+                messages
+                    .into_iter()
+                    .map(|message| message.with_model(model).with_time(time))
+                    .collect(),
             );
         }
     }
-    tree.finish_line(
+    tree.finish_linear(
         Format::Copilot,
         session["requests"][0]["requestId"].as_str(),
         session["customTitle"].as_str(),
@@ -69,7 +76,7 @@ fn prompt(request: &Value) -> Message {
     let is_typed = request["isSystemInitiated"] != true && !request["confirmation"].is_string();
     let variables = items(&request["variableData"]["variables"]).iter();
     let files = variables.filter(|variable| matches!(text(&variable["kind"]), "file" | "image"));
-    let names = files.map(|file| attached(text(&file["name"]).trim_start_matches("file:")));
+    let names = files.map(|file| attachment_line(text(&file["name"]).trim_start_matches("file:")));
     Message::new(
         if is_typed { Role::User } else { Role::System },
         &paragraphs([all_text(&request["message"])].into_iter().chain(names)),
@@ -79,40 +86,40 @@ fn prompt(request: &Value) -> Message {
 /// The messages of a response, each with the number of the part at which it starts.
 fn response(parts: &[Value], tree: &mut Tree) -> Vec<(usize, Vec<Message>)> {
     let mut found: Vec<(usize, Vec<Message>)> = Vec::new();
-    // Words come in pieces, until something else is said or done.
-    let mut spoken: Vec<(usize, String)> = Vec::new();
+    // An answer comes in pieces, which are joined until a part of another kind comes between.
+    let mut answers: Vec<(usize, String)> = Vec::new();
     let mut is_speaking = false;
     for (number, part) in parts.iter().enumerate() {
         let kind = text(&part["kind"]);
         let words = match kind {
             "" if part["value"].is_string() => Some(text(&part["value"]).to_owned()),
             "markdownContent" | "markdownVuln" => Some(text(&part["content"]["value"]).to_owned()),
-            "inlineReference" => Some(format!("`{}`", referent(part))),
+            "inlineReference" => Some(format!("`{}`", reference_name(part))),
             _ => None,
         };
-        match (words, spoken.last_mut().filter(|_| is_speaking)) {
-            (Some(words), Some((_, said))) => said.push_str(&words),
+        match (words, answers.last_mut().filter(|_| is_speaking)) {
+            (Some(words), Some((_, words_so_far))) => words_so_far.push_str(&words),
             (Some(words), None) => {
-                spoken.push((number, words));
+                answers.push((number, words));
                 is_speaking = true;
             }
-            (None, _) if CONTROLS.contains(&kind) => tree.ignore(kind),
+            (None, _) if EDITOR_PARTS.contains(&kind) => tree.count_ignored(kind),
             (None, _) => {
-                found.push((number, action(kind, part, tree)));
+                found.push((number, action_messages(kind, part, tree)));
                 // An edit stands inside a fence, which it leaves empty.
                 is_speaking &= kind == "textEditGroup";
             }
         }
     }
-    let spoken = spoken.into_iter().map(|(number, said)| {
-        (number, vec![Message::new(Role::Assistant, &without_empty_fences(&said))])
+    let answers = answers.into_iter().map(|(number, words_so_far)| {
+        (number, vec![Message::new(Role::Assistant, &without_empty_fences(&words_so_far))])
     });
-    found.extend(spoken);
+    found.extend(answers);
     found.sort_by_key(|(number, _)| *number);
     found
 }
 
-fn action(kind: &str, part: &Value, tree: &mut Tree) -> Vec<Message> {
+fn action_messages(kind: &str, part: &Value, tree: &mut Tree) -> Vec<Message> {
     let markdown = |value: &Value| value.as_str().unwrap_or(text(&value["value"])).to_owned();
     let data = &part["data"];
     match kind {
@@ -125,17 +132,18 @@ fn action(kind: &str, part: &Value, tree: &mut Tree) -> Vec<Message> {
             let details = &part["toolSpecificData"];
             let command = first_text(&details["commandLine"], &["userEdited", "original"])
                 .unwrap_or(text(&details["command"]));
-            let said = markdown(part.get("pastTenseMessage").unwrap_or(&part["invocationMessage"]));
-            let shown = paragraphs([
-                said,
+            let description =
+                markdown(part.get("pastTenseMessage").unwrap_or(&part["invocationMessage"]));
+            let markdown_text = paragraphs([
+                description,
                 fenced("sh", command),
                 fenced("", text(&details["terminalCommandOutput"]["text"])),
             ]);
-            vec![Message::new(Role::Tool, &shown).by(part["toolId"].as_str())]
+            vec![Message::new(Role::Tool, &markdown_text).with_author(part["toolId"].as_str())]
         }
         "questionCarousel" => {
-            let request = Request::Questions(items(&part["questions"]).to_vec());
-            exchange(Some(request), Outcome { text: "", has_run: true, answers: data })
+            let request = UserRequest::Questions(items(&part["questions"]).to_vec());
+            request_and_reply(Some(request), ToolResult { text: "", has_run: true, answers: data })
         }
         "planReview" => {
             let verdict = if data["rejected"] == false && !has(data, &["feedback"]) {
@@ -143,9 +151,9 @@ fn action(kind: &str, part: &Value, tree: &mut Tree) -> Vec<Message> {
             } else {
                 ""
             };
-            let plan = exchange(
-                Some(Request::Plan(markdown(&part["content"]))),
-                Outcome { text: verdict, has_run: true, answers: &Value::Null },
+            let plan = request_and_reply(
+                Some(UserRequest::Plan(markdown(&part["content"]))),
+                ToolResult { text: verdict, has_run: true, answers: &Value::Null },
             );
             [plan, vec![Message::new(Role::User, text(&data["feedback"]))]].concat()
         }
@@ -157,7 +165,7 @@ fn action(kind: &str, part: &Value, tree: &mut Tree) -> Vec<Message> {
 }
 
 /// The name of the symbol or file that a reference points at.
-fn referent(part: &Value) -> &str {
+fn reference_name(part: &Value) -> &str {
     let target = &part["inlineReference"];
     part["name"]
         .as_str()
@@ -190,12 +198,12 @@ fn without_empty_fences(text: &str) -> String {
 
 /// A stored session: its first state, and then each change to it.
 #[derive(Default)]
-pub(super) struct Changes {
+pub(super) struct ChangeLog {
     tree: Tree,
     session: Value,
 }
 
-impl Log for Changes {
+impl Log for ChangeLog {
     fn push(&mut self, change: &Value) {
         if self.apply(change).is_none() {
             self.tree.count_unknown("a change that does not apply", change);
@@ -206,12 +214,14 @@ impl Log for Changes {
         &mut self.tree
     }
 
-    fn finish(self: Box<Self>) -> Vec<Found> {
+    fn finish(self: Box<Self>) -> Vec<ParsedConversation> {
         vec![read(&self.session, self.tree)]
     }
 }
 
-impl Changes {
+impl ChangeLog {
+    /// Applies a change to the value at the path `k`. Kinds 0, 1 and 3 set it to `v`, and kind 2
+    /// appends `v` to it from the index `i`.
     fn apply(&mut self, change: &Value) -> Option<()> {
         /// Deeper values would overflow the stack when they are dropped.
         const MAX_DEPTH: usize = 64;

@@ -1,12 +1,14 @@
-//! The `events.jsonl` of a session of GitHub Copilot's CLI.
+//! Reads the `events.jsonl` of a session of GitHub Copilot's CLI.
 
 use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use super::Log;
-use super::decisions::{Outcome, Pending};
-use crate::item::Found;
-use crate::json::{self, all_text, attached, first_text, has, items, paragraphs, shown, text};
+use super::decisions::{PendingRequests, ToolResult};
+use crate::item::ParsedConversation;
+use crate::json::{
+    self, all_text, as_code_block, attachment_line, first_text, has, items, paragraphs, text,
+};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
@@ -22,7 +24,7 @@ pub(super) struct Session {
     tree: Tree,
     id: Option<String>,
     model: Option<String>,
-    pending: Pending,
+    pending: PendingRequests,
     count: usize,
 }
 
@@ -42,10 +44,10 @@ impl Log for Session {
         }
         if !messages.is_empty() {
             let model = data["model"].as_str().or(self.model.as_deref());
-            let dated = messages
-                .into_iter()
-                .map(|made| made.with_model(model).at(json::time(&event["timestamp"])));
-            self.tree.append(
+            let dated = messages.into_iter().map(|message| {
+                message.with_model(model).with_time(json::time(&event["timestamp"]))
+            });
+            self.tree.push_node(
                 &event["id"].as_str().map_or_else(|| self.count.to_string(), str::to_owned),
                 dated.collect(),
             );
@@ -56,8 +58,8 @@ impl Log for Session {
         &mut self.tree
     }
 
-    fn finish(self: Box<Self>) -> Vec<Found> {
-        vec![self.tree.finish_line(Format::CopilotCli, self.id.as_deref(), None)]
+    fn finish(self: Box<Self>) -> Vec<ParsedConversation> {
+        vec![self.tree.finish_linear(Format::CopilotCli, self.id.as_deref(), None)]
     }
 }
 
@@ -69,52 +71,52 @@ impl Session {
                 let context = data.get("context").unwrap_or(data);
                 self.id = self.id.take().or(data["sessionId"].as_str().map(str::to_owned));
                 self.tree.details.held_in(text(&context["cwd"]));
-                self.tree.details.on_branch(text(&context["branch"]));
+                self.tree.details.set_branch(text(&context["branch"]));
                 Vec::new()
             }
             "user.message" => {
                 let files = items(&data["attachments"]).iter().map(|file| {
-                    attached(first_text(file, &["displayName", "path"]).unwrap_or_default())
+                    attachment_line(first_text(file, &["displayName", "path"]).unwrap_or_default())
                 });
                 let is_typed = !["agent-", "skill-", "system"]
                     .iter()
                     .any(|start| text(&data["source"]).starts_with(start));
-                let said = vec![Message::new(
+                let messages = vec![Message::new(
                     if is_typed { Role::User } else { Role::System },
                     &paragraphs([content].into_iter().chain(files)),
                 )];
-                self.tree.check_read(&said, data);
-                said
+                self.tree.count_if_unread(&messages, data);
+                messages
             }
             "assistant.message" => {
-                let said = [
+                let messages = [
                     Message::new(Role::Reasoning, text(&data["reasoningText"])),
                     Message::new(Role::Assistant, &content),
                 ];
                 let calls = items(&data["toolRequests"]).iter().map(|call| {
                     let (name, arguments) = (text(&call["name"]), &call["arguments"]);
-                    let asked = self.pending.call(text(&call["toolCallId"]), name, arguments);
-                    asked.unwrap_or_else(|| {
-                        Message::new(Role::Tool, &shown(arguments)).by(Some(name))
+                    let request = self.pending.call(text(&call["toolCallId"]), name, arguments);
+                    request.unwrap_or_else(|| {
+                        Message::new(Role::Tool, &as_code_block(arguments)).with_author(Some(name))
                     })
                 });
-                said.into_iter().chain(calls).collect()
+                messages.into_iter().chain(calls).collect()
             }
             "assistant.reasoning" => vec![Message::new(Role::Reasoning, &content)],
             "tool.execution_complete" => {
                 let result = data["error"].get("message").unwrap_or(&data["result"]["content"]);
-                let outcome = Outcome {
+                let tool_result = ToolResult {
                     text: text(result),
                     has_run: data["success"] == true,
                     answers: &Value::Null,
                 };
-                let decided =
-                    self.pending.result(text(&data["toolCallId"]), outcome, &mut self.tree);
-                vec![decided.unwrap_or_else(|| Message::new(Role::Tool, &shown(result)))]
+                let reply =
+                    self.pending.result(text(&data["toolCallId"]), tool_result, &mut self.tree);
+                vec![reply.unwrap_or_else(|| Message::new(Role::Tool, &as_code_block(result)))]
             }
             "system.message" | "system.notification" => vec![Message::new(Role::System, &content)],
             _ => {
-                let families = [
+                let ignored_prefixes = [
                     "session.",
                     "tool.",
                     "assistant.turn",
@@ -124,8 +126,8 @@ impl Session {
                     "skill.",
                     "abort",
                 ];
-                match families.iter().any(|start| kind.starts_with(start)) {
-                    true => self.tree.ignore(kind),
+                match ignored_prefixes.iter().any(|start| kind.starts_with(start)) {
+                    true => self.tree.count_ignored(kind),
                     false => self.tree.count_unknown(kind, data),
                 }
                 Vec::new()

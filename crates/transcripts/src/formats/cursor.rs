@@ -1,4 +1,4 @@
-//! Cursor's agent transcripts. They have no ids, and no results of tools.
+//! Reads Cursor's agent transcripts. They have no ids, and no results of tools.
 
 use serde_json::Value;
 use talkwiki_parser::Time;
@@ -6,14 +6,14 @@ use talkwiki_parser::transcript::Role;
 
 use super::Log;
 use super::blocks::{self, replace_elements};
-use super::decisions::Request;
-use crate::item::Found;
+use super::decisions::UserRequest;
+use crate::item::ParsedConversation;
 use crate::json::{has, items, paragraphs, text};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
 /// What Cursor asks in the user's name when a background task ends.
-const GENERATED: &str = "Briefly inform the user about the task result";
+const GENERATED_PROMPT: &str = "Briefly inform the user about the task result";
 
 pub(crate) fn is_record(record: &Value) -> bool {
     has(record, &["role"]) && has(&record["message"], &["content"])
@@ -31,23 +31,23 @@ impl Log for Session {
             ("assistant", _) => Role::Assistant,
             ("system", _) => Role::System,
             ("tool", _) => Role::Tool,
-            (_, kind @ "turn_ended") => return self.tree.ignore(kind),
+            (_, kind @ "turn_ended") => return self.tree.count_ignored(kind),
             ("", unknown) | (unknown, _) => return self.tree.count_unknown(unknown, line),
         };
         let content = &line["message"]["content"];
         let messages = blocks::messages(content, speaker, &mut self.tree);
         if !content.is_array() {
-            self.tree.check_read(&messages, line);
+            self.tree.count_if_unread(&messages, line);
         }
         let requests = items(content)
             .iter()
-            .filter_map(|block| Request::of(text(&block["name"]), &block["input"]));
+            .filter_map(|block| UserRequest::of(text(&block["name"]), &block["input"]));
         for message in messages
             .into_iter()
             .flat_map(without_markup)
             .chain(requests.map(|request| request.message()))
         {
-            self.tree.push(message);
+            self.tree.push_message(message);
         }
     }
 
@@ -55,8 +55,8 @@ impl Log for Session {
         &mut self.tree
     }
 
-    fn finish(self: Box<Self>) -> Vec<Found> {
-        vec![self.tree.finish_line(Format::Cursor, None, None)]
+    fn finish(self: Box<Self>) -> Vec<ParsedConversation> {
+        vec![self.tree.finish_linear(Format::Cursor, None, None)]
     }
 }
 
@@ -74,7 +74,7 @@ fn without_markup(message: Message) -> Vec<Message> {
         time = local_time(written);
         String::new()
     });
-    let role = if typed.iter().all(|query| query.trim().starts_with(GENERATED)) {
+    let role = if typed.iter().all(|query| query.trim().starts_with(GENERATED_PROMPT)) {
         Role::System
     } else {
         Role::User
@@ -83,12 +83,12 @@ fn without_markup(message: Message) -> Vec<Message> {
         true => vec![message],
         false => vec![
             Message::new(Role::System, &context),
-            Message::new(role, &paragraphs(typed)).at(time),
+            Message::new(role, &paragraphs(typed)).with_time(time),
         ],
     }
 }
 
-/// `Tuesday, Jul 28, 2026, 12:06 PM (UTC+2)`.
+/// Parses a time such as `Tuesday, Jul 28, 2026, 12:06 PM (UTC+2)`.
 fn local_time(written: &str) -> Option<Time> {
     let words = Vec::from_iter(
         written.split([' ', ',', '(', ')', '\u{202F}']).filter(|word| !word.is_empty()),

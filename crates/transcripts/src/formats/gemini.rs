@@ -1,4 +1,4 @@
-//! Gemini CLI's sessions: one document, or a log to replay.
+//! Reads Gemini CLI's sessions, which are either one JSON document or a log of changes to replay.
 
 use std::collections::HashMap;
 
@@ -6,9 +6,9 @@ use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use super::Log;
-use super::decisions::{Outcome, Request, exchange};
-use crate::item::Found;
-use crate::json::{self, all_text, items, paragraphs, shown, text};
+use super::decisions::{ToolResult, UserRequest, request_and_reply};
+use crate::item::ParsedConversation;
+use crate::json::{self, all_text, as_code_block, items, paragraphs, text};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
@@ -30,7 +30,7 @@ impl Log for Session {
         *hash = hash.take().or(record["projectHash"].as_str().map(str::to_owned));
         self.title = record["summary"].as_str().map(str::to_owned).or(self.title.take());
         if let Some(parent) = record["$rewindTo"].as_str().and_then(|id| self.parents.get(id)) {
-            // What is rewound stays, as a branch.
+            // The messages that were rewound stay, as another branch.
             self.last = parent.clone();
         } else if let Some(messages) = record["messages"].as_array() {
             self.last = None;
@@ -49,7 +49,7 @@ impl Log for Session {
         &mut self.tree
     }
 
-    fn finish(self: Box<Self>) -> Vec<Found> {
+    fn finish(self: Box<Self>) -> Vec<ParsedConversation> {
         vec![self.tree.finish(
             Format::GeminiCli,
             self.id.as_deref(),
@@ -60,7 +60,7 @@ impl Log for Session {
 }
 
 impl Session {
-    /// A repeated id replaces the earlier message, in its place.
+    /// Adds an entry's messages. An entry with a known id replaces the earlier one, in its place.
     fn add(&mut self, entry: &Value) {
         let id = entry["id"].as_str().map_or_else(|| self.parents.len().to_string(), str::to_owned);
         let role = match text(&entry["type"]) {
@@ -77,20 +77,23 @@ impl Session {
             .filter(|text| !text.is_empty())
             .unwrap_or_else(|| all_text(&entry["content"]));
         let calls = items(&entry["toolCalls"]).iter().map(|call| {
-            Message::new(Role::Tool, &paragraphs([shown(&call["args"]), shown(&call["result"])]))
-                .by(call["name"].as_str())
+            Message::new(
+                Role::Tool,
+                &paragraphs([as_code_block(&call["args"]), as_code_block(&call["result"])]),
+            )
+            .with_author(call["name"].as_str())
         });
         let messages =
             [Message::new(Role::Reasoning, &paragraphs(thoughts)), Message::new(role, &spoken)]
                 .into_iter()
                 .chain(calls)
                 .chain(items(&entry["toolCalls"]).iter().flat_map(decisions));
-        let messages = messages.map(|made| {
-            made.with_model(entry["model"].as_str()).at(json::time(&entry["timestamp"]))
+        let messages = messages.map(|message| {
+            message.with_model(entry["model"].as_str()).with_time(json::time(&entry["timestamp"]))
         });
         let parent =
             self.parents.entry(id.clone()).or_insert_with(|| self.last.replace(id.clone()));
-        self.tree.add(&id, parent.as_deref(), messages.collect());
+        self.tree.add_node(&id, parent.as_deref(), messages.collect());
     }
 
     fn patch(&mut self, patch: &Value) {
@@ -98,19 +101,20 @@ impl Session {
         let spoken = messages.and_then(|messages| {
             messages.iter_mut().find(|message| message.header.role.is_speech())
         });
-        match (spoken, crate::model::clean(&all_text(&patch["content"]))) {
+        match (spoken, crate::model::normalize_text(&all_text(&patch["content"]))) {
             (Some(message), content) if !content.is_empty() => message.text = content,
             _ => self.tree.count_unknown("$patch", patch),
         }
     }
 }
 
+/// The questions, plans and replies in one tool call.
 fn decisions(call: &Value) -> Vec<Message> {
     // A call's result may hold those of its neighbours.
     let mut responses = items(&call["result"]).iter().map(|part| &part["functionResponse"]);
     let own = responses.find(|response| response.get("id").is_none_or(|id| *id == call["id"]));
     let result = own.and_then(|own| json::first_text(&own["response"], &["output", "error"]));
-    let outcome =
-        Outcome { text: result.unwrap_or_default(), has_run: true, answers: &Value::Null };
-    exchange(Request::of(text(&call["name"]), &call["args"]), outcome)
+    let tool_result =
+        ToolResult { text: result.unwrap_or_default(), has_run: true, answers: &Value::Null };
+    request_and_reply(UserRequest::of(text(&call["name"]), &call["args"]), tool_result)
 }

@@ -1,11 +1,11 @@
-//! LibreChat's JSON export, flat or with each message's children inside it.
+//! Reads LibreChat's JSON export, which is either flat or has each message's children inside it.
 
 use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
-use super::blocks::join;
-use crate::item::Found;
-use crate::json::{self, attached, first_text, has, items, paragraphs, shown, text};
+use super::blocks::add_or_join;
+use crate::item::ParsedConversation;
+use crate::json::{self, as_code_block, attachment_line, first_text, has, items, paragraphs, text};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
@@ -14,19 +14,23 @@ pub(crate) fn is_record(record: &Value) -> bool {
         || has(&record["messages"][0], &["isCreatedByUser"])
 }
 
-pub(super) fn read(record: &Value) -> Found {
+pub(super) fn read(record: &Value) -> ParsedConversation {
     let mut tree = Tree::default();
     let roots = items(&record["messages"]).iter().chain(items(&record["messagesTree"]));
-    let mut waiting = Vec::from_iter(roots.rev());
+    let mut stack = Vec::from_iter(roots.rev());
     let (mut count, mut last) = (0, None);
-    while let Some(entry) = waiting.pop() {
+    while let Some(entry) = stack.pop() {
         let model = entry["model"].as_str().or(record["options"]["model"].as_str());
-        let made = messages(entry, &mut tree)
+        let message = messages(entry, &mut tree)
             .into_iter()
-            .map(|made| made.with_model(model).at(json::time(&entry["createdAt"])));
+            .map(|message| message.with_model(model).with_time(json::time(&entry["createdAt"])));
         let id = entry["messageId"].as_str().map_or_else(|| count.to_string(), str::to_owned);
-        tree.add(&id, entry["parentMessageId"].as_str().or(last.as_deref()), made.collect());
-        waiting.extend(items(&entry["children"]).iter().rev());
+        tree.add_node(
+            &id,
+            entry["parentMessageId"].as_str().or(last.as_deref()),
+            message.collect(),
+        );
+        stack.extend(items(&entry["children"]).iter().rev());
         (count, last) = (count + 1, Some(id));
     }
     // The app shows the last of each fork, and the export lists that last.
@@ -49,25 +53,31 @@ fn messages(entry: &Value, tree: &mut Tree) -> Vec<Message> {
             "error" => {
                 Message::new(Role::System, first_text(part, &["error", "text"]).unwrap_or_default())
             }
-            "image_file" => Message::new(speaker, &attached(text(&part["image_file"]["filename"]))),
+            "image_file" => {
+                Message::new(speaker, &attachment_line(text(&part["image_file"]["filename"])))
+            }
             "tool_call" => {
                 let call = part["tool_call"].get("function").unwrap_or(&part["tool_call"]);
-                let shown =
-                    paragraphs(["args", "arguments", "output"].map(|key| shown(&call[key])));
-                Message::new(Role::Tool, &shown).by(call["name"].as_str())
+                let markdown = paragraphs(
+                    ["args", "arguments", "output"].map(|key| as_code_block(&call[key])),
+                );
+                Message::new(Role::Tool, &markdown).with_author(call["name"].as_str())
             }
             unknown => {
                 tree.count_unknown(unknown, part);
                 continue;
             }
         };
-        join(&mut messages, message);
+        add_or_join(&mut messages, message);
     }
     if messages.iter().all(|message| message.header.role != speaker) {
-        join(&mut messages, Message::new(speaker, text(&entry["text"])));
+        add_or_join(&mut messages, Message::new(speaker, text(&entry["text"])));
     }
     for file in items(&entry["files"]) {
-        join(&mut messages, Message::new(speaker, &attached(text(&file["filename"]))));
+        add_or_join(
+            &mut messages,
+            Message::new(speaker, &attachment_line(text(&file["filename"]))),
+        );
     }
     messages
 }

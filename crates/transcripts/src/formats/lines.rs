@@ -1,4 +1,5 @@
-//! Messages as `{role, text}`: one to a line, in a list, or under `messages`.
+//! Reads messages of the generic form `{role, text}`: one to a line, in a list, or under
+//! `messages`.
 
 use std::collections::BTreeMap;
 
@@ -6,16 +7,16 @@ use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use super::Log;
-use crate::item::Found;
+use crate::item::ParsedConversation;
 use crate::json::{self, all_text, fenced, has, keyword};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
 const TEXT_KEYS: [&str; 5] = ["text", "parts", "message", "body", "content"];
-const NAME_KEYS: [&str; 4] = ["conversation_id", "conversationId", "session_id", "chat_id"];
+const CONVERSATION_KEYS: [&str; 4] = ["conversation_id", "conversationId", "session_id", "chat_id"];
 
 pub(crate) fn is_record(record: &Value) -> bool {
-    let first = list_in(record).map_or(Some(record), <[_]>::first);
+    let first = message_list(record).map_or(Some(record), <[_]>::first);
     first.is_some_and(|first| {
         has(first, &["role"])
             && TEXT_KEYS.iter().any(|key| has(first, &[key]))
@@ -24,35 +25,36 @@ pub(crate) fn is_record(record: &Value) -> bool {
 }
 
 /// The messages of a record that is a whole conversation.
-pub(super) fn list_in(record: &Value) -> Option<&[Value]> {
+pub(super) fn message_list(record: &Value) -> Option<&[Value]> {
     [record, &record["messages"], &record["contents"]]
         .into_iter()
         .find_map(Value::as_array)
         .map(Vec::as_slice)
 }
 
-pub(super) fn read(record: &Value) -> Found {
+pub(super) fn read(record: &Value) -> ParsedConversation {
     let mut lines = Lines::default();
-    list_in(record).into_iter().flatten().for_each(|line| lines.add(line));
-    lines.tree.finish_line(Format::Lines, None, record["title"].as_str())
+    message_list(record).into_iter().flatten().for_each(|line| lines.add(line));
+    lines.tree.finish_linear(Format::Lines, None, record["title"].as_str())
 }
 
 #[derive(Default)]
 pub(super) struct Lines {
     tree: Tree,
-    /// The conversation that the lines name, if they do.
-    name: Option<String>,
-    /// The trees of the others that they have named.
-    others: BTreeMap<Option<String>, Tree>,
+    /// The id of the conversation that the lines name, if they do. `tree` has its messages.
+    conversation: Option<String>,
+    /// The trees of the other conversations that earlier lines named.
+    other_trees: BTreeMap<Option<String>, Tree>,
 }
 
 impl Log for Lines {
     fn push(&mut self, line: &Value) {
-        let name = NAME_KEYS.iter().find_map(|key| line.get(key)).map(Value::to_string);
-        if name.is_some() && name != self.name {
-            let next = self.others.remove(&name).unwrap_or_default();
-            self.others.insert(
-                std::mem::replace(&mut self.name, name),
+        let conversation =
+            CONVERSATION_KEYS.iter().find_map(|key| line.get(key)).map(Value::to_string);
+        if conversation.is_some() && conversation != self.conversation {
+            let next = self.other_trees.remove(&conversation).unwrap_or_default();
+            self.other_trees.insert(
+                std::mem::replace(&mut self.conversation, conversation),
                 std::mem::replace(&mut self.tree, next),
             );
         }
@@ -63,14 +65,14 @@ impl Log for Lines {
         &mut self.tree
     }
 
-    fn finish(self: Box<Self>) -> Vec<Found> {
+    fn finish(self: Box<Self>) -> Vec<ParsedConversation> {
         let all = self
-            .others
+            .other_trees
             .into_values()
             .chain([self.tree])
-            .map(|tree| tree.finish_line(Format::Lines, None, None));
-        all.filter(|(conversation, details)| {
-            self.name.is_none() || !conversation.messages.is_empty() || details.has_unread_text
+            .map(|tree| tree.finish_linear(Format::Lines, None, None));
+        all.filter(|(parsed, details)| {
+            self.conversation.is_none() || !parsed.messages.is_empty() || details.has_unread_text
         })
         .collect()
     }
@@ -78,22 +80,28 @@ impl Log for Lines {
 
 impl Lines {
     fn add(&mut self, line: &Value) {
-        let said = TEXT_KEYS
+        let content = TEXT_KEYS
             .iter()
             .map(|key| all_text(&line[key]))
-            .find(|said| !said.is_empty())
+            .find(|content| !content.is_empty())
             .unwrap_or_default();
         let message = match &*keyword(&line["role"]) {
-            "user" | "human" => Message::new(Role::User, &said),
-            "assistant" | "model" | "bot" | "ai" | "agent" => Message::new(Role::Assistant, &said),
-            "system" | "developer" => Message::new(Role::System, &said),
-            "tool" | "function" => Message::new(Role::Tool, &fenced("", &said)),
+            "user" | "human" => Message::new(Role::User, &content),
+            "assistant" | "model" | "bot" | "ai" | "agent" => {
+                Message::new(Role::Assistant, &content)
+            }
+            "system" | "developer" => Message::new(Role::System, &content),
+            "tool" | "function" => Message::new(Role::Tool, &fenced("", &content)),
             unknown => return self.tree.count_unknown(unknown, line),
         };
-        self.tree.check_read(std::slice::from_ref(&message), line);
+        self.tree.count_if_unread(std::slice::from_ref(&message), line);
         let time =
             ["timestamp", "time", "ts", "created_at"].iter().find_map(|key| json::time(&line[key]));
-        self.tree
-            .push(message.by(line["name"].as_str()).with_model(line["model"].as_str()).at(time));
+        self.tree.push_message(
+            message
+                .with_author(line["name"].as_str())
+                .with_model(line["model"].as_str())
+                .with_time(time),
+        );
     }
 }

@@ -1,15 +1,20 @@
-//! Markdown in which a line names each speaker: `**User:**`, `## Prompt:`, `_**Assistant**_`.
+//! Reads Markdown in which a line names each speaker, such as `**User:**`, `## Prompt:` or
+//! `_**Assistant**_`.
+//!
+//! 1. [`find_markers`] finds every line outside code that could name a speaker.
+//! 2. [`keep_turn_markers`] drops those that are only part of a message.
+//! 3. The text from each marker to the next is a message.
 
 use talkwiki_parser::Time;
 use talkwiki_parser::transcript::Role;
 
-use crate::item::Found;
+use crate::item::ParsedConversation;
 use crate::model::hash;
 use crate::tree::Tree;
 use crate::{Format, Message};
 
-const USERS: [&str; 5] = ["user", "you", "human", "me", "prompt"];
-const MODELS: [&str; 22] = [
+const USER_LABELS: [&str; 5] = ["user", "you", "human", "me", "prompt"];
+const MODEL_LABELS: [&str; 22] = [
     "assistant",
     "agent",
     "ai",
@@ -41,11 +46,12 @@ struct Marker<'a> {
     style: Style,
     role: Role,
     time: Option<Time>,
-    /// What they say on that line.
+    /// What the speaker says on the same line.
     rest: &'a str,
 }
 
-/// A file keeps to one, so that a heading in an answer opens no turn.
+/// How a marker is written. A file keeps to one style, so that a heading in an answer does not
+/// start a turn.
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
     Heading(usize),
@@ -83,8 +89,8 @@ impl<'a> Marker<'a> {
         let (name, note) = label.split_at(end.unwrap_or(label.len()));
         let name = name.trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase();
         let role = match name.trim_end_matches(" said") {
-            name if USERS.contains(&name) => Role::User,
-            name if MODELS.contains(&name.trim_end_matches(|c: char| !c.is_alphabetic())) => {
+            name if USER_LABELS.contains(&name) => Role::User,
+            name if MODEL_LABELS.contains(&name.trim_end_matches(|c: char| !c.is_alphabetic())) => {
                 Role::Assistant
             }
             "system" => Role::System,
@@ -99,11 +105,12 @@ impl<'a> Marker<'a> {
     }
 }
 
-/// Whether a file that starts with `head` has turns. Unless it `is_meant` to, they must come soon.
-pub(crate) fn opens(head: &str, is_meant: bool) -> bool {
+/// Whether a file that starts with `head` has turns. Unless it is meant as an export, they must
+/// come soon.
+pub(crate) fn has_turns(head: &str, is_meant_as_export: bool) -> bool {
     let lines = head.lines().filter(|line| !line.trim().is_empty());
     let mut markers = lines
-        .take(if is_meant { usize::MAX } else { MAX_HEADER_LINES })
+        .take(if is_meant_as_export { usize::MAX } else { MAX_HEADER_LINES })
         .map(Marker::of)
         .enumerate();
     markers.any(|(number, marker)| {
@@ -113,10 +120,39 @@ pub(crate) fn opens(head: &str, is_meant: bool) -> bool {
     })
 }
 
-/// `None` if nobody asks anything, or nobody answers in a file that is not known to be a chat.
-pub(crate) fn read(text: &str, is_meant: bool) -> Option<Found> {
+/// Reads the conversation. Returns `None` if it has no prompt, or if it has no answer and is not
+/// meant as an export.
+pub(crate) fn read(text: &str, is_meant_as_export: bool) -> Option<ParsedConversation> {
     let lines = Vec::from_iter(text.lines());
-    let mut markers = markers(&lines);
+    let markers = keep_turn_markers(find_markers(&lines), &lines, is_meant_as_export)?;
+
+    let (mut tree, header) = (Tree::default(), &lines[..markers.first()?.0]);
+    let title = header.iter().find_map(|line| {
+        line.strip_prefix("# ")
+            .or(Some(line.strip_prefix("title:")?.trim_matches([' ', '"', '\''])))
+    });
+    let others = header.iter().copied().filter(|line| !line.starts_with("# "));
+    tree.push_message(Message::new(Role::System, without_rule(&Vec::from_iter(others).join("\n"))));
+    let mut id = String::new();
+    let ends = markers.iter().skip(1).map(|(at, _)| *at).chain([lines.len()]);
+    for ((at, marker), end) in markers.iter().zip(ends) {
+        let content = format!("{}\n{}", marker.rest, lines[at + 1..end].join("\n"));
+        let content = content.replace("<user_query>", "").replace("</user_query>", "");
+        let message = Message::new(marker.role, without_rule(&content)).with_time(marker.time);
+        // An answer is written a little at a time, so its id is made only from the prompts before
+        // it.
+        id = hash(format!("{id} {}", if marker.role == Role::User { &message.text } else { "" }));
+        tree.push_node(&id, vec![message]);
+    }
+    Some(tree.finish_linear(Format::Markdown, None, title))
+}
+
+/// Keeps the `markers` that start turns. Returns `None` if they do not make a conversation.
+fn keep_turn_markers<'a>(
+    mut markers: Vec<(usize, Marker<'a>)>,
+    lines: &[&str],
+    is_meant_as_export: bool,
+) -> Option<Vec<(usize, Marker<'a>)>> {
     let has_prompts = |style| {
         markers.iter().any(|(_, marker)| marker.style == style && marker.role == Role::User)
     };
@@ -125,67 +161,55 @@ pub(crate) fn read(text: &str, is_meant: bool) -> Option<Found> {
     let style = opening.map(|(_, marker)| marker.style).find(|&style| has_prompts(style))?;
     markers.retain(|(_, marker)| marker.style == style);
     // Where turns are set apart by blank lines, a label in a run of lines is only a label.
-    let is_apart = |at: usize| at == 0 || without_rule(lines[at - 1]).trim().is_empty();
-    if !is_meant
-        || markers.iter().skip(1).any(|(at, marker)| marker.role.is_speech() && is_apart(*at))
+    let follows_blank_line = |at: usize| at == 0 || without_rule(lines[at - 1]).trim().is_empty();
+    if !is_meant_as_export
+        || markers
+            .iter()
+            .skip(1)
+            .any(|(at, marker)| marker.role.is_speech() && follows_blank_line(*at))
     {
-        markers.retain(|(at, _)| matches!(style, Style::Heading(_)) || is_apart(*at));
+        markers.retain(|(at, _)| matches!(style, Style::Heading(_)) || follows_blank_line(*at));
     }
     // `**Model:** gpt-5` is a setting where others answer, and so is `**System:** Linux` after the start.
-    let is_model =
+    let has_model_label =
         |at: usize| lines[at].get(..12).unwrap_or(lines[at]).to_lowercase().contains("model");
-    let has_other =
-        markers.iter().any(|(at, marker)| marker.role == Role::Assistant && !is_model(*at));
+    let has_other_speaker =
+        markers.iter().any(|(at, marker)| marker.role == Role::Assistant && !has_model_label(*at));
     let first = markers.iter().find(|(_, marker)| marker.role == Role::User)?.0;
     markers.retain(|(at, marker)| {
-        !(has_other && is_model(*at) || marker.role == Role::System && *at > first)
+        !(has_other_speaker && has_model_label(*at) || marker.role == Role::System && *at > first)
     });
-    if !is_meant && markers.iter().all(|(_, marker)| marker.role != Role::Assistant) {
+    if !is_meant_as_export && markers.iter().all(|(_, marker)| marker.role != Role::Assistant) {
         return None;
     }
-
-    let (mut tree, header) = (Tree::default(), &lines[..markers.first()?.0]);
-    let title = header.iter().find_map(|line| {
-        line.strip_prefix("# ")
-            .or(Some(line.strip_prefix("title:")?.trim_matches([' ', '"', '\''])))
-    });
-    let others = header.iter().copied().filter(|line| !line.starts_with("# "));
-    tree.push(Message::new(Role::System, without_rule(&Vec::from_iter(others).join("\n"))));
-    let mut id = String::new();
-    let ends = markers.iter().skip(1).map(|(at, _)| *at).chain([lines.len()]);
-    for ((at, marker), end) in markers.iter().zip(ends) {
-        let said = format!("{}\n{}", marker.rest, lines[at + 1..end].join("\n"));
-        let said = said.replace("<user_query>", "").replace("</user_query>", "");
-        let message = Message::new(marker.role, without_rule(&said)).at(marker.time);
-        // An answer is written a little at a time, so its id stands for what came before it alone.
-        id = hash(format!("{id} {}", if marker.role == Role::User { &message.text } else { "" }));
-        tree.append(&id, vec![message]);
-    }
-    Some(tree.finish_line(Format::Markdown, None, title))
+    Some(markers)
 }
 
-/// The markers outside code, with their lines. A fence that never closes hides none.
-fn markers<'a>(lines: &[&'a str]) -> Vec<(usize, Marker<'a>)> {
+/// Finds the markers outside code, each with its line's index. A fence that never closes hides
+/// none.
+fn find_markers<'a>(lines: &[&'a str]) -> Vec<(usize, Marker<'a>)> {
     let (mut found, mut fence) = (Vec::new(), None);
     for (number, line) in lines.iter().enumerate() {
-        let marks = line.len() - line.trim_start_matches('`').len();
+        let backticks = line.len() - line.trim_start_matches('`').len();
         match fence {
-            None if marks >= 3 && !line[marks..].contains('`') => {
-                fence = Some((marks, found.len()))
+            None if backticks >= 3 && !line[backticks..].contains('`') => {
+                fence = Some((backticks, found.len()))
             }
-            Some((opening, count)) if marks >= opening && line[marks..].trim().is_empty() => {
+            Some((opening, count))
+                if backticks >= opening && line[backticks..].trim().is_empty() =>
+            {
                 found.truncate(count);
                 fence = None;
             }
             // Another opening shows that the last was left open.
-            Some((opening, _)) if marks == opening => fence = Some((marks, found.len())),
+            Some((opening, _)) if backticks == opening => fence = Some((backticks, found.len())),
             _ => found.extend(Marker::of(line).map(|marker| (number, marker))),
         }
     }
     found
 }
 
-/// Exporters put a rule between turns.
+/// Removes a horizontal rule from the end of `text`, since exporters put one between turns.
 fn without_rule(text: &str) -> &str {
     let (before, last) = text.trim_end().rsplit_once('\n').unwrap_or(("", text));
     if matches!(last.trim(), "---" | "***" | "* * *" | "___") { before } else { text }

@@ -1,20 +1,22 @@
-//! Memento's notes, in each of its four exports, both as its code writes them and as its guide shows.
+//! Reads Memento's notes from its exports in JSON, JSON Lines, CSV and Markdown, both as its code
+//! writes them and as its guide shows them.
 
 use std::collections::HashMap;
 
 use serde_json::{Map, Value};
 
 use crate::json::{self, first_text, has, items, text};
-use crate::model::{clean, hash, one_line, titles};
+use crate::model::{hash, normalize_text, one_line, titles};
 use crate::{Details, Item, Note};
 
-/// Memento prints a banner before the data, so it ends up in redirected output.
+/// The length of the banner at the start of `head`. Memento prints one before the data, so it ends
+/// up in redirected output.
 pub(crate) fn banner_length(head: &[u8]) -> usize {
     let mut length = 0;
     for line in head.split_inclusive(|byte| b"\r\n".contains(byte)) {
         let words = String::from_utf8_lossy(line);
         let is_data = words.trim_start().starts_with(['{', '#', '>'])
-            || is_table(&words)
+            || is_csv(&words)
             || words.trim() == "["
             || words.contains("[{");
         let is_banner = words.contains("Memento")
@@ -63,8 +65,9 @@ pub(crate) fn move_relationships(export: &mut Value) {
     }
 }
 
+/// Reads one note. Keys that a note has no place for become fields of its page.
 pub(super) fn item(record: &Value) -> Result<Option<(Item, Details)>, String> {
-    const READ: [&str; 10] = [
+    const NOTE_KEYS: [&str; 10] = [
         "id",
         "content",
         "contentHash",
@@ -84,7 +87,7 @@ pub(super) fn item(record: &Value) -> Result<Option<(Item, Details)>, String> {
     let all = [record, &record["metadata"]].into_iter().filter_map(Value::as_object).flatten();
     // A Markdown table's own heading reads as a field.
     let others = all.filter(|(key, value)| {
-        !READ.contains(&key.as_str()) && *key != "field" && !value.is_null() && *value != ""
+        !NOTE_KEYS.contains(&key.as_str()) && *key != "field" && !value.is_null() && *value != ""
     });
     let fields = others.map(|(key, value)| {
         (if key == "source" { "origin" } else { key }.replace(['-', ' '], "_"), value.clone())
@@ -95,7 +98,7 @@ pub(super) fn item(record: &Value) -> Result<Option<(Item, Details)>, String> {
 
 fn read(record: &Value) -> Option<Note> {
     let details = record.get("metadata").unwrap_or(record);
-    let body = Some(clean(text(&record["content"]))).filter(|body| !body.is_empty())?;
+    let body = Some(normalize_text(text(&record["content"]))).filter(|body| !body.is_empty())?;
     let listed =
         items(&details["tags"]).iter().map(text).chain(text(&details["tags"]).split([';', ',']));
     Some(Note {
@@ -112,19 +115,19 @@ fn read(record: &Value) -> Option<Note> {
     })
 }
 
-/// The CSV or Markdown export. `None` if `text` is neither.
+/// Reads the CSV or the Markdown export. Returns `None` if `text` is neither.
 pub(crate) fn read_text(text: &str) -> Option<Vec<(Item, Details)>> {
-    let records = if is_table(text) { rows(text)? } else { entries(text) };
+    let records = if is_csv(text) { csv_records(text)? } else { markdown_records(text) };
     Some(records.iter().filter_map(|record| item(record).ok()?).collect::<Vec<_>>())
         .filter(|notes| !notes.is_empty())
 }
 
-pub(crate) fn is_table(text: &str) -> bool {
-    table(text).is_some()
+pub(crate) fn is_csv(text: &str) -> bool {
+    open_csv(text).is_some()
 }
 
 /// The reader and column names of the CSV, which a spreadsheet may have saved in its own way.
-fn table(text: &str) -> Option<(csv::Reader<&[u8]>, Vec<String>)> {
+fn open_csv(text: &str) -> Option<(csv::Reader<&[u8]>, Vec<String>)> {
     let text = text.trim_start();
     let text = text
         .strip_prefix("sep=")
@@ -146,13 +149,14 @@ fn table(text: &str) -> Option<(csv::Reader<&[u8]>, Vec<String>)> {
     })
 }
 
-fn rows(text: &str) -> Option<Vec<Value>> {
-    let (mut reader, columns) = table(text)?;
+fn csv_records(text: &str) -> Option<Vec<Value>> {
+    let (mut reader, columns) = open_csv(text)?;
     Some(reader.records().flatten().map(|row| columns.iter().zip(&row).collect()).collect())
 }
 
-/// Content is not escaped and may hold `##` and `---`, so only a heading with fields opens an entry.
-fn entries(text: &str) -> Vec<Value> {
+/// Splits the Markdown export into records. Content is not escaped and may hold `##` and `---`, so
+/// only a heading with fields under it opens one.
+fn markdown_records(text: &str) -> Vec<Value> {
     let lines: Vec<_> = text.lines().collect();
     let opens_entry = |&index: &usize| {
         let next = lines[index + 1..].iter().find(|line| !line.trim().is_empty());
@@ -168,7 +172,7 @@ fn entries(text: &str) -> Vec<Value> {
         .rposition(|line| line.starts_with("## ") && line.contains("Statistics"))
         .filter(|at| Some(at) > starts.last());
     let ends = starts.iter().skip(1).copied().chain([statistics.unwrap_or(lines.len())]);
-    let entries = starts.iter().zip(ends).map(|(&start, end)| {
+    let markdown_records = starts.iter().zip(ends).map(|(&start, end)| {
         let rest = &lines[start + 1..end];
         let blank = rest.iter().take_while(|line| line.trim().is_empty()).count();
         let (fields, content) = rest[blank..]
@@ -185,10 +189,10 @@ fn entries(text: &str) -> Vec<Value> {
         );
         Value::from(record)
     });
-    entries.collect()
+    markdown_records.collect()
 }
 
-/// `| Tags | a, b |` or `- **Tags**: a, b`.
+/// Splits `| Tags | a, b |` or `- **Tags**: a, b` into its key and value.
 fn field(line: &str) -> Option<(&str, &str)> {
     let (key, value) = match line.strip_prefix('|') {
         Some(row) => row.trim_end().trim_end_matches('|').split_once('|')?,

@@ -1,4 +1,5 @@
-//! One module for each format, and a few for what formats share.
+//! Has a module that reads each format, and picks the reader for a record. [`blocks`] and
+//! [`decisions`] are shared by several formats.
 
 mod ai_studio;
 pub(crate) mod aider;
@@ -29,45 +30,47 @@ mod takeout;
 
 use serde_json::Value;
 
-use crate::item::{Found, item_of};
+use crate::item::{ParsedConversation, into_item};
 use crate::json::holds_text;
 use crate::tree::Tree;
 use crate::{Details, Format, Item, MAX_CONVERSATION_BYTES};
 
-/// A format that spreads a conversation over many records.
+/// The reader of a format that spreads a conversation over many records.
 pub(crate) trait Log {
+    /// Reads the next record.
     fn push(&mut self, record: &Value);
 
-    /// Where it counts what it leaves out.
+    /// The tree in which the reader counts the records that it leaves out.
     fn tree(&mut self) -> &mut Tree;
 
-    fn finish(self: Box<Self>) -> Vec<Found>;
+    fn finish(self: Box<Self>) -> Vec<ParsedConversation>;
 
-    /// The bytes of records that it takes.
-    fn limit(&self) -> usize {
+    /// The most bytes of records that the reader accepts.
+    fn max_bytes(&self) -> usize {
         MAX_CONVERSATION_BYTES
     }
 }
 
-/// The log that `first` opens, unless it is a whole conversation.
-pub(crate) fn log(format: Format, first: &Value) -> Option<Box<dyn Log>> {
+/// A reader for the log that starts with the record `first`, or `None` if that is a whole
+/// conversation.
+pub(crate) fn log_reader(format: Format, first: &Value) -> Option<Box<dyn Log>> {
     Some(match format {
         Format::ClaudeCode => Box::<claude_code::Sessions>::default(),
         Format::Codex => Box::<codex::Session>::default(),
-        Format::Copilot if copilot::is_change(first) => Box::<copilot::Changes>::default(),
+        Format::Copilot if copilot::is_change(first) => Box::<copilot::ChangeLog>::default(),
         Format::CopilotCli => Box::<copilot_cli::Session>::default(),
         Format::Cursor => Box::<cursor::Session>::default(),
         Format::GeminiCli => Box::<gemini::Session>::default(),
         Format::GeminiTakeout => Box::<takeout::Activity>::default(),
-        Format::Lines if lines::list_in(first).is_none() => Box::<lines::Lines>::default(),
+        Format::Lines if lines::message_list(first).is_none() => Box::<lines::Lines>::default(),
         Format::Reservoir => Box::<reservoir::Export>::default(),
         Format::OpenAiChat if openai::is_message(first) => Box::<openai::Messages>::default(),
         _ => return None,
     })
 }
 
-/// A record that stands alone, at `line`.
-pub(crate) fn item(
+/// Reads a record that is a whole conversation or note, and that starts at `line`.
+pub(crate) fn read_item(
     format: Format,
     record: &Value,
     line: usize,
@@ -86,7 +89,8 @@ pub(crate) fn item(
         Format::Talkwiki => native::read(record)?,
         _ => openai::read(format, record),
     };
-    // An app keeps drafts and settings beside the messages, so only their own list tells.
+    // An app keeps drafts and settings beside the messages, so only text in their list counts as
+    // unread.
     let lists =
         ["mapping", "chat_messages", "messages", "conversations", "items", "input", "requests"];
     if conversation.messages.is_empty()
@@ -96,10 +100,10 @@ pub(crate) fn item(
         details.has_unread_text = true;
         conversation.unknown.insert("text in an unknown field".into(), 1);
     }
-    Ok(Some(item_of((conversation, details), line)))
+    Ok(Some(into_item((conversation, details), line)))
 }
 
-/// A bare list of messages can be any of these formats.
+/// Whether two formats cannot be told apart. A bare list of messages can be any of three.
 pub(crate) fn are_alike(one: Format, other: Format) -> bool {
     one == other
         || [one, other].iter().all(|format| {

@@ -1,18 +1,18 @@
-//! talkwiki's own JSON, which loses nothing.
+//! Reads and writes talkwiki's own JSON (`conversation/v1`), which loses nothing.
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use serde_json::{Value, json};
 use talkwiki_parser::transcript::Header;
 
-use crate::item::Found;
+use crate::item::ParsedConversation;
 use crate::json::{items, text};
-use crate::model::{clean, one_line};
+use crate::model::{normalize_text, one_line};
 use crate::{Conversation, Details, Image, Message};
 
 const SCHEMA: &str = "conversation/v1";
 
-pub(super) fn read(record: &Value) -> Result<Found, String> {
+pub(super) fn read(record: &Value) -> Result<ParsedConversation, String> {
     if record["talkwiki"] != SCHEMA {
         return Err(format!(
             "it is {}, and this talkwiki reads \"{SCHEMA}\"; a newer one may read it",
@@ -22,7 +22,7 @@ pub(super) fn read(record: &Value) -> Result<Found, String> {
     let messages = items(&record["messages"]).iter().map(|message| {
         let header = Header::from_json(message, None)
             .ok_or("one of its messages lacks an `id` or a known `role`")?;
-        Ok(Message { header, text: clean(text(&message["text"])) })
+        Ok(Message { header, text: normalize_text(text(&message["text"])) })
     });
     let images = items(&record["images"]).iter().map(|image| Image {
         name: text(&image["name"]).to_owned(),

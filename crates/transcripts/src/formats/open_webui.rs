@@ -1,12 +1,14 @@
-//! Open WebUI's export, and a chat as its database holds it.
+//! Reads Open WebUI's export, and a chat as its database holds it.
 
 use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
 use super::blocks::replace_elements;
 use super::openai;
-use crate::item::Found;
-use crate::json::{self, all_text, attached, fenced, first_text, has, items, paragraphs, text};
+use crate::item::ParsedConversation;
+use crate::json::{
+    self, all_text, attachment_line, fenced, first_text, has, items, paragraphs, text,
+};
 use crate::model::one_line;
 use crate::tree::Tree;
 use crate::{Format, Message};
@@ -16,17 +18,17 @@ pub(crate) fn is_record(record: &Value) -> bool {
         || record["chat"]["messages"].is_array()
 }
 
-pub(super) fn read(record: &Value) -> Found {
+pub(super) fn read(record: &Value) -> ParsedConversation {
     let (mut tree, chat) = (Tree::default(), record.get("chat").unwrap_or(record));
     let history = chat["history"]["messages"].as_object().filter(|history| !history.is_empty());
     for (id, entry) in history.into_iter().flatten() {
         let messages = messages(entry, &mut tree);
-        tree.add(id, entry["parentId"].as_str(), messages);
+        tree.add_node(id, entry["parentId"].as_str(), messages);
     }
     for (number, entry) in items(&chat["messages"]).iter().enumerate().filter(|_| history.is_none())
     {
         let messages = messages(entry, &mut tree);
-        tree.append(
+        tree.push_node(
             &entry["id"].as_str().map_or_else(|| number.to_string(), str::to_owned),
             messages,
         );
@@ -45,35 +47,40 @@ pub(super) fn read(record: &Value) -> Found {
 
 fn messages(entry: &Value, tree: &mut Tree) -> Vec<Message> {
     let role = Role::named(text(&entry["role"])).unwrap_or(Role::System);
-    let (mut messages, mut said) = (Vec::new(), all_text(&entry["content"]));
+    let (mut messages, mut content) = (Vec::new(), all_text(&entry["content"]));
     if role == Role::Assistant {
-        said = replace_elements(&said, "details", |attributes, inside| {
-            match folded(attributes, inside) {
-                Some(message) => {
-                    messages.push(message);
-                    String::new()
+        content =
+            replace_elements(&content, "details", |attributes, inside| {
+                match details_message(attributes, inside) {
+                    Some(message) => {
+                        messages.push(message);
+                        String::new()
+                    }
+                    None => format!("<details{attributes}>{inside}</details>"),
                 }
-                None => format!("<details{attributes}>{inside}</details>"),
-            }
-        });
+            });
     }
-    if said.trim().is_empty() && has(entry, &["output"]) {
-        messages = items(&entry["output"]).iter().flat_map(|item| output(item, tree)).collect();
+    if content.trim().is_empty() && has(entry, &["output"]) {
+        messages =
+            items(&entry["output"]).iter().flat_map(|item| output_messages(item, tree)).collect();
     }
     let files = items(&entry["files"]).iter().map(|file| match text(&file["url"]) {
-        url if url.starts_with("data:image/") => tree.image(url),
-        _ => attached(first_text(file, &["name"]).unwrap_or(text(&file["file"]["filename"]))),
+        url if url.starts_with("data:image/") => tree.add_image(url),
+        _ => {
+            attachment_line(first_text(file, &["name"]).unwrap_or(text(&file["file"]["filename"])))
+        }
     });
-    messages.push(Message::new(role, &paragraphs([said].into_iter().chain(files))));
-    tree.check_read(&messages, entry.get("content_blocks").unwrap_or(&entry["content"]));
-    let dated = |made: Message| {
-        made.with_model(entry["model"].as_str()).at(json::time(&entry["timestamp"]))
+    messages.push(Message::new(role, &paragraphs([content].into_iter().chain(files))));
+    tree.count_if_unread(&messages, entry.get("content_blocks").unwrap_or(&entry["content"]));
+    let dated = |message: Message| {
+        message.with_model(entry["model"].as_str()).with_time(json::time(&entry["timestamp"]))
     };
     messages.into_iter().map(dated).collect()
 }
 
-/// Reasoning and tools are written into an answer as `<details type="…">`.
-fn folded(attributes: &str, inside: &str) -> Option<Message> {
+/// Reads a `<details type="…">` element, which is how reasoning and tool calls are written into an
+/// answer.
+fn details_message(attributes: &str, inside: &str) -> Option<Message> {
     let attribute = |name: &str| attributes.split_once(&format!(" {name}=\""))?.1.split('"').next();
     let body = inside.split_once("</summary>").map_or(inside, |(_, body)| body);
     Some(match attribute("type")? {
@@ -88,13 +95,13 @@ fn folded(attributes: &str, inside: &str) -> Option<Message> {
             let values = values
                 .map(|value| fenced("", &value.replace("&quot;", "\"").replace("&amp;", "&")));
             Message::new(Role::Tool, &paragraphs(values.chain([body.to_owned()])))
-                .by(attribute("name").or(Some(kind)))
+                .with_author(attribute("name").or(Some(kind)))
         }
     })
 }
 
-/// An item of the Responses API, whose message may lack its role.
-fn output(item: &Value, tree: &mut Tree) -> Vec<Message> {
+/// Reads an item of OpenAI's Responses API, whose message may lack its role.
+fn output_messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
     match text(&item["type"]) {
         "message" => vec![Message::new(Role::Assistant, &all_text(&item["content"]))],
         "reasoning" => vec![Message::new(

@@ -1,11 +1,11 @@
-//! OpenAI's chat messages, fine-tuning lines and Responses input.
+//! Reads and writes OpenAI's chat messages, fine-tuning lines and Responses input.
 
 use serde_json::{Value, json};
 use talkwiki_parser::transcript::Role;
 
 use super::Log;
-use crate::item::Found;
-use crate::json::{all_text, first_text, has, items, paragraphs, shown, text};
+use crate::item::ParsedConversation;
+use crate::json::{all_text, as_code_block, first_text, has, items, paragraphs, text};
 use crate::tree::Tree;
 use crate::{Conversation, Format, Message};
 
@@ -14,23 +14,23 @@ pub(crate) fn is_message(record: &Value) -> bool {
         || matches!(text(&record["type"]), "reasoning" | "function_call" | "function_call_output")
 }
 
-/// An object with `messages` or `input`, or a list of messages.
-pub(super) fn read(format: Format, record: &Value) -> Found {
+/// Reads an object with `messages` or `input`, or a list of messages.
+pub(super) fn read(format: Format, record: &Value) -> ParsedConversation {
     let mut tree = Tree::default();
-    tree.push(Message::new(Role::System, text(&record["instructions"])));
-    tree.push(Message::new(Role::User, text(&record["input"])));
+    tree.push_message(Message::new(Role::System, text(&record["instructions"])));
+    tree.push_message(Message::new(Role::User, text(&record["input"])));
     for item in [record, &record["messages"], &record["input"], &record["output"]]
         .into_iter()
         .flat_map(items)
     {
         messages(item, &mut tree)
             .into_iter()
-            .for_each(|message| tree.push(message.with_model(record["model"].as_str())));
+            .for_each(|message| tree.push_message(message.with_model(record["model"].as_str())));
     }
     tree.finish(format, None, record["title"].as_str(), None)
 }
 
-/// A top-level list of messages.
+/// The reader of a file that is one top-level list of messages.
 #[derive(Default)]
 pub(super) struct Messages {
     tree: Tree,
@@ -40,14 +40,16 @@ pub(super) struct Messages {
 impl Log for Messages {
     fn push(&mut self, item: &Value) {
         self.has_typed_items |= has(item, &["type"]);
-        messages(item, &mut self.tree).into_iter().for_each(|message| self.tree.push(message));
+        messages(item, &mut self.tree)
+            .into_iter()
+            .for_each(|message| self.tree.push_message(message));
     }
 
     fn tree(&mut self) -> &mut Tree {
         &mut self.tree
     }
 
-    fn finish(self: Box<Self>) -> Vec<Found> {
+    fn finish(self: Box<Self>) -> Vec<ParsedConversation> {
         vec![self.tree.finish(
             if self.has_typed_items { Format::OpenAiResponses } else { Format::OpenAiChat },
             None,
@@ -57,14 +59,14 @@ impl Log for Messages {
     }
 }
 
-/// One chat message or Responses item.
+/// Reads one chat message or one item of the Responses API.
 pub(super) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
     let call = |call: &Value| {
         let arguments = ["arguments", "input", "action"]
             .into_iter()
             .find_map(|key| call.get(key))
             .unwrap_or(&Value::Null);
-        Message::new(Role::Tool, &shown(arguments)).by(call["name"].as_str())
+        Message::new(Role::Tool, &as_code_block(arguments)).with_author(call["name"].as_str())
     };
     let role = match (&*crate::json::keyword(&item["role"]), text(&item["type"])) {
         ("user", _) => Role::User,
@@ -72,7 +74,8 @@ pub(super) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
         ("system" | "developer", _) => Role::System,
         ("tool" | "function", _) => {
             return vec![
-                Message::new(Role::Tool, &shown(&item["content"])).by(item["name"].as_str()),
+                Message::new(Role::Tool, &as_code_block(&item["content"]))
+                    .with_author(item["name"].as_str()),
             ];
         }
         ("", "reasoning") => {
@@ -80,7 +83,7 @@ pub(super) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
         }
         ("", kind) if kind.ends_with("_call") => return vec![call(item)],
         ("", kind) if kind.ends_with("_call_output") => {
-            return vec![Message::new(Role::Tool, &shown(&item["output"]))];
+            return vec![Message::new(Role::Tool, &as_code_block(&item["output"]))];
         }
         ("", unknown) | (unknown, _) => {
             tree.count_unknown(
@@ -92,7 +95,7 @@ pub(super) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
     };
     let parts = items(&item["content"]).iter().map(|part| match text(&part["type"]) {
         "image_url" | "input_image" => {
-            tree.image(part["image_url"]["url"].as_str().unwrap_or(text(&part["image_url"])))
+            tree.add_image(part["image_url"]["url"].as_str().unwrap_or(text(&part["image_url"])))
         }
         kind => first_text(part, &["text", "refusal"]).or(part.as_str()).map_or_else(
             || {
@@ -104,7 +107,7 @@ pub(super) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
             str::to_owned,
         ),
     });
-    let spoken =
+    let content =
         paragraphs(parts.chain(["content", "refusal"].map(|key| text(&item[key]).to_owned())));
     let calls = items(&item["tool_calls"])
         .iter()
@@ -112,15 +115,16 @@ pub(super) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
         .chain(item.get("function_call"))
         .map(call);
     let thought = Message::new(Role::Reasoning, text(&item["reasoning_content"]));
-    let said = Message::new(role, &spoken).by(item["name"].as_str());
-    let messages = Vec::from_iter([thought, said].into_iter().chain(calls));
+    let speech = Message::new(role, &content).with_author(item["name"].as_str());
+    let messages = Vec::from_iter([thought, speech].into_iter().chain(calls));
     if !has(item, &["tool_calls"]) {
-        tree.check_read(&messages, item);
+        tree.count_if_unread(&messages, item);
     }
     messages
 }
 
-/// Tool traffic and reasoning are left out: the API refuses them without their original ids.
+/// The messages that can be sent to the API, each with its role there. It refuses tool calls and
+/// reasoning without their original ids.
 fn sendable(conversation: &Conversation) -> impl Iterator<Item = (&'static str, &Message)> {
     conversation.path().filter_map(|message| match message.header.role {
         Role::Tool | Role::Reasoning => None,

@@ -1,16 +1,19 @@
-//! OpenCode: what `opencode export` prints, and `opencode.db` in both its layouts.
+//! Reads OpenCode's sessions: what `opencode export` prints, and `opencode.db` in both its layouts.
 
 use rusqlite::Connection;
 use serde_json::{Value, json};
 use talkwiki_parser::transcript::Role;
 
-use super::decisions::{Outcome, Request, exchange};
+use super::decisions::{ToolResult, UserRequest, request_and_reply};
 use super::sqlite::to_json;
-use crate::item::{Found, Sink, item_of};
-use crate::json::{self, all_text, attached, first_text, has, items, paragraphs, shown, text};
+use crate::item::{ParsedConversation, Sink, into_item};
+use crate::json::{
+    self, all_text, as_code_block, attachment_line, first_text, has, items, paragraphs, text,
+};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
+/// The types of part that hold no message.
 const BOOKKEEPING: [&str; 7] =
     ["step-start", "step-finish", "snapshot", "patch", "agent", "retry", "compaction"];
 
@@ -18,7 +21,7 @@ pub(crate) fn is_record(record: &Value) -> bool {
     has(&record["info"], &["id"]) && record["messages"].is_array()
 }
 
-pub(super) fn read(record: &Value) -> Found {
+pub(super) fn read(record: &Value) -> ParsedConversation {
     let (mut tree, session) = (Tree::default(), &record["info"]);
     tree.details.held_in(text(&session["directory"]));
     tree.details.is_subagent = first_text(session, &["parentID", "parent_id"]).is_some();
@@ -32,7 +35,7 @@ pub(super) fn read(record: &Value) -> Found {
         };
         let mut messages = vec![Message::new(speaker, text(&info["text"]))];
         for part in items(&entry["parts"]).iter().chain(items(&entry["content"])) {
-            for message in of_part(part, speaker, &mut tree) {
+            for message in part_messages(part, speaker, &mut tree) {
                 match messages.last_mut().filter(|last| {
                     last.header.role == speaker
                         && message.header.role == speaker
@@ -48,44 +51,47 @@ pub(super) fn read(record: &Value) -> Found {
         let model = info["modelID"].as_str().or(info["model"]["id"].as_str());
         let time = json::time(&info["time"]["created"]).or(json::time(&info["time_created"]));
         let id = info["id"].as_str().map_or_else(|| number.to_string(), str::to_owned);
-        tree.append(
+        tree.push_node(
             &id,
-            messages.into_iter().map(|made| made.with_model(model).at(time)).collect(),
+            messages.into_iter().map(|message| message.with_model(model).with_time(time)).collect(),
         );
     }
-    tree.finish_line(Format::OpenCode, session["id"].as_str(), session["title"].as_str())
+    tree.finish_linear(Format::OpenCode, session["id"].as_str(), session["title"].as_str())
 }
 
-fn of_part(part: &Value, speaker: Role, tree: &mut Tree) -> Vec<Message> {
+fn part_messages(part: &Value, speaker: Role, tree: &mut Tree) -> Vec<Message> {
     vec![match text(&part["type"]) {
         "text" if part["synthetic"] == true => Message::new(Role::System, text(&part["text"])),
         "text" => Message::new(speaker, text(&part["text"])),
         "reasoning" => Message::new(Role::Reasoning, text(&part["text"])),
         "subtask" => Message::new(speaker, text(&part["prompt"])),
         "file" if text(&part["url"]).starts_with("data:image/") => {
-            Message::new(speaker, &tree.image(text(&part["url"])))
+            Message::new(speaker, &tree.add_image(text(&part["url"])))
         }
-        "file" => Message::new(speaker, &attached(text(&part["filename"]))),
+        "file" => Message::new(speaker, &attachment_line(text(&part["filename"]))),
         "tool" => {
             let (name, state) = (first_text(part, &["tool", "name"]), &part["state"]);
             let results =
                 [&state["output"], &state["content"], &state["error"], &state["error"]["message"]];
             let result = paragraphs(results.map(all_text));
-            let outcome = Outcome {
+            let tool_result = ToolResult {
                 text: &result,
                 has_run: state["status"] != "error",
                 answers: &state["metadata"]["answers"],
             };
-            let said = exchange(Request::of(name.unwrap_or_default(), &state["input"]), outcome);
+            let speech = request_and_reply(
+                UserRequest::of(name.unwrap_or_default(), &state["input"]),
+                tool_result,
+            );
             let call = Message::new(
                 Role::Tool,
-                &paragraphs([shown(&state["input"]), json::fenced("", &result)]),
+                &paragraphs([as_code_block(&state["input"]), json::fenced("", &result)]),
             );
-            return [vec![call.by(name)], said].concat();
+            return [vec![call.with_author(name)], speech].concat();
         }
         kind => {
             if BOOKKEEPING.contains(&kind) {
-                tree.ignore(kind)
+                tree.count_ignored(kind)
             } else {
                 tree.count_unknown(kind, part)
             }
@@ -99,12 +105,13 @@ pub(super) fn is_database(database: &Connection) -> rusqlite::Result<bool> {
         || database.table_exists(None, "session")? && database.table_exists(None, "part")?)
 }
 
-/// A database that was upgraded keeps the old tables, whose rows the new ones have too.
+/// Streams the sessions of a database. An upgraded one keeps its old tables, but the new ones have
+/// those rows too.
 pub(super) fn read_database(database: &Connection, found: Sink<'_>) -> rusqlite::Result<()> {
     let rows = |query: &str, keys: &[&str]| -> rusqlite::Result<Vec<Value>> {
         let mut statement = database.prepare(query)?;
         statement
-            .query_map(rusqlite::params_from_iter(keys), |row| Ok(with_data(to_json(row))))?
+            .query_map(rusqlite::params_from_iter(keys), |row| Ok(merge_data_column(to_json(row))))?
             .collect()
     };
     let is_new = database.table_exists(None, "session_v2")?;
@@ -130,7 +137,7 @@ pub(super) fn read_database(database: &Connection, found: Sink<'_>) -> rusqlite:
         };
         let mut record = json!({"info": session});
         record["messages"] = messages.into();
-        let (item, details) = item_of(read(&record), 1);
+        let (item, details) = into_item(read(&record), 1);
         if found(item, details).is_break() {
             break;
         }
@@ -138,8 +145,8 @@ pub(super) fn read_database(database: &Connection, found: Sink<'_>) -> rusqlite:
     Ok(())
 }
 
-/// A row with the fields of its JSON column among its own.
-fn with_data(mut row: Value) -> Value {
+/// Moves the fields of a row's JSON column `data` among its other columns.
+fn merge_data_column(mut row: Value) -> Value {
     let data = json::parse(text(&row["data"].take()).as_bytes());
     if let (Ok(Value::Object(data)), Some(fields)) = (data, row.as_object_mut()) {
         fields.extend(data);

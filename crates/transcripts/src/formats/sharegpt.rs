@@ -1,17 +1,17 @@
-//! ShareGPT: turns of `from` and `value`.
+//! Reads and writes ShareGPT's format, in which each turn has a `from` and a `value`.
 
 use serde_json::{Value, json};
 use talkwiki_parser::transcript::Role;
 
-use crate::item::Found;
+use crate::item::ParsedConversation;
 use crate::json::{all_text, fenced, from_html, items, text};
 use crate::tree::Tree;
 use crate::{Conversation, Format, Message};
 
-/// Ids such as `0` repeat between datasets, so they are not used.
-pub(super) fn read(record: &Value) -> Found {
+/// Reads one conversation. Its id is not used, since ids such as `0` repeat between datasets.
+pub(super) fn read(record: &Value) -> ParsedConversation {
     let mut tree = Tree::default();
-    tree.push(Message::new(Role::System, text(&record["system"])));
+    tree.push_message(Message::new(Role::System, text(&record["system"])));
     for turn in items(&record["conversations"])
         .iter()
         .chain(items(&record["items"]))
@@ -25,19 +25,20 @@ pub(super) fn read(record: &Value) -> Found {
             "human" | "user" => Message::new(Role::User, &value),
             "system" => Message::new(Role::System, &value),
             "function_call" | "observation" | "tool" => {
-                Message::new(Role::Tool, &fenced("", &value)).by(Some(from))
+                Message::new(Role::Tool, &fenced("", &value)).with_author(Some(from))
             }
             "gpt" | "assistant" if is_html => Message::new(Role::Assistant, &from_html(&value)),
             "gpt" | "assistant" => Message::new(Role::Assistant, &value),
-            _ => Message::new(Role::Assistant, &value).by(Some(from)),
+            _ => Message::new(Role::Assistant, &value).with_author(Some(from)),
         };
-        tree.check_read(std::slice::from_ref(&message), turn);
-        tree.push(message.with_model(record["model"].as_str()));
+        tree.count_if_unread(std::slice::from_ref(&message), turn);
+        tree.push_message(message.with_model(record["model"].as_str()));
     }
     tree.finish(Format::ShareGpt, None, record["title"].as_str(), None)
 }
 
-/// Trainers demand turns that alternate and start with `human`, so neighbours are joined.
+/// Writes one conversation. Training tools need turns that alternate and start with `human`, so
+/// neighbouring turns of one role are joined.
 pub(crate) fn write(conversation: &Conversation) -> Value {
     let mut turns: Vec<(&str, String)> = Vec::new();
     for message in conversation.path().filter(|message| message.header.role.is_speech()) {

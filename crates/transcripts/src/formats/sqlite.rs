@@ -1,4 +1,5 @@
-//! SQLite: chatGPT-browser's export and its working database in, and a file of the same shape out.
+//! Reads SQLite databases, which are chatGPT-browser's, OpenCode's or talkwiki's own, and writes
+//! talkwiki's own, in the shape of chatGPT-browser's.
 
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -9,7 +10,7 @@ use serde_json::{Value, json};
 use talkwiki_parser::transcript::Role;
 
 use super::{chatgpt, opencode};
-use crate::item::{Sink, item_of};
+use crate::item::{Sink, into_item};
 use crate::json::{self, text};
 use crate::{Conversation, Details, Format, Item};
 
@@ -21,7 +22,7 @@ pub fn read(path: &Path, found: &mut dyn FnMut(Item) -> ControlFlow<()>) -> Resu
     read_detailed(path, &mut |item, _| found(item))
 }
 
-/// The same, with the [`Details`] of each.
+/// Streams the conversations in the database at `path` to `found`, each with its [`Details`].
 pub fn read_detailed(
     path: &Path,
     found: &mut dyn FnMut(Item, Details) -> ControlFlow<()>,
@@ -50,7 +51,7 @@ fn read_all(path: &Path, found: Sink<'_>) -> rusqlite::Result<()> {
     } else {
         "m.rowid"
     };
-    // One pass, since `conversation_id` may have no index.
+    // All rows are read in one query, since `conversation_id` may have no index.
     let mut statement = database.prepare(&format!(
         "SELECT m.*, c.title {model} FROM messages m JOIN conversations c ON c.id = m.conversation_id ORDER BY c.rowid, {order}"
     ))?;
@@ -81,23 +82,27 @@ pub(super) fn to_json(row: &Row<'_>) -> Value {
     row.as_ref().column_names().enumerate().map(|(index, name)| (name, cell(index))).collect()
 }
 
-/// The rows hold what is left of ChatGPT's messages, so they are read as those.
+/// Reads the rows of one conversation. They come from ChatGPT's messages, so they are put back into
+/// that form.
 fn conversation(rows: &[Value], is_ours: bool, has_parents: bool) -> (Item, Details) {
     let nodes = rows.iter().enumerate().map(|(index, row)| {
-        let parts = json::parse(text(&row["content"]).as_bytes()).ok().filter(|parts| parts.is_array() && !is_ours);
+        let stored = json::parse(text(&row["content"]).as_bytes()).ok();
+        let parts = stored.filter(|parts| parts.is_array() && !is_ours);
+        let parts = parts.unwrap_or_else(|| json!([row["content"]]));
         let message = json!({
             "author": {"role": row["role"], "name": row["author"]},
             "create_time": row["create_time"],
-            "content": {"content_type": "text", "parts": parts.unwrap_or_else(|| json!([row["content"]]))},
+            "content": {"content_type": "text", "parts": parts},
             "metadata": {"model_slug": row["model"]},
         });
-        let parent = if has_parents { &row["parent_id"] } else { index.checked_sub(1).map_or(&Value::Null, |above| &rows[above]["id"]) };
+        let row_above = index.checked_sub(1).map_or(&Value::Null, |above| &rows[above]);
+        let parent = if has_parents { &row["parent_id"] } else { &row_above["id"] };
         (text(&row["id"]), json!({"parent": parent, "message": message}))
     });
-    match chatgpt::read(
-        &json!({"id": rows[0]["conversation_id"], "title": rows[0]["title"], "mapping": Value::from_iter(nodes)}),
-    ) {
-        Ok((conversation, details)) => item_of(
+    let mapping = Value::from_iter(nodes);
+    let (id, title) = (&rows[0]["conversation_id"], &rows[0]["title"]);
+    match chatgpt::read(&json!({"id": id, "title": title, "mapping": mapping})) {
+        Ok((conversation, details)) => into_item(
             (Conversation { source: Format::Sqlite.name().into(), ..conversation }, details),
             1,
         ),

@@ -1,4 +1,5 @@
-//! Gemini in Google Takeout: an activity log, newest first, with one record for each prompt.
+//! Reads Gemini's part of Google Takeout: an activity log, newest first, with one record for each
+//! prompt.
 
 use std::collections::BTreeMap;
 
@@ -7,13 +8,13 @@ use talkwiki_parser::Time;
 use talkwiki_parser::transcript::Role;
 
 use super::Log;
-use crate::item::Found;
+use crate::item::ParsedConversation;
 use crate::json::{self, from_html, items, paragraphs, text};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
 /// What stands before the prompt, in the account's language.
-const PROMPTED: [&str; 9] = [
+const PROMPT_PREFIXES: [&str; 9] = [
     "Prompted",
     "Asked",
     "Said",
@@ -29,7 +30,7 @@ const PROMPTED: [&str; 9] = [
 pub(super) struct Activity {
     /// The prompts and answers of each conversation, by its id.
     turns: BTreeMap<String, Vec<(Option<Time>, String, String)>>,
-    /// That of the first conversation.
+    /// The tree of the first conversation, which also counts the records that were left out.
     tree: Tree,
 }
 
@@ -37,7 +38,7 @@ impl Log for Activity {
     fn push(&mut self, record: &Value) {
         let names = items(&record["products"]).iter().chain([&record["header"]]).map(text);
         let (title, time) = (text(&record["title"]), json::time(&record["time"]));
-        let prompt = PROMPTED.iter().find_map(|start| title.strip_prefix(start));
+        let prompt = PROMPT_PREFIXES.iter().find_map(|start| title.strip_prefix(start));
         let answer = paragraphs(
             items(&record["safeHtmlItem"]).iter().map(|item| from_html(text(&item["html"]))),
         );
@@ -45,7 +46,7 @@ impl Log for Activity {
         if !names.into_iter().any(|name| name.contains("Gemini") || name.contains("Bard"))
             || prompt.is_none() && answer.is_empty()
         {
-            return self.tree.ignore("other activity");
+            return self.tree.count_ignored("other activity");
         }
         let addresses = items(&record["details"])
             .iter()
@@ -66,22 +67,22 @@ impl Log for Activity {
         &mut self.tree
     }
 
-    fn finish(mut self: Box<Self>) -> Vec<Found> {
+    fn finish(mut self: Box<Self>) -> Vec<ParsedConversation> {
         let conversations = self.turns.into_iter().map(|(id, mut turns)| {
             turns.reverse();
             turns.sort_by_key(|(time, ..)| *time);
             let mut tree = std::mem::take(&mut self.tree);
             for (time, prompt, answer) in turns {
-                tree.push(Message::new(Role::User, &prompt).at(time));
-                tree.push(Message::new(Role::Assistant, &answer).at(time));
+                tree.push_message(Message::new(Role::User, &prompt).with_time(time));
+                tree.push_message(Message::new(Role::Assistant, &answer).with_time(time));
             }
             tree.finish(Format::GeminiTakeout, Some(&id), None, None)
         });
         conversations.collect()
     }
 
-    /// The file holds many conversations, and only their text is kept.
-    fn limit(&self) -> usize {
+    /// There is no limit, since the file holds many conversations and only their text is kept.
+    fn max_bytes(&self) -> usize {
         usize::MAX
     }
 }

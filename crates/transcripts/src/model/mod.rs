@@ -1,6 +1,7 @@
-//! The one model that every format is read into and written from.
+//! Defines the one model that every format is read into and written from: conversations, messages,
+//! images and notes.
 
-mod growth;
+mod merge;
 pub(crate) mod secrets;
 pub(crate) mod titles;
 
@@ -15,16 +16,16 @@ const MISSING_IMAGE: &str = "*(an image that is not in the export)*";
 /// A conversation with all its branches.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Conversation {
-    /// The same in every export of it.
+    /// The conversation's id, which is the same in every export of it.
     pub id: String,
-    /// Whether the format has no ids. This one is then made from the first prompt, and others
-    /// that open with the same words share it.
+    /// Whether the format has no ids. The id is then a hash of the first prompt, so other
+    /// conversations that open with the same words share it.
     pub is_id_guessed: bool,
     /// The title.
     pub title: String,
     /// The name of the format that it first came from.
     pub source: String,
-    /// Tags.
+    /// The tags that its page gets.
     pub tags: Vec<String>,
     /// The canonical path in order, and then the other branches.
     pub messages: Vec<Message>,
@@ -39,16 +40,16 @@ pub struct Conversation {
 pub struct Message {
     /// Who said it, when, and after what.
     pub header: Header,
-    /// Markdown, with `\n` line ends and no blank lines around it.
+    /// The message's Markdown, with `\n` line ends and no blank lines around it.
     pub text: String,
 }
 
 /// An image that a message links to as `conversation-files/NAME`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Image {
-    /// Its file name, which has no ending until the bytes are known.
+    /// The image's file name, which has no extension until its bytes are known.
     pub name: String,
-    /// What the name of its file in the export starts with.
+    /// The id with which the name of the image's file in the export starts.
     pub asset_id: Option<String>,
     /// Its contents, if they are known.
     pub bytes: Option<Vec<u8>>,
@@ -57,13 +58,13 @@ pub struct Image {
 /// A note, which is no dialogue and becomes a plain article.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Note {
-    /// The same in every export of it.
+    /// The note's id, which is the same in every export of it.
     pub id: String,
     /// The title.
     pub title: String,
-    /// Markdown.
+    /// The note's text, in Markdown.
     pub text: String,
-    /// Tags.
+    /// The tags that its page gets.
     pub tags: Vec<String>,
     /// When it was written.
     pub time: Option<Time>,
@@ -72,29 +73,31 @@ pub struct Note {
 impl Message {
     /// A message whose id and parent are yet to be set.
     pub fn new(role: Role, text: &str) -> Self {
-        Self { header: Header { role, ..Header::default() }, text: clean(text) }
+        Self { header: Header { role, ..Header::default() }, text: normalize_text(text) }
     }
 
-    pub(crate) fn by(mut self, author: Option<&str>) -> Self {
+    pub(crate) fn with_author(mut self, author: Option<&str>) -> Self {
         self.header.author = author.filter(|name| !name.is_empty()).map(str::to_owned);
         self
     }
 
-    /// Only what a model wrote has a model.
+    /// Sets the model, if this is a message that a model wrote.
     pub(crate) fn with_model(mut self, model: Option<&str>) -> Self {
-        let is_models = matches!(self.header.role, Role::Assistant | Role::Reasoning);
-        self.header.model = model.filter(|name| is_models && !name.is_empty()).map(str::to_owned);
+        let is_from_model = matches!(self.header.role, Role::Assistant | Role::Reasoning);
+        self.header.model =
+            model.filter(|name| is_from_model && !name.is_empty()).map(str::to_owned);
         self
     }
 
-    pub(crate) fn at(mut self, time: Option<Time>) -> Self {
+    pub(crate) fn with_time(mut self, time: Option<Time>) -> Self {
         self.header.time = time;
         self
     }
 }
 
 impl Conversation {
-    /// A topic of the page at `slug`, as its posts in file order. Trailers end their post's text.
+    /// Makes a conversation of a topic on the page at `slug`, with a message for each post. A
+    /// post's trailers end its text.
     pub fn from_topic(slug: &str, topic: &Topic) -> Self {
         const MODELS: [&str; 10] = [
             "claude", "codex", "gpt", "gemini", "llama", "mistral", "deepseek", "qwen", "grok",
@@ -114,9 +117,9 @@ impl Conversation {
                 .collect();
             let text = format!("{}\n{trailers}", post.body.markdown());
             let mut message = Message::new(role, &text)
-                .by(post.author())
+                .with_author(post.author())
                 .with_model(post.author())
-                .at(post.time());
+                .with_time(post.time());
             message.header.id.clone_from(&post.id);
             message.header.parent = post.parent.map(|parent| topic.posts[parent].id.clone());
             message
@@ -131,7 +134,7 @@ impl Conversation {
         }
     }
 
-    /// The canonical path.
+    /// The messages of the canonical path, in order.
     pub fn path(&self) -> impl Iterator<Item = &Message> {
         self.messages.iter().filter(|message| !message.header.is_branch)
     }
@@ -147,18 +150,22 @@ impl Conversation {
         self.keep_speech_and(|_| false)
     }
 
-    /// The same, but keeps the messages that are `wanted` too.
+    /// Drops all but speech and the messages that are `wanted`. Returns the roles that were
+    /// dropped.
     pub fn keep_speech_and(&mut self, wanted: impl Fn(&Header) -> bool) -> Vec<Role> {
-        // A parent comes before its children, so one pass lifts each past all that is dropped.
-        let mut lifted: HashMap<String, Option<String>> = HashMap::new();
+        // A parent comes before its children, so one pass finds each message's nearest kept
+        // ancestor.
+        let mut kept_ancestors: HashMap<String, Option<String>> = HashMap::new();
         let mut dropped = Vec::new();
         self.messages.retain_mut(|Message { header, .. }| {
-            if let Some(ancestor) = header.parent.as_ref().and_then(|parent| lifted.get(parent)) {
+            if let Some(ancestor) =
+                header.parent.as_ref().and_then(|parent| kept_ancestors.get(parent))
+            {
                 header.parent = ancestor.clone();
             }
             let is_kept = header.role.is_speech() || wanted(header);
             if !is_kept {
-                lifted.insert(header.id.clone(), header.parent.clone());
+                kept_ancestors.insert(header.id.clone(), header.parent.clone());
                 dropped.push(header.role);
             }
             is_kept
@@ -180,8 +187,8 @@ impl Conversation {
             .collect();
     }
 
-    /// Gives each image that is shown its bytes and its ending, asking `load` for those in other
-    /// files. One that cannot be found, or is no image, becomes a note in the text.
+    /// Gives each image that is shown its bytes and its extension, asking `load` for those in other
+    /// files. One that cannot be found, or is not an image, becomes a note in the text.
     pub fn find_images(&mut self, mut load: impl FnMut(&str) -> Option<Vec<u8>>) {
         let mut images: HashMap<String, Image> =
             self.images.drain(..).map(|image| (image.name.clone(), image)).collect();
@@ -194,10 +201,11 @@ impl Conversation {
                 let (name, rest) = part.split_once(')').unwrap_or(("", part));
                 if let Some(mut image) = images.remove(name) {
                     let bytes = image.bytes.take().or_else(|| load(&image.asset_id.take()?));
-                    let link = match bytes.as_deref().and_then(extension) {
+                    let link = match bytes.as_deref().and_then(image_extension) {
                         None => MISSING_IMAGE.to_owned(),
                         Some(extension) => {
-                            // Named by its contents, a file can replace no other.
+                            // A file that is named by its contents cannot overwrite a different
+                            // one.
                             let name = format!(
                                 "{}.{extension}",
                                 hash(bytes.as_deref().unwrap_or_default())
@@ -215,8 +223,8 @@ impl Conversation {
     }
 }
 
-/// Only formats that cannot hold script are copied.
-fn extension(bytes: &[u8]) -> Option<&'static str> {
+/// The extension for an image with these bytes. Only formats that cannot hold a script have one.
+fn image_extension(bytes: &[u8]) -> Option<&'static str> {
     match bytes {
         [0x89, b'P', b'N', b'G', ..] => Some("png"),
         [0xFF, 0xD8, 0xFF, ..] => Some("jpg"),
@@ -226,13 +234,13 @@ fn extension(bytes: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// Sixteen hexadecimal digits.
+/// A hash of `bytes`, as sixteen hexadecimal digits.
 pub(crate) fn hash(bytes: impl AsRef<[u8]>) -> String {
     format!("{:016x}", xxhash_rust::xxh3::xxh3_64(bytes.as_ref()))
 }
 
-/// `text` in the form that a page gives back unchanged.
-pub(crate) fn clean(text: &str) -> String {
+/// Normalizes line ends and drops outer blank lines, so that a page gives the text back unchanged.
+pub(crate) fn normalize_text(text: &str) -> String {
     let mut text = text.trim_end().to_owned();
     if text.contains(['\r', '\0']) {
         text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{FFFD}");
@@ -242,13 +250,14 @@ pub(crate) fn clean(text: &str) -> String {
     text
 }
 
-/// A title: the first words of `text`.
+/// The first words of `text` on one line, short enough for a title.
 pub(crate) fn one_line(text: &str) -> String {
     const MAX_BYTES: usize = 200;
     let head = &text[..text.floor_char_boundary(MAX_BYTES * 4)];
-    let is_gap = |c: char| {
+    let is_separator = |c: char| {
         c.is_whitespace() || c.is_control() || matches!(c, '\u{FEFF}' | '\u{FFFE}' | '\u{FFFF}')
     };
-    let line = head.split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+    let line =
+        head.split(is_separator).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
     line[..line.floor_char_boundary(MAX_BYTES)].trim_end().to_owned()
 }

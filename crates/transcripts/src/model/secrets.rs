@@ -1,4 +1,7 @@
-//! Takes credentials out of what is imported.
+//! Masks the credentials in what is imported.
+//!
+//! Each secret that the parser finds is replaced. An answer often repeats a secret without the
+//! label that gave it away, so the text is then searched for each secret again.
 
 use std::collections::BTreeSet;
 
@@ -7,10 +10,11 @@ use talkwiki_parser::transcript::secrets;
 use super::{Conversation, Note};
 
 pub(crate) const MASK: &str = "[masked]";
-/// A shorter secret could be an ordinary word, where nothing labels it.
-const MIN_ECHO_BYTES: usize = 7;
-/// Each is searched for in all of the text.
-const MAX_ECHOES: usize = 100;
+/// A shorter secret is not searched for again, since without its label it could be an ordinary
+/// word.
+const MIN_REPEAT_BYTES: usize = 7;
+/// The most secrets that are searched for again. Each costs a pass over all the text.
+const MAX_SEARCHED_SECRETS: usize = 100;
 
 impl Conversation {
     /// Replaces each key, token and password with `[masked]`. Returns how many different ones it had.
@@ -18,17 +22,19 @@ impl Conversation {
         self.mask_secrets_knowing(BTreeSet::new())
     }
 
-    /// The secrets in what is not speech. An answer may repeat them, with no label.
+    /// The secrets in the messages that are not speech. An answer may repeat them with no label.
     pub fn secrets_in_machinery(&self) -> BTreeSet<String> {
-        let machinery = self.messages.iter().filter(|message| !message.header.role.is_speech());
-        machinery
+        let other_messages =
+            self.messages.iter().filter(|message| !message.header.role.is_speech());
+        other_messages
             .flat_map(|message| {
                 secrets(&message.text).into_iter().map(|range| message.text[range].to_owned())
             })
             .collect()
     }
 
-    /// Like [`Self::mask_secrets`], with those that are `known` from messages that it no longer has.
+    /// Like [`Self::mask_secrets`], but also masks the secrets that are `known` from messages which
+    /// have been dropped.
     pub fn mask_secrets_knowing(&mut self, known: BTreeSet<String>) -> usize {
         mask_all(
             &mut self.title,
@@ -51,27 +57,29 @@ pub(crate) fn masked(text: &str) -> String {
     text
 }
 
+/// Masks the secrets in `title` and `texts`. Returns how many different ones there were.
 fn mask_all(title: &mut String, mut texts: Vec<&mut String>, known: BTreeSet<String>) -> usize {
     let mut found = BTreeSet::new();
     texts.iter_mut().for_each(|text| mask(text, &mut found));
     let is_repeated =
-        |secret: &String| is_distinct(secret) && texts.iter().any(|text| text.contains(secret));
-    found.extend(known.into_iter().take(MAX_ECHOES).filter(is_repeated));
+        |secret: &String| is_distinctive(secret) && texts.iter().any(|text| text.contains(secret));
+    found.extend(known.into_iter().take(MAX_SEARCHED_SECRETS).filter(is_repeated));
     let in_texts = found.len();
     mask(title, &mut found);
     // The title's secret is most often the start of one in the first prompt.
     let count = if in_texts > 0 { in_texts } else { found.len() };
 
     // An answer often repeats a secret without its label.
-    let mut echoes =
-        Vec::from_iter(found.iter().filter(|secret| is_distinct(secret)).take(MAX_ECHOES));
-    echoes.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
-    for secret in echoes {
+    let mut searched = Vec::from_iter(
+        found.iter().filter(|secret| is_distinctive(secret)).take(MAX_SEARCHED_SECRETS),
+    );
+    searched.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
+    for secret in searched {
         for text in texts.iter_mut().filter(|text| text.contains(secret.as_str())) {
             **text = text.replace(secret, MASK);
         }
-        // A title may be cut in the middle of it.
-        if let Some(at) = title.find(&secret[..secret.ceil_char_boundary(MIN_ECHO_BYTES)]) {
+        // A title may be cut off in the middle of a secret, so its start is enough.
+        if let Some(at) = title.find(&secret[..secret.ceil_char_boundary(MIN_REPEAT_BYTES)]) {
             let end = title[at..].find(' ').map_or(title.len(), |length| at + length);
             title.replace_range(at..end, MASK);
         }
@@ -79,9 +87,9 @@ fn mask_all(title: &mut String, mut texts: Vec<&mut String>, known: BTreeSet<Str
     count
 }
 
-fn is_distinct(secret: &str) -> bool {
+fn is_distinctive(secret: &str) -> bool {
     let is_word = secret.chars().all(|c| c.is_lowercase() || c == '_' || c == '-');
-    secret.len() >= if is_word { 2 * MIN_ECHO_BYTES } else { MIN_ECHO_BYTES }
+    secret.len() >= if is_word { 2 * MIN_REPEAT_BYTES } else { MIN_REPEAT_BYTES }
 }
 
 fn mask(text: &mut String, found: &mut BTreeSet<String>) {

@@ -1,4 +1,4 @@
-//! Titles for conversations and notes that came with none.
+//! Makes titles for conversations and notes that came with none, or with a generic one.
 
 use talkwiki_parser::transcript::Role;
 
@@ -6,8 +6,9 @@ use super::{Message, one_line};
 
 const MAX_BYTES: usize = 70;
 
-/// Whether `title` says nothing of its subject: an app's default, or a command that tends a session.
-pub(crate) fn is_poor(title: &str) -> bool {
+/// Whether `title` says nothing of its subject, like an app's default or a command that manages a
+/// session.
+pub(crate) fn is_generic(title: &str) -> bool {
     const DEFAULTS: [&str; 7] = [
         "",
         "new chat",
@@ -17,7 +18,7 @@ pub(crate) fn is_poor(title: &str) -> bool {
         "untitled prompt",
         "新对话",
     ];
-    const TENDING: [&str; 10] = [
+    const SESSION_COMMANDS: [&str; 10] = [
         "add",
         "compact",
         "config",
@@ -31,7 +32,7 @@ pub(crate) fn is_poor(title: &str) -> bool {
     ];
     let title = title.trim().to_lowercase();
     let is_command = title.strip_prefix('/').is_some_and(|rest| match rest.split_once(' ') {
-        Some((command, _)) => TENDING.contains(&command),
+        Some((command, _)) => SESSION_COMMANDS.contains(&command),
         None => !rest.contains('/'),
     });
     is_command
@@ -47,23 +48,23 @@ pub(crate) fn is_poor(title: &str) -> bool {
         .any(|start| title.starts_with(start))
 }
 
-/// From the first prompt that asks something.
+/// A title from the first prompt that is not a command.
 pub(crate) fn of_messages(messages: &[Message]) -> String {
     let prompts = || messages.iter().filter(|message| message.header.role == Role::User);
     let typed = prompts()
         .filter(|prompt| !(prompt.text.starts_with("```sh\n") && prompt.text.ends_with("```")));
-    let title = typed.map(|prompt| of_text(&prompt.text)).find(|title| !is_poor(title));
+    let title = typed.map(|prompt| of_text(&prompt.text)).find(|title| !is_generic(title));
     title.unwrap_or_else(|| {
         of_text(prompts().next().or(messages.first()).map_or("", |first| &first.text))
     })
 }
 
-/// The first words of `text`.
+/// A title from the first words of `text`.
 pub(crate) fn of_text(text: &str) -> String {
-    let says_something = |line: &&str| {
+    let has_words = |line: &&str| {
         line.contains(char::is_alphanumeric) && !line.starts_with("![") && !line.starts_with("```")
     };
-    let line = one_line(text.lines().find(says_something).unwrap_or("Untitled"));
+    let line = one_line(text.lines().find(has_words).unwrap_or("Untitled"));
     let line = line.trim_start_matches(['#', ' ']);
     let head = &line[..line.floor_char_boundary(MAX_BYTES)];
     if head.len() == line.len() {

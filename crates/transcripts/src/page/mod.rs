@@ -1,6 +1,10 @@
-//! Conversations and notes as wiki pages. `docs/conversations.md` describes the format.
+//! Turns conversations and notes into wiki pages, and pages back into conversations.
+//! `docs/conversations.md` describes the format.
+//!
+//! A [`Draft`] is the page that an import would write, and an [`Existing`] is one that it wrote
+//! before. When a page is updated, its front matter and introduction stay the user's.
 
-mod likeness;
+mod fingerprint;
 mod topic;
 
 use serde_json::{Map, Value};
@@ -10,25 +14,25 @@ use talkwiki_parser::{Document, Time};
 use crate::model::secrets::{MASK, masked};
 use crate::model::{hash, one_line, titles};
 use crate::{Conversation, Details, Message, Note};
-pub use likeness::Likeness;
+pub use fingerprint::Likeness;
 pub use topic::{Posted, post, post_opening, subject};
 
 /// Where new transcripts go, under `pages/`.
 pub const FOLDER: &str = "conversations";
 
 /// The key that ties a page to what it was imported from.
-const ID: &str = "import_id";
-/// The key that holds a hash of the text as it was imported, which tells an edit by hand.
-const HASH: &str = "import_hash";
-const SOURCE: &str = "import_source";
+const ID_KEY: &str = "import_id";
+/// The key that holds a hash of the text as it was imported, by which an edit by hand is detected.
+const HASH_KEY: &str = "import_hash";
+const SOURCE_KEY: &str = "import_source";
 /// What the key of each of [`Details::fields`] starts with, so that none can be one of talkwiki's own.
-const PREFIX: &str = "import_";
+const FIELD_PREFIX: &str = "import_";
 
 /// A page that is ready to be written.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Draft {
-    /// What it was imported from.
+    /// The id of the conversation or note that the page is made from.
     pub id: String,
     /// The title.
     pub title: String,
@@ -38,22 +42,22 @@ pub struct Draft {
     source: String,
     tags: Vec<String>,
     updated: Option<Time>,
-    /// More keys, with their values as YAML.
+    /// More keys for the front matter, with their values as YAML.
     fields: Vec<(String, String)>,
-    /// Of the body.
+    /// A hash of the body.
     hash: String,
     body: String,
 }
 
 impl Draft {
-    /// A transcript page.
+    /// The transcript page of a conversation.
     pub fn of_conversation(conversation: &Conversation) -> Self {
-        let body: String = sections(conversation).collect();
+        let body: String = rendered_messages(conversation).collect();
         let (created, updated) = conversation.span().unzip();
         Self {
             id: conversation.id.clone(),
             title: conversation.title.clone(),
-            path: path(FOLDER, created, &conversation.title, &conversation.id),
+            path: page_path(FOLDER, created, &conversation.title, &conversation.id),
             schema: transcript::SCHEMA,
             source: conversation.source.clone(),
             tags: conversation.tags.clone(),
@@ -64,12 +68,12 @@ impl Draft {
         }
     }
 
-    /// A plain article.
+    /// The page of a note, which is a plain article.
     pub fn of_note(note: &Note) -> Self {
         Self {
             id: note.id.clone(),
             title: note.title.clone(),
-            path: path("notes", None, &note.title, &note.id),
+            path: page_path("notes", None, &note.title, &note.id),
             schema: "doc/v1",
             source: crate::Format::Memento.name().to_owned(),
             tags: note.tags.clone(),
@@ -84,12 +88,16 @@ impl Draft {
     pub fn with_details(mut self, details: &Details) -> Self {
         let is_plain =
             |key: &str| key.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-        let fields = details.fields.iter().map(|(key, value)| (format!("{PREFIX}{key}"), value));
+        let fields =
+            details.fields.iter().map(|(key, value)| (format!("{FIELD_PREFIX}{key}"), value));
         self.fields = fields
             .filter(|(key, _)| {
-                is_plain(key) && ![ID, HASH, SOURCE].iter().any(|own| own.eq_ignore_ascii_case(key))
+                is_plain(key)
+                    && ![ID_KEY, HASH_KEY, SOURCE_KEY]
+                        .iter()
+                        .any(|own| own.eq_ignore_ascii_case(key))
             })
-            .map(|(key, value)| (key, flow_yaml(value)))
+            .map(|(key, value)| (key, yaml_value(value)))
             .collect();
         self
     }
@@ -97,17 +105,17 @@ impl Draft {
     /// The text of a new page.
     pub fn text(&self, is_public: bool, more_tags: &[String]) -> String {
         let more_tags = more_tags.iter().filter(|tag| !self.tags.contains(tag));
-        let tags: Vec<_> = self.tags.iter().chain(more_tags).map(|tag| yaml(tag)).collect();
+        let tags: Vec<_> = self.tags.iter().chain(more_tags).map(|tag| yaml_string(tag)).collect();
         let lines = [
             Some(format!("schema: {}", self.schema)),
-            Some(format!("title: {}", yaml(&self.title))),
+            Some(format!("title: {}", yaml_string(&self.title))),
             Some(format!("access: {}", if is_public { "public" } else { "private" })),
             (!tags.is_empty()).then(|| format!("tags: [{}]", tags.join(", "))),
             self.updated.map(|time| format!("last_updated: {time}")),
             Some("source_type: imported".to_owned()),
-            Some(format!("{SOURCE}: {}", yaml(&self.source))),
-            Some(format!("{ID}: {}", yaml(&self.id))),
-            Some(format!("{HASH}: {}", yaml(&self.hash))),
+            Some(format!("{SOURCE_KEY}: {}", yaml_string(&self.source))),
+            Some(format!("{ID_KEY}: {}", yaml_string(&self.id))),
+            Some(format!("{HASH_KEY}: {}", yaml_string(&self.hash))),
         ];
         let fields = self.fields.iter().map(|(key, value)| format!("{key}: {value}"));
         let lines = Vec::from_iter(lines.into_iter().flatten().chain(fields));
@@ -117,8 +125,8 @@ impl Draft {
     /// This page's text under the front matter and introduction of `old`, in which only what an import
     /// wrote changes.
     pub fn text_replacing(&self, old: &Existing) -> String {
-        let mut head = self.head_of(old);
-        old.set(&mut head, HASH, &yaml(&self.hash));
+        let mut head = self.updated_head(old);
+        old.set(&mut head, HASH_KEY, &yaml_string(&self.hash));
         if let Some(time) = self.updated {
             let quote = if old.is_toml() { "\"" } else { "" };
             old.set(&mut head, "last_updated", &format!("{quote}{time}{quote}"));
@@ -128,26 +136,27 @@ impl Draft {
 
     /// The text of `old` with this page's fields and a better title, if it lacks any of that.
     pub fn text_labelling(&self, old: &Existing) -> Option<String> {
-        let head = self.head_of(old);
+        let head = self.updated_head(old);
         (head != old.head).then(|| format!("{head}\n{}\n", old.body))
     }
 
-    /// A title is the user's, unless it says nothing or shows a secret.
-    fn head_of(&self, old: &Existing) -> String {
+    /// The head of `old` with this page's fields. Its title stays the user's, unless it is generic
+    /// or shows a secret.
+    fn updated_head(&self, old: &Existing) -> String {
         let (mut head, title) =
             (old.head.clone(), old.document.front_matter.title.as_deref().unwrap_or_default());
         let shows_secret = self.title.split_once(MASK).is_some_and(|(start, _)| {
             !title.contains(MASK)
                 && (masked(title) != title || !start.is_empty() && title.starts_with(start))
         });
-        if shows_secret || titles::is_poor(title) && !titles::is_poor(&self.title) {
-            old.set(&mut head, "title", &yaml(&self.title));
+        if shows_secret || titles::is_generic(title) && !titles::is_generic(&self.title) {
+            old.set(&mut head, "title", &yaml_string(&self.title));
         }
-        let (last, mut added) = (old.line(HASH), String::new());
+        let (last, mut added) = (old.line(HASH_KEY), String::new());
         for (key, value) in self.fields.iter().filter(|_| !old.is_toml()) {
             match old.document.front_matter.extra.get(key) {
                 None => added += &format!("{key}: {value}\n"),
-                Some(known) if flow_yaml(known) != *value => old.set(&mut head, key, value),
+                Some(known) if yaml_value(known) != *value => old.set(&mut head, key, value),
                 Some(_) => {}
             }
         }
@@ -165,7 +174,7 @@ impl Draft {
 
     /// Whether `old` was imported with exactly this text, whatever has been done to it since.
     pub fn is_as_imported(&self, old: &Existing) -> bool {
-        field(&old.document, HASH) == Some(&self.hash)
+        field(&old.document, HASH_KEY) == Some(&self.hash)
     }
 }
 
@@ -174,9 +183,9 @@ impl Draft {
 pub struct Existing {
     /// The parsed page.
     pub document: Document,
-    /// What is the user's: the front matter, and any text above a transcript's messages.
+    /// The part that is the user's: the front matter, and any text above a transcript's messages.
     head: String,
-    /// What was imported.
+    /// The part that the import wrote.
     body: String,
 }
 
@@ -184,7 +193,7 @@ impl Existing {
     /// Reads the page at `path` from the wiki's root.
     pub fn parse(path: &str, bytes: &[u8]) -> Self {
         let document = Document::parse(path, bytes);
-        // The document's own text lacks its comments, and adding one is an edit too.
+        // The document's own text has its comments cut, but adding a comment counts as an edit.
         let whole = talkwiki_parser::Source::decode(path, bytes, &mut Vec::new());
         let mut body_start = document.article().map_or(0, |prose| prose.file_range(0..0).start);
         if document.front_matter.is_transcript {
@@ -200,10 +209,10 @@ impl Existing {
     }
 
     fn is_toml(&self) -> bool {
-        self.line(HASH).contains('=')
+        self.line(HASH_KEY).contains('=')
     }
 
-    /// Changes the line of `key` in a copy of the head, if it has one.
+    /// Sets the value of `key` in `head`, which is a copy of this page's head, if it has that key.
     fn set(&self, head: &mut String, key: &str, value: &str) {
         let line = self.line(key);
         if let Some(at) = line.find([':', '=']) {
@@ -214,13 +223,13 @@ impl Existing {
 
     /// Whether its text has been changed by hand.
     pub fn is_edited(&self) -> bool {
-        field(&self.document, HASH) != Some(&hash(&self.body))
+        field(&self.document, HASH_KEY) != Some(&hash(&self.body))
     }
 }
 
-/// What a page says it was imported from.
+/// The id of the conversation or note that a page was imported from.
 pub fn import_id(document: &Document) -> Option<&str> {
-    field(document, ID)
+    field(document, ID_KEY)
 }
 
 /// The fields that a page keeps of its [`Details`].
@@ -229,9 +238,11 @@ pub fn details(document: &Document) -> Details {
         .front_matter
         .extra
         .iter()
-        .filter(|(key, _)| ![ID, HASH, SOURCE].contains(&key.as_str()));
+        .filter(|(key, _)| ![ID_KEY, HASH_KEY, SOURCE_KEY].contains(&key.as_str()));
     let fields: Map<_, _> = extra
-        .filter_map(|(key, value)| Some((key.strip_prefix(PREFIX)?.to_owned(), value.clone())))
+        .filter_map(|(key, value)| {
+            Some((key.strip_prefix(FIELD_PREFIX)?.to_owned(), value.clone()))
+        })
         .collect();
     Details { fields, ..Details::default() }
 }
@@ -245,15 +256,15 @@ pub fn conversation(document: &Document) -> Option<Conversation> {
     Some(Conversation {
         id: import_id(document).map_or_else(|| hash(document.source.path()), str::to_owned),
         title: document.front_matter.title.clone().unwrap_or_default(),
-        source: field(document, SOURCE).unwrap_or_default().to_owned(),
+        source: field(document, SOURCE_KEY).unwrap_or_default().to_owned(),
         tags: document.front_matter.tags.clone(),
         messages: messages.collect(),
         ..Conversation::default()
     })
 }
 
-/// Each message as it stands on a page.
-fn sections(conversation: &Conversation) -> impl Iterator<Item = String> {
+/// Each message of `conversation`, as the text that a page has for it.
+fn rendered_messages(conversation: &Conversation) -> impl Iterator<Item = String> {
     let mut previous = None;
     conversation.messages.iter().map(move |Message { header, text }| {
         let mut section = String::new();
@@ -266,23 +277,25 @@ fn field<'a>(document: &'a Document, key: &str) -> Option<&'a str> {
     document.front_matter.extra.get(key)?.as_str()
 }
 
-/// A JSON string is a YAML string too, once it is one line without control characters.
-fn yaml(text: &str) -> String {
+/// Quotes `text` for YAML. A JSON string is valid YAML, once it is one line without control
+/// characters.
+fn yaml_string(text: &str) -> String {
     Value::from(one_line(text)).to_string()
 }
 
-/// YAML allows fewer characters in a string than JSON does.
-fn flow_yaml(value: &Value) -> String {
-    let is_barred = |c: char| {
+/// Writes `value` as YAML on one line, without the characters that JSON allows in a string and YAML
+/// does not.
+fn yaml_value(value: &Value) -> String {
+    let is_forbidden = |c: char| {
         c.is_control()
             || matches!(c, '\u{2028}' | '\u{2029}' | '\u{FEFF}' | '\u{FFFE}' | '\u{FFFF}')
     };
-    value.to_string().replace(is_barred, " ")
+    value.to_string().replace(is_forbidden, " ")
 }
 
-/// Only letters, digits and hyphens of the title reach the file's name.
-fn path(folder: &str, created: Option<Time>, title: &str, id: &str) -> String {
-    // A name outlives the text, from which a key can be removed.
+/// The path of a new page: its date, the letters and digits of its title, and a hash of its id.
+fn page_path(folder: &str, created: Option<Time>, title: &str, id: &str) -> String {
+    // A key can be removed from a page's text later, but it would stay in the file's name.
     let title = if transcript::holds_credential(title) {
         String::new()
     } else {

@@ -1,4 +1,6 @@
-//! A conversation as a topic on a talk page. A post is never rewritten, so one that grows gets another.
+//! Writes a conversation as a topic on a talk page, for `import --into`.
+//!
+//! A post is never rewritten, so when a conversation goes on, its new messages become another post.
 
 use talkwiki_parser::talk::Topic;
 use talkwiki_parser::transcript::{self, Role, quoted};
@@ -7,9 +9,10 @@ use crate::model::secrets::masked;
 use crate::model::{hash, one_line};
 use crate::{Conversation, Message};
 
-/// Each message is a callout, in which nothing is a signature, a reply or a trailer.
+/// The start of each message. It is a callout, so nothing in it is read as a signature, a reply or
+/// a trailer.
 const CALLOUT: &str = "\n\n> [!quote]";
-const SEQUEL: &str = "the same conversation, as it went on.";
+const FOLLOW_UP_OPENING: &str = "the same conversation, as it went on.";
 
 /// The canonical path as the text of one post.
 pub fn post(conversation: &Conversation) -> String {
@@ -45,12 +48,12 @@ pub fn post_opening(conversation: &Conversation) -> String {
 #[derive(Debug)]
 pub struct Posted {
     opening: String,
-    /// The gist of each message.
+    /// The [`text_hash`] of each message.
     messages: Vec<String>,
 }
 
 impl Posted {
-    /// `None` unless an import opened `topic`.
+    /// What `topic` holds, or `None` if it was not opened by an import.
     pub fn in_topic(topic: &Topic) -> Option<Self> {
         let first = topic.posts.first()?.body.markdown();
         let opening =
@@ -75,7 +78,7 @@ impl Posted {
 
     /// Notes that the topic now has `post` too.
     pub fn add(&mut self, post: &str) {
-        self.messages.extend(post.split(CALLOUT).skip(1).map(gist));
+        self.messages.extend(post.split(CALLOUT).skip(1).map(text_hash));
     }
 
     /// The position among `topics` of the one that holds some state of `conversation`.
@@ -84,8 +87,8 @@ impl Posted {
         conversation: &Conversation,
     ) -> Option<usize> {
         let opening = post_opening(conversation);
-        let gists = Vec::from_iter(
-            conversation.path().map(|message| gist(&callout(message)[CALLOUT.len()..])),
+        let text_hashes = Vec::from_iter(
+            conversation.path().map(|message| text_hash(&callout(message)[CALLOUT.len()..])),
         );
         let source = format!("{}{},", transcript::POST_OPENING, conversation.source);
         let is_same = |posted: &Self| {
@@ -93,7 +96,7 @@ impl Posted {
                 || conversation.is_id_guessed
                     && posted.opening.starts_with(&source)
                     && !posted.messages.is_empty()
-                    && posted.messages.iter().zip(&gists).all(|(old, new)| old == new)
+                    && posted.messages.iter().zip(&text_hashes).all(|(old, new)| old == new)
         };
         topics.find(|(_, posted)| is_same(posted)).map(|(position, _)| position)
     }
@@ -102,16 +105,16 @@ impl Posted {
     pub fn sequel(&self, conversation: &Conversation) -> Option<String> {
         let mut unmatched = Vec::from_iter(self.messages.iter().rev());
         let is_new = |callout: &String| {
-            let own = gist(&callout[CALLOUT.len()..]);
+            let own = text_hash(&callout[CALLOUT.len()..]);
             unmatched.iter().rposition(|old| **old == own).map(|at| unmatched.remove(at)).is_none()
         };
         let new = String::from_iter(conversation.path().map(callout).filter(is_new));
-        (!new.is_empty()).then(|| format!("{}{SEQUEL}{new}", transcript::POST_OPENING))
+        (!new.is_empty()).then(|| format!("{}{FOLLOW_UP_OPENING}{new}", transcript::POST_OPENING))
     }
 }
 
-/// What stays of a callout's text, whatever posting and masking do to it.
-fn gist(callout: &str) -> String {
+/// A hash of a callout's letters and digits, which neither posting nor masking changes.
+fn text_hash(callout: &str) -> String {
     let text = callout.split_once('\n').map_or("", |(_, text)| text);
     hash(masked(text).replace(|c: char| !c.is_alphanumeric(), ""))
 }

@@ -1,4 +1,5 @@
-//! Documents in the canvas. An export has only the edits, so they are replayed along each branch.
+//! Rebuilds the documents of ChatGPT's canvas. An export has only the edits, so they are replayed
+//! along each branch.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -9,7 +10,8 @@ use serde_json::Value;
 use crate::formats::blocks::artifact;
 use crate::json::{self, all_text, first_text, items, paragraphs, text};
 
-/// Past this much in one conversation, an edit is shown by itself.
+/// The most bytes of documents that are rebuilt for one conversation. After that, an edit is shown
+/// by itself.
 const MAX_REPLAYED_BYTES: usize = 4 << 20;
 
 #[derive(Clone)]
@@ -31,7 +33,7 @@ impl Document {
         }
     }
 
-    pub(super) fn shown(&self) -> String {
+    pub(super) fn to_markdown(&self) -> String {
         match self.kind.starts_with("code") {
             true => artifact(&self.name, &self.kind, &self.content),
             false => format!("**{}**\n\n{}", self.name, self.content),
@@ -40,18 +42,18 @@ impl Document {
 }
 
 /// The documents that the user wrote and sent with `message`.
-pub(super) fn brought(message: &Value) -> impl Iterator<Item = Document> {
+pub(super) fn user_documents(message: &Value) -> impl Iterator<Item = Document> {
     items(&message["metadata"]["canvas"]["user_created_textdocs"])
         .iter()
         .map(|fields| Document::new(fields, ""))
 }
 
-/// What the answer shows for each node that wrote to the canvas.
+/// For each node that wrote to the canvas, the Markdown that its answer shows.
 pub(super) fn documents(mapping: &Value) -> HashMap<&str, String> {
     let nodes = || mapping.as_object().into_iter().flatten();
-    let mut shown = HashMap::new();
+    let mut texts = HashMap::new();
     if !nodes().any(|(_, node)| text(&node["message"]["recipient"]).starts_with("canmore.")) {
-        return shown;
+        return texts;
     }
     let mut children: HashMap<Option<&str>, Vec<&str>> = HashMap::new();
     for (id, node) in nodes() {
@@ -60,15 +62,16 @@ pub(super) fn documents(mapping: &Value) -> HashMap<&str, String> {
             .or_default()
             .push(id);
     }
-    let below = |id| children.get(&id).into_iter().flatten().copied();
-    let mut room = MAX_REPLAYED_BYTES;
-    let mut waiting =
-        Vec::from_iter(below(None).map(|root| (root, Rc::<Vec<Rc<Document>>>::default())));
-    while let Some((id, mut open)) = waiting.pop() {
+    let children_of = |id| children.get(&id).into_iter().flatten().copied();
+    let mut replay_budget = MAX_REPLAYED_BYTES;
+    let mut stack =
+        Vec::from_iter(children_of(None).map(|root| (root, Rc::<Vec<Rc<Document>>>::default())));
+    while let Some((id, mut documents_so_far)) = stack.pop() {
         let message = &mapping[id]["message"];
-        brought(message).for_each(|document| Rc::make_mut(&mut open).push(document.into()));
+        user_documents(message)
+            .for_each(|document| Rc::make_mut(&mut documents_so_far).push(document.into()));
         let mut replies =
-            below(Some(id)).map(|child| &mapping[child]["message"]["metadata"]["canvas"]);
+            children_of(Some(id)).map(|child| &mapping[child]["message"]["metadata"]["canvas"]);
         let reply = replies.find(|reply| reply.is_object()).unwrap_or(&Value::Null);
         if let Some(tool) = text(&message["recipient"])
             .strip_prefix("canmore.")
@@ -77,44 +80,56 @@ pub(super) fn documents(mapping: &Value) -> HashMap<&str, String> {
             let call =
                 paragraphs([all_text(&message["content"]["parts"]), all_text(&message["content"])]);
             let call = json::parse(call.as_bytes()).unwrap_or_default();
-            let written =
-                write(tool, &call, text(&reply["textdoc_id"]), Rc::make_mut(&mut open), &mut room);
-            shown
+            let written = apply_tool_call(
+                tool,
+                &call,
+                text(&reply["textdoc_id"]),
+                Rc::make_mut(&mut documents_so_far),
+                &mut replay_budget,
+            );
+            texts
                 .extend(written.filter(|written| !written.is_empty()).map(|written| (id, written)));
         }
-        waiting.extend(below(Some(id)).map(|child| (child, Rc::clone(&open))));
+        stack.extend(children_of(Some(id)).map(|child| (child, Rc::clone(&documents_so_far))));
     }
-    shown
+    texts
 }
 
-fn write(
+/// Applies a call of the canvas tool to the document `id`. Returns the Markdown that shows the
+/// result.
+fn apply_tool_call(
     tool: &str,
     call: &Value,
     id: &str,
-    open: &mut Vec<Rc<Document>>,
-    room: &mut usize,
+    documents_so_far: &mut Vec<Rc<Document>>,
+    replay_budget: &mut usize,
 ) -> Option<String> {
     match tool {
         "create_textdoc" if call["content"].is_string() => {
-            open.push(Document::new(call, id).into());
-            open.last().map(|document| document.shown())
+            documents_so_far.push(Document::new(call, id).into());
+            documents_so_far.last().map(|document| document.to_markdown())
         }
         "update_textdoc" => {
             let updates = call["updates"].as_array()?;
-            let at =
-                open.iter().rposition(|document| document.id == id).or(open.len().checked_sub(1));
+            let at = documents_so_far
+                .iter()
+                .rposition(|document| document.id == id)
+                .or(documents_so_far.len().checked_sub(1));
             let replayed = at.and_then(|at| {
                 let content = updates
                     .iter()
-                    .try_fold(open[at].content.clone(), |old, update| apply(update, &old, *room))?;
-                *room = room.checked_sub(content.len())?;
-                open[at] = Document { content, ..Document::clone(&open[at]) }.into();
-                Some(open[at].shown())
+                    .try_fold(documents_so_far[at].content.clone(), |old, update| {
+                        apply_update(update, &old, *replay_budget)
+                    })?;
+                *replay_budget = replay_budget.checked_sub(content.len())?;
+                documents_so_far[at] =
+                    Document { content, ..Document::clone(&documents_so_far[at]) }.into();
+                Some(documents_so_far[at].to_markdown())
             });
             // The user's own edits are not exported, so a pattern may find nothing.
-            let edits = updates
-                .iter()
-                .map(|update| artifact("Edit", "", &expand(text(&update["replacement"]), None)));
+            let edits = updates.iter().map(|update| {
+                artifact("Edit", "", &expand_replacement(text(&update["replacement"]), None))
+            });
             replayed.or_else(|| Some(paragraphs(edits)))
         }
         "comment_textdoc" => Some(paragraphs(
@@ -124,25 +139,27 @@ fn write(
     }
 }
 
-/// Patterns and replacements are Python's.
-fn apply(update: &Value, old: &str, room: usize) -> Option<String> {
+/// Applies one update to the text `old`. Its pattern and its replacement are in Python's syntax.
+fn apply_update(update: &Value, old: &str, replay_budget: usize) -> Option<String> {
     let pattern = format!("(?s){}", text(&update["pattern"]).replace("\\Z", "\\z"));
     let regex = RegexBuilder::new(&pattern).build().ok()?;
-    let most = if update["multiple"] == true && pattern != "(?s).*" { usize::MAX } else { 1 };
+    let max_matches =
+        if update["multiple"] == true && pattern != "(?s).*" { usize::MAX } else { 1 };
     let (mut new, mut end) = (String::new(), None);
-    for groups in regex.captures_iter(old).take(most) {
-        let groups = groups.ok().filter(|_| new.len() <= room)?;
+    for groups in regex.captures_iter(old).take(max_matches) {
+        let groups = groups.ok().filter(|_| new.len() <= replay_budget)?;
         let whole = groups.get(0)?;
         new.extend([
             &old[end.unwrap_or(0)..whole.start()],
-            &expand(text(&update["replacement"]), Some(&groups)),
+            &expand_replacement(text(&update["replacement"]), Some(&groups)),
         ]);
         end = Some(whole.end());
     }
     Some(new + &old[end?..])
 }
 
-fn expand(replacement: &str, groups: Option<&Captures<'_, str>>) -> String {
+/// Expands the escapes of a Python replacement, such as `\n`, `\1` and `\g<1>`.
+fn expand_replacement(replacement: &str, groups: Option<&Captures<'_, str>>) -> String {
     let (mut expanded, mut rest) = (String::new(), replacement);
     while let Some((before, after)) =
         rest.split_once('\\').filter(|_| expanded.len() <= MAX_REPLAYED_BYTES)

@@ -1,6 +1,8 @@
-//! ChatGPT's citation markers. Each becomes a link or vanishes, and no word goes with it.
+//! Replaces ChatGPT's citation markers by links, or removes them, without losing a word of the
+//! answer.
 //!
-//! The markers are found by scanning, since nobody has confirmed what unit their offsets count.
+//! Old answers have markers like `【1†source】`, and new ones use private-use characters. The markers
+//! are found by scanning, since nobody has confirmed what unit the offsets in the metadata count.
 
 use serde_json::Value;
 
@@ -9,7 +11,7 @@ use crate::json::{self, items, text};
 const OPEN: char = '\u{E200}';
 const CLOSE: char = '\u{E201}';
 const ARGUMENT: char = '\u{E202}';
-/// Longer than any real marker; it bounds the search for the end.
+/// No real marker is longer. The limit bounds the search for its end.
 const MAX_BYTES: usize = 4096;
 
 pub(super) fn resolve(answer: &str, metadata: &Value) -> String {
@@ -37,7 +39,7 @@ pub(super) fn resolve(answer: &str, metadata: &Value) -> String {
                         .map(|url| format!(" ({})", link(text(&source["title"]), url))),
                 );
             }
-            Some(marker) => resolved.push_str(&new_marker(marker, metadata)),
+            Some(marker) => resolved.push_str(&resolve_private_use_marker(marker, metadata)),
         }
         rest = &rest[marker.map_or(3, str::len)..];
     }
@@ -45,15 +47,16 @@ pub(super) fn resolve(answer: &str, metadata: &Value) -> String {
     (resolved + rest).replace(|c| (OPEN..='\u{E206}').contains(&c), "")
 }
 
-fn new_marker(marker: &str, metadata: &Value) -> String {
+fn resolve_private_use_marker(marker: &str, metadata: &Value) -> String {
     let parts: Vec<_> = marker.trim_matches([OPEN, CLOSE]).split(ARGUMENT).collect();
     let reference = items(&metadata["content_references"])
         .iter()
         .find(|reference| reference["matched_text"] == marker);
     let described = reference.and_then(|reference| {
         let source = items(&reference["items"]).first().unwrap_or(reference);
-        let made = || Some(format!("({})", link(text(&source["title"]), source["url"].as_str()?)));
-        json::first_text(reference, &["alt"]).map(str::to_owned).or_else(made)
+        let source_link =
+            || Some(format!("({})", link(text(&source["title"]), source["url"].as_str()?)));
+        json::first_text(reference, &["alt"]).map(str::to_owned).or_else(source_link)
     });
     match parts[..] {
         ["entity" | "product_entity", details, ..] => json::parse(details.as_bytes())

@@ -1,6 +1,7 @@
-//! ChatGPT writes formulas between `\(…\)` and `\[…\]`, which to Markdown are only brackets.
+//! Rewrites ChatGPT's formulas with dollar signs. It writes them between `\(…\)` and `\[…\]`, which
+//! to Markdown are only brackets.
 
-/// Bounds the search for a formula's end.
+/// No formula is longer. The limit bounds the search for its end.
 const MAX_BYTES: usize = 4096;
 
 /// `text` with its formulas between dollar signs. Code stays as it is.
@@ -10,8 +11,8 @@ pub(super) fn with_dollars(text: &str) -> String {
         converted.push_str(&rest[..at]);
         rest = &rest[at..];
         let length = match formula(rest) {
-            Some((length, marks, inside)) => {
-                converted.extend([marks, inside, marks]);
+            Some((length, dollars, inside)) => {
+                converted.extend([dollars, inside, dollars]);
                 length
             }
             None => {
@@ -25,9 +26,10 @@ pub(super) fn with_dollars(text: &str) -> String {
     converted + rest
 }
 
-/// The length, new marks and contents of the formula that opens `text`.
+/// If `text` starts with a formula, returns its length, the dollar signs to put around it, and its
+/// contents.
 fn formula(text: &str) -> Option<(usize, &'static str, &str)> {
-    let (closing, marks) = match text.get(..2)? {
+    let (closing, dollars) = match text.get(..2)? {
         r"\(" => (r"\)", "$"),
         r"\[" => (r"\]", "$$"),
         _ => return None,
@@ -35,9 +37,9 @@ fn formula(text: &str) -> Option<(usize, &'static str, &str)> {
     let inside = text[2..text.floor_char_boundary(MAX_BYTES)].split_once(closing)?.0;
     // `\[1\]` is how brackets are escaped.
     let is_math =
-        marks == "$" || inside.starts_with([' ', '\n']) || inside.contains(['\\', '^', '_', '=']);
+        dollars == "$" || inside.starts_with([' ', '\n']) || inside.contains(['\\', '^', '_', '=']);
     let is_whole = !inside.trim().is_empty() && !inside.contains("\n\n");
-    (is_math && is_whole).then_some((inside.len() + 4, marks, inside.trim()))
+    (is_math && is_whole).then_some((inside.len() + 4, dollars, inside.trim()))
 }
 
 /// The length of the code or the escape that opens `text`. Code with no end runs to the last byte.

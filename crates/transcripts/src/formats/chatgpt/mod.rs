@@ -1,4 +1,7 @@
-//! ChatGPT: an export's `conversations.json`, or one conversation from the web API.
+//! Reads ChatGPT's conversations: an export's `conversations.json`, or one conversation from the
+//! web API.
+//!
+//! A conversation is a `mapping` of nodes, each with a parent and at most one message.
 
 mod canvas;
 mod citations;
@@ -7,28 +10,29 @@ mod latex;
 use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
-use crate::item::Found;
+use crate::item::ParsedConversation;
 use crate::json::{self, fenced, first_text, items, paragraphs, text};
 use crate::tree::Tree;
 use crate::{Format, Message};
 
-pub(super) fn read(record: &Value) -> Result<Found, String> {
+pub(super) fn read(record: &Value) -> Result<ParsedConversation, String> {
     if !record["mapping"].is_object() && !record["mapping"].is_null() {
         return Err("its `mapping` is not an object".into());
     }
     let (mut tree, mut documents) = (Tree::default(), canvas::documents(&record["mapping"]));
     for (id, node) in record["mapping"].as_object().into_iter().flatten() {
         let (message, model) = (&node["message"], record["default_model_slug"].as_str());
-        let made = match documents.remove(&**id) {
+        let node_messages = match documents.remove(&**id) {
             Some(document) => vec![Message::new(Role::Assistant, &document)],
             None => messages(message, &mut tree),
         };
         let model = message["metadata"]["model_slug"].as_str().or(model);
-        let messages = made
+        let time = json::time(&message["create_time"]);
+        let messages = node_messages
             .into_iter()
-            .map(|made| made.with_model(model).at(json::time(&message["create_time"])))
+            .map(|message| message.with_model(model).with_time(time))
             .collect();
-        tree.add(id, node["parent"].as_str(), messages);
+        tree.add_node(id, node["parent"].as_str(), messages);
     }
     let id = first_text(record, &["conversation_id", "id"]);
     Ok(tree.finish(Format::ChatGpt, id, record["title"].as_str(), record["current_node"].as_str()))
@@ -49,7 +53,7 @@ fn messages(message: &Value, tree: &mut Tree) -> Vec<Message> {
     let mut images = String::new();
     let (role, body) = match text(&content["content_type"]) {
         "" => {
-            tree.check_read(&[], content);
+            tree.count_if_unread(&[], content);
             return Vec::new();
         }
         "text" | "multimodal_text" => {
@@ -57,7 +61,7 @@ fn messages(message: &Value, tree: &mut Tree) -> Vec<Message> {
                 .iter()
                 .partition(|part| part["content_type"] == "image_asset_pointer");
             images = paragraphs(
-                pictures.into_iter().map(|part| tree.image(text(&part["asset_pointer"]))),
+                pictures.into_iter().map(|part| tree.add_image(text(&part["asset_pointer"]))),
             );
             let words = paragraphs(words.into_iter().map(|part| part_text(part, tree)));
             match speaker {
@@ -108,8 +112,9 @@ fn messages(message: &Value, tree: &mut Tree) -> Vec<Message> {
         }
     };
     let author = message["author"]["name"].as_str().or(recipient);
-    let drawn = Message::new(if is_hidden { Role::Tool } else { Role::Assistant }, &images);
-    vec![Message::new(role, &body).by(author), drawn]
+    let generated_images =
+        Message::new(if is_hidden { Role::Tool } else { Role::Assistant }, &images);
+    vec![Message::new(role, &body).with_author(author), generated_images]
 }
 
 /// The files that came with a message, but for the images that it shows.
@@ -122,16 +127,16 @@ fn files(message: &Value) -> impl Iterator<Item = String> {
     let uploads =
         items(&message["metadata"]["attachments"]).iter().filter(move |file| !is_shown(file));
     uploads
-        .map(|file| json::attached(text(&file["name"])))
-        .chain(canvas::brought(message).map(|document| document.shown()))
+        .map(|file| json::attachment_line(text(&file["name"])))
+        .chain(canvas::user_documents(message).map(|document| document.to_markdown()))
 }
 
-/// A voice chat's words are in its transcriptions.
+/// The text of one part of a message. A voice chat's words are in its transcriptions.
 fn part_text(part: &Value, tree: &mut Tree) -> String {
     match part["content_type"].as_str() {
         None | Some("audio_transcription") => return json::all_text(part),
         Some("audio_asset_pointer" | "real_time_user_audio_video_asset_pointer") => {
-            tree.ignore("audio")
+            tree.count_ignored("audio")
         }
         Some(unknown) => tree.count_unknown(unknown, part),
     }

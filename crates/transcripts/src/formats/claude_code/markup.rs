@@ -1,15 +1,15 @@
-//! The tags that Claude Code wraps around, and adds to, what the user types.
+//! Separates what the user typed from the tags that Claude Code wraps around it and adds to it.
 
 use talkwiki_parser::transcript::Role;
 
 use crate::Message;
 use crate::formats::blocks::replace_elements;
 use crate::json::fenced;
-use crate::model::clean;
+use crate::model::normalize_text;
 
 /// Splits what the user typed from what the program added to it.
 pub(super) fn without_markup(mut message: Message) -> Vec<Message> {
-    const ADDED: [&str; 9] = [
+    const ADDED_TAGS: [&str; 9] = [
         "system-reminder",
         "local-command-caveat",
         "local-command-stdout",
@@ -26,11 +26,11 @@ pub(super) fn without_markup(mut message: Message) -> Vec<Message> {
         let (notice, typed) =
             message.text.split_at(message.text.find(']').map_or(0, |end| end + 1));
         messages.push(Message::new(Role::System, notice));
-        message.text = clean(typed);
+        message.text = normalize_text(typed);
     }
     if message.header.role == Role::User && message.text.contains("</") {
         let mut typed = replace_elements(&message.text, "command-message", |_, _| String::new());
-        for name in ADDED {
+        for name in ADDED_TAGS {
             typed = replace_elements(&typed, name, |_, inside| {
                 messages.push(Message::new(Role::System, inside));
                 String::new()
@@ -47,7 +47,7 @@ pub(super) fn without_markup(mut message: Message) -> Vec<Message> {
             }
             typed = words.join(" ");
         }
-        message.text = clean(&typed);
+        message.text = normalize_text(&typed);
     }
     messages.push(message);
     messages

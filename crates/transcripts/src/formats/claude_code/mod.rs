@@ -1,4 +1,8 @@
-//! Claude Code's session logs.
+//! Reads Claude Code's session logs, in which each line names the line that it follows.
+//!
+//! One reply is split over several lines, and a subagent's lines may be mixed in as a sidechain.
+//! [`markup`] cleans the prompts, and [`queue`] recovers those that were typed while the agent
+//! worked.
 
 mod markup;
 mod queue;
@@ -8,16 +12,16 @@ use std::collections::{HashMap, HashSet};
 use serde_json::Value;
 use talkwiki_parser::transcript::Role;
 
-use super::decisions::{Outcome, Pending};
+use super::decisions::{PendingRequests, ToolResult};
 use super::{Log, blocks};
-use crate::item::Found;
+use crate::item::ParsedConversation;
 use crate::json::{self, all_text, first_text, has, items, text};
 use crate::tree::Tree;
 use crate::{Format, Message};
 use markup::without_markup;
 use queue::Queue;
 
-/// Lines that hold no message.
+/// The types of line that hold no message. Only Claude Code has the first six.
 const BOOKKEEPING: [&str; 12] = [
     "summary",
     "ai-title",
@@ -32,13 +36,15 @@ const BOOKKEEPING: [&str; 12] = [
     "agent-name",
     "pr-link",
 ];
-const TITLES: [&str; 3] = ["customTitle", "aiTitle", "summary"];
+/// The keys that hold a title, from the best to the worst.
+const TITLE_KEYS: [&str; 3] = ["customTitle", "aiTitle", "summary"];
 
 pub(crate) fn is_record(record: &Value) -> bool {
     has(record, &["uuid", "parentUuid"]) || BOOKKEEPING[..6].contains(&text(&record["type"]))
 }
 
-/// A log is a subagent's own if no line in it is outside a sidechain, which only its end shows.
+/// Reads a log both as a main session and as a subagent's. It is a subagent's own if all its lines
+/// are in a sidechain, which only its end shows.
 pub(super) struct Sessions {
     main: Session,
     subagent: Option<Session>,
@@ -63,7 +69,7 @@ impl Log for Sessions {
         &mut self.main.tree
     }
 
-    fn finish(self: Box<Self>) -> Vec<Found> {
+    fn finish(self: Box<Self>) -> Vec<ParsedConversation> {
         vec![self.subagent.filter(|subagent| subagent.last.is_some()).unwrap_or(self.main).finish()]
     }
 }
@@ -72,14 +78,15 @@ impl Log for Sessions {
 struct Session {
     tree: Tree,
     id: Option<String>,
-    /// By rank, with the line that a summary says it ends at.
+    /// Each title that was seen: its rank in [`TITLE_KEYS`], its text, and for a summary the line
+    /// that it ends at.
     titles: Vec<(usize, String, Option<String>)>,
     seen: HashSet<String>,
-    /// The last line outside a subagent, which ends the path.
+    /// The id of the last line outside a subagent, which ends the canonical path.
     last: Option<String>,
-    /// For each reply, the line that holds its speech.
+    /// For each reply's id, the id of the line that holds its speech.
     replies: HashMap<String, String>,
-    pending: Pending,
+    pending: PendingRequests,
     queue: Queue,
     /// Whether `last` is a queued prompt, which no line names as its parent.
     is_after_queued: bool,
@@ -87,7 +94,7 @@ struct Session {
 
 impl Session {
     fn push(&mut self, line: &Value) {
-        let title = TITLES
+        let title = TITLE_KEYS
             .iter()
             .enumerate()
             .find_map(|(rank, key)| Some((rank, line[key].as_str()?.to_owned())));
@@ -95,17 +102,17 @@ impl Session {
             title.map(|(rank, title)| (rank, title, line["leafUuid"].as_str().map(str::to_owned))),
         );
         if line["type"] == "queue-operation" {
-            return self.operate_queue(line);
+            return self.apply_queue_operation(line);
         }
         let id = line["uuid"].as_str();
         if id.is_some_and(|id| !self.seen.insert(id.to_owned())) {
-            return self.tree.ignore("repeated line");
+            return self.tree.count_ignored("repeated line");
         }
         let (messages, decisions) = self.messages(line);
-        let Some(id) = id else { return self.tree.check_read(&[], &line["message"]) };
-        let (is_subagent, reply) = (self.is_aside(line), line["message"]["id"].as_str());
+        let Some(id) = id else { return self.tree.count_if_unread(&[], &line["message"]) };
+        let (is_subagent, reply) = (self.is_in_sidechain(line), line["message"]["id"].as_str());
         for prompt in messages.iter().filter(|message| message.header.role == Role::User) {
-            self.queue.saw(&prompt.text, &mut self.tree);
+            self.queue.remove_duplicates_of(&prompt.text, &mut self.tree);
         }
 
         // One reply is split over several lines, and its speech is put together again.
@@ -115,7 +122,7 @@ impl Session {
                 .filter(|_| message.header.role == Role::Assistant)
                 .map(|reply| self.replies.entry(reply.into()).or_insert(id.into()));
             match first.and_then(|first| self.tree.messages_of(first)) {
-                Some(earlier) => blocks::join(earlier, message),
+                Some(earlier) => blocks::add_or_join(earlier, message),
                 None => own.push(message),
             }
         }
@@ -124,40 +131,40 @@ impl Session {
         let is_result =
             items(&line["message"]["content"]).iter().any(|block| block["type"] == "tool_result");
         let parent = first_text(line, &["parentUuid", "logicalParentUuid"]);
-        let is_lost = parent.is_none_or(|parent| !self.seen.contains(parent));
+        let has_unknown_parent = parent.is_none_or(|parent| !self.seen.contains(parent));
         let follows_last = !is_subagent
             && (std::mem::take(&mut self.is_after_queued)
                 || is_result
-                || is_lost
+                || has_unknown_parent
                 || reply
                     .is_some_and(|reply| self.replies.get(reply).is_some_and(|first| first != id)));
-        self.tree.add(id, self.last.as_deref().filter(|_| follows_last).or(parent), own);
+        self.tree.add_node(id, self.last.as_deref().filter(|_| follows_last).or(parent), own);
         if !is_subagent {
             self.last = Some(id.to_owned());
             // A subagent has its parent's session id.
             let session = line["sessionId"].as_str().filter(|_| !self.tree.details.is_subagent);
             self.id = session.map(str::to_owned).or(self.id.take());
             self.tree.details.held_in(text(&line["cwd"]));
-            self.tree.details.on_branch(text(&line["gitBranch"]));
+            self.tree.details.set_branch(text(&line["gitBranch"]));
         }
     }
 
-    fn operate_queue(&mut self, line: &Value) {
-        match self.queue.operate(line) {
+    fn apply_queue_operation(&mut self, line: &Value) {
+        match self.queue.apply(line) {
             Some((id, prompt)) => {
-                self.tree.add(&id, self.last.as_deref(), vec![prompt]);
+                self.tree.add_node(&id, self.last.as_deref(), vec![prompt]);
                 (self.last, self.is_after_queued) = (Some(id), true);
             }
-            None => self.tree.ignore("queue-operation"),
+            None => self.tree.count_ignored("queue-operation"),
         }
     }
 
-    /// Whether a line is that of a subagent in another's log.
-    fn is_aside(&self, line: &Value) -> bool {
+    /// Whether `line` belongs to a subagent, in the log of the session that started it.
+    fn is_in_sidechain(&self, line: &Value) -> bool {
         line["isSidechain"] == true && !self.tree.details.is_subagent
     }
 
-    fn finish(self) -> Found {
+    fn finish(self) -> ParsedConversation {
         // A summary may be that of another session.
         let own = self
             .titles
@@ -171,12 +178,12 @@ impl Session {
     /// A line's messages, and what was asked or decided in its tool calls.
     fn messages(&mut self, line: &Value) -> (Vec<Message>, Vec<Message>) {
         let (message, kind) = (&line["message"], text(&line["type"]));
-        let is_machines = line["isMeta"] == true
+        let is_generated = line["isMeta"] == true
             || line["isCompactSummary"] == true
             || message["model"] == "<synthetic>";
         let (content, speaker) = match kind {
-            "user" | "assistant" if self.is_aside(line) => (&message["content"], Role::Tool),
-            "user" | "assistant" if is_machines => (&message["content"], Role::System),
+            "user" | "assistant" if self.is_in_sidechain(line) => (&message["content"], Role::Tool),
+            "user" | "assistant" if is_generated => (&message["content"], Role::System),
             "user" => (&message["content"], Role::User),
             "assistant" => (&message["content"], Role::Assistant),
             // A prompt that was typed while a tool ran.
@@ -185,7 +192,7 @@ impl Session {
             }
             "system" => (&line["content"], Role::System),
             _ if BOOKKEEPING.contains(&kind) => {
-                self.tree.ignore(kind);
+                self.tree.count_ignored(kind);
                 return Default::default();
             }
             _ => {
@@ -201,17 +208,18 @@ impl Session {
             }
         }
         let messages = match content {
-            Value::Array(_) => blocks::of_blocks(others, speaker, &mut self.tree),
+            Value::Array(_) => blocks::messages_from_blocks(others, speaker, &mut self.tree),
             _ => blocks::messages(content, speaker, &mut self.tree),
         };
         if !content.is_array() && kind != "system" {
-            self.tree.check_read(&messages, message);
+            self.tree.count_if_unread(&messages, message);
         }
-        let dated = |made: Message| {
-            made.with_model(message["model"].as_str()).at(json::time(&line["timestamp"]))
-        };
-        let messages =
-            messages.into_iter().flat_map(without_markup).filter(|made| !made.text.is_empty());
+        let (model, time) = (message["model"].as_str(), json::time(&line["timestamp"]));
+        let dated = |message: Message| message.with_model(model).with_time(time);
+        let messages = messages
+            .into_iter()
+            .flat_map(without_markup)
+            .filter(|message| !message.text.is_empty());
         (messages.map(dated).collect(), decisions.into_iter().map(dated).collect())
     }
 
@@ -221,12 +229,12 @@ impl Session {
                 self.pending.call(text(&block["id"]), text(&block["name"]), &block["input"])
             }
             "tool_result" => {
-                let outcome = Outcome {
+                let tool_result = ToolResult {
                     text: &all_text(&block["content"]),
                     has_run: block["is_error"] != true,
                     answers: &line["toolUseResult"]["answers"],
                 };
-                self.pending.result(text(&block["tool_use_id"]), outcome, &mut self.tree)
+                self.pending.result(text(&block["tool_use_id"]), tool_result, &mut self.tree)
             }
             _ => None,
         }

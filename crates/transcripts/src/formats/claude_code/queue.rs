@@ -1,4 +1,5 @@
-//! Prompts that were typed while the agent worked. Some reach the log only through the queue.
+//! Follows Claude Code's queue of prompts that were typed while the agent worked. Some of them
+//! reach the log only as operations on this queue.
 
 use std::collections::VecDeque;
 
@@ -11,13 +12,14 @@ use crate::json::{self, all_text, text};
 use crate::model::hash;
 use crate::tree::Tree;
 
-/// Each is searched for every prompt.
+/// The most prompts that are remembered, since each is compared with every later prompt.
 const MAX_WAITING: usize = 100;
 
 #[derive(Default)]
 pub(super) struct Queue {
     waiting: VecDeque<Queued>,
-    /// The ids and texts of those that were sent, and may yet get a line of their own.
+    /// The id and the text of each prompt that was sent from the queue, and may yet get a line of
+    /// its own.
     sent: Vec<(String, String)>,
     count: usize,
 }
@@ -29,8 +31,9 @@ struct Queued {
 }
 
 impl Queue {
-    /// The id and message of the prompt that this operation sends to the model, if it does.
-    pub(super) fn operate(&mut self, line: &Value) -> Option<(String, Message)> {
+    /// Applies one operation to the queue. If that sends a prompt to the model, returns its id and
+    /// its message.
+    pub(super) fn apply(&mut self, line: &Value) -> Option<(String, Message)> {
         let content = all_text(&line["content"]);
         let named = self.waiting.iter().position(|queued| queued.content == content);
         match text(&line["operation"]) {
@@ -38,7 +41,7 @@ impl Queue {
                 let typed = without_markup(Message::new(Role::User, &content)).pop();
                 let message = typed
                     .filter(|typed| !typed.text.is_empty())
-                    .map(|typed| typed.at(json::time(&line["timestamp"])));
+                    .map(|typed| typed.with_time(json::time(&line["timestamp"])));
                 self.count += 1;
                 self.waiting.truncate(MAX_WAITING);
                 self.waiting.push_back(Queued {
@@ -62,15 +65,16 @@ impl Queue {
         None
     }
 
-    /// Notes that `prompt` has a line of its own, which may join several that were queued.
-    pub(super) fn saw(&mut self, prompt: &str, tree: &mut Tree) {
+    /// Removes the queued copies of `prompt`, which has a line of its own and may join several that
+    /// were queued.
+    pub(super) fn remove_duplicates_of(&mut self, prompt: &str, tree: &mut Tree) {
         let lines = format!("\n{prompt}\n");
-        let is_in_it = |text: &str| lines.contains(&format!("\n{text}\n"));
+        let is_in_prompt = |text: &str| lines.contains(&format!("\n{text}\n"));
         for queued in &mut self.waiting {
-            queued.message.take_if(|message| is_in_it(&message.text));
+            queued.message.take_if(|message| is_in_prompt(&message.text));
         }
-        let repeated = Vec::from_iter(self.sent.extract_if(.., |(_, text)| is_in_it(text)));
-        // After a prompt that is new, the same words would be typed anew.
+        let repeated = Vec::from_iter(self.sent.extract_if(.., |(_, text)| is_in_prompt(text)));
+        // Once a new prompt has come, the same words again would be a new prompt too.
         if repeated.is_empty() {
             self.sent.clear();
         }

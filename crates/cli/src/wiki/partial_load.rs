@@ -1,7 +1,8 @@
 //! Reads only the files that a command about one page needs.
 //!
-//! A name leads to an address or a file's name before it leads to a title or an alias. So where files
-//! have the names in question, only a `slug:` elsewhere can change what those mean.
+//! A link resolves to an address or a file's name before it resolves to a title or an alias. So if
+//! files have all the names in question, only a `slug:` elsewhere can change what they mean. In any
+//! other case the whole wiki is read.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -17,37 +18,41 @@ use crate::failure::Result;
 const FOLDER_PAGES: [&str; 4] = ["index", "_index", "readme", "home"];
 
 impl Wiki {
-    /// Enough of the wiki, private pages included, to find `page` and to follow `links`.
+    /// Reads enough of the wiki, private pages included, to find `page` and to follow `links`.
     pub fn read_about(&self, page: &str, links: &[String]) -> Result<Loaded> {
         let settings = Settings::read(self, &SiteOptions::default(), None)?;
         let wanted: HashSet<_> =
-            links.iter().map(String::as_str).chain([page]).map(name_of).collect();
+            links.iter().map(String::as_str).chain([page]).map(last_name).collect();
         let mut files = Files::new(self.clone(), Arc::clone(&settings.layout));
         let paths =
-            files.scan_only(|path| wanted.contains(&name_of(path)) || self.may_have_slug(path));
-        let found: HashSet<_> = paths.iter().map(|path| name_of(path)).collect();
-        let part = Loaded {
+            files.scan_only(|path| wanted.contains(&last_name(path)) || self.may_have_slug(path));
+        let found: HashSet<_> = paths.iter().map(|path| last_name(path)).collect();
+        let partial = Loaded {
             settings,
             files,
             history: Arc::default(),
             history_problem: None,
             private: true,
         };
-        let is_plain = |file: &Arc<talkwiki_render::PageFile>| {
+        let has_no_conflicting_slug = |file: &Arc<talkwiki_render::PageFile>| {
             file.document().front_matter.slug.as_deref().is_none_or(|slug| {
-                ![slug, file.path()].into_iter().any(|name| wanted.contains(&name_of(name)))
+                ![slug, file.path()].into_iter().any(|name| wanted.contains(&last_name(name)))
             })
         };
-        let has_article = part.site().find_page(page).is_ok_and(|found| {
-            found.article().is_some_and(|file| name_of(file.path()) == name_of(page))
+        let has_article = partial.site().find_page(page).is_ok_and(|found| {
+            found.article().is_some_and(|file| last_name(file.path()) == last_name(page))
         });
-        match has_article && wanted.is_subset(&found) && part.files.pages().iter().all(is_plain) {
-            true => Ok(part),
-            false => Ok(self.load(part.settings, true)),
+        match has_article
+            && wanted.is_subset(&found)
+            && partial.files.pages().iter().all(has_no_conflicting_slug)
+        {
+            true => Ok(partial),
+            false => Ok(self.load(partial.settings, true)),
         }
     }
 
-    /// Searching the bytes is far quicker than parsing them. UTF-16 and UTF-32 cannot be searched so.
+    /// Whether an article may set `slug`. Searching its bytes is far quicker than parsing it. A
+    /// file in UTF-16 or UTF-32 cannot be searched so, and always may.
     fn may_have_slug(&self, path: &str) -> bool {
         FileName::parse(path).is_some_and(|name| !name.is_talk)
             && read_page(&self.file(path)).is_ok_and(|(_, mut bytes)| {
@@ -57,7 +62,7 @@ impl Wiki {
     }
 }
 
-/// All that the links in `markdown` may name, but for the page that it stands on.
+/// The targets of the links in `markdown`, without those that point at its own page.
 pub fn link_targets(markdown: &str) -> Vec<String> {
     let post =
         Prose::slice(&Source::new("", markdown), 0..markdown.len(), Dialect::Post, &mut Vec::new());
@@ -69,8 +74,9 @@ pub fn link_targets(markdown: &str) -> Vec<String> {
         .collect()
 }
 
-/// The last name in a path or a link. A folder's own page has the folder's, and the home page `pages`.
-fn name_of(path: &str) -> String {
+/// The last name in a path or a link, as a slug. A folder's own page has the folder's name, and the
+/// home page has `pages`.
+fn last_name(path: &str) -> String {
     let path = percent_decode_str(path.split('#').next().unwrap_or_default()).decode_utf8_lossy();
     let stem = FileName::parse(&path).map_or(&*path, |name| name.stem);
     let mut names = stem.trim().trim_end_matches(".talk").rsplit('/').map(slug);
