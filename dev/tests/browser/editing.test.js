@@ -185,6 +185,11 @@ test("a built site marks agents and what is new, and says how to reply", async (
   const visit = async () => {
     const { url, stop } = await wiki.serve("--port", port);
     await page.goto(`${url}guide.talk`, { waitUntil: "networkidle" });
+    // The script that marks posts loads late. It has run once it has recorded the last post.
+    await page.waitForFunction(() => {
+      const lastPost = [...document.querySelectorAll(".post")].at(-1);
+      return localStorage.getItem("talkwiki-seen:/guide.talk")?.endsWith(lastPost.id);
+    });
     await stop();
     return page.locator(".post:has(.unread) .author").allTextContents();
   };

@@ -21,7 +21,8 @@ test("a talk page filters by status and prefix, and keeps that in its address", 
   await page.getByLabel("Prefix").selectOption("BUG");
   await page.getByText("No topic matches").waitFor();
   await page.getByRole("radio", { name: "All" }).check();
-  await page.reload({ waitUntil: "networkidle" });
+  await page.reload();
+  await page.locator(".topic[hidden]").first().waitFor({ state: "attached" });
   assert.deepEqual(await shown(page, "status"), ["closed"]);
   await page.evaluate(() => (location.hash = "run-the-checker-on-the-gauges"));
   await page.locator("#run-the-checker-on-the-gauges").waitFor();

@@ -1,5 +1,5 @@
 // On a talk page: marks the posts that are new since the last visit, and puts the current time
-// in the sample signature that Reply and Add topic offer for copying.
+// in the sample signature that Reply and New topic offer for copying.
 import { all, element } from "./dom.js";
 
 function markUnread() {
