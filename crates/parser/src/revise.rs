@@ -1,4 +1,5 @@
-//! Changes the text of a file, and keeps the bytes of all that is not changed.
+//! Edits the text of a file: all of it, one section or one field. What is not changed keeps its
+//! bytes, and so its encoding and its line ends.
 
 use std::ops::Range;
 use std::time::Duration;
@@ -14,12 +15,13 @@ use crate::{Diagnostic, Document, Source};
 /// After this, a difference is still right, but coarser than it could be.
 const PATIENCE: Duration = Duration::from_secs(1);
 
-/// All of a file's text, comments included, with `\n` line ends.
+/// Decodes all of a file's text, comments included, with `\n` line ends.
 pub fn whole_text(bytes: &[u8]) -> String {
     Source::decode("", bytes, &mut Vec::new()).text().to_owned()
 }
 
-/// The file at `path`, which holds `bytes`, saying `text` in its own encoding and line ends.
+/// Returns the file at `path`, which holds `bytes`, with its text changed to `text`. It keeps its
+/// encoding and its line ends.
 pub fn with_text(path: &str, bytes: &[u8], text: &str) -> Result<Vec<u8>, Diagnostic> {
     let edits = changed_lines(&whole_text(bytes), &whole_text(text.as_bytes()));
     let saved = SavedFile::new(bytes);
@@ -73,8 +75,8 @@ pub fn merged(base: &str, yours: &str, theirs: &str) -> Result<String, String> {
     if is_clean { Ok(text) } else { Err(text) }
 }
 
-/// Where the section with the heading `anchor` is in the [`whole_text`] of an article, short of its
-/// last line ends.
+/// The range of the section whose heading has `anchor`, in the [`whole_text`] of an article. The
+/// range leaves out the section's last line ends.
 pub fn section(whole: &str, anchor: &str) -> Option<Range<usize>> {
     let document = Document::parse("a.md", whole.as_bytes());
     let prose = document.article()?;
@@ -90,7 +92,7 @@ pub fn section(whole: &str, anchor: &str) -> Option<Range<usize>> {
     Some(start..start + whole.get(start..end)?.trim_end_matches('\n').len())
 }
 
-/// Each range of lines in `old` that `new` has other text for, with that text.
+/// The ranges of lines in `old` that differ in `new`, each with its new text.
 fn changed_lines(old: &str, new: &str) -> Vec<(Range<usize>, String)> {
     let [old, new] = [old, new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
     let difference = TextDiff::configure().timeout(PATIENCE).diff_slices(&old, &new);
@@ -110,8 +112,9 @@ fn changed_lines(old: &str, new: &str) -> Vec<(Range<usize>, String)> {
     edits
 }
 
-/// `text`, written by someone who saw the article in `bytes` without its `%% comments %%`, with those
-/// put back. `None` if one would land where it is no comment, as in code.
+/// Puts the `%% comments %%` of the article in `bytes` back into `text`, which was edited by
+/// someone who saw the article without them. Returns `None` if one would land where it is not a
+/// comment, as in code.
 pub fn with_comments_of(bytes: &[u8], text: &str) -> Option<String> {
     let published = |bytes: &[u8]| Document::parse("a.md", bytes).source;
     let (seen, whole, text) = (published(bytes), whole_text(bytes), whole_text(text.as_bytes()));
@@ -135,13 +138,14 @@ pub fn with_comments_of(bytes: &[u8], text: &str) -> Option<String> {
     (published(restored.as_bytes()).text() == published(text.as_bytes()).text()).then_some(restored)
 }
 
-/// `text` with `key` in its front matter set to `value`, or without that key.
+/// Returns `text` with `key` in its front matter set to `value`, or without that key if there is no
+/// value.
 pub fn with_field(text: &str, key: &str, value: Option<&Value>) -> String {
     let block = Document::parse("a.talk.md", text.as_bytes()).front_matter.range;
     let is_toml = text[..block.start].trim_start().starts_with('+');
-    // What is JSON is YAML and TOML too, as far as text and lists of it go.
+    // Strings and lists of strings in JSON are valid YAML and TOML too.
     let line = value.map_or(String::new(), |value| {
-        format!("{key}{} {}\n", if is_toml { " =" } else { ":" }, spelled(value, is_toml))
+        format!("{key}{} {}\n", if is_toml { " =" } else { ":" }, format_value(value, is_toml))
     });
     if block.start == 0 {
         return if line.is_empty() { text.to_owned() } else { format!("---\n{line}---\n{text}") };
@@ -154,12 +158,13 @@ pub fn with_field(text: &str, key: &str, value: Option<&Value>) -> String {
         start..lines.find(|(_, line)| is_next(line)).map_or(block.end, |(end, _)| end)
     });
     // In TOML, a key after a table would belong to it.
-    let free = if is_toml { block.start } else { block.end };
-    let old = old.unwrap_or(free..free);
+    let insert_at = if is_toml { block.start } else { block.end };
+    let old = old.unwrap_or(insert_at..insert_at);
     [&text[..old.start], &line, &text[old.end..]].concat()
 }
 
-fn spelled(value: &Value, is_toml: bool) -> String {
+/// Writes a field's value. In YAML, a plain word needs no quotes.
+fn format_value(value: &Value, is_toml: bool) -> String {
     let is_plain = |text: &str| {
         text.starts_with(char::is_alphabetic)
             && text != "null"
@@ -169,7 +174,7 @@ fn spelled(value: &Value, is_toml: bool) -> String {
         Value::String(text) if !is_toml && is_plain(text) => text.clone(),
         Value::Array(items) => format!(
             "[{}]",
-            items.iter().map(|item| spelled(item, is_toml)).collect::<Vec<_>>().join(", ")
+            items.iter().map(|item| format_value(item, is_toml)).collect::<Vec<_>>().join(", ")
         ),
         _ => value.to_string(),
     }
