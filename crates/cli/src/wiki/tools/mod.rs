@@ -143,6 +143,7 @@ impl Project {
     ) -> Option<Self> {
         let path = Some(folder.join(config_name)).filter(|path| path.exists())?;
         let mut config = (reader.read_config)(&path);
+        config.title.take_if(|title| title.trim().is_empty());
         config.files_read.extend(path.is_file().then_some(path));
         let candidates = config.page_folders.iter().map(String::as_str).chain([default_pages]);
         let pages = candidates

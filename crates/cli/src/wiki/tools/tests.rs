@@ -95,6 +95,11 @@ fn a_value_is_read_however_its_format_lets_it_be_written() {
 }
 
 #[test]
+fn an_empty_title_is_no_title() {
+    assert_title("hugo.toml", "title = ''", None);
+}
+
+#[test]
 fn a_mistake_is_reported_and_hides_no_other_setting() {
     let (_, config) = read("mkdocs.yml", "theme: [unclosed\nexclude_docs: |\n  private/ # notes\n");
     assert_eq!(config.excluded, ["private/"]);
