@@ -5,30 +5,33 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use crate::support::server::Server;
 use crate::support::{Files, Run, Wiki, between, has, isolated, repository_file, run, values};
 
-const RELEASE: &str = "crates/cli/tests/releases/be708a2";
+const RELEASES: [&str; 2] = ["be708a2", "2a232d3"];
 
 #[test]
-fn all_that_the_release_offered_is_still_there() {
-    let recorded = repository_file(&format!("{RELEASE}/surface.txt"));
-    if let Some(binary) = std::env::var_os("TALKWIKI_RECORD_RELEASE") {
-        let lines = Surface::of(Path::new(&binary)).into_iter().map(|line| line + "\n");
-        fs::write(&recorded, lines.collect::<String>()).unwrap();
+fn all_that_each_release_offered_is_still_there() {
+    // Only the newest release is recorded, since an older one lacks some of what is asked for here.
+    if let (Some(binary), [.., newest]) = (std::env::var_os("TALKWIKI_RECORD_RELEASE"), RELEASES) {
+        let lines = Surface::of(Path::new(&binary), newest).into_iter().map(|line| line + "\n");
+        fs::write(stored_file(newest, "surface.txt"), lines.collect::<String>()).unwrap();
     }
-    let offered = Surface::of(Path::new(env!("CARGO_BIN_EXE_talkwiki")));
-    let recorded = fs::read_to_string(recorded).unwrap();
-    let lost: Vec<_> = recorded.lines().filter(|line| !offered.contains(*line)).collect();
-    assert_eq!(lost, [""; 0]);
+    for release in RELEASES {
+        let offered = Surface::of(Path::new(env!("CARGO_BIN_EXE_talkwiki")), release);
+        let recorded = fs::read_to_string(stored_file(release, "surface.txt")).unwrap();
+        let lost: Vec<_> = recorded.lines().filter(|line| !offered.contains(*line)).collect();
+        assert_eq!(lost, [""; 0], "{release}");
+    }
 }
 
 #[test]
-fn the_releases_theme_still_fills_every_block() {
-    let dist = stored_wiki().build();
+fn the_first_releases_theme_still_fills_every_block() {
+    let dist = stored_wiki(RELEASES[0]).build();
     let blocks = [
         "head",
         "header",
@@ -49,34 +52,59 @@ fn the_releases_theme_still_fills_every_block() {
 }
 
 #[test]
-fn the_releases_export_restores_to_the_same_pages() {
-    let (stored, restored) = (stored_wiki(), Wiki::new(&[]));
-    let export = repository_file(&format!("{RELEASE}/export.json"));
-    restored.run(&["import", export.to_str().unwrap(), "--public", "--all"]).succeeded();
-    let conversations = |wiki: &Wiki| Files::of(&wiki.path("conversations"));
-    assert_eq!(conversations(&restored), conversations(&stored));
-    let again =
-        stored.run(&["import", export.to_str().unwrap(), "--json", "--all"]).succeeded().json();
-    assert_eq!((&again["imported"], &again["updated"]), (&json!(0), &json!(0)));
+fn each_releases_export_restores_to_the_same_pages() {
+    for release in RELEASES {
+        let (stored, restored) = (stored_wiki(release), Wiki::new(&[]));
+        let export = stored_file(release, "export.json");
+        restored.run(&["import", export.to_str().unwrap(), "--public", "--all"]).succeeded();
+        let conversations = |wiki: &Wiki| Files::of(&wiki.path("conversations"));
+        assert_eq!(conversations(&restored), conversations(&stored));
+        let again =
+            stored.run(&["import", export.to_str().unwrap(), "--json", "--all"]).succeeded().json();
+        assert_eq!((&again["imported"], &again["updated"]), (&json!(0), &json!(0)));
+    }
 }
 
-fn stored_wiki() -> Wiki {
-    Wiki::copy_of(&format!("{RELEASE}/wiki"))
+#[test]
+fn the_commit_that_a_killed_server_of_2a232d3_owed_is_made_and_pushed() {
+    let wiki = Wiki::with_upstream();
+    wiki.write("index.md", "Home\n");
+    wiki.commit("ann", "2026-01-02");
+    wiki.git(&["push", "-q"]);
+    wiki.talk("new index Owed -m Not_yet_committed.").succeeded();
+    let hash = xxhash_rust::xxh3::xxh3_64(wiki.root.join("pages").as_os_str().as_encoded_bytes());
+    let journal = wiki.path(&format!("/.git/talkwiki-owed-{hash:016x}.json"));
+    fs::copy(stored_file("2a232d3", "owed.json"), &journal).unwrap();
+    wiki.talk("reply a t -m Later --push").succeeded();
+    has(&wiki.upstream("index.talk.md"), &["Not yet committed."]);
+    has(&wiki.git(&["log", "--format=%s", "origin/main"]), &["talk(index): topic about Owed"]);
+    assert!(!journal.exists());
+}
+
+fn stored_file(release: &str, name: &str) -> PathBuf {
+    repository_file(&format!("crates/cli/tests/releases/{release}/{name}"))
+}
+
+fn stored_wiki(release: &str) -> Wiki {
+    Wiki::copy_of(&format!("crates/cli/tests/releases/{release}/wiki"))
 }
 
 struct Surface<'a> {
     binary: &'a Path,
+    release: &'a str,
     wiki: Wiki,
     lines: BTreeSet<String>,
 }
 
 impl<'a> Surface<'a> {
-    fn of(binary: &'a Path) -> BTreeSet<String> {
-        let mut surface = Self { binary, wiki: stored_wiki(), lines: BTreeSet::new() };
+    fn of(binary: &'a Path, release: &'a str) -> BTreeSet<String> {
+        let mut surface =
+            Self { binary, release, wiki: stored_wiki(release), lines: BTreeSet::new() };
         surface.commands(&[]);
         surface.site();
         surface.answers();
         surface.tools();
+        surface.forms();
         surface.rules();
         surface.themes();
         surface.lines
@@ -164,12 +192,15 @@ impl<'a> Surface<'a> {
     }
 
     fn answers(&mut self) {
-        let export = repository_file(&format!("{RELEASE}/export.json"));
+        let export = stored_file(self.release, "export.json");
         self.wiki.write("untidy.md", "[[nowhere]]");
+        self.wiki.write("/event.json", "{}");
         for command in [
             &["talk", "show", "tides", "--json"][..],
             &["talk", "list", "--json"],
             &["talk", "stats", "--since", "2026-01-01", "--json"],
+            &["talk", "inbox", "--author", "ann", "--json"],
+            &["talk", "receive", "event.json"],
             &["search", "gauge", "--json"],
             &["check", "--format", "json"],
             &["export", "--format", "json"],
@@ -195,9 +226,14 @@ impl<'a> Surface<'a> {
             ("post_topic", json!({"page": "tides", "subject": "S", "body": "B", "author": "ann"})),
             ("reply", with("body", "B")),
             ("add_trailer", with("trailer", "Acked-by: ann")),
+            ("update_topic", with("verb", "close")),
+            ("inbox", json!({"author": "ann"})),
+            ("write_page", json!({"page": "fresh", "markdown": "Text"})),
+            ("move_page", json!({"page": "fresh", "to": "moved"})),
         ];
-        let mut server =
-            crate::support::mcp::Client::start(isolated(self.binary, &self.wiki.root).arg("mcp"));
+        let mut server = crate::support::mcp::Client::start(
+            isolated(self.binary, &self.wiki.root).args(["mcp", "--edit"]),
+        );
         for tool in server.request("tools/list", json!({}))["tools"].as_array().unwrap() {
             let (name, schema) = (format!("tool {}", tool["name"]), &tool["inputSchema"]);
             self.add(&name, schema["properties"].as_object().unwrap().keys());
@@ -205,6 +241,24 @@ impl<'a> Surface<'a> {
         }
         for (name, arguments) in calls {
             self.shape(&format!("tool {name}"), &server.call(name, arguments).unwrap());
+        }
+    }
+
+    /// The addresses of the editing forms, and the fields that they send.
+    fn forms(&mut self) {
+        let mut serve = isolated(self.binary, &self.wiki.root);
+        let server = Server::spawn(
+            serve.args(["serve", "--edit", "--port", "0"]).env("TALKWIKI_AUTHOR", "ann"),
+        );
+        for route in ["post", "edit", "new", "move", "history", "talk-history", "suggest"] {
+            let response = server.get(&format!("/wiki/_talkwiki/{route}?page=guides/tides"));
+            let (html, kind) = (response.text(), format!("form {route}"));
+            self.add(&kind, [format!("status {}", response.status)]);
+            let forms = html
+                .split("<form class=\"compose\"")
+                .skip(1)
+                .map(|rest| between(rest, "", "</form>"));
+            self.add(&kind, forms.flat_map(|form| values(form, "name")));
         }
     }
 

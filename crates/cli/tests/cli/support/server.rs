@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -27,9 +27,12 @@ impl Server {
     }
 
     pub fn start_exactly(wiki: &Wiki, arguments: &[&str]) -> Self {
-        let mut command = wiki.command(&["serve"]);
-        let mut child =
-            command.args(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        Self::spawn(wiki.command(&["serve"]).args(arguments))
+    }
+
+    /// `command` must run `talkwiki serve`.
+    pub fn spawn(command: &mut Command) -> Self {
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (log, stderr) =
             (Arc::<Mutex<String>>::default(), BufReader::new(child.stderr.take().unwrap()));
         let writer = Arc::clone(&log);
