@@ -50,6 +50,17 @@ pub fn normalize_pattern(typed: &str) -> String {
     format!("{negation}{path}")
 }
 
+/// The gitignore patterns that mean what `typed` does in the config's `exclude`. There, unlike in git,
+/// a pattern names files and folders alike, and `!` takes back a folder with all that is in it.
+pub fn from_config(typed: &str) -> Vec<String> {
+    let pattern = normalize_pattern(typed).trim_end_matches('/').to_owned();
+    let contents = pattern.strip_prefix('!').map(|path| {
+        let anywhere = if path.contains('/') { "" } else { "**/" };
+        format!("!{anywhere}{path}/**")
+    });
+    [pattern].into_iter().chain(contents).collect()
+}
+
 /// The pattern that matches all that is in `folder`, whatever characters its name has.
 pub fn pattern_for_contents(folder: &Path) -> String {
     let mut pattern = String::new();
@@ -122,6 +133,15 @@ mod tests {
                 patterns.lines
             );
         }
+    }
+
+    #[test]
+    fn the_config_takes_back_a_whole_folder() {
+        let patterns =
+            Patterns::new(["*", "!docs/", "docs/old"].map(from_config).concat()).unwrap();
+        let kept = ["a.md", "docs/a.md", "docs/deep/a.md", "docs/old/a.md"]
+            .map(|path| !patterns.matches(Path::new(path), false));
+        assert_eq!(kept, [false, true, true, false]);
     }
 
     #[test]

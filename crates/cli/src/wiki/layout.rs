@@ -9,7 +9,7 @@ use talkwiki_parser::{Capabilities, Diagnostic, Document, FileName, HeldBack, In
 use talkwiki_render::{Adopted, Config};
 
 use super::Wiki;
-use super::exclusions::{Patterns, normalize_pattern};
+use super::exclusions::{Patterns, from_config};
 use super::includes::IncludeReader;
 use super::tools::{self, DetectedTool, Redirect};
 
@@ -57,7 +57,7 @@ impl Layout {
             excluded.extend(TALKWIKI_FILES.map(str::to_owned));
         }
         // The wiki's own patterns come last, so that they can take a file back.
-        excluded.extend(config.exclude.iter().map(|pattern| normalize_pattern(pattern)));
+        excluded.extend(config.exclude.iter().flat_map(|pattern| from_config(pattern)));
         Ok(Self {
             tool,
             lang: config.lang.clone(),
