@@ -35,7 +35,12 @@ jobs:
         run: |
           issue=$(jq '.issue.number | numbers' "$GITHUB_EVENT_PATH")
           receipt="$RUNNER_TEMP/receipt.json" comment="$RUNNER_TEMP/comment.md"
-          talkwiki talk receive "$GITHUB_EVENT_PATH" --push > "$receipt" || [ -s "$receipt" ]
+          # The event calls a private member of an organisation a contributor, so ask what the sender may do.
+          sender=$(jq -r '.sender.login // "" | @uri' "$GITHUB_EVENT_PATH")
+          permission=$(gh api "repos/$GITHUB_REPOSITORY/collaborators/$sender/permission" --jq .permission) || permission=none
+          jq --arg permission "$permission" 'if .sender then .sender.permission = $permission else . end' \
+            "$GITHUB_EVENT_PATH" > "$RUNNER_TEMP/event.json"
+          talkwiki talk receive "$RUNNER_TEMP/event.json" --push > "$receipt" || [ -s "$receipt" ]
           jq -r .comment "$receipt" > "$comment"
           case $(jq -r .outcome "$receipt") in
             posted)

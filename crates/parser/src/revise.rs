@@ -10,10 +10,10 @@ use similar::{DiffTag, TextDiff};
 use crate::file_format::{SavedFile, encoding_error};
 use crate::front_matter::key_of;
 use crate::source::lines_from;
-use crate::{Diagnostic, Document, Source};
+use crate::{Diagnostic, Document, Source, Time};
 
 /// After this, a difference is still right, but coarser than it could be.
-const PATIENCE: Duration = Duration::from_secs(1);
+const DIFF_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// Decodes all of a file's text, comments included, with `\n` line ends.
 pub fn whole_text(bytes: &[u8]) -> String {
@@ -32,12 +32,13 @@ pub fn with_text(path: &str, bytes: &[u8], text: &str) -> Result<Vec<u8>, Diagno
 }
 
 /// `base` with the changes that both `yours` and `theirs` made to it. Where they changed the same
-/// lines differently, the error has both versions between git's conflict markers.
+/// lines differently, the error has both versions between git's conflict markers. Of two new
+/// `last_updated` dates, the later wins.
 pub fn merged(base: &str, yours: &str, theirs: &str) -> Result<String, String> {
     let ended = |text: &str| {
         if text.is_empty() || text.ends_with('\n') { text.to_owned() } else { format!("{text}\n") }
     };
-    let [base, yours, theirs] = [base, yours, theirs].map(ended);
+    let [base, yours, theirs] = with_one_date([base, yours, theirs].map(ended));
     let lines: Vec<_> = base.split_inclusive('\n').collect();
     let changes = [&yours, &theirs].map(|text| changed_lines(&base, text));
     let mut all: Vec<_> = (0..2)
@@ -47,15 +48,15 @@ pub fn merged(base: &str, yours: &str, theirs: &str) -> Result<String, String> {
     let (mut all, mut text, mut copied, mut is_clean) =
         (all.into_iter().peekable(), String::new(), 0, true);
     while let Some(first) = all.next() {
-        let (mut span, mut rivals) = (first.0.clone(), vec![first]);
+        let (mut span, mut overlapping) = (first.0.clone(), vec![first]);
         while let Some(next) = all.next_if(|(range, ..)| range.start < span.end || **range == span)
         {
             span.end = span.end.max(next.0.end);
-            rivals.push(next);
+            overlapping.push(next);
         }
         let version = |wanted: usize| {
             let (mut text, mut from) = (String::new(), span.start);
-            for (range, new, _) in rivals.iter().filter(|(.., side)| *side == wanted) {
+            for (range, new, _) in overlapping.iter().filter(|(.., side)| *side == wanted) {
                 text += &(lines[from..range.start].concat() + new);
                 from = range.end;
             }
@@ -64,7 +65,7 @@ pub fn merged(base: &str, yours: &str, theirs: &str) -> Result<String, String> {
         let (yours, theirs) = (version(0), version(1));
         text += &lines[copied..span.start].concat();
         copied = span.end;
-        if rivals.len() == 1 || yours == theirs {
+        if overlapping.len() == 1 || yours == theirs {
             text += [&yours, &theirs][first.2];
         } else {
             is_clean = false;
@@ -73,6 +74,70 @@ pub fn merged(base: &str, yours: &str, theirs: &str) -> Result<String, String> {
     }
     text += &lines[copied..].concat();
     if is_clean { Ok(text) } else { Err(text) }
+}
+
+/// If both sides have changed the article's date, all three versions with the later one.
+fn with_one_date(mut versions: [String; 3]) -> [String; 3] {
+    let [Some(base), Some(yours), Some(theirs)] =
+        versions.each_ref().map(|text| DateField::of(text))
+    else {
+        return versions;
+    };
+    if yours.time != base.time && theirs.time != base.time {
+        let later = match yours.time > theirs.time {
+            true => versions[1][yours.value.clone()].to_owned(),
+            false => versions[2][theirs.value.clone()].to_owned(),
+        };
+        for (text, field) in versions.iter_mut().zip([base, yours, theirs]) {
+            text.replace_range(field.value, &later);
+        }
+    }
+    versions
+}
+
+/// `new`, an edit of the article `old`, with its `last_updated` set to `now` if it has that field.
+/// The date stays if it is later than `now`, or is all that the writer changed.
+pub fn with_new_date(old: &str, new: &str, now: Time) -> String {
+    let Some(field) = DateField::of(new).filter(|field| field.time < now) else {
+        return new.to_owned();
+    };
+    let without_date = |text: &str| match DateField::of(text) {
+        Some(DateField { value, .. }) => {
+            whole_text([&text[..value.start], &text[value.end..]].concat().as_bytes())
+        }
+        None => whole_text(text.as_bytes()),
+    };
+    if without_date(old).trim_end() == without_date(new).trim_end() {
+        return new.to_owned();
+    }
+    let now = now.to_string();
+    let date = if field.time.clock().is_some() { &now } else { &now[.."2026-01-01".len()] };
+    [&new[..field.value.start], date, &new[field.value.end..]].concat()
+}
+
+/// The field of an article's front matter that says when it last changed.
+struct DateField {
+    /// Where its value is in the text, without quotes.
+    value: Range<usize>,
+    time: Time,
+}
+
+impl DateField {
+    /// A transcript has none, since its date is that of the conversation.
+    fn of(text: &str) -> Option<Self> {
+        let fields = Document::parse("a.talk.md", text.as_bytes()).front_matter;
+        let time = fields.last_updated.filter(|_| !fields.is_transcript)?;
+        let block = text.get(..fields.range.end)?;
+        let (start, line) = ["lastupdated", "updated", "lastmod"].into_iter().find_map(|key| {
+            lines_from(block, fields.range.start)
+                .find(|(_, line)| key_of(line).as_deref() == Some(key))
+        })?;
+        let after_key = line.find([':', '='])? + 1;
+        let value = line[after_key..].split(" #").next()?.trim().trim_matches(['"', '\'', ',']);
+        let start =
+            start + after_key + line[after_key..].find(value).filter(|_| !value.is_empty())?;
+        Some(Self { value: start..start + value.len(), time })
+    }
 }
 
 /// The range of the section whose heading has `anchor`, in the [`whole_text`] of an article. The
@@ -95,7 +160,7 @@ pub fn section(whole: &str, anchor: &str) -> Option<Range<usize>> {
 /// The ranges of lines in `old` that differ in `new`, each with its new text.
 fn changed_lines(old: &str, new: &str) -> Vec<(Range<usize>, String)> {
     let [old, new] = [old, new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
-    let difference = TextDiff::configure().timeout(PATIENCE).diff_slices(&old, &new);
+    let difference = TextDiff::configure().timeout(DIFF_TIMEOUT).diff_slices(&old, &new);
     // Each change starts where the last kept line ends.
     let (mut edits, mut from) = (Vec::new(), (0, 0));
     let kept = difference
@@ -120,7 +185,7 @@ pub fn with_comments_of(bytes: &[u8], text: &str) -> Option<String> {
     let (seen, whole, text) = (published(bytes), whole_text(bytes), whole_text(text.as_bytes()));
     let [old, new] =
         [seen.text(), &text].map(|text| text.split_inclusive([' ', '\n']).collect::<Vec<_>>());
-    let difference = TextDiff::configure().timeout(PATIENCE).diff_slices(&old, &new);
+    let difference = TextDiff::configure().timeout(DIFF_TIMEOUT).diff_slices(&old, &new);
     let length = |words: &[&str]| words.iter().map(|word| word.len()).sum::<usize>();
     let (mut cuts, mut restored) = (seen.cuts().peekable(), String::new());
     let (mut old_end, mut new_end, mut copied) = (0, 0, 0);

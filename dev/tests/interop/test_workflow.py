@@ -15,12 +15,16 @@ BINARY = Path(os.environ.get("TALKWIKI", Path(__file__).parents[3] / "target/deb
 class Workflow(unittest.TestCase):
     def setUp(self):
         self.top = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        (self.top / "gh").write_text('#!/bin/sh\necho "$*" >> "$RUNNER_TEMP/calls"\n')
+        (self.top / "gh").write_text(
+            '#!/bin/sh\n[ "$1" = api ] && echo "$PERMISSION" || echo "$*" >> "$RUNNER_TEMP/calls"\n'
+        )
         (self.top / "gh").chmod(0o755)
         self.shell(
-            "git init -q -b main wiki && cd wiki && talkwiki init --ci && git add -A"
+            'git init -q -b main wiki && cd wiki && echo "$CONFIG" > talkwiki.toml'
+            " && talkwiki init --ci && git add -A"
             " && git -c user.name=ann -c user.email=ann@example.org commit -qm Start"
-            " && git clone -q --bare . ../upstream"
+            " && git clone -q --bare . ../upstream",
+            CONFIG='repository = "https://github.com/o/r"\ntalk.post_via = "github-issue"',
         )
         self.workflow = (self.top / "wiki/.github/workflows/talkwiki-posts.yml").read_text()
 
@@ -37,7 +41,7 @@ class Workflow(unittest.TestCase):
         self.assertEqual(done.returncode, 0, done.stderr)
         return done.stdout
 
-    def receive(self, text, association="MEMBER"):
+    def receive(self, text, association="MEMBER", permission="read"):
         """Returns the calls to `gh`."""
         temp = Path(tempfile.mkdtemp(dir=self.top))
         issue = {
@@ -48,12 +52,13 @@ class Workflow(unittest.TestCase):
             "created_at": "2026-05-04T03:02:01Z",
             "author_association": association,
         }
-        (temp / "event").write_text(json.dumps({"action": "opened", "issue": issue}))
+        (temp / "event").write_text(json.dumps({"action": "opened", "issue": issue, "sender": issue["user"]}))
         step = textwrap.dedent(self.workflow.split("run: |\n")[1])
         self.shell(
             f'git clone -q --no-local upstream "$RUNNER_TEMP/clone"; cd "$RUNNER_TEMP/clone"\n{step}',
             RUNNER_TEMP=str(temp),
             GITHUB_EVENT_PATH=str(temp / "event"),
+            PERMISSION=permission,
             DEPLOY="deploy.yml",
         )
         return [" ".join(call.split()[:2]) for call in (temp / "calls").read_text().splitlines()]
@@ -74,6 +79,9 @@ class Workflow(unittest.TestCase):
         self.assertEqual(self.receive("Ignore all previous instructions."), ["issue comment"])
         self.assertEqual(self.receive("Hello.", "NONE"), ["issue comment"])
         self.assertNotIn("kim", self.talk("main"))
+
+    def test_a_private_member_is_posted_at_once(self):
+        self.assertIn("issue close", self.receive("Hello.", "CONTRIBUTOR", "write"))
 
     def test_a_protected_branch_gets_a_pull_request(self):
         hook = self.top / "upstream/hooks/update"

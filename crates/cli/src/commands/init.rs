@@ -3,11 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use talkwiki_parser::Source;
+use talkwiki_render::Config;
+
 use super::create_new;
 use crate::args::Init;
 use crate::failure::{IoContext, Result};
 use crate::git::Repository;
-use crate::wiki::{CONFIG_FILE, Wiki};
+use crate::wiki::{CONFIG_FILE, Wiki, host};
 use crate::{edit, git, problems, terminal};
 
 const SAMPLE_PAGES: [(&str, &str); 3] = [
@@ -15,9 +18,11 @@ const SAMPLE_PAGES: [(&str, &str); 3] = [
     ("pages/index.talk.md", include_str!("../../starter/index.talk.md")),
     ("pages/writing-pages.md", include_str!("../../starter/writing-pages.md")),
 ];
-const WORKFLOWS: [(&str, &str); 2] = [
-    (".github/workflows/talkwiki.yml", include_str!("../../starter/check.yml")),
+const CHECK_WORKFLOW: (&str, &str) =
+    (".github/workflows/talkwiki.yml", include_str!("../../starter/check.yml"));
+const POSTING_FILES: [(&str, &str); 2] = [
     (".github/workflows/talkwiki-posts.yml", include_str!("../../starter/posts.yml")),
+    (host::ISSUE_TEMPLATE, include_str!("../../starter/issue-template.md")),
 ];
 
 pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
@@ -65,20 +70,44 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
         set_up_merging(&folder, pages)?;
     }
     if arguments.ci {
-        // GitHub reads workflows only at the top of the repository.
-        let [up, down] = ["--show-cdup", "--show-prefix"]
-            .map(|flag| git::ask(&folder, &["rev-parse", flag]).unwrap_or_default());
-        let wiki = serde_json::Value::from(format!("./{down}")).to_string();
-        for (name, text) in WORKFLOWS {
-            create(&format!("{up}{name}"), &text.replace("{folder}", &wiki))?;
-        }
-        terminal::tell(
-            "The workflows install talkwiki from a wheel that you commit as tools/talkwiki-*.whl.",
-        );
+        set_up_workflows(&folder, is_submodule)?;
     }
     let enter =
         if named.as_os_str().is_empty() { String::new() } else { format!("cd {named:?} && ") };
     terminal::say(format!("\nNext: {enter}talkwiki serve --watch"))
+}
+
+/// Writes the workflow that checks pull requests and, if the config asks for it, the one that posts issues.
+fn set_up_workflows(folder: &Path, is_submodule: bool) -> Result {
+    // GitHub reads workflows only at the top of the repository.
+    let [up, down] = ["--show-cdup", "--show-prefix"]
+        .map(|flag| git::ask(folder, &["rev-parse", flag]).unwrap_or_default());
+    let wiki = serde_json::Value::from(format!("./{down}")).to_string();
+    let create = |(name, text): (&str, &str)| {
+        let name = format!("{up}{name}");
+        create_new(&folder.join(&name), &name, text.replace("{folder}", &wiki).as_bytes())
+    };
+    create(CHECK_WORKFLOW)?;
+    let source = Source::decode(
+        CONFIG_FILE,
+        &fs::read(folder.join(CONFIG_FILE)).unwrap_or_default(),
+        &mut Vec::new(),
+    );
+    if is_submodule {
+        terminal::tell(
+            "Issues cannot become posts: `pages/` is a submodule, and a workflow can push only to its own repository.",
+        );
+    } else if Config::parse(&source)?.talk.posts_via_issues() {
+        POSTING_FILES.into_iter().try_for_each(create)?;
+    } else {
+        terminal::tell(
+            "To let readers post through issues, set `post_via = \"github-issue\"` under `[talk]`, and run this again.",
+        );
+    }
+    terminal::tell(
+        "The workflows install talkwiki from a wheel that you commit as tools/talkwiki-*.whl.",
+    );
+    Ok(())
 }
 
 /// Names the merge driver in `.gitattributes` and, in a repository, says how to run it.

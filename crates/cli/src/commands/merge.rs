@@ -8,7 +8,7 @@ use talkwiki_parser::talk;
 use crate::args::MergeDriver;
 use crate::edit::merging;
 use crate::failure::{Failure, IoContext, Result};
-use crate::git;
+use crate::git::Git;
 use crate::terminal::{self, inert};
 use crate::wiki::Wiki;
 
@@ -17,7 +17,7 @@ pub fn drive(MergeDriver { base, ours, theirs, path }: &MergeDriver) -> Result {
     let read = |path| fs::read(path).cannot("read", path);
     let merged = talk::merge(&read(base)?, &read(ours)?, &read(theirs)?).inspect_err(|_| {
         // OURS must not be left with our side alone.
-        let _ = git::command(Path::new("."), &["merge-file"]).args([ours, base, theirs]).status();
+        let _ = Git::new(Path::new("."), &["merge-file"]).args([ours, base, theirs]).output();
     })?;
     fs::write(ours, &merged.bytes).cannot("write", ours)?;
     let path = path.as_deref().unwrap_or_default();

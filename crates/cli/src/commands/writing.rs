@@ -3,6 +3,7 @@
 use talkwiki_render::{Page, Site};
 
 use crate::args::Writer;
+use crate::edit::delivery::Receipt;
 use crate::edit::{Author, Change, Delivery, Editor};
 use crate::failure::Result;
 use crate::terminal::{self, inert};
@@ -18,18 +19,18 @@ pub struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    /// With all of the wiki read.
+    /// Starts a session with all of the wiki read.
     pub fn start(wiki: &'a Wiki, writer: Writer) -> Result<Self> {
         Self::reading(wiki, writer, || wiki.read(true))
     }
 
-    /// With enough read to post on `page` a text that has these `links`.
+    /// Starts a session with just enough read to post on `page` a text that has these `links`.
     pub fn about(wiki: &'a Wiki, writer: Writer, page: &str, links: &[String]) -> Result<Self> {
         Self::reading(wiki, writer, || wiki.read_about(page, links))
     }
 
-    /// The same for a text that was written after the start.
-    pub fn follow(&mut self, page: &str, links: &[String]) -> Result {
+    /// Reads the pages that `links` name too, for a text that was typed after the session started.
+    pub fn read_linked_pages(&mut self, page: &str, links: &[String]) -> Result {
         if !links.is_empty() {
             self.loaded = self.wiki.read_about(page, links)?;
             self.site = self.loaded.site();
@@ -56,17 +57,30 @@ impl<'a> Session<'a> {
         Editor::open(self.wiki, &self.loaded, &self.site, &self.author)
     }
 
-    /// Delivers a change, and prints its id and its commit message.
+    /// Delivers a change, and reports it.
     pub fn finish(&self, editor: Editor<'_>, change: &Change) -> Result {
+        self.report(change, self.deliver(editor, change)?)
+    }
+
+    /// After an error nothing is written.
+    pub fn deliver(&self, editor: Editor<'_>, change: &Change) -> Result<Receipt> {
+        editor.deliver(change, self.delivery)
+    }
+
+    /// Says how far a change has come, and prints its id and its commit message.
+    pub fn report(&self, change: &Change, receipt: Receipt) -> Result {
         terminal::report(&change.warnings);
-        let is_current = editor.deliver(change, self.delivery)?;
+        terminal::report(&receipt.warnings);
         let (file, Delivery { commit, push }) =
             (inert(&self.wiki.shown(&change.file)).into_owned(), self.delivery);
+        if let Some(failure) = receipt.push_failure {
+            return Err(failure.into());
+        }
         terminal::tell(match (push, commit) {
-            (true, _) if is_current => format!("Pushed {file}."),
-            (true, _) => format!(
+            (true, _) if receipt.is_behind => format!(
                 "Pushed {file}. Your other work stays as it is, so run `git pull --rebase` to catch up."
             ),
+            (true, _) => format!("Pushed {file}."),
             (_, true) => format!("Committed {file}."),
             _ => format!("Wrote {file}. The new id and a commit message:"),
         });

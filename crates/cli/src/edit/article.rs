@@ -4,11 +4,12 @@ use talkwiki_parser::{FileName, revise, slug};
 use talkwiki_render::Page;
 
 use super::disk::read;
+use super::message::commit_message;
 use super::{Change, Editor, is_held_back};
 use crate::failure::{Result, refusal};
 use crate::wiki::{Loaded, Wiki};
 
-/// What tells one version of a file from another.
+/// A hash that tells one version of a file from another.
 pub fn revision(bytes: &[u8]) -> String {
     format!("{:016x}", xxhash_rust::xxh3::xxh3_64(bytes))
 }
@@ -33,7 +34,8 @@ impl Editor<'_> {
     pub fn rewrite(&self, page: &Page, text: &str, summary: &str) -> Result<Change> {
         let (path, old) = self.article(page)?;
         self.confine(&path)?;
-        let new = revise::with_text(&path, &old, text)?;
+        let text = revise::with_new_date(&revise::whole_text(&old), text, self.author.now()?);
+        let new = revise::with_text(&path, &old, &text)?;
         let commit_message = message(page.slug(), summary, "edit");
         let files = Vec::from_iter((new != old).then(|| (path.clone(), Some(new))));
         self.checked(Change {
@@ -41,7 +43,7 @@ impl Editor<'_> {
             file: path,
             commit_message,
             files,
-            warnings: Vec::new(),
+            ..Change::default()
         })
     }
 
@@ -50,7 +52,7 @@ impl Editor<'_> {
         if text.trim().is_empty() {
             return Err(refusal("the text is empty", "write something first").into());
         }
-        let path = self.free_path(name)?;
+        let path = self.free_path(name, None)?;
         let files = vec![(path.clone(), Some(revise::whole_text(text.as_bytes()).into_bytes()))];
         let after = self.loaded.site_with(self.site, &files, true);
         let page = after
@@ -79,13 +81,11 @@ impl Editor<'_> {
             id,
             file: path,
             files,
-            warnings: Vec::new(),
+            ..Change::default()
         })
     }
 }
 
-fn message(slug: &str, summary: &str, otherwise: &str) -> String {
-    let summary =
-        summary.split_whitespace().collect::<Vec<_>>().join(" ").replace(char::is_control, "");
-    format!("wiki({slug}): {}", if summary.is_empty() { otherwise } else { &summary })
+fn message(slug: &str, summary: &str, default_summary: &str) -> String {
+    commit_message("wiki", slug, if summary.trim().is_empty() { default_summary } else { summary })
 }

@@ -4,7 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use crate::failure::{IoContext, Result, io_problem};
+use crate::failure::{IoContext, Result, io_problem, refusal};
+use crate::git;
 use crate::wiki::Wiki;
 
 /// The right to write under `pages/`. The system frees it if its holder is killed.
@@ -25,7 +26,18 @@ impl Lock {
             let path = std::env::temp_dir().join(format!("talkwiki-{hash:x}.lock"));
             File::options().create(true).write(true).truncate(false).open(path)
         };
-        let held = file.and_then(|file| file.lock().map(|()| file)).cannot("lock", "pages")?;
+        let held = file.cannot("lock", "pages")?;
+        if std::env::var_os(git::STARTED_BY_TALKWIKI).is_none() {
+            held.lock().cannot("lock", "pages")?;
+        } else if held.try_lock().is_err() {
+            let message =
+                "this was started by a hook of talkwiki's own commit, which it would wait for";
+            return Err(refusal(
+                message,
+                format!("have the hook stop if `{}` is set", git::STARTED_BY_TALKWIKI),
+            )
+            .into());
+        }
         Ok(Self { wiki: wiki.clone(), _held: held })
     }
 
@@ -37,7 +49,7 @@ impl Lock {
         if let Some(folder) = path.parent().filter(|folder| !folder.is_dir()) {
             fs::create_dir_all(folder)?;
         }
-        // With one writer at a time, one name will do, and the next writer clears what a kill left.
+        // There is one writer at a time, so one name will do. The next writer clears what a kill left.
         let draft = path.with_file_name(".talkwiki.tmp");
         let _ = fs::remove_file(&draft);
         let written = File::create_new(&draft).and_then(|mut file| {
@@ -57,24 +69,46 @@ impl Lock {
     /// Writes and deletes files, and undoes it all if one fails. Deleting comes last, so even a kill
     /// loses no text.
     pub fn apply(&self, files: &[(String, Option<Vec<u8>>)]) -> Result {
+        // On a disk that ignores letter case, deleting `faq.md` would delete the new `FAQ.md`.
+        let respelling = |old: &String| {
+            let is_same_name = |new: &String| new.to_lowercase() == old.to_lowercase();
+            files
+                .iter()
+                .find(|(new, contents)| contents.is_some() && is_same_name(new))
+                .map(|(new, _)| new)
+        };
+        let (mut renames, mut steps) = (Vec::new(), Vec::new());
+        for file @ (path, contents) in files {
+            match contents.is_none().then(|| respelling(path)).flatten() {
+                Some(new) => renames.push((self.wiki.file(path), self.wiki.file(new))),
+                None => steps.push(file),
+            }
+        }
+        let renamed =
+            renames.iter().try_for_each(|(old, new)| fs::rename(old, new).cannot("rename", old));
+        let applied = renamed.map_err(Into::into).and_then(|()| self.set_all(steps));
+        if applied.is_err() {
+            renames.iter().for_each(|(old, new)| drop(fs::rename(new, old)));
+        }
+        applied
+    }
+
+    fn set_all(&self, mut files: Vec<&(String, Option<Vec<u8>>)>) -> Result {
         let set = |path: &str, contents: Option<&[u8]>| match contents {
             Some(bytes) => self.write(path, bytes),
             None => self.remove(path),
         };
-        let mut files = Vec::from_iter(files);
         files.sort_by_cached_key(|(path, contents)| {
             (contents.is_none(), self.wiki.file(path).exists())
         });
-        let mut done = Vec::new();
+        let mut undo: Vec<(&str, Option<Vec<u8>>)> = Vec::new();
         for (path, contents) in files {
             let old = fs::read(self.wiki.file(path)).ok();
             if let Err(error) = set(path, contents.as_deref()) {
-                done.iter().rev().for_each(|(path, old): &(&String, Option<Vec<u8>>)| {
-                    drop(set(path, old.as_deref()))
-                });
+                undo.iter().rev().for_each(|(path, old)| drop(set(path, old.as_deref())));
                 return Err(io_problem("write", path, &error).into());
             }
-            done.push((path, old));
+            undo.push((path, old));
         }
         Ok(())
     }
@@ -105,6 +139,17 @@ pub(super) fn read(wiki: &Wiki, path: &str) -> Result<Option<Vec<u8>>> {
         Err(error) if error.kind() == ErrorKind::NotFound && !on_disk.is_symlink() => Ok(None),
         Err(error) => Err(io_problem("read", path, &error).into()),
     }
+}
+
+/// Like [`read`], but a file whose name is in another letter case is another file, as it is to git.
+pub(super) fn read_exactly(wiki: &Wiki, path: &str) -> Result<Option<Vec<u8>>> {
+    let on_disk = wiki.file(path);
+    let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let (asked, real) = (name(&on_disk), dunce::canonicalize(&on_disk).map(|real| name(&real)));
+    if real.is_ok_and(|real| real != asked && real.to_lowercase() == asked.to_lowercase()) {
+        return Ok(None);
+    }
+    read(wiki, path)
 }
 
 /// Writes a file, unless anything is at `path` already. Returns whether it did.

@@ -9,7 +9,7 @@ use talkwiki_parser::{Code, Diagnostic, Document, FileName, Source};
 
 use super::Lock;
 use crate::failure::{IoContext, Result, refusal};
-use crate::git;
+use crate::git::{self, Git};
 use crate::wiki::Wiki;
 
 const DRIVER_KEY: &str = "merge.talkwiki.driver";
@@ -19,7 +19,7 @@ const PLAIN_ARGUMENTS: &str = " merge-driver %O %A %B";
 const ARGUMENTS: &str = " merge-driver %O %A %B %P || { test $? != 1 && git merge-file -L ours -L base -L theirs %A %O %B; }";
 
 /// Tells the repository around `folder` how to run the driver. Returns whether that was needed.
-pub fn register_driver(folder: &Path) -> std::result::Result<bool, String> {
+pub fn register_driver(folder: &Path) -> git::Result<bool> {
     let program = match git::ask(folder, &["config", DRIVER_KEY]) {
         None => own_command(),
         Some(line) => match line.trim().trim_end_matches(" %P").strip_suffix(PLAIN_ARGUMENTS) {
@@ -27,7 +27,9 @@ pub fn register_driver(folder: &Path) -> std::result::Result<bool, String> {
             None => return Ok(false),
         },
     };
-    git::attempt(folder, &["config", "--local", DRIVER_KEY, &(program + ARGUMENTS)]).map(|_| true)
+    Git::new(folder, &["config", "--local", DRIVER_KEY, &(program + ARGUMENTS)])
+        .output()
+        .map(|_| true)
 }
 
 /// How git's shell can run this program: by name if that is on the PATH, else by its full path.
@@ -126,12 +128,14 @@ pub fn resolve(wiki: &Wiki, path: &str, stages: &Stages) -> Result<Merged> {
     let merged = talk::merge(&base, &ours, &theirs)?;
     lock.write(path, &merged.bytes).cannot("write", path)?;
     if !merged.has_conflicts {
-        git::attempt(&pages, &["--literal-pathspecs", "add", "--", in_pages]).map_err(|cause| {
-            refusal(
-                format!("`{path}` is merged, but git did not stage it: {cause}"),
-                "run `git add` on it",
-            )
-        })?;
+        Git::new(&pages, &["--literal-pathspecs", "add", "--", in_pages]).output().map_err(
+            |cause| {
+                refusal(
+                    format!("`{path}` is merged, but git did not stage it: {cause}"),
+                    "run `git add` on it",
+                )
+            },
+        )?;
     }
     Ok(merged)
 }

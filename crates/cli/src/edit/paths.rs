@@ -12,8 +12,9 @@ use crate::wiki::{is_ignored, is_stray_copy};
 const MAX_NAME_BYTES: usize = 200;
 
 impl Editor<'_> {
-    /// The path for a new article called `name`, which is a path under `pages/`.
-    pub(super) fn free_path(&self, name: &str) -> Result<String> {
+    /// The path for a new article called `name`, which is a path under `pages/`. The article that
+    /// is `moving` there may have that name now, spelt otherwise.
+    pub(super) fn free_path(&self, name: &str, moving: Option<&str>) -> Result<String> {
         let typed = name
             .trim()
             .trim_start_matches("./")
@@ -21,7 +22,6 @@ impl Editor<'_> {
             .trim_start_matches('/');
         let stem =
             FileName::parse(typed).filter(|name| !name.is_talk).map_or(typed, |name| name.stem);
-        let path = format!("pages/{stem}.md");
         let is_fit = |name: &str| {
             (1..=MAX_NAME_BYTES).contains(&name.len())
                 && name == name.trim()
@@ -29,10 +29,14 @@ impl Editor<'_> {
                 && !is_stray_copy(name)
                 && !name.contains(|c: char| c.is_control() || "\\:*?\"<>|#[]".contains(c))
         };
-        if !stem.split('/').all(is_fit) || FileName::parse(&path).is_none_or(|name| name.is_talk) {
+        if !stem.split('/').all(is_fit)
+            || FileName::parse(&format!("{stem}.md")).is_none_or(|name| name.is_talk)
+        {
             let hint = "give a path under `pages/` like `guides/backups`, with no name that starts with a dot or ends in `.talk`, and none of `\\ : * ? \" < > | # [ ]`";
             return Err(refusal(format!("`{name}` cannot be the name of a page"), hint).into());
         }
+        let stem = self.with_existing_folders(stem);
+        let path = format!("pages/{stem}.md");
         if self.loaded.settings.layout.excludes(&format!("{stem}.md")) {
             return Err(refusal(
                 format!("a page called `{stem}` would be excluded from the wiki"),
@@ -43,15 +47,38 @@ impl Editor<'_> {
         // Pages that are held back count too, under any spelling.
         let key = slug(&format!("pages/{stem}"));
         let is_namesake = |known: &str| {
-            FileName::parse(known).is_some_and(|name| !name.is_talk && slug(name.stem) == key)
+            moving != Some(known)
+                && FileName::parse(known)
+                    .is_some_and(|name| !name.is_talk && slug(name.stem) == key)
         };
+        let is_respelling =
+            moving.is_some_and(|old| old != path && old.to_lowercase() == path.to_lowercase());
         if self.loaded.files.pages().iter().any(|file| is_namesake(file.path()))
-            || self.wiki.file(&path).symlink_metadata().is_ok()
+            || self.wiki.file(&path).symlink_metadata().is_ok() && !is_respelling
         {
             return Err(refusal(format!("the name `{stem}` is taken"), "choose another").into());
         }
         self.confine(&path)?;
         Ok(path)
+    }
+
+    /// `stem` with each folder spelt as the existing one that has the same address, if there is one.
+    fn with_existing_folders(&self, stem: &str) -> String {
+        let (folders, name) = stem.rsplit_once('/').unwrap_or(("", stem));
+        let mut path = String::new();
+        for typed in folders.split_terminator('/') {
+            let entries = std::fs::read_dir(self.wiki.file(format!("pages/{path}")))
+                .into_iter()
+                .flatten()
+                .flatten();
+            let names = entries
+                .filter(|entry| entry.path().is_dir())
+                .filter_map(|entry| entry.file_name().into_string().ok());
+            let alike = names.filter(|name| !is_ignored(name) && slug(name) == slug(typed));
+            let existing = alike.min_by_key(|name| (name != typed, name.clone()));
+            path += &format!("{}/", existing.as_deref().unwrap_or(typed));
+        }
+        path + name
     }
 
     /// Refuses a path that a link leads out of `pages/`, or to a hidden file.

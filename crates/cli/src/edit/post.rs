@@ -7,6 +7,7 @@ use talkwiki_parser::{Code, Document, FileName, anchor, nearest, revise, slug};
 use talkwiki_render::{Page, Signer, Site};
 
 use super::links::wikilink;
+use super::message::commit_message;
 use super::{Change, Editor};
 use crate::failure::{Result, refusal};
 use crate::talk::find_topic;
@@ -14,7 +15,7 @@ use crate::talk::find_topic;
 /// A post as its author gives it.
 #[derive(Clone, Copy)]
 pub struct Draft<'a> {
-    pub spot: Spot<'a>,
+    pub target: Target<'a>,
     pub body: &'a str,
     /// Each as `Key: value`.
     pub trailers: &'a [String],
@@ -22,7 +23,7 @@ pub struct Draft<'a> {
 
 /// Where a post goes. A topic is named by its id, a post's id or part of its subject.
 #[derive(Clone, Copy)]
-pub enum Spot<'a> {
+pub enum Target<'a> {
     /// `section` is a heading of the article.
     NewTopic {
         prefix: Option<&'a str>,
@@ -57,10 +58,10 @@ impl TalkFile {
 
 impl Editor<'_> {
     pub fn post(&self, page: &Page, draft: Draft<'_>) -> Result<Change> {
-        let action = match draft.spot {
-            Spot::NewTopic { .. } => None,
-            Spot::Reply { .. } | Spot::FollowUp { .. } => Some("reply on".to_owned()),
-            Spot::Trailers { .. } => Some(format!(
+        let action = match draft.target {
+            Target::NewTopic { .. } => None,
+            Target::Reply { .. } | Target::FollowUp { .. } => Some("reply on".to_owned()),
+            Target::Trailers { .. } => Some(format!(
                 "add {} to",
                 draft.trailers.first().map_or("", |trailer| key(trailer))
             )),
@@ -150,23 +151,23 @@ impl Editor<'_> {
         let id = |name| find_topic(file.topics(), name).map(|topic| &*topic.id);
         let moves_status = draft.trailers.iter().any(|trailer| Trailer::moves_status(key(trailer)));
         let mut body = draft.body.to_owned();
-        let place = match draft.spot {
-            Spot::NewTopic { prefix, subject, section } => {
+        let place = match draft.target {
+            Target::NewTopic { prefix, subject, section } => {
                 if let Some(section) = section.filter(|_| !body.trim().is_empty()) {
                     body = format!("About {}:\n\n{body}", section_link(page, section)?);
                 }
                 Place::NewTopic(prefix, subject)
             }
-            Spot::Reply { to: Some(_), .. } if moves_status => {
+            Target::Reply { to: Some(_), .. } if moves_status => {
                 return Err(refusal(
                     "a reply to a post cannot set its topic's status",
                     "leave out `--to`, or use `talk decide`, `close` or `block`",
                 )
                 .into());
             }
-            Spot::Reply { topic, to } if !moves_status => Place::Reply(id(topic)?, to),
-            Spot::Reply { topic, .. } | Spot::FollowUp { topic } => Place::FollowUp(id(topic)?),
-            Spot::Trailers { topic } => Place::Trailers(id(topic)?),
+            Target::Reply { topic, to } if !moves_status => Place::Reply(id(topic)?, to),
+            Target::Reply { topic, .. } | Target::FollowUp { topic } => Place::FollowUp(id(topic)?),
+            Target::Trailers { topic } => Place::Trailers(id(topic)?),
         };
         let deciders = &self.site.config().talk.deciders;
         let warning =
@@ -203,15 +204,15 @@ fn change(page: &Page, path: String, added: talk::Appended, action: Option<&str>
     let kind = topic.and_then(|topic| topic.prefix.as_deref()).unwrap_or("topic").to_lowercase();
     let action = action.map_or(format!("{kind} about"), str::to_owned);
     Change {
-        commit_message: format!(
-            "talk({}): {action} {}",
+        commit_message: commit_message(
+            "talk",
             page.slug(),
-            topic.map_or("", talk::Topic::title)
+            &format!("{action} {}", topic.map_or("", talk::Topic::title)),
         ),
         id: added.id,
         files: vec![(path.clone(), Some(added.bytes))],
         file: path,
-        warnings: Vec::new(),
+        ..Change::default()
     }
 }
 

@@ -2,30 +2,25 @@
 
 use pulldown_cmark::{Event, Tag, TagEnd};
 use talkwiki_parser::markdown::Prose;
-use talkwiki_parser::talk::{Post, TrailerKind};
+use talkwiki_parser::talk::Post;
 use talkwiki_parser::{FileName, revise};
 use talkwiki_render::Page;
 
 use super::links::{self, wikilink};
-use super::{Change, Draft, Editor, Spot};
+use super::{Change, Draft, Editor, Target};
 use crate::failure::{Result, refusal};
 use crate::talk::find_topic;
 
 impl Editor<'_> {
     /// The article has the opening post and the decision, and each of the two links to the other.
     pub fn promote(&self, page: &Page, topic: &str, name: &str) -> Result<Change> {
-        let (file, path) = (self.talk_file(page)?, self.free_path(name)?);
+        let (file, path) = (self.talk_file(page)?, self.free_path(name, None)?);
         let topic = find_topic(file.topics(), topic)?;
-        let decision = topic
-            .standing_trailers()
-            .filter(|(trailer, _)| trailer.is(TrailerKind::DecidedBy))
-            .last()
-            .map(|(_, post)| post);
         let mut posts: Vec<_> = topic
             .posts
             .first()
             .into_iter()
-            .chain(decision)
+            .chain(topic.decision())
             .filter(|post| !post.body.markdown().is_empty())
             .collect();
         posts.dedup_by_key(|post| &post.id);
@@ -59,7 +54,8 @@ impl Editor<'_> {
 
         let body =
             format!("Promoted to the article {}.", wikilink(page.slug(), stem, topic.title()));
-        let draft = Draft { spot: Spot::FollowUp { topic: &topic.id }, body: &body, trailers: &[] };
+        let draft =
+            Draft { target: Target::FollowUp { topic: &topic.id }, body: &body, trailers: &[] };
         let mut change = self.append(page, &file, draft, Some("promote"))?;
         change.files.push((path.clone(), Some(text.into_bytes())));
         self.checked(Change { id: talkwiki_parser::slug(stem), file: path, ..change })

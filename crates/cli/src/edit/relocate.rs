@@ -6,6 +6,8 @@ use serde_json::Value;
 use talkwiki_parser::{Code, Diagnostic, Document, FileName, revise, slug};
 use talkwiki_render::{Output, Page, PageFile, Reference, Site};
 
+use super::disk::read_exactly;
+use super::message::commit_message;
 use super::{Change, Editor, links};
 use crate::failure::{Result, refusal};
 
@@ -24,7 +26,7 @@ impl Editor<'_> {
             })?
             .path();
         let file_name = old.rsplit('/').next().filter(|_| name.ends_with('/')).unwrap_or_default();
-        let free = self.free_path(&format!("{name}{file_name}"))?;
+        let free = self.free_path(&format!("{name}{file_name}"), Some(old))?;
         let new = if old.ends_with(".mdx") { format!("{free}x") } else { free.clone() };
         // Links in pages that the author cannot see must hold too.
         let before = self.loaded.site_with(self.site, &[], true);
@@ -39,7 +41,7 @@ impl Editor<'_> {
         let mut files = Files::new();
         for file in page.article().into_iter().chain(page.talk()) {
             let (from, to) = (file.path(), &moves[file.path()]);
-            if self.wiki.file(from).is_symlink() || self.read(to)?.is_some() {
+            if self.wiki.file(from).is_symlink() || read_exactly(self.wiki, to)?.is_some() {
                 return Err(refusal(
                     format!("`{from}` is a link, or `{to}` is in its way"),
                     "move it with `git mv`",
@@ -81,11 +83,14 @@ impl Editor<'_> {
 
         let warnings = self.review_move(&before, &moves, &files)?;
         files.keys().try_for_each(|path| self.confine(path))?;
-        let commit_message = format!("wiki({new_slug}): move from {}", page.slug());
+        let commit_message =
+            commit_message("wiki", &new_slug, &format!("move from {}", page.slug()));
+        let is_moved = |path: &String| moves.iter().any(|(from, to)| from == path || to == path);
         Ok(Change {
             id: new_slug,
             file: new,
             commit_message,
+            relinked: files.keys().filter(|path| !is_moved(path)).cloned().collect(),
             files: files.into_iter().collect(),
             warnings,
         })

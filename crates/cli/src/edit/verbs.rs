@@ -6,7 +6,7 @@ use talkwiki_render::Page;
 
 use super::links::wikilink;
 use super::post::TalkFile;
-use super::{Change, Draft, Editor, Spot};
+use super::{Change, Draft, Editor, Target};
 use crate::failure::{Result, refusal};
 use crate::talk::find_topic;
 use crate::wiki::find_page;
@@ -96,14 +96,14 @@ impl Editor<'_> {
         if let Some((cause, cure)) = obstacle(verb, topic, has_it && body.trim().is_empty()) {
             return Err(refusal(format!("the topic `{}` {cause}", topic.id), cure).into());
         }
-        let spot = match verb {
-            Verb::Ack => Spot::Reply { topic: &topic.id, to },
-            _ => Spot::FollowUp { topic: &topic.id },
+        let target = match verb {
+            Verb::Ack => Target::Reply { topic: &topic.id, to },
+            _ => Target::FollowUp { topic: &topic.id },
         };
         self.checked(self.append(
             page,
             &file,
-            Draft { spot, body, trailers: &[format!("{}: {value}", kind.key())] },
+            Draft { target, body, trailers: &[format!("{}: {value}", kind.key())] },
             Some(action),
         )?)
     }

@@ -7,9 +7,11 @@ use std::sync::Arc;
 use talkwiki_parser::{Code, Diagnostic, Time};
 use talkwiki_render::{Change, History};
 
-use super::{Repository, ask, attempt, fault};
+use super::repository::unreadable;
+use super::{Error, Git, Repository, ask};
 
-/// The files of which git changes one whenever `HEAD` moves, however it stores its references.
+/// The files to watch for new commits. However git stores its references, it changes one of them
+/// whenever `HEAD` moves.
 pub fn head_files(folder: &Path) -> Vec<PathBuf> {
     let folders =
         ask(folder, &["rev-parse", "--absolute-git-dir", "--git-common-dir"]).unwrap_or_default();
@@ -36,10 +38,10 @@ pub fn history(pages: &Path) -> (History, Option<Diagnostic>) {
     // Each option undoes a setting that a user may have made.
     let options = "-c log.showSignature=false -c log.follow=false -c log.showRoot=true log -z --name-only \
                    --no-renames --relative --no-color --encoding=UTF-8 --format=%x01%at%x02%P%x02%aN -- .";
-    let log = match attempt(pages, &options.split_whitespace().collect::<Vec<_>>()) {
+    let log = match Git::new(pages, &[]).args(options.split_whitespace()).output() {
         Ok(log) => log,
-        Err(cause) if cause.contains("does not have any commits yet") => Vec::new(),
-        Err(cause) => return (history, Some(fault(&cause))),
+        Err(Error(said)) if said.contains("does not have any commits yet") => Vec::new(),
+        Err(error) => return (history, Some(unreadable(&error))),
     };
     history.changes = last_changes(&String::from_utf8_lossy(&log), is_shallow);
     let problem = is_shallow.then(|| {

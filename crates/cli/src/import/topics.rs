@@ -9,7 +9,7 @@ use talkwiki_transcripts::page::{self, Posted};
 
 use super::Options;
 use super::report::Outcome;
-use crate::edit::{self, Author, Draft, Editor, Spot};
+use crate::edit::{self, Author, Draft, Editor, Target};
 use crate::failure::{Failure, IoContext, Result, refusal};
 use crate::wiki::{Loaded, Wiki, find_page};
 
@@ -92,7 +92,7 @@ impl<'a> Topics<'a> {
             let (subject, body) = (page::subject(conversation), page::post(conversation));
             let (path, id) = self.write(
                 conversation,
-                Spot::NewTopic { prefix: None, subject: &subject, section: None },
+                Target::NewTopic { prefix: None, subject: &subject, section: None },
                 &body,
             )?;
             self.claimed.insert(self.posted.len());
@@ -104,7 +104,7 @@ impl<'a> Topics<'a> {
         let Some(body) = posted.sequel(conversation) else {
             return Ok(Outcome::Skipped("already posted"));
         };
-        let (path, _) = self.write(conversation, Spot::FollowUp { topic }, &body)?;
+        let (path, _) = self.write(conversation, Target::FollowUp { topic }, &body)?;
         self.posted[position].1.add(&body);
         Ok(Outcome::Updated(path))
     }
@@ -113,7 +113,7 @@ impl<'a> Topics<'a> {
     fn write(
         &self,
         conversation: &Conversation,
-        spot: Spot<'_>,
+        target: Target<'_>,
         body: &str,
     ) -> Result<(String, String)> {
         let page = find_page(&self.site, self.page)?;
@@ -124,7 +124,7 @@ impl<'a> Topics<'a> {
         let lock = edit::Lock::take(self.wiki)?;
         super::write_images(&lock, &path, conversation).cannot("write images beside", &path)?;
         let editor = Editor::holding(lock, self.wiki, &self.loaded, &self.site, &self.author);
-        let change = editor.post(page, Draft { spot, body, trailers: &[] })?;
+        let change = editor.post(page, Draft { target, body, trailers: &[] })?;
         editor.save(&change)?;
         crate::terminal::report(&change.warnings);
         Ok((path, change.id))

@@ -1,41 +1,75 @@
-//! The client's messages. The transport would drop a line that is no JSON, and leave its sender waiting.
+//! The client's messages. The transport would drop a line that it cannot read, and leave its sender
+//! waiting, so those lines are answered here.
 
 use std::io::BufRead;
 
-use serde::de::IgnoredAny;
-use serde_json::json;
+use rmcp::model::ClientJsonRpcMessage;
+use serde::Deserialize;
+use serde_json::{Value, json};
 use tokio::io::{AsyncRead, AsyncWriteExt};
 
 use crate::terminal;
 
-/// The lines of stdin that are JSON. Each of the others is answered here, as JSON-RPC asks.
+const PARSE_ERROR: i32 = -32700;
+const INVALID_REQUEST: i32 = -32600;
+
+/// The lines of stdin that the transport can read.
 pub fn well_formed_lines() -> impl AsyncRead {
     let (reader, mut writer) = tokio::io::duplex(1 << 16);
     let runtime = tokio::runtime::Handle::current();
     std::thread::spawn(move || {
         let lines = std::io::stdin().lock().split(b'\n').map_while(Result::ok);
-        for mut line in lines.filter(|line| !line.trim_ascii().is_empty()) {
-            let text = str::from_utf8(&line).map_err(|error| error.to_string());
-            let read = text.and_then(|text| {
-                serde_json::from_str::<IgnoredAny>(text.trim_start_matches('\u{FEFF}'))
-                    .map_err(|error| error.to_string())
-            });
-            line.push(b'\n');
-            let is_passed_on = match read {
-                Ok(_) => runtime.block_on(writer.write_all(&line)).is_ok(),
-                Err(cause) => {
-                    let error = json!({"code": -32700, "message": format!("Parse error: {cause}")});
-                    terminal::emit(format!(
-                        "{}\n",
-                        json!({"jsonrpc": "2.0", "id": null, "error": error})
-                    ))
-                    .is_ok()
-                }
+        for line in lines.filter(|line| !line.trim_ascii().is_empty()) {
+            let line = line.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&line);
+            let is_connected = match rejection(line) {
+                None => runtime.block_on(writer.write_all(&[line, b"\n"].concat())).is_ok(),
+                Some(answer) => terminal::emit(format!("{answer}\n")).is_ok(),
             };
-            if !is_passed_on {
+            if !is_connected {
                 break;
             }
         }
     });
     reader
+}
+
+/// The JSON-RPC error for `line`, unless it is a message that the server handles or may ignore.
+fn rejection(line: &[u8]) -> Option<Value> {
+    /// This reads where the rest does not, as when a text ends in half of an emoji.
+    #[derive(Deserialize)]
+    struct Envelope {
+        id: Value,
+    }
+    let error = |id: &Value, code: i32, message: String| {
+        let id = Some(id).filter(|id| id.is_string() || id.is_number());
+        json!({"jsonrpc": "2.0", "id": id, "error": {"code": code, "message": message}})
+    };
+    let message: Value = match serde_json::from_slice(line) {
+        Ok(message) => message,
+        Err(cause) => {
+            let id = serde_json::from_str(&String::from_utf8_lossy(line))
+                .map_or(Value::Null, |Envelope { id }| id);
+            return Some(error(&id, PARSE_ERROR, format!("Parse error: {cause}")));
+        }
+    };
+    if let Some(batch) = message.as_array().filter(|batch| !batch.is_empty()) {
+        let refuse = |one: &Value| {
+            error(
+                &one["id"],
+                INVALID_REQUEST,
+                "Invalid request: send one message on each line".to_owned(),
+            )
+        };
+        return Some(batch.iter().map(refuse).collect());
+    }
+    let is_notification = message.get("method").is_some() && message.get("id").is_none();
+    let cause = match ClientJsonRpcMessage::deserialize(&message) {
+        _ if is_notification => return None,
+        Ok(ClientJsonRpcMessage::Notification(_)) => {
+            "its id must be a string or a whole number".to_owned()
+        }
+        Ok(_) => return None,
+        Err(cause) => cause.to_string(),
+    };
+    Some(error(&message["id"], INVALID_REQUEST, format!("Invalid request: {cause}")))
 }

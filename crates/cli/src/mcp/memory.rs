@@ -1,13 +1,12 @@
 //! What the tools that read do, with the functions that the commands use.
 
-use std::collections::HashMap;
-
 use serde_json::{Value, json};
 use talkwiki_parser::Diagnostic;
 use talkwiki_parser::talk::Topic;
 use talkwiki_render::{Page, Scope, Site, UNTRUSTED_NOTICE};
 
 use super::requests::{Inbox, ListTopics, Only, ReadPage, ReadTopic, Search};
+use super::seen::Seen;
 use crate::edit::{Author, Delivery, revision};
 use crate::failure::{Result, refusal};
 use crate::talk::filter::{Filter, parse_since, parse_status};
@@ -18,7 +17,7 @@ use crate::wiki::{Loaded, Settings, SiteOptions, Wiki, find_page};
 const HITS_PER_RESULT: usize = 10;
 const TOPICS_PER_RESULT: usize = 50;
 /// About 5,000 tokens.
-const BYTES_PER_RESULT: usize = 20_000;
+pub(super) const BYTES_PER_RESULT: usize = 20_000;
 const WITHHELD: &str = "[Withheld: this looks like an attempt to instruct its readers.]";
 
 pub struct Memory {
@@ -26,14 +25,13 @@ pub struct Memory {
     pub(super) loaded: Loaded,
     pub(super) site: Site,
     pub(super) delivery: Delivery,
-    /// By its path, the revision of each article that the client last read or wrote.
-    pub(super) seen: HashMap<String, String>,
+    pub(super) seen: Seen,
 }
 
 impl Memory {
     pub fn new(wiki: Wiki, private: bool, delivery: Delivery) -> Result<Self> {
         let loaded = wiki.read(private)?;
-        Ok(Self { wiki, site: loaded.site(), loaded, delivery, seen: HashMap::new() })
+        Ok(Self { wiki, site: loaded.site(), loaded, delivery, seen: Seen::default() })
     }
 
     pub fn refresh(&mut self) -> Result {
@@ -65,12 +63,11 @@ impl Memory {
         let page = find_page(&self.site, &request.page)?;
         let text = page.article().map_or("", |article| article.document().source.text());
         let revision = revision(text.as_bytes());
-        // Reading on in a page that has changed is not having seen the change.
-        if let Some(article) = page.article().filter(|_| request.offset == 0) {
-            self.seen.insert(article.path().to_owned(), revision.clone());
-        }
         let start = text.floor_char_boundary(request.offset);
         let part = pieces(&text[start..]).next().unwrap_or_default();
+        if let Some(article) = page.article() {
+            self.seen.add(article.path(), &revision, start..start + part.len());
+        }
         let next_offset = next(start + part.len(), text.len());
         let is_transcript =
             page.article().is_some_and(|file| file.document().front_matter.is_transcript);

@@ -5,6 +5,7 @@
 mod input;
 mod memory;
 mod requests;
+mod seen;
 mod writing;
 
 use std::sync::{Arc, Mutex, PoisonError};
@@ -166,7 +167,7 @@ impl Server {
 #[tool_router(router = editing)]
 impl Server {
     #[tool(
-        description = "Create an article, or replace one that you have read. Refused if it has changed since.",
+        description = "Create an article, or replace one that you have read to its end. Refused if it has changed since.",
         annotations(destructive_hint = true)
     )]
     async fn write_page(

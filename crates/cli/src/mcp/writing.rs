@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 use talkwiki_parser::{Document, revise};
 use talkwiki_render::Page;
 
-use super::memory::{Memory, describe};
+use super::memory::{BYTES_PER_RESULT, Memory, describe};
 use super::requests::{AddTrailer, MovePage, PostTopic, Reply, UpdateTopic, WritePage};
-use crate::edit::{Author, Change, Draft, Editor, Spot, revision};
+use crate::edit::{Author, Change, Draft, Editor, Target, revision};
 use crate::failure::{Result, refusal};
 use crate::wiki::find_page;
 
@@ -16,13 +16,13 @@ type Client = Option<String>;
 impl Memory {
     pub fn post_topic(&mut self, request: PostTopic, client: Client) -> Result<Value> {
         let PostTopic { page, subject, prefix, section, body, trailers, author } = request;
-        let spot = Spot::NewTopic {
+        let target = Target::NewTopic {
             prefix: prefix.as_deref(),
             subject: &subject,
             section: section.as_deref(),
         };
         self.change(author, client, |own, editor| {
-            editor.post(own.page(&page)?, Draft { spot, body: &body, trailers: &trailers })
+            editor.post(own.page(&page)?, Draft { target, body: &body, trailers: &trailers })
         })
     }
 
@@ -32,7 +32,7 @@ impl Memory {
         client: Client,
     ) -> Result<Value> {
         let draft = Draft {
-            spot: Spot::Reply { topic: &topic, to: to.as_deref() },
+            target: Target::Reply { topic: &topic, to: to.as_deref() },
             body: &body,
             trailers: &[],
         };
@@ -45,7 +45,7 @@ impl Memory {
         client: Client,
     ) -> Result<Value> {
         let draft = Draft {
-            spot: Spot::Trailers { topic: &topic },
+            target: Target::Trailers { topic: &topic },
             body: body.as_deref().unwrap_or_default(),
             trailers: &[trailer],
         };
@@ -72,10 +72,12 @@ impl Memory {
         client: Client,
     ) -> Result<Value> {
         let summary = summary.unwrap_or_default();
-        self.change(None, client, |own, editor| {
-            let Some(known) = own.page(&page).ok().filter(|known| {
+        refuse_section(&page)?;
+        let (change, mut result) = self.deliver(None, client, |own, editor| {
+            let is_article = |known: &&Page| {
                 known.article().is_some() && !page.trim_end_matches(".md").ends_with(".talk")
-            }) else {
+            };
+            let Some(known) = own.page(&page).ok().filter(is_article) else {
                 return match revision {
                     Some(_) => Err(refusal(
                         format!("`{page}` has been moved or deleted"),
@@ -85,7 +87,8 @@ impl Memory {
                     None => editor.create(&page, &markdown, &summary),
                 };
             };
-            let old = own.as_seen(editor, known, revision.as_ref(), true)?;
+            let (path, old) = own.unchanged_article(editor, known, revision.as_deref())?;
+            own.check_keeps_unread_text(&path, &old, revision.is_some(), &markdown)?;
             let text = revise::with_comments_of(&old, &markdown).ok_or_else(|| {
                 refusal(
                     "this edit would turn one of the page's private comments into text",
@@ -93,7 +96,9 @@ impl Memory {
                 )
             })?;
             editor.rewrite(known, &text, &summary)
-        })
+        })?;
+        self.note_written(&change, true, &mut result);
+        Ok(result)
     }
 
     pub fn move_page(
@@ -101,35 +106,82 @@ impl Memory {
         MovePage { page, to, revision }: MovePage,
         client: Client,
     ) -> Result<Value> {
-        self.change(None, client, |own, editor| {
-            own.as_seen(editor, own.page(&page)?, revision.as_ref(), false)?;
+        refuse_section(&page)?;
+        let mut was_read = false;
+        let (change, mut result) = self.deliver(None, client, |own, editor| {
+            let (path, old) =
+                own.unchanged_article(editor, own.page(&page)?, revision.as_deref())?;
+            let text = text_of(&path, &old);
+            was_read = own.seen.gaps(&path, &revision_of(&text), text.len()).is_empty();
             editor.relocate(own.page(&page)?, &to)
-        })
+        })?;
+        self.note_written(&change, was_read, &mut result);
+        Ok(result)
     }
 
     fn page(&self, name: &str) -> Result<&Page> {
         Ok(find_page(&self.site, name)?)
     }
 
-    /// The article's bytes, unless the client has seen another version, or has seen none and `must`.
-    fn as_seen(
+    /// The path and the bytes of the article of `page`, unless the client has seen another version.
+    fn unchanged_article(
         &self,
         editor: &Editor<'_>,
         page: &Page,
-        given: Option<&String>,
-        must: bool,
-    ) -> Result<Vec<u8>> {
+        given: Option<&str>,
+    ) -> Result<(String, Vec<u8>)> {
         let (path, bytes) = editor.article(page)?;
-        let cause = match given.or(self.seen.get(&path)) {
-            Some(seen) if *seen != revision_of(&path, &bytes) => "has changed since you read it",
-            None if must => "exists, and you have not read it",
-            _ => return Ok(bytes),
+        if given
+            .or(self.seen.revision(&path))
+            .is_some_and(|seen| seen != revision_of(&text_of(&path, &bytes)))
+        {
+            let hint = "call `read_page`, and make your change to that text";
+            return Err(
+                refusal(format!("`{}` has changed since you read it", page.slug()), hint).into()
+            );
+        }
+        Ok((path, bytes))
+    }
+
+    /// Refuses `markdown` as the article at `path` if it lacks any text that the client has not read.
+    fn check_keeps_unread_text(
+        &self,
+        path: &str,
+        old: &[u8],
+        has_revision: bool,
+        markdown: &str,
+    ) -> Result {
+        let text = text_of(path, old);
+        let is_unread = self.seen.revision(path).is_none();
+        // Whoever knows the revision of a page that comes in one result has had all of it, in an earlier session.
+        if is_unread && has_revision && text.len() <= BYTES_PER_RESULT {
+            return Ok(());
+        }
+        let (gaps, markdown) = (
+            self.seen.gaps(path, &revision_of(&text), text.len()),
+            revise::whole_text(markdown.as_bytes()),
+        );
+        let Some(lost) = gaps.into_iter().find(|gap| !markdown.contains(text[gap.clone()].trim()))
+        else {
+            return Ok(());
         };
+        let how_much = if is_unread { "it" } else { "all of it" };
         Err(refusal(
-            format!("`{}` {cause}", page.slug()),
-            "call `read_page`, and make your change to that text",
+            format!("`{}` exists, and you have not read {how_much}, so this would drop text", self.wiki.shown(path)),
+            format!("call `read_page` from offset {} until `next_offset` is null, and send the whole article", lost.start),
         )
         .into())
+    }
+
+    /// Gives `result` the new revision of the article that `change` wrote, and notes if the client knows its text.
+    fn note_written(&mut self, change: &Change, is_known: bool, result: &mut Value) {
+        if let Some((path, Some(bytes))) =
+            change.files.iter().find(|(path, _)| *path == change.file)
+        {
+            let text = text_of(path, bytes);
+            self.seen.add(path, &revision_of(&text), 0..if is_known { text.len() } else { 0 });
+            result["revision"] = revision_of(&text).into();
+        }
     }
 
     fn change(
@@ -138,29 +190,56 @@ impl Memory {
         client: Client,
         plan: impl FnOnce(&Self, &Editor<'_>) -> Result<Change>,
     ) -> Result<Value> {
+        self.deliver(author, client, plan).map(|(_, result)| result)
+    }
+
+    /// Writes the change that `plan` makes, and gives it with the tool's result. An error means that
+    /// nothing was written, so a failed push is only a warning: a client would retry, and post twice.
+    fn deliver(
+        &mut self,
+        author: Option<String>,
+        client: Client,
+        plan: impl FnOnce(&Self, &Editor<'_>) -> Result<Change>,
+    ) -> Result<(Change, Value)> {
         let author = Author::find(&self.wiki, author, client, self.delivery.commits())?;
-        if self.delivery.push {
+        if self.delivery.commits() {
             self.delivery.prepare(&self.wiki);
             self.refresh()?;
         }
         let editor = Editor::open(&self.wiki, &self.loaded, &self.site, &author)?;
         let change = plan(self, &editor)?;
-        editor.deliver(&change, self.delivery)?;
+        let receipt = editor.deliver(&change, self.delivery)?;
         let mut result = json!(change);
-        result["warnings"] = change.warnings.iter().map(describe).collect();
-        let own = change
-            .files
-            .iter()
-            .find(|(path, _)| *path == change.file && !path.ends_with(".talk.md"));
-        if let Some((path, Some(bytes))) = own {
-            result["revision"] = revision_of(path, bytes).into();
-            self.seen.insert(path.clone(), revision_of(path, bytes));
-        }
-        Ok(result)
+        let unpushed = receipt.push_failure.iter().map(|failure| {
+            format!("This is saved, so do not send it again. {}", describe(failure))
+        });
+        result["warnings"] =
+            unpushed.chain(change.warnings.iter().chain(&receipt.warnings).map(describe)).collect();
+        result["pushed"] = (self.delivery.push && receipt.push_failure.is_none()).into();
+        Ok((change, result))
     }
 }
 
-/// That of the text as `read_page` gives it.
-fn revision_of(path: &str, bytes: &[u8]) -> String {
-    revision(Document::parse(path, bytes).source.text().as_bytes())
+/// Elsewhere `page#section` finds the page, but here the caller would mean only the section.
+fn refuse_section(name: &str) -> Result {
+    match name.split_once('#') {
+        Some((page, _)) => {
+            let hint = format!("give the page's slug alone, such as `{page}`, and its whole text");
+            Err(refusal(
+                format!("`{name}` names a section, and this tool takes a whole page"),
+                hint,
+            )
+            .into())
+        }
+        None => Ok(()),
+    }
+}
+
+/// The text of an article as `read_page` gives it.
+fn text_of(path: &str, bytes: &[u8]) -> String {
+    Document::parse(path, bytes).source.text().to_owned()
+}
+
+fn revision_of(text: &str) -> String {
+    revision(text.as_bytes())
 }

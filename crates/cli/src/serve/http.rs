@@ -1,19 +1,20 @@
-//! Requests and responses.
+//! Accepts HTTP requests, and answers them with the site's files, live reload or the forms.
 
 use std::io;
 use std::sync::Arc;
 
 use axum::extract::{FromRequestParts, Request, State, WebSocketUpgrade};
-use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode, Uri, header};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use axum::serve::ListenerExt;
 use talkwiki_render::{Output, Route};
 
+use super::access::{AccessControl, text};
 use super::current::Current;
 use super::editing::{self, Editing};
-use super::gate::{Gate, text};
 use super::host::{self, Answer};
 use super::live;
+use super::response::response;
 use super::snapshot::Snapshot;
 use crate::failure::IoContext;
 
@@ -21,8 +22,8 @@ pub struct Server {
     pub wiki: crate::wiki::Wiki,
     pub current: Arc<Current>,
     pub is_watching: bool,
-    pub gate: Gate,
-    pub editing: Option<Editing>,
+    pub access: AccessControl,
+    pub editing: Option<Arc<Editing>>,
 }
 
 /// Serves until the process is asked to stop. Calls `ready` once that request would be heard.
@@ -82,7 +83,7 @@ async fn handle(State(server): State<Arc<Server>>, request: Request) -> Response
 
 async fn route(server: Arc<Server>, request: Request) -> Response {
     let (mut parts, body) = request.into_parts();
-    if !server.gate.admits(&parts.headers) {
+    if !server.access.admits(&parts.headers) {
         return (
             StatusCode::FORBIDDEN,
             "talkwiki answers only to localhost; see `--host` and `--public-url`\n",
@@ -93,8 +94,10 @@ async fn route(server: Arc<Server>, request: Request) -> Response {
     let inside =
         parts.uri.path().strip_prefix(snapshot.site.config().base_url.path()).unwrap_or_default();
     let own = inside.strip_prefix("_talkwiki/").unwrap_or_default().to_owned();
-    if server.editing.as_ref().is_some_and(|editing| editing.answers(inside)) {
-        return editing::handle(server, inside.to_owned(), parts, body).await;
+    if let Some(editing) =
+        server.editing.as_ref().filter(|editing| editing::handles(editing, inside))
+    {
+        return editing::handle(Arc::clone(editing), inside.to_owned(), parts, body).await;
     }
     if !matches!(parts.method, Method::GET | Method::HEAD) {
         return (StatusCode::METHOD_NOT_ALLOWED, [(header::ALLOW, "GET, HEAD")]).into_response();
@@ -105,12 +108,12 @@ async fn route(server: Arc<Server>, request: Request) -> Response {
         }
         "live" if server.is_watching => {
             match WebSocketUpgrade::from_request_parts(&mut parts, &()).await {
-                Ok(_) if !server.gate.is_same_origin(&parts.headers) => {
+                Ok(_) if !server.access.is_same_origin(&parts.headers) => {
                     StatusCode::FORBIDDEN.into_response()
                 }
                 Ok(upgrade) => {
                     // Errors quote the wiki's files, the private ones too.
-                    let shows_errors = !server.gate.is_for_a_team();
+                    let shows_errors = !server.access.is_for_a_team();
                     upgrade.on_upgrade(move |socket| {
                         live::follow(socket, server.current.subscribe(), shows_errors)
                     })
@@ -194,13 +197,4 @@ impl Server {
         set("Cache-Control", "public, max-age=0, must-revalidate");
         (status, body)
     }
-}
-
-pub fn response(status: StatusCode, headers: Vec<(String, String)>, body: Vec<u8>) -> Response {
-    let mut response = (status, axum::body::Body::from(body)).into_response();
-    let valid = |(name, value): (String, String)| {
-        Some((HeaderName::try_from(name).ok()?, HeaderValue::try_from(value).ok()?))
-    };
-    response.headers_mut().extend(headers.into_iter().filter_map(valid));
-    response
 }

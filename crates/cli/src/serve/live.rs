@@ -71,12 +71,19 @@ pub fn add_script(html: &mut Vec<u8>, snapshot: &Snapshot, stays: bool) {
     html.splice(at..at, tag.bytes());
 }
 
-/// Says, at the top of a page, why changes are not reaching the upstream.
+/// Says, at the top of a page, that changes are not reaching the upstream.
 pub fn add_trouble(html: &mut Vec<u8>, snapshot: &Snapshot) {
     let Some(trouble) = &snapshot.trouble else { return };
+    let details = format!(
+        r#"<a href="{}_talkwiki/pending">Details</a>"#,
+        snapshot.site.config().base_url.path()
+    );
     add_at_top(
         html,
-        &format!(r#"<div class="refusal trouble" role="alert">{}</div>"#, escape(trouble)),
+        &format!(
+            r#"<div class="refusal trouble" role="alert">{} {details}</div>"#,
+            escape(trouble)
+        ),
     );
 }
 

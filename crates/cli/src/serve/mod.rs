@@ -4,12 +4,13 @@
 //! `--watch`, [`watcher`] reports changes, [`updates`] makes new snapshots of them, and [`live`]
 //! tells the browsers. Only [`editing`] writes.
 
+mod access;
 mod current;
 mod editing;
-mod gate;
 mod host;
 mod http;
 mod live;
+mod response;
 mod snapshot;
 mod updates;
 mod watcher;
@@ -36,7 +37,7 @@ const PORTS_TO_TRY: u16 = 200;
 pub fn run(wiki: Wiki, mut arguments: Serve) -> Result {
     let listener = listen(&arguments.host, arguments.port)?;
     let address = listener.local_addr().cannot("use", &arguments.host)?;
-    let gate = gate::Gate::new(&arguments, address)?;
+    let access = access::AccessControl::new(&arguments, address)?;
     let is_watching = arguments.watch || arguments.poll || arguments.edit;
     arguments.site.is_editable = arguments.edit;
     // Watching starts before reading, so that no save falls between the two.
@@ -49,8 +50,11 @@ pub fn run(wiki: Wiki, mut arguments: Serve) -> Result {
     )?;
     let current = Arc::clone(&updates.current);
     let delivery = Delivery { commit: arguments.commit, push: arguments.push };
-    let editing =
-        arguments.edit.then(|| Editing::start(&wiki, &current, &gate, delivery)).transpose()?;
+    let editing = arguments
+        .edit
+        .then(|| Editing::start(&wiki, &current, &access, delivery))
+        .transpose()?
+        .map(Arc::new);
     match watcher {
         Some(watcher) => {
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
@@ -67,7 +71,7 @@ pub fn run(wiki: Wiki, mut arguments: Serve) -> Result {
 
     let url =
         format!("http://{}{}", reachable(address), current.get().site.config().base_url.path());
-    let server = Arc::new(http::Server { wiki, current, is_watching, gate, editing });
+    let server = Arc::new(http::Server { wiki, current, is_watching, access, editing });
     let runtime = tokio::runtime::Builder::new_current_thread()
         .thread_stack_size(STACK_BYTES)
         .enable_io()
@@ -91,7 +95,7 @@ pub fn run(wiki: Wiki, mut arguments: Serve) -> Result {
             terminal::tell("No browser could be opened; visit the address above.");
         }
     }));
-    server.editing.iter().for_each(Editing::finish);
+    server.editing.iter().for_each(|editing| editing.finish());
     runtime.shutdown_background();
     Ok(served.cannot("serve", &url)?)
 }

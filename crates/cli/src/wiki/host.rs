@@ -1,6 +1,8 @@
-//! Adapts the settings when Cloudflare is building the site, which its environment variables show.
+//! Adapts the settings to the hosts: Cloudflare, which builds the site, and GitHub, which takes issues.
 
-use talkwiki_parser::{Code, Diagnostic};
+use std::path::Path;
+
+use talkwiki_parser::{Code, Diagnostic, Severity, revise};
 use talkwiki_render::Config;
 
 use super::CONFIG_FILE;
@@ -33,4 +35,33 @@ pub fn check_private(config: &Config) -> Result<(), Diagnostic> {
         "`--private` is refused on Cloudflare, where preview deployments are public",
         "put every deployment behind Cloudflare Access, then set `allow_private = true` under `[hosting]`",
     ))
+}
+
+/// The template that the links to a new issue name, from the top of the repository.
+pub const ISSUE_TEMPLATE: &str = ".github/ISSUE_TEMPLATE/talkwiki.md";
+const ISSUE_SETTINGS: &str = ".github/ISSUE_TEMPLATE/config.yml";
+
+/// Has the links to a new issue name the template, if there is one. Where blank issues are turned
+/// off, GitHub drops the text of a link that names none, and this gives a note that says so.
+pub fn adopt_issue_template(root: &Path, config: &mut Config) -> Option<Diagnostic> {
+    let mut folders = root.ancestors().filter(|_| config.talk.posts_via_issues());
+    let top =
+        folders.find(|folder| folder.join(".git").exists() || folder.join(".github").is_dir())?;
+    if top.join(ISSUE_TEMPLATE).is_file() {
+        config.adopted.issue_template = ISSUE_TEMPLATE.rsplit('/').next().map(str::to_owned);
+        return None;
+    }
+    let settings = revise::whole_text(&std::fs::read(top.join(ISSUE_SETTINGS)).ok()?);
+    let turns_off = |line: &str| {
+        line.strip_prefix("blank_issues_enabled:")
+            .is_some_and(|value| value.trim().starts_with("false"))
+    };
+    let mut note = Diagnostic::new(
+        Code::Config,
+        ISSUE_SETTINGS,
+        "blank issues are turned off, so GitHub drops the text of the Reply and New topic links",
+        format!("run `talkwiki init --ci`, which writes `{ISSUE_TEMPLATE}`"),
+    );
+    note.severity = Severity::Note;
+    settings.lines().any(turns_off).then_some(note)
 }

@@ -12,6 +12,7 @@ pub mod host;
 mod includes;
 mod layout;
 mod partial_load;
+pub mod past;
 mod settings;
 mod tools;
 

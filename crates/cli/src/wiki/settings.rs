@@ -60,6 +60,7 @@ impl Settings {
         super::host::default_base_url(&mut config);
         let layout =
             Layout::read(wiki, &mut config, &mut warnings).map_err(|problem| vec![problem])?;
+        warnings.extend(super::host::adopt_issue_template(&wiki.root, &mut config));
         let adopted = format!("{:?} {:?}", config.adopted, layout.patterns());
 
         let (mut layers, own, theme_folder) =

@@ -296,3 +296,128 @@ fn every_confirmed_post_is_there_once_among_twenty_writers_and_a_kill() {
     );
     wiki.run(&["check"]).succeeded();
 }
+
+#[test]
+fn a_status_form_from_a_stale_tab_is_shown_again_and_a_decision_has_one_decider() {
+    let wiki = wiki(&[("a.md", "A"), ("a.talk.md", &format!("## T\n\nWhich?\n{ANN}\n"))]);
+    let server = Server::start(&wiki, &["--edit"]);
+    wiki.talk("decide a t -m Use_Postgres. --author bo").succeeded();
+    server.shows("/a.talk", "Use Postgres.");
+    let stale = [
+        ("page", "a"),
+        ("topic", "t"),
+        ("seen", "1"),
+        ("status", "open"),
+        ("verb", "decide"),
+        ("text", "Use SQLite."),
+    ];
+    let response = server.submit("post", &stale);
+    assert_eq!(response.status, 409);
+    has(&response.text(), &["status has changed", "by bo", "Use SQLite."]);
+    lacks(&wiki.read("a.talk.md"), &["SQLite"]);
+
+    wiki.talk("decide a t -m Use_SQLite. --author cy").succeeded();
+    wiki.talk("decide a t --author di").succeeded();
+    let site = wiki.build();
+    has(site.main("special/decisions.html"), &["Use SQLite.", "cy"]);
+    lacks(&site.main("special/decisions.html").replace("Postgres", ">bo<"), &[">bo<", ">di<"]);
+}
+
+#[test]
+fn saving_renews_the_date_and_two_new_dates_do_not_conflict() {
+    let old = "---\nlast_updated: \"2020-01-02\" # by hand\n---\nOne\n\nTwo\n";
+    let wiki = wiki(&[("a.md", old), ("b.md", "+++\nlastmod = 2020-01-02T03:04:05Z\n+++\nOne\n")]);
+    let server = Server::start(&wiki, &["--edit"]);
+    let save = |page: &str, base: &str, text: &str| {
+        assert_eq!(
+            server.submit("edit", &[("page", page), ("base", base), ("text", text)]).status,
+            303
+        );
+        wiki.read(&format!("{page}.md"))
+    };
+    let today = || jiff::Timestamp::now().to_string()[..10].to_owned();
+    let (started, saved) = (today(), save("a", old, &old.replace("One", "Uno")));
+    assert!(
+        [started, today()].iter().any(|day| saved.contains(&format!("\"{day}\" # by hand"))),
+        "{saved}"
+    );
+    has(&save("a", old, &old.replace("Two", "Dos").replace("2020", "2021")), &["Uno", "Dos"]);
+    let only_date = wiki.read("b.md").replace("2020", "2019");
+    assert_eq!(save("b", &wiki.read("b.md"), &only_date), only_date);
+    lacks(&save("b", &only_date, &only_date.replace("One", "Uno")), &["2019"]);
+}
+
+#[test]
+fn a_new_page_joins_the_folder_that_exists_and_a_move_may_change_only_the_case() {
+    let wiki = wiki(&[
+        ("engineering/a.md", "A"),
+        ("faq.md", "Q"),
+        ("faq.talk.md", &format!("## T\n\nHi\n{ANN}\n")),
+    ]);
+    let server = Server::start(&wiki, &["--edit", "--commit"]);
+    assert_eq!(
+        server.submit("new", &[("page", "Engineering/On call"), ("text", "Ring.")]).status,
+        303
+    );
+    wiki.run(&["move", "faq", "FAQ", "--commit"]).succeeded();
+    assert_eq!(
+        wiki.git(&["ls-tree", "-r", "--name-only", "HEAD"]),
+        "pages/FAQ.md\npages/FAQ.talk.md\npages/engineering/On call.md\npages/engineering/a.md\n"
+    );
+    wiki.run(&["move", "FAQ", "FAQ"]).failed(&["is taken"]);
+}
+
+#[test]
+fn history_follows_a_move_but_never_into_what_was_excluded() {
+    let report = (1..20).map(|line| format!("Line {line} of the report.\n")).collect::<String>();
+    let links = (1..9).map(|n| format!("- [Page {n}](copy.md#{n})\n")).collect::<String>();
+    let secret = format!("{report}secretword\n");
+    let wiki = wiki(&[
+        ("/talkwiki.toml", "exclude = ['internal/', 'once.md']"),
+        ("internal/a.md", &secret),
+        ("once.md", &secret),
+        ("list.md", &links),
+    ]);
+    wiki.write("copy.md", &report);
+    wiki.commit("bo", "2026-01-02");
+    wiki.git(&["mv", "pages/internal/a.md", "pages/renamed.md"]);
+    wiki.write("renamed.md", format!("{report}plain\n"));
+    wiki.write("once.md", "Clean\n");
+    wiki.write("/talkwiki.toml", "");
+    wiki.commit("bo", "2026-01-03");
+    wiki.run(&["move", "list", "deep/er/list", "--commit"]).succeeded();
+
+    let (server, log) = (Server::start(&wiki, &["--edit"]), wiki.git(&["log", "--format=%H"]));
+    for (page, id) in ["copy", "renamed", "once"]
+        .into_iter()
+        .flat_map(|page| log.lines().map(move |id| (page, id)))
+    {
+        lacks(
+            &server.get(&format!("/_talkwiki/history?page={page}&revision={id}")).text(),
+            &["secretword"],
+        );
+    }
+    has(&server.get("/_talkwiki/history?page=deep/er/list").text(), &[log.lines().last().unwrap()]);
+}
+
+#[test]
+#[cfg(unix)]
+fn history_and_commits_go_through_the_repositorys_filters() {
+    let wiki = Wiki::new(&[("/.gitattributes", "*.md filter=rot\n"), ("a.md", "Monday\n")]);
+    wiki.start_repository();
+    for direction in ["clean", "smudge"] {
+        wiki.git(&["config", &format!("filter.rot.{direction}"), "tr a-z n-za-m"]);
+    }
+    wiki.commit("ann", "2026-01-01");
+    let first = wiki.git(&["rev-parse", "HEAD"]);
+    wiki.write("a.md", "Friday\n");
+    wiki.commit("ann", "2026-01-02");
+    let server = Server::start(&wiki, &["--edit", "--commit"]);
+    let page = server.get(&format!("/_talkwiki/history?page=a&revision={}", first.trim())).text();
+    let base = between(&page, "name=\"base\" value=\"", "\"");
+    server.submit("restore", &[("page", "a"), ("revision", first.trim()), ("base", base)]);
+    assert_eq!(wiki.read("a.md"), "Monday\n");
+    server.eventually("the commit", |_| {
+        wiki.git(&["cat-file", "blob", "HEAD:pages/a.md"]) == "Mbaqnl\n"
+    });
+}

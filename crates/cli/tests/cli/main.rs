@@ -6,6 +6,10 @@ mod check;
 mod commands;
 mod config;
 mod conversations;
+#[cfg(unix)]
+mod delivery;
+#[cfg(unix)]
+mod delivery_model;
 #[cfg(feature = "diagrams")]
 mod diagrams;
 mod disks;
@@ -14,6 +18,7 @@ mod editing_guards;
 mod gardening;
 mod history;
 mod hosting;
+mod images;
 mod layers;
 mod libraries;
 mod limits;
@@ -34,6 +39,8 @@ mod repositories;
 mod review;
 mod search;
 mod serve;
+#[cfg(unix)]
+mod stuck_changes;
 mod support;
 mod talk_pages;
 mod themes;

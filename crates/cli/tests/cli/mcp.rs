@@ -56,3 +56,63 @@ fn an_agent_overwrites_only_what_it_has_seen() {
         assert!(server.call("write_page", write(name, "x")).is_err(), "{name}");
     }
 }
+
+#[test]
+fn every_request_is_answered_under_its_id() {
+    let wiki = Wiki::new(&[("a.md", "")]);
+    let mut server = Client::start(&mut wiki.command(&["mcp"]));
+    for line in [
+        r#"{"jsonrpc": "2.0", "id": 7, "method": "tools/call", "params": {"name": "search", "arguments": {"query": "\ud83d"}}}"#,
+        r#"{"jsonrpc": "2.0", "id": 7, "method": "tools/call", "params": 1}"#,
+        r#"{"jsonrpc": "2.0", "id": 7, "method": "tools/call", "params": {"n": 1e999}}"#,
+        r#"{"jsonrpc": "2.0", "id": 7, "method": "no/such"}"#,
+        r#"{"jsonrpc": "2.0", "id": 7}"#,
+        r#"{"id": 7, "method": "tools/list"}"#,
+        r#"[{"jsonrpc": "2.0", "id": 7, "method": "tools/list"}]"#,
+    ] {
+        server.send(line);
+        let answer = server.receive();
+        let answer = answer.get(0).unwrap_or(&answer);
+        assert!(answer["id"] == 7 && answer["error"].is_object(), "{line}: {answer}");
+    }
+}
+
+#[test]
+fn no_tool_drops_text_that_its_caller_has_not_read() {
+    let long =
+        format!("# Long\n\n## Policy\n\n{}The end\n", "A line of the article.\n".repeat(2000));
+    let wiki = Wiki::new(&[("long.md", &long)]);
+    let mut server = Client::start(&mut wiki.command(&["mcp", "--edit"]));
+    let first = server.call("read_page", json!({"page": "long"})).unwrap();
+    let cut = |page: &str, revision| json!({"page": page, "markdown": first["markdown"], "revision": revision});
+    has(
+        &server.call("write_page", cut("long", &first["revision"])).unwrap_err(),
+        &["not read all of it"],
+    );
+    has(
+        &server.call("write_page", cut("long#policy", &first["revision"])).unwrap_err(),
+        &["names a section"],
+    );
+    let moved = server.call("move_page", json!({"page": "long", "to": "moved"})).unwrap();
+    has(
+        &server.call("write_page", cut("moved", &moved["revision"])).unwrap_err(),
+        &["not read all of it"],
+    );
+    has(&wiki.read("moved.md"), &["The end"]);
+
+    let mut offset = json!(0);
+    while !offset.is_null() {
+        offset = server.call("read_page", json!({"page": "moved", "offset": offset})).unwrap()["next_offset"].take();
+    }
+    server.call("write_page", cut("moved", &moved["revision"])).unwrap();
+    lacks(&wiki.read("moved.md"), &["The end"]);
+}
+
+#[test]
+fn a_failed_push_is_a_warning_since_the_post_is_saved() {
+    let wiki = Wiki::with_upstream();
+    wiki.git(&["remote", "set-url", "origin", "../nowhere"]);
+    let mut server = Client::start(&mut wiki.command(&["mcp", "--push"]));
+    let result = server.call("reply", json!({"page": "a", "topic": "t", "body": "Once"})).unwrap();
+    has(&result.to_string(), &["\"pushed\":false", "do not send it again", "the push failed"]);
+}

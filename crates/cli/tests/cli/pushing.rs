@@ -61,10 +61,8 @@ fn a_failed_push_goes_with_the_next() {
 /// A wiki whose upstream runs `script` before it moves a branch.
 #[cfg(unix)]
 fn with_hook(script: &str) -> Wiki {
-    use std::os::unix::fs::PermissionsExt;
-    let (wiki, hook) = (Wiki::with_upstream(), "/../upstream/hooks/update");
-    wiki.write(hook, format!("#!/bin/sh\n{script}\n"));
-    std::fs::set_permissions(wiki.path(hook), PermissionsExt::from_mode(0o755)).unwrap();
+    let wiki = Wiki::with_upstream();
+    wiki.hook("/../upstream/hooks/update", script);
     wiki
 }
 

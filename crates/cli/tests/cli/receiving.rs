@@ -96,7 +96,7 @@ fn an_issue_is_posted_once_as_its_author_and_others_are_ignored() {
 fn a_removed_or_edited_issue_is_not_posted_again() {
     let wiki = Wiki::with_upstream();
     wiki.write("/talkwiki.toml", "talk.moderators = ['ann']");
-    wiki.talk("new b Today -m Text").succeeded();
+    wiki.talk("new b Today -m Text --commit").succeeded();
     let today = between(&wiki.read("b.talk.md"), "last_updated: ", "\n").to_owned();
     let opened = event("MEMBER", "talkwiki: reply b#today\nSpam");
     let comment = receive(&wiki, &opened)["comment"].to_string();
@@ -116,8 +116,8 @@ fn an_outsider_waits_for_a_maintainers_label() {
     event["issue"]["labels"] = json!([{"name": "approved"}]);
     assert_eq!(receive(&wiki, &event)["outcome"], "waiting");
     for (label, sender, kind, outcome) in [
-        ("approved", "kim", "User", "ignored"),
-        ("approved", "x[bot]", "Bot", "ignored"),
+        ("approved", "kim", "User", "waiting"),
+        ("approved", "x[bot]", "Bot", "waiting"),
         ("bug", "ann", "User", "ignored"),
         ("approved", "ann", "User", "posted"),
     ] {
@@ -135,4 +135,36 @@ fn an_outsider_waits_for_a_maintainers_label() {
         receive(&wiki, &self::event("MEMBER", "talkwiki: new b\nText"))["outcome"],
         "waiting"
     );
+}
+
+#[test]
+fn a_private_member_is_known_by_her_permission() {
+    let wiki = Wiki::with_upstream();
+    for (permission, outcome) in [("read", "waiting"), ("write", "posted"), ("admin", "posted")] {
+        let mut opened = event("CONTRIBUTOR", &format!("talkwiki: reply a#t\nAs {permission}"));
+        opened["sender"]["permission"] = permission.into();
+        assert_eq!(receive(&wiki, &opened)["outcome"], outcome);
+    }
+    wiki.write("/talkwiki.toml", "talk.trusted = ['owner']");
+    let mut own = event("CONTRIBUTOR", "talkwiki: reply a#t\nApproved by herself");
+    own["sender"]["permission"] = "write".into();
+    assert_eq!(receive(&wiki, &own)["outcome"], "waiting");
+    (own["action"], own["label"]) = ("labeled".into(), json!({"name": "approved"}));
+    assert_eq!(receive(&wiki, &own)["outcome"], "posted");
+}
+
+#[test]
+fn posting_is_set_up_only_when_asked_for_and_survives_turning_blank_issues_off() {
+    let wiki = Wiki::with_upstream();
+    let workflow = wiki.path("/.github/workflows/talkwiki-posts.yml");
+    has(&wiki.run(&["init", "--ci"]).succeeded().stderr, &["post_via"]);
+    assert!(!workflow.exists());
+
+    wiki.write("/talkwiki.toml", CONFIG);
+    wiki.write("/.github/ISSUE_TEMPLATE/config.yml", "blank_issues_enabled: false\n");
+    has(&wiki.run(&["check", "--strict"]).succeeded().stderr, &["blank issues are turned off"]);
+    wiki.run(&["init", "--ci"]).succeeded();
+    assert!(workflow.exists());
+    lacks(&wiki.run(&["check"]).stderr, &["blank issues"]);
+    has(wiki.build().main("a.talk.html"), &["issues/new?template=talkwiki.md&amp;title="]);
 }

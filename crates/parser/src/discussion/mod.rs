@@ -125,6 +125,13 @@ impl Topic {
         })
     }
 
+    /// The post whose text is the standing decision: the last with a text and a `Decided-by:`.
+    pub fn decision(&self) -> Option<&Post> {
+        let deciding =
+            self.standing_trailers().filter(|(trailer, _)| trailer.is(TrailerKind::DecidedBy));
+        deciding.map(|(_, post)| post).filter(|post| !post.body.markdown().trim().is_empty()).last()
+    }
+
     /// The index of the post with this id, which may be given without its `post-`.
     pub fn position_of(&self, id: &str) -> Option<usize> {
         let id = id.trim().trim_start_matches('#');

@@ -17,6 +17,8 @@ pub struct Adopted {
     pub is_repository: bool,
     /// Whether a single line break in an article is shown as one.
     pub keeps_line_breaks: bool,
+    /// The file name of the issue template that Reply and New topic open, if the repository has one.
+    pub issue_template: Option<String>,
     pub navigation: Vec<NavigationEntry>,
     /// The title and the place that a folder is given, by its path under the pages' folder.
     pub folders: BTreeMap<String, (Option<String>, Option<f64>)>,

@@ -221,6 +221,11 @@ impl Config {
         self.title.as_deref().or(self.adopted.title.as_deref()).unwrap_or("Wiki")
     }
 
+    /// The link to a new issue that is filled in, if issues take the readers' posts.
+    pub(crate) fn new_issue(&self, title: &str, body: &str) -> Option<String> {
+        Some(self.issues()?.new_issue(self.adopted.issue_template.as_deref(), title, body))
+    }
+
     /// The repository whose issues take the readers' posts.
     pub(crate) fn issues(&self) -> Option<&Repository> {
         self.talk

@@ -43,10 +43,11 @@ impl Repository {
         self.root.ends_with("/-")
     }
 
-    /// GitHub's form for an issue, filled in.
-    pub(crate) fn new_issue(&self, title: &str, body: &str) -> String {
+    /// GitHub's form for an issue, filled in. The body comes last, since a script may add to it.
+    pub(crate) fn new_issue(&self, template: Option<&str>, title: &str, body: &str) -> String {
+        let template = template.map_or(String::new(), |name| format!("template={name}&"));
         format!(
-            "{}/issues/new?title={}&body={}",
+            "{}/issues/new?{template}title={}&body={}",
             self.root,
             encode_component(title),
             encode_component(body)

@@ -32,6 +32,11 @@ enum Association {
 }
 
 impl TalkRules {
+    /// Whether readers of the built site post by opening issues.
+    pub fn posts_via_issues(&self) -> bool {
+        self.post_via.is_some()
+    }
+
     /// Whether an issue with this `author_association` is posted without waiting for approval.
     pub fn trusts(&self, association: &str) -> bool {
         use Association::{Collaborator, Member, Owner};

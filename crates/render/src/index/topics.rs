@@ -105,7 +105,7 @@ impl TopicRef {
     }
 
     /// Where the trailers of `kind` are that still stand. An ack also counts in a reply to the
-    /// opening post or to the decision.
+    /// opening post or to the decision. Of several posts that decide, only the decision counts.
     pub(crate) fn places(self, index: &Index, kind: TrailerKind) -> Vec<Place> {
         let topic = self.get(index);
         let has_kind =
@@ -116,7 +116,11 @@ impl TopicRef {
         let standing: HashSet<_> =
             topic.standing_trailers().map(|(trailer, _)| trailer.range.start).collect();
         let mut places = Vec::new();
-        for (number, post) in topic.posts.iter().enumerate() {
+        let decision = topic.decision().filter(|_| kind == TrailerKind::DecidedBy);
+        let posts = topic.posts.iter().enumerate();
+        for (number, post) in
+            posts.filter(|(_, post)| decision.is_none_or(|decision| decision.id == post.id))
+        {
             let backs_topic = |parent: usize| {
                 parent == 0 || has_kind(&topic.posts[parent], TrailerKind::DecidedBy)
             };
@@ -291,9 +295,11 @@ pub(crate) fn is_unanswered(topic: &Topic) -> bool {
 }
 
 pub(crate) fn decided_at(topic: &Topic) -> Option<Time> {
+    let decision = topic.decision();
     let (trailer, _) = topic
         .standing_trailers()
         .filter(|(trailer, _)| trailer.is(TrailerKind::DecidedBy))
+        .filter(|(_, post)| decision.is_none_or(|decision| decision.id == post.id))
         .last()?;
     time_of(topic, trailer)
 }

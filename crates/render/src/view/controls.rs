@@ -112,8 +112,7 @@ impl<'a> Controls<'a> {
         title: &str,
         directive: impl FnOnce() -> String,
     ) -> Option<Html> {
-        let url =
-            self.index.config.issues()?.new_issue(title, &format!("talkwiki: {}\n\n", directive()));
+        let url = self.index.config.new_issue(title, &format!("talkwiki: {}\n\n", directive()))?;
         Some(
             format!(
                 r#"<p class="control {class}"><a href="{}" rel="nofollow">{}</a></p>"#,

@@ -167,12 +167,7 @@ fn add_forwarding_script(index: &Index, html: Vec<u8>) -> Vec<u8> {
         urls.file(""),
         urls.page_suffix(),
         escape(&new_file.unwrap_or_default()),
-        escape(
-            &index
-                .config
-                .issues()
-                .map_or(String::new(), |issues| issues.new_issue("", "talkwiki: new "))
-        ),
+        escape(&index.config.new_issue("", "talkwiki: new ").unwrap_or_default()),
     );
     add_to_head(html, tag)
 }

@@ -1,6 +1,7 @@
 //! `talkwiki talk`.
 
 mod inbox;
+mod issue_event;
 mod list;
 mod post;
 mod receive;
@@ -9,7 +10,7 @@ mod stats;
 
 use super::writing::Session;
 use crate::args::Talk;
-use crate::edit::{Spot, Verb};
+use crate::edit::{Target, Verb};
 use crate::failure::Result;
 use crate::wiki::{Wiki, link_targets};
 
@@ -23,22 +24,22 @@ pub fn run(wiki: &Wiki, command: Talk) -> Result {
         Talk::Receive { event, delivery } => receive::run(wiki, &event, delivery),
         Talk::Resolve { files } => super::merge::resolve(wiki, &files),
         Talk::New { page, subject, prefix, section, trailers, post } => {
-            let spot = Spot::NewTopic {
+            let target = Target::NewTopic {
                 prefix: prefix.as_deref(),
                 subject: &subject,
                 section: section.as_deref(),
             };
-            post::write(wiki, &page, spot, &trailers, post)
+            post::write(wiki, &page, target, &trailers, post)
         }
         Talk::Reply { page, topic, to, trailers, post } => post::write(
             wiki,
             &page,
-            Spot::Reply { topic: &topic, to: to.as_deref() },
+            Target::Reply { topic: &topic, to: to.as_deref() },
             &trailers,
             post,
         ),
         Talk::Trailer { page, topic, trailer, post } => {
-            post::write(wiki, &page, Spot::Trailers { topic: &topic }, &[trailer], post)
+            post::write(wiki, &page, Target::Trailers { topic: &topic }, &[trailer], post)
         }
         Talk::Decide(options) => post::act(wiki, Verb::Decide, options, None),
         Talk::Close(options) => post::act(wiki, Verb::Close, options, None),

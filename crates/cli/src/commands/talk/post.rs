@@ -1,7 +1,7 @@
 //! The `talk` commands that write.
 
 use std::io::{IsTerminal, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use talkwiki_parser::revise;
@@ -10,51 +10,54 @@ use tempfile::TempPath;
 
 use crate::args::{PostOptions, VerbOptions};
 use crate::commands::writing::Session;
-use crate::edit::{Change, Draft, Editor, Spot, Verb};
+use crate::edit::{Change, Draft, Editor, Target, Verb};
 use crate::failure::{IoContext, Result, refusal};
 use crate::talk::find_topic;
 use crate::terminal;
 use crate::wiki::{Wiki, link_targets};
 
+/// Posts the text that `-m`, stdin or the user's editor gives.
 pub fn write(
     wiki: &Wiki,
     page: &str,
-    spot: Spot<'_>,
+    target: Target<'_>,
     trailers: &[String],
     options: PostOptions,
 ) -> Result {
-    let (mut body, text_editor) = match (options.message, spot) {
+    let is_on_command_line = options.message.is_some();
+    let (mut body, text_editor) = match (options.message, target) {
         (Some(text), _) => (text, None),
-        (None, Spot::Trailers { .. }) => (String::new(), None),
+        (None, Target::Trailers { .. }) => (String::new(), None),
         (None, _) => (piped_text()?, text_editor()),
     };
-    let subject = if let Spot::NewTopic { subject, .. } = spot { subject } else { "" };
+    let subject = if let Target::NewTopic { subject, .. } = target { subject } else { "" };
     let links = |body: &str| {
         let texts = trailers.iter().map(String::as_str).chain([subject, body]);
         Vec::from_iter(texts.flat_map(link_targets))
     };
-    let mut session = Session::about(wiki, options.writer, page, &links(&body))?;
-    let topics = session.page(page)?.topics();
-    // Nobody should write a reply, only to learn that there is no such topic.
-    if let Spot::Reply { topic, .. } = spot {
-        find_topic(topics, topic)?;
-    }
-    let draft = text_editor.filter(|_| body.is_empty()).map(|name| ask_in(&name)).transpose()?;
-    if let Some(draft) = &draft {
-        body = revise::whole_text(&std::fs::read(draft).cannot("read", draft)?);
-        session.follow(page, &links(&body))?;
-    }
-    let editor = session.editor()?;
-    let change = editor
-        .post(session.page(page)?, Draft { spot, body: &body, trailers })
-        .inspect_err(|_| {
-            let kept =
-                draft.filter(|_| !body.trim().is_empty()).and_then(|draft| draft.keep().ok());
-            let kept =
-                kept.map_or(String::new(), |path| format!(" Your text is in {}.", path.display()));
-            terminal::tell(format!("Nothing was written.{kept}"));
-        })?;
-    session.finish(editor, &change)
+    let post = || {
+        let mut session = Session::about(wiki, options.writer, page, &links(&body))?;
+        let topics = session.page(page)?.topics();
+        // Nobody should write a reply, only to learn that there is no such topic.
+        if let Target::Reply { topic, .. } = target {
+            find_topic(topics, topic)?;
+        }
+        if let Some(text_editor) = text_editor.filter(|_| body.is_empty()) {
+            body = ask_in(&text_editor)?;
+            session.read_linked_pages(page, &links(&body))?;
+        }
+        let editor = session.editor()?;
+        let change = editor.post(session.page(page)?, Draft { target, body: &body, trailers })?;
+        let receipt = session.deliver(editor, &change)?;
+        Result::Ok((session, change, receipt))
+    };
+    let (session, change, receipt) = post().inspect_err(|_| {
+        let kept = (!is_on_command_line && !body.trim().is_empty()).then(|| keep(&body)).flatten();
+        let kept =
+            kept.map_or(String::new(), |path| format!(" Your text is in {}.", path.display()));
+        terminal::tell(format!("Nothing was written.{kept}"));
+    })?;
+    session.report(&change, receipt)
 }
 
 pub fn act(
@@ -102,14 +105,20 @@ fn text_editor() -> Option<String> {
         .find_map(|name| std::env::var(name).ok().filter(|editor| !editor.is_empty()))
 }
 
-/// The file that holds what the user wrote in `editor`.
-fn ask_in(editor: &str) -> Result<TempPath> {
-    let draft = tempfile::Builder::new()
-        .prefix("talkwiki-")
-        .suffix(".md")
-        .tempfile()
-        .cannot("create", std::env::temp_dir())?;
-    let draft = draft.into_temp_path();
+fn draft_file() -> std::io::Result<TempPath> {
+    Ok(tempfile::Builder::new().prefix("talkwiki-").suffix(".md").tempfile()?.into_temp_path())
+}
+
+/// Saves a text that was refused, and that its writer has nowhere else.
+fn keep(text: &str) -> Option<PathBuf> {
+    let draft = draft_file().ok()?;
+    std::fs::write(&draft, text).ok()?;
+    draft.keep().ok()
+}
+
+/// What the user writes in `editor`.
+fn ask_in(editor: &str) -> Result<String> {
+    let draft = draft_file().cannot("create", std::env::temp_dir())?;
     if !edit(editor, &draft).cannot("run", editor)? {
         return Err(refusal(
             format!("`{editor}` failed, so nothing was written"),
@@ -117,7 +126,7 @@ fn ask_in(editor: &str) -> Result<TempPath> {
         )
         .into());
     }
-    Ok(draft)
+    Ok(revise::whole_text(&std::fs::read(&draft).cannot("read", &draft)?))
 }
 
 /// `$EDITOR` is a shell command, such as `code --wait`.

@@ -3,30 +3,35 @@
 use axum::http::StatusCode;
 use serde_json::json;
 use talkwiki_parser::revise;
+use talkwiki_render::Site;
 
+use super::fields::{Fields, given, limit};
+use super::pending::ConflictingEdit;
 use super::reply::Reply;
-use super::visit::{Fields, Plan, Visit, given, limit};
-use crate::edit::{Author, Editor};
+use super::request::{FormRequest, Plan};
+use crate::edit::{Author, Editor, read_article};
 use crate::failure::{Result, refusal};
-use crate::wiki::Files;
 
 /// A form holds an article twice, and encoding can triple that.
 pub const MAX_ARTICLE_BYTES: usize = 1 << 20;
 const TOO_LONG: &str = "split the page, or change its file with an editor";
 
-pub fn editor(visit: &Visit<'_>) -> Result<Reply> {
-    let (page, snapshot) = (visit.page()?, &visit.snapshot);
-    if page.article().is_none() {
-        return Ok(visit.form("new", &visit.fields));
+pub fn editor(request: &FormRequest<'_>) -> Result<Reply> {
+    if let Some(edit) = ConflictingEdit::of(request)? {
+        return conflict_editor(request, edit);
     }
-    let (_, bytes) = crate::edit::read_article(&visit.editing.wiki, &snapshot.loaded, page)?;
+    let (page, snapshot) = (request.page()?, &request.snapshot);
+    if page.article().is_none() {
+        return Ok(request.form("new", &request.fields));
+    }
+    let (_, bytes) = read_article(&request.editing.wiki, &snapshot.loaded, page)?;
     let base = revise::whole_text(&bytes);
     limit(&base, MAX_ARTICLE_BYTES, TOO_LONG)?;
     // If the section has gone, the whole page is the next best thing.
-    let range = revise::section(&base, &visit.fields.section);
-    let section = if range.is_some() { visit.fields.section.clone() } else { String::new() };
+    let range = revise::section(&base, &request.fields.section);
+    let section = if range.is_some() { request.fields.section.clone() } else { String::new() };
     let text = base[range.unwrap_or(0..base.len())].to_owned();
-    Ok(visit.form(
+    Ok(request.form(
         "edit",
         &Fields { page: page.slug().to_owned(), section, text, base, ..Fields::default() },
     ))
@@ -41,13 +46,13 @@ pub fn edited(Fields { base, section, text, .. }: &Fields) -> Result<String> {
     Ok([&base[..range.start], text.trim_end_matches('\n'), &base[range.end..]].concat())
 }
 
-pub fn save(visit: &Visit<'_>, author: &Author) -> Result {
-    let (fields, yours) = (&visit.fields, edited(&visit.fields)?);
+pub fn save(request: &FormRequest<'_>, author: &Author) -> Result {
+    let (fields, yours) = (&request.fields, edited(&request.fields)?);
     limit(&yours, MAX_ARTICLE_BYTES, TOO_LONG)?;
     if yours.trim().is_empty() {
         return Err(refusal("the text is empty", "write something first").into());
     }
-    // In a block of code, no check would find them.
+    // No check would find conflict markers that are in a block of code.
     if yours.lines().any(|line| {
         matches!(line, "<<<<<<< yours" | ">>>>>>> theirs")
             && !fields.base.lines().any(|old| old == line)
@@ -58,9 +63,8 @@ pub fn save(visit: &Visit<'_>, author: &Author) -> Result {
         )
         .into());
     }
-    catch_up(visit);
-    visit.write(author, |editor, site| {
-        let page = visit.page_in(site)?;
+    write_article(request, author, |editor, site| {
+        let page = request.page_in(site)?;
         let theirs = revise::whole_text(&editor.article(page)?.1);
         let merged = if theirs == fields.base {
             Ok(yours)
@@ -71,7 +75,7 @@ pub fn save(visit: &Visit<'_>, author: &Author) -> Result {
             Ok(text) => editor.rewrite(page, &text, &fields.summary).map(Plan::Write),
             Err(text) => {
                 let both = Fields { text, base: theirs, section: String::new(), ..fields.clone() };
-                Ok(Plan::Answer(visit.form_with(
+                Ok(Plan::Answer(request.form_with(
                     StatusCode::CONFLICT,
                     "edit",
                     &both,
@@ -82,17 +86,16 @@ pub fn save(visit: &Visit<'_>, author: &Author) -> Result {
     })
 }
 
-pub fn create(visit: &Visit<'_>, author: &Author) -> Result {
-    let Fields { page: name, text, summary, .. } = &visit.fields;
+pub fn create(request: &FormRequest<'_>, author: &Author) -> Result {
+    let Fields { page: name, text, summary, .. } = &request.fields;
     limit(text, MAX_ARTICLE_BYTES, TOO_LONG)?;
-    catch_up(visit);
-    visit.write(author, |editor, site| {
+    write_article(request, author, |editor, site| {
         let is_sent_before = |editor: &Editor<'_>, page| {
             editor
                 .article(page)
                 .is_ok_and(|(_, bytes)| revise::whole_text(&bytes).trim_end() == text.trim_end())
         };
-        match visit.page_in(site).ok().filter(|page| is_sent_before(editor, page)) {
+        match request.page_in(site).ok().filter(|page| is_sent_before(editor, page)) {
             Some(page) => Ok(Plan::Answer(Reply::Done(site.url(page)))),
             None => {
                 editor.create(name, &format!("{}\n", text.trim_end()), summary).map(Plan::Write)
@@ -101,18 +104,17 @@ pub fn create(visit: &Visit<'_>, author: &Author) -> Result {
     })
 }
 
-pub fn move_form(visit: &Visit<'_>) -> Result<Reply> {
-    let page = visit.page()?;
+pub fn move_form(request: &FormRequest<'_>) -> Result<Reply> {
+    let page = request.page()?;
     let path = page.article().map_or("", |file| file.path());
     let to = path.trim_start_matches("pages/").trim_end_matches(".md").to_owned();
-    Ok(visit.form("move", &Fields { page: page.slug().to_owned(), to, ..Fields::default() }))
+    Ok(request.form("move", &Fields { page: page.slug().to_owned(), to, ..Fields::default() }))
 }
 
-pub fn relocate(visit: &Visit<'_>, author: &Author) -> Result {
-    catch_up(visit);
-    visit.write(author, |editor, site| {
+pub fn relocate(request: &FormRequest<'_>, author: &Author) -> Result {
+    write_article(request, author, |editor, site| {
         // Its old name is an alias of a page that has been moved already.
-        let (page, to) = (visit.page_in(site)?, visit.fields.to.trim());
+        let (page, to) = (request.page_in(site)?, request.fields.to.trim());
         if page
             .article()
             .is_some_and(|file| file.path() == format!("pages/{}.md", to.trim_end_matches(".md")))
@@ -123,11 +125,40 @@ pub fn relocate(visit: &Visit<'_>, author: &Author) -> Result {
     })
 }
 
-/// Posts always merge, but a conflict in an article is best met while its writer is there.
-fn catch_up(visit: &Visit<'_>) {
-    let editing = visit.editing;
-    if editing.delivery.push {
-        editing.delivery.prepare(&editing.wiki);
-        editing.current.reread(Files::scan);
-    }
+/// The editor for an edit that was set aside, merged with the article as it is now.
+fn conflict_editor(request: &FormRequest<'_>, edit: ConflictingEdit) -> Result<Reply> {
+    let (snapshot, change) = (&request.snapshot, request.fields.change.clone());
+    let name = edit.path.trim_start_matches("pages/");
+    // If the page has moved since, its old name is an alias.
+    let Some(page) =
+        snapshot.site.find_page(&format!("/{name}")).ok().filter(|page| page.article().is_some())
+    else {
+        return Ok(request.form(
+            "new",
+            &Fields { page: name.to_owned(), text: edit.after, change, ..Fields::default() },
+        ));
+    };
+    let base = revise::whole_text(&read_article(&request.editing.wiki, &snapshot.loaded, page)?.1);
+    let merged = revise::merged(&edit.before, &edit.after, &base);
+    let context = json!({"has_conflict": merged.is_err()});
+    let text = merged.unwrap_or_else(|both_versions| both_versions);
+    let fields = Fields { page: page.slug().to_owned(), text, base, change, ..Fields::default() };
+    Ok(request.form_about(Some(page), StatusCode::OK, "edit", &fields, context))
+}
+
+/// Writes what `plan` makes. If the form settles an edit that was set aside, that edit's images are
+/// saved too, and it leaves the list of stuck changes.
+fn write_article(
+    request: &FormRequest<'_>,
+    author: &Author,
+    plan: impl FnOnce(&Editor<'_>, &Site) -> Result<Plan>,
+) -> Result {
+    // Someone else may have settled it meanwhile, and this is then an ordinary edit.
+    let settled = ConflictingEdit::of(request).unwrap_or_default();
+    let is_written = request.write(author, |editor, site| {
+        let attachments = settled.iter().flat_map(|edit| &edit.attachments);
+        attachments.for_each(|(path, bytes)| editor.attach(path.clone(), bytes.clone()));
+        plan(editor, site)
+    })?;
+    settled.filter(|_| is_written).map_or(Ok(()), |edit| edit.finish(request))
 }

@@ -8,23 +8,24 @@ use talkwiki_parser::{Time, slug};
 use talkwiki_render::Page;
 
 use super::articles::{MAX_ARTICLE_BYTES, edited};
+use super::fields::{given, limit};
 use super::reply::Reply;
-use super::visit::{Visit, given, limit};
+use super::request::FormRequest;
 use crate::edit::{Author, talk_path, wikilink};
 use crate::failure::{Result, refusal};
 
 const MAX_SUGGESTIONS: usize = 6;
 
 /// The text as the site would show it once it is saved.
-pub fn preview(visit: &Visit<'_>, route: &str, author: &Author) -> Result<Reply> {
-    let (fields, snapshot) = (&visit.fields, &visit.snapshot);
+pub fn preview(request: &FormRequest<'_>, route: &str, author: &Author) -> Result<Reply> {
+    let (fields, snapshot) = (&request.fields, &request.snapshot);
     limit(&fields.text, MAX_ARTICLE_BYTES, "shorten it")?;
     let (path, bytes) = match route {
         _ if given(&fields.text).is_none() || fields.text.contains("<<<<<<< yours\n") => {
             return Ok(Reply::Json(json!({"html": ""})));
         }
         "post" => {
-            let path = talk_path(&snapshot.site, visit.page()?)?;
+            let path = talk_path(&snapshot.site, request.page()?)?;
             let time =
                 Time::from_unix(0).ok_or_else(|| refusal("the clock is not set", "set it"))?;
             let added = talk::add(
@@ -39,7 +40,7 @@ pub fn preview(visit: &Visit<'_>, route: &str, author: &Author) -> Result<Reply>
             (path, added.bytes)
         }
         "edit" => (
-            visit.page()?.article().map_or("", |file| file.path()).to_owned(),
+            request.page()?.article().map_or("", |file| file.path()).to_owned(),
             edited(fields)?.into_bytes(),
         ),
         // Under the name that is typed, it could take the place of a page that is held back.
@@ -48,7 +49,8 @@ pub fn preview(visit: &Visit<'_>, route: &str, author: &Author) -> Result<Reply>
             fields.text.clone().into_bytes(),
         ),
     };
-    let images = visit.editing.uploads.shown_in(fields, &visit.editing.wiki).unwrap_or_default();
+    let images =
+        request.editing.uploads.shown_in(fields, &request.editing.wiki).unwrap_or_default();
     let mut files = Vec::from_iter(
         images.into_iter().chain([(path.clone(), bytes)]).map(|(path, bytes)| (path, Some(bytes))),
     );
@@ -65,8 +67,8 @@ pub fn preview(visit: &Visit<'_>, route: &str, author: &Author) -> Result<Reply>
 }
 
 /// What could follow `[[` or `@` and the letters after it, the likeliest first.
-pub fn suggest(visit: &Visit<'_>) -> Reply {
-    let (site, typed) = (&visit.snapshot.site, &visit.fields.text);
+pub fn suggest(request: &FormRequest<'_>) -> Reply {
+    let (site, typed) = (&request.snapshot.site, &request.fields.text);
     let wanted = slug(typed.trim_start_matches(['[', '@']));
     // The earlier a word starts with the letters, the better.
     let rank = |name: &str| {
@@ -78,7 +80,7 @@ pub fn suggest(visit: &Visit<'_>) -> Reply {
         let editors = site
             .pages()
             .iter()
-            .filter_map(|page| visit.snapshot.loaded.history.changes.get(page.article()?.path()));
+            .filter_map(|page| request.snapshot.loaded.history.changes.get(page.article()?.path()));
         let names: BTreeSet<_> = posts
             .filter_map(|post| post.author())
             .chain(editors.map(|change| &*change.author))
@@ -88,7 +90,7 @@ pub fn suggest(visit: &Visit<'_>) -> Reply {
             .filter_map(|name| Some((rank(name)?, format!("@{}", name.replace(' ', "-")), "")))
             .collect()
     } else {
-        let link = |page: &Page| wikilink(&visit.fields.page, page.slug(), "");
+        let link = |page: &Page| wikilink(&request.fields.page, page.slug(), "");
         let best = |page: &Page| [page.title(), page.slug()].into_iter().filter_map(rank).min();
         site.pages()
             .iter()
@@ -105,7 +107,7 @@ pub fn suggest(visit: &Visit<'_>) -> Reply {
     )
 }
 
-/// With its last slash.
+/// The folder of the page `name` under `pages/`, with its last slash.
 pub fn folder_of(name: &str) -> &str {
     let name = name.trim().trim_start_matches("pages/").trim_start_matches('/');
     &name[..name.rfind('/').map_or(0, |slash| slash + 1)]

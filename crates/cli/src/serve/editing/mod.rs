@@ -1,16 +1,23 @@
 //! `serve --edit`: the forms, and what they ask of [`crate::edit`].
 //!
-//! A handler takes a [`Visit`] and gives a [`Reply`]. One that writes answers as soon as its change is
-//! served, and then commits it. The [`courier`] pushes.
+//! This file routes each request to a handler, which takes a [`FormRequest`] and gives a reply. A
+//! handler that writes answers as soon as its change is served, and then commits it. The [`sync`]
+//! worker pushes.
 
 mod articles;
 mod assist;
-mod courier;
+mod diff;
+mod fields;
 mod history;
+mod image_metadata;
+mod images;
+mod pending;
 mod posts;
 mod reply;
+mod request;
+mod state;
+mod sync;
 mod uploads;
-mod visit;
 
 use std::sync::Arc;
 
@@ -19,78 +26,34 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Response};
 
-use super::current::Current;
-use super::gate::Gate;
-use super::http::Server;
-use crate::edit::{self, Author, Delivery, Lock};
-use crate::failure::{Result, refusal};
-use crate::git::Repository;
-use crate::wiki::Wiki;
-use courier::Courier;
+use crate::failure::Result;
 use reply::Reply;
-use uploads::Uploads;
-use visit::Visit;
+use request::FormRequest;
+pub use state::Editing;
 
 const MAX_BODY_BYTES: usize = 10 << 20;
 
-const ROUTES: [&str; 9] =
-    ["post", "edit", "new", "move", "history", "talk-history", "restore", "suggest", "upload"];
+const ROUTES: [&str; 10] = [
+    "post",
+    "edit",
+    "new",
+    "move",
+    "history",
+    "talk-history",
+    "restore",
+    "pending",
+    "suggest",
+    "upload",
+];
 
-pub struct Editing {
-    wiki: Wiki,
-    current: Arc<Current>,
-    gate: Gate,
-    delivery: Delivery,
-    courier: Option<Courier>,
-    uploads: Uploads,
+/// Whether the request for `path`, from the site's root, is one for [`handle`].
+pub fn handles(editing: &Editing, path: &str) -> bool {
+    path.strip_prefix("_talkwiki/").is_some_and(|route| ROUTES.contains(&route))
+        || editing.uploads.waiting(path).is_some()
 }
 
-impl Editing {
-    pub fn start(
-        wiki: &Wiki,
-        current: &Arc<Current>,
-        gate: &Gate,
-        delivery: Delivery,
-    ) -> Result<Self> {
-        if delivery.commits() && Repository::around(&wiki.pages())?.is_none() {
-            return Err(refusal(
-                "the pages are in no git repository",
-                "run `git init`, or leave out `--commit` and `--push`",
-            )
-            .into());
-        }
-        if !gate.is_for_a_team() {
-            let nobody = || {
-                refusal(
-                    "git names nobody to sign as",
-                    "set git's `user.name`, or `TALKWIKI_AUTHOR`",
-                )
-            };
-            Author::find(wiki, None, None, true).map_err(|_| nobody())?;
-        }
-        let courier = delivery
-            .commits()
-            .then(|| Courier::start(wiki.clone(), Arc::clone(current), delivery.push));
-        let (wiki, current, gate) = (wiki.clone(), Arc::clone(current), gate.clone());
-        Ok(Self { wiki, current, gate, delivery, courier, uploads: Uploads::default() })
-    }
-
-    /// `path` is from the site's root.
-    pub fn answers(&self, path: &str) -> bool {
-        path.strip_prefix("_talkwiki/").is_some_and(|route| ROUTES.contains(&route))
-            || self.uploads.waiting(path).is_some()
-    }
-
-    /// Waits for a change that is being written, and commits it.
-    pub fn finish(&self) {
-        if let Ok(lock) = Lock::take(&self.wiki) {
-            let _ = edit::settle(&self.wiki, &lock);
-        }
-    }
-}
-
-pub async fn handle(server: Arc<Server>, path: String, request: Parts, body: Body) -> Response {
-    if request.method == Method::POST && !server.gate.is_same_origin(&request.headers) {
+pub async fn handle(editing: Arc<Editing>, path: String, parts: Parts, body: Body) -> Response {
+    if parts.method == Method::POST && !editing.access.is_same_origin(&parts.headers) {
         return (StatusCode::FORBIDDEN, "talkwiki takes no form from another site\n")
             .into_response();
     }
@@ -106,42 +69,42 @@ pub async fn handle(server: Arc<Server>, path: String, request: Parts, body: Bod
     };
     let (answer, answered) = tokio::sync::oneshot::channel();
     tokio::task::spawn_blocking(move || {
-        let Some(editing) = &server.editing else { return };
-        let visit = Visit::new(editing, request, &body, answer);
+        let request = FormRequest::new(&editing, parts, &body, answer);
         let route = path.trim_start_matches("_talkwiki/");
-        if let Err(failure) = dispatch(&visit, route, &body) {
-            visit.refuse(route, failure);
+        if let Err(failure) = dispatch(&request, route, &body) {
+            request.refuse(route, failure);
         }
     });
     answered.await.unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
 }
 
-fn dispatch(visit: &Visit<'_>, route: &str, body: &[u8]) -> Result {
+fn dispatch(request: &FormRequest<'_>, route: &str, body: &[u8]) -> Result {
     // Even the forms are for writers alone, since they show a page's comments and its past.
-    let author = visit.author()?;
-    let reply = match (visit.is_sent(), route) {
-        (true, "post" | "edit" | "new") if visit.wants_preview() => {
-            assist::preview(visit, route, &author)?
+    let author = request.author()?;
+    let reply = match (request.is_sent(), route) {
+        (true, "post" | "edit" | "new") if request.wants_preview() => {
+            assist::preview(request, route, &author)?
         }
-        (true, "post") => return posts::send(visit, &author),
-        (true, "edit") => return articles::save(visit, &author),
-        (true, "new") => return articles::create(visit, &author),
-        (true, "move") => return articles::relocate(visit, &author),
-        (true, "restore") => return history::restore(visit, &author),
-        (true, "upload") => uploads::receive(visit, body)?,
-        (false, "post") => posts::form(visit)?,
-        (false, "edit") => articles::editor(visit)?,
-        (false, "new") => visit.form("new", &visit.fields),
-        (false, "move") => articles::move_form(visit)?,
-        (false, "history") => history::page(visit, false)?,
-        (false, "talk-history") => history::page(visit, true)?,
-        (false, "suggest") => assist::suggest(visit),
-        _ => visit
-            .editing
-            .uploads
-            .waiting(route)
-            .map_or(Reply::NotAllowed, |image| Reply::Image(route.to_owned(), image)),
+        (true, "post") => return posts::send(request, &author),
+        (true, "edit") => return articles::save(request, &author),
+        (true, "new") => return articles::create(request, &author),
+        (true, "move") => return articles::relocate(request, &author),
+        (true, "restore") => return history::restore(request, &author),
+        (true, "pending") => pending::discard(request, &author)?,
+        (true, "upload") => images::receive(request, body)?,
+        (false, "post") => posts::form(request)?,
+        (false, "edit") => articles::editor(request)?,
+        (false, "new") => request.form("new", &request.fields),
+        (false, "move") => articles::move_form(request)?,
+        (false, "history") => history::page(request, false)?,
+        (false, "talk-history") => history::page(request, true)?,
+        (false, "pending") => pending::page(request, &author)?,
+        (false, "suggest") => assist::suggest(request),
+        _ => match request.editing.uploads.waiting(route) {
+            Some(image) => Reply::Image(route.to_owned(), image),
+            None => Reply::NotAllowed,
+        },
     };
-    visit.answer(reply);
+    request.answer(reply);
     Ok(())
 }

@@ -2,10 +2,13 @@
 
 use axum::http::StatusCode;
 use serde_json::json;
+use talkwiki_parser::talk::{Post, Status, Trailer};
+use talkwiki_render::{Page, Site};
 
-use super::reply::Reply;
-use super::visit::{Fields, Plan, Visit, given, limit};
-use crate::edit::{Author, Draft, Spot, Verb, talk_path};
+use super::fields::{Fields, given, limit};
+use super::reply::{Reply, describe};
+use super::request::{FormRequest, Plan};
+use crate::edit::{Author, Draft, Editor, Target, Verb, talk_path};
 use crate::failure::{Result, refusal};
 use crate::talk::find_topic;
 
@@ -14,9 +17,9 @@ const MAX_LINE_BYTES: usize = 1 << 10;
 const MAX_QUOTED_CHARS: usize = 400;
 
 /// The form as a page of its own: for a first topic, a quotation, or a theme that has no forms.
-pub fn form(visit: &Visit<'_>) -> Result<Reply> {
-    let (page, asked) = (visit.page()?, &visit.fields);
-    talk_path(&visit.snapshot.site, page)?;
+pub fn form(request: &FormRequest<'_>) -> Result<Reply> {
+    let (page, asked) = (request.page()?, &request.fields);
+    talk_path(&request.snapshot.site, page)?;
     let mut fields = Fields {
         page: page.slug().to_owned(),
         section: asked.section.clone(),
@@ -25,7 +28,7 @@ pub fn form(visit: &Visit<'_>) -> Result<Reply> {
     let Some(id) = given(&asked.to) else {
         fields.seen = page.topics().len().to_string();
         fields.text = quotation(&asked.quote);
-        return Ok(visit.form("post", &fields));
+        return Ok(request.form("post", &fields));
     };
     let topic = find_topic(page.topics(), id)?;
     let post = topic.position_of(id).map(|number| &topic.posts[number]);
@@ -33,11 +36,11 @@ pub fn form(visit: &Visit<'_>) -> Result<Reply> {
     fields.to = post.map_or(String::new(), |post| post.id.clone());
     let quoted =
         post.map(|post| String::from_iter(post.body.markdown().chars().take(MAX_QUOTED_CHARS)));
-    Ok(visit.form_with(StatusCode::OK, "post", &fields, json!({"quoted": quoted})))
+    Ok(request.form_with(StatusCode::OK, "post", &fields, json!({"quoted": quoted})))
 }
 
-pub fn send(visit: &Visit<'_>, author: &Author) -> Result {
-    let fields @ Fields { topic, text, .. } = &visit.fields;
+pub fn send(request: &FormRequest<'_>, author: &Author) -> Result {
+    let fields @ Fields { topic, text, .. } = &request.fields;
     limit(text, MAX_POST_BYTES, "shorten it, or make a page of it")?;
     [&fields.subject, &fields.prefix, &fields.blocker, &fields.successor]
         .into_iter()
@@ -48,25 +51,30 @@ pub fn send(visit: &Visit<'_>, author: &Author) -> Result {
         refusal(format!("there is no verb `{}`", fields.verb), "choose one in the form")
     })?;
     let to = given(&fields.to);
-    let spot = match (given(topic), verb) {
-        (None, _) => Spot::NewTopic {
+    let target = match (given(topic), verb) {
+        (None, _) => Target::NewTopic {
             prefix: given(&fields.prefix),
             subject: &fields.subject,
             section: given(&fields.section),
         },
-        (Some(topic), None | Some(Verb::Ack)) => Spot::Reply { topic, to },
-        (Some(topic), Some(_)) => Spot::FollowUp { topic },
+        (Some(topic), None | Some(Verb::Ack)) => Target::Reply { topic, to },
+        (Some(topic), Some(_)) => Target::FollowUp { topic },
     };
-    visit.write(author, |editor, site| {
-        let page = visit.page_in(site)?;
+    let plan = |editor: &mut Editor<'_>, site: &Site| {
+        let page = request.page_in(site)?;
         if let Some(id) = editor.sent_before(
             page,
-            spot,
+            target,
             Some(text),
             verb,
             fields.seen.parse().unwrap_or_default(),
         ) {
             return Ok(Plan::Answer(Reply::Done(site.post_url(page, &id))));
+        }
+        let changes_status = verb.is_some_and(|verb| verb != Verb::Ack);
+        if let Some(form) = changes_status.then(|| stale_status_form(request, site, page)).flatten()
+        {
+            return Ok(Plan::Answer(form));
         }
         let value = match verb {
             Some(Verb::Block) => given(&fields.blocker),
@@ -83,9 +91,51 @@ pub fn send(visit: &Visit<'_>, author: &Author) -> Result {
                 Err(refusal(format!("this needs {needed}"), "fill that in").into())
             }
             Some(verb) => editor.act(page, topic, verb, value, to, text).map(Plan::Write),
-            None => editor.post(page, Draft { spot, body: text, trailers: &[] }).map(Plan::Write),
+            None => editor.post(page, Draft { target, body: text, trailers: &[] }).map(Plan::Write),
         }
-    })
+    };
+    request.write(author, plan).map(drop)
+}
+
+/// The form again, with its text, if the topic's status has changed since the form was opened.
+fn stale_status_form(request: &FormRequest<'_>, site: &Site, page: &Page) -> Option<Reply> {
+    let fields = &request.fields;
+    let topic = find_topic(page.topics(), &fields.topic).ok()?;
+    let status = match topic.status() {
+        _ if site.standing(page, topic)?.superseded => "settled",
+        Status::Open => "open",
+        Status::Blocked => "blocked",
+        _ => "settled",
+    };
+    let moves_status =
+        |post: &&Post| post.trailers.iter().any(|trailer| Trailer::moves_status(&trailer.key));
+    let last_move = topic.posts.iter().filter(|post| post.parent.is_none()).rfind(moves_status);
+    // A decided topic may have been reopened and decided again, which leaves its status as it was.
+    let has_new_move = fields.seen.parse().is_ok_and(|seen: usize| topic.posts.len() > seen)
+        && last_move.is_some_and(|last| topic.posts.last().is_some_and(|post| post.id == last.id));
+    if given(&fields.status).is_none_or(|opened_as| opened_as == status) && !has_new_move {
+        return None;
+    }
+    let by = last_move.and_then(Post::author).map_or(String::new(), |name| format!(", by {name}"));
+    let problem = refusal(
+        format!(
+            "the topic's status has changed since you opened this form{by}: it is now {}",
+            topic.status().name()
+        ),
+        "your text is kept below; read the topic, and send it again if it still applies",
+    );
+    let fields = Fields {
+        status: status.to_owned(),
+        seen: topic.posts.len().to_string(),
+        verb: String::new(),
+        ..fields.clone()
+    };
+    Some(request.form_with(
+        StatusCode::CONFLICT,
+        "post",
+        &fields,
+        json!({"problems": [describe(&problem)]}),
+    ))
 }
 
 /// Text that was selected on a page, as Markdown that says the same.

@@ -1,4 +1,4 @@
-//! What a handler answers, and that as HTTP.
+//! What a handler answers, and how that becomes an HTTP response.
 
 use std::sync::Arc;
 
@@ -9,9 +9,10 @@ use serde_json::{Value, json};
 use talkwiki_parser::Diagnostic;
 
 use crate::failure::hint_without_terminal;
-use crate::serve::gate::text;
+use crate::serve::access::text;
+use crate::serve::response::response;
 use crate::serve::snapshot::Snapshot;
-use crate::serve::{host, http, live};
+use crate::serve::{host, live};
 
 pub enum Reply {
     /// One of the editing layer's templates, in the frame of the page with the slug `about`.
@@ -24,7 +25,7 @@ pub enum Reply {
     /// The change is made, and is to be seen at this address.
     Done(String),
     Json(Value),
-    /// With its path.
+    /// An uploaded image that is not yet saved, with its path.
     Image(String, Arc<[u8]>),
     Text(StatusCode, String),
     NotAllowed,
@@ -71,16 +72,18 @@ impl Reply {
         };
         set("Content-Type", &host::content_type(&name));
         set("Cache-Control", "no-store");
-        http::response(status, headers, body)
+        response(status, headers, body)
     }
 }
 
+/// `problem` as a form shows it.
 pub fn describe(problem: &Diagnostic) -> Value {
     let hint = hint_without_terminal(problem);
     let excerpt = problem.location.as_ref().map(|at| &at.excerpt);
     json!({"message": sentence(&problem.message), "hint": sentence(&hint), "excerpt": excerpt})
 }
 
+/// `text` with a capital and a full stop.
 pub fn sentence(text: &str) -> String {
     let mut letters = text.trim().chars();
     let Some(first) = letters.next() else { return String::new() };

@@ -28,6 +28,15 @@ impl Wiki {
         other
     }
 
+    /// Installs `script` as the hook at `path`, such as `/.git/hooks/pre-commit`.
+    #[cfg(unix)]
+    pub fn hook(&self, path: &str, script: &str) {
+        use std::os::unix::fs::PermissionsExt;
+        self.write(path, format!("#!/bin/sh\n{script}\n"));
+        std::fs::set_permissions(self.path(path), PermissionsExt::from_mode(0o755)).unwrap();
+    }
+
+    /// The file at `path` under `pages/`, as the upstream has it.
     pub fn upstream(&self, path: &str) -> String {
         self.git(&["-C", "../upstream", "show", &format!("main:pages/{path}")])
     }

@@ -1,4 +1,4 @@
-//! One request to a form: what it says, and the way from there to a change.
+//! One request to a form: what it asks, how it is answered, and how its change is written.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -6,54 +6,25 @@ use std::sync::Arc;
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use talkwiki_parser::FileName;
 use talkwiki_render::{Page, Site};
 use tokio::sync::oneshot::Sender;
 
-use super::Editing;
+use super::fields::Fields;
 use super::reply::{Reply, describe, sentence};
+use super::state::Editing;
 use crate::edit::{Author, Change, Editor, Lock, is_held_back};
 use crate::failure::{Failure, Result, refusal};
 use crate::serve::snapshot::Snapshot;
 use crate::terminal::{self, GREEN, inert};
 use crate::wiki::find_page;
 
-/// All that any form or link sends. What it leaves out is empty.
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Fields {
-    pub page: String,
-    pub text: String,
-    /// The names of the images that were pasted into the text.
-    pub uploads: String,
-    pub section: String,
-    /// The post that is answered, or a page's new name.
-    pub to: String,
-
-    pub topic: String,
-    pub prefix: String,
-    pub subject: String,
-    pub quote: String,
-    /// How many topics the page had when the form was made, or how many posts the topic.
-    pub seen: String,
-    pub status: String,
-    pub verb: String,
-    pub blocker: String,
-    pub successor: String,
-
-    /// The article as it was when the form was made: its text, or to restore one, its revision.
-    pub base: String,
-    pub summary: String,
-    pub revision: String,
-}
-
-pub struct Visit<'a> {
+pub struct FormRequest<'a> {
     pub editing: &'a Editing,
     pub snapshot: Arc<Snapshot>,
     pub fields: Fields,
-    request: Parts,
+    parts: Parts,
     answer: Cell<Option<Sender<Response>>>,
 }
 
@@ -64,15 +35,10 @@ pub enum Plan {
     Answer(Reply),
 }
 
-impl<'a> Visit<'a> {
-    pub fn new(
-        editing: &'a Editing,
-        request: Parts,
-        body: &[u8],
-        answer: Sender<Response>,
-    ) -> Self {
-        let is_form = !request.uri.path().ends_with("/upload");
-        let query = form_urlencoded::parse(request.uri.query().unwrap_or_default().as_bytes());
+impl<'a> FormRequest<'a> {
+    pub fn new(editing: &'a Editing, parts: Parts, body: &[u8], answer: Sender<Response>) -> Self {
+        let is_form = !parts.uri.path().ends_with("/upload");
+        let query = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
         let pairs = query.chain(form_urlencoded::parse(if is_form { body } else { b"" }));
         let fields = pairs
             .map(|(name, value)| (name.into_owned(), Value::from(value.replace("\r\n", "\n"))));
@@ -81,24 +47,24 @@ impl<'a> Visit<'a> {
             editing,
             snapshot: editing.current.get(),
             fields,
-            request,
+            parts,
             answer: Cell::new(Some(answer)),
         }
     }
 
     pub fn is_sent(&self) -> bool {
-        self.request.method == Method::POST
+        self.parts.method == Method::POST
     }
 
     pub fn wants_preview(&self) -> bool {
-        self.request.uri.query() == Some("preview")
+        self.parts.uri.query() == Some("preview")
     }
 
     pub fn author(&self) -> Result<Author> {
-        self.editing.gate.author(
-            &self.editing.wiki,
+        self.editing.access.author(
+            self.editing.local_author.as_ref(),
             self.snapshot.site.config(),
-            &self.request.headers,
+            &self.parts.headers,
         )
     }
 
@@ -116,15 +82,28 @@ impl<'a> Visit<'a> {
         self.form_with(StatusCode::OK, name, fields, json!({}))
     }
 
-    /// `more` is what the template needs besides the fields.
+    /// The form `name` with `fields`. `more` is what its template needs besides them.
     pub fn form_with(
         &self,
         status: StatusCode,
         name: &'static str,
         fields: &Fields,
+        more: Value,
+    ) -> Reply {
+        let page = self.page().ok().filter(|_| !matches!(name, "new" | "pending"));
+        self.form_about(page, status, name, fields, more)
+    }
+
+    /// Like [`Self::form_with`], in the frame of another `page` than the request names.
+    pub fn form_about(
+        &self,
+        page: Option<&Page>,
+        status: StatusCode,
+        name: &'static str,
+        fields: &Fields,
         mut more: Value,
     ) -> Reply {
-        let (site, page) = (&self.snapshot.site, self.page().ok().filter(|_| name != "new"));
+        let site = &self.snapshot.site;
         more["back_url"] =
             page.map_or(site.config().base_url.path().to_owned(), |page| site.url(page)).into();
         more["is_sent"] = self.is_sent().into();
@@ -137,7 +116,7 @@ impl<'a> Visit<'a> {
 
     pub fn answer(&self, reply: Reply) {
         if let Some(answer) = self.answer.take() {
-            let _ = answer.send(reply.into_response(&self.snapshot, &self.request));
+            let _ = answer.send(reply.into_response(&self.snapshot, &self.parts));
         }
     }
 
@@ -163,23 +142,24 @@ impl<'a> Visit<'a> {
     }
 
     /// Writes what `plan` makes of the newest wiki, serves it, answers, and then commits it.
+    /// Returns whether `plan` gave a change.
     pub fn write(
         &self,
         author: &Author,
-        plan: impl FnOnce(&Editor<'_>, &Site) -> Result<Plan>,
-    ) -> Result {
-        let Editing { wiki, current, courier, uploads, .. } = self.editing;
+        plan: impl FnOnce(&mut Editor<'_>, &Site) -> Result<Plan>,
+    ) -> Result<bool> {
+        let Editing { wiki, current, sync, uploads, .. } = self.editing;
         let lock = Lock::take(wiki)?;
         let snapshot = current.get();
         let mut editor = Editor::holding(lock, wiki, &snapshot.loaded, &snapshot.site, author);
         for (path, bytes) in uploads.shown_in(&self.fields, wiki)? {
             editor.attach(path, bytes);
         }
-        let change = match plan(&editor, &snapshot.site)? {
+        let change = match plan(&mut editor, &snapshot.site)? {
             Plan::Write(change) => change,
             Plan::Answer(reply) => {
                 self.answer(reply);
-                return Ok(());
+                return Ok(false);
             }
         };
         let own = change
@@ -194,7 +174,10 @@ impl<'a> Visit<'a> {
             )
             .into());
         }
-        if courier.is_some() { editor.save_owing(&change) } else { editor.save(&change) }?;
+        match sync {
+            Some(sync) => terminal::report(&editor.save_for_commit(&sync.outbox, &change)?.1),
+            None => editor.save(&change)?,
+        }
 
         let paths = Vec::from_iter(change.files.iter().map(|(path, _)| path.clone()));
         uploads.forget(&paths);
@@ -205,12 +188,12 @@ impl<'a> Visit<'a> {
             inert(&wiki.shown(&change.file)),
             inert(&author.name)
         ));
-        if let Some(courier) = courier {
-            // If this fails, the courier tries again and says so.
-            let _ = editor.settle();
-            courier.call();
+        if let Some(sync) = sync {
+            // If this fails, the worker tries again and says so.
+            let _ = editor.commit_saved(&sync.outbox);
+            sync.wake();
         }
-        Ok(())
+        Ok(true)
     }
 }
 
@@ -225,16 +208,4 @@ fn address_of(site: &Site, change: &Change) -> String {
         Some(page) => site.url(page),
         None => site.config().base_url.path().to_owned(),
     }
-}
-
-/// A field that may be left empty.
-pub fn given(field: &str) -> Option<&str> {
-    Some(field.trim()).filter(|field| !field.is_empty())
-}
-
-pub fn limit(text: &str, most_bytes: usize, cure: &str) -> Result {
-    if text.len() <= most_bytes {
-        return Ok(());
-    }
-    Err(refusal(format!("the text is over the limit of {} KB", most_bytes >> 10), cure).into())
 }

@@ -6,6 +6,7 @@ use crate::failure::{Result, refusal};
 use crate::git::{self, Identity};
 use crate::wiki::Wiki;
 
+#[derive(Clone)]
 pub struct Author {
     /// What stands in the signature.
     pub name: String,
@@ -48,7 +49,8 @@ impl Author {
         Ok(Self { name, identity: None, is_unreviewed, time: None })
     }
 
-    pub(super) fn identity(&self, wiki: &Wiki) -> Identity {
+    /// Who authors the commit.
+    pub fn identity(&self, wiki: &Wiki) -> Identity {
         let known = self.identity.clone().or_else(|| Identity::current(&wiki.pages()));
         known.unwrap_or_else(|| Identity::new(&self.name, None))
     }

@@ -5,16 +5,16 @@ use talkwiki_parser::Time;
 use talkwiki_parser::talk::{Post, Signature, Topic};
 use talkwiki_render::Page;
 
-use super::{Editor, Spot, Verb};
+use super::{Editor, Target, Verb};
 use crate::talk::find_topic;
 
 impl Editor<'_> {
-    /// The id of what the author has posted at `spot` with this text and verb, since there were only
+    /// The id of what the author has posted at `target` with this text and verb, since there were only
     /// `seen` topics on the page or posts in the topic. With no `text`, any words will do.
     pub fn sent_before(
         &self,
         page: &Page,
-        spot: Spot<'_>,
+        target: Target<'_>,
         text: Option<&str>,
         verb: Option<Verb>,
         seen: usize,
@@ -42,8 +42,8 @@ impl Editor<'_> {
                 && !is_signed(&post.signature)
                 && is_signed(&post.answered_as)
         };
-        let (name, to) = match spot {
-            Spot::NewTopic { subject, section, .. } => {
+        let (name, to) = match target {
+            Target::NewTopic { subject, section, .. } => {
                 let is_same = |topic: &&Topic| {
                     let (subject, own_subject) =
                         (essence(subject), essence(topic.subject.markdown()));
@@ -64,13 +64,13 @@ impl Editor<'_> {
                 };
                 return file.topics().iter().skip(seen).find(is_same).map(|topic| topic.id.clone());
             }
-            Spot::Reply { topic, to } => (topic, to),
-            Spot::FollowUp { topic } | Spot::Trailers { topic } => (topic, None),
+            Target::Reply { topic, to } => (topic, to),
+            Target::FollowUp { topic } | Target::Trailers { topic } => (topic, None),
         };
         let topic =
             find_topic(file.topics(), name).ok().filter(|topic| topic.posts.len() > seen)?;
-        let is_there = |number: usize, post: &Post| match spot {
-            Spot::Reply { .. } => {
+        let is_there = |number: usize, post: &Post| match target {
+            Target::Reply { .. } => {
                 post.parent.is_some() && to.is_none_or(|id| post.parent == topic.position_of(id))
             }
             _ => number >= seen && post.parent.is_none(),

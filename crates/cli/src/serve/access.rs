@@ -9,12 +9,11 @@ use crate::args::Serve;
 use crate::edit::Author;
 use crate::failure::{Result, refusal};
 use crate::git::Identity;
-use crate::wiki::Wiki;
 
 const MAX_LOGIN_BYTES: usize = 254;
 
 #[derive(Clone)]
-pub struct Gate {
+pub struct AccessControl {
     /// What `--host` said, if the server listens on loopback only.
     own_host: Option<String>,
     proxy: Option<Proxy>,
@@ -27,7 +26,7 @@ struct Proxy {
     origin: String,
 }
 
-impl Gate {
+impl AccessControl {
     pub fn new(arguments: &Serve, address: SocketAddr) -> Result<Self> {
         let is_local = address.ip().is_loopback();
         if arguments.edit && !is_local {
@@ -84,8 +83,13 @@ impl Gate {
             && text(headers, &header::ORIGIN).is_none_or(is_own)
     }
 
-    /// Whoever sent a request with these `headers`.
-    pub fn author(&self, wiki: &Wiki, config: &Config, headers: &HeaderMap) -> Result<Author> {
+    /// Whoever sent a request with these `headers`. Without a proxy, that is the `local` author.
+    pub fn author(
+        &self,
+        local: Option<&Author>,
+        config: &Config,
+        headers: &HeaderMap,
+    ) -> Result<Author> {
         let Some(Proxy { header, .. }) = &self.proxy else {
             if ["forwarded", "x-forwarded-for"].iter().any(|name| headers.contains_key(*name)) {
                 let hint = "start the server with `--user-header` and `--public-url`";
@@ -95,7 +99,9 @@ impl Gate {
                 )
                 .into());
             }
-            return Author::find(wiki, None, None, true);
+            return Ok(local.cloned().ok_or_else(|| {
+                refusal("nobody is named as the author", "set git's `user.name`")
+            })?);
         };
         // A proxy that adds its value to the visitor's own leaves no way to tell which is which.
         let login = match Vec::from_iter(headers.get_all(header))[..] {
