@@ -1,4 +1,4 @@
-//! How a command ends badly.
+//! The error type of every command, and constructors for its usual diagnostics.
 
 use std::io;
 use std::path::Path;
@@ -9,11 +9,11 @@ pub type Result<T = ()> = std::result::Result<T, Failure>;
 
 #[derive(Debug)]
 pub enum Failure {
-    /// Yet to be shown.
+    /// These diagnostics have yet to be shown to the user.
     Problems(Vec<Diagnostic>),
     /// The user has been told already.
     Reported,
-    /// Whoever read the output has had enough, which is no fault.
+    /// The reader of stdout closed it, as `head` does. The command still succeeds.
     ClosedPipe,
 }
 
@@ -29,12 +29,12 @@ impl From<Vec<Diagnostic>> for Failure {
     }
 }
 
-/// A request that cannot be met as it was made.
+/// A usage error: the request cannot be met as it was made. `hint` says what to do instead.
 pub fn refusal(message: impl Into<String>, hint: impl Into<String>) -> Diagnostic {
     Diagnostic::new(Code::Usage, "", message, hint)
 }
 
-/// The hint of `problem` for someone to whom a cure by a flag or a command is of no use.
+/// The hint of `problem` without the parts that name a flag or a command, for someone in a browser.
 pub fn hint_without_terminal(problem: &Diagnostic) -> String {
     let needs_terminal = |part: &&str| {
         ["`-", "`talk", "`git "].iter().any(|mark| part.contains(mark))

@@ -36,7 +36,7 @@ fn main() -> ExitCode {
     match run(arguments) {
         Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
         Err(Failure::Problems(mut problems)) => {
-            // Other problems were settled where they arose.
+            // Other diagnostics have had the folder named already, by `problems::apply_levels`.
             let refusals = problems.iter_mut().filter(|problem| problem.code == Code::Usage);
             if let Some(folder) =
                 Wiki::locate(root.as_deref()).ok().and_then(|wiki| wiki.pages_name())

@@ -1,27 +1,28 @@
-//! Diagnostics in bulk.
+//! Prepares diagnostics for the user: their configured levels, their order, and the real name of the
+//! pages' folder in place of `pages/`.
 
 use talkwiki_parser::{Diagnostic, Severity};
 use talkwiki_render::Config;
 
-/// `diagnostics` at the levels that the user asks for, sorted, each once.
-pub fn settle(
+/// Gives `diagnostics` the severities that the config and `--strict` ask for, sorted and without repeats.
+pub fn apply_levels(
     diagnostics: impl IntoIterator<Item = Diagnostic>,
     config: &Config,
     is_strict: bool,
 ) -> Vec<Diagnostic> {
-    let mut settled: Vec<_> =
+    let mut leveled: Vec<_> =
         diagnostics.into_iter().filter_map(|found| config.leveled(found)).collect();
     for diagnostic in
-        settled.iter_mut().filter(|found| is_strict && found.severity == Severity::Warning)
+        leveled.iter_mut().filter(|found| is_strict && found.severity == Severity::Warning)
     {
         diagnostic.severity = Severity::Error;
     }
     if let Some(folder) = &config.adopted.folder {
-        settled.iter_mut().for_each(|diagnostic| name_folder(diagnostic, folder));
+        leveled.iter_mut().for_each(|diagnostic| name_folder(diagnostic, folder));
     }
-    settled.sort();
-    settled.dedup();
-    settled
+    leveled.sort();
+    leveled.dedup();
+    leveled
 }
 
 pub fn count(diagnostics: &[Diagnostic], severity: Severity) -> usize {
@@ -37,7 +38,7 @@ pub fn name_folder(diagnostic: &mut Diagnostic, folder: &str) {
     }
 }
 
-/// The same for the paths that `text` has in backticks.
+/// Puts `folder` in place of `pages/` in the paths that `text` has in backticks.
 pub fn with_folder(text: &str, folder: &str) -> String {
     let text = if folder.is_empty() { &text.replace("`pages/`", "`./`") } else { text };
     text.replace("`pages/", &format!("`{folder}"))

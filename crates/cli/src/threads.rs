@@ -1,4 +1,4 @@
-//! What every thread that renders needs.
+//! The stack size for every thread that renders pages.
 
 /// Formulas and templates recurse, within limits that the default stack is too small for.
 pub const STACK_BYTES: usize = 16 << 20;

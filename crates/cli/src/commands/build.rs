@@ -27,7 +27,7 @@ pub fn run(wiki: &Wiki, arguments: Build) -> Result {
     let (routes, mut problems) =
         output::render_all(wiki, &loaded, &site, |path, rendered| output.stage(path, rendered));
     problems.extend(loaded.problems());
-    let problems = problems::settle(problems, site.config(), arguments.strict);
+    let problems = problems::apply_levels(problems, site.config(), arguments.strict);
     terminal::report(&problems);
 
     let errors = problems::count(&problems, Severity::Error);

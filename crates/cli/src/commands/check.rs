@@ -78,7 +78,7 @@ fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<Findings> {
     }
     problems.retain(|problem| problem.code != Code::NoBaseUrl);
     Ok(Findings {
-        problems: problems::settle(problems, site.config(), arguments.strict),
+        problems: problems::apply_levels(problems, site.config(), arguments.strict),
         pages: site.pages().len(),
         changed: base.map(|base| base.changed_files()).unwrap_or_default(),
     })

@@ -1,4 +1,4 @@
-//! Who signs, and when.
+//! Finds the name that signs a change, and the identity that commits it.
 
 use talkwiki_parser::Time;
 
@@ -8,7 +8,7 @@ use crate::wiki::Wiki;
 
 #[derive(Clone)]
 pub struct Author {
-    /// What stands in the signature.
+    /// The name in the signature.
     pub name: String,
     /// Who authors the commit, if not git's user.
     pub identity: Option<Identity>,

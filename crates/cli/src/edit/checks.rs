@@ -15,7 +15,7 @@ impl Editor<'_> {
         change.files.extend_from_slice(&self.attachments);
         let paths: Vec<_> =
             change.files.iter().filter(|(_, new)| new.is_some()).map(|(path, _)| path).collect();
-        // A message may name any page of the site, so this has no more in it than it must.
+        // A diagnostic may name any page, so private pages are indexed only if this change needs them.
         let private = self.loaded.private
             || change
                 .files
@@ -27,7 +27,7 @@ impl Editor<'_> {
         }
         let problems = |site: Site| {
             let found = paths.iter().flat_map(|path| site.diagnostics_of(path));
-            problems::settle(found, site.config(), false)
+            problems::apply_levels(found, site.config(), false)
         };
         let mut found = problems(after);
         if !found.is_empty() {
@@ -52,7 +52,7 @@ impl Editor<'_> {
         if errors.is_empty() { Ok(change) } else { Err(errors.into()) }
     }
 
-    /// A link from a published page would publish an attachment that only private pages use.
+    /// Refuses a change whose link from a published page would publish an attachment that only private pages use.
     fn keeps_held_back(&self, after: &Site) -> Result {
         let still: HashSet<_> = after.held_back_attachments().collect();
         if self.site.held_back_attachments().all(|path| still.contains(path)) {
@@ -65,9 +65,9 @@ impl Editor<'_> {
         .into())
     }
 
-    /// Unless the author's commit would be by one of `people`: a refusal, or a warning where `check
-    /// --base` is still to judge.
-    pub(super) fn needs_power(
+    /// Refuses unless the author's commit would be by one of `people`. Where `check --base` will
+    /// review the change later, this only gives a warning.
+    pub(super) fn require_role(
         &self,
         people: &[String],
         code: Code,

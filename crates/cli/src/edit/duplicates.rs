@@ -19,7 +19,7 @@ impl Editor<'_> {
         verb: Option<Verb>,
         seen: usize,
     ) -> Option<String> {
-        let (file, text) = (self.talk_file(page).ok()?, text.map(essence));
+        let (file, text) = (self.talk_file(page).ok()?, text.map(normalized));
         let minute = |time: Time| (time.date(), time.clock());
         let is_signed = |signature: &Option<Signature>| {
             signature.as_ref().is_some_and(|own| {
@@ -36,7 +36,7 @@ impl Editor<'_> {
                     post.trailers.iter().any(|trailer| trailer.is(verb.trailer_kind()))
                 })
         };
-        // What a moderator has removed stays so.
+        // A post that a moderator has removed counts as sent, so that it is not posted again.
         let was_removed = |post: &Post| {
             self.author.time.is_some()
                 && !is_signed(&post.signature)
@@ -46,7 +46,7 @@ impl Editor<'_> {
             Target::NewTopic { subject, section, .. } => {
                 let is_same = |topic: &&Topic| {
                     let (subject, own_subject) =
-                        (essence(subject), essence(topic.subject.markdown()));
+                        (normalized(subject), normalized(topic.subject.markdown()));
                     // A subject may be typed with its prefix, and a section's link goes above the text.
                     let is_subject = subject.strip_suffix(&own_subject).is_some_and(|rest| {
                         rest.is_empty() || topic.prefix.is_some() && rest.ends_with([']', ':'])
@@ -59,7 +59,8 @@ impl Editor<'_> {
                         })
                     };
                     topic.posts.first().is_some_and(|post| {
-                        was_removed(post) || is_own(post) && says_it(essence(post.body.markdown()))
+                        was_removed(post)
+                            || is_own(post) && says_it(normalized(post.body.markdown()))
                     })
                 };
                 return file.topics().iter().skip(seen).find(is_same).map(|topic| topic.id.clone());
@@ -80,14 +81,16 @@ impl Editor<'_> {
             is_there(number, post)
                 && (was_removed(post)
                     || is_own(post)
-                        && text.as_ref().is_none_or(|text| essence(post.body.markdown()) == *text))
+                        && text
+                            .as_ref()
+                            .is_none_or(|text| normalized(post.body.markdown()) == *text))
         });
         same.map(|(_, post)| post.id.clone())
     }
 }
 
-/// What is left of a text when it has been indented and its headings lowered.
-fn essence(text: &str) -> String {
+/// `text` without what posting may change in it: white space, escapes and the marks of headings.
+fn normalized(text: &str) -> String {
     let is_underline = |line: &&str| {
         line.trim().chars().all(|c| c == '=') || line.trim().chars().all(|c| c == '-')
     };

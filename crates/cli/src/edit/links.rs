@@ -1,4 +1,4 @@
-//! Writes links, and rewrites them when what they join has moved.
+//! Writes links, and rewrites them when their page or their target has moved.
 
 use std::ops::Range;
 
@@ -78,7 +78,7 @@ pub(super) fn address(link: &Reference, from: &str, to: &str) -> String {
         .collect()
 }
 
-/// Whether `link` spells out a way from its own file, which a git host would follow to the letter.
+/// Whether `link` is a path relative to its own file, which a git host resolves without aliases.
 pub(super) fn is_relative(link: &Reference) -> bool {
     link.written.starts_with("./")
         || link.written.starts_with("../")

@@ -89,7 +89,7 @@ impl Editor<'_> {
         });
         let warning = match is_own || config.flags_post(&file.document, topic, post) {
             true => None,
-            false => self.needs_power(
+            false => self.require_role(
                 &config.talk.moderators,
                 Code::PostChanged,
                 "only a moderator may remove another's post that is not flagged",
@@ -175,7 +175,7 @@ impl Editor<'_> {
                 && draft.trailers.iter().any(|trailer| {
                     TrailerKind::from_key(key(trailer)) == Some(TrailerKind::DecidedBy)
                 }) {
-                true => self.needs_power(
+                true => self.require_role(
                     deciders,
                     Code::NotADecider,
                     "only a decider may add `Decided-by:`",

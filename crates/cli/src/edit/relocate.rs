@@ -96,7 +96,7 @@ impl Editor<'_> {
         })
     }
 
-    /// Rewrites each link in an article that would lead elsewhere, or has a way to go that has changed.
+    /// Rewrites each link in an article that would lead elsewhere, or whose relative path has changed.
     fn relink(
         &self,
         before: &Site,
@@ -117,10 +117,11 @@ impl Editor<'_> {
             let new_links = now.get(&*here).map_or(&[][..], Vec::as_slice);
             let stale = old_links.iter().zip(new_links).filter_map(|(old, new)| {
                 let target = old.target.as_deref()?;
-                let has_new_way =
+                let has_new_relative_path =
                     links::is_relative(old) && (here != path || moves.contains_key(target));
                 let address = links::address(old, &here, &moved(target));
-                ((has_new_way || new.target != Some(moved(target))) && address != old.written)
+                ((has_new_relative_path || new.target != Some(moved(target)))
+                    && address != old.written)
                     .then_some((new, address))
             });
             let stale: Vec<_> = stale.collect();
@@ -144,7 +145,7 @@ impl Editor<'_> {
         Ok(())
     }
 
-    /// Refuses a move that would publish something or break the build, and warns of links that go astray.
+    /// Refuses a move that would publish something or break the build, and warns of links that lead elsewhere.
     fn review_move(
         &self,
         before: &Site,
@@ -183,14 +184,14 @@ impl Editor<'_> {
             .into_iter()
             .filter(|(path, _)| self.loaded.private || public.contains(&moved(path)))
         {
-            let strays = |(old, new): &(&Reference, &Reference)| {
+            let goes_elsewhere = |(old, new): &(&Reference, &Reference)| {
                 old.target.as_ref().is_some_and(|target| new.target != Some(moved(target)))
             };
             warnings.extend(
                 old_links
                     .iter()
                     .zip(now.get(&*moved(path)).into_iter().flatten())
-                    .filter(strays)
+                    .filter(goes_elsewhere)
                     .map(|(old, _)| {
                         let message =
                             format!("the link to `{}` no longer leads where it did", old.written);

@@ -1,4 +1,4 @@
-//! Signed posts that move a topic on.
+//! The verbs: signed posts whose trailer decides, closes, blocks or otherwise changes a topic's status.
 
 use talkwiki_parser::markdown::has_scheme;
 use talkwiki_parser::talk::{Status, Topic, TrailerKind};

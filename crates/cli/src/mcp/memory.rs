@@ -37,7 +37,7 @@ impl Memory {
     pub fn refresh(&mut self) -> Result {
         let settings = Settings::read(&self.wiki, &SiteOptions::default(), None)?;
         let old = std::mem::replace(&mut self.loaded.settings, settings);
-        if !self.loaded.files.lay_out(&self.loaded.settings.layout).is_empty()
+        if !self.loaded.files.set_layout(&self.loaded.settings.layout).is_empty()
             | !self.loaded.files.scan().is_empty()
             || old.fingerprint != self.loaded.settings.fingerprint
         {

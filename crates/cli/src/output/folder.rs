@@ -1,7 +1,7 @@
-//! The output folder.
+//! Writes a build into the output folder.
 //!
 //! A build writes what changed into a staging folder, and moves it into place only if nothing went
-//! wrong. A list of outputs says which files are talkwiki's. While files move, that list holds the
+//! wrong. The manifest says which files are talkwiki's. While files move, the manifest lists the
 //! old outputs and the new, so whenever a build is killed, the next one can tidy up after it.
 
 use std::collections::BTreeSet;
@@ -13,8 +13,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use talkwiki_parser::Diagnostic;
 use talkwiki_render::Output;
 
-use super::ledger::Ledger;
-use super::{STATE, guard};
+use super::manifest::Manifest;
+use super::{STATE_FOLDER, guard};
 use crate::failure::IoContext;
 use crate::terminal;
 use crate::wiki::Wiki;
@@ -39,16 +39,16 @@ impl OutputFolder {
     /// Takes over the folder at `path`, unless it holds sources or anyone else's files.
     pub fn open(wiki: &Wiki, path: &Path, theme_folder: Option<&Path>) -> Result<Self, Diagnostic> {
         let path = guard::check_place(wiki, path, theme_folder)?;
-        let state = path.join(STATE);
-        // Looking first leaves a stranger's folder untouched, even by a lock file.
+        let state = path.join(STATE_FOLDER);
+        // Check before locking, so that not even a lock file is written into someone else's folder.
         if !state.is_dir() {
-            guard::own_files(&path, Ledger::default()).or_else(|problem| {
+            guard::own_files(&path, Manifest::default()).or_else(|problem| {
                 if state.is_dir() { Ok(BTreeSet::new()) } else { Err(problem) }
             })?;
         }
         fs::create_dir_all(&state).cannot("create", &state)?;
         let lock = lock(&state.join("lock"))?;
-        let existing = guard::own_files(&path, Ledger::read(&state))?;
+        let existing = guard::own_files(&path, Manifest::read(&state))?;
         let folder = Self {
             path,
             sources: wiki.clone(),
@@ -60,7 +60,7 @@ impl OutputFolder {
         Ok(folder)
     }
 
-    /// Sets `output` aside for [`Self::commit`], unless the folder already has the same bytes.
+    /// Writes `output` to the staging folder for [`Self::commit`], unless the folder already has the same bytes.
     pub fn stage(&self, path: &str, output: &Output<'_>) -> Result<(), Diagnostic> {
         if self.existing.contains(path) && self.is_current(path, output).unwrap_or(false) {
             return Ok(());
@@ -91,7 +91,7 @@ impl OutputFolder {
             .map(String::as_str)
             .filter(|path| !outputs.contains(path))
             .collect();
-        Ledger::write(&self.path.join(STATE), outputs.iter().chain(&stale).copied())?;
+        Manifest::write(&self.path.join(STATE_FOLDER), outputs.iter().chain(&stale).copied())?;
         for path in &stale {
             let file = self.path.join(path);
             fs::remove_file(&file).cannot("remove", &file)?;
@@ -106,13 +106,13 @@ impl OutputFolder {
             move_contents(&self.staging(), &self.path)?;
         }
         if !stale.is_empty() {
-            Ledger::write(&self.path.join(STATE), outputs.into_iter())?;
+            Manifest::write(&self.path.join(STATE_FOLDER), outputs.into_iter())?;
         }
         Ok(Changes { written: self.staged.load(Ordering::Relaxed), removed: stale.len() })
     }
 
     fn staging(&self) -> PathBuf {
-        self.path.join(STATE).join("staging")
+        self.path.join(STATE_FOLDER).join("staging")
     }
 
     fn clear_staging(&self) -> io::Result<()> {
@@ -135,7 +135,7 @@ impl Drop for OutputFolder {
     fn drop(&mut self) {
         // What cannot be removed now is removed by the next build.
         let _ = self.clear_staging();
-        let _ = fs::remove_file(self.path.join(STATE).join("draft"));
+        let _ = fs::remove_file(self.path.join(STATE_FOLDER).join("draft"));
     }
 }
 
@@ -177,14 +177,14 @@ fn have_same_bytes(mut one: impl Read, mut other: impl Read) -> io::Result<bool>
     }
 }
 
-/// A folder that `to` lacks moves whole, so a first build takes a handful of renames.
+/// Moves all that is in `from` into `to`. A folder that `to` lacks moves whole, so a first build takes a handful of renames.
 fn move_contents(from: &Path, to: &Path) -> Result<(), Diagnostic> {
     for entry in fs::read_dir(from).cannot("read", from)? {
         let entry = entry.cannot("read", from)?;
         let (source, target) = (entry.path(), to.join(entry.file_name()));
         match (entry.file_type().is_ok_and(|kind| kind.is_dir()), target.is_dir()) {
             (true, true) => move_contents(&source, &target)?,
-            // Only empty folders and a system's litter can be left in it.
+            // A file replaces a folder, which by now holds only empty folders and files like `.DS_Store`.
             (false, true) => fs::remove_dir_all(&target)
                 .and_then(|()| fs::rename(&source, &target))
                 .cannot("write", &target)?,

@@ -1,4 +1,4 @@
-//! Keeps a build from harming what it did not write.
+//! Refuses an output folder that overlaps the wiki's sources, or holds files that talkwiki did not write.
 
 use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
@@ -6,13 +6,13 @@ use std::path::{Component, Path, PathBuf};
 use talkwiki_parser::{Code, Diagnostic};
 use walkdir::WalkDir;
 
-use super::STATE;
-use super::ledger::Ledger;
+use super::STATE_FOLDER;
+use super::manifest::Manifest;
 use crate::failure::{IoContext, io_problem};
 use crate::wiki::Wiki;
 
 /// What an operating system leaves in any folder that someone looks at.
-const LITTER: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
+const SYSTEM_FILES: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
 
 /// The real path of `output`, if it is apart from the wiki's sources.
 pub fn check_place(
@@ -28,9 +28,9 @@ pub fn check_place(
         if real_source.starts_with(&real) || wiki.root.starts_with(&real) {
             return Err(refused(output, "the output folder holds the wiki's sources".into()));
         }
-        // Where the pages are at the root, this one folder is not among them.
-        let is_set_aside = real_source == wiki.root && real.starts_with(wiki.root.join("dist"));
-        if real.starts_with(&real_source) && !is_set_aside {
+        // Where the pages are at the wiki's root, `dist/` lies among them but is excluded.
+        let is_excluded = real_source == wiki.root && real.starts_with(wiki.root.join("dist"));
+        if real.starts_with(&real_source) && !is_excluded {
             return Err(refused(output, format!("the output folder lies inside `{name}/`")));
         }
     }
@@ -40,25 +40,26 @@ pub fn check_place(
     Ok(real)
 }
 
-/// The files in `output`, if each of them is in the `ledger`.
-pub fn own_files(output: &Path, mut ledger: Ledger) -> Result<BTreeSet<String>, Diagnostic> {
+/// The files in `output`, if each of them is in the `manifest`.
+pub fn own_files(output: &Path, mut manifest: Manifest) -> Result<BTreeSet<String>, Diagnostic> {
     let mut files = BTreeSet::new();
     if !output.exists() {
         return Ok(files);
     }
     let is_state = |entry: &walkdir::DirEntry| {
-        entry.depth() == 1 && entry.file_name() == STATE && entry.file_type().is_dir()
+        entry.depth() == 1 && entry.file_name() == STATE_FOLDER && entry.file_type().is_dir()
     };
     for entry in
         WalkDir::new(output).min_depth(1).into_iter().filter_entry(|entry| !is_state(entry))
     {
         let entry = entry.map_err(|error| io_problem("read", output, &error.into()))?;
-        if entry.file_type().is_dir() || LITTER.iter().any(|name| entry.file_name() == *name) {
+        if entry.file_type().is_dir() || SYSTEM_FILES.iter().any(|name| entry.file_name() == *name)
+        {
             continue;
         }
         let path = entry.path().strip_prefix(output).unwrap_or(entry.path()).to_string_lossy();
         let path = path.replace(std::path::MAIN_SEPARATOR, "/");
-        if !entry.file_type().is_file() || !ledger.take(&path) {
+        if !entry.file_type().is_file() || !manifest.take(&path) {
             let message = format!("the output folder holds `{path}`, which talkwiki did not write");
             let hint = "empty the folder, or choose another with `--out`; files to publish belong in `static/`";
             return Err(Diagnostic::new(

@@ -1,4 +1,4 @@
-//! The limits that the host sets.
+//! Warns when a site is near or over the host's limits on files, header rules and redirects.
 
 use talkwiki_parser::{Code, Diagnostic, Severity};
 use talkwiki_render::Site;
@@ -58,6 +58,7 @@ pub fn check(site: &Site, sizes: &[(&str, u64)]) -> Vec<Diagnostic> {
     problems
 }
 
+/// A diagnostic if `amount` is near `limit` or over it. `fact` states the amount, and `shown` the limit.
 fn against_limit(
     amount: usize,
     limit: usize,

@@ -2,12 +2,12 @@
 
 mod folder;
 mod guard;
-mod ledger;
 mod limits;
+mod manifest;
 mod render;
 
 pub use folder::{Changes, OutputFolder};
 pub use render::render_all;
 
-/// talkwiki's own corner of the output: the list, the lock and the staging folder.
-const STATE: &str = ".talkwiki";
+/// The folder in the output that holds the manifest, the lock and the staging folder.
+const STATE_FOLDER: &str = ".talkwiki";

@@ -13,7 +13,7 @@ use crate::failure::IoContext;
 use crate::terminal;
 use crate::wiki::{Loaded, Wiki};
 
-/// Routes that are rendered before any is kept. The kernel's work of writing one file would push
+/// How many routes are rendered before any of them is written. The kernel's work of writing one file would push
 /// the renderer out of the processor's caches.
 const BATCH: usize = 24;
 /// An output of this size does not wait for its batch.
@@ -67,7 +67,7 @@ pub fn render_all(
             .collect();
         (routes, batches)
     };
-    // The search index lives in a copy of the site, so that the pages can have its memory after it.
+    // The search index is built in a copy of the site, so that its memory is freed before pages render.
     let render_search = || {
         let copy = loaded.site_after(site);
         render(&copy, copy.search_routes())
@@ -79,7 +79,7 @@ pub fn render_all(
     let (sizes, problems): (Vec<_>, Vec<_>) = pages.1.into_iter().chain(search.1).unzip();
     let sizes: Vec<_> = routes.iter().map(Route::path).zip(sizes.concat()).collect();
 
-    // One fault in a template fails every page, and the first of them is example enough.
+    // One fault in a template fails every page, so only its first report is kept.
     let mut seen = BTreeSet::new();
     let is_new = |p: &Diagnostic| {
         p.code != Code::Template || seen.insert((p.file.clone(), p.location.clone()))

@@ -8,7 +8,7 @@ use talkwiki_parser::FileName;
 use talkwiki_render::{Config, PageFile};
 use unicode_normalization::UnicodeNormalization;
 
-use super::posts::{Difference, Posts, Record};
+use super::posts::{Difference, PostRecord, Posts};
 use crate::failure::{Result, refusal};
 use crate::git::{self, Identity};
 
@@ -42,7 +42,8 @@ pub fn is_same_file(one: &str, other: &str) -> bool {
     one == other || !one.is_ascii() && one.nfc().eq(other.nfc())
 }
 
-/// Newest first. A merge answers only for what none of its parents has, or all of them had.
+/// The commits since `merge_base`, the newest first. A merge counts as adding only the posts that
+/// none of its parents has, and as removing only those that all of them had.
 pub fn since(pages: &Path, merge_base: &str, config: &Config) -> Result<Vec<Commit>> {
     let format = "--format=%H %P%n%an <%ae>%n%(trailers:key=Co-authored-by,valueonly,unfold)";
     let range = format!("{merge_base}..HEAD");
@@ -69,7 +70,7 @@ pub fn since(pages: &Path, merge_base: &str, config: &Config) -> Result<Vec<Comm
             let mut own = Posts::at(pages, parent, &paths, config)
                 .difference(&Posts::at(pages, hash, &paths, config));
             if let Some(other) = changes {
-                let shared = |own: &mut Vec<Record>, other: &[Record]| {
+                let shared = |own: &mut Vec<PostRecord>, other: &[PostRecord]| {
                     own.retain(|post| other.iter().any(|o| o.is_same_post(post)))
                 };
                 shared(&mut own.added, &other.added);
@@ -86,6 +87,7 @@ pub fn since(pages: &Path, merge_base: &str, config: &Config) -> Result<Vec<Comm
     commits.collect()
 }
 
+/// The command that lists the files which differ between two revisions.
 const DIFF: [&str; 6] =
     ["diff", "-z", "--name-only", "--no-renames", "--relative", "--no-ext-diff"];
 

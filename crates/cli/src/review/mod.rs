@@ -3,7 +3,7 @@
 //! Posts are compared across all the talk files that changed, so a rename changes nothing.
 
 mod commits;
-mod fork;
+mod merge_base;
 mod posts;
 
 use std::fmt;
@@ -17,10 +17,10 @@ use crate::failure::{Result, refusal};
 use crate::git::{self, Identity, Repository};
 use crate::wiki::{CONFIG_FILE, Wiki};
 use commits::{Commit, is_same_file};
-use fork::{Fork, config_editors};
-use posts::{Difference, Posts, Record};
+use merge_base::{MergeBase, config_editors};
+use posts::{Difference, PostRecord, Posts};
 
-/// Signs the posts that `init` writes.
+/// The author of the sample posts that `init` writes, which anyone may remove.
 const SAMPLE_AUTHOR: &str = "talkwiki";
 
 /// The revision that a change is to be merged into.
@@ -45,11 +45,11 @@ impl Base {
             )
             .into());
         };
-        let fork = Fork::find(wiki, &repository, revision)?;
-        let Some(bytes) = &fork.rules else {
+        let found = MergeBase::find(wiki, &repository, revision)?;
+        let Some(bytes) = &found.config else {
             return Ok(Self {
                 pages,
-                merge_base: fork.merge_base,
+                merge_base: found.commit,
                 config: config.clone(),
                 fault: None,
             });
@@ -72,7 +72,7 @@ impl Base {
             note.severity = Severity::Note;
             note
         });
-        Ok(Self { pages, merge_base: fork.merge_base, config, fault })
+        Ok(Self { pages, merge_base: found.commit, config, fault })
     }
 
     /// The files under `pages/` that the change touches, from the wiki's root.
@@ -100,24 +100,25 @@ impl Base {
         }
         let commits = commits::since(&self.pages, &self.merge_base, &self.config)?;
         let user = Vec::from_iter(Identity::current(&self.pages));
-        // What no commit did was done on disk, by the user.
-        let responsible = |post: &Record, list: fn(&Difference) -> &[Record]| {
+        // A difference that is in no commit was made on disk, by the user.
+        let responsible = |post: &PostRecord, list: fn(&Difference) -> &[PostRecord]| {
             let did =
                 |commit: &&Commit| list(&commit.changes).iter().any(|own| own.is_same_post(post));
             match commits.iter().find(did) {
-                Some(commit) => Doers { people: &commit.people, signer: None },
-                None => Doers { people: &user, signer: std::env::var("TALKWIKI_AUTHOR").ok() },
+                Some(commit) => Committers { people: &commit.people, signer: None },
+                None => Committers { people: &user, signer: std::env::var("TALKWIKI_AUTHOR").ok() },
             }
         };
 
         for old in &removed {
             let edits = || added.iter().filter(|new| new.is_edit_of(old) && !new.is_removal_note());
-            // An agent can sign several posts in one minute.
+            // An agent can sign several posts in one minute, so prefer the one in the same place.
             let edited = edits().find(|new| new.has_place_of(old)).or_else(|| edits().next());
-            let doers = responsible(old, |changes| &changes.removed);
-            let may_remove = old.is_flagged || self.has_power(&self.config.talk.moderators, &doers);
+            let committers = responsible(old, |changes| &changes.removed);
+            let may_remove =
+                old.is_flagged || self.has_role(&self.config.talk.moderators, &committers);
             if edited.is_some() || !may_remove {
-                problems.extend(self.changed_post(old, edited, &doers));
+                problems.extend(self.changed_post(old, edited, &committers));
             }
         }
         for new in added.iter().filter(|new| !removed.iter().any(|old| new.has_signature_of(old))) {
@@ -125,10 +126,10 @@ impl Base {
         }
         let deciders = &self.config.talk.deciders;
         for post in decided.iter().filter(|_| !deciders.is_empty()) {
-            let doers = responsible(post, |changes| &changes.decided);
-            if !self.has_power(deciders, &doers) {
+            let committers = responsible(post, |changes| &changes.decided);
+            if !self.has_role(deciders, &committers) {
                 let message = format!(
-                    "{doers} added `Decided-by:` to the topic `{}`, and is not a decider",
+                    "{committers} added `Decided-by:` to the topic `{}`, and is not a decider",
                     post.subject
                 );
                 problems.push(post.diagnostic(
@@ -141,19 +142,20 @@ impl Base {
         Ok(problems)
     }
 
-    /// Anyone can credit a co-author, so a power is that of a commit's author alone.
-    fn has_power(&self, holders: &[String], doers: &Doers<'_>) -> bool {
-        doers
+    /// Whether the commit's author is one of `role`. Co-authors do not count, since anyone can name one.
+    fn has_role(&self, role: &[String], committers: &Committers<'_>) -> bool {
+        committers
             .people
             .first()
-            .is_some_and(|author| self.config.is_among(holders, &author.name, &author.email))
+            .is_some_and(|author| self.config.is_among(role, &author.name, &author.email))
     }
 
+    /// The diagnostic for a post that was removed, or changed into `edited`, unless that is allowed.
     fn changed_post(
         &self,
-        old: &Record,
-        edited: Option<&Record>,
-        doers: &Doers<'_>,
+        old: &PostRecord,
+        edited: Option<&PostRecord>,
+        committers: &Committers<'_>,
     ) -> Option<Diagnostic> {
         let action = if edited.is_some() { "changed" } else { "removed" };
         let (code, whose, hint) = match &old.author {
@@ -165,7 +167,7 @@ impl Base {
                 "an unsigned post".to_owned(),
                 "if it is not yours, restore it",
             ),
-            Some(author) if self.signer(author, doers) == Signer::Matches => (
+            Some(author) if self.signer(author, committers) == Signer::Matches => (
                 Code::OwnPostChanged,
                 format!("their own post as `{author}`"),
                 "a follow-up keeps the replies to it true",
@@ -176,16 +178,17 @@ impl Base {
                 "restore it, and put your correction in a reply",
             ),
         };
-        let message = format!("{doers} {action} {whose} in the topic `{}`", old.subject);
+        let message = format!("{committers} {action} {whose} in the topic `{}`", old.subject);
         Some(edited.map_or_else(
             || Diagnostic::new(code, &old.place.file, &message, hint),
             |new| new.diagnostic(code, &message, hint),
         ))
     }
 
-    fn signature(&self, post: &Record, doers: &Doers<'_>) -> Option<Diagnostic> {
+    /// The diagnostic for a new post whose signature is not that of whoever committed it.
+    fn signature(&self, post: &PostRecord, committers: &Committers<'_>) -> Option<Diagnostic> {
         let author = post.author.as_ref()?;
-        let (code, hint) = match self.signer(author, doers) {
+        let (code, hint) = match self.signer(author, committers) {
             Signer::Matches => return None,
             Signer::SomeoneElse => (
                 Code::FalseSignature,
@@ -198,36 +201,37 @@ impl Base {
         };
         Some(post.diagnostic(
             code,
-            &format!("this post is signed `{author}`, but was added by {doers}"),
+            &format!("this post is signed `{author}`, but was added by {committers}"),
             hint,
         ))
     }
 
-    fn signer(&self, signature: &str, doers: &Doers<'_>) -> Signer {
-        let each = doers
+    /// How well `signature` matches the best of `committers`.
+    fn signer(&self, signature: &str, committers: &Committers<'_>) -> Signer {
+        let each = committers
             .people
             .iter()
             .map(|person| self.config.signer(signature, &person.name, &person.email));
-        let unsent = doers.signer.iter().map(|name| {
+        let by_variable = committers.signer.iter().map(|name| {
             if name == signature {
                 Signer::Matches
             } else {
                 self.config.signer(signature, name, "")
             }
         });
-        each.chain(unsent).max().unwrap_or(Signer::Unknown)
+        each.chain(by_variable).max().unwrap_or(Signer::Unknown)
     }
 }
 
-/// Who made a change.
-struct Doers<'a> {
+/// The people who are responsible for a change to a post.
+struct Committers<'a> {
     /// The author, and then any co-authors.
     people: &'a [Identity],
     /// `TALKWIKI_AUTHOR`, which has no address until a commit gives it one.
     signer: Option<String>,
 }
 
-impl fmt::Display for Doers<'_> {
+impl fmt::Display for Committers<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names: Vec<_> =
             self.people.iter().map(Identity::to_string).chain(self.signer.clone()).collect();

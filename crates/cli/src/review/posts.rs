@@ -9,8 +9,9 @@ use talkwiki_render::Config;
 
 use crate::git;
 
+/// A post, reduced to what identifies it and what a review must compare.
 #[derive(Clone)]
-pub struct Record {
+pub struct PostRecord {
     pub author: Option<String>,
     time: String,
     pub body: String,
@@ -25,17 +26,18 @@ pub struct Record {
     pub place: Diagnostic,
 }
 
-pub struct Posts(Vec<Record>);
+pub struct Posts(Vec<PostRecord>);
 
+/// How the posts of one revision differ from those of an earlier one.
 #[derive(Default)]
 pub struct Difference {
-    pub removed: Vec<Record>,
-    pub added: Vec<Record>,
+    pub removed: Vec<PostRecord>,
+    pub added: Vec<PostRecord>,
     /// The posts, old or new, that have gained a `Decided-by:`.
-    pub decided: Vec<Record>,
+    pub decided: Vec<PostRecord>,
 }
 
-impl Record {
+impl PostRecord {
     fn key(&self) -> (Option<&str>, &str, &str, &str) {
         (self.author.as_deref(), &self.time, &self.body, &self.context)
     }
@@ -87,7 +89,7 @@ impl Posts {
                     let above = topic.posts[post.parent.unwrap_or(0)].answered_as.as_ref();
                     let trailers =
                         post.trailers.iter().filter(|trailer| !trailer.is(TrailerKind::BlockedOn));
-                    Record {
+                    PostRecord {
                         author: post.author().map(str::to_owned),
                         time: post.signature.as_ref().map(time).unwrap_or_default(),
                         is_flagged: config.flags_post(document, topic, post),
@@ -140,12 +142,13 @@ impl Posts {
         Self::of(paths.iter().filter_map(read).collect::<Vec<_>>().iter(), config)
     }
 
-    /// A post that only gained trailers is in neither list. One that lost any is in both.
+    /// The posts that `later` has added, removed and decided. A post that only gained trailers is
+    /// neither added nor removed, and one that lost any is both.
     pub fn difference<'a>(&'a self, later: &'a Self) -> Difference {
-        let mut unmatched: BTreeMap<_, Vec<&Record>> = BTreeMap::new();
+        let mut unmatched: BTreeMap<_, Vec<&PostRecord>> = BTreeMap::new();
         later.0.iter().for_each(|post| unmatched.entry(post.key()).or_default().push(post));
         let mut decided = Vec::new();
-        let mut survives = |old: &'a Record| {
+        let mut survives = |old: &'a PostRecord| {
             let same = unmatched.get_mut(&old.key())?;
             let new = same.remove(same.iter().position(|new| {
                 old.trailers.iter().all(|trailer| new.trailers.contains(trailer))
@@ -157,7 +160,7 @@ impl Posts {
         let removed: Vec<_> =
             self.0.iter().filter(|old| survives(old).is_none()).cloned().collect();
         let added: Vec<_> = unmatched.into_values().flatten().cloned().collect();
-        let was_decided = |new: &Record| {
+        let was_decided = |new: &PostRecord| {
             removed
                 .iter()
                 .any(|old| new.has_signature_of(old) && old.decisions().eq(new.decisions()))

@@ -19,7 +19,7 @@ pub struct AccessControl {
     proxy: Option<Proxy>,
 }
 
-/// What signs people in.
+/// The reverse proxy that signs people in, and names them in a header.
 #[derive(Clone)]
 struct Proxy {
     header: HeaderName,
@@ -55,7 +55,8 @@ impl AccessControl {
         self.proxy.is_some()
     }
 
-    /// A foreign name that resolves to loopback would let its site read the wiki.
+    /// Whether the request's `Host` is this server's. Another site could point its own name at
+    /// loopback, and so read the wiki.
     pub fn admits(&self, headers: &HeaderMap) -> bool {
         let (Some(own), Some(host)) = (&self.own_host, text(headers, &header::HOST)) else {
             return true;
@@ -69,6 +70,8 @@ impl AccessControl {
             || public.is_some_and(|(_, host)| host_name(host) == name)
     }
 
+    /// Whether the request comes from this server's own pages.
+    ///
     /// Any page on the web may send a form or open a socket to localhost, or to a site that its
     /// reader is signed in to. Programs other than browsers say nothing of their origin.
     pub fn is_same_origin(&self, headers: &HeaderMap) -> bool {

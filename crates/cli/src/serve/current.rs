@@ -23,7 +23,7 @@ pub enum Effect {
 #[derive(Clone)]
 pub struct State {
     pub loaded: Loaded,
-    /// What keeps changes from the upstream, which every page then shows.
+    /// The notice that changes are not being delivered, which every page then shows.
     pub trouble: Option<String>,
     /// The last few themes before this one, the newest first.
     pub(super) former_themes: Vec<Arc<Theme>>,
@@ -74,7 +74,7 @@ impl Current {
         })
     }
 
-    /// The same for a change to the files, of which `read` returns those that differ.
+    /// Serves the files as `read` leaves them. It returns the paths that it found changed.
     pub fn reread(&self, read: impl FnOnce(&mut Files) -> Vec<String>) -> Option<Arc<Snapshot>> {
         self.change(|state| {
             if read(&mut state.loaded.files).is_empty() { Effect::None } else { Effect::Reload }

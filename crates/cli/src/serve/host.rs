@@ -7,9 +7,9 @@ use super::snapshot::Snapshot;
 
 pub enum Answer {
     File(Route),
-    /// With its status.
+    /// The address to go to, and the HTTP status.
     Redirect(String, u16),
-    /// With the nearest error page.
+    /// There is no such file. This has the nearest `404.html`, if there is one.
     NotFound(Option<Route>),
 }
 

@@ -1,4 +1,4 @@
-//! The wiki at one moment.
+//! The wiki at one moment, indexed and ready to serve. A request keeps one snapshot from start to end.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 

@@ -1,4 +1,4 @@
-//! Keeps the served snapshot in step with the disk, and the terminal informed.
+//! Rereads the files that the watcher reports, serves the result, and prints new diagnostics.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,10 +14,10 @@ use crate::terminal::{self, GREEN, count, inert};
 use crate::wiki::{Loaded, Settings, SiteOptions, Stamp, Wiki};
 use crate::{git, problems};
 
-/// The browser's request comes first; checking the whole wiki can wait this long for it.
-const HEAD_START: Duration = Duration::from_millis(15);
-/// One that has just posted has a redirect to follow as well.
-const WRITERS_HEAD_START: Duration = Duration::from_millis(150);
+/// Checking the whole wiki waits this long, so that the browser's reload is served first.
+const CHECK_DELAY: Duration = Duration::from_millis(15);
+/// The wait is longer after a post, since the browser also has a redirect to follow.
+const CHECK_DELAY_AFTER_POST: Duration = Duration::from_millis(150);
 /// Changed pages are rendered for their warnings, up to this many.
 const MAX_RENDERED: usize = 20;
 
@@ -26,14 +26,14 @@ pub struct Updates {
     options: SiteOptions,
     base_url: Option<BaseUrl>,
     pub current: Arc<Current>,
-    /// While there are any, the last good settings stay in use.
+    /// Errors in the config or the theme. While there are any, the last good settings stay in use.
     settings_errors: Vec<Diagnostic>,
     head_files: Vec<(PathBuf, Option<Stamp>)>,
     /// What the terminal has shown and is still true.
     shown: Vec<Diagnostic>,
 }
 
-/// What one batch of events came to.
+/// What changed in one batch of file events.
 #[derive(Default)]
 struct Changes {
     files: Vec<String>,
@@ -49,13 +49,13 @@ impl Updates {
         wiki: Wiki,
         options: SiteOptions,
         base_url: Option<BaseUrl>,
-        outlives_errors: bool,
+        starts_despite_errors: bool,
     ) -> Result<Self> {
         let (settings, settings_errors) = match Settings::read(&wiki, &options, base_url.clone()) {
             Ok(settings) => (settings, Vec::new()),
-            // The built-in settings would give everyone every power.
+            // A team's server, which has a `base_url`, must not start without its moderators and deciders.
             Err(errors)
-                if outlives_errors
+                if starts_despite_errors
                     && base_url.is_none()
                     && errors.iter().all(|error| !error.file.is_empty()) =>
             {
@@ -77,10 +77,11 @@ impl Updates {
         })
     }
 
+    /// Serves each batch of changes that `watcher` reports, for ever.
     pub fn follow(&mut self, mut watcher: Watcher) -> ! {
         let current = Arc::clone(&self.current);
-        watcher.follow_also(self.extra_paths());
-        std::thread::sleep(HEAD_START);
+        watcher.watch_also(self.extra_paths());
+        std::thread::sleep(CHECK_DELAY);
         self.report(&[]);
         loop {
             let batch = watcher.next();
@@ -106,11 +107,15 @@ impl Updates {
             }
             if old.is_some() {
                 self.announce(&changes, started.elapsed());
-                watcher.follow_also(self.extra_paths());
+                watcher.watch_also(self.extra_paths());
             }
             // What was written from a browser is served already, and not yet checked.
             if current.get().errors.get().is_none() {
-                std::thread::sleep(if old.is_some() { HEAD_START } else { WRITERS_HEAD_START });
+                std::thread::sleep(if old.is_some() {
+                    CHECK_DELAY
+                } else {
+                    CHECK_DELAY_AFTER_POST
+                });
                 drop(old);
                 self.report(&changes.files);
             }
@@ -129,14 +134,14 @@ impl Updates {
         for route in routes.chain(site.route("index.html")) {
             site.render(&route, &mut found).err().inspect(|fault| snapshot.report_once(fault));
         }
-        let found = problems::settle(found, site.config(), false);
+        let found = problems::apply_levels(found, site.config(), false);
 
-        // A warning that only moved down a few lines is no news.
-        let gist = |problem: &Diagnostic| (problem.file.clone(), problem.message.clone());
-        let known: std::collections::HashSet<_> = self.shown.iter().map(gist).collect();
-        let news: Vec<_> =
-            found.iter().filter(|problem| !known.contains(&gist(problem))).cloned().collect();
-        terminal::report(&news);
+        // A warning that has only moved to another line is not shown again.
+        let identity = |problem: &Diagnostic| (problem.file.clone(), problem.message.clone());
+        let known: std::collections::HashSet<_> = self.shown.iter().map(identity).collect();
+        let new_problems: Vec<_> =
+            found.iter().filter(|problem| !known.contains(&identity(problem))).cloned().collect();
+        terminal::report(&new_problems);
         let errors: Vec<_> =
             found.iter().filter(|problem| problem.severity == Severity::Error).cloned().collect();
         if errors.is_empty() && problems::count(&self.shown, Severity::Error) > 0 {
@@ -148,6 +153,7 @@ impl Updates {
         found
     }
 
+    /// What must be watched besides the pages, `static/` and `theme/`.
     fn extra_paths(&self) -> Vec<PathBuf> {
         let loaded = &self.current.get().loaded;
         let theme = Settings::chosen_folder(&self.wiki, &self.options);
@@ -184,7 +190,7 @@ impl Updates {
 
         match Settings::read(&self.wiki, &self.options, self.base_url.clone()) {
             Ok(settings) => {
-                changes.files.extend(loaded.files.lay_out(&settings.layout));
+                changes.files.extend(loaded.files.set_layout(&settings.layout));
                 let old = std::mem::replace(&mut loaded.settings, settings);
                 changes.settings = old.fingerprint != loaded.settings.fingerprint;
                 changes.in_place |= old.theme.stylesheet() != loaded.settings.theme.stylesheet();

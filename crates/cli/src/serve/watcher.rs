@@ -13,7 +13,7 @@ use crate::wiki::{CONFIG_FILE, Wiki, is_ignored};
 
 /// How long to wait for more events after one that finishes a save.
 const QUIET_AFTER_SAVE: Duration = Duration::from_millis(2);
-/// The same after any other event: a file may be half written, or gone only until it is replaced.
+/// How long to wait after any other event: a file may be half written, or gone only until it is replaced.
 const QUIET_OTHERWISE: Duration = Duration::from_millis(60);
 /// More paths than this is no save, but something like a checkout.
 const MANY_PATHS: usize = 4;
@@ -25,7 +25,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(400);
 pub enum Batch {
     /// These files or folders.
     Paths(BTreeSet<PathBuf>),
-    /// Anything.
+    /// Events were lost, or there are none, so any file may have changed.
     Unknown,
 }
 
@@ -64,7 +64,7 @@ impl Watcher {
     }
 
     /// Follows `extras` from now on.
-    pub fn follow_also(&mut self, extras: Vec<PathBuf>) {
+    pub fn watch_also(&mut self, extras: Vec<PathBuf>) {
         if extras != self.extras {
             self.extras = extras;
             self.watch_all().inspect(|notice| terminal::tell(notice));

@@ -1,4 +1,4 @@
-//! Picks topics from the whole wiki.
+//! Selects topics by page, status, prefix, author and time, for `talk list` and MCP.
 
 use talkwiki_parser::Time;
 use talkwiki_parser::talk::{Status, Topic};
@@ -17,19 +17,19 @@ pub struct Filter<'a> {
 }
 
 impl<'a> Filter<'a> {
-    /// The most recently active first, or in file order for one page.
+    /// The topics that pass the filter: the most recently active first, or in file order for one page.
     pub fn topics(&self, site: &'a Site) -> Vec<(&'a Page, &'a Topic)> {
         let mut topics = match self.page {
             Some(page) => page.topics().iter().map(|topic| (page, topic)).collect(),
             None => site.topics(!self.is_public),
         };
         topics.retain(|(_, topic)| {
-            self.admits(topic) && (!self.is_unanswered || site.is_unanswered(topic))
+            self.matches(topic) && (!self.is_unanswered || site.is_unanswered(topic))
         });
         topics
     }
 
-    fn admits(&self, topic: &Topic) -> bool {
+    fn matches(&self, topic: &Topic) -> bool {
         let is_same = |known: Option<&str>, asked: &str| {
             known.is_some_and(|known| known.to_lowercase() == asked.to_lowercase())
         };
@@ -50,7 +50,7 @@ pub fn parse_status(text: &str) -> Result<Status, String> {
     found.ok_or_else(|| "a status is open, blocked, decided or closed".to_owned())
 }
 
-/// A time in UTC, or a span back from now such as `24h`, `7d` or `2w`.
+/// Reads a time in UTC, or a span back from now such as `24h`, `7d` or `2w`.
 pub fn parse_since(text: &str) -> Result<Time, String> {
     let ago = || {
         let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit())?);

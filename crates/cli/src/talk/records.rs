@@ -13,7 +13,7 @@ pub struct PageRecord<'a> {
 
 #[derive(Serialize)]
 pub struct TopicRecord<'a> {
-    /// Only in a list that spans pages.
+    /// The page's slug, which is given only in a list that spans pages.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub page: Option<&'a str>,
     pub id: &'a str,
@@ -60,7 +60,7 @@ impl<'a> PageRecord<'a> {
 }
 
 impl<'a> TopicRecord<'a> {
-    /// The same with the number of posts in their place.
+    /// The record as JSON, with the number of `posts` in place of the posts themselves.
     pub fn brief(self, posts: usize) -> serde_json::Value {
         let mut brief = serde_json::json!(Self { posts: Vec::new(), ..self });
         brief["posts"] = posts.into();

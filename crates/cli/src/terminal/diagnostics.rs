@@ -1,4 +1,4 @@
-//! Diagnostics in the manner of rustc.
+//! Prints diagnostics as rustc does: a message, the line at fault, and a hint.
 
 use std::collections::BTreeMap;
 
@@ -17,7 +17,7 @@ pub fn report(diagnostics: &[Diagnostic]) {
     print(diagnostics, SHOWN_IN_BRIEF);
 }
 
-/// The same, with at least a line for each.
+/// Prints `diagnostics` with at least a line for each, however many there are.
 pub fn report_all(diagnostics: &[Diagnostic]) {
     print(diagnostics, usize::MAX);
 }

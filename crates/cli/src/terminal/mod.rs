@@ -39,7 +39,7 @@ pub fn tell(text: impl AsRef<str>) {
     let _ = writeln!(anstream::stderr().lock(), "{}", text.as_ref());
 }
 
-/// How writing to stdout went.
+/// Turns the result of writing to stdout into a command's, in which a closed pipe is no error.
 pub fn finish(written: io::Result<()>) -> Result {
     written.map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
@@ -68,7 +68,7 @@ pub fn duration(time: Duration) -> String {
     }
 }
 
-/// A bar that shows only on a terminal, and clears itself when dropped.
+/// A progress bar that shows only on a terminal, and clears itself when dropped.
 pub fn progress(label: &'static str, length: usize) -> ProgressBar {
     /// Less work than this is over before a bar could be read.
     const SHORT: usize = 500;

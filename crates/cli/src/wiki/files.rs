@@ -90,7 +90,7 @@ impl Files {
 
     /// Switches to another `layout`, and reads again what that affects. Returns the paths that
     /// changed.
-    pub fn lay_out(&mut self, layout: &Arc<Layout>) -> Vec<String> {
+    pub fn set_layout(&mut self, layout: &Arc<Layout>) -> Vec<String> {
         let old = std::mem::replace(&mut self.layout, Arc::clone(layout));
         let parses_alike = old.parses_like(layout);
         if !parses_alike {

@@ -155,7 +155,7 @@ impl Loaded {
             .iter()
             .chain(in_pages)
             .filter(|found| found.code == Code::Encoding);
-        terminal::report(&problems::settle(guesses.cloned(), &self.settings.config, false));
+        terminal::report(&problems::apply_levels(guesses.cloned(), &self.settings.config, false));
         self.site()
     }
 

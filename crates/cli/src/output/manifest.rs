@@ -1,4 +1,4 @@
-//! Which files in the output folder are talkwiki's.
+//! The list of the files in the output folder that talkwiki wrote, and so may replace or delete.
 //!
 //! The list may be uploaded with the site, where it must not give away unlisted pages, so it holds
 //! hashes. A disk may respell a name, so those are of names in one case and Unicode form.
@@ -16,12 +16,12 @@ const FILE: &str = "written";
 const PLAIN_FILE: &str = "outputs";
 
 #[derive(Default)]
-pub struct Ledger {
+pub struct Manifest {
     /// How many outputs have each hash.
     counts: HashMap<u64, usize>,
 }
 
-impl Ledger {
+impl Manifest {
     pub fn read(state: &Path) -> Self {
         let [hashed, plain] =
             [FILE, PLAIN_FILE].map(|name| fs::read_to_string(state.join(name)).unwrap_or_default());
@@ -33,7 +33,8 @@ impl Ledger {
         Self { counts }
     }
 
-    /// Whether `path` was written by a build. One entry vouches for one file only.
+    /// Whether `path` was written by a build. This uses up its entry, so that a second file whose name
+    /// differs only in case does not pass too.
     pub fn take(&mut self, path: &str) -> bool {
         self.counts
             .get_mut(&hash(path))

@@ -1,4 +1,4 @@
-//! Where a change left its base. `pages/` may be a repository of its own, or a submodule.
+//! Finds the commit at which a branch left its base, and the base's config. `pages/` may be a repository of its own, or a submodule.
 
 use std::path::Path;
 
@@ -6,23 +6,24 @@ use crate::failure::{Result, refusal};
 use crate::git::{self, Identity, Repository};
 use crate::wiki::{CONFIG_FILE, Wiki};
 
-pub struct Fork {
+pub struct MergeBase {
     /// A commit of the repository that holds the pages.
-    pub merge_base: String,
+    pub commit: String,
     /// The base's config, unless the config lies outside all that the revision covers.
-    pub rules: Option<Vec<u8>>,
+    pub config: Option<Vec<u8>>,
 }
 
-impl Fork {
+impl MergeBase {
     /// `revision` may be of the repository of the pages, of the one around the config, or of both.
-    pub fn find(wiki: &Wiki, of_pages: &Repository, revision: &str) -> Result<Self> {
+    pub fn find(wiki: &Wiki, pages_repository: &Repository, revision: &str) -> Result<Self> {
         let pages = wiki.pages();
-        let is_apart = Repository::around(&wiki.root)
+        let is_separate_repository = Repository::around(&wiki.root)
             .ok()
             .flatten()
-            .is_none_or(|outer| outer.top != of_pages.top);
+            .is_none_or(|outer| outer.top != pages_repository.top);
         let (inner, outer) = (commit(&pages, revision), commit(&wiki.root, revision));
-        let pinned = outer.as_ref().filter(|_| is_apart).and_then(|outer| {
+        // For a submodule, this is the commit that the outer repository had at its own merge base.
+        let pinned = outer.as_ref().filter(|_| is_separate_repository).and_then(|outer| {
             let fork = git::ask(&wiki.root, &["merge-base", outer, "HEAD"])?;
             commit(
                 &pages,
@@ -36,18 +37,18 @@ impl Fork {
                 )?,
             )
         });
-        let missing = |message: String, hint: &str| match of_pages.is_shallow {
+        let missing = |message: String, hint: &str| match pages_repository.is_shallow {
             true => refusal(
                 message + " in this shallow clone",
                 "run `git fetch --unshallow` and fetch the base, or set `fetch-depth: 0` for actions/checkout",
             ),
             false => refusal(message, hint),
         };
-        // Where it means a commit in both, the older start leaves nothing unchecked.
+        // If the revision names a commit in both repositories, starting from the older checks every post.
         let bases: Vec<_> = inner.iter().chain(&pinned).map(String::as_str).collect();
         if bases.is_empty() {
             let hint = "fetch it, or name one that `git branch --all` lists";
-            let place = if is_apart { " of `pages/`" } else { "" };
+            let place = if is_separate_repository { " of `pages/`" } else { "" };
             return Err(missing(format!("there is no revision `{revision}`{place}"), hint).into());
         }
         let merge_base =
@@ -61,11 +62,11 @@ impl Fork {
         let config = |outer: String| {
             git::run(&wiki.root, &["cat-file", "blob", &format!("{outer}:./{CONFIG_FILE}")])
         };
-        let rules = match is_apart && pinned.is_none() {
+        let rules = match is_separate_repository && pinned.is_none() {
             true => outer.and_then(config),
             false => Some(outer.and_then(config).unwrap_or_default()),
         };
-        Ok(Self { merge_base, rules })
+        Ok(Self { commit: merge_base, config: rules })
     }
 }
 
