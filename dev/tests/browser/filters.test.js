@@ -18,7 +18,7 @@ test("a talk page filters by status and prefix, and keeps that in its address", 
   await page.goto(`${url}engineering/architecture.talk`, { waitUntil: "networkidle" });
   await page.getByRole("radio", { name: "Blocked" }).check();
   assert.deepEqual(await shown(page, "prefix"), ["PROPOSAL"]);
-  await page.getByLabel("Prefix").selectOption("BUG");
+  await page.getByLabel("Kind").selectOption("BUG");
   await page.getByText("No topic matches").waitFor();
   await page.getByRole("radio", { name: "All" }).check();
   await page.reload();
