@@ -112,6 +112,7 @@ codes! {
     PossibleInjection "possible-injection" Note,
     NotADecider "not-a-decider" Error,
     Diagram "diagram" Warning,
+    Component "component" Warning,
 }
 
 impl Code {

@@ -2,6 +2,7 @@
 //! start with `[!kind] Title`.
 
 use super::Translator;
+use super::components::{Component, arguments, title_and_arguments};
 use super::fences::{FenceMarker, fenced};
 use super::line::{Line, indented, without_common_indent};
 use super::rules::{BlockMatch, BlockRule, Trigger};
@@ -31,10 +32,21 @@ pub(super) const TAG_PAIR: BlockRule = BlockRule {
 
 /// Whether a reader can collapse a callout, and how it starts.
 #[derive(Clone, Copy)]
-enum Fold {
+pub(super) enum Fold {
     Fixed,
     Open,
     Closed,
+}
+
+impl Fold {
+    /// What follows a callout's marker.
+    pub(super) fn sign(self) -> &'static str {
+        match self {
+            Self::Fixed => "",
+            Self::Open => "+",
+            Self::Closed => "-",
+        }
+    }
 }
 
 /// The first line of a callout.
@@ -149,52 +161,83 @@ impl Translator<'_> {
             .then(|| (self.callout(&lines[0], &CalloutHead::TAB_GROUP, tabs), line_count))
     }
 
-    /// Translates `::: tip Title {options}` with the lines down to its `:::`.
+    /// Translates `::: name Title key="value"`, or `:::name[Title]{key="value"}`, with the lines down
+    /// to its `:::`. That may stand at the end of the same line.
     fn colon_fence(&mut self, lines: &[Line], depth: usize) -> BlockMatch {
-        fn after_colons(line: &Line) -> Option<&str> {
-            Some(line.content().strip_prefix(":::")?.trim_start_matches(':').trim())
-        }
         let first = &lines[0];
         let opening = after_colons(first).filter(|rest| rest.starts_with(char::is_alphabetic))?;
+        let one_line = without_closing_colons(opening);
+        let opening = one_line.unwrap_or(opening);
         let kind_length = opening.find(|c| !is_kind_character(c)).unwrap_or(opening.len());
         let (kind, rest) = opening.split_at(kind_length);
-        let closing_line = self.find_closing_line(&lines[1..], |line| match after_colons(line) {
-            None => 0,
-            Some("") => -1,
-            Some(_) => 1,
-        });
-        let rest_of_page = self.capabilities.unclosed_containers.then_some(lines.len() - 1);
-        // `::: package.module` asks a plugin for generated documentation.
-        let names_module = rest.starts_with(['.', ':']);
-        let Some(body_length) = closing_line.or(rest_of_page).filter(|_| !names_module) else {
-            self.warn_unsupported(first, first.content());
-            return None;
-        };
-        let line_count = lines.len().min(body_length + 2);
-
-        let with_options = rest.trim().strip_suffix('}').and_then(|rest| rest.rsplit_once('{'));
-        let (title, options) = with_options.unwrap_or((rest, ""));
-        let title = title.trim();
+        let (mut title, mut args) = title_and_arguments(kind, rest);
+        let has_arguments = !args.is_empty();
+        if !has_arguments {
+            let with_options = title.strip_suffix('}').and_then(|rest| rest.rsplit_once('{'));
+            let (before, options) = with_options.unwrap_or((title, ""));
+            // Classes and ids, as in `{.wide #top}`, are no arguments.
+            let words = options.split(' ').skip_while(|word| word.starts_with(['.', '#']));
+            args = arguments(&Vec::from_iter(words).join(" ")).unwrap_or_default();
+            title = before.trim();
+        }
         let title =
             title.strip_prefix('[').and_then(|title| title.strip_suffix(']')).unwrap_or(title);
-        let body =
-            Vec::from_iter(lines[1..=body_length].iter().map(|line| line.dedented(first.indent())));
+
+        // `::: package.module` asks a plugin for generated documentation.
+        let names_module = rest.starts_with(['.', ':']);
+        let is_list = matches!(kind, "pages" | "topics");
+        let line_count = match one_line {
+            _ if names_module => None,
+            Some(_) => Some(1),
+            None => match self.find_closing_colons(&lines[1..]) {
+                Some(body_length) => Some(body_length + 2),
+                None if is_list => Some(1),
+                None => self.capabilities.unclosed_containers.then_some(lines.len() + 1),
+            },
+        };
+        let Some(line_count) = line_count else {
+            if has_arguments {
+                let message =
+                    format!("`::: {kind}` is never closed, so it is shown as it was typed");
+                self.warn(first, message, "write `:::` below its body, or at the end of this line");
+            } else {
+                self.warn_unsupported(first, first.content());
+            }
+            return None;
+        };
+        let inside = &lines[1..(line_count - 1).max(1)];
+        let body = Vec::from_iter(inside.iter().map(|line| line.dedented(first.indent())));
+        let line_count = line_count.min(lines.len());
         // Azure DevOps writes its diagrams between colon fences.
         if kind == "mermaid" {
             return Some((fenced(first, kind, body), line_count));
         }
         let translated = self.blocks(&body, depth);
         let fold = match kind {
-            "details" if options.contains("open") => Fold::Open,
+            "details" if args.iter().any(|(key, _)| key == "open") => Fold::Open,
             "details" => Fold::Closed,
             _ => Fold::Fixed,
         };
         let block = match kind {
             "raw" | "v-pre" => translated,
             "code-group" => self.code_group(first, &translated),
-            _ => self.callout(first, &CalloutHead { kind, fold, title }, translated),
+            _ => {
+                let mut component = Component::new(kind, args, translated);
+                // As in `> [!word]`, any word may be a callout's kind.
+                component.falls_back_to_callout |= !has_arguments;
+                self.component(first, Component { title, fold, ..component })
+            }
         };
         Some((block, line_count))
+    }
+
+    /// The index of the `:::` that closes the container whose body starts `lines`.
+    fn find_closing_colons(&mut self, lines: &[Line]) -> Option<usize> {
+        self.find_closing_line(lines, |line| match after_colons(line) {
+            None => 0,
+            Some("") => -1,
+            Some(opening) => isize::from(without_closing_colons(opening).is_none()),
+        })
     }
 
     /// Makes a tab of each code fence in `lines`, named by its `[title]` or else by its language.
@@ -315,21 +358,32 @@ impl Translator<'_> {
     fn callout(&mut self, opening: &Line, head: &CalloutHead<'_>, body: Vec<Line>) -> Vec<Line> {
         let is_valid_kind = !head.kind.is_empty() && head.kind.chars().all(is_kind_character);
         let kind = if is_valid_kind { head.kind } else { "note" };
-        let fold = match head.fold {
-            Fold::Fixed => "",
-            Fold::Open => "+",
-            Fold::Closed => "-",
-        };
         let title = self.inline(&opening.with_text(head.title));
-        let head_lines = [format!("[!{kind}]{fold} {}", title.trim()), String::new()];
-        let quoted = head_lines.into_iter().map(|text| opening.with_text(text)).chain(body);
-
-        let mut block = vec![opening.with_text("")];
-        block.extend(quoted.map(|line| line.prefixed("> ")));
-        let end = block.last().map(|last| last.origin + last.text.len() - last.prefix_length);
-        block.extend(end.map(|end| Line::new("", end)));
-        block
+        quoted(opening, [format!("[!{kind}]{} {title}", head.fold.sign())], body)
     }
+}
+
+/// A blockquote of the paragraph `head` and then `body`, with a blank line on each side.
+pub(super) fn quoted(
+    opening: &Line,
+    head: impl IntoIterator<Item = String>,
+    body: Vec<Line>,
+) -> Vec<Line> {
+    let head = head.into_iter().chain([String::new()]).map(|text| opening.with_text(text));
+    let mut block = vec![opening.with_text("")];
+    block.extend(head.chain(body).map(|line| line.prefixed("> ")));
+    let end = block.last().map(|last| last.origin + last.text.len() - last.prefix_length);
+    block.extend(end.map(|end| Line::new("", end)));
+    block
+}
+
+fn after_colons(line: &Line) -> Option<&str> {
+    Some(line.content().strip_prefix(":::")?.trim_start_matches(':').trim())
+}
+
+/// `opening` without the ` :::` that closes a container on its first line, if it has that.
+fn without_closing_colons(opening: &str) -> Option<&str> {
+    opening.strip_suffix(":::")?.trim_end_matches(':').strip_suffix(' ').map(str::trim_end)
 }
 
 /// The flags and the title of `===!+ "Title"`. The flag `!` starts a new group of tabs.
@@ -338,6 +392,6 @@ fn tab_heading(line: &str) -> Option<(&str, &str)> {
     flags.chars().all(|c| "!+ ".contains(c)).then_some((flags, title))
 }
 
-fn is_kind_character(character: char) -> bool {
+pub(super) fn is_kind_character(character: char) -> bool {
     character.is_alphanumeric() || "-_".contains(character)
 }

@@ -10,6 +10,7 @@
 //! dialect's [`Capabilities`].
 
 mod blocks;
+mod components;
 mod containers;
 mod fences;
 mod formulas;

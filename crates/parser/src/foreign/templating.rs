@@ -82,7 +82,7 @@ impl Translator<'_> {
     fn element(&mut self, line: &Line, tag: &Tag<'_>) -> Option<String> {
         let has_components = self.is_mdx || self.capabilities.components == Components::Vue;
         if has_components && tag.is_component() {
-            return Some(self.component(line, tag));
+            return Some(self.inline_component(line, tag));
         }
         let has_jsx_attributes =
             tag.arguments.contains("={") || tag.arguments.contains("className");
@@ -90,7 +90,7 @@ impl Translator<'_> {
     }
 
     /// Replaces a component's tag by its title and description, if it has any. Its children stay.
-    fn component(&mut self, line: &Line, tag: &Tag<'_>) -> String {
+    fn inline_component(&mut self, line: &Line, tag: &Tag<'_>) -> String {
         let texts = [tag.attribute(&["text", "title", "label"]), tag.attribute(&["description"])];
         let texts = Vec::from_iter(texts.into_iter().flatten());
         if !texts.is_empty() {

@@ -7,6 +7,7 @@
 mod block_names;
 mod cjk_emphasis;
 mod comments;
+mod component;
 mod events;
 mod fence;
 mod formulas;
@@ -23,6 +24,9 @@ mod syntax;
 
 pub use block_names::{BlockName, block_names};
 pub(crate) use comments::find_comments;
+#[doc(hidden)]
+pub use component::ComponentCall;
+pub(crate) use component::{is_callout_name, is_words};
 pub use events::{Dialect, Spanned};
 pub(crate) use events::{code_ranges, is_inside, parser};
 pub use fence::Fence;

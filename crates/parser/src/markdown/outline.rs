@@ -8,7 +8,8 @@ use pulldown_cmark::{Event, Tag, TagEnd};
 
 use super::html::{self, Fragment};
 use super::{
-    Callout, Dialect, Link, Mark, Spanned, block_names, formulas, is_plain_id, marks, mentions,
+    Callout, ComponentCall, Dialect, Link, Mark, Spanned, block_names, formulas, is_callout_name,
+    is_plain_id, marks, mentions,
 };
 use crate::slug::UniqueIds;
 
@@ -78,7 +79,7 @@ pub(super) fn scan(events: &[Spanned<'_>], markdown: &str, dialect: Dialect) -> 
         open_image: None,
         is_in_code: false,
         explicit_id: None,
-        open_quotes: 0,
+        open_quotes: Vec::new(),
         is_in_heading: dialect == Dialect::Line,
         link_text: None,
     };
@@ -128,8 +129,8 @@ struct OutlineBuilder<'a> {
     is_in_heading: bool,
     /// The text to use for the open link in place of its own, such as `Page › Heading`.
     link_text: Option<String>,
-    /// How many quotes are open.
-    open_quotes: usize,
+    /// For each open blockquote, whether it is a quote or a callout, and not another component.
+    open_quotes: Vec<bool>,
 }
 
 impl OutlineBuilder<'_> {
@@ -163,7 +164,7 @@ impl OutlineBuilder<'_> {
                 self.break_line();
                 (self.block_start, self.explicit_id) = (self.outline.text.len(), None);
             }
-            Tag::BlockQuote(_) => self.open_quotes += 1,
+            Tag::BlockQuote(_) => self.open_quotes.push(true),
             Tag::FootnoteDefinition(label) if label.starts_with('^') => self.outline.text.push(' '),
             Tag::Image { .. } => self.open_image = self.open_image.or(Some(self.depth)),
             _ => {}
@@ -203,14 +204,14 @@ impl OutlineBuilder<'_> {
                     id,
                     text,
                     range: range.clone(),
-                    is_quoted: self.open_quotes > 0,
+                    is_quoted: self.open_quotes.contains(&true),
                 });
             }
             TagEnd::Paragraph if outline.lead.is_empty() && self.depth == 0 => {
                 outline.lead =
                     if outline.text[block.clone()].trim().is_empty() { 0..0 } else { block };
             }
-            TagEnd::BlockQuote(_) => self.open_quotes -= 1,
+            TagEnd::BlockQuote(_) => drop(self.open_quotes.pop()),
             TagEnd::TableCell => outline.text.push(' '),
             _ => {}
         }
@@ -232,6 +233,11 @@ impl OutlineBuilder<'_> {
         let opens_block = self.outline.text.len() == self.block_start;
         if let Some(callout) = Callout::parse(text).filter(|_| opens_block && self.depth > 1) {
             text = callout.rest;
+            if ComponentCall::of(&callout).is_some()
+                && let Some(is_quote) = self.open_quotes.last_mut()
+            {
+                *is_quote = is_callout_name(callout.kind);
+            }
         }
         if !self.is_article && !self.is_in_code {
             self.outline.mentions.extend(mentions(text).map(|name| text[name][1..].to_owned()));

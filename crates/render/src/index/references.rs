@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use talkwiki_parser::markdown::Link;
+
 use super::{Index, Origin, Side, Target};
 use crate::file::{Interpretation, LinkForm, Place};
 
@@ -61,7 +63,7 @@ impl Index {
                 _ => false,
             };
             Some(Reference {
-                range: range_in_file(origin, link.place, &typed.range)?,
+                range: range_in_file(origin, link.place, typed)?,
                 written: written.unwrap_or_default().trim().to_owned(),
                 is_wikilink: typed.is_wikilink,
                 target: target_path,
@@ -74,7 +76,8 @@ impl Index {
 
 /// The range in the file of a link at `range` in its text. Translating another tool's syntax may
 /// have shifted it, and a link from an included file has none.
-fn range_in_file(origin: Origin<'_>, place: Place, range: &Range<usize>) -> Option<Range<usize>> {
+fn range_in_file(origin: Origin<'_>, place: Place, typed: &Link) -> Option<Range<usize>> {
+    let range = &typed.range;
     let prose = origin.file.prose(place);
     let text = origin.file.document().source.text();
     let link = &prose.markdown()[range.clone()];
@@ -83,7 +86,14 @@ fn range_in_file(origin: Origin<'_>, place: Place, range: &Range<usize>) -> Opti
         return Some(guess);
     }
     let line = text[..text.floor_char_boundary(guess.start)].rfind('\n').map_or(0, |end| end + 1);
-    let start = line + text[line..].lines().next()?.find(link.lines().next()?)?;
+    let line_text = text[line..].lines().next()?;
+    let Some(start) = line_text.find(link.lines().next()?).map(|start| line + start) else {
+        // A component's argument has only the address.
+        return ["=\"", "='", "="].into_iter().find_map(|before| {
+            let start = line + line_text.find(&[before, &typed.target].concat())? + before.len();
+            Some(start..start + typed.target.len())
+        });
+    };
     let end = if link.contains('\n') {
         text.floor_char_boundary(guess.end).max(start)
     } else {

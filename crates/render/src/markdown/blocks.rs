@@ -3,14 +3,16 @@
 use pulldown_cmark::{Event, HeadingLevel, Tag, TagEnd};
 use talkwiki_parser::markdown::{Spanned, block_names};
 
+use super::calls::{CLOSING_MARK, text_or_none};
 use super::sections::{self, SectionTopics};
 use super::{Passage, Renderer, direction, html_event, matching_end, replace_with_html};
 use crate::file::block_anchor;
 use crate::text::escape;
+use crate::theme::Hook;
 use crate::urls::with_fragment;
 
 pub(super) fn rewrite<'a>(
-    renderer: &Renderer<'a>,
+    renderer: &mut Renderer<'a>,
     passage: &Passage<'a>,
     events: &mut Vec<Spanned<'a>>,
 ) {
@@ -44,7 +46,7 @@ pub(super) fn rewrite<'a>(
 }
 
 /// Gives headings their level, id and permalink, and removes the one that repeats the page's title.
-fn headings<'a>(renderer: &Renderer<'a>, passage: &Passage<'a>, events: &mut [Spanned<'a>]) {
+fn headings<'a>(renderer: &mut Renderer<'a>, passage: &Passage<'a>, events: &mut [Spanned<'a>]) {
     let outline = passage.prose.outline();
     let title = passage.origin.file.title_heading().map(|heading| heading.range.start);
     // The page's title is its one H1, so a text with H1s of its own moves down a level.
@@ -65,7 +67,20 @@ fn headings<'a>(renderer: &Renderer<'a>, passage: &Passage<'a>, events: &mut [Sp
             (level as u8 + u8::from(has_h1)).min(6)
         };
         let found = outline.headings.binary_search_by_key(&start, |heading| heading.range.start);
-        let (open, close) = match found.ok().filter(|_| passage.is_on_own_page) {
+        let anchored = found.ok().filter(|_| passage.is_on_own_page);
+        let (open, close) = match anchored {
+            _ if renderer.has_hook(passage, Hook::Heading) => {
+                let id = anchored.map_or("", |heading| &outline.headings[heading].id);
+                let text =
+                    found.map_or("", |heading| outline.heading_text(&outline.headings[heading]));
+                let variables =
+                    vec![("level", level.into()), ("id", text_or_none(id)), ("text", text.into())];
+                let edit_link = sections::edit_link(renderer, passage, id);
+                (
+                    renderer.open_call(passage, range, Hook::Heading.template(), variables),
+                    format!("{edit_link}{CLOSING_MARK}\n{}", topics.under(renderer, id)),
+                )
+            }
             Some(heading) => {
                 let id = &outline.headings[heading].id;
                 let href = with_fragment(String::new(), id);

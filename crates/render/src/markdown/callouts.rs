@@ -14,20 +14,11 @@ pub(super) fn rewrite<'a>(
 ) {
     let mut has_right_to_left = None;
     for start in 0..events.len() {
-        let [
-            (Event::Start(Tag::BlockQuote(_)), _),
-            (Event::Start(Tag::Paragraph), _),
-            (Event::Text(text), _),
-            ..,
-        ] = &events[start..]
-        else {
-            continue;
-        };
         // The styles in `[!note|wide]` are not shown, so a post, which may hide no words, cannot
         // have them.
         let is_allowed =
             |callout: &Callout<'_>| callout.styles.is_empty() || !passage.is_untrusted();
-        let Some(callout) = Callout::parse(text).filter(is_allowed) else { continue };
+        let Some(callout) = marker_at(events, start).filter(is_allowed) else { continue };
         let kind = callout.kind.to_lowercase();
         let (outer, inner, state) = match callout.starts_open {
             None => ("div", "p", ""),
@@ -67,9 +58,22 @@ pub(super) fn rewrite<'a>(
     }
 }
 
+/// The marker of the callout that starts at `start`, if one does.
+pub(super) fn marker_at<'e>(events: &'e [Spanned<'_>], start: usize) -> Option<Callout<'e>> {
+    match &events[start..] {
+        [
+            (Event::Start(Tag::BlockQuote(_)), _),
+            (Event::Start(Tag::Paragraph), _),
+            (Event::Text(text), _),
+            ..,
+        ] => Callout::parse(text),
+        _ => None,
+    }
+}
+
 /// The position of the event that ends a callout's title: the first line end outside emphasis and
 /// links.
-fn end_of_title(events: &[Spanned<'_>], mut position: usize) -> usize {
+pub(super) fn end_of_title(events: &[Spanned<'_>], mut position: usize) -> usize {
     loop {
         match events.get(position) {
             Some((Event::SoftBreak | Event::HardBreak | Event::End(TagEnd::Paragraph), _)) => {

@@ -4,9 +4,11 @@ use pulldown_cmark::{CodeBlockKind, Event, Tag};
 use talkwiki_parser::Code;
 use talkwiki_parser::markdown::{Fence, Spanned};
 
+use super::calls::{CLOSING_MARK, text_or_none};
 use super::{Passage, Renderer, matching_end, plain_text, replace_with_html};
 use crate::highlight;
 use crate::text::escape;
+use crate::theme::Hook;
 
 pub(super) fn rewrite<'a>(
     renderer: &mut Renderer<'a>,
@@ -57,6 +59,16 @@ pub(super) fn rewrite<'a>(
             write_lines(&mut html, &lines, fence);
         }
         html.push_str("</code></pre>\n");
+        if renderer.has_hook(passage, Hook::Code) {
+            let title = fence.as_ref().and_then(|fence| fence.title.as_deref());
+            let variables = vec![
+                ("code", code.as_str().into()),
+                ("lang", text_or_none(&label)),
+                ("title", text_or_none(title.unwrap_or_default())),
+            ];
+            let mark = renderer.open_call(passage, range, Hook::Code.template(), variables);
+            html = [&mark, &html, CLOSING_MARK].concat();
+        }
         replace_with_html(&mut events[start..=end], html);
     }
 }

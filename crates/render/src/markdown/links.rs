@@ -1,13 +1,16 @@
 //! The pass that resolves links, and renders images, video and audio.
 
 use pulldown_cmark::{Event, Tag};
+use talkwiki_parser::markdown::html::Fragment;
 use talkwiki_parser::markdown::{Link, Spanned};
 
+use super::calls::{CLOSING_MARK, text_or_none};
 use super::{Passage, Renderer, html_event, matching_end, plain_text, replace_with_html};
 use crate::addresses::SpecialList;
 use crate::file::Interpretation;
 use crate::index::Target;
 use crate::text::escape;
+use crate::theme::Hook;
 use crate::urls::{decode, join, split_path};
 
 /// Sites whose addresses are web pages and not images, although Obsidian embeds them with image
@@ -104,8 +107,17 @@ fn missing_url(renderer: &Renderer<'_>, passage: &Passage<'_>, link: &Link) -> S
     urls.form("new", &join(if is_from_root { "" } else { folder }, &name))
 }
 
+/// The address that a template is given for `link`. That of a refused link is empty.
+pub(super) fn address(renderer: &Renderer<'_>, passage: &Passage<'_>, link: &Link) -> String {
+    match destination(renderer, passage, link) {
+        Destination::Inside { href, .. } | Destination::Outside(href) => href,
+        Destination::Missing => missing_url(renderer, passage, link),
+        Destination::Refused => String::new(),
+    }
+}
+
 pub(super) fn rewrite<'a>(
-    renderer: &Renderer<'a>,
+    renderer: &mut Renderer<'a>,
     passage: &Passage<'a>,
     events: &mut [Spanned<'a>],
 ) {
@@ -121,6 +133,7 @@ pub(super) fn rewrite<'a>(
             && link.label.is_none()
             && passage.capabilities(renderer.index).image_wikilinks
             && link.is_image();
+        let title_text = title.clone();
         let title =
             if title.is_empty() { String::new() } else { format!(r#" title="{}""#, escape(title)) };
         let destination = destination(renderer, passage, &link);
@@ -129,6 +142,14 @@ pub(super) fn rewrite<'a>(
         if link.is_embed
             && let Some(html) = media(passage, &link, &destination, &plain_text(inside), &title)
         {
+            let html = if html.starts_with("<img") && renderer.has_hook(passage, Hook::Image) {
+                let variables = image_variables(&html);
+                let mark =
+                    renderer.open_call(passage, &link.range, Hook::Image.template(), variables);
+                [&mark, &html, CLOSING_MARK].concat()
+            } else {
+                html
+            };
             replace_with_html(inside, html);
             continue;
         }
@@ -137,6 +158,18 @@ pub(super) fn rewrite<'a>(
             // Links cannot nest, so an image that fell back to a link is plain text inside another
             // link.
             _ if start < linked_until => (String::new(), ""),
+            Destination::Inside { .. } | Destination::Outside(_) | Destination::Missing
+                if renderer.has_hook(passage, Hook::Link) =>
+            {
+                let variables = vec![
+                    ("url", address(renderer, passage, &link).into()),
+                    ("title", text_or_none(&title_text)),
+                    ("is_external", matches!(destination, Destination::Outside(_)).into()),
+                    ("is_missing", matches!(destination, Destination::Missing).into()),
+                ];
+                let template = Hook::Link.template();
+                (renderer.open_call(passage, &link.range, template, variables), CLOSING_MARK)
+            }
             Destination::Inside { href, .. } => {
                 ([r#"<a href=""#, &escape(href), "\"", &title, ">"].concat(), "</a>")
             }
@@ -162,6 +195,19 @@ pub(super) fn rewrite<'a>(
             None => (events[start].0, events[end].0) = (html_event(open), html_event(close)),
         }
     }
+}
+
+/// What the image hook is given, which are the attributes of the usual `<img>`.
+fn image_variables(html: &str) -> Vec<(&'static str, tera::Value)> {
+    let attributes = Fragment::parse(html).tags.pop().map(|tag| tag.attributes).unwrap_or_default();
+    let value = |name: &str| {
+        attributes.iter().find(|(known, _)| known == name).map_or("", |(_, value)| value.as_str())
+    };
+    let optional = ["title", "width", "height"].map(|name| (name, text_or_none(value(name))));
+    [("url", value("src").into()), ("alt", value("alt").into())]
+        .into_iter()
+        .chain(optional)
+        .collect()
 }
 
 /// The text to show in place of what the parser found between the brackets.

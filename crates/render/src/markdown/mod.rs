@@ -5,11 +5,14 @@
 //!    [`Renderer::html`] lists them, and `docs/architecture.md` explains their order.
 //! 3. pulldown-cmark writes the remaining events.
 //! 4. If the author wrote raw HTML, [`sanitize`] cleans the result.
+//! 5. In an article, the theme's templates replace the [`calls`] of components and render hooks.
 
 mod autolinks;
 mod blocks;
 mod callouts;
+mod calls;
 mod code;
+mod components;
 #[cfg(feature = "diagrams")]
 mod diagrams;
 mod direction;
@@ -33,6 +36,7 @@ use talkwiki_parser::{Capabilities, Code, Diagnostic};
 use crate::file::Place;
 use crate::formula::Formulas;
 use crate::index::{Index, Origin};
+pub(crate) use calls::Call;
 use embeds::Embeds;
 
 /// The start of a placeholder for protected HTML. An author cannot forge one, since [`raw_html`]
@@ -52,6 +56,8 @@ pub(crate) struct Renderer<'a> {
     /// HTML of the renderer's that the sanitiser would remove. A placeholder stands for each until
     /// that has run.
     protected_html: Vec<String>,
+    /// The calls of the theme's templates so far. `None` where nothing will run them.
+    calls: Option<Vec<Call<'a>>>,
 }
 
 /// A Markdown text that is being rendered, and where it is shown.
@@ -93,6 +99,7 @@ impl<'a> Renderer<'a> {
             #[cfg(feature = "diagrams")]
             diagram_bytes: 0,
             protected_html: Vec::new(),
+            calls: None,
         }
     }
 
@@ -141,6 +148,7 @@ impl<'a> Renderer<'a> {
         diagrams::rewrite(self, passage, &mut events);
         code::rewrite(self, passage, &mut events);
         blocks::rewrite(self, passage, &mut events);
+        components::rewrite(self, passage, &mut events);
         callouts::rewrite(self, passage, &mut events);
         autolinks::rewrite(self, passage, &mut events);
         marks::rewrite(&mut events);

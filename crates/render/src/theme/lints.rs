@@ -83,9 +83,10 @@ fn string_keys(layer: &Layer) -> Vec<String> {
     tables.flatten().map(|(key, _)| key).collect()
 }
 
-/// The paths of the layer's templates, without `.html`.
+/// The paths of the layer's templates, without `.html`. A component may have any name.
 fn template_stems(layer: &Layer) -> Vec<String> {
-    layer.files.iter().filter_map(|(name, _)| name.strip_suffix(".html")).map(Into::into).collect()
+    let stems = layer.files.iter().filter_map(|(name, _)| name.strip_suffix(".html"));
+    stems.filter(|stem| !stem.starts_with(super::COMPONENTS)).map(Into::into).collect()
 }
 
 /// A warning if the template only fills blocks, and extends nothing that has them.

@@ -29,6 +29,8 @@ use templates::Templates;
 
 /// The capacity that a page's buffer starts with, so that most never grow.
 const USUAL_PAGE_BYTES: usize = 24 << 10;
+/// The folder of a theme that holds its components.
+const COMPONENTS: &str = "components/";
 /// The folder name by which the editing layer is recognised.
 const EDITING_FOLDER: &str = "<editing>";
 
@@ -82,12 +84,35 @@ impl Layer {
     }
 }
 
+/// A template that a theme may have, to render each element of one kind in articles.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Hook {
+    Link,
+    Image,
+    Heading,
+    Code,
+}
+
+impl Hook {
+    const ALL: [Self; 4] = [Self::Link, Self::Image, Self::Heading, Self::Code];
+
+    pub(crate) fn template(self) -> &'static str {
+        match self {
+            Self::Link => "render/link.html",
+            Self::Image => "render/image.html",
+            Self::Heading => "render/heading.html",
+            Self::Code => "render/code.html",
+        }
+    }
+}
+
 /// A loaded theme.
 pub struct Theme {
     tera: Tera,
     templates: Templates,
     assets: Vec<Asset>,
     strings: Strings,
+    hooks: Vec<Hook>,
     /// Whether [`Layer::editing`] is among the layers.
     pub(crate) is_editable: bool,
 }
@@ -104,7 +129,9 @@ impl Theme {
         let assets = assets::collect(layers, warnings);
         let (tera, templates) = templates::compile(layers, &assets, config)?;
         let is_editable = layers.iter().any(|layer| layer.folder == EDITING_FOLDER);
-        Ok(Self { tera, templates, assets, strings, is_editable })
+        let hooks = Hook::ALL.into_iter().filter(|hook| tera.contains_template(hook.template()));
+        let hooks = hooks.collect();
+        Ok(Self { tera, templates, assets, strings, hooks, is_editable })
     }
 
     /// The output path of the one stylesheet. It changes when the styles do.
@@ -136,6 +163,35 @@ impl Theme {
             .find(|name| self.tera.contains_template(name))
     }
 
+    pub(crate) fn has_hook(&self, hook: Hook) -> bool {
+        self.hooks.contains(&hook)
+    }
+
+    /// The template of the component called `name`, whatever its letter case.
+    pub(crate) fn component(&self, name: &str) -> Option<String> {
+        let known = self.component_names().find(|known| known.eq_ignore_ascii_case(name))?;
+        Some(format!("{COMPONENTS}{known}.html"))
+    }
+
+    pub(crate) fn component_names(&self) -> impl Iterator<Item = &str> {
+        let from_folder = self.templates.range(COMPONENTS.to_owned()..);
+        let files = from_folder.map_while(|(name, _)| name.strip_prefix(COMPONENTS));
+        files.filter_map(|file| file.strip_suffix(".html"))
+    }
+
+    /// Renders a component or a render hook. If that fails, the error names the place that
+    /// `describe_call` gives.
+    pub(crate) fn render_fragment(
+        &self,
+        template: &str,
+        context: &tera::Context,
+        describe_call: impl FnOnce() -> String,
+    ) -> Result<String, Diagnostic> {
+        self.tera.render(template, context).map_err(|error| {
+            self.diagnose(&error, template, format!("it was called from {}", describe_call()))
+        })
+    }
+
     /// Renders `template`. If that fails, the error names the page that `describe_page` gives.
     pub(crate) fn render(
         &self,
@@ -151,14 +207,18 @@ impl Theme {
                 "this came up while rendering {}; `talkwiki theme context` shows its variables",
                 describe_page()
             );
-            let first = errors::diagnose(&error, &self.templates, &hint).into_iter().next();
-            let mut diagnostic = first
-                .unwrap_or_else(|| Diagnostic::new(Code::Template, "", error.to_string(), hint));
-            if diagnostic.file.is_empty() {
-                let path = self.templates.get(template).map(|found| found.source.path());
-                diagnostic.file = path.unwrap_or(template).to_owned();
-            }
-            diagnostic
+            self.diagnose(&error, template, hint)
         })
+    }
+
+    fn diagnose(&self, error: &tera::Error, template: &str, hint: String) -> Diagnostic {
+        let first = errors::diagnose(error, &self.templates, &hint).into_iter().next();
+        let mut diagnostic =
+            first.unwrap_or_else(|| Diagnostic::new(Code::Template, "", error.to_string(), hint));
+        if diagnostic.file.is_empty() {
+            let path = self.templates.get(template).map(|found| found.source.path());
+            diagnostic.file = path.unwrap_or(template).to_owned();
+        }
+        diagnostic
     }
 }

@@ -2,14 +2,13 @@
 
 use talkwiki_parser::talk::{Status, Topic};
 
-use super::model::{Article, Heading, Link, Listing};
+use super::model::{Article, Heading, Html, Link, Listing};
 use super::{List, SharedVariables, listing, talk};
 use crate::PageFile;
 use crate::addresses::SpecialList;
 use crate::file::Place;
 use crate::index::topics::{TopicRef, is_decision, is_superseded};
 use crate::index::{Index, Origin, PageId, ROOT};
-use crate::markdown::Renderer;
 use crate::text::segment;
 use crate::urls::with_fragment;
 
@@ -18,11 +17,11 @@ pub(super) const MAX_BACKLINKS: usize = 20;
 /// How many open topics, and how many decisions, an article lists. The talk page has them all.
 const MAX_TOPICS: usize = 10;
 
-pub(super) fn article<'a: 'r, 'r>(
+pub(super) fn article<'a>(
     index: &'a Index,
     shared: &SharedVariables,
     origin: Origin<'a>,
-    renderer: &mut Renderer<'r>,
+    content: Html,
 ) -> Article<'a> {
     let Origin { page, file, .. } = origin;
     let topics = |is_wanted: fn(&Topic) -> bool| {
@@ -39,7 +38,7 @@ pub(super) fn article<'a: 'r, 'r>(
     };
     let backlinks = &index.graph.backlinks[page];
     Article {
-        content: renderer.render(origin, Place::Main).into(),
+        content,
         messages: super::transcript::messages(index, origin),
         title_id: file.title_heading().map(|heading| heading.id.as_str()),
         summary: file.front_matter().summary.as_deref(),

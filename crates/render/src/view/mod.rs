@@ -1,6 +1,7 @@
 //! Renders HTML pages: picks each one's template, and builds the variables that [`model`] defines.
 
 mod article;
+mod calls;
 mod controls;
 pub(crate) mod forms;
 mod list;
@@ -39,7 +40,14 @@ pub(crate) fn render(
     view: &View,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<u8>, Diagnostic> {
+    let earlier = warnings.len();
     let (default_template, context) = context(index, shared, view, warnings);
+    // A component that fails stops its page, as any template does.
+    let is_error = |problem: &mut Diagnostic| problem.code == Code::Template;
+    if let Some(error) = Vec::from_iter(warnings.extract_if(earlier.., is_error)).into_iter().next()
+    {
+        return Err(error);
+    }
     let file = match *view {
         View::Page(page, side) => index.pages[page].file(side),
         _ => None,
@@ -117,17 +125,30 @@ pub(crate) fn context<'a>(
             let file = index.pages[page].file(side).unwrap_or(&index.pages[page].main);
             let origin = Origin { page, side, file };
             let mut context = context(page_info::of_page(index, shared, page, side));
-            let mut renderer = Renderer::new(index, &mut own_warnings);
             match side {
                 Side::Article => {
-                    context.article = Some(article::article(index, shared, origin, &mut renderer));
+                    let globals = shared.globals(index);
+                    let text = calls::article_text(
+                        index,
+                        globals,
+                        origin,
+                        &context.page,
+                        true,
+                        &mut own_warnings,
+                    );
+                    context.article = Some(article::article(index, shared, origin, text));
                     context.list = article::folder_listing(index, shared, page);
                     ("article.html", context)
                 }
                 Side::Talk => (
                     "talk.html",
                     Context {
-                        talk: Some(talk::talk(index, shared, origin, &mut renderer)),
+                        talk: Some(talk::talk(
+                            index,
+                            shared,
+                            origin,
+                            &mut Renderer::new(index, &mut own_warnings),
+                        )),
                         ..context
                     },
                 ),

@@ -4,13 +4,12 @@ use std::sync::OnceLock;
 
 use tera::Value;
 
+use super::calls;
 use super::model::{Html, Link, SiteInfo};
-use super::page_info::group_link;
+use super::page_info::{self, group_link};
 use crate::addresses::{CHANGES, POSTS, SEARCH_MANIFEST, SEARCH_PAGE, SpecialList, TOPICS};
-use crate::file::Place;
 use crate::index::topics::is_decision;
 use crate::index::{Index, Member, Origin, PageId, ROOT, Side};
-use crate::markdown::Renderer;
 use crate::urls::HOME;
 
 /// How many sections `site` lists. The limit keeps a page's size from growing with the wiki's.
@@ -49,11 +48,34 @@ impl SharedVariables {
 
     pub(super) fn globals(&self, index: &Index) -> &Globals {
         let thread = rayon::current_thread_index().unwrap_or_default();
-        self.globals[thread % self.globals.len()].get_or_init(|| Globals {
-            site: Value::from_serializable(&site_info(index)),
+        self.globals[thread % self.globals.len()].get_or_init(|| Globals::new(index))
+    }
+}
+
+impl Globals {
+    fn new(index: &Index) -> Self {
+        let mut site = site_info(index);
+        let mut globals = Self {
+            site: Value::from_serializable(&site),
             strings: toml_value(&index.theme.strings().table),
             extra: toml_value(&index.config.extra),
-        })
+        };
+        // The components in these two texts are given a `site` that lacks them.
+        (site.sidebar, site.footer) =
+            (globals.layout_text(index, "_sidebar"), globals.layout_text(index, "_footer"));
+        if site.sidebar.is_some() || site.footer.is_some() {
+            globals.site = Value::from_serializable(&site);
+        }
+        globals
+    }
+
+    /// The text of the article at `slug`, which every page shows.
+    fn layout_text(&self, index: &Index, slug: &str) -> Option<Html> {
+        let page = index.page_at(slug)?;
+        let origin = Origin { page, side: Side::Article, file: index.pages[page].article()? };
+        let info = page_info::basic(index, "article", slug, origin.file.title.clone());
+        // Its problems come up when it is rendered as a page of its own.
+        Some(calls::article_text(index, self, origin, &info, false, &mut Vec::new()))
     }
 }
 
@@ -96,12 +118,6 @@ fn site_info(index: &Index) -> SiteInfo<'_> {
     ];
     let feeds = [("feed_changes", CHANGES), ("feed_posts", POSTS)];
     let feeds = feeds.into_iter().filter(|_| config.base_url.has_host());
-    let included = |slug: &str| {
-        let page = index.page_at(slug)?;
-        let origin = Origin { page, side: Side::Article, file: index.pages[page].article()? };
-        // Its warnings come up when it is rendered as a page of its own.
-        Some(Html::from(Renderer::new(index, &mut Vec::new()).quote(origin, Place::Main)))
-    };
     let image = |path: &String| match index.configured_file(path) {
         Some(output) => urls.file(output),
         None => urls.configured(path.trim_start_matches("static/")),
@@ -129,8 +145,8 @@ fn site_info(index: &Index) -> SiteInfo<'_> {
         search_url: urls.page(SEARCH_PAGE),
         search_index_url: urls.file(SEARCH_MANIFEST),
         topics_json_url: urls.file(TOPICS),
-        sidebar: included("_sidebar"),
-        footer: included("_footer"),
+        sidebar: None,
+        footer: None,
         is_private: index.is_private,
     }
 }

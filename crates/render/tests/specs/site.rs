@@ -40,8 +40,8 @@ impl ExampleSite {
             }
         }
         Self(Site::new(Inputs {
+            theme: theme(files, &config),
             config: config.into(),
-            theme: Arc::clone(&THEME),
             files: pages,
             other_files,
             own_headers: text_of("static/_headers"),
@@ -106,6 +106,19 @@ impl ExampleSite {
         let route = self.0.route_of(page).unwrap_or_else(|| panic!("`{page}` is not published"));
         self.0.context(&route).unwrap()
     }
+}
+
+/// The default theme, under the example's own `theme/` folder if it has one.
+fn theme(files: &Files, config: &Config) -> Arc<Theme> {
+    let own = files.iter().filter_map(|(path, text)| {
+        Some((path.strip_prefix("theme/")?.to_owned(), text.clone().into_bytes()))
+    });
+    let own = Layer { folder: "theme".into(), files: own.collect() };
+    if own.files.is_empty() {
+        return Arc::clone(&THEME);
+    }
+    let layers = [Layer::built_in("default").unwrap(), own];
+    Theme::load(&layers, config, &mut Vec::new()).unwrap().into()
 }
 
 /// Finds `target` beside the file that includes it, or else from the wiki's root. The command has
