@@ -1,6 +1,7 @@
 //! The `talkwiki` command. It owns the disk, git, the clock, the terminal and the server.
 
 mod args;
+mod brief;
 mod commands;
 mod edit;
 mod failure;
@@ -9,6 +10,7 @@ mod import;
 mod mcp;
 mod output;
 mod problems;
+mod reading;
 mod review;
 mod serve;
 mod talk;
@@ -62,6 +64,10 @@ fn run(Arguments { root, command }: Arguments) -> failure::Result {
         Command::MergeDriver(arguments) => commands::merge::drive(&arguments),
         Command::Mcp(arguments) => mcp::run(wiki()?, &arguments),
         Command::Move(arguments) => commands::relocate::run(&wiki()?, arguments),
+        Command::Brief(arguments) => commands::brief::run(&wiki()?, arguments),
+        Command::Why(arguments) => commands::why::run(&wiki()?, &arguments),
+        Command::Read(arguments) => commands::read::run(&wiki()?, &arguments),
+        Command::Pages(arguments) => commands::pages::run(&wiki()?, &arguments),
         Command::Search(arguments) => commands::search::run(&wiki()?, &arguments),
         Command::Talk(command) => commands::talk::run(&wiki()?, command),
         Command::Theme(command) => commands::theme::run(wiki, command),

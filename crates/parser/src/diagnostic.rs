@@ -113,6 +113,8 @@ codes! {
     NotADecider "not-a-decider" Error,
     Diagram "diagram" Warning,
     Component "component" Warning,
+    StalePage "stale-page" Note,
+    MissingSource "missing-source" Note,
 }
 
 impl Code {

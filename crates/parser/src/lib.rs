@@ -6,6 +6,7 @@
 mod append;
 mod conflicts;
 mod credentials;
+mod decision_record;
 mod diagnostic;
 mod discussion;
 mod document;
@@ -23,6 +24,8 @@ mod time;
 mod tool;
 pub mod transcript;
 
+#[doc(hidden)]
+pub use decision_record::{DecisionRecord, RecordStatus};
 pub use diagnostic::{Code, Diagnostic, Location, Severity, nearest};
 pub use document::{Body, Document, FileName, MAX_FILE_BYTES};
 pub use foreign::{Include, IncludeResolver, Includer};

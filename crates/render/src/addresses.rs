@@ -35,11 +35,12 @@ pub(crate) enum SpecialList {
     Tags,
     Wanted,
     Orphans,
+    Stale,
 }
 
 impl SpecialList {
     /// In the order of the templates' `site.special`.
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Topics,
         Self::Decisions,
         Self::Recent,
@@ -48,6 +49,7 @@ impl SpecialList {
         Self::Tags,
         Self::Wanted,
         Self::Orphans,
+        Self::Stale,
     ];
 
     /// The list's name in its address, in templates and in `strings.toml`.
@@ -61,6 +63,7 @@ impl SpecialList {
             Self::Tags => "tags",
             Self::Wanted => "wanted",
             Self::Orphans => "orphans",
+            Self::Stale => "stale",
         }
     }
 
@@ -76,7 +79,12 @@ impl SpecialList {
     fn has_subpages(self) -> bool {
         match self {
             Self::Topics | Self::Authors | Self::Tags => true,
-            Self::Decisions | Self::Recent | Self::AllPages | Self::Wanted | Self::Orphans => false,
+            Self::Decisions
+            | Self::Recent
+            | Self::AllPages
+            | Self::Wanted
+            | Self::Orphans
+            | Self::Stale => false,
         }
     }
 

@@ -10,6 +10,7 @@ mod addresses;
 mod config;
 #[cfg(feature = "diagrams")]
 mod diagram;
+mod digest;
 mod file;
 mod formula;
 mod highlight;
@@ -17,6 +18,7 @@ pub mod hosting;
 mod index;
 mod machine;
 mod markdown;
+mod path_pattern;
 mod route;
 mod search;
 mod site;
@@ -28,8 +30,14 @@ mod view;
 #[doc(hidden)]
 pub use config::{Adopted, NavigationEntry};
 pub use config::{Config, Signer, TalkRules};
+#[doc(hidden)]
+pub use digest::{Coverage, Digest, Item};
 pub use file::PageFile;
 pub use index::{Awaiting, Change, History, Page, Reason, Reference, Standing, Successor};
+#[doc(hidden)]
+pub use index::{Codebase, LastCommit, Staleness};
+#[doc(hidden)]
+pub use path_pattern::PathPattern;
 pub use route::{Output, Route};
 pub use search::{Hit, Scope};
 pub use site::{Inputs, Site};

@@ -85,6 +85,19 @@ impl Site {
         }
     }
 
+    /// This site, knowing what has become of the files that its pages cover.
+    #[doc(hidden)]
+    pub fn with_codebase(mut self, codebase: Arc<crate::Codebase>) -> Self {
+        self.index.codebase = codebase;
+        self
+    }
+
+    /// The site in short items.
+    #[doc(hidden)]
+    pub fn digest(&self) -> crate::Digest<'_> {
+        crate::Digest::new(&self.index)
+    }
+
     /// The published pages.
     pub fn pages(&self) -> &[Page] {
         &self.index.pages

@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager
 from mcp import ClientSession, StdioServerParameters, stdio_client
 from support import BINARY, handbook, talkwiki
 
-READING = {"search", "read_page", "list_topics", "read_topic", "inbox"}
+READING = {"brief", "why", "search", "read_page", "list_topics", "read_topic", "inbox"}
 
 
 @asynccontextmanager

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod export;
+mod reading;
 mod talk;
 
 use std::path::PathBuf;
@@ -12,6 +13,7 @@ use crate::edit::Delivery;
 use crate::import;
 use crate::wiki::SiteOptions;
 pub use export::Export;
+pub use reading::{Brief, Pages, Read, Why};
 pub use talk::{PostOptions, Talk, TalkInbox, TalkList, VerbOptions, Writer};
 
 /// A static site generator for a wiki with talk pages.
@@ -24,6 +26,7 @@ pub use talk::{PostOptions, Talk, TalkInbox, TalkList, VerbOptions, Writer};
   talkwiki init my-wiki            Start a wiki
   talkwiki serve --watch           Read it in a browser while you edit
   talkwiki build                   Write the site to dist/
+  talkwiki why src/main.rs         See what has been decided about a file
   talkwiki talk show index         Read a discussion"
 )]
 pub struct Arguments {
@@ -36,7 +39,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Start a small wiki, or adopt the docs that are here; never overwrites a file
+    /// Start a small wiki, or adopt the docs that are here; keeps every word of your files
     #[command(after_help = "Examples:
   talkwiki init my-wiki
   talkwiki init                    In this folder, keeping the pages it has")]
@@ -58,6 +61,26 @@ pub enum Command {
   talkwiki check --strict
   talkwiki check --base origin/main --format github")]
     Check(Check),
+    /// Print what to know before you start: decisions, your inbox, changes and pages
+    #[command(after_help = "Examples:
+  talkwiki brief
+  talkwiki brief src/db --since 7d --budget 4000")]
+    Brief(Brief),
+    /// Print the standing decisions, open topics and pages that cover some files
+    #[command(after_help = "Examples:
+  talkwiki why src/db/pool.rs
+  talkwiki why --base origin/main --json")]
+    Why(Why),
+    /// Print an article, one of its sections, or its outline
+    #[command(after_help = "Examples:
+  talkwiki read backups --outline
+  talkwiki read 'backups#restoring'")]
+    Read(Read),
+    /// List the pages
+    #[command(after_help = "Examples:
+  talkwiki pages
+  talkwiki pages engineering --json")]
+    Pages(Pages),
     /// Search articles and discussions, ranked as on the site
     #[command(after_help = "Examples:
   talkwiki search backup schedule

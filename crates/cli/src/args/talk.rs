@@ -73,8 +73,15 @@ pub enum Talk {
     },
     /// Decide a topic; VALUE is who decided [default: the author]
     #[command(after_help = "Examples:
-  talkwiki talk decide backups hourly -m 'Hourly, from Monday.' --push")]
-    Decide(VerbOptions),
+  talkwiki talk decide backups hourly -m 'Hourly, from Monday.' --push
+  talkwiki talk decide backups hourly --applies-to 'ops/backup/**'")]
+    Decide {
+        #[command(flatten)]
+        options: VerbOptions,
+        /// The files that the decision covers, from the repository's top; may repeat [default: those of its page]
+        #[arg(long, value_name = "GLOB")]
+        applies_to: Vec<String>,
+    },
     /// Close a topic; VALUE is what settled it
     #[command(after_help = "Examples:
   talkwiki talk close backups 'restore fails' '#31'")]

@@ -21,7 +21,7 @@ pub fn run(wiki: &Wiki, arguments: Build) -> Result {
     }
     let path = arguments.out.unwrap_or_else(|| wiki.root.join("dist"));
     let output = OutputFolder::open(wiki, &path, settings.theme_folder.as_deref())?;
-    let loaded = wiki.load(settings, arguments.site.private);
+    let loaded = wiki.load(settings, arguments.site.private).with_codebase(wiki);
     let site = loaded.site();
 
     let (routes, mut problems) =

@@ -3,7 +3,7 @@
 use serde_json::json;
 use talkwiki_parser::{Code, Diagnostic, Severity};
 
-use super::annotations::annotations;
+use super::annotations::{annotations, decision_notices};
 use crate::args::{Check, Format};
 use crate::failure::{Failure, Result};
 use crate::review::Base;
@@ -14,16 +14,17 @@ use crate::{output, problems};
 pub fn run(wiki: Result<Wiki>, arguments: &Check) -> Result {
     let place = wiki.as_ref().ok().cloned();
     // What stops the check is reported in the same format as what it finds.
-    let Findings { problems, pages, changed } = match wiki
-        .and_then(|wiki| find_problems(&wiki, arguments))
-    {
-        Err(Failure::Problems(problems)) => Findings { problems, pages: 0, changed: Vec::new() },
-        found => found?,
-    };
+    let Findings { problems, pages, changed, decisions } =
+        match wiki.and_then(|wiki| find_problems(&wiki, arguments)) {
+            Err(Failure::Problems(problems)) => Findings { problems, ..Findings::default() },
+            found => found?,
+        };
     match arguments.format {
         Format::Human => terminal::report_all(&problems),
         Format::Json => terminal::emit_json(&Vec::from_iter(problems.iter().map(record)))?,
-        Format::Github => terminal::emit(annotations(&problems, &changed, place.as_ref()))?,
+        Format::Github => {
+            terminal::emit(decisions + &annotations(&problems, &changed, place.as_ref()))?
+        }
     }
     let [errors, warnings] =
         [Severity::Error, Severity::Warning].map(|severity| problems::count(&problems, severity));
@@ -41,11 +42,14 @@ pub fn run(wiki: Result<Wiki>, arguments: &Check) -> Result {
     if errors == 0 { Ok(()) } else { Err(Failure::Reported) }
 }
 
+#[derive(Default)]
 struct Findings {
     problems: Vec<Diagnostic>,
     pages: usize,
     /// The files that differ from the base.
     changed: Vec<String>,
+    /// For GitHub, the notices of the standing decisions that cover the change.
+    decisions: String,
 }
 
 fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<Findings> {
@@ -58,7 +62,7 @@ fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<Findings> {
     if let Some(base) = &base {
         settings.config = base.config.clone().into();
     }
-    let loaded = wiki.load(settings, false);
+    let loaded = wiki.load(settings, false).with_codebase(wiki);
     let site = loaded.site();
 
     let (_, mut problems) = output::render_all(wiki, &loaded, &site, |_, _| Ok(()));
@@ -77,7 +81,11 @@ fn find_problems(wiki: &Wiki, arguments: &Check) -> Result<Findings> {
         problems.extend(base.review(&files)?);
     }
     problems.retain(|problem| problem.code != Code::NoBaseUrl);
+    let revision = arguments.base.as_deref().filter(|_| matches!(arguments.format, Format::Github));
     Ok(Findings {
+        decisions: revision
+            .map(|revision| decision_notices(wiki, &site, revision))
+            .unwrap_or_default(),
         problems: problems::apply_levels(problems, site.config(), arguments.strict),
         pages: site.pages().len(),
         changed: base.map(|base| base.changed_files()).unwrap_or_default(),

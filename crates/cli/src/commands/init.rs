@@ -11,7 +11,7 @@ use crate::args::Init;
 use crate::failure::{IoContext, Result};
 use crate::git::Repository;
 use crate::wiki::{CONFIG_FILE, Wiki, host};
-use crate::{edit, git, problems, terminal};
+use crate::{edit, git, terminal};
 
 const SAMPLE_PAGES: [(&str, &str); 3] = [
     ("pages/index.md", include_str!("../../starter/index.md")),
@@ -46,7 +46,7 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
     };
     create(CONFIG_FILE, &adopted.as_ref().map_or(config.to_owned(), naming))?;
     let pages = adopted.as_deref().unwrap_or("pages/");
-    create("AGENTS.md", &problems::with_folder(include_str!("../../starter/AGENTS.md"), pages))?;
+    super::instructions::write(&folder, pages)?;
     // A sample home page would take the place of an existing wiki's own.
     let is_page =
         |entry: fs::DirEntry| !crate::wiki::is_ignored(&entry.file_name().to_string_lossy());

@@ -1,15 +1,20 @@
 //! The command line's front end: one module for each command.
 
 mod annotations;
+pub mod brief;
 pub mod build;
 pub mod check;
 pub mod export;
 pub mod init;
+mod instructions;
 pub mod merge;
+pub mod pages;
+pub mod read;
 pub mod relocate;
 pub mod search;
 pub mod talk;
 pub mod theme;
+pub mod why;
 mod writing;
 
 use std::path::Path;
@@ -34,7 +39,7 @@ fn create_new(path: &Path, shown: &str, contents: &[u8]) -> Result {
     terminal::say(format!("{outcome} {shown}"))
 }
 
-/// Says what replaces a topic, and where that is.
+/// The line that says what replaces a topic or a decision record, and where that is.
 fn superseded(next: &Successor) -> String {
     let place = next
         .page

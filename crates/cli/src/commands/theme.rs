@@ -69,8 +69,9 @@ fn context(wiki: &Wiki, name: &str) -> Result {
         }
     };
     // A published page gets what `build` gives it, and any other what `--private` would.
-    match find(&wiki.site(false)?) {
+    let site = |private| Result::Ok(wiki.read(private)?.with_codebase(wiki).site_for_looking_up());
+    match find(&site(false)?) {
         Ok(context) => terminal::emit_json(&context),
-        Err(_) => terminal::emit_json(&find(&wiki.site(true)?)?),
+        Err(_) => terminal::emit_json(&find(&site(true)?)?),
     }
 }

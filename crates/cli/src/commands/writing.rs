@@ -62,12 +62,12 @@ impl<'a> Session<'a> {
         self.report(change, self.deliver(editor, change)?)
     }
 
-    /// After an error nothing is written.
+    /// Writes a change, and commits or pushes it if asked to. After an error nothing is written.
     pub fn deliver(&self, editor: Editor<'_>, change: &Change) -> Result<Receipt> {
         editor.deliver(change, self.delivery)
     }
 
-    /// Says how far a change has come, and prints its id and its commit message.
+    /// Says whether a change was written, committed or pushed, and prints its id and its commit message.
     pub fn report(&self, change: &Change, receipt: Receipt) -> Result {
         terminal::report(&change.warnings);
         terminal::report(&receipt.warnings);

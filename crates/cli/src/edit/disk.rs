@@ -44,26 +44,7 @@ impl Lock {
     /// Creates the file at `path` from the wiki's root, or swaps its contents, in one step. It keeps
     /// its permissions.
     pub fn write(&self, path: impl AsRef<Path>, bytes: &[u8]) -> io::Result<()> {
-        let path = self.wiki.file(path);
-        let path = dunce::canonicalize(&path).unwrap_or(path);
-        if let Some(folder) = path.parent().filter(|folder| !folder.is_dir()) {
-            fs::create_dir_all(folder)?;
-        }
-        // There is one writer at a time, so one name will do. The next writer clears what a kill left.
-        let draft = path.with_file_name(".talkwiki.tmp");
-        let _ = fs::remove_file(&draft);
-        let written = File::create_new(&draft).and_then(|mut file| {
-            file.write_all(bytes)?;
-            if let Ok(metadata) = fs::metadata(&path) {
-                file.set_permissions(metadata.permissions())?;
-                // A power cut must not trade the old contents for none.
-                file.sync_all()?;
-            }
-            Ok(())
-        });
-        written
-            .and_then(|()| fs::rename(&draft, &path))
-            .inspect_err(|_| drop(fs::remove_file(&draft)))
+        replace_file(&self.wiki.file(path), bytes)
     }
 
     /// Writes and deletes files, and undoes it all if one fails. Deleting comes last, so even a kill
@@ -150,6 +131,27 @@ pub(super) fn read_exactly(wiki: &Wiki, path: &str) -> Result<Option<Vec<u8>>> {
         return Ok(None);
     }
     read(wiki, path)
+}
+
+/// Creates the file at `path`, or swaps its contents, in one step. It keeps its permissions.
+pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    if let Some(folder) = path.parent().filter(|folder| !folder.is_dir()) {
+        fs::create_dir_all(folder)?;
+    }
+    // There is one writer at a time, so one name will do. The next writer clears what a kill left.
+    let draft = path.with_file_name(".talkwiki.tmp");
+    let _ = fs::remove_file(&draft);
+    let written = File::create_new(&draft).and_then(|mut file| {
+        file.write_all(bytes)?;
+        if let Ok(metadata) = fs::metadata(&path) {
+            file.set_permissions(metadata.permissions())?;
+            // A power cut must not trade the old contents for none.
+            file.sync_all()?;
+        }
+        Ok(())
+    });
+    written.and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| drop(fs::remove_file(&draft)))
 }
 
 /// Writes a file, unless anything is at `path` already. Returns whether it did.

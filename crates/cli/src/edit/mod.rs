@@ -23,7 +23,7 @@ pub use article::{read_article, revision};
 pub use author::Author;
 pub use checks::is_held_back;
 pub use delivery::Delivery;
-pub use disk::{Lock, append_line, create_new};
+pub use disk::{Lock, append_line, create_new, replace_file};
 pub use editor::{Change, Editor};
 pub use links::{relative_link, wikilink};
 pub use post::{Draft, Target, talk_path};

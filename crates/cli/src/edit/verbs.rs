@@ -1,15 +1,18 @@
 //! The verbs: signed posts whose trailer decides, closes, blocks or otherwise changes a topic's status.
 
+use std::cell::LazyCell;
+
 use talkwiki_parser::markdown::has_scheme;
 use talkwiki_parser::talk::{Status, Topic, TrailerKind};
-use talkwiki_render::Page;
+use talkwiki_parser::{Code, Diagnostic};
+use talkwiki_render::{Page, PathPattern};
 
 use super::links::wikilink;
 use super::post::TalkFile;
 use super::{Change, Draft, Editor, Target};
 use crate::failure::{Result, refusal};
 use crate::talk::find_topic;
-use crate::wiki::find_page;
+use crate::wiki::{Checkout, find_page};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, rmcp::schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -43,6 +46,16 @@ impl Verb {
     }
 }
 
+/// A verb, with all that goes into its post.
+struct Action<'a> {
+    verb: Verb,
+    value: Option<&'a str>,
+    /// The post that an ack answers.
+    to: Option<&'a str>,
+    body: &'a str,
+    other_trailer: Option<String>,
+}
+
 impl Editor<'_> {
     /// An ack is a reply to the post `to`, by default the opening one. The others follow the topic up.
     pub fn act(
@@ -54,6 +67,44 @@ impl Editor<'_> {
         to: Option<&str>,
         body: &str,
     ) -> Result<Change> {
+        self.add_verb(page, name, Action { verb, value, to, body, other_trailer: None })
+    }
+
+    /// Decides a topic, for the files that `globs` name. Without any, it covers what it did before.
+    pub fn decide(
+        &self,
+        page: &Page,
+        name: &str,
+        deciders: Option<&str>,
+        body: &str,
+        globs: &[String],
+    ) -> Result<Change> {
+        if let Some(glob) = globs.iter().find(|glob| glob.trim().is_empty() || glob.contains('`')) {
+            let hint = "give a path or a glob from the top of the repository, like `src/db/**`";
+            return Err(refusal(format!("'{glob}' names no files"), hint).into());
+        }
+        // In code spans, the stars of a glob stay stars wherever the file is shown.
+        let spans = Vec::from_iter(globs.iter().map(|glob| format!("`{}`", glob.trim())));
+        let other_trailer = (!globs.is_empty())
+            .then(|| format!("{}: {}", TrailerKind::AppliesTo.key(), spans.join(", ")));
+        let action = Action { verb: Verb::Decide, value: deciders, to: None, body, other_trailer };
+        let mut change = self.add_verb(page, name, action)?;
+        let checkout = LazyCell::new(|| Checkout::of(self.wiki));
+        let unmatched = globs.iter().filter(|glob| !checkout.has(&PathPattern::glob(glob)));
+        change.warnings.extend(unmatched.map(|glob| {
+            let hint = "globs start at the repository's top; to correct this one, decide again";
+            Diagnostic::new(
+                Code::MissingSource,
+                "",
+                format!("no file of the repository fits `{glob}`"),
+                hint,
+            )
+        }));
+        Ok(change)
+    }
+
+    fn add_verb(&self, page: &Page, name: &str, action: Action<'_>) -> Result<Change> {
+        let Action { verb, value, to, body, other_trailer } = action;
         let file = self.talk_file(page)?;
         let (topic, (action, kind)) = (find_topic(file.topics(), name)?, verb.words());
         let value = match (verb, value.map(str::trim).filter(|value| !value.is_empty())) {
@@ -93,17 +144,21 @@ impl Editor<'_> {
                 .standing_trailers()
                 .any(|(known, _)| known.is(kind) && known.value.markdown() == value),
         };
-        if let Some((cause, cure)) = obstacle(verb, topic, has_it && body.trim().is_empty()) {
+        if let Some((cause, cure)) =
+            obstacle(verb, topic, has_it && body.trim().is_empty() && other_trailer.is_none())
+        {
             return Err(refusal(format!("the topic `{}` {cause}", topic.id), cure).into());
         }
         let target = match verb {
             Verb::Ack => Target::Reply { topic: &topic.id, to },
             _ => Target::FollowUp { topic: &topic.id },
         };
+        let mut trailers = vec![format!("{}: {value}", kind.key())];
+        trailers.extend(other_trailer);
         self.checked(self.append(
             page,
             &file,
-            Draft { target, body, trailers: &[format!("{}: {value}", kind.key())] },
+            Draft { target, body, trailers: &trailers },
             Some(action),
         )?)
     }

@@ -1,5 +1,6 @@
 //! What talkwiki asks of git. A wiki needs neither git nor a repository.
 
+mod code;
 mod commit;
 mod history;
 mod identity;

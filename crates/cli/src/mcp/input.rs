@@ -1,4 +1,4 @@
-//! The client's messages. The transport would drop a line that it cannot read, and leave its sender
+//! Checks the client's messages before the transport gets them. The transport would drop a line that it cannot read, and leave its sender
 //! waiting, so those lines are answered here.
 
 use std::io::BufRead;
@@ -35,7 +35,7 @@ pub fn well_formed_lines() -> impl AsyncRead {
 
 /// The JSON-RPC error for `line`, unless it is a message that the server handles or may ignore.
 fn rejection(line: &[u8]) -> Option<Value> {
-    /// This reads where the rest does not, as when a text ends in half of an emoji.
+    /// A message's id alone, which can be parsed even if a string elsewhere in it has half a surrogate pair.
     #[derive(Deserialize)]
     struct Envelope {
         id: Value,

@@ -1,4 +1,4 @@
-//! The tools' arguments. The comments are what an agent is told of them.
+//! The tools' arguments. Each field's doc comment is its description in the tool's schema.
 
 use rmcp::schemars::{self, JsonSchema};
 use serde::Deserialize;
@@ -6,6 +6,7 @@ use serde::Deserialize;
 use crate::edit::Verb;
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct Search {
     /// The words to look for.
     pub query: String,
@@ -26,9 +27,14 @@ pub enum Only {
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct ReadPage {
-    /// The page's slug, file name, alias or title. The home page is `index`.
+    /// A slug, file name, alias or title, or a search result's `url`. Add `#anchor` for one section.
+    /// The home page is `index`.
     pub page: String,
+    /// List the pages in the folder of this name instead. `/` is the whole wiki.
+    #[serde(default)]
+    pub list: bool,
     /// The `next_offset` of the last result, to read on.
     #[serde(default)]
     #[schemars(transform = without_format)]
@@ -36,6 +42,32 @@ pub struct ReadPage {
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Brief {
+    /// Files or folders that you are about to change, from the repository's top.
+    #[serde(default)]
+    pub paths: Vec<String>,
+    /// The most bytes to give: 8000 by default.
+    #[schemars(transform = without_format)]
+    pub budget: Option<usize>,
+    /// Give all changes since a time like `2026-04-22`, or a span like `7d`.
+    pub since: Option<String>,
+    /// Whose inbox. Without it, that of the name that you sign with.
+    pub author: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Why {
+    /// Files or folders, from the repository's top.
+    #[serde(default)]
+    pub paths: Vec<String>,
+    /// Also take the files that have changed since the branch left this git revision.
+    pub base: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct ListTopics {
     /// Only this page's topics.
     pub page: Option<String>,
@@ -54,6 +86,7 @@ pub struct ListTopics {
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct ReadTopic {
     /// The page's slug, file name, alias or title.
     pub page: String,
@@ -66,6 +99,7 @@ pub struct ReadTopic {
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct PostTopic {
     /// The page to discuss.
     pub page: String,
@@ -85,6 +119,7 @@ pub struct PostTopic {
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct Reply {
     /// The page that has the topic.
     pub page: String,
@@ -99,6 +134,7 @@ pub struct Reply {
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct AddTrailer {
     /// The page that has the topic.
     pub page: String,
@@ -113,8 +149,9 @@ pub struct AddTrailer {
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct Inbox {
-    /// Whose inbox. Without it, that of your client's name.
+    /// Whose inbox. Without it, that of the name that you sign with.
     pub author: Option<String>,
     /// Only topics active since a time like `2026-04-22`, or a span like `7d`.
     pub since: Option<String>,
@@ -125,6 +162,7 @@ pub struct Inbox {
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct UpdateTopic {
     /// The page that has the topic.
     pub page: String,
@@ -138,11 +176,15 @@ pub struct UpdateTopic {
     pub to: Option<String>,
     /// Markdown to go with it. With `decide`, say what was decided.
     pub body: Option<String>,
+    /// For `decide`, globs for the files that it covers, from the repository's top.
+    #[serde(default)]
+    pub applies_to: Vec<String>,
     /// Your model and version. Without it, your client's name signs.
     pub author: Option<String>,
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct WritePage {
     /// The page, or for a new one its path, such as `guides/backups`.
     pub page: String,
@@ -155,6 +197,20 @@ pub struct WritePage {
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct EditPage {
+    /// The page's slug, file name, alias or title.
+    pub page: String,
+    /// The passage to replace, exactly as `read_page` gave it. It must occur only once.
+    pub old: String,
+    /// What to put in its place.
+    pub new: String,
+    /// One line for the commit message.
+    pub summary: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 pub struct MovePage {
     /// The page's slug, file name, alias or title.
     pub page: String,
@@ -164,7 +220,7 @@ pub struct MovePage {
     pub revision: Option<String>,
 }
 
-/// `uint` is no format that JSON Schema knows, and strict clients say so.
+/// Takes `"format": "uint"` out of a schema. JSON Schema has no such format, and strict clients warn.
 fn without_format(schema: &mut schemars::Schema) {
     schema.remove("format");
 }

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-/// By the path of each article.
+use crate::edit::revision;
+
+/// What the client has read of each article, by the article's path.
 #[derive(Default)]
 pub struct Seen(HashMap<String, Reading>);
 
@@ -25,6 +27,27 @@ impl Seen {
         }
     }
 
+    /// Carries what the client has had of the text `old` over to `new`, which differs in one place.
+    /// It knows the new part if it wrote that, or if it had the part that was replaced.
+    pub fn follow_edit(&mut self, path: &str, old: &str, new: &str, is_own_text: bool) {
+        let [old_revision, revision] = [old, new].map(|text| revision(text.as_bytes()));
+        let (replaced, length) = difference(old, new);
+        let is_apart = |gap: &Range<usize>| gap.end <= replaced.start || replaced.end <= gap.start;
+        let had_it =
+            !replaced.is_empty() && self.gaps(path, &old_revision, old.len()).iter().all(is_apart);
+        let Some(reading) = self.0.get_mut(path).filter(|reading| reading.revision == old_revision)
+        else {
+            return;
+        };
+        let moved = |offset: usize| offset.max(replaced.end) - replaced.len() + length;
+        let around = reading.ranges.iter().flat_map(|range| {
+            [range.start..range.end.min(replaced.start), moved(range.start)..moved(range.end)]
+        });
+        let written = (is_own_text || had_it).then_some(replaced.start..replaced.start + length);
+        let ranges = around.chain(written).filter(|range| !range.is_empty()).collect();
+        *reading = Reading { revision, ranges };
+    }
+
     /// The revision of the article that the client read or wrote last.
     pub fn revision(&self, path: &str) -> Option<&str> {
         self.0.get(path).map(|reading| reading.revision.as_str())
@@ -43,4 +66,15 @@ impl Seen {
         }
         gaps
     }
+}
+
+/// The part of `old` between the start and the end that it shares with `new`, and the length of what
+/// stands there in `new`.
+fn difference(old: &str, new: &str) -> (Range<usize>, usize) {
+    fn shared(pairs: impl Iterator<Item = (char, char)>) -> usize {
+        pairs.take_while(|(one, other)| one == other).map(|(same, _)| same.len_utf8()).sum()
+    }
+    let start = shared(old.chars().zip(new.chars()));
+    let end = shared(old[start..].chars().rev().zip(new[start..].chars().rev()));
+    (start..old.len() - end, new.len() - end - start)
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use talkwiki_parser::{Code, Diagnostic, Severity};
-use talkwiki_render::BaseUrl;
+use talkwiki_render::{BaseUrl, PageFile};
 
 use super::current::{Current, Effect};
+use super::snapshot::Snapshot;
 use super::watcher::{Batch, Watcher};
 use crate::failure::Result;
 use crate::terminal::{self, GREEN, count, inert};
@@ -65,7 +66,7 @@ impl Updates {
         };
         let head_files = git::head_files(&wiki.file("pages")).into_iter();
         let head_files = head_files.map(|path| (path.clone(), Stamp::of(&path))).collect();
-        let current = Current::new(wiki.load(settings, options.private));
+        let current = Current::new(wiki.load(settings, options.private).with_codebase(&wiki));
         Ok(Self {
             wiki,
             options,
@@ -94,6 +95,7 @@ impl Updates {
                     false => Effect::Reload,
                 }
             });
+            let has_head_moved = changes.history;
             if changes.history {
                 // This can take long, and a post must not wait for it.
                 let (history, problem) = git::history(&self.wiki.file("pages"));
@@ -103,6 +105,12 @@ impl Updates {
                         (history.into(), problem);
                     if changes.history { Effect::Reload } else { Effect::None }
                 });
+                old = old.or(replaced);
+            }
+            if has_head_moved || old.is_some() {
+                let replaced =
+                    self.update_codebase(has_head_moved || changes.settings, &changes.files);
+                changes.history |= replaced.is_some();
                 old = old.or(replaced);
             }
             if old.is_some() {
@@ -120,6 +128,25 @@ impl Updates {
                 self.report(&changes.files);
             }
         }
+    }
+
+    /// Looks again at the code that the pages cover, if `is_due` or if one of the `changed` articles
+    /// covers any. Returns the old snapshot if that makes a difference.
+    fn update_codebase(&self, is_due: bool, changed: &[String]) -> Option<Arc<Snapshot>> {
+        let loaded = &self.current.get().loaded;
+        let covers_code = |file: &PageFile| {
+            file.document().article().is_some() && file.may_cover_code(&loaded.settings.config)
+        };
+        let changed =
+            std::collections::HashSet::<&str>::from_iter(changed.iter().map(String::as_str));
+        let mut edited = loaded.files.parsed().filter(|file| changed.contains(file.path()));
+        let codebase =
+            (is_due || edited.any(covers_code)).then(|| loaded.read_codebase(&self.wiki));
+        let codebase = codebase.filter(|new| *new != *loaded.codebase)?;
+        self.current.change(|state| {
+            state.loaded.codebase = codebase.into();
+            Effect::Reload
+        })
     }
 
     /// Checks the wiki, shows what is newly wrong, and returns all that is.

@@ -184,6 +184,11 @@ impl Files {
         self.split(true).0
     }
 
+    /// Every file that was parsed, published or not.
+    pub fn parsed(&self) -> impl Iterator<Item = &PageFile> {
+        self.entries.values().filter_map(|entry| Some(&*entry.page.as_ref()?.1))
+    }
+
     pub fn problems(&self) -> &[Diagnostic] {
         &self.problems
     }

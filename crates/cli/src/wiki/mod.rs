@@ -5,6 +5,7 @@
 //! 3. [`Files`] lists and parses the pages.
 //! 4. [`Loaded`] holds all of that, and makes the [`Site`].
 
+mod checkout;
 mod discover;
 mod exclusions;
 mod files;
@@ -20,10 +21,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use talkwiki_parser::{Code, Diagnostic, FileName, Source};
-use talkwiki_render::{Config, History, Inputs, Page, PageFile, Site};
+use talkwiki_render::{Codebase, Config, History, Inputs, Page, PageFile, Site};
 
 use crate::failure::{IoContext, Result, refusal};
 use crate::{git, problems, terminal};
+pub use checkout::Checkout;
 pub use discover::{is_ignored, is_stray_copy};
 pub use files::{Files, Stamp, read_page};
 pub use partial_load::link_targets;
@@ -106,12 +108,27 @@ impl Wiki {
             files.scan();
             history.join().unwrap_or_default()
         });
-        Loaded { settings, files, history: Arc::new(history), history_problem, private }
+        Loaded {
+            settings,
+            files,
+            history: Arc::new(history),
+            history_problem,
+            codebase: Arc::default(),
+            private,
+        }
     }
 
     /// Reads all of the wiki with its own settings.
     pub fn read(&self, private: bool) -> Result<Loaded> {
         Ok(self.load(Settings::read(self, &SiteOptions::default(), None)?, private))
+    }
+
+    /// Reads all of the wiki, for a command that shows no page's date or author.
+    pub fn read_without_history(&self, private: bool) -> Result<Loaded> {
+        let settings = Settings::read(self, &SiteOptions::default(), None)?;
+        let mut files = Files::new(self.clone(), Arc::clone(&settings.layout));
+        files.scan();
+        Ok(Loaded::without_history(settings, files, private))
     }
 
     /// The path of each article from the root, without reading any.
@@ -136,12 +153,25 @@ pub struct Loaded {
     pub files: Files,
     pub history: Arc<History>,
     pub history_problem: Option<Diagnostic>,
+    /// Empty until [`Self::with_codebase`] fills it.
+    pub codebase: Arc<Codebase>,
     pub private: bool,
 }
 
 impl Loaded {
+    fn without_history(settings: Settings, files: Files, private: bool) -> Self {
+        Self {
+            settings,
+            files,
+            history: Arc::default(),
+            history_problem: None,
+            codebase: Arc::default(),
+            private,
+        }
+    }
+
     pub fn site(&self) -> Site {
-        Site::new(self.inputs(self.private))
+        Site::new(self.inputs(self.private)).with_codebase(Arc::clone(&self.codebase))
     }
 
     /// Makes the site for a command that only reads it. Guessed encodings are reported, since the
@@ -161,7 +191,7 @@ impl Loaded {
 
     /// Makes the same site as [`Self::site`], faster, by reusing what it can of an `earlier` one.
     pub fn site_after(&self, earlier: &Site) -> Site {
-        earlier.revised(self.inputs(self.private))
+        earlier.revised(self.inputs(self.private)).with_codebase(Arc::clone(&self.codebase))
     }
 
     /// `site` as it would be with these files written, or without those that have no contents.

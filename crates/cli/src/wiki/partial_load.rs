@@ -27,13 +27,7 @@ impl Wiki {
         let paths =
             files.scan_only(|path| wanted.contains(&last_name(path)) || self.may_have_slug(path));
         let found: HashSet<_> = paths.iter().map(|path| last_name(path)).collect();
-        let partial = Loaded {
-            settings,
-            files,
-            history: Arc::default(),
-            history_problem: None,
-            private: true,
-        };
+        let partial = Loaded::without_history(settings, files, true);
         let has_no_conflicting_slug = |file: &Arc<talkwiki_render::PageFile>| {
             file.document().front_matter.slug.as_deref().is_none_or(|slug| {
                 ![slug, file.path()].into_iter().any(|name| wanted.contains(&last_name(name)))

@@ -6,6 +6,7 @@ mod check;
 mod commands;
 mod config;
 mod conversations;
+mod decisions;
 #[cfg(unix)]
 mod delivery;
 #[cfg(unix)]
@@ -33,12 +34,14 @@ mod output;
 mod posting;
 mod privacy;
 mod pushing;
+mod reading;
 mod receiving;
 mod releases;
 mod repositories;
 mod review;
 mod search;
 mod serve;
+mod staleness;
 #[cfg(unix)]
 mod stuck_changes;
 mod support;

@@ -45,6 +45,7 @@ trailer_kinds! {
     UnblockedBy "Unblocked-by",
     ReopenedBy "Reopened-by",
     RemovedPost "Removed-post",
+    AppliesTo "Applies-to",
 }
 
 impl TrailerKind {
@@ -68,7 +69,8 @@ impl TrailerKind {
             | Self::CoDevelopedBy
             | Self::UnblockedBy
             | Self::ReopenedBy
-            | Self::RemovedPost => (Status::Open, &[]),
+            | Self::RemovedPost
+            | Self::AppliesTo => (Status::Open, &[]),
         }
     }
 
@@ -144,6 +146,27 @@ impl Trailer {
     /// The status that this trailer gives its topic when it stands at depth 0.
     pub fn status(&self) -> Status {
         self.kind.map_or(Status::Open, TrailerKind::status)
+    }
+
+    /// The globs in the value of an `Applies-to:`: its code spans, or if it has none, its words.
+    #[doc(hidden)]
+    pub fn globs(&self) -> Vec<&str> {
+        let value = self.value.markdown();
+        let mut open_braces = 0_usize;
+        let separates = |c: char| {
+            match c {
+                '{' => open_braces += 1,
+                '}' => open_braces = open_braces.saturating_sub(1),
+                _ => {}
+            }
+            open_braces == 0 && (c == ',' || c.is_whitespace())
+        };
+        let mut globs: Vec<_> = match value.contains('`') {
+            true => value.split('`').skip(1).step_by(2).map(str::trim).collect(),
+            false => value.split(separates).collect(),
+        };
+        globs.retain(|glob| !glob.is_empty());
+        globs
     }
 
     /// Whether this trailer is of the given kind.

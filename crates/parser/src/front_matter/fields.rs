@@ -169,6 +169,9 @@ fn set_field(fields: &mut FrontMatter, entry: &Entry, is_talk: bool) -> Result<(
                 "updated" | "lastmod" => {
                     fields.last_updated = fields.last_updated.or(date_value(entry)?)
                 }
+                // Wikis use these two keys for other things too, so no value is a mistake.
+                "sources" => fields.sources = globs_value(value),
+                "reviewed" => fields.reviewed = date_value(entry).ok().flatten(),
                 "date" => fields.date = date_value(entry)?,
                 // Hugo keeps a page's own keys here.
                 "params" => {
@@ -298,6 +301,18 @@ fn list_value(value: &Value) -> Vec<String> {
         Value::Array(items) => items.iter().flat_map(list_value).collect(),
         _ => Vec::new(),
     }
+}
+
+/// Reads paths and globs from a list, or from a string with commas. Addresses, links and citations
+/// are left out.
+fn globs_value(value: &Value) -> Vec<String> {
+    let mut items = match value.as_str().filter(|text| !text.contains('{')) {
+        Some(text) => text.split(", ").filter_map(one_line).collect(),
+        None => list_value(value),
+    };
+    let is_citation = |item: &str| item.contains(' ') && !item.contains('/');
+    items.retain(|item| !item.contains("://") && !item.starts_with("[[") && !is_citation(item));
+    items
 }
 
 /// Reads tags from a list, or from a string such as `a, b` or `#a #b`.

@@ -47,6 +47,10 @@ pub struct FrontMatter {
     pub tags: Vec<String>,
     /// Other names of the page.
     pub aliases: Vec<String>,
+    /// The globs that name the files which the page covers, from the top of the repository.
+    pub sources: Vec<String>,
+    /// When the page was last checked against those files.
+    pub reviewed: Option<Time>,
     /// The page's language.
     pub lang: Option<String>,
     /// The template that renders the page.

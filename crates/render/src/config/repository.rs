@@ -1,8 +1,10 @@
 //! Links into the git host that keeps the wiki.
 
+use std::ops::Range;
+
 use serde::Deserialize;
 
-use crate::urls::{encode_component, encode_path, web_address};
+use crate::urls::{decode, encode_component, encode_path, web_address};
 
 /// A repository's web address. GitLab's layout is used if the host's name says so, else GitHub's.
 #[derive(Debug, Clone, Deserialize)]
@@ -31,6 +33,22 @@ impl Repository {
     /// `action` is `edit`, `commits` or `blob`.
     pub(crate) fn file(&self, action: &str, branch: &str, path: &str) -> String {
         format!("{}/{action}/{}/{}", self.root, encode_path(branch), encode_path(path))
+    }
+
+    /// The path and the place of each address in `markdown` that leads to a file or folder on `branch`.
+    pub(crate) fn linked_files(&self, markdown: &str, branch: &str) -> Vec<(String, Range<usize>)> {
+        let linked_at = |start: usize| {
+            let rest = &markdown[start + self.root.len()..];
+            let rest = ["/blob/", "/tree/"].iter().find_map(|action| rest.strip_prefix(action))?;
+            let rest = [branch, "HEAD"]
+                .iter()
+                .find_map(|name| rest.strip_prefix(name)?.strip_prefix('/'))?;
+            let path =
+                rest.split(|c: char| c.is_whitespace() || "#?)]>\"'`|".contains(c)).next()?;
+            let path = path.trim_end_matches(['.', ',', ';', ':']);
+            Some((decode(path).into_owned(), start..markdown.len() - rest.len() + path.len()))
+        };
+        memchr::memmem::find_iter(markdown.as_bytes(), &self.root).filter_map(linked_at).collect()
     }
 
     /// The form that creates `path`.

@@ -11,7 +11,9 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashSet;
 use talkwiki_parser::markdown::{Heading, Link, Prose};
 use talkwiki_parser::talk::{Post, Suspicion, Topic};
-use talkwiki_parser::{Body, Diagnostic, Document, FileName, FrontMatter, Time, anchor, slug};
+use talkwiki_parser::{
+    Body, DecisionRecord, Diagnostic, Document, FileName, FrontMatter, Time, anchor, slug,
+};
 
 use crate::Config;
 use crate::text::{capitalize, fold_case_and_accents, shorten, sort_key, title_from_name};
@@ -38,6 +40,7 @@ pub struct PageFile {
     pub(crate) sort_key: String,
     /// The position in its folder that the front matter asks for. It overrides `sort_key`.
     pub(crate) weight: Option<f64>,
+    record: Option<Box<DecisionRecord>>,
     links: OnceLock<Vec<FileLink>>,
     anchors: OnceLock<HashSet<String>>,
 }
@@ -121,6 +124,7 @@ impl PageFile {
                     .filter(|weight| weight.is_finite())
             }),
             title_key: slug(&title).into(),
+            record: DecisionRecord::of(&document).map(Box::new),
             links: OnceLock::new(),
             anchors: OnceLock::new(),
             document,
@@ -168,6 +172,17 @@ impl PageFile {
 
     pub(crate) fn front_matter(&self) -> &FrontMatter {
         &self.document.front_matter
+    }
+
+    /// What the article says of itself, if it is an architecture decision record.
+    pub(crate) fn record(&self) -> Option<&DecisionRecord> {
+        self.record.as_deref()
+    }
+
+    /// The path from the top of a repository in which `pages/` is at `prefix`.
+    #[doc(hidden)]
+    pub fn path_in_repository(&self, prefix: &str) -> String {
+        [prefix, self.path().strip_prefix("pages/").unwrap_or(self.path())].concat()
     }
 
     /// When a transcript's last message was sent.

@@ -9,9 +9,10 @@ use foldhash::HashMap;
 use talkwiki_parser::Time;
 use talkwiki_parser::talk::{Post, Status, Topic};
 
+use super::decisions::Decision;
 use super::inbox::InboxItem;
-use super::topics::{TopicRef, decided_at, is_decision, is_unanswered, sink_superseded};
-use super::{Backlink, Index, PageId};
+use super::topics::{TopicRef, is_unanswered};
+use super::{Backlink, Index, PageId, Staleness};
 use crate::text::{author_key, segment, sort_key};
 use crate::urls::{HOME, split_path};
 
@@ -134,7 +135,8 @@ pub(crate) struct Catalog {
     pub orphans: Vec<PageId>,
     /// The topics for each of [`TopicFilter::ALL`], the most recently active first.
     topics: Vec<Vec<TopicRef>>,
-    pub decisions: Vec<TopicRef>,
+    pub decisions: Vec<Decision>,
+    pub stale: Vec<(PageId, Staleness)>,
     /// Every edit and post, newest first.
     pub activity: Vec<Activity>,
     pub tags: Vec<NamedList<PageId>>,
@@ -156,10 +158,6 @@ impl Catalog {
         let filtered = |filter: &TopicFilter| {
             topics.iter().copied().filter(|topic| filter.includes(topic.get(index))).collect()
         };
-        let mut decisions = topics.clone();
-        decisions.retain(|topic| is_decision(topic.get(index)));
-        decisions.sort_by_cached_key(|topic| Reverse(decided_at(topic.get(index))));
-        sink_superseded(&mut decisions, |topic| topic.successor(index));
 
         let activity = activity(index, &all, &topics);
         let tags = all
@@ -182,8 +180,9 @@ impl Catalog {
                 .zip(0..)
                 .collect(),
             inboxes: OnceLock::new(),
+            decisions: index.decisions(&all, &topics),
+            stale: index.stale_pages(&all),
             all,
-            decisions,
             activity,
             authors,
         }

@@ -29,7 +29,9 @@ impl Index {
             Diagnostic::new(Code::NoPages, "pages", "this wiki has no page to publish", hint)
         }));
         found.par_extend(
-            (0..self.pages.len()).into_par_iter().flat_map_iter(|page| self.lint(page)),
+            (0..self.pages.len())
+                .into_par_iter()
+                .flat_map_iter(|page| self.lint(page).into_iter().chain(self.lint_sources(page))),
         );
         found
     }

@@ -15,6 +15,7 @@ mod aliases;
 mod attachments;
 pub(crate) mod catalog;
 pub(crate) mod contents;
+pub(crate) mod decisions;
 mod flags;
 mod graph;
 mod hidden;
@@ -28,6 +29,8 @@ mod references;
 mod resolve;
 mod revision;
 mod slugs;
+pub(crate) mod sources;
+mod staleness;
 pub(crate) mod topics;
 mod tree;
 mod unique_paths;
@@ -52,6 +55,7 @@ pub use page::Page;
 pub(crate) use page::{PageId, Side};
 pub use references::Reference;
 pub(crate) use resolve::{Origin, Resolved, Target};
+pub use staleness::{Codebase, LastCommit, Staleness};
 pub use topics::{Standing, Successor};
 pub(crate) use tree::{GroupId, Member, ROOT, Tree};
 
@@ -60,6 +64,8 @@ pub(crate) struct Index {
     pub config: Arc<Config>,
     pub theme: Arc<Theme>,
     pub history: Arc<History>,
+    /// Empty unless the command has looked at the files that the pages cover.
+    pub codebase: Arc<Codebase>,
     /// Whether it includes the pages that are held back.
     pub is_private: bool,
     pub pages: Vec<Page>,
@@ -103,6 +109,7 @@ impl Index {
             held_back: held_back.iter().map(|file| file.path().to_owned()).collect(),
             catalog: OnceLock::new(),
             contents: Arc::default(),
+            codebase: Arc::default(),
             config,
             theme,
             history,

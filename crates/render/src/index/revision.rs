@@ -35,6 +35,7 @@ impl Index {
             config: Arc::clone(&self.config),
             theme: Arc::clone(&self.theme),
             history: Arc::clone(&self.history),
+            codebase: Arc::clone(&self.codebase),
             is_private: self.is_private,
             tree: Arc::clone(&self.tree),
             attachments: Arc::clone(&self.attachments),

@@ -11,7 +11,7 @@ use crate::file::Place;
 use crate::text::{author_key, shorten};
 use crate::urls::with_fragment;
 
-const DECISION_BYTES: usize = 300;
+pub(super) const DECISION_BYTES: usize = 300;
 /// How many successors in a row are followed. Two topics may even name each other.
 const MAX_SUCCESSION: usize = 32;
 
@@ -238,10 +238,7 @@ impl Index {
     /// The topics of `page` that are open or decided, and about a section: each with that section's anchor.
     pub(crate) fn topics_by_section(&self, page: PageId) -> Vec<(&str, TopicRef)> {
         let all = (0..self.pages[page].topics().len()).map(|position| TopicRef { page, position });
-        let current = all.filter(|topic| {
-            let topic = topic.get(self);
-            !is_settled(topic) || is_decision(topic) && !is_superseded(topic)
-        });
+        let current = all.filter(|topic| is_current(topic.get(self)));
         current.filter_map(|topic| Some((topic.heading(self)?.id.as_str(), topic))).collect()
     }
 }
@@ -287,6 +284,11 @@ pub(crate) fn is_superseded(topic: &Topic) -> bool {
 /// Whether nothing is left to do about it.
 pub(crate) fn is_settled(topic: &Topic) -> bool {
     topic.status() > Status::Blocked || is_superseded(topic)
+}
+
+/// Whether it is still being discussed, or is a decision in force.
+pub(super) fn is_current(topic: &Topic) -> bool {
+    !is_settled(topic) || is_decision(topic) && !is_superseded(topic)
 }
 
 /// Open, and nobody but its author has posted.

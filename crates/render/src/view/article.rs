@@ -3,7 +3,8 @@
 use talkwiki_parser::talk::{Status, Topic};
 
 use super::model::{Article, Heading, Html, Link, Listing};
-use super::{List, SharedVariables, listing, talk};
+use super::page_info::timestamp;
+use super::{List, SharedVariables, listing, record, talk};
 use crate::PageFile;
 use crate::addresses::SpecialList;
 use crate::file::Place;
@@ -37,6 +38,7 @@ pub(super) fn article<'a>(
         url: index.urls().page(&SpecialList::Tags.subpage(&segment(name))),
     };
     let backlinks = &index.graph.backlinks[page];
+    let staleness = index.staleness(page, &index.codebase);
     Article {
         content,
         messages: super::transcript::messages(index, origin),
@@ -52,6 +54,9 @@ pub(super) fn article<'a>(
             .collect(),
         open_topics: topics(|topic| topic.status() <= Status::Blocked),
         decisions: topics(is_decision),
+        record: record::row(index, page),
+        stale_since: staleness.as_ref().map(|stale| timestamp(index, stale.changed)),
+        changed_sources: staleness.as_ref().map_or(Vec::new(), listing::changed_sources),
         backlinks: backlinks
             .iter()
             .take(MAX_BACKLINKS)

@@ -127,6 +127,7 @@ impl List {
             Self::Tag(position) => index.catalog().tags[position].items.len(),
             Self::Special(SpecialList::Wanted) => index.catalog().wanted.len(),
             Self::Special(SpecialList::Orphans) => index.catalog().orphans.len(),
+            Self::Special(SpecialList::Stale) => index.catalog().stale.len(),
             Self::Special(SpecialList::Topics) => index.catalog().topics(TopicFilter::All).len(),
             Self::FilteredTopics(filter) => index.catalog().topics(filter).len(),
             Self::Special(SpecialList::Decisions) => index.catalog().decisions.len(),

@@ -5,17 +5,19 @@ use talkwiki_parser::talk::TrailerKind;
 
 use super::model::{ActivityRow, Entry, Inbox, InboxRow, Link, Listing, ViewLink};
 use super::page_info::{group_link, timestamp};
-use super::{List, SharedVariables, talk};
+use super::{List, SharedVariables, record, talk};
 use crate::addresses::{SpecialList, inbox_feed};
 use crate::index::catalog::{self, NamedList, TopicFilter};
+use crate::index::decisions::Decision;
 use crate::index::topics::{TopicRef, is_superseded};
-use crate::index::{Backlink, Index, Member, PageId};
+use crate::index::{Backlink, Index, Member, PageId, Staleness};
 use crate::text::{excerpt_around, shorten};
 use crate::urls::with_fragment;
 
 const CONTEXT_BYTES: usize = 120;
 const EXCERPT_BYTES: usize = 200;
-/// How many links an entry shows: to the pages that want a missing page, or to those in a folder.
+/// How many examples an entry shows: the pages that want a missing page, those in a folder, or the
+/// files that have made a page stale.
 const MAX_EXAMPLES: usize = 5;
 /// How many topics an author's inbox shows.
 const MAX_INBOX_ROWS: usize = 50;
@@ -97,7 +99,21 @@ pub(super) fn listing<'a>(
                 is_current: filter == current,
             }));
         }
-        List::Special(SpecialList::Decisions) => listing.topics = topics(&catalog().decisions),
+        List::Special(SpecialList::Decisions) => {
+            let row = |decision: &Decision| match *decision {
+                Decision::Topic(topic) => Some(talk::row(index, shared, topic, false)),
+                Decision::Record(page) => record::row(index, page),
+            };
+            listing.topics = catalog().decisions[range].iter().filter_map(row).collect();
+        }
+        List::Special(SpecialList::Stale) => {
+            let entry = |(page, stale): &(PageId, Staleness)| Entry {
+                time: Some(timestamp(index, stale.changed)),
+                facts: changed_sources(stale),
+                ..page_entry(index, *page)
+            };
+            listing.entries = catalog().stale[range].iter().map(entry).collect();
+        }
         List::Special(SpecialList::Recent) => listing.events = events(catalog().recent()),
         List::Author(position) => {
             listing.events = events(&catalog().authors[position].items);
@@ -105,6 +121,12 @@ pub(super) fn listing<'a>(
         }
     }
     listing
+}
+
+/// The last few files that have made a page stale, and an ellipsis if there are more.
+pub(super) fn changed_sources(stale: &Staleness) -> Vec<String> {
+    let more = (stale.files.len() > MAX_EXAMPLES).then(|| "…".to_owned());
+    stale.files.iter().take(MAX_EXAMPLES).cloned().chain(more).collect()
 }
 
 fn inbox<'a>(index: &'a Index, shared: &SharedVariables, author: usize) -> Inbox<'a> {

@@ -8,6 +8,7 @@ mod list;
 mod listing;
 mod model;
 mod page_info;
+mod record;
 mod shared;
 mod sidebar;
 mod talk;

@@ -123,6 +123,9 @@ pub(crate) struct Article<'a> {
     pub tags: Vec<Link>,
     pub open_topics: Vec<TopicRow<'a>>,
     pub decisions: Vec<TopicRow<'a>>,
+    pub record: Option<TopicRow<'a>>,
+    pub stale_since: Option<Timestamp>,
+    pub changed_sources: Vec<String>,
     pub backlinks: Vec<Entry>,
     pub backlink_count: usize,
     pub backlinks_url: Option<String>,
@@ -175,6 +178,7 @@ pub(crate) struct TopicRow<'a> {
     pub prefix: Option<&'a str>,
     pub tint: Option<crate::config::Tint>,
     pub status: &'static str,
+    pub record_status: Option<&'static str>,
     /// A [`Link`].
     pub page: Value,
     pub participants: Vec<&'a str>,

@@ -106,9 +106,12 @@ fn site_info(index: &Index) -> SiteInfo<'_> {
     let listed = || index.pages.iter().filter(|page| page.is_listed());
     let topics = || index.pages.iter().flat_map(|page| page.listed_topics());
     let has_topics = topics().next().is_some();
+    let has_records = || {
+        (0..index.pages.len()).any(|id| index.is_decided_record(id) && index.pages[id].is_listed())
+    };
     let explore = [
         (SpecialList::Topics, has_topics),
-        (SpecialList::Decisions, topics().any(is_decision)),
+        (SpecialList::Decisions, topics().any(is_decision) || has_records()),
         (
             SpecialList::Recent,
             has_topics || listed().any(|page| index.updated(&page.main).is_some()),

@@ -15,6 +15,7 @@ use crate::index::topics::{
 };
 use crate::index::{Index, Origin};
 use crate::markdown::Renderer;
+use crate::text::escape;
 use crate::urls::with_fragment;
 
 const MAX_PARTICIPANTS: usize = 8;
@@ -78,6 +79,7 @@ pub(super) fn row<'a>(
         prefix: topic.prefix.as_deref(),
         tint: topic.prefix.as_deref().map(|prefix| index.config.tint(prefix)),
         status: status.name(),
+        record_status: None,
         page: shared.page_link(index, reference.page),
         participants: participants(topic, MAX_PARTICIPANTS),
         replies: topic.posts.len().saturating_sub(1),
@@ -128,7 +130,8 @@ impl Badges {
                 | TrailerKind::CoDevelopedBy
                 | TrailerKind::UnblockedBy
                 | TrailerKind::ReopenedBy
-                | TrailerKind::RemovedPost => continue,
+                | TrailerKind::RemovedPost
+                | TrailerKind::AppliesTo => continue,
             };
             *badge = trailer_values(index, topic, kind);
         }
@@ -182,9 +185,17 @@ fn post<'a: 'r, 'r>(
 ) -> Post<'a> {
     let posts = &origin.file.topics()[topic].posts;
     let (post, is_listed) = (&posts[number], !index.pages[origin.page].listed_topics().is_empty());
-    let trailers = post.trailers.iter().enumerate().map(|(position, trailer)| Trailer {
-        key: &trailer.key,
-        value: renderer.render(origin, Place::Trailer(topic, number, position)).into(),
+    let trailers = post.trailers.iter().enumerate().map(|(position, trailer)| {
+        let place = Place::Trailer(topic, number, position);
+        // As Markdown, the stars of a glob would turn into emphasis.
+        let value =
+            if trailer.is(TrailerKind::AppliesTo) && !index.is_place_flagged(origin.file, place) {
+                let code = |glob| format!("<code>{}</code>", escape(glob));
+                Vec::from_iter(trailer.globs().into_iter().map(code)).join(", ")
+            } else {
+                renderer.render(origin, place)
+            };
+        Trailer { key: &trailer.key, value: value.into() }
     });
     Post {
         id: &post.id,

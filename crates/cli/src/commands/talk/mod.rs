@@ -13,8 +13,9 @@ use crate::args::Talk;
 use crate::edit::{Target, Verb};
 use crate::failure::Result;
 use crate::wiki::{Wiki, link_targets};
+pub use show::print_discussion;
 
-/// These commands see private pages too: whoever has the files may read them.
+/// Runs a `talk` command. They all see private pages too: whoever has the files may read them.
 pub fn run(wiki: &Wiki, command: Talk) -> Result {
     match command {
         Talk::Show { page, topic, json } => show::run(wiki, &page, topic.as_deref(), json),
@@ -41,7 +42,7 @@ pub fn run(wiki: &Wiki, command: Talk) -> Result {
         Talk::Trailer { page, topic, trailer, post } => {
             post::write(wiki, &page, Target::Trailers { topic: &topic }, &[trailer], post)
         }
-        Talk::Decide(options) => post::act(wiki, Verb::Decide, options, None),
+        Talk::Decide { options, applies_to } => post::decide(wiki, options, &applies_to),
         Talk::Close(options) => post::act(wiki, Verb::Close, options, None),
         Talk::Block(options) => post::act(wiki, Verb::Block, options, None),
         Talk::Unblock(options) => post::act(wiki, Verb::Unblock, options, None),

@@ -60,6 +60,20 @@ pub fn write(
     session.report(&change, receipt)
 }
 
+/// Decides a topic, for the files that `globs` name.
+pub fn decide(
+    wiki: &Wiki,
+    VerbOptions { page, topic, value, post }: VerbOptions,
+    globs: &[String],
+) -> Result {
+    let body = post.message.unwrap_or_default();
+    let links = [link_targets(value.as_deref().unwrap_or_default()), link_targets(&body)].concat();
+    change(&Session::about(wiki, post.writer, &page, &links)?, &page, |editor, page| {
+        editor.decide(page, &topic, value.as_deref(), &body, globs)
+    })
+}
+
+/// Adds the post of any other verb. `to` is the post that an ack answers.
 pub fn act(
     wiki: &Wiki,
     verb: Verb,
@@ -80,6 +94,7 @@ pub fn act(
     })
 }
 
+/// Makes the change that `plan` gives for `page`, and reports it.
 pub fn change(
     session: &Session<'_>,
     page: &str,
@@ -116,7 +131,7 @@ fn keep(text: &str) -> Option<PathBuf> {
     draft.keep().ok()
 }
 
-/// What the user writes in `editor`.
+/// Opens an empty file in `editor`, and returns what the user saves there.
 fn ask_in(editor: &str) -> Result<String> {
     let draft = draft_file().cannot("create", std::env::temp_dir())?;
     if !edit(editor, &draft).cannot("run", editor)? {
@@ -129,7 +144,7 @@ fn ask_in(editor: &str) -> Result<String> {
     Ok(revise::whole_text(&std::fs::read(&draft).cannot("read", &draft)?))
 }
 
-/// `$EDITOR` is a shell command, such as `code --wait`.
+/// Runs `editor` on `file` through the shell, since it may have arguments, as `code --wait` does.
 fn edit(editor: &str, file: &Path) -> std::io::Result<bool> {
     let mut command = Command::new(if cfg!(windows) { "cmd" } else { "sh" });
     match cfg!(windows) {

@@ -2,7 +2,7 @@
 
 use talkwiki_parser::markdown::Prose;
 use talkwiki_parser::talk::{Post, Topic, TrailerKind};
-use talkwiki_render::{Page, Standing, UNTRUSTED_NOTICE};
+use talkwiki_render::{Page, Site, Standing, UNTRUSTED_NOTICE};
 
 use crate::commands::superseded;
 use crate::failure::Result;
@@ -13,18 +13,22 @@ use crate::wiki::{Wiki, find_page};
 
 pub fn run(wiki: &Wiki, page: &str, topic: Option<&str>, is_json: bool) -> Result {
     let mut loaded = wiki.read_about(page, &[])?;
-    let links = find_page(&loaded.site(), page).map(telling_links)?;
+    let links = find_page(&loaded.site(), page).map(links_to_resolve)?;
     if !links.is_empty() {
         loaded = wiki.read_about(page, &links)?;
     }
     let site = loaded.site_for_looking_up();
-    let page = find_page(&site, page)?;
+    print_discussion(&site, find_page(&site, page)?, topic, is_json)
+}
+
+/// Prints the topics of `page`, or only the one that `topic` names.
+pub fn print_discussion(site: &Site, page: &Page, topic: Option<&str>, is_json: bool) -> Result {
     let topics = match topic {
         Some(name) => std::slice::from_ref(find_topic(page.topics(), name)?),
         None => page.topics(),
     };
     if is_json {
-        return terminal::emit_json(&PageRecord::new(&site, page, topics));
+        return terminal::emit_json(&PageRecord::new(site, page, topics));
     }
     if topics.is_empty() {
         terminal::tell(format!(
@@ -45,7 +49,7 @@ pub fn run(wiki: &Wiki, page: &str, topic: Option<&str>, is_json: bool) -> Resul
 }
 
 /// The links that say what replaced a topic of `page`, or which section it is about.
-fn telling_links(page: &Page) -> Vec<String> {
+fn links_to_resolve(page: &Page) -> Vec<String> {
     let targets = |prose: &Prose| {
         Vec::from_iter(prose.outline().links.iter().map(|link| link.target.clone()))
     };
@@ -82,7 +86,7 @@ pub fn outcome(standing: Option<&Standing>) -> String {
         .collect()
 }
 
-/// Text stands behind a bar, so that none of it can pass for a heading or a trailer.
+/// A post for the terminal. Its text stands behind a bar, so that none of it can pass for a heading or a trailer.
 fn post_text(post: &Post, is_flagged: bool) -> String {
     let margin = " ".repeat(2 + 4 * post.depth.min(6));
     let author = inert(post.author().unwrap_or("(unsigned)"));
