@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Checks the Linux wheel and tarball in target/packages: their checksums, their licence notices,
-# and that each binary would run in Cloudflare's build image.
+# and that each binary is linked statically, would run in Cloudflare's build image, and builds a wiki.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 

@@ -26,7 +26,7 @@ pub struct Export {
     /// Only pages with this tag; may repeat
     #[arg(long = "tag", value_name = "TAG")]
     pub tags: Vec<String>,
-    /// The file, or a folder if the format holds one conversation a file [default: stdout]
+    /// The output file, or a folder for formats that write one file per conversation [default: stdout]
     #[arg(long, value_name = "PATH")]
     pub out: Option<PathBuf>,
 }

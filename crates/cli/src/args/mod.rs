@@ -115,7 +115,7 @@ pub enum Command {
     #[command(after_help = "Examples:
   talkwiki mcp --root ~/wiki --read-only")]
     Mcp(Mcp),
-    /// Look into themes
+    /// List themes, copy their files, or print a template's variables
     #[command(subcommand)]
     Theme(Theme),
     /// Print a completion script for a shell
@@ -180,7 +180,7 @@ pub struct Serve {
     /// Commit and push each change, and follow the upstream
     #[arg(long, requires = "edit")]
     pub push: bool,
-    /// The header in which a signing-in proxy on this machine names the user
+    /// The header in which an authenticating proxy on this machine names the user
     #[arg(long, value_name = "NAME", requires_all = ["edit", "public_url"])]
     pub user_header: Option<axum::http::HeaderName>,
     /// The address at which people reach that proxy

@@ -21,7 +21,8 @@ mod system {
 
     type Child = Box<dyn ChildWrapper>;
 
-    /// In a session of its own, a process cannot open the terminal.
+    /// With `has_own_session`, the process cannot open the terminal, and [`stop`] also ends the
+    /// processes that it has started.
     pub fn spawn(command: Command, has_own_session: bool) -> io::Result<Child> {
         let mut command = CommandWrap::from(command);
         if has_own_session {

@@ -16,16 +16,16 @@ use crate::wiki::{Loaded, Wiki};
 /// How many routes are rendered before any of them is written. The kernel's work of writing one file would push
 /// the renderer out of the processor's caches.
 const BATCH: usize = 24;
-/// An output of this size does not wait for its batch.
+/// An output larger than this is written at once, with any that are waiting.
 const LARGE_BYTES: usize = 256 << 10;
 
-/// Hands each route's output to `keep`, and returns the routes and all that is wrong with the site.
-/// After the first error that `keep` gives, such as a full disk, it is called no more.
+/// Hands each route's output to `on_output`, and returns the routes and all that is wrong with the site.
+/// After the first error that `on_output` gives, such as a full disk, it is called no more.
 pub fn render_all(
     wiki: &Wiki,
     loaded: &Loaded,
     site: &Site,
-    keep: impl Fn(&str, &Output<'_>) -> Result<(), Diagnostic> + Sync,
+    on_output: impl Fn(&str, &Output<'_>) -> Result<(), Diagnostic> + Sync,
 ) -> (Vec<Route>, Vec<Diagnostic>) {
     let progress = terminal::progress("Rendering", site.pages().len() * 2);
     progress.set_length(0);
@@ -35,9 +35,12 @@ pub fn render_all(
             Output::Bytes(bytes) => bytes.len() as u64,
             Output::Copy(source) => fs::metadata(wiki.file(source)).cannot("read", source)?.len(),
         };
-        let kept =
-            if has_failed.load(Ordering::Relaxed) { Ok(()) } else { keep(route.path(), &output) };
-        match kept {
+        let handled = if has_failed.load(Ordering::Relaxed) {
+            Ok(())
+        } else {
+            on_output(route.path(), &output)
+        };
+        match handled {
             Err(error) if !has_failed.swap(true, Ordering::Relaxed) => Err(error),
             _ => Ok(size),
         }

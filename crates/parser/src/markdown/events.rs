@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use pulldown_cmark::{CowStr, Event, LinkType, Options, Parser, Tag, TagEnd};
 
-use super::html::Elements;
+use super::html::MarkupDetector;
 use super::mask::{self, Mask};
 use super::{cjk_emphasis, formulas, inline_footnotes, linked_embeds};
 
@@ -111,7 +111,7 @@ fn masked_events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
     let embeds = linked_embeds::find(text);
     let is_mark = |&at: &usize| b"[]|_".contains(&text.as_bytes()[at]);
     mask.mask_all(embeds.iter().cloned().flatten().filter(is_mark).collect());
-    let elements = (dialect == Dialect::Article).then(|| Elements::of(text));
+    let elements = (dialect == Dialect::Article).then(|| MarkupDetector::of(text));
     let mut events = Vec::new();
     for _ in 0..MAX_ROUNDS {
         let misread;
@@ -136,7 +136,7 @@ fn masked_events(text: &str, dialect: Dialect) -> Vec<Spanned<'_>> {
 fn parse<'a>(
     text: &'a str,
     dialect: Dialect,
-    elements: Option<&Elements<'_>>,
+    elements: Option<&MarkupDetector<'_>>,
 ) -> (Vec<Spanned<'a>>, Vec<usize>) {
     let is_markup = |html: &str, is_inline| {
         elements.is_some_and(|elements| elements.is_markup(html, is_inline))

@@ -8,7 +8,8 @@ use foldhash::HashSet;
 use html5gum::{DefaultEmitter, Token, Tokenizer};
 
 /// Elements that, at the start of a line, are markup even when nothing closes them.
-const OPTIONAL_END_TAG: &str = "area br center col dd details div dt hr img li p td th tr wbr";
+const MARKUP_WITHOUT_END_TAG: &str =
+    "area br center col dd details div dt hr img li p td th tr wbr";
 /// The other known elements, which are markup only with an end tag or an attribute.
 const OTHER_ELEMENTS: &str = "a abbr acronym address article aside audio b bdi bdo big blockquote \
     body button canvas caption cite code colgroup data defs del dfn dialog dl em fieldset \
@@ -104,13 +105,13 @@ impl Fragment {
 }
 
 /// Tells markup from prose that looks like it, such as `Vec<T>` or `<your name>`.
-pub(super) struct Elements<'a> {
+pub(super) struct MarkupDetector<'a> {
     text: &'a str,
     /// The names that have an end tag somewhere in the text.
     closed_names: OnceCell<HashSet<&'a str>>,
 }
 
-impl<'a> Elements<'a> {
+impl<'a> MarkupDetector<'a> {
     pub(super) fn of(text: &'a str) -> Self {
         Self { text, closed_names: OnceCell::new() }
     }
@@ -124,7 +125,8 @@ impl<'a> Elements<'a> {
         }
         let name = tag_name(inside.trim_start_matches('/'));
         let is_among = |names: &str| names.split(' ').any(|known| known.eq_ignore_ascii_case(name));
-        let is_known = is_among(OTHER_ELEMENTS) || is_among(OPTIONAL_END_TAG) || name.contains('-');
+        let is_known =
+            is_among(OTHER_ELEMENTS) || is_among(MARKUP_WITHOUT_END_TAG) || name.contains('-');
         if inside.split('>').next().is_some_and(|tag| tag.contains('=')) {
             return is_known || !name.starts_with(char::is_uppercase);
         }
@@ -134,7 +136,7 @@ impl<'a> Elements<'a> {
             "li" if is_inline => is_closed("ul") || is_closed("ol"),
             _ => {
                 is_among("br hr wbr")
-                    || !is_inline && OPTIONAL_END_TAG.split(' ').any(|known| known == name)
+                    || !is_inline && MARKUP_WITHOUT_END_TAG.split(' ').any(|known| known == name)
             }
         };
         needs_no_end_tag || is_known && is_closed(name)

@@ -109,7 +109,7 @@ impl FilterChoices {
             prefix: most_frequent(all().filter_map(|topic| topic.prefix.as_deref())),
             author: most_frequent(all().flat_map(|topic| &topic.posts).filter_map(Post::author)),
             section: most_frequent(
-                topics.iter().filter_map(|t| Some(&*index.tree.section(t.page)?.title)),
+                topics.iter().filter_map(|t| Some(&*index.tree.top_level_group(t.page)?.title)),
             ),
         }
     }

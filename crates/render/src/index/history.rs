@@ -1,4 +1,4 @@
-//! What git knows about a wiki.
+//! The time and author of each file's last commit.
 
 use std::collections::HashMap;
 use std::sync::Arc;

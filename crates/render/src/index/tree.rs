@@ -101,7 +101,7 @@ impl Tree {
     }
 
     /// The outermost group around `page`.
-    pub(crate) fn section(&self, page: PageId) -> Option<&Group> {
+    pub(crate) fn top_level_group(&self, page: PageId) -> Option<&Group> {
         self.ancestors(self.locations[page].0).last().map(|group| &self.groups[group])
     }
 

@@ -23,7 +23,7 @@ impl UniquePaths {
                     self.0.insert(disk_key(&wanted), (wanted.clone(), is_folder));
                     return Some(wanted);
                 };
-                // Two outputs that ask for the very same path are a clash, which is reported.
+                // Folders are shared. An exact duplicate gets no number, so that it is reported as a clash.
                 (is_folder && *is_known_folder || known == path).then(|| known.clone())
             });
             unique = free.unwrap_or_default() + if is_folder { "/" } else { "" };

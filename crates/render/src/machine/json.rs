@@ -70,7 +70,7 @@ struct TrailerRecord<'a> {
 }
 
 fn section(index: &Index, page: PageId) -> Option<&str> {
-    index.tree.section(page).map(|group| group.title.as_str())
+    index.tree.top_level_group(page).map(|group| group.title.as_str())
 }
 
 /// An upper bound on the bytes of a page's addresses, title and section.

@@ -15,7 +15,7 @@ fn entries(index: &Index) -> Vec<(&str, &Page, Side)> {
     let mut entries: Vec<_> = pages()
         .filter(|(_, page)| page.article().is_some())
         .map(|(id, page)| {
-            (index.tree.section(id).map_or("", |group| &group.title), page, Side::Article)
+            (index.tree.top_level_group(id).map_or("", |group| &group.title), page, Side::Article)
         })
         .collect();
     entries.sort_by_key(|&(section, ..)| section);

@@ -35,6 +35,7 @@ const STYLES: &str = "background-color border border-bottom border-collapse bord
     margin-left margin-right margin-top math-depth math-shift math-style max-height max-width \
     min-width padding padding-bottom padding-left padding-right padding-top text-align \
     text-decoration vertical-align white-space width";
+/// These are allowed besides ammonia's own, such as `https`.
 const SCHEMES: &str = "data file git obsidian slack vscode vscode-insiders zotero";
 
 static CLEANER: LazyLock<ammonia::Builder<'static>> = LazyLock::new(|| {

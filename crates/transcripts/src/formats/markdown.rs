@@ -38,7 +38,7 @@ const MODEL_LABELS: [&str; 22] = [
     "codex",
     "claude code",
 ];
-/// In a file that may be anything, no more lines than this stand before the first turn.
+/// Unless the file is known to be an export, a speaker must appear within this many lines.
 const MAX_HEADER_LINES: usize = 12;
 
 /// A line that names a speaker.
@@ -139,8 +139,7 @@ pub(crate) fn read(text: &str, is_meant_as_export: bool) -> Option<ParsedConvers
         let content = format!("{}\n{}", marker.rest, lines[at + 1..end].join("\n"));
         let content = content.replace("<user_query>", "").replace("</user_query>", "");
         let message = Message::new(marker.role, without_rule(&content)).with_time(marker.time);
-        // An answer is written a little at a time, so its id is made only from the prompts before
-        // it.
+        // Ids leave out the answers' text, so that they stay the same while an answer grows.
         id = hash(format!("{id} {}", if marker.role == Role::User { &message.text } else { "" }));
         tree.push_node(&id, vec![message]);
     }
@@ -170,7 +169,8 @@ fn keep_turn_markers<'a>(
     {
         markers.retain(|(at, _)| matches!(style, Style::Heading(_)) || follows_blank_line(*at));
     }
-    // `**Model:** gpt-5` is a setting where others answer, and so is `**System:** Linux` after the start.
+    // `**Model:** gpt-5` is no turn if the assistant also appears under another label. Nor is
+    // `**System:** Linux` after the first prompt.
     let has_model_label =
         |at: usize| lines[at].get(..12).unwrap_or(lines[at]).to_lowercase().contains("model");
     let has_other_speaker =

@@ -64,12 +64,12 @@ fn use_environment_defaults(value: &mut Value) {
     }
 }
 
-/// The options of the plugin or extension `name`. MkDocs takes `all` as a list or as a map.
-fn options_of<'a>(name: &str, all: &'a Value) -> Option<&'a Value> {
-    all.get(name).or_else(|| items(all).iter().find_map(|item| item.get(name)))
+/// The options of the plugin or extension `name`. `entries` may be a list or a map.
+fn options_of<'a>(name: &str, entries: &'a Value) -> Option<&'a Value> {
+    entries.get(name).or_else(|| items(entries).iter().find_map(|item| item.get(name)))
 }
 
-/// The patterns of a setting that has one on each line. MkDocs refuses a list, but its meaning is clear.
+/// The patterns of a setting that has one on each line. A YAML list is accepted too, although MkDocs rejects it.
 fn patterns(setting: &Value) -> Vec<String> {
     let texts = std::iter::once(setting).chain(items(setting)).filter_map(Value::as_str);
     texts.flat_map(str::lines).map(normalize_pattern).collect()

@@ -41,6 +41,7 @@ struct Rule {
     compiled: OnceLock<Option<Regex>>,
 }
 
+/// These are not plain regexes: [`super::pattern`] explains `B`, `W`, spaces and `{name}`.
 static RULES: [Rule; 5] = [
     Rule::new(
         OVERRIDE,
@@ -177,10 +178,10 @@ pub(super) fn find(source: &str) -> Vec<Phrase> {
     let normalized_by_mode = [OnceLock::new(), OnceLock::new()];
     let mut found = Vec::new();
     for (rule, triggers) in RULES.iter().zip(&*TRIGGERS) {
-        let has_brackets = rule.kind != TOKEN
+        let may_match = rule.kind != TOKEN
             || !source.is_ascii() && source.contains(['＜', '［'])
             || source.contains(['<', '[', '&']);
-        if !has_brackets || !triggers.iter().any(|trigger| letters.contains(trigger)) {
+        if !may_match || !triggers.iter().any(|trigger| letters.contains(trigger)) {
             continue;
         }
         let normalized: &Normalized = normalized_by_mode[rule.keep as usize]
