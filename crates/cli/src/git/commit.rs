@@ -46,7 +46,8 @@ impl Metadata {
 
 impl Repository {
     /// Commits `updates`, which are `patch` as it applies to `head`, as the change `id`. The user's
-    /// hooks run, and what the user has staged stays staged. If this fails, nothing has changed.
+    /// hooks run, and what the user has staged stays staged. Gives the new commit. If this fails,
+    /// nothing has changed.
     pub fn commit(
         &self,
         head: Option<&str>,
@@ -54,7 +55,7 @@ impl Repository {
         updates: &[Update],
         metadata: &Metadata,
         id: &str,
-    ) -> Result {
+    ) -> Result<String> {
         // The index goes first. Left behind by a kill, it would have the user's next commit undo this one.
         let paths = Vec::from_iter(updates.iter().map(|(path, _)| path.as_str()));
         let mut staged = self.staged_entries(&paths)?;
@@ -86,7 +87,7 @@ impl Repository {
         updates: &[Update],
         metadata: &Metadata,
         id: &str,
-    ) -> Result {
+    ) -> Result<String> {
         // A copy of the real index knows which files are unchanged, so git need not read them all.
         let index = ScratchIndex::new()?;
         let _ = fs::copy(self.git_folder.join("index"), index.path());
@@ -125,9 +126,9 @@ impl Repository {
         if tree.is_some() || made.change_id() != Some(id) {
             let tree = tree.unwrap_or_else(|| format!("{}^{{tree}}", made.hash));
             let mended = self.commit_tree(&tree, head, &made.metadata.with_change_id(id))?;
-            self.move_head(&mended, &made.hash)?;
+            return self.move_head(&mended, &made.hash).map(|()| mended);
         }
-        Ok(())
+        Ok(made.hash.clone())
     }
 
     /// The tree that `commit` should have, if a hook staged more than was planned. A hook may

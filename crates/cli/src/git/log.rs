@@ -31,6 +31,19 @@ impl Commit {
 pub struct ChangedLines {
     pub added: Vec<String>,
     pub removed: Vec<String>,
+    /// How many files it touched, with a rename as two.
+    files: usize,
+}
+
+impl ChangedLines {
+    /// Whether these are no more than the changes in `other`.
+    pub fn is_within(&self, other: &Self) -> bool {
+        let is_subset =
+            |own: &[String], all: &[String]| own.iter().all(|line| all.binary_search(line).is_ok());
+        self.files <= other.files
+            && is_subset(&self.added, &other.added)
+            && is_subset(&self.removed, &other.removed)
+    }
 }
 
 impl Repository {
@@ -59,13 +72,12 @@ impl Repository {
         Ok(log.split('\0').filter_map(commit).collect())
     }
 
-    /// What `commit` changed under the repository's `prefix`, compared with its first parent.
+    /// What `commit` changed, compared with its first parent.
     pub fn changed_lines(&self, commit: &Commit) -> Result<ChangedLines> {
-        let folder = format!("./{}", self.prefix);
         let diff = self
             .git(&["diff-tree", "-p", "-U0", "--root", "--text", "--textconv", "--no-color"])
             .args(commit.parents.first())
-            .args([&commit.hash, "--", &folder])
+            .args([&commit.hash, "--"])
             .text()?;
         let (mut balance, mut is_in_hunk) = (HashMap::<&str, isize>::new(), false);
         for line in diff.lines() {
@@ -86,6 +98,7 @@ impl Repository {
             lines.sort_unstable();
             lines
         };
-        Ok(ChangedLines { added: with_sign(1), removed: with_sign(-1) })
+        let files = diff.lines().filter(|line| line.starts_with("diff --git ")).count();
+        Ok(ChangedLines { added: with_sign(1), removed: with_sign(-1), files })
     }
 }

@@ -136,17 +136,15 @@ impl Patch {
 
     /// The patch with the names that its files have in `target`.
     fn follow_moves(&self, repository: &Repository, base: &str, target: &str) -> Result<Self> {
-        let between = Self::between(repository, base, target)?;
+        let moves = moved_articles(repository, base, target)?;
         let mut moved = self.clone();
         for file in moved.files.iter_mut().filter(|file| file.old_path == file.path) {
-            let new_name = |old: &str| {
-                let rename =
-                    between.files.iter().find(|other| other.old_path == old && other.path != old);
-                rename.map(|rename| rename.path.clone())
-            };
+            // Short talk files all look alike to git, so one follows its article and nothing else.
             let beside_article =
-                || talk_path(&article_paths(&file.path).find_map(|old| new_name(&old))?);
-            let Some(path) = new_name(&file.path).or_else(beside_article) else { continue };
+                || talk_path(article_paths(&file.path).find_map(|old| moves.get(&old))?);
+            let Some(path) = moves.get(&file.path).cloned().or_else(beside_article) else {
+                continue;
+            };
             if let (None, Some(after)) = (&file.before, &file.after) {
                 let bytes = repository.working_form(&after.id, &file.path)?;
                 let bytes = without_page_name(&path, &bytes).unwrap_or(bytes);
@@ -219,6 +217,38 @@ impl FileChange {
         }
         Ok(Some(Some(entry)))
     }
+}
+
+/// The new path of each article that has surely moved between two commits, by its old path. A wrong
+/// guess would put a post on another page, so one that was private and is no longer is left out too.
+fn moved_articles(
+    repository: &Repository,
+    old: &str,
+    new: &str,
+) -> Result<HashMap<String, String>> {
+    let mut patch = Patch::diff(repository, "--find-renames=90%", old, new)?;
+    patch.join_moved_pages(repository)?;
+    let mut moves = HashMap::new();
+    for file in patch.files.into_iter().filter(|file| file.old_path != file.path) {
+        let is_held_back = |entry: &Option<Entry>| {
+            let bytes = entry
+                .as_ref()
+                .map(|entry| repository.working_form(&entry.id, &file.path))
+                .transpose()?;
+            Result::Ok(
+                Document::parse(&file.path, &bytes.unwrap_or_default())
+                    .front_matter
+                    .held_back
+                    .is_some(),
+            )
+        };
+        if talk_path(&file.old_path).is_some()
+            && (!is_held_back(&file.before)? || is_held_back(&file.after)?)
+        {
+            moves.insert(file.old_path, file.path);
+        }
+    }
+    Ok(moves)
 }
 
 /// Where the talk file of the article at `path` would be. `None` if that is no article.

@@ -1,11 +1,11 @@
 //! Starts and stops a process together with those that it starts, as far as the system allows.
 
 use std::io;
-use std::process::{ChildStderr, ChildStdin, ChildStdout, Command};
+use std::process::{ChildStdin, ChildStdout, Command};
 
 pub use system::{spawn, stop, take_pipes};
 
-type Pipes = (Option<ChildStdin>, Option<ChildStdout>, Option<ChildStderr>);
+type Pipes = (Option<ChildStdin>, Option<ChildStdout>);
 
 #[cfg(unix)]
 mod system {
@@ -32,7 +32,7 @@ mod system {
     }
 
     pub fn take_pipes(child: &mut Child) -> Pipes {
-        (child.stdin().take(), child.stdout().take(), child.stderr().take())
+        (child.stdin().take(), child.stdout().take())
     }
 
     pub fn stop(child: &mut Child) {
@@ -54,7 +54,7 @@ mod system {
     }
 
     pub fn take_pipes(child: &mut Child) -> Pipes {
-        (child.stdin.take(), child.stdout.take(), child.stderr.take())
+        (child.stdin.take(), child.stdout.take())
     }
 
     pub fn stop(child: &mut Child) {

@@ -3,10 +3,11 @@
 
 use std::ffi::OsStr;
 use std::fmt;
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
-use std::process::{Command, ExitStatus, Stdio};
-use std::sync::mpsc::{self, Sender};
+use std::process::{Command, Stdio};
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use super::process;
@@ -15,9 +16,7 @@ use super::process;
 pub const STARTED_BY_TALKWIKI: &str = "TALKWIKI_IS_PARENT";
 
 const DEADLINE: Duration = Duration::from_secs(600);
-const POLL_INTERVAL: Duration = Duration::from_millis(50);
-/// How long to wait for the rest of a failed command's message.
-const MESSAGE_GRACE: Duration = Duration::from_secs(1);
+const POLL_INTERVAL: Duration = Duration::from_millis(200);
 const MAX_SUMMARY_CHARS: usize = 600;
 
 /// git gives these to its hooks. They describe its own work, not the repository around a folder.
@@ -82,12 +81,6 @@ pub struct Git {
     silence_limit: Option<Duration>,
 }
 
-/// What a running command has written. An empty chunk ends its stream.
-enum Chunk {
-    Stdout(Vec<u8>),
-    Stderr(Vec<u8>),
-}
-
 impl Git {
     pub fn new(folder: &Path, arguments: &[&str]) -> Self {
         let mut command = Command::new("git");
@@ -146,92 +139,58 @@ impl Git {
 
     /// Runs the command, and gives its output.
     pub fn output(mut self) -> Result<Vec<u8>> {
+        // A pipe would end git halfway through a push if talkwiki were killed, and a program that a
+        // hook or ssh left running would hold it open.
+        let mut messages = tempfile::tempfile().ok();
+        let stderr =
+            messages.as_ref().map(File::try_clone).transpose()?.map_or(Stdio::null(), Stdio::from);
         let stdin = if self.input.is_some() { Stdio::piped() } else { Stdio::null() };
-        self.command.stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::piped());
+        self.command.stdin(stdin).stdout(Stdio::piped()).stderr(stderr);
         let mut child = process::spawn(self.command, self.silence_limit.is_some())
             .map_err(|_| Error(String::new()))?;
-        let (stdin, stdout, stderr) = process::take_pipes(&mut child);
+        let (stdin, stdout) = process::take_pipes(&mut child);
         if let Some((mut pipe, input)) = stdin.zip(self.input) {
             std::thread::Builder::new().spawn(move || pipe.write_all(&input))?;
         }
-        let (sender, chunks) = mpsc::channel();
-        forward(stdout, Chunk::Stdout, sender.clone())?;
-        forward(stderr, Chunk::Stderr, sender.clone())?;
+        let (sender, finished) = mpsc::channel();
+        std::thread::Builder::new().spawn(move || {
+            let mut output = Vec::new();
+            let read = stdout.map_or(Ok(0), |mut pipe| pipe.read_to_end(&mut output));
+            sender.send(read.map(|_| output))
+        })?;
 
-        let (mut output, mut message) = (Stream::default(), Stream::default());
-        let (started, mut last_heard) = (Instant::now(), Instant::now());
-        let status: ExitStatus = loop {
-            let received = chunks.recv_timeout(POLL_INTERVAL);
-            let is_quiet = received.is_err();
-            match received {
-                Ok(Chunk::Stdout(bytes)) => output.add(&bytes),
-                Ok(Chunk::Stderr(bytes)) => message.add(&bytes),
-                Err(_) => {}
+        let (started, mut last_message, mut message_bytes) = (Instant::now(), Instant::now(), 0);
+        let output = loop {
+            if let Ok(output) = finished.recv_timeout(POLL_INTERVAL) {
+                break output?;
             }
-            if output.has_ended && message.has_ended {
-                break child.wait()?;
+            let length = messages
+                .as_ref()
+                .and_then(|file| file.metadata().ok())
+                .map_or(0, |file| file.len());
+            if length != message_bytes {
+                (last_message, message_bytes) = (Instant::now(), length);
             }
-            if !is_quiet {
-                last_heard = Instant::now();
-            }
-            // A program that a hook or ssh left running may hold stderr open for ever.
-            let exit = if is_quiet && output.has_ended { child.try_wait()? } else { None };
-            let silence = last_heard.elapsed();
-            match exit {
-                Some(status) if status.success() || silence > MESSAGE_GRACE => break status,
-                None if silence > self.silence_limit.unwrap_or(DEADLINE)
-                    || started.elapsed() > DEADLINE =>
-                {
-                    process::stop(&mut child);
-                    let seconds = started.elapsed().as_secs();
-                    return Err(Error(format!(
-                        "git gave no answer, and was stopped after {seconds} s"
-                    )));
-                }
-                _ => {}
+            if last_message.elapsed() > self.silence_limit.unwrap_or(DEADLINE)
+                || started.elapsed() > DEADLINE
+            {
+                process::stop(&mut child);
+                let seconds = started.elapsed().as_secs();
+                return Err(Error(format!(
+                    "git gave no answer, and was stopped after {seconds} s"
+                )));
             }
         };
-        if status.success() {
-            return Ok(output.bytes);
+        if child.wait()?.success() {
+            return Ok(output);
         }
-        let said = [message.bytes, output.bytes].concat();
+        let mut said = Vec::new();
+        if let Some(file) = &mut messages {
+            file.rewind().and_then(|()| file.read_to_end(&mut said))?;
+        }
+        said.extend(output);
         Err(Error(without_credentials(String::from_utf8_lossy(&said).trim_end())))
     }
-}
-
-#[derive(Default)]
-struct Stream {
-    bytes: Vec<u8>,
-    has_ended: bool,
-}
-
-impl Stream {
-    fn add(&mut self, chunk: &[u8]) {
-        self.bytes.extend_from_slice(chunk);
-        self.has_ended = chunk.is_empty();
-    }
-}
-
-/// Sends what `pipe` gives to `sender`, from a thread of its own.
-fn forward(
-    pipe: Option<impl Read + Send + 'static>,
-    wrap: fn(Vec<u8>) -> Chunk,
-    sender: Sender<Chunk>,
-) -> io::Result<()> {
-    let mut pipe = pipe.ok_or(io::ErrorKind::BrokenPipe)?;
-    let mut buffer = vec![0; 64 << 10];
-    let work = move || {
-        loop {
-            let length = match pipe.read(&mut buffer) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                read => read.unwrap_or(0),
-            };
-            if sender.send(wrap(buffer[..length].to_vec())).is_err() || length == 0 {
-                return;
-            }
-        }
-    };
-    std::thread::Builder::new().spawn(work).map(drop)
 }
 
 /// `text` with the user name, password and query taken out of each URL.

@@ -141,10 +141,12 @@ fn what_the_upstream_took_out_is_not_sent_again() {
         has_own_work.then(|| commit_own_work(&wiki));
         wiki.talk("reply a t -m hunter2 --push").succeeded();
         wiki.git(&["-C", "../upstream", "update-ref", "refs/heads/main", "main~1"]);
-        wiki.talk("reply a t -m Later --push").succeeded();
+        let said = wiki.talk("new b Later -m Text --push").succeeded().stderr;
         lacks(&wiki.git(&["-C", "../upstream", "log", "-p"]), &["hunter2"]);
-        has(&wiki.upstream("a.talk.md"), &["Later"]);
-        assert_eq!(wiki.read("a.talk.md").contains("hunter2"), has_own_work);
+        if has_own_work {
+            wiki.git(&Vec::from_iter(between(&said, "run `git ", "`").split(' ')));
+        }
+        lacks(&wiki.read("a.talk.md"), &["hunter2"]);
     }
 }
 
@@ -164,7 +166,10 @@ fn what_the_user_reverted_before_pushing_stays_here() {
     let wiki = Wiki::with_upstream();
     wiki.talk("reply a t -m hunter2 --commit").succeeded();
     wiki.git(&["revert", "--no-edit", "HEAD"]);
-    has(&wiki.talk("new b Other -m Text --push").succeeded().stderr, &["undone by a later commit"]);
+    has(
+        &wiki.talk("new b Other -m Text --push").succeeded().stderr,
+        &["undone by a commit of yours"],
+    );
     lacks(&wiki.upstream("a.talk.md"), &["hunter2"]);
 }
 
@@ -299,4 +304,36 @@ fn no_message_shows_a_credential() {
     let refusal =
         run(command.env("no_proxy", "*").env_remove("GIT_ASKPASS")).failed(&["127.0.0.1"]);
     lacks(&refusal.stderr, &["TOKEN"]);
+}
+
+#[test]
+fn a_commit_that_the_user_has_added_to_is_theirs_to_push() {
+    for path in ["/notes.txt", "a.talk.md"] {
+        let wiki = Wiki::with_upstream();
+        wiki.talk("reply a t -m Post --commit").succeeded();
+        wiki.write(path, wiki.read("a.talk.md") + "\nMy draft\n");
+        wiki.git(&["add", "."]);
+        wiki.git(&["commit", "-q", "--amend", "--no-edit"]);
+        has(&wiki.talk("new b Other -m Text --push").succeeded().stderr, &["was amended"]);
+        lacks(&wiki.git(&["-C", "../upstream", "log", "-p"]), &["My draft"]);
+    }
+    let wiki = Wiki::with_upstream();
+    wiki.talk("reply a t -m Rebased --commit").succeeded();
+    wiki.colleague("bo").talk("new b Other -m Text --push").succeeded();
+    wiki.git(&["pull", "-q", "--rebase"]);
+    wiki.talk("reply a t -m Later --push").succeeded();
+    has(&wiki.upstream("a.talk.md"), &["Rebased"]);
+}
+
+#[test]
+fn a_post_never_follows_a_page_that_only_looks_like_its_own() {
+    let wiki = Wiki::with_upstream();
+    let other = wiki.colleague("bo");
+    wiki.talk("reply a t -m Misplaced --commit").succeeded();
+    other.git(&["mv", "pages/a.talk.md", "pages/b.talk.md"]);
+    other.git(&["rm", "-q", "pages/a.md"]);
+    other.commit("bo", "2026-01-02");
+    other.git(&["push", "-q"]);
+    has(&wiki.talk("new b Other -m Text --push").stderr, &["does not fit `pages/a.talk.md`"]);
+    lacks(&wiki.upstream("b.talk.md"), &["Misplaced"]);
 }

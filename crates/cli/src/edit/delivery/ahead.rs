@@ -2,8 +2,11 @@
 
 use std::collections::HashSet;
 
+use talkwiki_parser::{Diagnostic, Severity};
+
 use super::Outbox;
-use crate::failure::Result;
+use super::stuck::drop_command;
+use crate::failure::{Result, refusal};
 use crate::git::{Commit, Destination};
 
 /// A commit of talkwiki's that the upstream has never had.
@@ -16,9 +19,12 @@ pub(super) struct Owed {
 pub(super) enum Ahead {
     Owed(Owed),
     /// The upstream has a copy of this commit, or once had it. It may leave the branch.
-    Done,
-    /// This is the user's to push.
-    Users(Commit),
+    Done(Commit),
+    /// This is the user's to push. It may be an owed change that they have amended or squashed.
+    Users {
+        commit: Commit,
+        amended_id: Option<String>,
+    },
 }
 
 impl Outbox {
@@ -49,7 +55,7 @@ impl Outbox {
                     .filter(|id| self.journal.is_owed(id))
                     .map(|id| self.journal.mark_delivered(id))
                     .transpose()?;
-                ahead.push(Ahead::Done);
+                ahead.push(Ahead::Done(commit));
                 continue;
             }
             let id = self.change_id(&commit)?.filter(|_| commit.parents.len() <= 1);
@@ -60,12 +66,61 @@ impl Outbox {
                 self.journal.mark_delivered(id)?;
             }
             ahead.push(match id {
+                Some(id) if self.journal.is_owed(&id) && self.was_amended(&id, &commit)? => {
+                    Ahead::Users { commit, amended_id: Some(id) }
+                }
                 Some(id) if self.journal.is_owed(&id) => Ahead::Owed(Owed { id, commit }),
-                Some(id) if self.journal.is_done(&id, &commit.hash) => Ahead::Done,
-                _ => Ahead::Users(commit),
+                Some(id) if self.journal.is_done(&id, &commit.hash) => Ahead::Done(commit),
+                _ => Ahead::Users { commit, amended_id: None },
             });
         }
         Ok(ahead)
+    }
+
+    /// Whether `commit` holds more than the change `id`. A rebase alone adds nothing to it.
+    fn was_amended(&self, id: &str, commit: &Commit) -> Result<bool> {
+        let Some(noted) = self.journal.commit_of(id).filter(|noted| *noted != commit.hash) else {
+            return Ok(false);
+        };
+        let Some(original) =
+            self.repository.log(&["--max-count=1"], &[noted]).unwrap_or_default().pop()
+        else {
+            return Ok(true);
+        };
+        let is_amended = !self
+            .repository
+            .changed_lines(commit)?
+            .is_within(&self.repository.changed_lines(&original)?);
+        if !is_amended {
+            self.journal.mark_owed(id, Some(&commit.hash))?;
+        }
+        Ok(is_amended)
+    }
+
+    /// A warning for each change that is still on the branch, although the upstream has purged it.
+    /// talkwiki never sends it again, but the user's own `git push` would.
+    pub(super) fn purged(&self, ahead: &[Ahead], upstream: &str) -> Result<Vec<Diagnostic>> {
+        let mut warnings = Vec::new();
+        for commit in ahead {
+            let Ahead::Done(commit) = commit else { continue };
+            let Some(id) = self.change_id(commit)? else { continue };
+            let since =
+                self.repository.log(&[], &[upstream.to_owned(), format!("^{}", commit.hash)])?;
+            if !self.has_copy(&since, commit, &id)? {
+                let message = format!(
+                    "\"{}\" was taken out of the upstream, but is still on this branch",
+                    commit.metadata.subject()
+                );
+                let hint = format!(
+                    "run `{}` before you pull or push, or it comes back",
+                    drop_command(commit)
+                );
+                let mut warning = refusal(message, hint);
+                warning.severity = Severity::Warning;
+                warnings.push(warning);
+            }
+        }
+        Ok(warnings)
     }
 
     /// Whether one of `commits` holds the change `id`, which `original` holds.
@@ -88,7 +143,8 @@ impl Outbox {
         let overlap = |one: &[String], other: &[String]| {
             one.iter().any(|line| other.binary_search(line).is_ok())
         };
-        let Some(last_of_user) = ahead.iter().rposition(|commit| matches!(commit, Ahead::Users(_)))
+        let Some(last_of_user) =
+            ahead.iter().rposition(|commit| matches!(commit, Ahead::Users { .. }))
         else {
             return Ok(ids);
         };
@@ -97,7 +153,7 @@ impl Outbox {
                 Ahead::Owed(Owed { id, commit }) => {
                     owed.push((id, self.repository.changed_lines(commit)?))
                 }
-                Ahead::Users(commit) if !owed.is_empty() => {
+                Ahead::Users { commit, .. } if !owed.is_empty() => {
                     let later = self.repository.changed_lines(commit)?;
                     let undone = owed.iter().filter(|(_, own)| {
                         overlap(&own.added, &later.removed) || overlap(&own.removed, &later.added)

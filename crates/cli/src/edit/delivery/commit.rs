@@ -112,7 +112,10 @@ impl Outbox {
                 return Ok(Outcome::Conflict);
             };
             if !updates.is_empty() {
-                repository.commit(head.as_deref(), &patch, &updates, metadata, &pending.id)?;
+                let commit =
+                    repository.commit(head.as_deref(), &patch, &updates, metadata, &pending.id)?;
+                // Without this note, the next push takes the commit on trust.
+                let _ = self.journal.mark_owed(&pending.id, Some(&commit));
             }
             git::Result::Ok(Outcome::Committed)
         };

@@ -52,9 +52,9 @@ impl Outbox {
         let ahead = self.ahead(destination, &head, upstream)?;
         let stay = || {
             Ok(repository.git(&["merge-base", "--is-ancestor", upstream, &head]).output().is_ok()
-                && !ahead.iter().any(|commit| matches!(commit, Ahead::Done)))
+                && !ahead.iter().any(|commit| matches!(commit, Ahead::Done(_))))
         };
-        if ahead.iter().any(|commit| matches!(commit, Ahead::Users(_))) {
+        if ahead.iter().any(|commit| matches!(commit, Ahead::Users { .. })) {
             return stay();
         }
         let replay = self.replay(upstream, ahead::owed(&ahead), usize::MAX)?;

@@ -4,7 +4,7 @@
 //! | File | Means | Holds |
 //! |---|---|---|
 //! | `uncommitted/ID` | The change is on disk, or about to be | A [`Pending`], as JSON |
-//! | `unpushed/ID` | Its commit is owed to the upstream | The commit that was last offered |
+//! | `unpushed/ID` | Its commit is owed to the upstream | The last commit known to hold just this change |
 //! | `done/ID` | It is never to be sent again | The commit that may now leave the branch |
 
 use std::fs::{self, File};
@@ -115,6 +115,11 @@ impl Journal {
 
     pub fn is_owed(&self, id: &str) -> bool {
         self.unpushed.join(id).exists()
+    }
+
+    /// The last commit that was known to hold the owed change `id` and nothing else.
+    pub fn commit_of(&self, id: &str) -> Option<String> {
+        fs::read_to_string(self.unpushed.join(id)).ok().filter(|commit| !commit.is_empty())
     }
 
     /// Whether a commit of the change `id` may have been made.

@@ -79,7 +79,7 @@ impl Outbox {
     /// whether the upstream has every change to the file at `path`.
     pub(super) fn push_and_report(&self, id: Option<&str>, path: &str) -> Receipt {
         let failed = |cause: &str| {
-            let hint = "nothing is lost: it is committed here, and goes with the next `--push`, or with `git pull --rebase && git push`";
+            let hint = "nothing is lost: it is committed here, and goes with the next `--push` once that is mended";
             Receipt {
                 push_failure: Some(refusal(format!("the push failed: {cause}"), hint)),
                 ..Receipt::default()
@@ -112,7 +112,7 @@ impl Outbox {
                 refusal(format!("the push failed: {}", problem.message), hint)
             }),
             is_behind: !report.is_up_to_date,
-            warnings: others.iter().map(Stuck::diagnostic).collect(),
+            warnings: others.iter().map(Stuck::diagnostic).chain(report.purged).collect(),
         }
     }
 }

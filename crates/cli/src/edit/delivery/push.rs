@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::ahead::{self, Ahead};
+use talkwiki_parser::Diagnostic;
+
+use super::ahead::{self, Ahead, Owed};
 use super::follow::OnConflict;
 use super::privacy::PrivacyCheck;
 use super::replay::Replay;
@@ -21,6 +23,8 @@ pub struct Report {
     pub stuck: Vec<Stuck>,
     /// Whether the branch here has all that the upstream has.
     pub is_up_to_date: bool,
+    /// A warning for each purged change that the branch could not drop.
+    pub purged: Vec<Diagnostic>,
 }
 
 /// The changes that are left out of a push, by their ids.
@@ -34,13 +38,17 @@ impl Outbox {
         let destination = Destination::of(&self.repository, &branch)?;
         let (upstream, on_branch) = self.send_owed(&destination, &branch)?;
         let is_up_to_date = self.follow(&destination, &branch, &upstream, on_conflict)?;
+        let purged = match self.repository.resolve("HEAD").filter(|_| !is_up_to_date) {
+            Some(head) => self.purged(&self.ahead(&destination, &head, &upstream)?, &upstream)?,
+            None => Vec::new(),
+        };
         self.journal.forget_old(|| self.ids_on_local_branches())?;
 
         let mut stuck = self.stuck_off_branch()?;
         let is_listed = |other: &Stuck| stuck.iter().any(|listed| listed.id == other.id);
         let on_branch = Vec::from_iter(on_branch.into_iter().filter(|other| !is_listed(other)));
         stuck.extend(on_branch);
-        Ok(Report { stuck, is_up_to_date })
+        Ok(Report { stuck, is_up_to_date, purged })
     }
 
     /// Gives the upstream's newest commit afterwards, and the changes that could not be sent.
@@ -57,11 +65,7 @@ impl Outbox {
             let ahead = self.ahead(destination, &head, &upstream)?;
             let (replay, held) = self.plan(&ahead, &upstream, refused.clone(), per_push)?;
             let Some((first, _)) = replay.applied.first() else {
-                let is_held = |owed: &&ahead::Owed| held.contains_key(&owed.id);
-                let stuck = ahead::owed(&ahead)
-                    .filter(is_held)
-                    .map(|owed| self.stuck_commit(&owed.id, &owed.commit, held[&owed.id].clone()));
-                return Ok((upstream, stuck.collect::<Result<_>>()?));
+                return Ok((upstream, self.stuck_on_branch(&ahead, &held)?));
             };
             for (change, _) in &replay.applied {
                 self.journal.mark_owed(&change.id, Some(&change.commit.hash))?;
@@ -123,6 +127,17 @@ impl Outbox {
             }
             held.extend(leaks.into_iter().map(|id| (id, Cause::WouldPublish)));
         }
+    }
+
+    fn stuck_on_branch(&self, ahead: &[Ahead], held: &Held) -> Result<Vec<Stuck>> {
+        let stuck = ahead.iter().filter_map(|commit| match commit {
+            Ahead::Owed(Owed { id, commit }) => Some((id, commit, held.get(id)?.clone())),
+            Ahead::Users { commit, amended_id } => {
+                Some((amended_id.as_ref()?, commit, Cause::ChangedByUser))
+            }
+            Ahead::Done(_) => None,
+        });
+        stuck.map(|(id, commit, cause)| self.stuck_commit(id, commit, cause)).collect()
     }
 
     fn ids_on_local_branches(&self) -> Result<Vec<String>> {

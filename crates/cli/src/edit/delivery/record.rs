@@ -67,6 +67,10 @@ impl Outbox {
         if committed == file.before {
             return Ok(None);
         }
+        if file.before.is_none() {
+            let hint = "restore it with git, or commit its deletion";
+            return Ok(problem(format!("`{shown}` is committed, but is not on disk"), hint));
+        }
         let head = self.repository.resolve("HEAD");
         let (patch, entries) = self.patch_of(std::slice::from_ref(file), head.as_deref())?;
         // What a move deletes, it also adds, so all of that must be committed already.

@@ -48,6 +48,9 @@ impl Stuck {
     /// A warning that gives the cause and the cure, and calls the change `name`.
     pub fn problem(&self, name: &str) -> Diagnostic {
         let branch = format!("{SIDE_BRANCHES}{}", self.id);
+        let or_drop = self.commit.as_ref().map_or(String::new(), |commit| {
+            format!("; or drop it with `{}`", drop_command(commit))
+        });
         let (cause, cure) = match &self.cause {
             Cause::NotCommitted(said) => {
                 (format!("is not committed: {said}"), "mend that, and it is tried again".to_owned())
@@ -56,7 +59,7 @@ impl Stuck {
                 format!(
                     "does not fit `{path}` as the upstream has it, or needs a change that is only here"
                 ),
-                "run `git pull --rebase`, settle any conflict, and run `git push`".to_owned(),
+                format!("run `git pull --rebase`, resolve any conflict, and run `git push`{or_drop}"),
             ),
             Cause::SetAside => (
                 "conflicts with another change, and has been set aside".to_owned(),
@@ -66,15 +69,15 @@ impl Stuck {
             ),
             Cause::WouldPublish => (
                 "would be public on the upstream, although it is held back here".to_owned(),
-                "commit what holds the page back, and run `git push`".to_owned(),
+                "see that what holds the page back is committed, and run `git pull --rebase && git push`".to_owned(),
             ),
             Cause::ChangedByUser => (
-                "was changed or undone by a later commit of yours".to_owned(),
-                "run `git pull --rebase && git push` to send both".to_owned(),
+                "was amended, changed or undone by a commit of yours".to_owned(),
+                "run `git pull --rebase && git push` to send it with yours".to_owned(),
             ),
             Cause::Refused(said) => (
                 format!("was refused: {said}"),
-                "mend that, and it goes with the next push".to_owned(),
+                format!("it goes with the next push once the upstream allows it{or_drop}"),
             ),
         };
         let mut problem = Diagnostic::new(Code::Usage, "", format!("{name} {cause}"), cure);
@@ -185,6 +188,12 @@ impl Outbox {
         repository.git(&["update-ref", &side_branch(id), &commit]).output()?;
         Ok(())
     }
+}
+
+/// The command that takes `commit` off the current branch, and keeps those after it.
+pub(super) fn drop_command(commit: &Commit) -> String {
+    let hash = commit.hash.get(..12).unwrap_or(&commit.hash);
+    format!("git rebase --autostash --onto {hash}^ {hash}")
 }
 
 fn side_branch(id: &str) -> String {

@@ -113,7 +113,10 @@ impl Rounds {
                 "the server's clone has other commits or uncommitted changes, so it cannot follow the upstream",
                 "commit or undo them there, and run `git pull --rebase && git push`",
             );
-            ("This server lacks the newest changes from elsewhere.", problem)
+            (
+                "This server lacks the newest changes from elsewhere.",
+                report.purged.first().cloned().unwrap_or(problem),
+            )
         };
         Ok(Status { failure: (!report.is_up_to_date).then(behind), stuck: report.stuck })
     }

@@ -13,7 +13,7 @@ const STEPS: usize = 16;
 
 #[test]
 fn no_write_is_lost_leaked_or_brought_back() {
-    let seeds = std::env::var("TALKWIKI_SEEDS").unwrap_or("0..4".to_owned());
+    let seeds = std::env::var("TALKWIKI_SEEDS").unwrap_or("16..20".to_owned());
     let (first, end) = seeds.split_once("..").unwrap();
     let broken = (first.parse().unwrap()..end.parse().unwrap()).filter_map(|seed| {
         let mut world = World::new(seed);

@@ -63,7 +63,7 @@ impl World {
         let log = self
             .git(
                 clone,
-                "log -p -U0 --branches --remotes --grep=^talk( --grep=^wiki( --format=%x00%an",
+                "log -p -U0 --branches --remotes --grep=^talk( --grep=^wiki( --format=%x00%an -- pages",
             )
             .stdout;
         for commit in log.split('\0').skip(1) {

@@ -235,6 +235,15 @@ impl World {
                 self.git(clone, &commit_page);
                 format!("edits and commits {page}")
             }
+            10 if is_clean
+                && coin
+                && self.git(clone, "rev-list @{upstream}..").stdout.lines().count() > 0 =>
+            {
+                self.clones[clone].write("/notes.txt", format!("own{number}x"));
+                self.git(clone, "add notes.txt");
+                self.git(clone, "commit --no-verify -q --amend --no-edit");
+                "amends the last commit".to_owned()
+            }
             1 => {
                 let path = if coin { path } else { format!("untracked{number}.md") };
                 let old = self.read(clone, &path);
