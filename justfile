@@ -71,6 +71,10 @@ manual: _binary
     printf 'title = "talkwiki"\nchecks.shallow-clone = "off"\n' > target/manual-wiki/talkwiki.toml
     target/debug/talkwiki build --strict --root target/manual-wiki --out target/manual
 
+# Take the pictures in docs/pictures/ again
+pictures: _binary _node _chromium
+    node dev/scripts/pictures.js
+
 # Time the packaged binary, or the one that $TALKWIKI names; `just bench --help` lists the parts
 bench *parts: _python _node
     [ -n "${TALKWIKI:-}" ] || { {{ quote(just_executable()) }} package && mkdir -p target/bench && tar -xzf target/packages/*.tar.gz -C target/bench; }

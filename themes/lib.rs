@@ -25,6 +25,12 @@ static COMMON: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/common");
 /// What `serve --edit` adds to any theme: the forms, with their styles and scripts.
 static EDITING: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/editing");
 
+/// What a theme without search gets by including `partials/search.html`.
+static SEARCH: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/search");
+
+/// The translations of the interface strings, each named by its language tag.
+static LANGUAGES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/languages");
+
 /// The name and description of each theme.
 pub fn list() -> impl Iterator<Item = (&'static str, &'static str)> {
     THEMES.iter().map(|(name, description, _)| (*name, *description))
@@ -38,13 +44,34 @@ pub fn files(name: &str) -> Option<Files> {
 
 /// Whether one of the themes, or the editing layer, has exactly these `bytes` at `path`.
 pub fn has(path: &str, bytes: &[u8]) -> bool {
-    let mut folders = THEMES.iter().map(|(.., theme)| theme).chain([&COMMON, &EDITING]);
+    let mut folders = THEMES.iter().map(|(.., theme)| theme).chain([&COMMON, &EDITING, &SEARCH]);
     folders.any(|folder| folder.get_file(path).is_some_and(|file| file.contents() == bytes))
 }
 
 /// The files that make a served wiki writable, sorted by path.
 pub fn editing() -> Files {
     files_in(vec![&EDITING])
+}
+
+/// The files that add search to a theme. The form and its scripts are the default theme's.
+#[doc(hidden)]
+pub fn search() -> Files {
+    let borrowed = files("default").into_iter().flatten().filter_map(|(path, bytes)| {
+        if path == "partials/search.html" {
+            return Some(("partials/search-form.html".to_owned(), bytes));
+        }
+        (path.starts_with("assets/search") || path == "assets/dom.js").then_some((path, bytes))
+    });
+    let mut files = files_in(vec![&SEARCH]);
+    files.extend(borrowed);
+    files.sort();
+    files
+}
+
+/// The `strings.toml` of the language `tag`, such as `de`.
+#[doc(hidden)]
+pub fn translation(tag: &str) -> Option<&'static [u8]> {
+    LANGUAGES.get_file(format!("{tag}.toml")).map(include_dir::File::contents)
 }
 
 /// Every file under `folders`, sorted by path.

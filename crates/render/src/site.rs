@@ -42,7 +42,7 @@ pub struct Inputs {
 /// An indexed wiki. It is read-only, so pages can render in parallel.
 pub struct Site {
     inputs: Inputs,
-    index: Index,
+    index: Arc<Index>,
     derived: Derived,
 }
 
@@ -79,7 +79,7 @@ impl Site {
 
     fn of(index: Index, inputs: Inputs) -> Self {
         Self {
-            index,
+            index: index.into(),
             derived: Derived::new(UserRules::new(&inputs.own_headers, &inputs.own_redirects)),
             inputs,
         }
@@ -88,7 +88,12 @@ impl Site {
     /// This site, knowing what has become of the files that its pages cover.
     #[doc(hidden)]
     pub fn with_codebase(mut self, codebase: Arc<crate::Codebase>) -> Self {
-        self.index.codebase = codebase;
+        // Only what was derived shares the index, and it would be out of date.
+        self.derived =
+            Derived::new(UserRules::new(&self.inputs.own_headers, &self.inputs.own_redirects));
+        if let Some(index) = Arc::get_mut(&mut self.index) {
+            index.codebase = codebase;
+        }
         self
     }
 

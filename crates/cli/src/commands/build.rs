@@ -20,7 +20,7 @@ pub fn run(wiki: &Wiki, arguments: Build) -> Result {
         host::check_private(&settings.config)?;
     }
     let path = arguments.out.unwrap_or_else(|| wiki.root.join("dist"));
-    let output = OutputFolder::open(wiki, &path, settings.theme_folder.as_deref())?;
+    let output = OutputFolder::open(wiki, &path, &settings.theme_folders)?;
     let loaded = wiki.load(settings, arguments.site.private).with_codebase(wiki);
     let site = loaded.site();
 

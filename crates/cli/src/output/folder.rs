@@ -37,8 +37,8 @@ pub struct Changes {
 
 impl OutputFolder {
     /// Takes over the folder at `path`, unless it holds sources or anyone else's files.
-    pub fn open(wiki: &Wiki, path: &Path, theme_folder: Option<&Path>) -> Result<Self, Diagnostic> {
-        let path = guard::check_place(wiki, path, theme_folder)?;
+    pub fn open(wiki: &Wiki, path: &Path, theme_folders: &[PathBuf]) -> Result<Self, Diagnostic> {
+        let path = guard::check_place(wiki, path, theme_folders)?;
         let state = path.join(STATE_FOLDER);
         // Check before locking, so that not even a lock file is written into someone else's folder.
         if !state.is_dir() {

@@ -18,11 +18,11 @@ const SYSTEM_FILES: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
 pub fn check_place(
     wiki: &Wiki,
     output: &Path,
-    theme_folder: Option<&Path>,
+    theme_folders: &[PathBuf],
 ) -> Result<PathBuf, Diagnostic> {
     let real = real_path(&std::path::absolute(output).cannot("open", output)?);
     let own = ["pages", "static", "theme", ".git"].map(|name| wiki.file(name));
-    for source in own.iter().map(PathBuf::as_path).chain(theme_folder) {
+    for source in own.iter().chain(theme_folders) {
         let (name, real_source) =
             (source.strip_prefix(&wiki.root).unwrap_or(source).display(), real_path(source));
         if real_source.starts_with(&real) || wiki.root.starts_with(&real) {

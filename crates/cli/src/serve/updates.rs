@@ -183,7 +183,10 @@ impl Updates {
     /// What must be watched besides the pages, `static/` and `theme/`.
     fn extra_paths(&self) -> Vec<PathBuf> {
         let loaded = &self.current.get().loaded;
-        let theme = Settings::chosen_folder(&self.wiki, &self.options);
+        let theme = match self.settings_errors.is_empty() {
+            true => loaded.settings.theme_folders.clone(),
+            false => Settings::theme_folders(&self.wiki, &self.options),
+        };
         let head_files = self.head_files.iter().map(|(path, _)| path);
         theme
             .into_iter()

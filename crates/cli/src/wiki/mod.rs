@@ -15,6 +15,7 @@ mod layout;
 mod partial_load;
 pub mod past;
 mod settings;
+mod theme_files;
 mod tools;
 
 use std::path::{Path, PathBuf};

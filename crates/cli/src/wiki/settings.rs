@@ -10,9 +10,9 @@ use talkwiki_parser::{Code, Diagnostic, Source};
 use talkwiki_render::{BaseUrl, Config, Layer, Theme};
 
 use super::Wiki;
-use super::discover::Listing;
 use super::layout::Layout;
-use crate::failure::{IoContext, io_problem};
+use super::theme_files::{ThemeFiles, ThemeReader};
+use crate::failure::io_problem;
 
 pub const CONFIG_FILE: &str = "talkwiki.toml";
 
@@ -37,8 +37,8 @@ pub struct Settings {
     pub layout: Arc<Layout>,
     pub own_headers: String,
     pub own_redirects: String,
-    /// The chosen theme's folder, unless it is built in.
-    pub theme_folder: Option<PathBuf>,
+    /// The folders besides `theme/` that the theme is read from.
+    pub theme_folders: Vec<PathBuf>,
     /// A hash that changes whenever anything here but a stylesheet does.
     pub fingerprint: u64,
     pub warnings: Vec<Diagnostic>,
@@ -63,14 +63,17 @@ impl Settings {
         warnings.extend(super::host::adopt_issue_template(&wiki.root, &mut config));
         let adopted = format!("{:?} {:?}", config.adopted, layout.patterns());
 
-        let (mut layers, own, theme_folder) =
-            chosen_theme(wiki, options, &config, &mut warnings).map_err(|p| vec![p])?;
+        let mut reader = ThemeReader::new(wiki);
+        let ThemeFiles { mut layers, own, data } =
+            reader.read(options, &config).map_err(|problem| vec![problem])?;
+        warnings.append(&mut reader.warnings);
         layers.extend(options.is_editable.then(Layer::editing));
         layers.push(own);
-        let theme = Theme::load(&layers, &config, &mut warnings)?;
+        let theme = Theme::load(&layers, &config, &mut warnings)?.with_data(&data);
 
         let files = layers
             .iter()
+            .chain([&data])
             .flat_map(|layer| &layer.files)
             .filter(|(name, _)| !name.ends_with(".css"));
         let parts = files.flat_map(|(name, bytes)| [name.as_bytes(), bytes]);
@@ -85,7 +88,7 @@ impl Settings {
             layout: layout.into(),
             own_headers: headers.text().to_owned(),
             own_redirects: redirects.text().to_owned(),
-            theme_folder,
+            theme_folders: reader.folders,
             warnings,
         })
     }
@@ -93,13 +96,25 @@ impl Settings {
     /// The layers under the wiki's own `theme/`. They are read even if that one is broken.
     pub fn chosen_layers(wiki: &Wiki, options: &SiteOptions) -> Result<Vec<Layer>, Diagnostic> {
         let config = Config::parse(&read_optional(wiki, CONFIG_FILE, &mut Vec::new())?)?;
-        Ok(chosen_theme(wiki, options, &config, &mut Vec::new())?.0)
+        let mut layers = ThemeReader::new(wiki).read(options, &config)?.layers;
+        layers.splice(1..1, Layer::translation(&config.lang));
+        // The path of a parent would lead elsewhere from a copy of the file.
+        for layer in &mut layers {
+            if layer.parent_folder()?.is_some() {
+                layer.files.retain(|(name, _)| name != "theme.toml");
+            }
+        }
+        Ok(layers)
     }
 
-    /// The folder of the chosen theme, even while that does not load.
-    pub fn chosen_folder(wiki: &Wiki, options: &SiteOptions) -> Option<PathBuf> {
-        let source = read_optional(wiki, CONFIG_FILE, &mut Vec::new()).ok()?;
-        theme_folder(wiki, options, &Config::parse(&source).unwrap_or_default())
+    /// The folders besides `theme/` that the theme is read from, even while it does not load.
+    pub fn theme_folders(wiki: &Wiki, options: &SiteOptions) -> Vec<PathBuf> {
+        let source = read_optional(wiki, CONFIG_FILE, &mut Vec::new());
+        let config = source.and_then(|source| Config::parse(&source)).unwrap_or_default();
+        let mut reader = ThemeReader::new(wiki);
+        // Reading the settings has reported any error.
+        let _ = reader.read(options, &config);
+        reader.folders
     }
 
     /// What a server falls back on while the wiki's own settings are broken.
@@ -114,7 +129,7 @@ impl Settings {
             layout: Arc::default(),
             own_headers: String::new(),
             own_redirects: String::new(),
-            theme_folder: None,
+            theme_folders: Vec::new(),
             fingerprint: 0,
             warnings: Vec::new(),
         })
@@ -153,72 +168,4 @@ fn read_optional(
         }
         Err(error) => Err(io_problem("read", path, &error)),
     }
-}
-
-/// Returns the layers under the wiki's own `theme/`, the layer of `theme/` itself, and the chosen
-/// theme's folder.
-fn chosen_theme(
-    wiki: &Wiki,
-    options: &SiteOptions,
-    config: &Config,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<(Vec<Layer>, Layer, Option<PathBuf>), Diagnostic> {
-    let name = options.theme.as_ref().unwrap_or(&config.theme);
-    let folder = theme_folder(wiki, options, config);
-    let mut layers = Vec::from_iter(Layer::built_in(name).or_else(|| Layer::built_in("default")));
-    if let Some(folder) = &folder {
-        if !folder.is_dir() {
-            let names: Vec<_> = Layer::built_in_themes().map(|(name, _)| name).collect();
-            return Err(Diagnostic::new(
-                Code::Config,
-                if options.theme.is_some() { "" } else { CONFIG_FILE },
-                format!("there is no theme or folder `{name}`"),
-                format!("the built-in themes are `{}`", names.join("` and `")),
-            ));
-        }
-        layers.push(read_layer(folder, folder, name.trim_end_matches('/'), warnings)?);
-    }
-    let own = read_layer(&wiki.root, &wiki.root.join("theme"), "theme", warnings)?;
-    let parents: Vec<_> =
-        layers.iter().chain([&own]).map(Layer::parent).collect::<Result<_, _>>()?;
-    if let Some(parent) = parents.into_iter().flatten().last() {
-        layers[0] = parent;
-    }
-    Ok((layers, own, folder))
-}
-
-/// Where the chosen theme is or should be, unless it is built in.
-fn theme_folder(wiki: &Wiki, options: &SiteOptions, config: &Config) -> Option<PathBuf> {
-    let name = options.theme.as_ref().unwrap_or(&config.theme);
-    if Layer::built_in_themes().any(|(built_in, _)| built_in == name) {
-        return None;
-    }
-    // The path in a flag is relative to the current folder, and the one in the config to the wiki's
-    // root.
-    let from_here = options.theme.as_ref().map(PathBuf::from).filter(|folder| folder.is_dir());
-    let folder = from_here.unwrap_or_else(|| wiki.root.join(name));
-    Some(dunce::canonicalize(&folder).unwrap_or(folder))
-}
-
-fn read_layer(
-    root: &Path,
-    folder: &Path,
-    label: &str,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Layer, Diagnostic> {
-    let mut listing = Listing::default();
-    listing.add(
-        root,
-        &dunce::canonicalize(root.join("pages")).unwrap_or_else(|_| root.join("pages")),
-        folder,
-        label,
-        &|_, _| false,
-    );
-    listing.paths.sort_unstable();
-    warnings.append(&mut listing.problems);
-    let files = listing.paths.iter().map(|path| {
-        let name = &path[label.len() + 1..];
-        Ok((name.to_owned(), fs::read(folder.join(name)).cannot("read", path)?))
-    });
-    Ok(Layer { folder: label.to_owned(), files: files.collect::<Result<_, Diagnostic>>()? })
 }

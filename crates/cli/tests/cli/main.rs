@@ -46,6 +46,7 @@ mod staleness;
 mod stuck_changes;
 mod support;
 mod talk_pages;
+mod templates;
 mod themes;
 mod verbs;
 mod watch;

@@ -232,8 +232,18 @@ fn the_plain_theme_has_no_script_but_the_forwarder() {
 fn the_custom_theme_example_does_what_the_guide_says() {
     let site = Wiki::example("custom-theme").build();
     has(site.text("index.html"), &["Questions? Ask in", "Discussion"]);
-    has(site.text("soda-bread.html"), &["Serves 6"]);
-    lacks(site.text("index.html"), &["Serves"]);
+    in_order(site.body("index.html"), &["tw-hero", "Soda bread", "Fish stew", "Teo cooks"]);
+    lacks(site.body("index.html"), &["Serves", "Oatcakes"]);
+    in_order(site.body("recipes.html"), &["Oatcakes", "Fish stew", "Soda bread", "yoghurt"]);
+    has(site.text("recipes/soda-bread.html"), &["Serves 6", "<b>200 °C</b>"]);
+
+    let example = Files::of(&repository_file("examples/custom-theme"));
+    let guide = std::fs::read_to_string(repository_file("docs/components.md")).unwrap();
+    let recipes = between(&guide, "## A landing page", "## Render hooks");
+    for block in recipes.split("```").skip(1).step_by(2) {
+        let code = block.split_once('\n').unwrap().1;
+        assert!(!example.holding(&code.to_lowercase()).is_empty(), "the example lacks\n{code}");
+    }
 }
 
 /// Adds the fields of `value`, which the guide says is of type `name`, as `Type.field`.
@@ -366,5 +376,145 @@ fn blocks_with_nothing_to_extend_draw_a_warning() {
     has(
         &wiki.build_warning(&["theme-slip"]).1.stderr,
         &["theme/article.html:2", "{% extends \"article.html\" %}"],
+    );
+}
+
+#[test]
+fn a_parent_may_be_a_folder_and_give_defaults() {
+    let wiki = Wiki::new(&[
+        ("a.md", ""),
+        ("/talkwiki.toml", "theme = 'themes/child'\n[extra.brand]\nname = 'Config'"),
+        (
+            "/themes/base/theme.toml",
+            "parent = 'plain'\n[extra]\na = 1\nb = 1\nbrand = { name = 'Base', hue = 9 }",
+        ),
+        (
+            "/themes/base/base.html",
+            "{% extends 'base.html' %}{% block footer %}{{ extra.a }}{{ extra.b }} {{ extra.brand.name }}{{ extra.brand.hue }}{% endblock %}",
+        ),
+        ("/themes/child/theme.toml", "parent = '../base'\nextra.b = 2"),
+        (
+            "/themes/child/base.html",
+            "{% extends 'base.html' %}{% block footer %}Child {{ super() }}{% endblock %}",
+        ),
+    ]);
+    let site = wiki.build();
+    has(site.text("a.html"), &["Child 12 Config9"]);
+    has(stylesheet(&site), &["100ch"]);
+    wiki.run(&["build", "--out", "themes/base/out"]).failed(&["lies inside"]);
+    wiki.write("/themes/base/theme.toml", "parent = '../child'");
+    wiki.run(&["build"]).failed(&["themes/base/theme.toml:1:", "built on it"]);
+}
+
+fn policy(site: &Files) -> &str {
+    between(site.text("_headers"), "Content-Security-Policy: ", "\n")
+}
+
+#[test]
+fn what_the_policy_will_block_is_reported_until_it_is_allowed() {
+    let head = r#"{% extends "base.html" %}{% block head %}{# <script>a</script> #}
+        <script type="application/ld+json">{}</script><script src="{{ asset(name="page.js") }}"></script>
+        <script defer src="https://stats.example.org/{{ page.lang }}.js"></script>
+        <link rel="stylesheet" href="//fonts.example.org/a.css">
+        <iframe src="/a"></iframe>{% endblock %}"#;
+    let wiki = Wiki::new(&[
+        ("a.md", ""),
+        ("/theme/base.html", head),
+        ("/theme/a.css", "@font-face { src: url(https://a.cdn.example.org/a.woff2) }"),
+    ]);
+    let (site, run) = wiki.build_warning(&["theme-slip"; 4]);
+    has(
+        &run.stderr,
+        &["base.html:3:9", "`script-src = [\"https://stats.example.org\"]`", "a.css:1:"],
+    );
+    let usual = policy(&site).to_owned();
+
+    let table = "[csp]\nscript-src = ['https://stats.example.org']\nstyle-src = ['fonts.example.org']\n\
+        font-src = ['https://*.cdn.example.org']\nframe-src = [\"'self'\"]\nworker-src = ['blob:']";
+    wiki.write("/talkwiki.toml", table);
+    let expected = usual
+        .replace("script-src 'self'", "script-src 'self' https://stats.example.org")
+        .replace("style-src 'self'", "style-src 'self' fonts.example.org")
+        .replace("font-src 'self'", "font-src 'self' https://*.cdn.example.org")
+        + "; frame-src 'self'; worker-src 'self' https://stats.example.org blob:";
+    assert_eq!(policy(&wiki.build()), expected);
+
+    wiki.write(
+        "/theme/partials/footer.html",
+        "<script>a()</script><style></style><a onclick='a()'>",
+    );
+    wiki.build_warning(&["theme-slip"; 3]);
+    wiki.write("/static/_headers", "/*\n  Content-Security-Policy: default-src * 'unsafe-inline'");
+    has(&wiki.build_warning(&["host-rule"]).1.stderr, &["replaces the policy"]);
+    wiki.write("/talkwiki.toml", "");
+    wiki.build();
+
+    for (line, words) in [
+        ("scirpt-src = []", "did you mean `script-src`?"),
+        ("script-src = ['self']", "with both quotes"),
+        ("script-src = [\"a\\nX: b\"]", "not one source"),
+        ("script-src = ['a; img-src *']", "not one source"),
+        ("script-src = 'a'", "square brackets"),
+    ] {
+        wiki.write("/talkwiki.toml", format!("[csp]\n{line}"));
+        wiki.run(&["build"]).failed(&["talkwiki.toml:2:", words]);
+    }
+}
+
+#[test]
+fn a_url_in_a_stylesheet_keeps_its_query_and_must_name_a_file() {
+    let css = "a { b: url(assets/a.svg?v=4#c), url('/logo.png'), url(../../logo.png), url(#d) }";
+    let wiki = Wiki::new(&[
+        ("a.md", ""),
+        ("/static/logo.png", ""),
+        ("/theme/assets/a.svg", ""),
+        ("/theme/a.css", css),
+    ]);
+    let site = wiki.build();
+    let name = between(stylesheet(&site), "b: url(./", "?v=4#c)");
+    assert!(site.has(&format!("_talkwiki/assets/{name}")));
+    wiki.write("/theme/a.css", "a { b: url(a.svg) }\nb { c: url('/gone.png?a') }");
+    has(&wiki.build_warning(&["theme-slip"; 2]).1.stderr, &["a.css:1:12", "no file `/gone.png`"]);
+}
+
+#[test]
+fn a_template_in_another_generators_folder_is_reported_unless_it_is_used() {
+    let wiki = Wiki::new(&[
+        ("a.md", "---\ntemplate: layouts/chosen\n---\n"),
+        ("/theme/layouts/chosen.html", "{% include 'templates/part.html' %}"),
+        ("/theme/templates/part.html", ""),
+        ("/theme/partials/left-over.html", ""),
+        ("/theme/components/cart.html", ""),
+    ]);
+    wiki.build();
+    for path in ["templates/base.html", "templates/shortcodes/tile.html", "render/links.html"] {
+        wiki.write(&format!("/theme/{path}"), "");
+    }
+    has(
+        &wiki.build_warning(&["theme-slip"; 3]).1.stderr,
+        &["to `base.html`", "to `components/tile.html`", "`render/link.html`"],
+    );
+}
+
+#[test]
+fn a_placeholder_that_nothing_fills_is_reported() {
+    let wiki = Wiki::new(&[
+        ("a.md", ""),
+        ("/theme/strings.toml", "talk_title = '{name}!'\nmine = '{who}'\nscript = '{any}'"),
+        ("/theme/partials/footer.html", "{{ t.mine | fill(who=1) }}"),
+    ]);
+    wiki.build();
+    let strings = "talk_title = '{title}'\nmine = '{woh}'\ndate = '{dd}'\n\
+        reply_count = { one = '{count}', other = '{n}' }\ntopic_count = { few = '', other = '' }";
+    wiki.write("/theme/strings.toml", strings);
+    has(
+        &wiki.build_warning(&["theme-slip"; 5]).1.stderr,
+        &[
+            "strings.toml:1:1",
+            "`talk_title` has `{name}`",
+            "`{woh}`",
+            "`{count}`",
+            "`few` is no plural",
+        ],
     );
 }

@@ -122,8 +122,14 @@ fn served(server: &Server, path: &str) -> Option<Vec<u8>> {
 fn after_any_change_every_route_equals_a_fresh_build() {
     const NAMES: [&str; 7] =
         ["eel", "ray", "kelp", "sea/crab", "sea/index", "sea/deep/eel", "reef/coral"];
-    let wiki =
-        Wiki::new(&[("/talkwiki.toml", "base_url = 'https://example.org'"), ("map.png", "png")]);
+    let wiki = Wiki::new(&[
+        ("/talkwiki.toml", "base_url = 'https://example.org'"),
+        ("map.png", "png"),
+        (
+            "queries.md",
+            "::: pages tag=\"t1\" columns=\"title, summary, open_topics\"\n\n::: topics",
+        ),
+    ]);
     let server = Server::start(&wiki, &["--watch"]);
     let mut random = fastrand::Rng::with_seed(4);
     let mut ever_built = BTreeSet::new();

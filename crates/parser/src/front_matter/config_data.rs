@@ -64,6 +64,15 @@ impl ConfigData {
     }
 }
 
+/// Parses a YAML data file. An error has its cause and its offset.
+#[doc(hidden)]
+pub fn yaml_value(text: &str) -> Result<Value, (String, usize)> {
+    yaml::data(text).map_err(|error| match error {
+        ParseError::Syntax { message, offset } => (message, offset),
+        ParseError::TooLarge => ("its aliases repeat too much".to_owned(), 0),
+    })
+}
+
 /// Splits YAML before each line that starts with a letter, which is where a top-level key starts.
 fn top_level_sections(text: &str) -> Vec<String> {
     let lines = Vec::from_iter(text.lines().filter(|line| *line != "---"));

@@ -40,6 +40,11 @@ pub(super) fn config(text: &str) -> Result<Map<String, Value>, ParseError> {
     }
 }
 
+/// Parses a data file, which may hold any value.
+pub(super) fn data(text: &str) -> Result<Value, ParseError> {
+    read(text, Purpose::Config, None)
+}
+
 /// What a YAML text is for, which decides how strictly it is read.
 #[derive(Clone, Copy, PartialEq)]
 enum Purpose {
@@ -75,7 +80,7 @@ fn read(text: &str, purpose: Purpose, shape: Option<&Value>) -> Result<Value, Pa
     if max_bracket_depth(text) > MAX_BRACKET_DEPTH {
         return Err(ParseError::Syntax { message: "brackets nest too deeply".into(), offset: 0 });
     }
-    let budget = Cell::new(Some(4 * MAX_BYTES));
+    let budget = Cell::new(Some(4 * MAX_BYTES.max(text.len())));
     let seed = ValueSeed { purpose, budget: &budget, shape };
     seed.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(|error| {
         let message = error.to_string();

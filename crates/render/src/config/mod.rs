@@ -2,6 +2,7 @@
 
 mod adopted;
 mod authors;
+mod csp;
 mod errors;
 mod repository;
 mod talk;
@@ -61,6 +62,7 @@ pub struct Config {
     pub talk: TalkRules,
     /// What the host allows.
     pub hosting: Hosting,
+    pub(crate) csp: csp::Csp,
     pub(crate) extra: toml::Table,
 }
 
@@ -91,6 +93,7 @@ impl Default for Config {
             waivers: Vec::new(),
             talk: TalkRules::default(),
             hosting: Hosting::default(),
+            csp: csp::Csp::default(),
             extra: toml::Table::new(),
         }
     }

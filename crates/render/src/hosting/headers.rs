@@ -2,19 +2,12 @@
 
 use std::fmt;
 
+use super::policy::Policy;
 use super::{Fault, UserRules, pattern, room_under};
 use crate::index::Index;
 use crate::theme::Asset;
 
-/// The content security policy. Scripts and styles come from the site alone. Articles may show
-/// images and media from anywhere, and tables and formulas are aligned by `style` attributes, which
-/// can load and run nothing.
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
-    style-src-attr 'unsafe-inline'; img-src 'self' https: data:; media-src 'self' https:; \
-    font-src 'self'; connect-src 'self'; manifest-src 'self'; base-uri 'none'; form-action 'self'; \
-    frame-ancestors 'self'";
-
-const MAX_LINE: usize = 2000;
+pub(super) const MAX_LINE: usize = 2000;
 
 /// The rules that set response headers.
 #[derive(Debug, Default)]
@@ -33,11 +26,11 @@ impl Headers {
     /// talkwiki's rules, merged with those of `static/_headers`.
     pub(crate) fn new(index: &Index, own: &UserRules) -> Self {
         let base = index.config.base_url.path();
-        let frames = if index.config.trust_html { "; frame-src 'self' https:" } else { "" };
+        let policy = Policy::of(&index.config);
         let robots = if index.is_private { "X-Robots-Tag: noindex, nofollow" } else { "" };
         let sandbox = "Content-Security-Policy: sandbox";
         let mut headers = Self::parse(&format!(
-            "{base}*\nContent-Security-Policy: {POLICY}{frames}\nX-Content-Type-Options: nosniff\n{robots}\n\
+            "{base}*\nContent-Security-Policy: {policy}\nX-Content-Type-Options: nosniff\n{robots}\n\
              {base}*.md\n! Content-Type\nContent-Type: text/markdown; charset=utf-8\n"
         ));
         // An SVG file opened by itself is a document. It keeps its own styles, but runs nothing.
@@ -52,7 +45,7 @@ impl Headers {
         );
         let page = format!(
             "! Content-Type\nContent-Type: text/html; charset=utf-8\n\
-             ! Content-Security-Policy\nContent-Security-Policy: {POLICY}{frames}\n"
+             ! Content-Security-Policy\nContent-Security-Policy: {policy}\n"
         );
         let pages = misnamed_pages(index).map(|url| format!("{url}\n{page}"));
         // Each asset gets its own rule. One for the whole folder would also have Workers cache a

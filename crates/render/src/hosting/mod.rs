@@ -5,6 +5,7 @@
 mod headers;
 mod moved;
 mod pattern;
+mod policy;
 mod redirects;
 mod rule;
 
@@ -13,6 +14,7 @@ use talkwiki_parser::{Code, Diagnostic, Severity, Source};
 use crate::index::{Index, Page, Side};
 use crate::text::escape;
 pub use headers::Headers;
+use policy::Policy;
 pub use redirects::Redirects;
 
 /// The user's own rule files, from `static/`.
@@ -75,6 +77,45 @@ pub(crate) fn lint(index: &Index, own: &UserRules, redirects: &Redirects) -> Vec
         Diagnostic::new(Code::HostRule, page.main.path(), message, "rename the folder, or move it into another")
     }));
     found
+}
+
+/// Reports what the security policy will block in the theme, and a `[csp]` that cannot take effect.
+pub(crate) fn lint_policy(index: &Index, own: &UserRules) -> Vec<Diagnostic> {
+    const NAME: &str = "Content-Security-Policy";
+    let config = &*index.config;
+    let has_additions = config.csp.directives().next().is_some();
+    if index.theme.resources().is_empty() && !has_additions {
+        return Vec::new();
+    }
+    let mut of_home_page = Vec::new();
+    Headers::new(index, own).apply(config.base_url.path(), &mut of_home_page);
+    let sent = of_home_page.iter().find(|(name, _)| name.eq_ignore_ascii_case(NAME));
+    let sent = sent.map_or("", |(_, value)| value);
+    // A browser enforces each of several policies.
+    let policies = Vec::from_iter(sent.split(',').map(Policy::parse));
+    let blocked = index.theme.resources().iter().filter_map(|resource| {
+        policies.iter().find_map(|policy| policy.check(resource, config.base_url.origin()))
+    });
+
+    let configured = Policy::of(config).to_string();
+    let fault = if !has_additions {
+        None
+    } else if !sent.contains(&configured) {
+        Some((
+            "`static/_headers` replaces the policy that `[csp]` adds to",
+            "remove one of the two",
+        ))
+    } else if format!("  {NAME}: {configured}").len() > headers::MAX_LINE {
+        Some((
+            "`[csp]` makes the policy over 2,000 characters long, so Cloudflare ignores it",
+            "name fewer sources, such as `https://*.example.org` for many",
+        ))
+    } else {
+        None
+    };
+    let fault =
+        fault.map(|(cause, cure)| Diagnostic::new(Code::HostRule, "talkwiki.toml", cause, cure));
+    blocked.chain(fault).collect()
 }
 
 /// The HTML page that redirects from an alias, for hosts that ignore `_redirects`.

@@ -22,7 +22,7 @@ const MAX_ACTIVITY: usize = 1000;
 const MAX_CHOICES: usize = 200;
 
 /// A selection of topics that has list pages of its own.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum TopicFilter {
     All,
     Unanswered,

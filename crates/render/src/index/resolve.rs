@@ -73,6 +73,16 @@ impl Index {
         }
     }
 
+    /// The page that a wikilink to `name` on the home page leads to. Unlike [`Self::find_page`], it
+    /// never searches the wiki for a likely one.
+    pub(crate) fn page_named(&self, name: &str) -> Option<PageId> {
+        let found = self.find(&LinkQuery::parse(name, true, ""), "")?;
+        match found.target {
+            Target::Page(id, _) if found.tied_paths.is_empty() => Some(id),
+            _ => None,
+        }
+    }
+
     pub(crate) fn resolve(&self, query: &LinkQuery, origin: Origin<'_>) -> Option<Resolved> {
         if query.form == LinkForm::SameFile {
             return Some(Target::Page(origin.page, origin.side).into());

@@ -25,6 +25,8 @@ pub(crate) struct Call<'a> {
     pub template: String,
     /// What the template is given, besides `body` and the variables of every page.
     pub variables: Vec<(&'static str, Value)>,
+    /// A component's arguments, before the links among them were resolved.
+    pub typed_arguments: Vec<(String, String)>,
     file: &'a PageFile,
     /// Where the call is in `file`.
     range: Range<usize>,
@@ -98,10 +100,27 @@ impl<'a> Renderer<'a> {
         calls.push(Call {
             template: template.to_owned(),
             variables,
+            typed_arguments: Vec::new(),
             file: passage.origin.file,
             range: passage.prose.file_range(range.clone()),
         });
         format!("{MARK_START}{}{MARK_END}", calls.len() - 1)
+    }
+
+    /// Does as [`Self::open_call`], for a component with the resolved `args` and the typed ones.
+    pub(super) fn open_component(
+        &mut self,
+        passage: &Passage<'a>,
+        range: &Range<usize>,
+        template: &str,
+        args: Value,
+        typed_arguments: Vec<(String, String)>,
+    ) -> String {
+        let mark = self.open_call(passage, range, template, vec![("args", args)]);
+        if let Some(call) = self.calls.as_mut().and_then(|calls| calls.last_mut()) {
+            call.typed_arguments = typed_arguments;
+        }
+        mark
     }
 }
 

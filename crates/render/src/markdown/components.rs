@@ -36,7 +36,7 @@ pub(super) fn rewrite<'a>(
         if let Some(template) = template.filter(|_| renderer.may_call(passage)) {
             let title = after_marker + &plain_text(&events[start + 3..title_end]);
             let args = arguments(renderer, passage, &call, title.trim());
-            let mark = renderer.open_call(passage, &range, &template, vec![("args", args)]);
+            let mark = renderer.open_component(passage, &range, &template, args, call.args);
             replace_with_html(&mut events[start..=head_end], mark);
             events[end].0 = html_event(CLOSING_MARK);
             continue;

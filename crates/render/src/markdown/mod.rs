@@ -26,6 +26,7 @@ mod mentions;
 mod raw_html;
 mod sanitize;
 mod sections;
+mod snippet;
 
 use std::ops::Range;
 
@@ -38,6 +39,7 @@ use crate::formula::Formulas;
 use crate::index::{Index, Origin};
 pub(crate) use calls::Call;
 use embeds::Embeds;
+pub(crate) use snippet::snippet;
 
 /// The start of a placeholder for protected HTML. An author cannot forge one, since [`raw_html`]
 /// drops ids that start with `tw:`.

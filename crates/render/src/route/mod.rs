@@ -3,7 +3,7 @@
 mod table;
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use talkwiki_parser::markdown::has_scheme;
 use talkwiki_parser::{Code, Diagnostic};
@@ -13,7 +13,8 @@ use crate::hosting::{self, Headers, Redirects, UserRules};
 use crate::index::{Index, PageId, Side};
 use crate::machine::{self, MachineFile};
 use crate::search::SearchIndex;
-use crate::urls::decode;
+use crate::theme::{Asset, Resource};
+use crate::urls::{decode, join};
 use crate::view::{self, SharedVariables, View};
 use table::RouteTable;
 
@@ -70,7 +71,7 @@ pub(crate) struct Derived {
     user_rules: UserRules,
     table: OnceLock<RouteTable>,
     search: OnceLock<SearchIndex>,
-    shared: OnceLock<SharedVariables>,
+    shared: OnceLock<Arc<SharedVariables>>,
 }
 
 impl Derived {
@@ -87,7 +88,7 @@ impl Derived {
 /// Finds and renders the routes of an index.
 #[derive(Clone, Copy)]
 pub(crate) struct Router<'a> {
-    pub index: &'a Index,
+    pub index: &'a Arc<Index>,
     pub derived: &'a Derived,
 }
 
@@ -181,6 +182,12 @@ impl<'a> Router<'a> {
         let config = &self.index.config;
         let mut found = self.table().problems.clone();
         found.extend(hosting::lint(self.index, &self.derived.user_rules, &self.redirects()));
+        found.extend(hosting::lint_policy(self.index, &self.derived.user_rules));
+        let theme = &self.index.theme;
+        found.extend(theme.resources().iter().filter_map(|named| self.missing_resource(named)));
+        let chosen =
+            self.index.pages.iter().filter_map(|page| page.main.front_matter().template.as_deref());
+        found.extend(theme.misplaced_templates(chosen));
         found.extend(self.missing_image("logo", config.logo.as_deref()));
         found.extend(self.missing_image("favicon", config.favicon.as_deref()));
         if !config.base_url.has_host() {
@@ -224,6 +231,22 @@ impl<'a> Router<'a> {
 
     fn shared(self) -> &'a SharedVariables {
         self.derived.shared.get_or_init(|| SharedVariables::new(self.index))
+    }
+
+    /// Reports a `url(…)` in the theme's styles that leads to no file of the site.
+    fn missing_resource(self, resource: &Resource) -> Option<Diagnostic> {
+        let address = resource.address.as_deref().filter(|_| resource.is_in_stylesheet)?;
+        let typed = address.split(['?', '#']).next().filter(|path| !has_scheme(path))?;
+        let path = match typed.starts_with('/') {
+            true => decode(typed.strip_prefix(self.index.config.base_url.path())?).into_owned(),
+            false => join(Asset::FOLDER, &decode(typed)),
+        };
+        (!typed.is_empty() && self.route(&path).is_none()).then(|| {
+            resource.warning(
+                format!("there is no file `{typed}`"),
+                "put it under the theme's `assets/`, and give its path from this stylesheet".into(),
+            )
+        })
     }
 
     /// Reports a `logo` or `favicon` that the site does not have.

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use talkwiki_parser::{Code, Diagnostic, Source};
 
-use super::{Layer, minify, parent, strings, templates};
+use super::{Layer, Resource, css, minify, parent, strings, templates};
 use crate::urls::{decode, encode_path, join, split_path};
 
 /// The name under which `asset()` finds the joined stylesheet.
@@ -41,16 +41,21 @@ impl Asset {
 }
 
 /// The files under `assets/`, and every `.css` file joined into one stylesheet.
-pub(super) fn collect(layers: &[Layer], warnings: &mut Vec<Diagnostic>) -> Vec<Asset> {
+/// What the user's styles name besides those files is added to `resources`.
+pub(super) fn collect(
+    layers: &[&Layer],
+    resources: &mut Vec<Resource>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Vec<Asset> {
     let mut files: BTreeMap<&str, &[u8]> = BTreeMap::new();
     // A replacement keeps its file's place in the cascade; a new file comes last, and so wins.
-    let mut stylesheets: Vec<(&str, &[u8])> = Vec::new();
+    let mut stylesheets: Vec<(&str, &Layer, &[u8])> = Vec::new();
     for layer in layers {
         for (name, bytes) in &layer.files {
             if name.ends_with(".css") {
-                match stylesheets.iter_mut().find(|(known, _)| known == name) {
-                    Some(stylesheet) => stylesheet.1 = bytes,
-                    None => stylesheets.push((name, bytes)),
+                match stylesheets.iter_mut().find(|(known, ..)| known == name) {
+                    Some(stylesheet) => *stylesheet = (name, layer, bytes),
+                    None => stylesheets.push((name, layer, bytes)),
                 }
             } else if name.starts_with("assets/") {
                 files.insert(name, bytes);
@@ -72,8 +77,10 @@ pub(super) fn collect(layers: &[Layer], warnings: &mut Vec<Diagnostic>) -> Vec<A
     for path in files.keys() {
         linker.publish(path, 0);
     }
-    let css: String =
-        stylesheets.into_iter().map(|(path, bytes)| linker.stylesheet(path, bytes)).collect();
+    let css: String = stylesheets
+        .into_iter()
+        .map(|(path, layer, bytes)| linker.stylesheet(layer, path, bytes, resources))
+        .collect();
     linker.assets.into_values().chain([Asset::new(STYLESHEET, css.into_bytes())]).collect()
 }
 
@@ -102,7 +109,7 @@ impl Linker<'_> {
             let bytes = self.files[path];
             let published = if path.ends_with(".js") {
                 let script = text_of(path, bytes, minify::script);
-                self.with_hashed_names(path, &script, depth).into_bytes()
+                self.script(path, &script, depth).into_bytes()
             } else {
                 bytes.to_vec()
             };
@@ -111,31 +118,55 @@ impl Linker<'_> {
         &self.assets[path]
     }
 
-    fn stylesheet(&mut self, path: &str, bytes: &[u8]) -> String {
-        self.with_hashed_names(path, &text_of(path, bytes, minify::stylesheet), 0)
+    /// The stylesheet at `path`, with each `url(…)` of an asset rewritten. Any other goes to `others`.
+    fn stylesheet(
+        &mut self,
+        layer: &Layer,
+        path: &str,
+        bytes: &[u8],
+        others: &mut Vec<Resource>,
+    ) -> String {
+        let text = text_of(path, bytes, minify::stylesheet);
+        if layer.is_built_in() {
+            return text;
+        }
+        let source = Source::new(&format!("{}/{path}", layer.folder), &text);
+        let text = source.text();
+        let mut linked = String::with_capacity(text.len());
+        let mut from = 0;
+        for url in css::urls(text) {
+            let address = &text[url.range.clone()];
+            let reference = &address[..address.find(['?', '#']).unwrap_or(address.len())];
+            match self.hashed_name(path, reference, 0) {
+                Some(name) => {
+                    linked.extend([&text[from..url.range.start], &name]);
+                    from = url.range.start + reference.len();
+                }
+                None => others.push(Resource::in_stylesheet(&source, &url)),
+            }
+        }
+        linked + &text[from..]
     }
 
-    /// `text`, a script or a stylesheet at `path`, with each reference to an asset rewritten.
-    fn with_hashed_names(&mut self, path: &str, text: &str, depth: usize) -> String {
-        let is_script = path.ends_with(".js");
+    /// The script at `path`, with each `"./…"` that names an asset rewritten.
+    fn script(&mut self, path: &str, text: &str, depth: usize) -> String {
         let mut linked = String::with_capacity(text.len());
         for piece in text.split_inclusive(['"', '\'', '(', ')']) {
             let (reference, delimiter) = piece.split_at(piece.floor_char_boundary(piece.len() - 1));
-            let is_reference = match is_script {
-                true => reference.starts_with("./") || reference.starts_with("../"),
-                false => linked.trim_end_matches(['"', '\'']).ends_with("url("),
-            };
-            let target = is_reference.then(|| join(split_path(path).0, &decode(reference)));
-            match target
-                .filter(|target| depth < MAX_IMPORT_DEPTH && self.files.contains_key(&**target))
-            {
-                Some(target) => {
-                    let asset = self.publish(&target, depth + 1);
-                    linked.extend(["./", &encode_path(split_path(&asset.path).1), delimiter]);
-                }
+            let is_reference = reference.starts_with("./") || reference.starts_with("../");
+            match is_reference.then(|| self.hashed_name(path, reference, depth)).flatten() {
+                Some(name) => linked.extend([&name, delimiter]),
                 None => linked.push_str(piece),
             }
         }
         linked
+    }
+
+    /// What `reference`, in the file at `path`, becomes if it names an asset.
+    fn hashed_name(&mut self, path: &str, reference: &str, depth: usize) -> Option<String> {
+        let target = join(split_path(path).0, &decode(reference));
+        (depth < MAX_IMPORT_DEPTH && self.files.contains_key(&*target)).then(|| {
+            format!("./{}", encode_path(split_path(&self.publish(&target, depth + 1).path).1))
+        })
     }
 }

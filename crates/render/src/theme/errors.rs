@@ -6,7 +6,7 @@ use talkwiki_parser::{Code, Diagnostic};
 use tera::ErrorKind;
 
 use super::templates::{Template, Templates};
-use super::unindent;
+use super::{idioms, unindent};
 
 /// A diagnostic for each problem in `error`.
 pub(super) fn diagnose(error: &tera::Error, templates: &Templates, hint: &str) -> Vec<Diagnostic> {
@@ -51,7 +51,7 @@ fn diagnostic_at(
     let Template { source, preprocessed } = template;
     let hint = match preprocessed.text.get(range.clone()) {
         Some(unindent::TAG) => "`{% unindent %}` must be the first tag of its template",
-        _ => hint,
+        _ => idioms::hint(message, &preprocessed.text, range.start).unwrap_or(hint),
     };
     let range = preprocessed.file_offset(range.start)..preprocessed.file_offset(range.end);
     source.diagnostic(Code::Template, range, message, hint)

@@ -1,18 +1,54 @@
-//! The filters and the function that talkwiki adds to Tera's.
+//! The filters and functions that talkwiki adds to Tera's.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use talkwiki_parser::nearest;
+use talkwiki_parser::{Time, nearest};
 use tera::{Kwargs, State, Tera, TeraResult, Value};
+use tera_contrib::regex::RegexReplace;
 
-use super::Asset;
+use super::{Asset, Strings};
 use crate::Config;
 use crate::text::escape;
 
-pub(super) fn register(tera: &mut Tera, assets: &[Asset], config: &Config) {
-    tera.register_filter("fill", fill);
+/// The filter that does as `safe`, but prints nothing for an undefined value. Its name is as long, so
+/// that one can stand for the other without moving the rest of a template.
+pub(super) const LENIENT_SAFE: &str = "SAFE";
+
+pub(super) fn register(tera: &mut Tera, assets: &[Asset], strings: &Arc<Strings>, config: &Config) {
+    // In French, zero takes the singular too.
+    let is_french =
+        config.lang.split(['-', '_']).next().is_some_and(|tag| tag.eq_ignore_ascii_case("fr"));
+    let singular = u64::from(!is_french)..=1;
+    tera.register_filter("fill", move |string: &Value, arguments: Kwargs, _: &State<'_>| {
+        let count = arguments.iter().find(|(key, _)| key.as_str() == Some("n"));
+        let is_one = count.and_then(|(_, n)| n.as_u64()).is_some_and(|n| singular.contains(&n));
+        fill(string, &arguments, is_one)
+    });
     tera.register_filter("menu", menu);
     tera.register_filter("marking", marking);
+    tera.register_filter("safe", safe);
+    tera.register_filter(LENIENT_SAFE, |text: Cow<'_, str>, _: Kwargs, _: &State<'_>| {
+        Value::safe_string(&text)
+    });
+    let strings = Arc::clone(strings);
+    tera.register_filter("date", move |time: &Value, arguments: Kwargs, _: &State<'_>| {
+        date(&strings, time, &arguments)
+    });
+    tera.register_filter("json_encode", json_encode);
+    tera.register_filter("regex_replace", RegexReplace::default());
+    tera.register_filter("slugify", tera_contrib::slug::slug);
+    tera.register_filter("striptags", striptags);
+    tera.register_filter("urlencode", tera_contrib::urlencode::urlencode);
+    tera.register_filter("urlencode_strict", tera_contrib::urlencode::urlencode_strict);
+
+    // Tera wants to know every name when it compiles. These get their meaning from the wiki later.
+    for name in ["get_page", "get_pages", "get_topics", "load_data"] {
+        tera.register_function(name, |_: Kwargs, _: &State<'_>| Value::undefined());
+    }
+    tera.register_filter("markdown", |_: &Value, _: Kwargs, _: &State<'_>| Value::undefined());
+
     let urls = config.urls();
     let asset_urls: BTreeMap<_, _> =
         assets.iter().map(|asset| (asset.name.clone(), urls.file(&asset.path))).collect();
@@ -32,10 +68,8 @@ fn asset(urls: &BTreeMap<String, String>, arguments: &Kwargs) -> TeraResult<Stri
 }
 
 /// The filter `fill(n=3, name="lin")`: an interface string with its `{n}` and `{name}` filled in.
-/// Given `{ one = "…", other = "…" }`, `n` also picks the singular or the plural.
-fn fill(string: &Value, arguments: Kwargs, _: &State<'_>) -> TeraResult<String> {
-    let is_one =
-        arguments.iter().any(|(key, value)| key.as_str() == Some("n") && value.as_u64() == Some(1));
+/// Given `{ one = "…", other = "…" }`, `is_one` picks the singular.
+fn fill(string: &Value, arguments: &Kwargs, is_one: bool) -> TeraResult<String> {
     let form =
         string.get_from_path("one").filter(|_| is_one).or_else(|| string.get_from_path("other"));
     let text = form.unwrap_or(string).as_str();
@@ -76,4 +110,64 @@ fn menu(links: &[Value], arguments: Kwargs, _: &State<'_>) -> TeraResult<Value> 
 fn marking(html: &str, arguments: Kwargs, _: &State<'_>) -> TeraResult<Value> {
     let link = format!(r#"<a href="{}""#, escape(arguments.must_get("current")?));
     Ok(Value::safe_string(&html.replace(&link, &format!(r#"{link} aria-current="page""#))))
+}
+
+/// Tera's own `safe` prints nothing for a name that does not exist, which would publish empty pages.
+fn safe(value: &Value, _: Kwargs, _: &State<'_>) -> TeraResult<Value> {
+    Ok(Value::safe_string(&defined("safe", value)?.to_string()))
+}
+
+/// The filter `date(format="%B %Y")`, for a Time, a date as text, or seconds since 1970. It is not
+/// tera-contrib's, which brings in ICU and reads the system's time zones.
+fn date(strings: &Strings, value: &Value, arguments: &Kwargs) -> TeraResult<String> {
+    accept_only("date", arguments, &["format"])?;
+    let value =
+        defined("date", value)?.get_from_path("iso").filter(|_| value.is_map()).unwrap_or(value);
+    let time = value.as_str().and_then(Time::parse).or_else(|| Time::from_unix(value.as_i64()?));
+    let time = time.ok_or_else(|| {
+        let given = if value.is_none() { "none".to_owned() } else { format!("`{value}`") };
+        tera::Error::message(format!("`date` needs a date such as `2026-04-22`, and got {given}"))
+    })?;
+    let Some(format) = arguments.get::<&str>("format")? else { return Ok(strings.date(time)) };
+    let month = strings.month(time.date().1).replace('%', "%%");
+    let format =
+        Vec::from_iter(format.split("%%").map(|part| part.replace("%B", &month))).join("%%");
+    let formatted = time.to_string().parse().and_then(|moment: jiff::Timestamp| {
+        jiff::fmt::strtime::format(&format, &moment.to_zoned_datetime(jiff::tz::TimeZone::UTC))
+    });
+    formatted.map_err(|error| tera::Error::message(format!("`format` cannot be used: {error}")))
+}
+
+/// tera-contrib's filter, but with no `<`, so that the result cannot end a `<script>`.
+fn json_encode(value: &Value, arguments: Kwargs, state: &State<'_>) -> TeraResult<String> {
+    let json = tera_contrib::json::json_encode(defined("json_encode", value)?, arguments, state)?;
+    Ok(json.replace('<', "\\u003c"))
+}
+
+/// tera-contrib's filter, but what is left of HTML is not escaped a second time.
+fn striptags(value: &Value, arguments: Kwargs, state: &State<'_>) -> TeraResult<Value> {
+    let text = defined("striptags", value)?.to_string();
+    let text = tera_contrib::regex::striptags(&text, arguments, state);
+    if !value.is_safe() {
+        return Ok(text.into());
+    }
+    let between_entities = Vec::from_iter(text.split('&').map(escape));
+    Ok(Value::safe_string(&between_entities.join("&")))
+}
+
+pub(crate) fn defined<'a>(filter: &str, value: &'a Value) -> TeraResult<&'a Value> {
+    if value.is_undefined() {
+        let message = format!("`{filter}` was given a name that is not defined");
+        return Err(tera::Error::message(message));
+    }
+    Ok(value)
+}
+
+/// Refuses any argument of `function` but the `known` ones, since Tera would ignore it.
+pub(crate) fn accept_only(function: &str, arguments: &Kwargs, known: &[&str]) -> TeraResult<()> {
+    let mut names = arguments.iter().filter_map(|(name, _)| name.as_str());
+    names.find(|name| !known.contains(name)).map_or(Ok(()), |name| {
+        let known = known.join("` and `");
+        Err(tera::Error::message(format!("`{function}` has no `{name}`; it takes `{known}`")))
+    })
 }

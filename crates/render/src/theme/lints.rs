@@ -2,7 +2,7 @@
 
 use talkwiki_parser::{Code, Diagnostic, Source, nearest};
 
-use super::{Layer, strings, templates};
+use super::{Hook, Layer, strings, templates};
 
 /// Checks each layer above the first. The first is the built-in theme, which has the right names.
 pub(super) fn check(layers: &[Layer]) -> Vec<Diagnostic> {
@@ -11,6 +11,7 @@ pub(super) fn check(layers: &[Layer]) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for layer in user_layers.iter().filter(|layer| !layer.files.is_empty()) {
         warnings.extend(linter.misspelt_keys(layer));
+        warnings.extend(linter.wrong_strings(layer));
         warnings.extend(linter.misspelt_templates(layer));
         let pages = layer.sources(|name| linter.is_rendered_as_page(name));
         warnings.extend(pages.filter_map(|(name, page)| blocks_without_extends(name, &page)));
@@ -24,6 +25,38 @@ pub(super) fn check(layers: &[Layer]) -> Vec<Diagnostic> {
     warnings
 }
 
+/// The templates that lie where another generator would look for them, and that no other template
+/// uses, each with its warning.
+pub(super) fn misplaced_templates(layers: &[Layer]) -> Vec<(String, Diagnostic)> {
+    let own = || layers.iter().filter(|layer| !layer.is_built_in());
+    let all = own().flat_map(|layer| layer.sources(templates::is_template));
+    let misplaced = all.filter_map(|(name, source)| {
+        let (folders, file) = name.rsplit_once('/')?;
+        let is_in = |names: &[&str]| folders.split('/').any(|folder| names.contains(&folder));
+        let hint = if Hook::ALL.iter().any(|hook| hook.template() == name) {
+            return None;
+        } else if is_in(&["shortcodes", "_shortcodes", "component"]) {
+            let stem = file.trim_end_matches(".html");
+            format!("move it to `components/{file}`, and call it from an article with `::: {stem}`")
+        } else if is_in(&["render", "_markup"]) {
+            format!("the render hooks are `{}`", Hook::ALL.map(Hook::template).join("`, `"))
+        } else {
+            let (first, rest) = name.split_once('/')?;
+            ["templates", "layouts", "_layouts"].contains(&first).then_some(())?;
+            format!(
+                "move it to `{}`, at the top of the theme",
+                rest.trim_start_matches("_default/")
+            )
+        };
+        let is_used = templates::tags(source.text()).any(|[keyword, _]| keyword == "component")
+            || own().any(|layer| layer.mentions(name));
+        let message = "nothing uses this template, because of where it is";
+        let warning = Diagnostic::new(Code::ThemeSlip, source.path(), message, hint);
+        (!is_used).then(|| (name.to_owned(), warning))
+    });
+    misplaced.collect()
+}
+
 /// The checks that compare one layer with the others.
 struct Linter<'a> {
     built_in: &'a Layer,
@@ -35,6 +68,68 @@ impl Linter<'_> {
         let known = string_keys(self.built_in);
         let check = |key: &String| self.misspelling(layer, strings::FILE, key, &known);
         string_keys(layer).iter().filter_map(check).collect()
+    }
+
+    /// Warns of each string with a placeholder that nothing fills in, or with a form that cannot be
+    /// shown.
+    fn wrong_strings(&self, layer: &Layer) -> Vec<Diagnostic> {
+        let Some((source, own)) = string_table(layer) else { return Vec::new() };
+        let english = string_table(self.built_in).map(|(_, table)| table).unwrap_or_default();
+        let check = |(key, string): (&String, &toml::Value)| {
+            let mut filled = self.filled_in(key);
+            if filled.is_empty() && !english.contains_key(key) {
+                return None;
+            }
+            filled.extend(
+                english.get(key).into_iter().flat_map(strings::placeholders).map(Into::into),
+            );
+            filled.sort();
+            filled.dedup();
+            let unfilled = strings::placeholders(string)
+                .into_iter()
+                .find(|name| !filled.iter().any(|known| known == name));
+            let (message, hint) = match (unfilled, string.as_table()) {
+                (Some(name), _) => (
+                    format!("nothing fills in `{{{name}}}`"),
+                    match filled.as_slice() {
+                        [] => format!("`{key}` has no placeholders"),
+                        names => format!("`{key}` has `{{{}}}`", names.join("}`, `{")),
+                    },
+                ),
+                (None, Some(_)) if filled.is_empty() => {
+                    (format!("`{key}` has no plural forms"), "write one text, in quotes".into())
+                }
+                (None, Some(forms)) => (
+                    format!(
+                        "`{}` is no plural form",
+                        forms.keys().find(|form| !matches!(form.as_str(), "one" | "other"))?
+                    ),
+                    "the forms are `one` and `other`".into(),
+                ),
+                (None, None) => return None,
+            };
+            Some(source.diagnostic(Code::ThemeSlip, key_range(source.text(), key), message, hint))
+        };
+        own.iter().filter_map(check).collect()
+    }
+
+    /// The names of the arguments in each `t.KEY | fill(…)` of the user's templates.
+    fn filled_in(&self, key: &str) -> Vec<String> {
+        let variable = format!("t.{key}");
+        let all = self.user_layers.iter().flat_map(|layer| layer.sources(templates::is_template));
+        let mut names = Vec::new();
+        for (_, template) in all {
+            let calls = template.text().split(&variable).skip(1).filter_map(|rest| {
+                let call =
+                    rest.trim_start().strip_prefix('|')?.trim_start().strip_prefix("fill(")?;
+                call.split(['}', '%']).next()
+            });
+            let arguments = calls.flat_map(|call| call.split(','));
+            names.extend(
+                arguments.filter_map(|text| Some(text.split_once('=')?.0.trim().to_owned())),
+            );
+        }
+        names
     }
 
     fn misspelt_templates(&self, layer: &Layer) -> Vec<Diagnostic> {
@@ -70,17 +165,26 @@ impl Linter<'_> {
 
     /// Whether any of the user's templates has `name` in its text.
     fn is_mentioned(&self, name: &str) -> bool {
-        let mut all =
-            self.user_layers.iter().flat_map(|layer| layer.sources(templates::is_template));
-        all.any(|(_, template)| template.text().contains(name))
+        self.user_layers.iter().any(|layer| layer.mentions(name))
     }
 }
 
-/// The keys of the layer's `strings.toml`.
+/// The layer's `strings.toml`, and what it holds.
+fn string_table(layer: &Layer) -> Option<(Source, toml::Table)> {
+    let (_, source) = layer.sources(|name| name == strings::FILE).next()?;
+    let table = source.text().parse().ok()?;
+    Some((source, table))
+}
+
 fn string_keys(layer: &Layer) -> Vec<String> {
-    let files = layer.sources(|name| name == strings::FILE);
-    let tables = files.filter_map(|(_, source)| source.text().parse::<toml::Table>().ok());
-    tables.flatten().map(|(key, _)| key).collect()
+    string_table(layer).into_iter().flat_map(|(_, table)| table).map(|(key, _)| key).collect()
+}
+
+/// Where the top-level `key` stands in the TOML `text`.
+fn key_range(text: &str, key: &str) -> std::ops::Range<usize> {
+    let table = toml::de::DeTable::parse(text).ok();
+    let mut keys = table.iter().flat_map(|table| table.get_ref().keys());
+    keys.find(|known| known.get_ref() == key).map_or(0..0, |known| known.span())
 }
 
 /// The paths of the layer's templates, without `.html`. A component may have any name.

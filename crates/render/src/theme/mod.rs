@@ -4,31 +4,41 @@
 //!
 //! [`Theme::load`] takes four steps:
 //!
-//! 1. [`strings`] merges each layer's `strings.toml`.
+//! 1. [`strings`] merges the translation for the wiki's language and each layer's `strings.toml`.
 //! 2. [`lints`] warns of mistakes that would raise no error.
 //! 3. [`assets`] joins the stylesheets, and gives each published file a hashed name.
 //! 4. [`templates`] compiles the templates, with talkwiki's own [`filters`].
+//!
+//! An [`Engine`] then renders them for one site.
 
 mod assets;
+mod css;
+mod data;
+mod engine;
 mod errors;
 mod filters;
+mod idioms;
 mod lints;
 mod minify;
 mod parent;
+mod resources;
 mod strings;
 mod templates;
 mod unindent;
 
-use talkwiki_parser::{Code, Diagnostic, Source};
-use tera::Tera;
+use std::sync::Arc;
+
+use talkwiki_parser::{Diagnostic, Source};
+use tera::{Kwargs, State, Tera, Value};
 
 use crate::Config;
 pub(crate) use assets::Asset;
+pub(crate) use engine::Engine;
+pub(crate) use filters::{accept_only, defined};
+pub(crate) use resources::Resource;
 use strings::Strings;
 use templates::Templates;
 
-/// The capacity that a page's buffer starts with, so that most never grow.
-const USUAL_PAGE_BYTES: usize = 24 << 10;
 /// The folder of a theme that holds its components.
 const COMPONENTS: &str = "components/";
 /// The folder name by which the editing layer is recognised.
@@ -57,6 +67,40 @@ impl Layer {
     /// With this among its layers, a site has the forms of `talkwiki serve --edit`.
     pub fn editing() -> Self {
         Self::embedded(EDITING_FOLDER.to_owned(), talkwiki_themes::editing())
+    }
+
+    /// The layer that holds the interface strings of `lang`, if talkwiki has that language.
+    #[doc(hidden)]
+    pub fn translation(lang: &str) -> Option<Self> {
+        let lang = lang.to_ascii_lowercase();
+        let mut subtags = lang.split(['-', '_']);
+        let language = subtags.next()?;
+        // The Chinese strings are in simplified characters.
+        let is_traditional = language == "zh"
+            && subtags.next().is_some_and(|next| matches!(next, "hant" | "tw" | "hk" | "mo"));
+        let text = talkwiki_themes::translation(language).filter(|_| !is_traditional)?;
+        Some(Self::embedded(format!("<{language}>"), vec![(strings::FILE.to_owned(), text)]))
+    }
+
+    /// Whether a template of the user's may call `load_data`. If none does, `data/` need not be read.
+    #[doc(hidden)]
+    pub fn loads_data(&self) -> bool {
+        !self.is_built_in() && self.mentions("load_data")
+    }
+
+    /// Whether `load_data` can read a file of this name.
+    #[doc(hidden)]
+    pub fn is_data_file(path: &str) -> bool {
+        data::is_data_file(path)
+    }
+
+    fn is_built_in(&self) -> bool {
+        self.folder.starts_with('<')
+    }
+
+    /// Whether any of the layer's templates has `words` in its text.
+    fn mentions(&self, words: &str) -> bool {
+        self.sources(templates::is_template).any(|(_, template)| template.text().contains(words))
     }
 
     fn embedded(folder: String, files: talkwiki_themes::Files) -> Self {
@@ -111,8 +155,12 @@ pub struct Theme {
     tera: Tera,
     templates: Templates,
     assets: Vec<Asset>,
-    strings: Strings,
+    strings: Arc<Strings>,
     hooks: Vec<Hook>,
+    extra_defaults: toml::Table,
+    resources: Vec<Resource>,
+    /// The templates that nothing seems to use, each with its warning.
+    misplaced: Vec<(String, Diagnostic)>,
     /// Whether [`Layer::editing`] is among the layers.
     pub(crate) is_editable: bool,
 }
@@ -124,14 +172,44 @@ impl Theme {
         config: &Config,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let strings = Strings::merge(layers).map_err(|error| vec![error])?;
+        let strings = Arc::new(Strings::merge(layers, &config.lang).map_err(|error| vec![error])?);
+        let extra_defaults = parent::extra_defaults(layers).map_err(|error| vec![error])?;
         warnings.extend(lints::check(layers));
-        let assets = assets::collect(layers, warnings);
-        let (tera, templates) = templates::compile(layers, &assets, config)?;
+        let misplaced = lints::misplaced_templates(layers);
         let is_editable = layers.iter().any(|layer| layer.folder == EDITING_FOLDER);
+        let own = layers.iter().filter(|layer| !layer.is_built_in());
+        let own_templates = own.flat_map(|layer| layer.sources(templates::is_template));
+        let mut resources =
+            Vec::from_iter(own_templates.flat_map(|(_, source)| resources::in_template(&source)));
+
+        let search = parent::search_layer(layers);
+        let mut layers = Vec::from_iter(layers);
+        layers.splice(layers.len().min(1)..layers.len().min(1), &search);
+        let assets = assets::collect(&layers, &mut resources, warnings);
+        let (tera, templates) = templates::compile(&layers, &assets, &strings, config)?;
         let hooks = Hook::ALL.into_iter().filter(|hook| tera.contains_template(hook.template()));
-        let hooks = hooks.collect();
-        Ok(Self { tera, templates, assets, strings, hooks, is_editable })
+        let theme = Self {
+            hooks: hooks.collect(),
+            tera,
+            templates,
+            assets,
+            strings,
+            extra_defaults,
+            resources,
+            misplaced,
+            is_editable,
+        };
+        Ok(theme.with_data(&Layer::default()))
+    }
+
+    /// This theme, with `folder` as the wiki's `data/`, from which `load_data` reads.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_data(mut self, folder: &Layer) -> Self {
+        let data = data::Data::new(folder);
+        let load = move |arguments: Kwargs, _: &State<'_>| data.load(&arguments);
+        self.tera.register_function("load_data", load);
+        self
     }
 
     /// The output path of the one stylesheet. It changes when the styles do.
@@ -179,46 +257,41 @@ impl Theme {
         files.filter_map(|file| file.strip_suffix(".html"))
     }
 
-    /// Renders a component or a render hook. If that fails, the error names the place that
-    /// `describe_call` gives.
-    pub(crate) fn render_fragment(
-        &self,
-        template: &str,
-        context: &tera::Context,
-        describe_call: impl FnOnce() -> String,
-    ) -> Result<String, Diagnostic> {
-        self.tera.render(template, context).map_err(|error| {
-            self.diagnose(&error, template, format!("it was called from {}", describe_call()))
-        })
+    /// The config's `[extra]`, over the defaults that the theme gives.
+    pub(crate) fn extra(&self, config: &Config) -> toml::Table {
+        let mut extra = self.extra_defaults.clone();
+        parent::merge(&mut extra, config.extra.clone());
+        extra
     }
 
-    /// Renders `template`. If that fails, the error names the page that `describe_page` gives.
-    pub(crate) fn render(
-        &self,
-        template: &str,
-        context: &impl serde::Serialize,
-        describe_page: impl FnOnce() -> String,
-    ) -> Result<Vec<u8>, Diagnostic> {
-        let mut html = Vec::with_capacity(USUAL_PAGE_BYTES);
-        let rendered = tera::Context::from_serialize(context)
-            .and_then(|context| self.tera.render_to(template, &context, &mut html));
-        rendered.map(|()| html).map_err(|error| {
-            let hint = format!(
-                "this came up while rendering {}; `talkwiki theme context` shows its variables",
-                describe_page()
-            );
-            self.diagnose(&error, template, hint)
-        })
+    /// What the user's own files load or run, apart from the theme's assets.
+    pub(crate) fn resources(&self) -> &[Resource] {
+        &self.resources
     }
 
-    fn diagnose(&self, error: &tera::Error, template: &str, hint: String) -> Diagnostic {
-        let first = errors::diagnose(error, &self.templates, &hint).into_iter().next();
-        let mut diagnostic =
-            first.unwrap_or_else(|| Diagnostic::new(Code::Template, "", error.to_string(), hint));
-        if diagnostic.file.is_empty() {
-            let path = self.templates.get(template).map(|found| found.source.path());
-            diagnostic.file = path.unwrap_or(template).to_owned();
+    /// The warnings of templates in another generator's folders, but for those that front matter has
+    /// `chosen`.
+    pub(crate) fn misplaced_templates<'a>(
+        &self,
+        chosen: impl Iterator<Item = &'a str> + Clone,
+    ) -> impl Iterator<Item = Diagnostic> {
+        let unused = self.misplaced.iter().filter(move |(name, _)| {
+            !chosen.clone().any(|typed| self.template_named(typed).as_ref() == Some(name))
+        });
+        unused.map(|(_, warning)| warning.clone())
+    }
+}
+
+/// A TOML table for templates, with its dates as text.
+pub(crate) fn toml_value(table: &toml::Table) -> Value {
+    fn convert(value: &toml::Value) -> Value {
+        match value {
+            toml::Value::Table(table) => toml_value(table),
+            toml::Value::Array(items) => items.iter().map(convert).collect::<Vec<_>>().into(),
+            toml::Value::Datetime(time) => time.to_string().into(),
+            scalar => Value::from_serializable(scalar),
         }
-        diagnostic
     }
+    let entries = table.iter().map(|(key, value)| (key.clone().into(), convert(value)));
+    entries.collect::<tera::Map>().into()
 }

@@ -1,5 +1,7 @@
 //! `strings.toml`: the words of the interface.
 
+use std::borrow::Cow;
+
 use foldhash::HashMap;
 use talkwiki_parser::{Code, Diagnostic, Time};
 
@@ -18,10 +20,15 @@ pub(crate) struct Strings {
 }
 
 impl Strings {
-    /// Layers merge by key, so a translation keeps working when strings are added.
-    pub(super) fn merge(layers: &[Layer]) -> Result<Self, Diagnostic> {
+    /// Merges the English strings, those of `lang`, and the user's. They merge by key, so a string
+    /// that a translation lacks stays English.
+    pub(super) fn merge(layers: &[Layer], lang: &str) -> Result<Self, Diagnostic> {
+        let (built_in, own): (Vec<_>, Vec<_>) =
+            layers.iter().partition(|layer| layer.is_built_in());
+        let translation = Layer::translation(lang);
+        let layers = built_in.into_iter().chain(&translation).chain(own);
         let mut table = toml::Table::new();
-        for (_, source) in layers.iter().flat_map(|layer| layer.sources(|name| name == FILE)) {
+        for (_, source) in layers.flat_map(|layer| layer.sources(|name| name == FILE)) {
             let overrides: toml::Table = toml::from_str(source.text())
                 .map_err(|error| toml_diagnostic(Code::Template, &source, &error))?;
             table.extend(overrides);
@@ -45,22 +52,36 @@ impl Strings {
     /// The day of `time`, spelt as the strings `date` and `months` say.
     pub(crate) fn date(&self, time: Time) -> String {
         let (year, month, day) = time.date();
-        let name = self.months.get(month as usize - 1);
         let mut date = String::with_capacity(24);
         for part in self.text("date").split(['{', '}']) {
-            match (part, name) {
-                ("day", _) => date.push_str(&day.to_string()),
-                ("month", Some(name)) => date.push_str(name),
-                ("month", None) => date.push_str(&month.to_string()),
-                ("year", _) => date.push_str(&year.to_string()),
+            match part {
+                "day" => date.push_str(&day.to_string()),
+                "month" => date.push_str(&self.month(month)),
+                "year" => date.push_str(&year.to_string()),
                 _ => date.push_str(part),
             }
         }
         date
     }
 
+    /// The name of a month, counted from 1, or its number if `months` has none.
+    pub(super) fn month(&self, month: i8) -> Cow<'_, str> {
+        self.months.get(month as usize - 1).map_or_else(|| month.to_string().into(), Cow::from)
+    }
+
     /// The string for `key`, with its `{name}` filled in.
     pub(crate) fn with_name(&self, key: &str, name: &str) -> String {
         self.text(key).replace("{name}", name)
+    }
+}
+
+/// The names in braces in a string, or in any of its plural forms.
+pub(super) fn placeholders(string: &toml::Value) -> Vec<&str> {
+    match string {
+        toml::Value::String(text) => {
+            text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0)).collect()
+        }
+        toml::Value::Table(forms) => forms.values().flat_map(placeholders).collect(),
+        _ => Vec::new(),
     }
 }

@@ -1,12 +1,14 @@
 //! Picks each template from the topmost layer that has it, and compiles them all into one Tera.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use talkwiki_parser::{Diagnostic, Source};
 use tera::Tera;
 
 use super::unindent::{self, Preprocessed};
-use super::{Asset, Layer, errors, filters};
+use super::{Asset, Layer, Strings, errors, filters};
 use crate::Config;
 
 /// Released templates that have a new name: the old name, then the new. The built-in themes keep
@@ -46,8 +48,9 @@ pub(super) fn tags(text: &str) -> impl Iterator<Item = [&str; 2]> {
 }
 
 pub(super) fn compile(
-    layers: &[Layer],
+    layers: &[&Layer],
     assets: &[Asset],
+    strings: &Arc<Strings>,
     config: &Config,
 ) -> Result<(Tera, Templates), Vec<Diagnostic>> {
     let mut templates = Templates::new();
@@ -60,7 +63,7 @@ pub(super) fn compile(
     let mut tera = Tera::new();
     // The suffix has no dot, so that it also fits the names that `add` makes.
     tera.autoescape_on(["html"]);
-    filters::register(&mut tera, assets, config);
+    filters::register(&mut tera, assets, strings, config);
     // A file's last line break is dropped, so that a partial can be included within a line.
     let texts = templates
         .iter()
@@ -87,12 +90,13 @@ fn under_new_names(layer: &Layer) -> impl Iterator<Item = (&str, Source)> {
 fn add(templates: &mut Templates, name: &str, source: Source, depth: usize) {
     let parent_name = format!("{}{depth}html", &name[..name.len() - ".html".len()]);
     let replaced = templates.remove(name);
-    let preprocessed = match replaced.zip(rename_parent(source.text(), name, &parent_name)) {
+    let text = with_lenient_safe(source.text());
+    let preprocessed = match replaced.zip(rename_parent(&text, name, &parent_name)) {
         Some((parent, text)) => {
             templates.insert(parent_name, parent);
             Preprocessed::new(&text)
         }
-        None => Preprocessed::new(source.text()),
+        None => Preprocessed::new(&text),
     };
     templates.insert(name.to_owned(), Template { source, preprocessed });
 }
@@ -106,4 +110,18 @@ fn rename_parent(text: &str, old: &str, new: &str) -> Option<String> {
         let after = quoted.strip_prefix(old).filter(|after| after.starts_with(['"', '\'']))?;
         Some([&text[..text.len() - quoted.len()], new, after].concat())
     })
+}
+
+/// `text` with [`filters::LENIENT_SAFE`] for each `safe` that is applied to a key of an `extra`.
+/// Such a key may be absent on purpose, while any other undefined name is a mistake.
+fn with_lenient_safe(text: &str) -> Cow<'_, str> {
+    let mut rewritten = Cow::from(text);
+    for (at, name) in text.match_indices("safe") {
+        let Some(operand) = text[..at].trim_end().strip_suffix('|') else { continue };
+        let path = operand.trim_end().rsplit([' ', '{', '(']).next().unwrap_or_default();
+        if path.split(['.', '?', '[']).rev().skip(1).any(|key| key == "extra") {
+            rewritten.to_mut().replace_range(at..at + name.len(), filters::LENIENT_SAFE);
+        }
+    }
+    rewritten
 }

@@ -2,15 +2,13 @@
 
 use talkwiki_parser::talk::{Status, Topic};
 
-use super::model::{Article, Heading, Html, Link, Listing};
-use super::page_info::timestamp;
+use super::model::{Article, Heading, Html, Listing};
+use super::page_info::{tag_link, timestamp};
 use super::{List, SharedVariables, listing, record, talk};
 use crate::PageFile;
-use crate::addresses::SpecialList;
 use crate::file::Place;
 use crate::index::topics::{TopicRef, is_decision, is_superseded};
 use crate::index::{Index, Origin, PageId, ROOT};
-use crate::text::segment;
 use crate::urls::with_fragment;
 
 /// More than this many backlinks get pages of their own.
@@ -33,10 +31,6 @@ pub(super) fn article<'a>(
             .map(|(position, _)| talk::row(index, shared, TopicRef { page, position }, false))
             .collect()
     };
-    let tag = |name: &String| Link {
-        title: name.clone(),
-        url: index.urls().page(&SpecialList::Tags.subpage(&segment(name))),
-    };
     let backlinks = &index.graph.backlinks[page];
     let staleness = index.staleness(page, &index.codebase);
     Article {
@@ -50,7 +44,7 @@ pub(super) fn article<'a>(
             .tags
             .iter()
             .filter(|_| index.pages[page].is_listed())
-            .map(tag)
+            .map(|name| tag_link(index, name))
             .collect(),
         open_topics: topics(|topic| topic.status() <= Status::Blocked),
         decisions: topics(is_decision),

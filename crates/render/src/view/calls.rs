@@ -5,13 +5,14 @@ use tera::Value;
 
 use super::model::{Html, PageInfo};
 use super::shared::Globals;
-use crate::index::{Index, Origin};
+use super::{SharedVariables, tables};
+use crate::index::Origin;
 use crate::markdown::{Call, Renderer};
 
 /// The text of the article at `origin`, to be shown on `page`. A template's error goes to
 /// `problems`, and its call is left as its body.
 pub(super) fn article_text(
-    index: &Index,
+    shared: &SharedVariables,
     globals: &Globals,
     origin: Origin<'_>,
     page: &PageInfo<'_>,
@@ -30,16 +31,18 @@ pub(super) fn article_text(
             ("body", Value::safe_string(body)),
         ];
         let mut context = tera::Context::new();
-        for (name, value) in variables.into_iter().chain(call.variables.iter().cloned()) {
+        let list = tables::variable(shared, call, &mut call_problems);
+        for (name, value) in variables.into_iter().chain(call.variables.iter().cloned()).chain(list)
+        {
             context.insert_value(name, value);
         }
-        let rendered = index.theme.render_fragment(&call.template, &context, || call.place());
+        let rendered = shared.engine.render_fragment(&call.template, &context, || call.place());
         rendered.unwrap_or_else(|error| {
             call_problems.push(error);
             body.to_owned()
         })
     };
-    let html = Renderer::new(index, problems).article(origin, is_on_own_page, run);
+    let html = Renderer::new(&shared.index, problems).article(origin, is_on_own_page, run);
     problems.append(&mut call_problems);
     html.into()
 }

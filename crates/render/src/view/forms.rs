@@ -36,13 +36,14 @@ pub(super) fn render(
         form: &'a serde_json::Value,
     }
     let variables = Variables {
-        t: &shared.globals(index).strings,
+        t: &shared.globals().strings,
         routes: index.urls().file("_talkwiki/"),
         prefixes: index.config.prefixes(),
         form,
     };
-    let html =
-        index.theme.render(&format!("_editing/{name}.html"), &variables, || "a form".to_owned())?;
+    let html = shared
+        .engine
+        .render(&format!("_editing/{name}.html"), &variables, || "a form".to_owned())?;
     Ok(String::from_utf8_lossy(&html).into_owned())
 }
 
@@ -76,7 +77,7 @@ pub(crate) fn page(
         ),
         panel: render(index, shared, name, form)?.into(),
     };
-    let html = index.theme.render("_editing/page.html", &variables, || "a form".to_owned())?;
+    let html = shared.engine.render("_editing/page.html", &variables, || "a form".to_owned())?;
     Ok(add_script(index, html, about.unwrap_or_default(), None))
 }
 

@@ -2,9 +2,11 @@
 
 use talkwiki_parser::FrontMatter;
 use talkwiki_parser::talk::TrailerKind;
+use tera::Value;
 
-use super::model::{ActivityRow, Entry, Inbox, InboxRow, Link, Listing, ViewLink};
-use super::page_info::{group_link, timestamp};
+use super::fields::open_topics;
+use super::model::{ActivityRow, Entry, Inbox, InboxRow, Link, Listing, PageDetails, ViewLink};
+use super::page_info::{group_link, tag_link, timestamp};
 use super::{List, SharedVariables, record, talk};
 use crate::addresses::{SpecialList, inbox_feed};
 use crate::index::catalog::{self, NamedList, TopicFilter};
@@ -41,40 +43,45 @@ pub(super) fn listing<'a>(
         ..Listing::default()
     };
     let pages =
-        |all: &[PageId]| all[range.clone()].iter().map(|&id| page_entry(index, id)).collect();
+        |all: &[PageId]| all[range.clone()].iter().map(|&id| shared.page_entry(id)).collect();
     let topics = |all: &[TopicRef]| {
         all[range.clone()].iter().map(|&topic| talk::row(index, shared, topic, false)).collect()
     };
     let events = |all: &[catalog::Activity]| {
         all[range.clone()].iter().map(|&found| activity_row(index, shared, found)).collect()
     };
-    let counted = |kind, name: &str, count, list| Entry {
-        title: name.to_owned(),
-        url: Some(url(list, 1)),
-        kind,
-        count: Some(count),
-        ..Entry::default()
+    let counted = |kind, name: &str, count, list| {
+        Value::from_serializable(&Entry {
+            title: name.to_owned(),
+            url: Some(url(list, 1)),
+            kind,
+            count: Some(count),
+            details: Some(PageDetails::default()),
+            ..Entry::default()
+        })
     };
     let catalog = || index.catalog();
     match list {
         List::Group(group) => {
             listing.entries = index.tree.groups[group].members[range]
                 .iter()
-                .map(|&m| member_entry(index, m))
+                .map(|&m| member_entry(index, shared, m))
                 .collect();
         }
         List::Backlinks(page) => {
             listing.entries = index.graph.backlinks[page][range]
                 .iter()
-                .map(|&link| backlink(index, link))
+                .map(|&link| Value::from_serializable(&backlink(index, link)))
                 .collect();
         }
         List::Special(SpecialList::AllPages) => listing.entries = pages(&catalog().all),
         List::Special(SpecialList::Orphans) => listing.entries = pages(&catalog().orphans),
         List::Tag(position) => listing.entries = pages(&catalog().tags[position].items),
         List::Special(SpecialList::Wanted) => {
-            listing.entries =
-                catalog().wanted[range].iter().map(|page| wanted_entry(index, page)).collect()
+            listing.entries = catalog().wanted[range]
+                .iter()
+                .map(|page| Value::from_serializable(&wanted_entry(index, page)))
+                .collect()
         }
         List::Special(SpecialList::Tags) => {
             let tags = &catalog().tags;
@@ -107,10 +114,12 @@ pub(super) fn listing<'a>(
             listing.topics = catalog().decisions[range].iter().filter_map(row).collect();
         }
         List::Special(SpecialList::Stale) => {
-            let entry = |(page, stale): &(PageId, Staleness)| Entry {
-                time: Some(timestamp(index, stale.changed)),
-                facts: changed_sources(stale),
-                ..page_entry(index, *page)
+            let entry = |(page, stale): &(PageId, Staleness)| {
+                Value::from_serializable(&Entry {
+                    time: Some(timestamp(index, stale.changed)),
+                    facts: changed_sources(stale),
+                    ..page_entry(index, *page)
+                })
             };
             listing.entries = catalog().stale[range].iter().map(entry).collect();
         }
@@ -181,17 +190,32 @@ fn link_to_source(index: &Index, backlink: Backlink) -> Link {
     }
 }
 
-fn page_entry(index: &Index, id: PageId) -> Entry {
+pub(super) fn page_entry(index: &Index, id: PageId) -> Entry {
+    let details = page_details(index, id);
     let page = &index.pages[id];
     let kind = if page.article().is_some() { "article" } else { "talk" };
     Entry {
         title: page.title().to_owned(),
         url: Some(index.url(page)),
         kind,
-        text: page.main.summary(),
+        text: details.summary.clone(),
+        details: Some(details),
         time: page.main.conversation_time().map(|time| timestamp(index, time)),
         facts: facts(index, page.main.front_matter()),
         ..Entry::default()
+    }
+}
+
+fn page_details(index: &Index, id: PageId) -> PageDetails {
+    let file = &index.pages[id].main;
+    let fields = file.front_matter();
+    PageDetails {
+        summary: file.summary(),
+        tags: fields.tags.iter().map(|name| tag_link(index, name)).collect(),
+        date: fields.date.map(|time| timestamp(index, time)),
+        updated: index.updated(file).map(|(time, _)| timestamp(index, time)),
+        open_topics: open_topics(index, id),
+        extra: fields.extra.clone(),
     }
 }
 
@@ -211,9 +235,9 @@ fn facts(index: &Index, fields: &FrontMatter) -> Vec<String> {
         .collect()
 }
 
-fn member_entry(index: &Index, member: Member) -> Entry {
+fn member_entry(index: &Index, shared: &SharedVariables, member: Member) -> Value {
     let id = match member {
-        Member::Page(id) => return page_entry(index, id),
+        Member::Page(id) => return shared.page_entry(id),
         Member::Group(id) => id,
     };
     let (group, Link { title, url }) = (&index.tree.groups[id], group_link(index, id));
@@ -223,24 +247,25 @@ fn member_entry(index: &Index, member: Member) -> Entry {
             Link { title: index.pages[id].title().to_owned(), url: index.url(&index.pages[id]) }
         }
     };
-    Entry {
+    let page = group.page.filter(|&page| index.pages[page].is_listed());
+    let details = page.map(|page| page_details(index, page)).unwrap_or_default();
+    Value::from_serializable(&Entry {
         title,
         url: Some(url),
         kind: "folder",
-        text: group
-            .page
-            .filter(|&page| index.pages[page].is_listed())
-            .and_then(|page| index.pages[page].main.summary()),
+        text: details.summary.clone(),
         count: Some(group.members.len()),
         links: group.members.iter().take(MAX_EXAMPLES).map(example).collect(),
+        details: Some(details),
         ..Entry::default()
-    }
+    })
 }
 
 fn wanted_entry(index: &Index, page: &NamedList<Backlink>) -> Entry {
     Entry {
         title: page.name.clone(),
         kind: "wanted",
+        details: Some(PageDetails::default()),
         count: Some(page.count),
         links: page
             .items

@@ -3,14 +3,18 @@
 mod article;
 mod calls;
 mod controls;
+mod fields;
 pub(crate) mod forms;
+mod functions;
 mod list;
 mod listing;
 mod model;
 mod page_info;
+mod queries;
 mod record;
 mod shared;
 mod sidebar;
+mod tables;
 mod talk;
 mod transcript;
 
@@ -72,7 +76,7 @@ pub(crate) fn render(
     });
     let describe = || format!("`{}`", file.map_or(context.page.url.as_str(), |file| file.path()));
     let html =
-        index.theme.render(chosen.as_deref().unwrap_or(default_template), &context, describe)?;
+        shared.engine.render(chosen.as_deref().unwrap_or(default_template), &context, describe)?;
     let html = if context.page.is_start_talk { add_forwarding_script(index, html) } else { html };
     Ok(match *view {
         View::Page(page, side) if index.theme.is_editable => {
@@ -91,7 +95,7 @@ impl<'a> Context<'a> {
         mut page: PageInfo<'a>,
     ) -> Self {
         sidebar::add_to(index, member, &mut page);
-        let globals = shared.globals(index);
+        let globals = shared.globals();
         Self {
             site: &globals.site,
             t: &globals.strings,
@@ -128,9 +132,9 @@ pub(crate) fn context<'a>(
             let mut context = context(page_info::of_page(index, shared, page, side));
             match side {
                 Side::Article => {
-                    let globals = shared.globals(index);
+                    let globals = shared.globals();
                     let text = calls::article_text(
-                        index,
+                        shared,
                         globals,
                         origin,
                         &context.page,

@@ -86,6 +86,7 @@ pub(crate) struct PageInfo<'a> {
     pub edit_url: Option<String>,
     pub history_url: Option<String>,
     pub tools: Vec<Link>,
+    pub date: Option<Timestamp>,
     pub updated: Option<Timestamp>,
     pub updated_by: Option<Link>,
     pub source_type: Option<&'a str>,
@@ -237,7 +238,8 @@ pub(crate) struct Trailer<'a> {
 pub(crate) struct Listing<'a> {
     pub name: &'static str,
     pub total: usize,
-    pub entries: Vec<Entry>,
+    /// [`Entry`]s.
+    pub entries: Vec<Value>,
     pub topics: Vec<TopicRow<'a>>,
     pub events: Vec<ActivityRow<'a>>,
     pub inbox: Option<Inbox<'a>>,
@@ -259,6 +261,20 @@ pub(crate) struct Entry {
     pub time: Option<Timestamp>,
     pub facts: Vec<String>,
     pub links: Vec<Link>,
+    /// `None` for a backlink. Every article has up to twenty of those, so they are kept small.
+    #[serde(flatten)]
+    pub details: Option<PageDetails>,
+}
+
+/// What an entry says of its page. It is empty for a tag, an author or a folder without a page.
+#[derive(Serialize, Default)]
+pub(crate) struct PageDetails {
+    pub summary: Option<String>,
+    pub tags: Vec<Link>,
+    pub date: Option<Timestamp>,
+    pub updated: Option<Timestamp>,
+    pub open_topics: usize,
+    pub extra: serde_json::Map<String, serde_json::Value>,
 }
 
 #[derive(Serialize)]

@@ -98,6 +98,7 @@ pub(super) fn of_page<'a>(
         edit_url,
         history_url,
         tools: super::forms::tools(index, page, side),
+        date: file.front_matter().date.map(|time| timestamp(index, time)),
         updated: updated.map(|(time, _)| timestamp(index, time)),
         updated_by: updated
             .and_then(|(_, author)| author)
@@ -146,6 +147,13 @@ pub(super) fn group_link(index: &Index, id: GroupId) -> Link {
     let group = &index.tree.groups[id];
     let title = if id == ROOT { index.theme.string("home") } else { &group.title };
     Link { title: title.to_owned(), url: index.urls().page(&group.address) }
+}
+
+pub(super) fn tag_link(index: &Index, name: &str) -> Link {
+    Link {
+        title: name.to_owned(),
+        url: index.urls().page(&SpecialList::Tags.subpage(&segment(name))),
+    }
 }
 
 pub(super) fn timestamp(index: &Index, time: Time) -> Timestamp {

@@ -1,15 +1,17 @@
 //! Builds the template variables that many pages share, such as `site`, once for all of them.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use tera::Value;
 
-use super::calls;
 use super::model::{Html, Link, SiteInfo};
 use super::page_info::{self, group_link};
+use super::queries::Queries;
+use super::{calls, functions, listing};
 use crate::addresses::{CHANGES, POSTS, SEARCH_MANIFEST, SEARCH_PAGE, SpecialList, TOPICS};
 use crate::index::topics::is_decision;
 use crate::index::{Index, Member, Origin, PageId, ROOT, Side};
+use crate::theme::{Engine, toml_value};
 use crate::urls::HOME;
 
 /// How many sections `site` lists. The limit keeps a page's size from growing with the wiki's.
@@ -17,10 +19,14 @@ pub(super) const MAX_SECTIONS: usize = 12;
 
 /// The parts of the context that are the same on many pages, converted once.
 pub(crate) struct SharedVariables {
+    pub(super) index: Arc<Index>,
+    pub(super) engine: Engine,
+    pub(super) queries: Queries,
     /// A copy for each thread. Tera updates a reference count at each use of a variable, so threads
     /// would contend for one copy.
     globals: Vec<OnceLock<Globals>>,
     page_links: Vec<OnceLock<Value>>,
+    page_entries: Vec<OnceLock<Value>>,
 }
 
 pub(super) struct Globals {
@@ -30,11 +36,21 @@ pub(super) struct Globals {
 }
 
 impl SharedVariables {
-    pub(crate) fn new(index: &Index) -> Self {
-        Self {
+    pub(crate) fn new(index: &Arc<Index>) -> Arc<Self> {
+        Arc::new_cyclic(|shared| Self {
+            index: Arc::clone(index),
+            engine: Engine::new(&index.theme, |tera| functions::bind(tera, shared)),
+            queries: Queries::default(),
             globals: (0..rayon::current_num_threads()).map(|_| OnceLock::new()).collect(),
             page_links: vec![OnceLock::new(); index.pages.len()],
-        }
+            page_entries: vec![OnceLock::new(); index.pages.len()],
+        })
+    }
+
+    /// A page's entry, as lists and queries give it.
+    pub(super) fn page_entry(&self, id: PageId) -> Value {
+        let convert = || Value::from_serializable(&listing::page_entry(&self.index, id));
+        self.page_entries[id].get_or_init(convert).clone()
     }
 
     /// A [`Link`] to a page.
@@ -46,23 +62,24 @@ impl SharedVariables {
         self.page_links[id].get_or_init(convert).clone()
     }
 
-    pub(super) fn globals(&self, index: &Index) -> &Globals {
+    pub(super) fn globals(&self) -> &Globals {
         let thread = rayon::current_thread_index().unwrap_or_default();
-        self.globals[thread % self.globals.len()].get_or_init(|| Globals::new(index))
+        self.globals[thread % self.globals.len()].get_or_init(|| Globals::new(self))
     }
 }
 
 impl Globals {
-    fn new(index: &Index) -> Self {
+    fn new(shared: &SharedVariables) -> Self {
+        let index = &*shared.index;
         let mut site = site_info(index);
         let mut globals = Self {
             site: Value::from_serializable(&site),
             strings: toml_value(&index.theme.strings().table),
-            extra: toml_value(&index.config.extra),
+            extra: toml_value(&index.theme.extra(&index.config)),
         };
         // The components in these two texts are given a `site` that lacks them.
         (site.sidebar, site.footer) =
-            (globals.layout_text(index, "_sidebar"), globals.layout_text(index, "_footer"));
+            (globals.layout_text(shared, "_sidebar"), globals.layout_text(shared, "_footer"));
         if site.sidebar.is_some() || site.footer.is_some() {
             globals.site = Value::from_serializable(&site);
         }
@@ -70,27 +87,14 @@ impl Globals {
     }
 
     /// The text of the article at `slug`, which every page shows.
-    fn layout_text(&self, index: &Index, slug: &str) -> Option<Html> {
+    fn layout_text(&self, shared: &SharedVariables, slug: &str) -> Option<Html> {
+        let index = &*shared.index;
         let page = index.page_at(slug)?;
         let origin = Origin { page, side: Side::Article, file: index.pages[page].article()? };
         let info = page_info::basic(index, "article", slug, origin.file.title.clone());
         // Its problems come up when it is rendered as a page of its own.
-        Some(calls::article_text(index, self, origin, &info, false, &mut Vec::new()))
+        Some(calls::article_text(shared, self, origin, &info, false, &mut Vec::new()))
     }
-}
-
-/// A TOML table for templates, with its dates as text.
-fn toml_value(table: &toml::Table) -> Value {
-    fn convert(value: &toml::Value) -> Value {
-        match value {
-            toml::Value::Table(table) => toml_value(table),
-            toml::Value::Array(items) => items.iter().map(convert).collect::<Vec<_>>().into(),
-            toml::Value::Datetime(time) => time.to_string().into(),
-            scalar => Value::from_serializable(scalar),
-        }
-    }
-    let entries = table.iter().map(|(key, value)| (key.clone().into(), convert(value)));
-    entries.collect::<tera::Map>().into()
 }
 
 fn site_info(index: &Index) -> SiteInfo<'_> {

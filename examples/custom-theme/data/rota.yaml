@@ -1,0 +1,2 @@
+- { day: Monday, cook: Noor }
+- { day: Thursday, cook: Teo }
