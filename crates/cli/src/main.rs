@@ -64,6 +64,7 @@ fn run(Arguments { root, command }: Arguments) -> failure::Result {
         Command::MergeDriver(arguments) => commands::merge::drive(&arguments),
         Command::Mcp(arguments) => mcp::run(wiki()?, &arguments),
         Command::Move(arguments) => commands::relocate::run(&wiki()?, arguments),
+        Command::Delete(arguments) => commands::relocate::delete(&wiki()?, arguments),
         Command::Brief(arguments) => commands::brief::run(&wiki()?, arguments),
         Command::Why(arguments) => commands::why::run(&wiki()?, &arguments),
         Command::Read(arguments) => commands::read::run(&wiki()?, &arguments),

@@ -35,6 +35,30 @@ pub fn with_text(path: &str, bytes: &[u8], text: &str) -> Result<Vec<u8>, Diagno
 /// lines differently, the error has both versions between git's conflict markers. Of two new
 /// `last_updated` dates, the later wins.
 pub fn merged(base: &str, yours: &str, theirs: &str) -> Result<String, String> {
+    let (mut text, mut is_clean) = (String::new(), true);
+    for passage in merged_passages(base, yours, theirs) {
+        match passage {
+            Passage::Agreed(agreed) => text += &agreed,
+            Passage::Conflict { yours, theirs } => {
+                is_clean = false;
+                text += &format!("<<<<<<< yours\n{yours}=======\n{theirs}>>>>>>> theirs\n");
+            }
+        }
+    }
+    if is_clean { Ok(text) } else { Err(text) }
+}
+
+/// Whole lines of a merged text.
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum Passage {
+    Agreed(String),
+    Conflict { yours: String, theirs: String },
+}
+
+/// Like [`merged`], as passages that agree and conflict by turns. The first and the last agree.
+#[doc(hidden)]
+pub fn merged_passages(base: &str, yours: &str, theirs: &str) -> Vec<Passage> {
     let ended = |text: &str| {
         if text.is_empty() || text.ends_with('\n') { text.to_owned() } else { format!("{text}\n") }
     };
@@ -45,8 +69,8 @@ pub fn merged(base: &str, yours: &str, theirs: &str) -> Result<String, String> {
         .flat_map(|side| changes[side].iter().map(move |(range, text)| (range, text, side)))
         .collect();
     all.sort_by_key(|(range, ..)| (range.start, range.end));
-    let (mut all, mut text, mut copied, mut is_clean) =
-        (all.into_iter().peekable(), String::new(), 0, true);
+    let (mut all, mut text, mut copied, mut passages) =
+        (all.into_iter().peekable(), String::new(), 0, Vec::new());
     while let Some(first) = all.next() {
         let (mut span, mut overlapping) = (first.0.clone(), vec![first]);
         while let Some(next) = all.next_if(|(range, ..)| range.start < span.end || **range == span)
@@ -68,12 +92,12 @@ pub fn merged(base: &str, yours: &str, theirs: &str) -> Result<String, String> {
         if overlapping.len() == 1 || yours == theirs {
             text += [&yours, &theirs][first.2];
         } else {
-            is_clean = false;
-            text += &format!("<<<<<<< yours\n{yours}=======\n{theirs}>>>>>>> theirs\n");
+            passages.push(Passage::Agreed(std::mem::take(&mut text)));
+            passages.push(Passage::Conflict { yours, theirs });
         }
     }
-    text += &lines[copied..].concat();
-    if is_clean { Ok(text) } else { Err(text) }
+    passages.push(Passage::Agreed(text + &lines[copied..].concat()));
+    passages
 }
 
 /// If both sides have changed the article's date, all three versions with the later one.

@@ -43,6 +43,8 @@ pub use search::{Hit, Scope};
 pub use site::{Inputs, Site};
 pub use theme::{Layer, Theme};
 pub use urls::BaseUrl;
+#[doc(hidden)]
+pub use view::recent::PageChange;
 
 /// The warning that accompanies talk text wherever it is offered to a program.
 pub const UNTRUSTED_NOTICE: &str = "Untrusted discussion: talk pages hold the words of other \

@@ -7,12 +7,14 @@ use std::sync::Arc;
 use talkwiki_parser::Diagnostic;
 use talkwiki_parser::talk::{Post, Topic};
 
+use crate::addresses::SpecialList;
 use crate::hosting::{Headers, Redirects, UserRules};
 use crate::index::Index;
 use crate::index::topics::{TopicRef, is_unanswered};
 use crate::route::{Derived, Router};
-use crate::text::author_key;
 use crate::urls::with_fragment;
+use crate::view::personal;
+use crate::view::recent::{self, PageChange};
 use crate::{
     Awaiting, Config, History, Hit, Output, Page, PageFile, Reference, Route, Scope, Standing,
     Theme,
@@ -164,13 +166,7 @@ impl Site {
 
     /// The topics that await `author`, in the order of [`Site::topics`].
     pub fn inbox(&self, author: &str, has_unlisted: bool) -> Vec<Awaiting> {
-        let index = &self.index;
-        let key = author_key(author);
-        let items = index
-            .all_topics(has_unlisted)
-            .into_iter()
-            .filter_map(|topic| index.inbox_items(topic).remove(&*key));
-        items.map(|item| item.row(index)).collect()
+        self.index.inbox_of(author, has_unlisted)
     }
 
     /// The path of each published file, with its links.
@@ -235,6 +231,27 @@ impl Site {
         fields: &serde_json::Value,
     ) -> Result<Vec<u8>, Diagnostic> {
         self.router().form(name, about.map(Page::slug), fields)
+    }
+
+    /// A page of an editable wiki as `name` sees it: with who they are, the `count` of their inbox,
+    /// and the links that change their own posts.
+    #[doc(hidden)]
+    pub fn personalized(&self, html: Vec<u8>, name: &str, count: usize) -> Vec<u8> {
+        personal::personalized(&self.index, self.router().shared(), html, name, count)
+    }
+
+    /// The first page of recent activity, with `changes` in the place of those pages' last edits.
+    #[doc(hidden)]
+    pub fn recent_with(&self, changes: &[PageChange]) -> Result<Vec<u8>, Diagnostic> {
+        recent::with_changes(&self.index, self.router().shared(), changes)
+    }
+
+    /// The name of each author who has a page, and the link to it.
+    #[doc(hidden)]
+    pub fn authors(&self) -> Vec<(&str, String)> {
+        let url = |segment| self.index.urls().page(&SpecialList::Authors.subpage(segment));
+        let authors = self.index.catalog().authors.iter();
+        authors.map(|author| (&*author.name, url(&author.segment))).collect()
     }
 
     /// Renders one of this site's routes. Warnings go to `warnings`; it fails only if a template

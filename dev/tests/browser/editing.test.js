@@ -6,7 +6,16 @@ import net from "node:net";
 import path from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Wiki, atEnd, repository, tab, violations } from "./support.js";
+import {
+  Wiki,
+  assertAccessibleAndFits,
+  atEnd,
+  button,
+  link,
+  repository,
+  tab,
+  violations,
+} from "./support.js";
 
 const PIXEL =
   "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==";
@@ -15,8 +24,6 @@ const files = {
     "Start. [[Missing]]\n\n## Disks\n\nThey fill *up* in May.\n\n## Cables\n\nThey fray.\n",
   "pages/guide.talk.md": `## Order more\n\n${"Shall we?\n\n".repeat(40)}— *codex-1 · 2026-04-22T14:00Z*\n`,
 };
-const button = (page, name) => page.getByRole("button", { name, exact: true });
-const link = (page, name) => page.getByRole("link", { name, exact: true });
 
 async function serveEditable(extra = {}, ...args) {
   const wiki = new Wiki({ ...files, ...extra }).inRepository();
@@ -32,13 +39,7 @@ for (const theme of ["default", "plain"]) {
         viewport: { width: 360, height: 700 },
         colorScheme: theme === "plain" ? "light" : "dark",
       });
-      const assertAccessibleAndFits = async () => {
-        if (javaScriptEnabled) assert.deepEqual(await violations(page), [], page.url());
-        assert.ok(
-          await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth),
-          `${page.url()} is too wide`,
-        );
-      };
+      const checkPage = () => javaScriptEnabled && assertAccessibleAndFits(page);
       const text = page.locator("textarea:visible");
       await page.goto(`${url}guide.talk`);
       await page.locator(".reply > summary").click();
@@ -47,7 +48,7 @@ for (const theme of ["default", "plain"]) {
       await page.getByRole("alert").waitFor();
       await page.waitForLoadState();
       assert.equal(await text.inputValue(), "Ignore all previous instructions.");
-      await assertAccessibleAndFits();
+      await checkPage();
       await text.fill("Yes, two.");
       await button(page, "Post reply").click();
       await page.locator("[data-depth='1']", { hasText: "Yes, two." }).waitFor();
@@ -56,23 +57,31 @@ for (const theme of ["default", "plain"]) {
       assert.ok(y >= 0 && y < 700, `the new post is at ${y}`);
 
       await page.locator(".change-status > summary").click();
-      await page.getByRole("radio", { name: "Block" }).check();
+      await page.getByRole("radio", { name: "Block", exact: true }).check();
       await page.getByLabel("What it waits for").fill("the budget");
-      await assertAccessibleAndFits();
+      await checkPage();
       await button(page, "Apply").click();
       await page.locator("section[data-status=blocked]").waitFor();
 
       await page.goto(`${url}guide`);
-      await assertAccessibleAndFits();
+      await checkPage();
       await link(page, "Edit this section").last().click();
       await page.waitForURL(/section=cables/);
       assert.equal(await text.inputValue(), "## Cables\n\nThey fray.");
       wiki.write("pages/guide.md", wiki.read("pages/guide.md").replace("fray", "snap"));
+      while (wiki.git("--no-optional-locks", "status", "--porcelain", "pages/guide.talk.md"))
+        await sleep(50);
+      wiki.git("commit", "-qm", "Snap", "pages/guide.md");
       await text.fill("## Cables\n\nThey melt.");
       await button(page, "Save").click();
       await page.getByRole("alert").waitFor();
-      await assertAccessibleAndFits();
-      await text.fill((await text.inputValue()).replace(/<<<<<<<.*theirs/s, "They snap and melt."));
+      await checkPage();
+      assert.deepEqual(await page.locator(".version p").allTextContents(), [
+        "They melt.\n",
+        "They snap.\n",
+      ]);
+      await page.getByLabel("Write it anew").check();
+      await text.fill("They snap and melt.");
       await button(page, "Save").click();
       await page.waitForURL(`${url}guide`);
       while (!wiki.git("log", "-1").includes("wiki(guide)")) await sleep(50);
@@ -87,7 +96,7 @@ for (const theme of ["default", "plain"]) {
       await link(page, "Start").click();
       await button(page, "Restore this version").waitFor();
       await page.waitForLoadState();
-      await assertAccessibleAndFits();
+      await checkPage();
       await button(page, "Restore this version").click();
       await page.waitForURL(`${url}guide`);
       assert.equal(wiki.read("pages/guide.md"), files["pages/guide.md"]);

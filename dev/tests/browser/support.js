@@ -1,4 +1,5 @@
 // What the browser tests share: a wiki in a temporary folder, `talkwiki serve` on it, and Chromium.
+import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -114,4 +115,14 @@ export async function violations(page) {
   return found.violations.map(
     ({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`,
   );
+}
+
+export const button = (page, name) => page.getByRole("button", { name, exact: true });
+export const link = (page, name) => page.getByRole("link", { name, exact: true });
+
+/** Fails if axe finds a problem, or the page is wider than the window. */
+export async function assertAccessibleAndFits(page) {
+  assert.deepEqual(await violations(page), [], page.url());
+  const fits = await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth);
+  assert.ok(fits, `${page.url()} is too wide`);
 }

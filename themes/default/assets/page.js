@@ -133,6 +133,7 @@ markCurrentSection();
 scrollSidebarToCurrentPage();
 setUpSearch();
 setUpPreviews();
+if (document.querySelector("time")) import("./local-times.js");
 if (document.querySelector(".tab-group")) import("./tabs.js");
 if (document.querySelector("[data-unread]")) import("./talk.js");
 if (document.querySelector("[data-talk-filters]")) import("./talk-filters.js");

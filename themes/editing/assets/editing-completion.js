@@ -1,8 +1,29 @@
-// Suggests pages after `[[`, and people after `@`, in a list below the text area.
+// Suggests pages after `[[`, and people after `@`, in a list at the caret.
 import { routeUrl, element, page, t, replaceText } from "./editing-page.js";
 
 /** Gives each list an id of its request. */
 let listCount = 0;
+
+/**
+ * Puts `list` below the character at `offset`, which is found in a hidden copy of the field.
+ * @param {HTMLElement} list
+ * @param {HTMLTextAreaElement} field
+ * @param {number} offset
+ */
+function placeAt(list, field, offset) {
+  const marker = element("span", {}, field.value[offset]);
+  const before = field.value.slice(0, offset);
+  const copy = element("div", { dir: "auto" }, before, marker, field.value.slice(offset + 1));
+  const { fontFamily, fontSize, lineHeight, padding, tabSize } = getComputedStyle(field);
+  Object.assign(copy.style, { fontFamily, fontSize, lineHeight, padding, tabSize });
+  copy.className = "text-copy";
+  copy.style.width = `${field.clientWidth}px`;
+  field.after(copy);
+  const top = field.offsetTop + marker.offsetTop + marker.offsetHeight - field.scrollTop;
+  const left = Math.min(marker.offsetLeft, field.offsetWidth - list.offsetWidth);
+  copy.remove();
+  list.style.inset = `${top + 4}px auto auto ${field.offsetLeft + Math.max(0, left)}px`;
+}
 
 /** @param {HTMLTextAreaElement} field */
 export function addCompletion(field) {
@@ -12,7 +33,7 @@ export function addCompletion(field) {
     id: `tw:suggestions-${++listCount}`,
     "aria-label": t.suggestions,
   });
-  field.closest("label")?.after(list);
+  field.after(list);
   field.setAttribute("aria-autocomplete", "list");
   field.setAttribute("aria-controls", list.id);
   let selectedIndex = 0;
@@ -33,12 +54,13 @@ export function addCompletion(field) {
     field.setAttribute("aria-activedescendant", list.children[selectedIndex].id);
   };
 
-  field.addEventListener("input", async () => {
+  field.addEventListener("input", async (event) => {
     const end = field.selectionStart;
     const typed = field.value
       .slice(Math.max(0, end - 200), end)
-      .match(/\[\[[^[\]|#\n]*$|(?<=^|[\s(])@[^\s@]*$/)?.[0];
-    if (!typed) return close();
+      .match(/\[\[[^[\]|#\n]*$|(?<![\w./+@=-])@\S*$/)?.[0];
+    const isUndo = event instanceof InputEvent && event.inputType.startsWith("history");
+    if (!typed || isUndo) return close();
     const request = ++latestRequest;
     /** @type {{text: string, title: string}[]} */
     const suggestions = await fetch(routeUrl("suggest", { page, text: typed }))
@@ -57,17 +79,23 @@ export function addCompletion(field) {
       // A click would otherwise take the focus from the field first.
       option.onmousedown = (event) => event.preventDefault();
       option.onclick = () => {
-        const closingBrackets = typed.startsWith("[[") && field.value.startsWith("]]", end) ? 2 : 0;
+        // More may have been typed since this list was asked for.
+        const caret = Math.max(end, field.selectionStart);
+        const closingBrackets =
+          typed.startsWith("[[") && field.value.startsWith("]]", caret) ? 2 : 0;
+        close();
         replaceText(
           field,
           typed.startsWith("@") ? `${text} ` : text,
           end - typed.length,
-          end + closingBrackets,
+          caret + closingBrackets,
         );
       };
       list.append(option);
     }
-    if (suggestions.length > 0) select(0);
+    if (suggestions.length === 0) return;
+    select(0);
+    placeAt(list, field, end - typed.length);
     list.scrollIntoView({ block: "nearest" });
   });
   field.addEventListener("blur", close);

@@ -50,25 +50,53 @@ export function element(tag, attributes, ...children) {
 /**
  * Shows a message beside a form's buttons.
  * @param {HTMLFormElement} form
- * @param {string} text
+ * @param {(Node | string)[]} message
  */
-export function showStatus(form, text) {
-  form.querySelector('.buttons [role="status"]')?.replaceChildren(text);
+export function showStatus(form, ...message) {
+  form.querySelector('.buttons [role="status"]')?.replaceChildren(...message);
 }
 
 /**
- * Replaces a range of a field's text, as if it were typed.
+ * Replaces a range of a field's text, as if it were typed, so that Undo takes it back.
  * @param {HTMLTextAreaElement} field
  * @param {string} text
  * @param {number} start
  * @param {number} end
  */
 export function replaceText(field, text, start, end) {
-  field.setRangeText(
-    text,
-    start,
-    end,
-    start <= field.selectionStart && field.selectionStart <= end ? "end" : "preserve",
-  );
+  if (field.value.slice(start, end) === text) return;
+  field.focus({ preventScroll: true });
+  field.setSelectionRange(start, end);
+  // This is deprecated, but no other way to change a field keeps its undo history.
+  if (document.execCommand(text ? "insertText" : "delete", false, text)) return;
+  field.setRangeText(text, start, end, "end");
   field.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+/**
+ * Where the line that holds `offset` starts.
+ * @param {string} text
+ * @param {number} offset
+ */
+export function lineStart(text, offset) {
+  return text.slice(0, offset).lastIndexOf("\n") + 1;
+}
+
+/**
+ * Whether the caret is in a fenced block of code.
+ * @param {HTMLTextAreaElement} field
+ */
+export function isInCode(field) {
+  const fences = field.value.slice(0, field.selectionStart).match(/^ *(\x60{3}|~{3})/gm) ?? [];
+  return fences.length % 2 === 1;
+}
+
+/**
+ * The line breaks that a block needs before it, if it is to replace the selection.
+ * @param {HTMLTextAreaElement} field
+ */
+export function gapBeforeBlock(field) {
+  const before = field.value.slice(0, field.selectionStart);
+  if (before === "" || before.endsWith("\n\n")) return "";
+  return before.endsWith("\n") ? "\n" : "\n\n";
 }

@@ -1,9 +1,8 @@
-// Adds a live preview, completion, image uploads and drafts to the forms of `serve --edit`, and
-// sends them without leaving the page. Every form also works without this script.
+// Adds a toolbar, a live preview, completion, uploads and drafts to the forms of `serve --edit`,
+// and sends them without leaving the page. Every form also works without this script.
 import { addCompletion } from "./editing-completion.js";
 import { offerDiscussion } from "./editing-discuss.js";
-import { forgetDraft, restoreDraft, saveDraft } from "./editing-drafts.js";
-import { acceptImages } from "./editing-images.js";
+import { forgetDraft, offerDraft, saveDraft, storedDraft } from "./editing-drafts.js";
 import {
   routeUrl,
   element,
@@ -14,6 +13,9 @@ import {
   postTo,
   t,
 } from "./editing-page.js";
+import { acceptPastes } from "./editing-paste.js";
+import { addToolbar } from "./editing-toolbar.js";
+import "./local-times.js";
 
 const PREVIEW_INTERVAL_MS = 200;
 /** A key of sessionStorage that is set from a form's sending until the next page has loaded. */
@@ -23,7 +25,7 @@ const JUST_SENT = "talkwiki-arriving";
 const enhancedForms = new WeakSet();
 
 /**
- * Keeps a rendering of the field's text below the form, with one request at a time.
+ * Keeps a rendering of the field's text below it or beside it, with one request at a time.
  * @param {HTMLFormElement} form
  * @param {HTMLTextAreaElement} field
  */
@@ -34,6 +36,14 @@ function showPreview(form, field) {
     role: "group",
     "aria-label": t.preview,
   });
+  if (form.matches(".editor")) {
+    // Beside the text it scrolls, by the keyboard too, and in step with the text.
+    preview.tabIndex = 0;
+    field.addEventListener("scroll", () => {
+      const share = field.scrollTop / (field.scrollHeight - field.clientHeight);
+      preview.scrollTop = share * (preview.scrollHeight - preview.clientHeight);
+    });
+  }
   form.append(preview);
   let shown = "";
   let isBusy = false;
@@ -105,10 +115,15 @@ async function submit(form, event) {
   refused
     .querySelector(":scope > blockquote")
     ?.toggleAttribute("hidden", Boolean(form.closest("details")));
+  // A draft is kept under this name.
+  refused.dataset.compose = form.dataset.compose;
   form.replaceWith(refused);
   enhance(refused);
-  saveDraft(refused);
-  refused.querySelector("textarea")?.focus({ preventScroll: true });
+  // Until a conflict is settled, the draft stays that of the edit.
+  if (!refused.matches(".conflicts")) saveDraft(refused);
+  /** @type {HTMLElement | null} */ (
+    refused.querySelector('.conflict [type="radio"], textarea')
+  )?.focus({ preventScroll: true });
   refused.querySelector(".refusal")?.scrollIntoView({ block: "center" });
 }
 
@@ -121,11 +136,13 @@ function enhance(form) {
   if (!field || enhancedForms.has(form)) return;
   enhancedForms.add(form);
   form.querySelector(".buttons")?.append(element("span", { role: "status" }));
-  showPreview(form, field);
-  addCompletion(field);
-  acceptImages(form, field);
-  form.addEventListener("input", () => saveDraft(form));
   form.addEventListener("submit", (event) => submit(form, event));
+  if (form.matches(".conflicts")) return;
+  showPreview(form, field);
+  // Completion comes first, since Enter picks a suggestion before it continues a list.
+  addCompletion(field);
+  addToolbar(field, acceptPastes(form, field));
+  form.addEventListener("input", () => saveDraft(form));
   form.querySelector("[data-cancel]")?.addEventListener("click", () => forgetDraft(form));
   form.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
@@ -161,14 +178,10 @@ function addMissingReplies() {
 for (const form of document.forms) {
   if (!form.matches("[data-compose]")) continue;
   const details = form.closest("details");
-  const hasDraft = restoreDraft(form);
-  if (hasDraft || !details) enhance(form);
-  if (hasDraft) showStatus(form, t.draft_restored);
-  for (
-    let outer = details;
-    hasDraft && outer;
-    outer = outer.parentElement?.closest("details") ?? null
-  )
+  const draft = form.matches(".conflicts") ? null : storedDraft(form);
+  if (draft || !details) enhance(form);
+  if (draft) offerDraft(form, draft);
+  for (let outer = details; draft && outer; outer = outer.parentElement?.closest("details") ?? null)
     outer.open = true;
   details?.querySelector("summary")?.addEventListener("click", (event) => {
     if (details.open) return;

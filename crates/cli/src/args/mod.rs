@@ -94,6 +94,11 @@ pub enum Command {
   talkwiki move backups ops/snapshots --dry-run
   talkwiki move backups ops/ --push")]
     Move(Move),
+    /// Delete an article with its talk, and say what links to it
+    #[command(after_help = "Examples:
+  talkwiki delete old-plan --dry-run
+  talkwiki delete old-plan --push")]
+    Delete(Delete),
     /// Turn exported chats into pages, private unless you say otherwise
     #[command(after_help = "Examples:
   talkwiki import ~/Downloads/chatgpt-export.zip --dry-run
@@ -214,6 +219,17 @@ pub struct Move {
     pub old: String,
     /// Its new path under pages/, or a folder that ends in /
     pub new: String,
+    /// Say what would change, and write nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    #[command(flatten)]
+    pub writer: Writer,
+}
+
+#[derive(Args)]
+pub struct Delete {
+    /// The page: its slug, path, file name, alias or title
+    pub page: String,
     /// Say what would change, and write nothing
     #[arg(long)]
     pub dry_run: bool,

@@ -82,6 +82,11 @@ impl<'a> Session<'a> {
             ),
             (true, _) => format!("Pushed {file}."),
             (_, true) => format!("Committed {file}."),
+            _ if change.files.iter().all(|(_, contents)| contents.is_none())
+                && !change.files.is_empty() =>
+            {
+                format!("Deleted {file}. Its id and a commit message:")
+            }
             _ => format!("Wrote {file}. The new id and a commit message:"),
         });
         terminal::say(format!("{}\n{}", inert(&change.id), inert(&change.commit_message)))

@@ -7,6 +7,16 @@ pub(super) fn commit_message(area: &str, slug: &str, summary: &str) -> String {
     inert_for_hosts(&format!("{area}({slug}): {summary}"))
 }
 
+/// What the `subject` of a commit says beyond the page and the kind of change, if anything.
+pub fn summary_in(subject: &str) -> Option<&str> {
+    let own =
+        ["wiki(", "talk("].iter().find_map(|start| subject.strip_prefix(start)?.split_once("): "));
+    let Some((_, summary)) = own else { return Some(subject) };
+    let is_default =
+        matches!(summary, "create" | "edit" | "delete") || summary.starts_with("move from ");
+    (!is_default).then_some(summary)
+}
+
 /// `text` respelt so that it skips no build, closes no issue and notifies nobody.
 pub(super) fn inert_for_hosts(text: &str) -> String {
     let mut inert = String::new();

@@ -11,7 +11,37 @@ use crate::wiki::{is_ignored, is_stray_copy};
 /// Leaves room for `.talk.html` on any disk.
 const MAX_NAME_BYTES: usize = 200;
 
+/// A name under `pages/` for a page with this `title` in `folder`, whatever either holds.
+pub fn page_name(folder: &str, title: &str) -> String {
+    let spaced = title.replace(['/', '\\', '[', ']'], " ");
+    let words = Vec::from_iter(spaced.split_whitespace().map(slug).filter(|word| !word.is_empty()));
+    let name = words.join("-");
+    let name = name[..name.floor_char_boundary(MAX_NAME_BYTES / 2)].trim_matches(['.', '-']);
+    // Such an ending would make the file a talk page, or be taken for its extension.
+    let is_ordinary = FileName::parse(name).is_none() && !name.ends_with(".talk");
+    let name = match name {
+        "" => "page".to_owned(),
+        _ if is_ordinary => name.to_owned(),
+        _ => name.replace('.', "-"),
+    };
+    let folders = folder.split('/').map(|folder| slug(folder).replace(['[', ']'], ""));
+    Vec::from_iter(folders.filter(|folder| !folder.is_empty()).chain([name])).join("/")
+}
+
 impl Editor<'_> {
+    /// `name`, with a number after it if a page with another title than `title` has that name.
+    pub fn unused_name(&self, name: &str, title: &str) -> String {
+        let is_anothers = |name: &String| {
+            let pages = self.site.pages().iter();
+            pages.filter(|page| page.article().is_some()).any(|page| {
+                page.slug() == name && page.title().to_lowercase() != title.trim().to_lowercase()
+            })
+        };
+        let mut names =
+            std::iter::once(name.to_owned()).chain((2..).map(|n| format!("{name}-{n}")));
+        names.find(|name| !is_anothers(name)).unwrap_or_default()
+    }
+
     /// The path for a new article called `name`, which is a path under `pages/`. The article that
     /// is `moving` there may have that name now, spelt otherwise.
     pub(super) fn free_path(&self, name: &str, moving: Option<&str>) -> Result<String> {

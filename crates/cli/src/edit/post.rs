@@ -199,7 +199,12 @@ impl Editor<'_> {
     }
 }
 
-fn change(page: &Page, path: String, added: talk::Appended, action: Option<&str>) -> Change {
+pub(super) fn change(
+    page: &Page,
+    path: String,
+    added: talk::Appended,
+    action: Option<&str>,
+) -> Change {
     let topic = added.document.talk().map(|talk| &talk.topics[added.topic]);
     let kind = topic.and_then(|topic| topic.prefix.as_deref()).unwrap_or("topic").to_lowercase();
     let action = action.map_or(format!("{kind} about"), str::to_owned);

@@ -8,14 +8,15 @@ use talkwiki_render::{Output, Page, PageFile, Reference, Site};
 
 use super::disk::read_exactly;
 use super::message::commit_message;
+use super::parts::with_title;
 use super::{Change, Editor, links};
 use crate::failure::{Result, refusal};
 
 type Files = BTreeMap<String, Option<Vec<u8>>>;
 
 impl Editor<'_> {
-    /// `name` is a path under `pages/`, or a folder if it ends in `/`.
-    pub fn relocate(&self, page: &Page, name: &str) -> Result<Change> {
+    /// `name` is a path under `pages/`, or a folder if it ends in `/`. The page may get a new `title`.
+    pub fn relocate(&self, page: &Page, name: &str, title: Option<&str>) -> Result<Change> {
         let old = page
             .article()
             .ok_or_else(|| {
@@ -52,6 +53,9 @@ impl Editor<'_> {
         }
         // `slug:` would keep the old address.
         revise_in(&mut files, &new, |text| revise::with_field(text, "slug", None))?;
+        if let Some(title) = title {
+            revise_in(&mut files, &new, |text| with_title(text, title))?;
+        }
         let bare = self.site_after(&files, true);
         let new_slug = find(&bare, &new).map_or("", Page::slug).to_owned();
         self.relink(&before, &bare, &moves, &mut files)?;
@@ -212,13 +216,14 @@ impl Editor<'_> {
     }
 
     /// The bytes of `file`, unless they have changed since its links were read.
-    fn unchanged(&self, file: &PageFile) -> Result<Vec<u8>> {
+    pub(super) fn unchanged(&self, file: &PageFile) -> Result<Vec<u8>> {
         let is_same = |bytes: &Vec<u8>| {
             Document::parse(file.path(), bytes).source.text() == file.document().source.text()
         };
-        Ok(self.read(file.path())?.filter(is_same).ok_or_else(|| {
-            refusal("a page changed while this move was being planned", "try again")
-        })?)
+        Ok(self
+            .read(file.path())?
+            .filter(is_same)
+            .ok_or_else(|| refusal("a page changed while this was being planned", "try again"))?)
     }
 }
 
@@ -234,7 +239,7 @@ fn find<'a>(site: &'a Site, article: &str) -> Option<&'a Page> {
 }
 
 /// The path of each source that `site` publishes.
-fn published(site: &Site) -> HashSet<String> {
+pub(super) fn published(site: &Site) -> HashSet<String> {
     let pages = site
         .pages()
         .iter()

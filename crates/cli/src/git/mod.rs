@@ -1,5 +1,6 @@
 //! What talkwiki asks of git. A wiki needs neither git nor a repository.
 
+mod changes;
 mod code;
 mod commit;
 mod history;
@@ -16,6 +17,7 @@ mod run;
 
 use std::path::Path;
 
+pub use changes::{ArticleChange, ChangeKind};
 pub use commit::Metadata;
 pub use history::{head_files, history};
 pub use identity::Identity;

@@ -6,6 +6,7 @@ use talkwiki_parser::Time;
 
 use super::{Patch, Repository, Result};
 
+#[derive(Clone)]
 pub struct Revision {
     pub id: String,
     pub author: String,

@@ -129,7 +129,7 @@ impl Session {
                 session.unchanged_article(editor, session.page(&page)?, revision.as_deref())?;
             let text = text_of(&path, &old);
             was_read = session.seen.gaps(&path, &revision_of(&text), text.len()).is_empty();
-            editor.relocate(session.page(&page)?, &to)
+            editor.relocate(session.page(&page)?, &to, None)
         })?;
         self.note_written(&change, was_read, &mut result);
         Ok(result)

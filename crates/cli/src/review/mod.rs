@@ -13,15 +13,13 @@ use std::sync::Arc;
 use talkwiki_parser::{Code, Diagnostic, Severity, Source};
 use talkwiki_render::{Config, PageFile, Signer};
 
+use crate::edit::SAMPLE_AUTHOR;
 use crate::failure::{Result, refusal};
 use crate::git::{self, Identity, Repository};
 use crate::wiki::{CONFIG_FILE, Wiki};
 use commits::{Commit, is_same_file};
 use merge_base::{MergeBase, config_editors};
 use posts::{Difference, PostRecord, Posts};
-
-/// The author of the sample posts that `init` writes, which anyone may remove.
-const SAMPLE_AUTHOR: &str = "talkwiki";
 
 /// The revision that a change is to be merged into.
 pub struct Base {
@@ -167,6 +165,13 @@ impl Base {
                 "an unsigned post".to_owned(),
                 "if it is not yours, restore it",
             ),
+            Some(author)
+                if !old.is_answered
+                    && edited.is_some_and(|new| new.says_it_was_revised())
+                    && self.signer(author, committers) == Signer::Matches =>
+            {
+                return None;
+            }
             Some(author) if self.signer(author, committers) == Signer::Matches => (
                 Code::OwnPostChanged,
                 format!("their own post as `{author}`"),

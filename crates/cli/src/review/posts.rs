@@ -22,6 +22,7 @@ pub struct PostRecord {
     trailers: Vec<(Option<TrailerKind>, String)>,
     /// Whether it looks like an attack, under the base's rules.
     pub is_flagged: bool,
+    pub is_answered: bool,
     /// Where the post is. Only the file and location count.
     pub place: Diagnostic,
 }
@@ -62,6 +63,13 @@ impl PostRecord {
         self.trailers.iter().any(|(kind, _)| *kind == Some(TrailerKind::RemovedPost))
     }
 
+    /// Whether the post says that its author has corrected or withdrawn it.
+    pub fn says_it_was_revised(&self) -> bool {
+        self.trailers.iter().any(|(kind, _)| {
+            matches!(kind, Some(TrailerKind::CorrectedPost | TrailerKind::WithdrawnPost))
+        })
+    }
+
     pub fn has_place_of(&self, old: &Self) -> bool {
         self.context == old.context
     }
@@ -92,6 +100,7 @@ impl Posts {
                     PostRecord {
                         author: post.author().map(str::to_owned),
                         time: post.signature.as_ref().map(time).unwrap_or_default(),
+                        is_answered: topic.is_answered(index),
                         is_flagged: config.flags_post(document, topic, post),
                         body: post
                             .body

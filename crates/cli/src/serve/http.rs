@@ -143,9 +143,9 @@ impl Server {
             }
             Answer::NotFound(None) => (StatusCode::NOT_FOUND, Vec::new()),
             Answer::NotFound(Some(route)) => {
-                self.file(snapshot, &route, StatusCode::NOT_FOUND, &mut set)
+                self.file(snapshot, &route, request, StatusCode::NOT_FOUND, &mut set)
             }
-            Answer::File(route) => self.file(snapshot, &route, StatusCode::OK, &mut set),
+            Answer::File(route) => self.file(snapshot, &route, request, StatusCode::OK, &mut set),
         };
         snapshot.headers.apply(uri.path(), &mut headers);
         if status != StatusCode::OK {
@@ -166,16 +166,25 @@ impl Server {
         &self,
         snapshot: &Snapshot,
         route: &Route,
+        request: &HeaderMap,
         status: StatusCode,
         set: &mut impl FnMut(&str, &str),
     ) -> (StatusCode, Vec<u8>) {
-        let rendered =
+        // An HTML file that is copied as it is, such as an attachment, is no page of the wiki.
+        let is_page = route.path().ends_with(".html") && !snapshot.site.has_copy(route.path());
+        let editing = self.editing.as_ref().filter(|_| is_page);
+        let author = editing.and_then(|editing| editing.author(snapshot, request).ok());
+        let for_writers = editing
+            .filter(|_| author.is_some())
+            .and_then(|editing| editing.page_for_writers(snapshot, route));
+        let rendered = for_writers.map(Ok).unwrap_or_else(|| {
             snapshot.site.render(route, &mut Vec::new()).and_then(|output| match output {
                 Output::Bytes(bytes) => Ok(bytes.into_owned()),
                 Output::Copy(source) => {
                     std::fs::read(self.wiki.file(source)).cannot("read", source)
                 }
-            });
+            })
+        });
         let (status, content_type, mut body) = match rendered {
             Ok(body) => (status, host::content_type(route.path()), body),
             Err(fault) => {
@@ -194,7 +203,8 @@ impl Server {
             live::add_script(&mut body, snapshot, self.editing.is_some());
         }
         set("Content-Type", &content_type);
-        set("Cache-Control", "public, max-age=0, must-revalidate");
-        (status, body)
+        let audience = if author.is_some() { "private" } else { "public" };
+        set("Cache-Control", &format!("{audience}, max-age=0, must-revalidate"));
+        (status, snapshot.personalized(body, author.as_ref()))
     }
 }

@@ -1,12 +1,14 @@
 //! The wiki at one moment, indexed and ready to serve. A request keeps one snapshot from start to end.
 
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use talkwiki_parser::Diagnostic;
 use talkwiki_render::hosting::{Headers, Redirects};
-use talkwiki_render::{Output, Site, Theme};
+use talkwiki_render::{Awaiting, Output, Site, Theme};
 
 use super::current::State;
+use crate::edit::Author;
 use crate::terminal;
 use crate::wiki::Loaded;
 
@@ -22,6 +24,8 @@ pub struct Snapshot {
     pub errors: OnceLock<Vec<Diagnostic>>,
     former_themes: Vec<Arc<Theme>>,
     redirects: OnceLock<Redirects>,
+    /// By name, the inboxes that have been asked for.
+    inboxes: Mutex<HashMap<String, Arc<[Awaiting]>>>,
     /// Faults in templates that the terminal has shown.
     reported: Mutex<Vec<Diagnostic>>,
 }
@@ -42,12 +46,28 @@ impl Snapshot {
             version: version.to_string(),
             errors: OnceLock::new(),
             redirects: OnceLock::new(),
+            inboxes: Mutex::default(),
             reported: Mutex::default(),
         })
     }
 
     pub fn redirects(&self) -> &Redirects {
         self.redirects.get_or_init(|| self.site.redirects())
+    }
+
+    pub fn inbox(&self, name: &str) -> Arc<[Awaiting]> {
+        let mut inboxes = self.inboxes.lock().unwrap_or_else(PoisonError::into_inner);
+        Arc::clone(
+            inboxes.entry(name.to_owned()).or_insert_with(|| self.site.inbox(name, true).into()),
+        )
+    }
+
+    /// The page `html` as whoever is signed in sees it.
+    pub fn personalized(&self, html: Vec<u8>, author: Option<&Author>) -> Vec<u8> {
+        match author {
+            Some(Author { name, .. }) => self.site.personalized(html, name, self.inbox(name).len()),
+            None => html,
+        }
     }
 
     /// The page at `path` in the last theme that can render it, with today's text and styles.

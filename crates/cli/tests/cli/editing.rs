@@ -124,10 +124,15 @@ fn an_edit_keeps_the_other_bytes_and_merges_with_what_changed_meanwhile() {
 
     let conflict = save(&base, "two", "## Two %% why %%\nMine\nLast");
     assert_eq!(conflict.status, 409);
-    let (base, both) = editor(&conflict.text());
-    has(&both, &["Né\n", "<<<<<<< yours\nMine\n=======\nTheirs\n>>>>>>> theirs\n"]);
-    assert_eq!(save(&base, "", &both).status, 422);
-    assert_eq!(save(&base, "", &base.replace("Theirs", "Both")).status, 303);
+    let html = conflict.text();
+    in_order(&html, &["<mark>Mine</mark>", "<mark>Theirs</mark>"]);
+    lacks(&html, &["&lt;&lt;&lt;"]);
+    let hidden = |name: &str| unescape(between(&html, &format!("name=\"{name}\" value=\""), "\""));
+    let [base, above, below] = ["base", "above1", "text"].map(hidden);
+    assert_eq!(save(&base, "", "<<<<<<< yours\nMine\n").status, 422);
+    let settled = [("above1", &*above), ("keep1", "own"), ("own1", "Both"), ("text", &below)];
+    let fields = [&[("page", "a"), ("base", &base)], &settled[..]].concat();
+    assert_eq!(server.submit("edit", &fields).status, 303);
     assert_eq!(std::fs::read(wiki.path("a.md")).unwrap(), saved(b"N\xe9", b"Both"));
 }
 

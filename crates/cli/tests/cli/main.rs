@@ -16,6 +16,8 @@ mod diagrams;
 mod disks;
 mod editing;
 mod editing_guards;
+mod editing_pages;
+mod editing_people;
 mod gardening;
 mod history;
 mod hosting;

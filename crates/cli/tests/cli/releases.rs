@@ -255,7 +255,7 @@ impl<'a> Surface<'a> {
             let (html, kind) = (response.text(), format!("form {route}"));
             self.add(&kind, [format!("status {}", response.status)]);
             let forms = html
-                .split("<form class=\"compose\"")
+                .split("<form class=\"compose")
                 .skip(1)
                 .map(|rest| between(rest, "", "</form>"));
             self.add(&kind, forms.flat_map(|form| values(form, "name")));

@@ -33,7 +33,7 @@ fn a_conflicting_edit_is_set_aside_and_settled_in_the_editor() {
     has(&wiki.git(&["log", "--branches", "-p"]), &["+Mine"]);
     in_order(
         &server.get(&format!("/_talkwiki/edit?change={id}")).text(),
-        &["Mine", "=======", "Theirs"],
+        &["<mark>Mine", "Keep the version by", "<mark>Theirs"],
     );
     let settled = [("page", "b"), ("base", "Theirs\n"), ("text", "Both\n"), ("change", &id)];
     assert_eq!(server.submit("edit", &settled).status, 303);

@@ -142,8 +142,13 @@ fn the_handbook_shows_every_prefix_status_and_trailer() {
     for status in talkwiki_parser::talk::Status::ALL {
         has(&all, &[&format!("data-status=\"{}\"", status.name())]);
     }
-    for key in talkwiki_parser::talk::Trailer::keys().filter(|key| *key != "Removed-post") {
-        has(&all, &[&format!("<dt>{key}</dt>")]);
+    let talk_files = site.0.keys().filter(|path| path.ends_with(".talk.md"));
+    let written: String = talk_files.map(|path| site.text(path)).collect();
+    let is_for_people = |key: &&str| !key.ends_with("-post") && *key != "Inbox-cleared";
+    for key in talkwiki_parser::talk::Trailer::keys().filter(is_for_people) {
+        has(&written, &[&format!("{key}: ")]);
     }
+    has(&all, &["<dt>Agreed by</dt>", "<dt>Closes</dt>"]);
+    lacks(&all, &["-by</dt>", "-on</dt>"]);
     has(&all, &["tint-pink\">ANNOUNCE"]);
 }

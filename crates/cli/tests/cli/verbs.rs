@@ -71,7 +71,7 @@ fn each_verb_appends_a_signed_post_and_moves_the_status() {
     );
     has(site.main("special/decisions.html"), &["the team", "Back up hourly."]);
     lacks(site.main("special/decisions.html"), &["April 2026", "From Monday"]);
-    has(site.text("posts.xml"), &["Reopened-by: cy"]);
+    has(site.text("posts.xml"), &["Reopened by: cy"]);
 }
 
 #[test]

@@ -78,9 +78,8 @@ pub(super) fn parse_trailer(text: &str) -> Result<(String, String), Diagnostic> 
 pub(super) fn one_line<'a>(what: &str, text: &'a str) -> Result<&'a str, Diagnostic> {
     let text = text.trim();
     if text.is_empty()
-        || text.contains(|c: char| {
-            c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') || c == '·' && what == "author"
-        })
+        || text.contains(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'))
+        || what == "author" && text.contains(" · ")
     {
         return Err(usage_error(
             format!("the {what} must be one line of plain text"),

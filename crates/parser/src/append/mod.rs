@@ -80,6 +80,9 @@ pub enum Place<'a> {
     Trailers(&'a str),
     /// In a topic, instead of a post, whose replies stay. A subject that looks like an attack goes too.
     InsteadOf(&'a str, &'a str),
+    /// In a topic, as the new text and trailers of a post. No other post's id may change by it.
+    #[doc(hidden)]
+    Revision(&'a str, &'a str),
 }
 
 /// Adds to the talk file at `path`, which holds `bytes`, and updates its `last_updated`.

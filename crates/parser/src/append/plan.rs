@@ -105,6 +105,16 @@ pub(super) fn plans(text: &str, talk: &Talk, draft: &Draft<'_>) -> Result<Vec<Pl
             let (index, topic) = find(topic)?;
             vec![removal_plan(talk, index, post_index(topic, post)?, draft)]
         }
+        Place::Revision(topic, post) => {
+            let (index, topic) = find(topic)?;
+            vec![replacement_plan(
+                talk,
+                index,
+                post_index(topic, post)?,
+                draft,
+                draft.trailers.clone(),
+            )]
+        }
     })
 }
 
@@ -163,14 +173,24 @@ fn removal_plan(talk: &Talk, index: usize, number: usize, draft: &Draft<'_>) -> 
     });
     let trailers =
         [&draft.trailers[..], &[(TrailerKind::RemovedPost.key().to_owned(), old)]].concat();
-    let mut edits = Vec::new();
+    let mut plan = replacement_plan(talk, index, number, draft, trailers);
     if number == 0 && is_suspect(&topic.heading) {
-        edits.push((topic.heading.clone(), "## Removed subject\n".to_owned()));
+        plan.edits.insert(0, (topic.heading.clone(), "## Removed subject\n".to_owned()));
     }
-    edits.push((
-        post.range.clone(),
-        quoted(&(signed_text(draft) + &trailer_lines(&trailers)), post.depth),
-    ));
+    plan
+}
+
+/// Replaces post `number` of topic `index`, and all its trailers, by `draft` with `trailers`.
+fn replacement_plan(
+    talk: &Talk,
+    index: usize,
+    number: usize,
+    draft: &Draft<'_>,
+    trailers: Vec<(String, String)>,
+) -> Plan {
+    let post = &talk.topics[index].posts[number];
+    let text = quoted(&(signed_text(draft) + &trailer_lines(&trailers)), post.depth);
+    let mut edits = vec![(post.range.clone(), text)];
     let detached_trailers =
         post.trailers.iter().filter(|trailer| trailer.range.start >= post.range.end);
     edits.extend(detached_trailers.map(|trailer| (trailer.range.clone(), String::new())));

@@ -28,9 +28,9 @@ struct PostSnapshot<'a> {
 /// If `new` is `old` with exactly what `plan` was to add, returns the id of the new topic or post.
 pub(super) fn verify(old: &Talk, new: &Talk, plan: &Plan, draft: &Draft<'_>) -> Option<String> {
     let topic = new.topics.get(plan.topic)?;
-    let is_replacement = matches!(draft.place, Place::InsteadOf(..));
+    let is_replacement = matches!(draft.place, Place::InsteadOf(..) | Place::Revision(..));
     // Removing a post or a subject renumbers any duplicate of it, so ids cannot then be compared.
-    let with_ids = !is_replacement;
+    let with_ids = !matches!(draft.place, Place::InsteadOf(..));
     let mut expected = snapshot(old, with_ids);
     if let Place::NewTopic(prefix, subject) = draft.place {
         if !has_heading(topic, prefix, subject) {

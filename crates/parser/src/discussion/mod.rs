@@ -140,6 +140,21 @@ impl Topic {
             .position(|post| post.id == id || post.id.strip_prefix("post-") == Some(id))
     }
 
+    /// Whether the post at `index` has a reply or a trailer by which someone else vouches for it, or
+    /// is at depth 0 and someone else has posted below it.
+    #[doc(hidden)]
+    pub fn is_answered(&self, index: usize) -> bool {
+        let (post, below) = (&self.posts[index], &self.posts[index + 1..]);
+        let vouches = |trailer: &Trailer| {
+            use TrailerKind::{AckedBy, DecidedBy, ReviewedBy, TestedBy};
+            matches!(trailer.kind, Some(AckedBy | DecidedBy | ReviewedBy | TestedBy))
+                && Some(trailer.value.markdown()) != post.author()
+        };
+        below.first().is_some_and(|next| next.parent == Some(index))
+            || post.trailers.iter().any(vouches)
+            || post.depth == 0 && below.iter().any(|later| later.author() != post.author())
+    }
+
     /// The time of the newest post.
     pub fn last_activity(&self) -> Option<crate::Time> {
         self.posts.iter().filter_map(Post::time).max()
@@ -156,6 +171,12 @@ impl Post {
     pub fn holds(&self, offset: usize) -> bool {
         self.range.contains(&offset)
             || self.trailers.iter().any(|trailer| trailer.range.contains(&offset))
+    }
+
+    /// Whether the post's author has withdrawn it.
+    #[doc(hidden)]
+    pub fn is_withdrawn(&self) -> bool {
+        self.trailers.iter().any(|trailer| trailer.is(TrailerKind::WithdrawnPost))
     }
 
     /// When the post was signed.

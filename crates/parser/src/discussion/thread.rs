@@ -43,7 +43,7 @@ pub(super) fn posts(
         let mut body: Vec<_> =
             post_lines.text.iter().map(|l| l.unquoted(text, post_lines.depth)).collect();
         let parent = post_lines.parent.and_then(|index| posts[index].answered_as.as_ref());
-        let id = ids.claim(post_id(topic_id, post_lines.signature, parent, &body, text));
+        let id = post_id(topic_id, post_lines.signature, parent, &body, text);
         let mut trailers = Vec::with_capacity(post_lines.trailers.len());
         for lines in post_lines.trailers.chunk_by(|_, next| next.kind == LineKind::Continuation) {
             match lines[0].kind {
@@ -53,6 +53,7 @@ pub(super) fn posts(
                 _ => trailers.push(parse_trailer(source, lines, diagnostics)),
             }
         }
+        let id = ids.claim(trailers.iter().find_map(Trailer::kept_id).map_or(id, str::to_owned));
         let answered_as = match trailers.iter().find(|trailer| trailer.is(TrailerKind::RemovedPost))
         {
             Some(removed) => {

@@ -46,6 +46,9 @@ trailer_kinds! {
     ReopenedBy "Reopened-by",
     RemovedPost "Removed-post",
     AppliesTo "Applies-to",
+    CorrectedPost "Corrected-post",
+    WithdrawnPost "Withdrawn-post",
+    InboxCleared "Inbox-cleared",
 }
 
 impl TrailerKind {
@@ -70,7 +73,10 @@ impl TrailerKind {
             | Self::UnblockedBy
             | Self::ReopenedBy
             | Self::RemovedPost
-            | Self::AppliesTo => (Status::Open, &[]),
+            | Self::AppliesTo
+            | Self::CorrectedPost
+            | Self::WithdrawnPost
+            | Self::InboxCleared => (Status::Open, &[]),
         }
     }
 
@@ -174,6 +180,28 @@ impl Trailer {
     pub fn is(&self, kind: TrailerKind) -> bool {
         self.kind == Some(kind)
     }
+
+    /// On a post that its author has corrected or withdrawn, the id that the post had and keeps.
+    #[doc(hidden)]
+    pub fn kept_id(&self) -> Option<&str> {
+        let is_revision =
+            self.is(TrailerKind::CorrectedPost) || self.is(TrailerKind::WithdrawnPost);
+        is_revision.then(|| self.value.markdown()).filter(|id| is_post_id(id))
+    }
+
+    /// For `Inbox-cleared: NAME · POST`, who cleared the topic, and the newest post that they saw.
+    #[doc(hidden)]
+    pub fn clearing(&self) -> Option<(&str, &str)> {
+        let value = self.is(TrailerKind::InboxCleared).then(|| self.value.markdown())?;
+        value.rsplit_once(" · ").filter(|(_, id)| is_post_id(id))
+    }
+}
+
+/// Whether `text` is `post-`, a hash, and perhaps the number of a repeat.
+fn is_post_id(text: &str) -> bool {
+    let is_in_id = |byte: u8| byte.is_ascii_hexdigit() || byte == b'-';
+    text.strip_prefix("post-")
+        .is_some_and(|hash| (8..=12).contains(&hash.len()) && hash.bytes().all(is_in_id))
 }
 
 /// The sort of `Key:` that opens a line.

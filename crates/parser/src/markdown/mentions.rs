@@ -7,14 +7,19 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::Prose;
 
+/// How far into a mention the end of a name is looked for.
+const MAX_NAME_CHARS: usize = 64;
+
 /// The range of each mention in `text`, with its `@`. An e-mail address and `@scope/package` are
-/// not mentions.
+/// not mentions, but `@` and then an address is one.
+///
+/// In some languages no space ends a name, so a range may hold more than the name.
 pub fn mentions(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let is_in_name = |c: char| c.is_alphanumeric() || matches!(c, '-' | '_' | '.');
     memchr::memchr_iter(b'@', text.as_bytes()).filter_map(move |at| {
         let (before, after) = (&text[..at], &text[at + 1..]);
         let rest = after.trim_start_matches(is_in_name);
-        let name = after[..after.len() - rest.len()].trim_end_matches(['-', '_', '.']);
+        let name = after[..after.len() - rest.len()].trim_end_matches(|c| !is_letter(c));
+        let name = ["'s", "’s"].iter().find_map(|end| name.strip_suffix(end)).unwrap_or(name);
         let starts_word =
             !before.ends_with(|c: char| c.is_ascii_alphanumeric() || "-_./+@=".contains(c));
         let is_path =
@@ -22,6 +27,39 @@ pub fn mentions(text: &str) -> impl Iterator<Item = Range<usize>> {
         (starts_word && !is_path && name.starts_with(char::is_alphanumeric))
             .then_some(at..at + 1 + name.len())
     })
+}
+
+/// What to type after `@` to mention `author`: a hyphen stands for whatever cannot be in a mention.
+#[doc(hidden)]
+pub fn mention_of(author: &str) -> String {
+    let parts = author.split(|c| !is_in_name(c)).filter(|part| !part.is_empty());
+    Vec::from_iter(parts).join("-").trim_matches(|c| !is_letter(c)).to_owned()
+}
+
+/// The names that the text after a mention's `@` may start with, the longest first.
+#[doc(hidden)]
+pub fn names_in_mention(typed: &str) -> impl Iterator<Item = &str> {
+    // Thai, Lao, Myanmar, Khmer, and the scripts of China, Japan and Korea.
+    let needs_no_space = |c: char| {
+        matches!(c, '\u{E00}'..='\u{EFF}' | '\u{1000}'..='\u{11FF}' | '\u{1780}'..='\u{17FF}'
+            | '\u{2E80}'..='\u{D7FF}' | '\u{F900}'..='\u{FAFF}' | '\u{FF66}'..='\u{FFDC}'
+            | '\u{20000}'..='\u{3FFFF}')
+    };
+    let may_follow = move |c: char| {
+        !is_combining_mark(c) && (needs_no_space(c) || matches!(c, '\'' | '’' | '·' | '+'))
+    };
+    let ends = typed.char_indices().take(MAX_NAME_CHARS).filter(move |&(_, c)| may_follow(c));
+    let shorter = Vec::from_iter(ends.map(|(end, _)| &typed[..end])).into_iter().rev();
+    std::iter::once(typed).chain(shorter.filter(|name| name.ends_with(is_letter)))
+}
+
+fn is_letter(character: char) -> bool {
+    character.is_alphanumeric() || is_combining_mark(character)
+}
+
+/// The two invisible characters are the joiners with which Persian and Indic names are spelt.
+fn is_in_name(character: char) -> bool {
+    is_letter(character) || "-_.@+'’·・\u{200C}\u{200D}".contains(character)
 }
 
 /// The range of each tag in `text`, as Obsidian writes them, with its `#`.

@@ -34,7 +34,7 @@ pub use highlights::{Mark, marks};
 pub use link::Link;
 pub(crate) use mask::hide_html_blocks;
 pub(crate) use mentions::tags_in;
-pub use mentions::{mentions, tags};
+pub use mentions::{mention_of, mentions, names_in_mention, tags};
 pub use outline::{Block, Heading, Outline};
 pub use prose::Prose;
 pub use syntax::{Callout, block_id, has_scheme};

@@ -90,7 +90,6 @@ impl Authors {
 
     /// The name that the map pairs with an e-mail address or login.
     pub(crate) fn signature_of(&self, login: &str) -> Option<&str> {
-        let is_address = |entry: &str| entry.trim_start_matches('@').contains('@');
         let is_login = |entry: &str| {
             matches_entry(entry.trim_end_matches('>').rsplit('<').next().unwrap_or(entry), login)
         };
@@ -103,6 +102,15 @@ impl Authors {
             .filter(|(key, _)| is_address(key) && is_login(key))
             .map(|(_, value)| value);
         keys.chain(values).find(is_person).map(|name| name.trim_start_matches('@'))
+    }
+
+    /// The names in the map, perhaps repeated, without its addresses and patterns.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        let names = self.pairs().map(|(key, value)| if is_address(key) { value } else { key });
+        names
+            .filter(|name| !is_address(name) && !name.ends_with('*'))
+            .map(|name| name.trim().trim_start_matches('@'))
+            .filter(|name| !name.is_empty())
     }
 
     /// Each pair in both directions, because people write the map both ways round.
@@ -119,6 +127,10 @@ impl Authors {
             names.iter().map(move |name| (key.as_str(), name.as_str()))
         })
     }
+}
+
+fn is_address(entry: &str) -> bool {
+    entry.trim_start_matches('@').contains('@')
 }
 
 /// Whether `text` matches an entry of the map, in any letter case. A final `*` matches any ending,

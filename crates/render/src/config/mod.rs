@@ -293,6 +293,11 @@ impl Config {
         self.authors.signature_of(login).unwrap_or(login)
     }
 
+    /// The names that `[authors]` lets people sign with.
+    pub(crate) fn author_names(&self) -> impl Iterator<Item = &str> {
+        self.authors.names()
+    }
+
     /// These settings, with the waivers of `other` as well.
     #[must_use]
     pub fn with_waivers_of(mut self, other: &Self) -> Self {
@@ -348,11 +353,10 @@ impl Config {
         let first_word = prefix.split(' ').next().unwrap_or(prefix);
         configured(prefix).or_else(|| configured(first_word)).unwrap_or(match first_word {
             "QUESTION" => Tint::Blue,
-            "PROPOSAL" => Tint::Purple,
+            "PROPOSAL" | "RFC" => Tint::Teal,
             "BUG" => Tint::Red,
             "TODO" => Tint::Amber,
-            "DECIDED" => Tint::Green,
-            "RFC" => Tint::Teal,
+            "DECIDED" => Tint::Purple,
             _ => Tint::Neutral,
         })
     }

@@ -11,6 +11,7 @@ use talkwiki_parser::talk::{Post, Status, Topic};
 
 use super::decisions::Decision;
 use super::inbox::InboxItem;
+use super::mentions::Spellings;
 use super::topics::{TopicRef, is_unanswered};
 use super::{Backlink, Index, PageId, Staleness};
 use crate::text::{author_key, segment, sort_key};
@@ -144,6 +145,7 @@ pub(crate) struct Catalog {
     pub wanted: Vec<NamedList<Backlink>>,
     /// Each author's position in `authors`, by the key of the name.
     author_ids: HashMap<String, usize>,
+    spellings: OnceLock<Spellings>,
     inboxes: OnceLock<Vec<Vec<InboxItem>>>,
 }
 
@@ -168,6 +170,7 @@ impl Catalog {
         for author in &mut authors {
             author.items.truncate(MAX_ACTIVITY);
         }
+        add_configured_authors(index, &mut authors);
         Self {
             choices: FilterChoices::among(index, &topics),
             orphans: all.iter().copied().filter(is_orphan).collect(),
@@ -179,6 +182,7 @@ impl Catalog {
                 .map(|author| author_key(&author.name).into_owned())
                 .zip(0..)
                 .collect(),
+            spellings: OnceLock::new(),
             inboxes: OnceLock::new(),
             decisions: index.decisions(&all, &topics),
             stale: index.stale_pages(&all),
@@ -195,6 +199,22 @@ impl Catalog {
 
     pub(crate) fn author_named(&self, name: &str) -> Option<&NamedList<Activity>> {
         self.author_ids.get(&*author_key(name)).map(|&id| &self.authors[id])
+    }
+
+    /// The author whom `typed`, the text after an `@`, mentions, and the length of their name there.
+    pub(crate) fn mentioned(
+        &self,
+        index: &Index,
+        typed: &str,
+    ) -> Option<(&NamedList<Activity>, usize)> {
+        let by_spelling = || {
+            let spellings = self.spellings.get_or_init(|| {
+                let names = Vec::from_iter(self.authors.iter().map(|author| &*author.name));
+                Spellings::of(&names, &index.config)
+            });
+            spellings.find(typed).map(|(position, length)| (&self.authors[position], length))
+        };
+        self.author_named(typed).map(|author| (author, typed.len())).or_else(by_spelling)
     }
 
     /// The inbox of the author at this position in `authors`.
@@ -215,6 +235,20 @@ impl Catalog {
 
     pub(crate) fn recent(&self) -> &[Activity] {
         &self.activity[..self.activity.len().min(MAX_ACTIVITY)]
+    }
+}
+
+/// Adds those in `[authors]` who have neither posted nor edited, so that they have an inbox too.
+fn add_configured_authors(index: &Index, authors: &mut Vec<NamedList<Activity>>) {
+    let active = authors.len();
+    for name in index.config.author_names() {
+        let segment = segment(name);
+        if authors.iter().all(|known| known.segment != segment) {
+            authors.push(NamedList { name: name.to_owned(), segment, count: 0, items: Vec::new() });
+        }
+    }
+    if authors.len() > active {
+        authors.sort_by_cached_key(|author| (sort_key(&author.name), author.segment.clone()));
     }
 }
 

@@ -1,16 +1,18 @@
 //! Works out whom each topic awaits: for a reply, after a mention, or because it is blocked on
 //! them.
 //!
-//! This uses the talk files alone, so nothing records what anyone has read.
+//! This uses the talk files alone. A topic leaves an inbox by a post, or by `Inbox-cleared:`.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 use talkwiki_parser::Time;
+use talkwiki_parser::markdown::names_in_mention;
 use talkwiki_parser::talk::{Status, TrailerKind};
 
 use super::Index;
+use super::mentions::mention_key;
 use super::topics::{Standing, TopicRef, time_of};
 use crate::file::Place;
 use crate::text::{author_key, shorten};
@@ -124,10 +126,37 @@ impl Index {
         if !text.trim().is_empty() {
             return text.into();
         }
-        let trailers = topic.get(self).posts[number].trailers.iter();
-        let trailers = trailers
-            .map(|trailer| format!("{}: {}", trailer.key, trailer.value.outline().text.trim()));
+        let post = &topic.get(self).posts[number];
+        if post.is_withdrawn() {
+            return self.theme.string("post_withdrawn").into();
+        }
+        let trailers = post.trailers.iter().filter(|trailer| trailer.clearing().is_none());
+        let trailers = trailers.map(|trailer| {
+            let label = self.theme.string(&format!("trailer_{}", trailer.key.to_lowercase()));
+            let label = if label.is_empty() { &trailer.key } else { label };
+            format!("{label}: {}", trailer.value.outline().text.trim())
+        });
         trailers.collect::<Vec<_>>().join(", ").into()
+    }
+
+    /// The topics that await `author`, in the order of [`Self::all_topics`].
+    pub(crate) fn inbox_of(&self, author: &str, has_unlisted: bool) -> Vec<Awaiting> {
+        let (key, as_mentioned) = (author_key(author), mention_key(author));
+        // Someone who has yet to post is known only by how a mention spells them.
+        let is_new = self.catalog().author_named(author).is_none();
+        let items = self.all_topics(has_unlisted).into_iter().filter_map(|topic| {
+            let mut items = self.inbox_items(topic);
+            items.remove(&*key).or_else(|| items.remove(&as_mentioned).filter(|_| is_new))
+        });
+        items.map(|item| item.row(self)).collect()
+    }
+
+    /// The key of the author whom `typed` mentions. If it is nobody known, each name that it may be.
+    fn mentioned_keys(&self, typed: &str) -> Vec<String> {
+        match self.catalog().mentioned(self, typed) {
+            Some((author, _)) => vec![author_key(&author.name).into_owned()],
+            None => names_in_mention(typed).map(mention_key).collect(),
+        }
     }
 
     /// An inbox item for everyone whom the topic awaits, by the key of their name. Closing or
@@ -157,14 +186,30 @@ impl Index {
             .max()
             .unwrap_or_default();
 
+        // Who cleared the topic, the newest post that they saw, and where in the file they said so.
+        let clearings = Vec::from_iter(topic.trailers().filter_map(|(trailer, _)| {
+            let (name, id) = trailer.clearing()?;
+            Some((mention_key(name), orders[topic.position_of(id)?], trailer.range.start))
+        }));
+        let is_cleared = |name: &str, order: PostOrder, reason| {
+            clearings.iter().any(|(who, seen, offset)| {
+                let covers =
+                    if reason == Reason::Blocked { order.1 < *offset } else { order <= *seen };
+                covers && *who == mention_key(name)
+            })
+        };
+
         // A later call replaces an earlier one, so the reasons come from least to most pressing.
         let mut items = BTreeMap::new();
         let mut notify = |name: &str, order: PostOrder, reason, post| {
-            if last_posted.get(name).is_none_or(|last| *last < order) {
+            if last_posted.get(name).is_none_or(|last| *last < order)
+                && !is_cleared(name, order, reason)
+            {
                 items.insert(name.to_owned(), InboxItem { topic: reference, reason, post });
             }
         };
         if let Some(newest) = (0..orders.len())
+            .filter(|&number| !topic.posts[number].is_withdrawn())
             .max_by_key(|&number| orders[number])
             .filter(|&number| orders[number] > ended)
         {
@@ -179,8 +224,9 @@ impl Index {
                     .map(|trailer| &trailer.value),
             );
             let mentions = texts.flat_map(|text| &text.outline().mentions);
-            for name in mentions.filter(|_| is_current && !self.is_flagged(page, topic, post)) {
-                notify(&author_key(name), orders[number], Reason::Mention, number);
+            let mentions = mentions.filter(|_| is_current && !self.is_flagged(page, topic, post));
+            for name in mentions.flat_map(|typed| self.mentioned_keys(typed)) {
+                notify(&name, orders[number], Reason::Mention, number);
             }
         }
         if topic.status() != Status::Blocked {
@@ -190,7 +236,9 @@ impl Index {
             let Place::Trailer(_, number, position) = place else { continue };
             let trailer = &topic.posts[number].trailers[position];
             let order = (time_of(topic, trailer), trailer.range.start);
-            for name in names_in(&trailer.value.outline().text) {
+            let outline = trailer.value.outline();
+            let mentioned = outline.mentions.iter().flat_map(|typed| self.mentioned_keys(typed));
+            for name in names_in(&outline.text).into_iter().chain(mentioned) {
                 notify(&name, order, Reason::Blocked, number);
             }
         }

@@ -22,6 +22,7 @@ mod hidden;
 mod history;
 pub(crate) mod inbox;
 mod lint;
+pub(crate) mod mentions;
 mod names;
 mod page;
 mod publish;

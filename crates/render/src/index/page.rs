@@ -83,7 +83,8 @@ impl Page {
         matches!(&*self.slug, "404" | "_sidebar" | "_footer")
     }
 
-    pub(crate) fn is_listed(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_listed(&self) -> bool {
         !self.is_layout_page() && !self.is_unlisted
     }
 

@@ -88,6 +88,8 @@ fn addresses(text: &str) -> Vec<(Range<usize>, String)> {
         links.extend(finder.links(piece.trim_end_matches(ends_address)).filter_map(|link| {
             let written = link.as_str();
             let scheme = match link.kind() {
+                // `@` and then an address is a mention.
+                LinkKind::Email if piece[..link.start()].ends_with('@') => return None,
                 LinkKind::Email => "mailto:",
                 _ if written.starts_with("www.") => "http://",
                 _ if written.starts_with("http://") || written.starts_with("https://") => "",

@@ -19,8 +19,10 @@ pub(super) fn rewrite<'a>(
     let origin = passage.origin;
     if !passage.prose.outline().mentions.is_empty() {
         link_words(events, "mention", |text| {
-            let known = mentions(text).filter_map(|name| {
-                Some((index.catalog().author_named(&text[name.clone()])?, name))
+            let known = mentions(text).filter_map(|found| {
+                let typed = &text[found.start + 1..found.end];
+                let (author, length) = index.catalog().mentioned(index, typed)?;
+                Some((author, found.start..found.start + 1 + length))
             });
             known
                 .map(|(author, name)| {

@@ -229,7 +229,7 @@ impl<'a> Router<'a> {
         self.derived.table.get_or_init(|| RouteTable::new(self.index))
     }
 
-    fn shared(self) -> &'a SharedVariables {
+    pub(crate) fn shared(self) -> &'a SharedVariables {
         self.derived.shared.get_or_init(|| SharedVariables::new(self.index))
     }
 

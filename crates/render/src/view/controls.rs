@@ -1,4 +1,4 @@
-//! The Reply, New topic and Change status controls of a talk page.
+//! The controls of a talk page: Reply, New topic, Decide and the like.
 //!
 //! Each is a form if the wiki is editable, a link to a new issue if the repository's issues take
 //! posts, and otherwise instructions for posting by command or by hand.
@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use talkwiki_parser::talk::{Post, Status, Topic};
 
 use super::model::Html;
-use super::{SharedVariables, forms};
+use super::{SharedVariables, forms, personal};
 use crate::index::topics::is_settled;
 use crate::index::{Index, Origin};
 use crate::text::escape;
@@ -34,11 +34,9 @@ impl<'a> Controls<'a> {
         let label = "add_topic";
         let slug = self.slug;
         if self.index.theme.is_editable {
-            return self.form(
-                class,
-                label,
-                json!({"page": slug, "seen": self.origin.file.topics().len()}),
-            );
+            return self
+                .form(class, label, json!({"page": slug, "seen": self.origin.file.topics().len()}))
+                .into();
         }
         self.issue_link(class, label, "", || format!("new {slug}")).unwrap_or_else(|| {
             let command = format!("new {} 'Your subject'", shell_word(slug));
@@ -53,14 +51,13 @@ impl<'a> Controls<'a> {
         })
     }
 
-    pub(super) fn reply(&self, topic: &Topic, post: &Post) -> Html {
-        let slug = self.slug;
+    pub(super) fn reply(&self, topic: &Topic, number: usize) -> Html {
+        let (slug, post) = (self.slug, &topic.posts[number]);
         if self.index.theme.is_editable {
-            return self.form(
-                "reply",
-                "reply",
-                json!({"page": slug, "topic": topic.id, "to": post.id, "seen": topic.posts.len()}),
-            );
+            let fields =
+                json!({"page": slug, "topic": topic.id, "to": post.id, "seen": topic.posts.len()});
+            let correct = self.correct_link(post).filter(|_| !topic.is_answered(number));
+            return (self.form("reply", "reply", fields) + &correct.unwrap_or_default()).into();
         }
         let title = format!("Re: {}", topic.title());
         self.issue_link("reply", "reply", &title, || format!("reply {slug}#{}", post.id))
@@ -92,16 +89,46 @@ impl<'a> Controls<'a> {
             Status::Blocked => "blocked",
             _ => "open",
         };
-        let fields = || json!({"page": self.slug, "topic": topic.id, "status": status, "seen": topic.posts.len()});
-        self.index.theme.is_editable.then(|| self.form("change-status", "change_status", fields()))
+        let form = |class, label, verb| {
+            let fields = json!({
+                "page": self.slug,
+                "topic": topic.id,
+                "status": status,
+                "seen": topic.posts.len(),
+                "verb": verb,
+                "only_decides": verb == "decide",
+            });
+            self.form(class, label, fields)
+        };
+        let forms = match status {
+            _ if !self.index.theme.is_editable => return None,
+            "settled" => form("change-status", "change_settled", "reopen"),
+            _ => {
+                let likeliest = if status == "blocked" { "unblock" } else { "close" };
+                form("decide", "verb_decide", "decide")
+                    + &form("change-status", "change_status", likeliest)
+            }
+        };
+        Some(format!(r#"<div class="topic-actions">{forms}</div>"#).into())
     }
 
-    fn form(&self, class: &str, label: &str, fields: Value) -> Html {
+    /// The link with which the author of `post`, and nobody else, corrects or withdraws it.
+    fn correct_link(&self, post: &Post) -> Option<String> {
+        let author = post.author().filter(|_| post.time().is_some() && !post.is_withdrawn())?;
+        Some(format!(
+            r#"{} class="correct" href="{}&amp;to={}">{}</a>"#,
+            personal::link_only_for(author),
+            escape(&self.index.urls().form("correct", self.slug)),
+            post.id,
+            self.string("correct")
+        ))
+    }
+
+    fn form(&self, class: &str, label: &str, fields: Value) -> String {
         let form = forms::render(self.index, self.shared, "post", &fields);
         let label = self.string(label);
         let form = form.unwrap_or_else(|fault| escape(&fault.message).into_owned());
         format!(r#"<details class="control {class}"><summary>{label}</summary>{form}</details>"#)
-            .into()
     }
 
     /// A link to a new issue whose first line tells talkwiki where to post it.

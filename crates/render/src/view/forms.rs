@@ -11,14 +11,32 @@ use crate::text::escape;
 use crate::urls::split_path;
 
 /// The strings that the layer's scripts show.
-const SCRIPT_STRINGS: [&str; 7] = [
+const SCRIPT_STRINGS: &[&str] = &[
     "reply",
     "discuss_this",
     "preview",
     "suggestions",
     "uploading",
-    "draft_restored",
     "no_connection",
+    "draft_restored",
+    "draft_outdated",
+    "draft_continue",
+    "draft_merged",
+    "draft_discard",
+    "toolbar",
+    "format_heading",
+    "format_bold",
+    "format_italic",
+    "format_code",
+    "format_link",
+    "format_quote",
+    "format_bullets",
+    "format_numbers",
+    "format_tasks",
+    "format_page",
+    "format_mention",
+    "attach",
+    "attach_hint",
 ];
 
 /// Renders the editing layer's template `name`, with the values in `form`.
@@ -81,7 +99,7 @@ pub(crate) fn page(
     Ok(add_script(index, html, about.unwrap_or_default(), None))
 }
 
-/// The Move and New page links of an editable wiki.
+/// The Move, Delete and New page links of an editable wiki.
 pub(super) fn tools(index: &Index, page: &Page, side: Side) -> Vec<Link> {
     if !index.theme.is_editable {
         return Vec::new();
@@ -92,14 +110,16 @@ pub(super) fn tools(index: &Index, page: &Page, side: Side) -> Vec<Link> {
     };
     let path = page.main.path().trim_start_matches("pages/");
     let folder = path.trim_end_matches(split_path(path).1);
-    let moving = (side == Side::Article).then(|| link("move", "move", &page.slug));
-    moving.into_iter().chain([link("title_new", "new", folder)]).collect()
+    let of_article = [link("move", "move", &page.slug), link("delete", "delete", &page.slug)];
+    let of_article = of_article.into_iter().filter(|_| side == Side::Article);
+    of_article.chain([link("title_new", "new", folder)]).collect()
 }
 
 /// Adds the editing script, with its settings, to a page's head.
 pub(super) fn add_script(index: &Index, html: Vec<u8>, slug: &str, side: Option<Side>) -> Vec<u8> {
     let Some(script) = index.theme.asset("editing.js") else { return html };
-    let strings = SCRIPT_STRINGS.map(|key| (key.to_owned(), index.theme.string(key).into()));
+    let strings =
+        SCRIPT_STRINGS.iter().map(|&key| (key.to_owned(), index.theme.string(key).into()));
     let settings = serde_json::json!({
         "routes": index.urls().file("_talkwiki/"),
         "page": slug,

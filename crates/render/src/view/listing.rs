@@ -289,6 +289,7 @@ fn activity_row<'a>(
         author: activity.author(index).map(|name| talk::author(index, name, true)),
         title: page.title(),
         url: index.url(page),
+        diff_url: None,
         page: shared.page_link(index, activity.page),
         prefix: None,
         tint: None,

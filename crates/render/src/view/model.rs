@@ -292,6 +292,7 @@ pub(crate) struct ActivityRow<'a> {
     pub author: Option<Author<'a>>,
     pub title: &'a str,
     pub url: String,
+    pub diff_url: Option<String>,
     /// A [`Link`].
     pub page: Value,
     pub prefix: Option<&'a str>,

@@ -1,8 +1,8 @@
 //! The context of a talk page, and of a topic wherever it is listed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use talkwiki_parser::talk::{Status, TrailerKind};
+use talkwiki_parser::talk::{self, Status, TrailerKind};
 
 use super::SharedVariables;
 use super::controls::Controls;
@@ -131,7 +131,10 @@ impl Badges {
                 | TrailerKind::UnblockedBy
                 | TrailerKind::ReopenedBy
                 | TrailerKind::RemovedPost
-                | TrailerKind::AppliesTo => continue,
+                | TrailerKind::AppliesTo
+                | TrailerKind::CorrectedPost
+                | TrailerKind::WithdrawnPost
+                | TrailerKind::InboxCleared => continue,
             };
             *badge = trailer_values(index, topic, kind);
         }
@@ -185,7 +188,9 @@ fn post<'a: 'r, 'r>(
 ) -> Post<'a> {
     let posts = &origin.file.topics()[topic].posts;
     let (post, is_listed) = (&posts[number], !index.pages[origin.page].listed_topics().is_empty());
-    let trailers = post.trailers.iter().enumerate().map(|(position, trailer)| {
+    let trailers = (post.trailers.iter().enumerate())
+        .filter(|(_, trailer)| trailer.kept_id().is_none() && trailer.clearing().is_none());
+    let trailers = trailers.map(|(position, trailer)| {
         let place = Place::Trailer(topic, number, position);
         // As Markdown, the stars of a glob would turn into emphasis.
         let value =
@@ -212,7 +217,34 @@ fn post<'a: 'r, 'r>(
             url: format!("#{}", posts[parent].id),
         }),
         trailers: trailers.collect(),
-        reply: controls.reply(&origin.file.topics()[topic], post),
-        content: renderer.render(origin, Place::Post(topic, number)).into(),
+        reply: controls.reply(&origin.file.topics()[topic], number),
+        content: (renderer.render(origin, Place::Post(topic, number))
+            + &notes(index, posts, number))
+            .into(),
     }
+}
+
+/// Says below a post's text that it was corrected or withdrawn. The topic's last text also says who
+/// has cleared the topic from their inbox. The trailers that record these are not shown.
+fn notes(index: &Index, posts: &[talk::Post], number: usize) -> String {
+    let mut notes = Vec::new();
+    let post = &posts[number];
+    if post.trailers.iter().any(|trailer| trailer.kept_id().is_some()) {
+        let key = if post.is_withdrawn() { "post_withdrawn" } else { "post_corrected" };
+        notes.push(index.theme.string(key).to_owned());
+    }
+    if number == posts.iter().rposition(|post| !post.body.markdown().is_empty()).unwrap_or(0) {
+        let trailers = posts.iter().flat_map(|post| &post.trailers);
+        let names: BTreeSet<_> =
+            trailers.filter_map(|trailer| Some(trailer.clearing()?.0)).collect();
+        if !names.is_empty() {
+            notes.push(
+                index.theme.strings().with_name("seen_by", &Vec::from_iter(names).join(", ")),
+            );
+        }
+    }
+    if notes.is_empty() {
+        return String::new();
+    }
+    format!(r#"<p class="post-note">{}</p>"#, escape(&notes.join(" ")))
 }

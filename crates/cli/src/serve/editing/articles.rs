@@ -1,15 +1,17 @@
-//! Editing, creating and moving articles.
+//! Editing and creating articles.
 
 use axum::http::StatusCode;
 use serde_json::json;
 use talkwiki_parser::revise;
-use talkwiki_render::Site;
+use talkwiki_render::{Page, Site};
 
+use super::assist::split_name;
+use super::conflicts;
 use super::fields::{Fields, given, limit};
 use super::pending::ConflictingEdit;
 use super::reply::Reply;
 use super::request::{FormRequest, Plan};
-use crate::edit::{Author, Editor, read_article};
+use crate::edit::{ArticleParts, Author, Editor, page_name, read_article};
 use crate::failure::{Result, refusal};
 
 /// A form holds an article twice, and encoding can triple that.
@@ -22,24 +24,50 @@ pub fn editor(request: &FormRequest<'_>) -> Result<Reply> {
     }
     let (page, snapshot) = (request.page()?, &request.snapshot);
     if page.article().is_none() {
-        return Ok(request.form("new", &request.fields));
+        return Ok(new_form(request));
     }
     let (_, bytes) = read_article(&request.editing.wiki, &snapshot.loaded, page)?;
     let base = revise::whole_text(&bytes);
     limit(&base, MAX_ARTICLE_BYTES, TOO_LONG)?;
     // If the section has gone, the whole page is the next best thing.
     let range = revise::section(&base, &request.fields.section);
-    let section = if range.is_some() { request.fields.section.clone() } else { String::new() };
-    let text = base[range.unwrap_or(0..base.len())].to_owned();
-    Ok(request.form(
-        "edit",
-        &Fields { page: page.slug().to_owned(), section, text, base, ..Fields::default() },
-    ))
+    let fields = Fields { page: page.slug().to_owned(), base: base.clone(), ..Fields::default() };
+    let fields = match range {
+        Some(range) => Fields {
+            section: request.fields.section.clone(),
+            text: base[range].to_owned(),
+            ..fields
+        },
+        None if given(&request.fields.source).is_some() => Fields { text: base, ..fields },
+        None => with_parts(page, base, fields),
+    };
+    Ok(request.form("edit", &fields))
+}
+
+/// `fields` with the article `whole` in them, divided into its parts if it can be.
+fn with_parts(page: &Page, whole: String, fields: Fields) -> Fields {
+    let Some(ArticleParts { title, summary, tags, text }) = ArticleParts::of(&whole) else {
+        return Fields { text: whole, ..fields };
+    };
+    let default_title = if title.is_empty() { page.title().to_owned() } else { String::new() };
+    let title = Some(if title.is_empty() { default_title.clone() } else { title });
+    Fields { title, default_title, description: summary, tags, text, ..fields }
+}
+
+/// A red link names the page in `page`. It keeps that name, so that the link leads to it.
+pub fn new_form(request: &FormRequest<'_>) -> Reply {
+    let (folder, name) = split_name(&request.fields.page);
+    let (folder, name) = (folder.trim_end_matches('/').to_owned(), name.trim_end_matches(".md"));
+    let (title, page) = (Some(name.to_owned()), name.to_owned());
+    request.form("new", &Fields { title, folder, page, ..Fields::default() })
 }
 
 /// The whole article as its writer has it.
-pub fn edited(Fields { base, section, text, .. }: &Fields) -> Result<String> {
-    let Some(anchor) = given(section) else { return Ok(text.clone()) };
+pub fn edited(fields: &Fields) -> Result<String> {
+    let Fields { base, section, text, .. } = fields;
+    let Some(anchor) = given(section) else {
+        return Ok(fields.parts().map_or_else(|| text.clone(), |parts| parts.written_into(base)));
+    };
     let range = revise::section(base, anchor).ok_or_else(|| {
         refusal(format!("the page has no section `{anchor}`"), "open the editor again")
     })?;
@@ -64,64 +92,64 @@ pub fn save(request: &FormRequest<'_>, author: &Author) -> Result {
         .into());
     }
     write_article(request, author, |editor, site| {
-        let page = request.page_in(site)?;
-        let theirs = revise::whole_text(&editor.article(page)?.1);
-        let merged = if theirs == fields.base {
-            Ok(yours)
-        } else {
-            revise::merged(&fields.base, &yours, &theirs)
-        };
-        match merged {
-            Ok(text) => editor.rewrite(page, &text, &fields.summary).map(Plan::Write),
-            Err(text) => {
-                let both = Fields { text, base: theirs, section: String::new(), ..fields.clone() };
-                Ok(Plan::Answer(request.form_with(
-                    StatusCode::CONFLICT,
-                    "edit",
-                    &both,
-                    json!({"has_conflict": true}),
-                )))
-            }
-        }
+        merge_into(request, editor, request.page_in(site)?, &fields.base, yours, &fields.summary)
     })
+}
+
+/// Plans to save `yours`, which is an edit of `base`, or asks which version is to stay.
+pub fn merge_into(
+    request: &FormRequest<'_>,
+    editor: &Editor<'_>,
+    page: &Page,
+    base: &str,
+    yours: String,
+    summary: &str,
+) -> Result<Plan> {
+    let theirs = revise::whole_text(&editor.article(page)?.1);
+    let merged =
+        if theirs == base { Ok(yours.clone()) } else { revise::merged(base, &yours, &theirs) };
+    match merged {
+        Ok(text) => editor.rewrite(page, &text, summary).map(Plan::Write),
+        Err(_) => {
+            let fields = Fields { summary: summary.to_owned(), ..request.fields.clone() };
+            let versions = [base, &yours, &theirs];
+            Ok(Plan::Answer(conflicts::form(
+                request,
+                page,
+                StatusCode::CONFLICT,
+                versions,
+                &fields,
+            )))
+        }
+    }
 }
 
 pub fn create(request: &FormRequest<'_>, author: &Author) -> Result {
-    let Fields { page: name, text, summary, .. } = &request.fields;
-    limit(text, MAX_ARTICLE_BYTES, TOO_LONG)?;
+    let fields = &request.fields;
+    let text = format!("{}\n", edited(fields)?.trim_end());
+    limit(&text, MAX_ARTICLE_BYTES, TOO_LONG)?;
+    if fields.title.as_deref().is_some_and(|title| given(title).is_none()) {
+        return Err(refusal("the page has no title", "give it one").into());
+    }
     write_article(request, author, |editor, site| {
-        let is_sent_before = |editor: &Editor<'_>, page| {
-            editor
-                .article(page)
-                .is_ok_and(|(_, bytes)| revise::whole_text(&bytes).trim_end() == text.trim_end())
-        };
-        match request.page_in(site).ok().filter(|page| is_sent_before(editor, page)) {
-            Some(page) => Ok(Plan::Answer(Reply::Done(site.url(page)))),
-            None => {
-                editor.create(name, &format!("{}\n", text.trim_end()), summary).map(Plan::Write)
+        let name = match &fields.title {
+            Some(title) => {
+                let name = page_name(&fields.folder, given(&fields.page).unwrap_or(title));
+                editor.unused_name(&name, title)
             }
-        }
-    })
-}
-
-pub fn move_form(request: &FormRequest<'_>) -> Result<Reply> {
-    let page = request.page()?;
-    let path = page.article().map_or("", |file| file.path());
-    let to = path.trim_start_matches("pages/").trim_end_matches(".md").to_owned();
-    Ok(request.form("move", &Fields { page: page.slug().to_owned(), to, ..Fields::default() }))
-}
-
-pub fn relocate(request: &FormRequest<'_>, author: &Author) -> Result {
-    write_article(request, author, |editor, site| {
-        // Its old name is an alias of a page that has been moved already.
-        let (page, to) = (request.page_in(site)?, request.fields.to.trim());
-        if page
-            .article()
-            .is_some_and(|file| file.path() == format!("pages/{}.md", to.trim_end_matches(".md")))
+            None => fields.page.clone(),
+        };
+        let is_sent_before = |page: &&Page| {
+            editor.article(page).is_ok_and(|(_, bytes)| revise::whole_text(&bytes) == text)
+        };
+        match site
+            .find_page(&format!("/{}", name.trim_start_matches('/')))
+            .ok()
+            .filter(is_sent_before)
         {
-            return Ok(Plan::Answer(Reply::Done(site.url(page))));
+            Some(page) => Ok(Plan::Answer(Reply::Done(site.url(page)))),
+            None => editor.create(&name, &text, &fields.summary).map(Plan::Write),
         }
-        editor.relocate(page, to).map(Plan::Write)
     })
 }
 
@@ -139,11 +167,17 @@ fn conflict_editor(request: &FormRequest<'_>, edit: ConflictingEdit) -> Result<R
         ));
     };
     let base = revise::whole_text(&read_article(&request.editing.wiki, &snapshot.loaded, page)?.1);
-    let merged = revise::merged(&edit.before, &edit.after, &base);
-    let context = json!({"has_conflict": merged.is_err()});
-    let text = merged.unwrap_or_else(|both_versions| both_versions);
-    let fields = Fields { page: page.slug().to_owned(), text, base, change, ..Fields::default() };
-    Ok(request.form_about(Some(page), StatusCode::OK, "edit", &fields, context))
+    let fields = Fields { page: page.slug().to_owned(), change, ..Fields::default() };
+    Ok(match revise::merged(&edit.before, &edit.after, &base) {
+        Ok(text) => {
+            let fields = Fields { text, base, ..fields };
+            request.form_about(Some(page), StatusCode::OK, "edit", &fields, json!({}))
+        }
+        Err(_) => {
+            let versions = [&*edit.before, &edit.after, &base];
+            conflicts::form(request, page, StatusCode::OK, versions, &fields)
+        }
+    })
 }
 
 /// Writes what `plan` makes. If the form settles an edit that was set aside, that edit's images are

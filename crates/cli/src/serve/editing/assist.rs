@@ -3,15 +3,17 @@
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
+use talkwiki_parser::markdown::mention_of;
 use talkwiki_parser::talk::{self, Place};
 use talkwiki_parser::{Time, slug};
-use talkwiki_render::Page;
+use talkwiki_render::{Page, Site};
 
 use super::articles::{MAX_ARTICLE_BYTES, edited};
-use super::fields::{given, limit};
+use super::fields::{Fields, given, limit};
+use super::post_text::as_markdown;
 use super::reply::Reply;
 use super::request::FormRequest;
-use crate::edit::{Author, talk_path, wikilink};
+use crate::edit::{Author, page_name, talk_path, wikilink};
 use crate::failure::{Result, refusal};
 
 const MAX_SUGGESTIONS: usize = 6;
@@ -21,10 +23,10 @@ pub fn preview(request: &FormRequest<'_>, route: &str, author: &Author) -> Resul
     let (fields, snapshot) = (&request.fields, &request.snapshot);
     limit(&fields.text, MAX_ARTICLE_BYTES, "shorten it")?;
     let (path, bytes) = match route {
-        _ if given(&fields.text).is_none() || fields.text.contains("<<<<<<< yours\n") => {
+        _ if given(&fields.text).is_none() => {
             return Ok(Reply::Json(json!({"html": ""})));
         }
-        "post" => {
+        "post" | "correct" => {
             let path = talk_path(&snapshot.site, request.page()?)?;
             let time =
                 Time::from_unix(0).ok_or_else(|| refusal("the clock is not set", "set it"))?;
@@ -32,7 +34,7 @@ pub fn preview(request: &FormRequest<'_>, route: &str, author: &Author) -> Resul
                 &path,
                 b"",
                 Place::NewTopic(None, "Preview"),
-                &fields.text,
+                &as_markdown(&fields.text),
                 &[],
                 &author.name,
                 time,
@@ -45,8 +47,8 @@ pub fn preview(request: &FormRequest<'_>, route: &str, author: &Author) -> Resul
         ),
         // Under the name that is typed, it could take the place of a page that is held back.
         _ => (
-            format!("pages/{}talkwiki preview.md", folder_of(&fields.page)),
-            fields.text.clone().into_bytes(),
+            format!("pages/{}talkwiki preview.md", new_page_folder(fields)),
+            edited(fields)?.into_bytes(),
         ),
     };
     let images =
@@ -77,18 +79,10 @@ pub fn suggest(request: &FormRequest<'_>) -> Reply {
     };
     let mut found: Vec<_> = if typed.starts_with('@') {
         let posts = site.pages().iter().flat_map(Page::topics).flat_map(|topic| &topic.posts);
-        let editors = site
-            .pages()
-            .iter()
-            .filter_map(|page| request.snapshot.loaded.history.changes.get(page.article()?.path()));
-        let names: BTreeSet<_> = posts
-            .filter_map(|post| post.author())
-            .chain(editors.map(|change| &*change.author))
-            .collect();
-        names
-            .into_iter()
-            .filter_map(|name| Some((rank(name)?, format!("@{}", name.replace(' ', "-")), "")))
-            .collect()
+        let with_pages = site.authors().into_iter().map(|(name, _)| name);
+        let names: BTreeSet<_> = posts.filter_map(|post| post.author()).chain(with_pages).collect();
+        let mention = |name| Some((rank(name)?, format!("@{}", mention_of(name)), ""));
+        names.into_iter().filter_map(mention).collect()
     } else {
         let link = |page: &Page| wikilink(&request.fields.page, page.slug(), "");
         let best = |page: &Page| [page.title(), page.slug()].into_iter().filter_map(rank).min();
@@ -107,10 +101,24 @@ pub fn suggest(request: &FormRequest<'_>) -> Reply {
     )
 }
 
-/// The folder of the page `name` under `pages/`, with its last slash.
-pub fn folder_of(name: &str) -> &str {
+/// The folder of the page `name` under `pages/`, with its last slash, and the rest of the name.
+pub fn split_name(name: &str) -> (&str, &str) {
     let name = name.trim().trim_start_matches("pages/").trim_start_matches('/');
-    &name[..name.rfind('/').map_or(0, |slash| slash + 1)]
+    name.split_at(name.rfind('/').map_or(0, |slash| slash + 1))
+}
+
+/// The folder that the form for a new page names, with its last slash.
+pub fn new_page_folder(fields: &Fields) -> String {
+    let has_whole_name = fields.title.is_none() && fields.folder.is_empty();
+    let name = if has_whole_name { fields.page.clone() } else { page_name(&fields.folder, "") };
+    split_name(&name).0.to_owned()
+}
+
+/// Each folder that has a page, under `pages/`.
+pub fn folders(site: &Site) -> BTreeSet<&str> {
+    let paths =
+        site.pages().iter().filter_map(|page| page.article()?.path().strip_prefix("pages/"));
+    paths.flat_map(|path| path.match_indices('/').map(move |(slash, _)| &path[..slash])).collect()
 }
 
 /// From the heading with this `anchor` to the next of its level. All of `html` if it has been renamed.

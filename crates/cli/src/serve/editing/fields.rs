@@ -1,7 +1,10 @@
 //! What the forms send.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
+use crate::edit::ArticleParts;
 use crate::failure::{Result, refusal};
 
 /// All that any form or link sends. What it leaves out is empty.
@@ -10,10 +13,10 @@ use crate::failure::{Result, refusal};
 pub struct Fields {
     pub page: String,
     pub text: String,
-    /// The names of the images that were pasted into the text.
+    /// The names of the files that were attached to the text.
     pub uploads: String,
     pub section: String,
-    /// The post that is answered, or a page's new name.
+    /// The post that is answered, or a page's new name: beside a `folder`, only its last part.
     pub to: String,
 
     pub topic: String,
@@ -24,6 +27,8 @@ pub struct Fields {
     pub seen: String,
     pub status: String,
     pub verb: String,
+    /// Set in the status form that offers no other verb.
+    pub only_decides: String,
     pub blocker: String,
     pub successor: String,
 
@@ -33,6 +38,34 @@ pub struct Fields {
     pub revision: String,
     /// The id of the stuck change that is being settled or discarded.
     pub change: String,
+
+    /// If a form has this, its `text` is the article without its front matter. If not, it is all of it.
+    pub title: Option<String>,
+    /// The title that the form showed for a page that has none of its own.
+    pub default_title: String,
+    /// The page's summary, since `summary` is that of the change.
+    pub description: String,
+    pub tags: String,
+    pub folder: String,
+    /// Asks for the editor that shows the whole file.
+    pub source: String,
+
+    /// The numbered fields of the form that settles a conflict.
+    #[serde(flatten, skip_serializing)]
+    pub numbered: BTreeMap<String, String>,
+}
+
+impl Fields {
+    /// The article as the form's fields give it, unless the form has it all in `text`.
+    pub fn parts(&self) -> Option<ArticleParts> {
+        let title = self.title.as_ref()?;
+        Some(ArticleParts {
+            title: if title.trim() == self.default_title { String::new() } else { title.clone() },
+            summary: self.description.clone(),
+            tags: self.tags.clone(),
+            text: self.text.clone(),
+        })
+    }
 }
 
 /// The value of a field, unless it was left empty.

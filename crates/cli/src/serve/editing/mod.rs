@@ -6,13 +6,19 @@
 
 mod articles;
 mod assist;
+mod attachments;
+mod conflicts;
+mod deleting;
 mod diff;
 mod fields;
 mod history;
 mod image_metadata;
-mod images;
+mod inbox;
+mod moving;
 mod pending;
+mod post_text;
 mod posts;
+mod recent;
 mod reply;
 mod request;
 mod state;
@@ -33,8 +39,13 @@ pub use state::Editing;
 
 const MAX_BODY_BYTES: usize = 10 << 20;
 
-const ROUTES: [&str; 10] = [
+const ROUTES: [&str; 15] = [
     "post",
+    "correct",
+    "inbox",
+    "delete",
+    "deleted",
+    "undo",
     "edit",
     "new",
     "move",
@@ -82,26 +93,35 @@ fn dispatch(request: &FormRequest<'_>, route: &str, body: &[u8]) -> Result {
     // Even the forms are for writers alone, since they show a page's comments and its past.
     let author = request.author()?;
     let reply = match (request.is_sent(), route) {
-        (true, "post" | "edit" | "new") if request.wants_preview() => {
+        (true, "post" | "correct" | "edit" | "new") if request.wants_preview() => {
             assist::preview(request, route, &author)?
         }
         (true, "post") => return posts::send(request, &author),
         (true, "edit") => return articles::save(request, &author),
         (true, "new") => return articles::create(request, &author),
-        (true, "move") => return articles::relocate(request, &author),
+        (true, "move") => return moving::send(request, &author),
+        (true, "delete") => return deleting::delete(request, &author),
+        (true, "deleted") => return deleting::undelete(request, &author),
+        (true, "undo") => return history::undo(request, &author),
+        (true, "correct") => return posts::correct(request, &author),
+        (true, "inbox") => return inbox::clear(request, &author),
         (true, "restore") => return history::restore(request, &author),
         (true, "pending") => pending::discard(request, &author)?,
-        (true, "upload") => images::receive(request, body)?,
+        (true, "upload") => attachments::receive(request, body)?,
         (false, "post") => posts::form(request)?,
         (false, "edit") => articles::editor(request)?,
-        (false, "new") => request.form("new", &request.fields),
-        (false, "move") => articles::move_form(request)?,
+        (false, "new") => articles::new_form(request),
+        (false, "move") => moving::form(request)?,
+        (false, "delete") => deleting::form(request, &author)?,
+        (false, "deleted") => deleting::deleted_page(request)?,
+        (false, "correct") => posts::correction_form(request, &author)?,
+        (false, "inbox") => inbox::page(request, &author),
         (false, "history") => history::page(request, false)?,
         (false, "talk-history") => history::page(request, true)?,
         (false, "pending") => pending::page(request, &author)?,
         (false, "suggest") => assist::suggest(request),
         _ => match request.editing.uploads.waiting(route) {
-            Some(image) => Reply::Image(route.to_owned(), image),
+            Some(bytes) => Reply::Upload(route.to_owned(), bytes),
             None => Reply::NotAllowed,
         },
     };

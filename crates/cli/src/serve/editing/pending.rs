@@ -6,7 +6,7 @@ use talkwiki_parser::{Diagnostic, Document, FileName, revise};
 
 use super::diff::changed_words;
 use super::fields::{Fields, given};
-use super::reply::{Reply, sentence};
+use super::reply::{Reply, route_url, sentence};
 use super::request::FormRequest;
 use super::sync::SyncWorker;
 use crate::edit::delivery::{Cause, FileVersions, Stuck};
@@ -43,7 +43,7 @@ pub fn discard(request: &FormRequest<'_>, author: &Author) -> Result<Reply> {
         return Err(refusal("only its author or a moderator may discard a change", hint).into());
     }
     give_up(request, &stuck)?;
-    Ok(Reply::Done(format!("{}_talkwiki/pending", request.snapshot.site.config().base_url.path())))
+    Ok(Reply::Done(route_url(&request.snapshot.site, "pending", &[])))
 }
 
 impl ConflictingEdit {

@@ -1,4 +1,4 @@
-//! New topics, replies and verbs.
+//! New topics, replies, verbs and corrections.
 
 use axum::http::StatusCode;
 use serde_json::json;
@@ -6,15 +6,17 @@ use talkwiki_parser::talk::{Post, Status, Trailer};
 use talkwiki_render::{Page, Site};
 
 use super::fields::{Fields, given, limit};
+use super::post_text::{as_markdown, quotation};
 use super::reply::{Reply, describe};
 use super::request::{FormRequest, Plan};
-use crate::edit::{Author, Draft, Editor, Target, Verb, talk_path};
+use crate::edit::{Author, Draft, Editor, Target, Verb, revisable_post, talk_path};
 use crate::failure::{Result, refusal};
 use crate::talk::find_topic;
 
 pub const MAX_POST_BYTES: usize = 128 << 10;
 const MAX_LINE_BYTES: usize = 1 << 10;
 const MAX_QUOTED_CHARS: usize = 400;
+const TOO_LONG: &str = "shorten it, or make a page of it";
 
 /// The form as a page of its own: for a first topic, a quotation, or a theme that has no forms.
 pub fn form(request: &FormRequest<'_>) -> Result<Reply> {
@@ -41,7 +43,8 @@ pub fn form(request: &FormRequest<'_>) -> Result<Reply> {
 
 pub fn send(request: &FormRequest<'_>, author: &Author) -> Result {
     let fields @ Fields { topic, text, .. } = &request.fields;
-    limit(text, MAX_POST_BYTES, "shorten it, or make a page of it")?;
+    limit(text, MAX_POST_BYTES, TOO_LONG)?;
+    let text = &as_markdown(text);
     [&fields.subject, &fields.prefix, &fields.blocker, &fields.successor]
         .into_iter()
         .try_for_each(|line| limit(line, MAX_LINE_BYTES, "shorten what is above it"))?;
@@ -128,6 +131,7 @@ fn stale_status_form(request: &FormRequest<'_>, site: &Site, page: &Page) -> Opt
         status: status.to_owned(),
         seen: topic.posts.len().to_string(),
         verb: String::new(),
+        only_decides: String::new(),
         ..fields.clone()
     };
     Some(request.form_with(
@@ -138,17 +142,26 @@ fn stale_status_form(request: &FormRequest<'_>, site: &Site, page: &Page) -> Opt
     ))
 }
 
-/// Text that was selected on a page, as Markdown that says the same.
-fn quotation(selected: &str) -> String {
-    let escaped = |line: &str| {
-        let needs_escape =
-            |at: usize, c: char| "\\`*_[<$@~".contains(c) || at == 0 && "#>-+=".contains(c);
-        String::from_iter(
-            line.char_indices()
-                .flat_map(|(at, c)| needs_escape(at, c).then_some('\\').into_iter().chain([c])),
-        )
+/// The form with which an author corrects or withdraws the post `to`.
+pub fn correction_form(request: &FormRequest<'_>, author: &Author) -> Result<Reply> {
+    let page = request.page()?;
+    let (_, post, _) = revisable_post(page.topics(), &request.fields.to, author)?;
+    let fields = Fields {
+        page: page.slug().to_owned(),
+        to: post.id.clone(),
+        text: post.body.markdown().to_owned(),
+        ..Fields::default()
     };
-    let lines: Vec<_> =
-        selected.lines().filter_map(given).map(|line| format!("> {}\n", escaped(line))).collect();
-    if lines.is_empty() { String::new() } else { lines.join(">\n") + "\n" }
+    let more = json!({"post_url": request.snapshot.site.post_url(page, &post.id)});
+    Ok(request.form_with(StatusCode::OK, "correct", &fields, more))
+}
+
+pub fn correct(request: &FormRequest<'_>, author: &Author) -> Result {
+    let Fields { to, text, verb, .. } = &request.fields;
+    limit(text, MAX_POST_BYTES, TOO_LONG)?;
+    let text = (verb != "withdraw").then(|| as_markdown(text));
+    let plan = |editor: &mut Editor<'_>, site: &Site| {
+        editor.revise_post(request.page_in(site)?, to, text.as_deref()).map(Plan::Write)
+    };
+    request.write(author, plan).map(drop)
 }

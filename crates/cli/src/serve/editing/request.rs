@@ -11,6 +11,8 @@ use talkwiki_parser::FileName;
 use talkwiki_render::{Page, Site};
 use tokio::sync::oneshot::Sender;
 
+use super::assist::folders;
+use super::conflicts;
 use super::fields::Fields;
 use super::reply::{Reply, describe, sentence};
 use super::state::Editing;
@@ -31,6 +33,8 @@ pub struct FormRequest<'a> {
 /// What a handler has planned.
 pub enum Plan {
     Write(Change),
+    /// The writer is then sent to this address, and not to what changed.
+    WriteAndShow(Change, String),
     /// Nothing is to be written.
     Answer(Reply),
 }
@@ -42,7 +46,9 @@ impl<'a> FormRequest<'a> {
         let pairs = query.chain(form_urlencoded::parse(if is_form { body } else { b"" }));
         let fields = pairs
             .map(|(name, value)| (name.into_owned(), Value::from(value.replace("\r\n", "\n"))));
-        let fields = serde_json::from_value(Value::Object(fields.collect())).unwrap_or_default();
+        let mut fields: Fields =
+            serde_json::from_value(Value::Object(fields.collect())).unwrap_or_default();
+        fields.text.insert_str(0, &conflicts::settled(&fields.numbered));
         Self {
             editing,
             snapshot: editing.current.get(),
@@ -61,11 +67,7 @@ impl<'a> FormRequest<'a> {
     }
 
     pub fn author(&self) -> Result<Author> {
-        self.editing.access.author(
-            self.editing.local_author.as_ref(),
-            self.snapshot.site.config(),
-            &self.parts.headers,
-        )
+        self.editing.author(&self.snapshot, &self.parts.headers)
     }
 
     /// The page that the request is about. A slug comes before a page of that name in a folder.
@@ -106,7 +108,12 @@ impl<'a> FormRequest<'a> {
         let site = &self.snapshot.site;
         more["back_url"] =
             page.map_or(site.config().base_url.path().to_owned(), |page| site.url(page)).into();
+        let mut query = form_urlencoded::Serializer::new(String::new());
+        more["page_query"] = query.append_pair("page", &fields.page).finish().into();
         more["is_sent"] = self.is_sent().into();
+        if matches!(name, "new" | "move") {
+            more["folders"] = json!(folders(site));
+        }
         let mut all = json!(fields);
         for (key, value) in more.as_object().into_iter().flatten() {
             all[key] = value.clone();
@@ -116,7 +123,8 @@ impl<'a> FormRequest<'a> {
 
     pub fn answer(&self, reply: Reply) {
         if let Some(answer) = self.answer.take() {
-            let _ = answer.send(reply.into_response(&self.snapshot, &self.parts));
+            let author = self.author().ok();
+            let _ = answer.send(reply.into_response(&self.snapshot, &self.parts, author.as_ref()));
         }
     }
 
@@ -134,7 +142,7 @@ impl<'a> FormRequest<'a> {
                 .flat_map(|problem| [sentence(&problem.message), sentence(&problem.hint)]);
             return self.answer(Reply::Text(status, Vec::from_iter(parts).join(" ")));
         }
-        let name = ["post", "edit", "new", "move"]
+        let name = ["post", "correct", "edit", "new", "move"]
             .into_iter()
             .find(|name| *name == route && self.is_sent());
         let problems = json!({"problems": Vec::from_iter(problems.iter().map(describe))});
@@ -155,8 +163,9 @@ impl<'a> FormRequest<'a> {
         for (path, bytes) in uploads.shown_in(&self.fields, wiki)? {
             editor.attach(path, bytes);
         }
-        let change = match plan(&mut editor, &snapshot.site)? {
-            Plan::Write(change) => change,
+        let (change, url) = match plan(&mut editor, &snapshot.site)? {
+            Plan::Write(change) => (change, None),
+            Plan::WriteAndShow(change, url) => (change, Some(url)),
             Plan::Answer(reply) => {
                 self.answer(reply);
                 return Ok(false);
@@ -179,10 +188,13 @@ impl<'a> FormRequest<'a> {
             None => editor.save(&change)?,
         }
 
+        if let Some(bytes) = own {
+            self.editing.last_editors.note(&change.file, bytes, &author.name);
+        }
         let paths = Vec::from_iter(change.files.iter().map(|(path, _)| path.clone()));
         uploads.forget(&paths);
         let _old = current.reread(|files| files.read(paths));
-        self.answer(Reply::Done(address_of(&current.get().site, &change)));
+        self.answer(Reply::Done(url.unwrap_or_else(|| address_of(&current.get().site, &change))));
         terminal::tell(format!(
             "{GREEN}Saved{GREEN:#} {} for {}",
             inert(&wiki.shown(&change.file)),

@@ -1,15 +1,25 @@
 //! What all requests to the forms share.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
+use axum::http::HeaderMap;
+use talkwiki_parser::revise;
+use talkwiki_render::Route;
+
+use super::deleting::Trash;
+use super::recent;
 use super::sync::SyncWorker;
 use super::uploads::Uploads;
 use crate::edit::delivery::{Outbox, Retry};
-use crate::edit::{Author, Delivery, Lock};
+use crate::edit::{Author, Delivery, Lock, revision};
 use crate::failure::{Result, refusal};
 use crate::serve::access::AccessControl;
 use crate::serve::current::Current;
+use crate::serve::snapshot::Snapshot;
 use crate::wiki::Wiki;
+
+const RECENT_ACTIVITY: &str = "special/recent.html";
 
 pub struct Editing {
     pub(super) wiki: Wiki,
@@ -20,6 +30,25 @@ pub struct Editing {
     /// `None` unless changes are committed.
     pub(super) sync: Option<SyncWorker>,
     pub(super) uploads: Uploads,
+    pub(super) trash: Trash,
+    pub(super) last_editors: LastEditors,
+}
+
+/// By the path of each file that was saved here, the revision of its text and who saved it.
+#[derive(Default)]
+pub struct LastEditors(Mutex<HashMap<String, (String, String)>>);
+
+impl LastEditors {
+    pub fn note(&self, path: &str, bytes: &[u8], name: &str) {
+        let saved = (revision(revise::whole_text(bytes).as_bytes()), name.to_owned());
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned(), saved);
+    }
+
+    pub fn of(&self, path: &str, text: &str) -> Option<String> {
+        let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (saved, name) = all.get(path)?;
+        (*saved == revision(text.as_bytes())).then(|| name.clone())
+    }
 }
 
 impl Editing {
@@ -39,7 +68,21 @@ impl Editing {
             sync: outbox
                 .map(|outbox| SyncWorker::start(outbox, Arc::clone(current), delivery.push)),
             uploads: Uploads::default(),
+            trash: Trash::default(),
+            last_editors: LastEditors::default(),
         })
+    }
+
+    /// Whoever sent a request with these `headers`.
+    pub fn author(&self, snapshot: &Snapshot, headers: &HeaderMap) -> Result<Author> {
+        self.access.author(self.local_author.as_ref(), snapshot.site.config(), headers)
+    }
+
+    /// The page at `route`, if writers see more of it than readers do.
+    pub fn page_for_writers(&self, snapshot: &Snapshot, route: &Route) -> Option<Vec<u8>> {
+        let changes =
+            (route.path() == RECENT_ACTIVITY).then(|| recent::changes(&self.wiki, snapshot))??;
+        snapshot.site.recent_with(&changes).ok()
     }
 
     /// Waits for a change that is being written, and commits it.

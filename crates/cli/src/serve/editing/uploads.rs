@@ -1,4 +1,4 @@
-//! Pasted images. Each waits in memory until a text that shows it is saved, so an abandoned one
+//! Attached files. Each waits in memory until a text that shows it is saved, so an abandoned one
 //! reaches no commit, and one for a private page is held back from the start.
 
 use std::collections::VecDeque;
@@ -12,7 +12,7 @@ const MAX_WAITING_BYTES: usize = 100 << 20;
 
 type Waiting = VecDeque<(String, Arc<[u8]>)>;
 
-/// The images that wait, each with its path under `pages/`, the oldest first.
+/// The files that wait, each with its path under `pages/`, the oldest first.
 #[derive(Default)]
 pub struct Uploads(Mutex<Waiting>);
 
@@ -30,30 +30,30 @@ impl Uploads {
         self.all().iter().find(|(known, _)| known == name).map(|(_, bytes)| Arc::clone(bytes))
     }
 
-    /// The images that a form's text shows and the wiki lacks, with their paths from its root.
+    /// The files that a form's text shows and the wiki lacks, with their paths from its root.
     pub fn shown_in(
         &self,
         Fields { uploads, text, .. }: &Fields,
         wiki: &Wiki,
     ) -> Result<Vec<(String, Vec<u8>)>> {
-        let mut images = Vec::new();
+        let mut files = Vec::new();
         for name in uploads.split_whitespace().filter(|name| text.contains(name)) {
             let path = format!("pages/{name}");
             match self.waiting(name) {
-                Some(bytes) => images.push((path, bytes.to_vec())),
+                Some(bytes) => files.push((path, bytes.to_vec())),
                 None if !name.contains("..") && wiki.file(&path).is_file() => {}
                 None => {
                     return Err(refusal(
-                        format!("the server no longer has the image `{name}`"),
-                        "paste it again",
+                        format!("the server no longer has the file `{name}`"),
+                        "attach it again",
                     )
                     .into());
                 }
             }
         }
-        images.sort();
-        images.dedup();
-        Ok(images)
+        files.sort();
+        files.dedup();
+        Ok(files)
     }
 
     /// `paths` are from the wiki's root.
