@@ -22,6 +22,7 @@ mod gardening;
 mod history;
 mod hosting;
 mod images;
+mod languages;
 mod layers;
 mod libraries;
 mod limits;

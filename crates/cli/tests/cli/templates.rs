@@ -142,7 +142,7 @@ fn data_is_read_in_four_formats_and_only_from_its_folder() {
         ("/data/team.yaml", "- name: <Ann>\n- &bo { name: Bo }\n- *bo"),
         ("/data/deep/a.toml", "day = 2026-03-04"),
         ("/data/a.json", "\u{feff}{ \"z\": 1, \"a\": [true] }"),
-        ("/data/a.csv", "\u{feff}name;\"a,b,c\"\r\n\"B;o\";1,5\r\nAnn\r\n"),
+        ("/data/a.csv", "\u{feff}sep=;\r\nname;\"a,b,c\";\r\n\"B;o\"; 1,5;\r\n ;\r\nAnn\r\n"),
         ("/data/bad.yaml", "a: 1\nb: [\n"),
         ("/data/wide.csv", "a\n1\n2,3"),
         ("/secret.json", "1"),

@@ -94,13 +94,16 @@ fn csv(text: &str) -> Result<Value, ParseError> {
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
+        .trim(csv::Trim::All)
         .from_reader(text.as_bytes());
     let line_of = |position: Option<&csv::Position>| position.map_or(1, |at| at.line() as usize);
     let mut lines = reader
         .into_records()
+        .filter(|record| !record.as_ref().is_ok_and(is_no_row))
         .map(|record| record.map_err(|error| (error.to_string(), line_of(error.position()))));
     let headers = lines.next().transpose()?.unwrap_or_default();
-    let headers = Vec::from_iter(headers.iter().map(str::trim));
+    let mut headers = Vec::from_iter(&headers);
+    while headers.pop_if(|header| header.is_empty()).is_some() {}
 
     let (mut records, mut rows) = (Vec::new(), Vec::new());
     for record in lines {
@@ -117,6 +120,11 @@ fn csv(text: &str) -> Result<Value, ParseError> {
     let headers = Value::from_serializable(&headers);
     let parts = [("headers", headers), ("records", records.into()), ("rows", rows.into())];
     Ok(parts.into_iter().map(|(key, part)| (key.into(), part)).collect::<tera::Map>().into())
+}
+
+/// Whether a line is empty but for separators, or is the `sep=;` that tells Excel of them.
+fn is_no_row(record: &csv::StringRecord) -> bool {
+    record.iter().enumerate().all(|(at, field)| field.is_empty() || (at, field) == (0, "sep="))
 }
 
 fn line_at(text: &str, offset: usize) -> usize {
