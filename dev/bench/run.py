@@ -18,6 +18,8 @@ from pathlib import Path
 from make_history import make_history
 from measure import REPOSITORY, TALKWIKI, Build, Server, run_interleaved, start_server
 from other_generators import hugo_binary, hugo_build, other_generator_for, zola_build
+from question_sets import PUBLIC_SETS
+from questions import score_all
 from stress import importing, limits, linear
 
 ARTICLES = 5000
@@ -174,7 +176,22 @@ def search(scratch: Path, _rounds: int) -> None:
     )
 
 
-# What can be named on the command line. Each takes a scratch folder and the number of rounds.
+def questions(scratch: Path, wikis: list[Path]) -> None:
+    """How often search finds the page that answers a question, beside BM25."""
+    score_all(scratch, wikis, list(PUBLIC_SETS))
+
+
+def links(_scratch: Path, wikis: list[Path]) -> None:
+    """How often search finds a page by the text of a link to it, beside Pagefind."""
+    for root in wikis:
+        print(f"Search, {root.name}", flush=True)
+        subprocess.run(["node", REPOSITORY / "dev/bench/search.js", root, "--links"], check=True)
+
+
+# The parts that measure ranking. Each takes a scratch folder and the wikis to search.
+RANKING_PARTS: dict[str, Callable[[Path, list[Path]], None]] = {"questions": questions, "links": links}
+
+# The other parts that can be named on the command line. Each takes a scratch folder and the number of rounds.
 PARTS: dict[str, Callable[[Path, int], None]] = {
     part.__name__: part
     for part in [build, example, serve, talk, scale, history, search, linear, limits, importing]
@@ -184,14 +201,26 @@ PARTS: dict[str, Callable[[Path, int], None]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", help=f"{', '.join(PARTS)}, or a wiki's folder (default: build example serve)"
+        "parts",
+        nargs="*",
+        help=f"{', '.join([*PARTS, *RANKING_PARTS])}, or a wiki's folder (default: build example serve)",
     )
     parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument(
+        "--wiki",
+        type=Path,
+        action="append",
+        default=[],
+        help="a wiki for `questions` and `links`, besides the example",
+    )
     arguments = parser.parse_args()
+    wikis = [REPOSITORY / "examples/handbook", *(root.resolve() for root in arguments.wiki)]
     with tempfile.TemporaryDirectory() as scratch:
         for part in arguments.parts or ["build", "example", "serve"]:
             if part in PARTS:
                 PARTS[part](Path(scratch), arguments.rounds)
+            elif part in RANKING_PARTS:
+                RANKING_PARTS[part](Path(scratch), wikis)
             else:
                 compare_with_own_generator(Path(part).resolve(), Path(scratch), arguments.rounds)
 
