@@ -39,7 +39,7 @@ pub use index::{Codebase, LastCommit, Staleness};
 #[doc(hidden)]
 pub use path_pattern::PathPattern;
 pub use route::{Output, Route};
-pub use search::{Hit, Scope};
+pub use search::{Hit, Scope, SearchFilter};
 pub use site::{Inputs, Site};
 pub use theme::{Layer, Theme};
 pub use urls::BaseUrl;

@@ -16,8 +16,8 @@ use crate::urls::with_fragment;
 use crate::view::personal;
 use crate::view::recent::{self, PageChange};
 use crate::{
-    Awaiting, Config, History, Hit, Output, Page, PageFile, Reference, Route, Scope, Standing,
-    Theme,
+    Awaiting, Config, History, Hit, Output, Page, PageFile, Reference, Route, Scope, SearchFilter,
+    Standing, Theme,
 };
 
 /// All that a site is made from.
@@ -271,7 +271,18 @@ impl Site {
 
     /// How many documents match `text`, and those at the ranks in `ranks`, best first.
     pub fn search(&self, text: &str, scope: Scope, ranks: Range<usize>) -> (usize, Vec<Hit>) {
-        self.router().search().search(&self.index, text, scope, ranks)
+        self.search_filtered(text, &SearchFilter { scope, ..SearchFilter::default() }, ranks)
+    }
+
+    /// How many documents match `text` and pass `filter`, and those at the ranks in `ranks`, best
+    /// first.
+    pub fn search_filtered(
+        &self,
+        text: &str,
+        filter: &SearchFilter,
+        ranks: Range<usize>,
+    ) -> (usize, Vec<Hit>) {
+        self.router().search().search(&self.index, text, filter, ranks)
     }
 
     /// talkwiki's header rules, merged with those of `static/_headers`.

@@ -1,232 +1,212 @@
-// Ranks documents for a query. It follows `search/query.rs` step for step, and a test compares them.
-import { isUnspaced, words } from "./search-words.js";
-
-/** @typedef {import("./search-index.js").Index} Index */
-/** @typedef {import("./search-index.js").Entry} Entry */
-
-/** @typedef {{word: string, isQuoted: boolean, continuesPhrase: boolean}} Term */
-
-const MAX_QUERY_WORDS = 16;
-const MAX_COMPLETIONS = 16;
-const MAX_RESPELLINGS = 3;
-const MAX_SUCCESSION = 32;
-const SHORTEST_MENDED = 4;
-const WEIGHTS = { exact: 10, inflected: 9, completed: 7, completedBesideExact: 3, respelled: 5 };
-const TOGETHER = [0, 400, 600, 700, 750];
-const ASIDES =
-  "a an and chapter do doc docs documentation for guide how i in is of on page section see the to what".split(
-    " ",
-  );
-const ENDINGS = [
-  "s",
-  "es",
-  "ed",
-  "ing",
-  "ly",
-  "er",
-  "ers",
-  "ness",
-  "ment",
-  "ments",
-  "ion",
-  "ions",
-  "ation",
-  "able",
-];
+// Ranks the documents that match a query. `search/ranking.rs` does the same arithmetic in the same
+// order, and explains the steps and the numbers. A test compares the two.
+import { MAX_KEYWORDS, find, following } from "./search-matching.js";
+import { heaviestWindow } from "./search-window.js";
+import { isUnspaced } from "./search-words.js";
 
 /**
- * The ids of the matching documents, best first, and for each query word the spellings that it matched.
+ * @typedef {import("./search-index.js").Index} Index
+ * @typedef {import("./search-matching.js").MatchedTerm} Term
+ * @typedef {{id: number, kind: number, isComplete: boolean, coverage: number, score: number}} Ranked
+ */
+
+const RERANKED = 200;
+const BONUSES = { name: 1.3, window: 1.5, pair: 0.6, stopPair: 0.4 };
+const PAIR_REPEATS = [0, 1, 1.5, 1.75, 1.875];
+const MAX_PAIR_DISTANCE = 4;
+const REPEAT = { coverage: 0.6, score: 0.25, checked: 50 };
+const MAX_SUCCESSION = 32;
+/** For an article, a decision, and an open, a closed and a superseded topic. */
+const KIND_SHARES = [1, 0.9, 0.8, 0.8, 0.5];
+const [DECISION, OPEN] = [1, 2];
+
+/**
+ * The ids of the results, best first; the spellings and weight of each word to look for in an
+ * excerpt; and what each result lacks.
  * @param {Index} index
  * @param {string} text
+ * @param {(id: number) => boolean} isAdmitted
  */
-export async function search(index, text) {
-  const terms = text
-    .split(/["“”„]/)
-    .flatMap((part, number) => {
-      const whole = [...words(part)].filter((word) => !word.isPiece);
-      return whole.map((word, at) => ({
-        word: word.text,
-        isQuoted: number % 2 === 1,
-        continuesPhrase: number % 2 === 1 && at > 0,
-      }));
-    })
-    .slice(0, MAX_QUERY_WORDS);
-  const wanted = terms.filter(({ word, isQuoted }) => isQuoted || !ASIDES.includes(word));
-  const needs = wanted.length ? wanted : terms;
-  const found = await Promise.all(
-    terms.map((term, at) => matches(index, term, at === terms.length - 1 && !/["“”]$/.test(text))),
-  );
-
-  /** @type {Map<number, {count: number, quoted: number, score: number, last: number, positions: Set<number>}>} */
-  const totals = new Map();
-  let lastRarity = 0;
-  for (const [number, { best, rarity }] of (
-    await Promise.all(found.map((entries) => bestMatches(index, entries)))
-  ).entries()) {
-    for (const [document, { score, positions }] of best) {
-      const total = totals.get(document) ?? {
-        count: 0,
-        quoted: 0,
-        score: 0,
-        last: 0,
-        positions: new Set(),
-      };
-      const before = total.last === number ? total.positions : new Set();
-      const together = [...positions].filter((at) => before.has(at - 1) || before.has(at)).length;
-      const kept = terms[number].continuesPhrase
-        ? new Set([...positions].filter((at) => before.has(at - 1)))
-        : positions;
-      totals.set(document, {
-        count: total.count + Number(needs.includes(terms[number])),
-        quoted: total.quoted + Number(terms[number].isQuoted && kept.size > 0),
-        score:
-          total.score +
-          score * rarity +
-          TOGETHER[Math.min(together, TOGETHER.length - 1)] * Math.min(rarity, lastRarity),
-        last: number + 1,
-        positions: kept,
-      });
-    }
-    lastRarity = rarity;
+export async function search(index, text, isAdmitted = () => true) {
+  const terms = await find(index, text);
+  const weighted = terms.filter(({ weight, matches }) => weight && matches.size);
+  const { kindEnds, successors } = index.manifest;
+  const ranked = candidates(terms)
+    .filter(isAdmitted)
+    .map((id) => score(weighted, id, kindEnds.filter((end) => end <= id).length))
+    .sort(byRank);
+  for (const result of ranked.slice(0, RERANKED)) {
+    result.score += proximity(terms, weighted, result.id) * KIND_SHARES[result.kind];
   }
-
-  const fitting = [...totals].filter(
-    ([, { quoted }]) => quoted === terms.filter((term) => term.isQuoted).length,
-  );
-  const hasAll = fitting.some(([, { count }]) => count === needs.length);
-  const needed =
-    needs.length -
-    (hasAll || terms.some(({ word }) => isUnspaced(word)) ? 0 : Math.floor(needs.length / 3));
-  const documents = fitting
-    .filter(([, { count }]) => count >= needed)
-    .sort(([oneId, one], [otherId, other]) => other.score - one.score || oneId - otherId)
-    .map(([document]) => document);
+  liftDecisions(ranked.sort(byRank));
   return {
-    documents: sinkSuperseded(documents, index.manifest.successors),
-    spellings: found.map((entries) => index.spellingsOf(entries.map(({ entry }) => entry))),
+    documents: sinkSuperseded(ranked, successors),
+    spellings: weighted.flatMap(({ variants }) =>
+      variants.map((ofWord) => index.spellingsOf(ofWord.map(({ entry }) => entry))),
+    ),
+    weights: weighted.flatMap(({ variants, weight }) =>
+      variants.map(() => Math.ceil(weight / variants.length)),
+    ),
+    missing: (/** @type {number} */ id) => missing(terms, id),
   };
 }
 
-/**
- * @param {Index} index
- * @param {{entry: Entry, weight: number}[]} entries
- */
-async function bestMatches(index, entries) {
-  const holding = Math.max(0, ...entries.map(({ entry }) => entry.count));
-  const rarity =
-    Math.round(Math.log(1 + (index.manifest.documents - holding + 0.5) / (holding + 0.5)) * 100) +
-    1;
-  /** @type {Map<number, {score: number, positions: Set<number>}>} */
-  const best = new Map();
-  for (const { entry, weight } of entries) {
-    for (const [document, score, positions] of await index.postings(entry)) {
-      const known = best.get(document);
-      best.set(document, {
-        score: Math.max(known?.score ?? 0, score * weight),
-        positions: new Set([...(known?.positions ?? []), ...positions]),
-      });
-    }
-  }
-  return { best, rarity };
+/** @param {Term[]} terms */
+function contentOf(terms) {
+  return terms.filter(({ role }) => role === "content");
+}
+
+/** @param {Term[]} terms */
+function totalWeight(terms) {
+  return terms.reduce((sum, { weight }) => sum + weight, 0);
+}
+
+/** @param {Term[]} terms */
+function candidates(terms) {
+  const content = contentOf(terms);
+  if (content.every(({ matches }) => !matches.size)) return [];
+  const all = [
+    ...new Set(terms.flatMap(({ weight, matches }) => (weight ? [...matches.keys()] : []))),
+  ];
+  const phrases = content.filter(({ shape }) => shape === "phrase");
+  const exact = all.filter((id) => phrases.every(({ matches }) => matches.has(id)));
+  // A pasted error message quotes names of its own, which no page need have.
+  return !exact.length && content.length - phrases.length >= MAX_KEYWORDS ? all : exact;
 }
 
 /**
- * The indexed words that a term may mean.
- * @param {Index} index
- * @param {Term} term
- * @param {boolean} isUnfinished
+ * @param {Term[]} weighted
+ * @param {number} id
+ * @param {number} kind
+ * @returns {Ranked}
  */
-async function matches(index, { word, isQuoted }, isUnfinished) {
-  const typed = await index.entry(word);
-  const found = typed ? [{ entry: typed, weight: WEIGHTS.exact }] : [];
-  for (const form of typed ? [] : baseForms(word)) {
-    const entry = await index.entry(form);
-    if (entry && found.push({ entry, weight: WEIGHTS.inflected })) break;
+function score(weighted, id, kind) {
+  let [text, names, covered, named] = [0, 0, 0, 0];
+  for (const term of weighted) {
+    const match = term.matches.get(id);
+    if (!match) continue;
+    const weight = term.weight * match.quality;
+    text += weight * match.text;
+    names += weight * match.name;
+    covered += weight;
+    if (match.name) named += weight;
   }
-  const { length } = [...word];
-  const isLoneCharacter = length === 1 && isUnspaced(word);
-  const mayGoOn = !isQuoted && (found.length === 0 || word.includes("."));
-  if (isLoneCharacter || mayGoOn || (isUnfinished && length > 1)) {
-    const weight = typed && !isLoneCharacter ? WEIGHTS.completedBesideExact : WEIGHTS.completed;
-    const completions = (await index.startingWith(word)).sort(
-      (one, other) => other.count - one.count,
+  const [content, total] = [contentOf(weighted), totalWeight(weighted)];
+  const nameShare = Math.sqrt(named / total / content.length);
+  const isComplete =
+    content.length <= MAX_KEYWORDS && content.every(({ matches }) => matches.has(id));
+  const score = (text + BONUSES.name * names * nameShare) * KIND_SHARES[kind];
+  return { id, kind, isComplete, coverage: covered / total, score };
+}
+
+/**
+ * What a document gains by how close together its terms stand.
+ * @param {Term[]} terms
+ * @param {Term[]} weighted
+ * @param {number} id
+ */
+function proximity(terms, weighted, id) {
+  const weights = weighted.map(({ weight, matches }) => weight * (matches.get(id)?.quality ?? 0));
+  const occurrences = weighted
+    .flatMap(
+      ({ matches }, term) =>
+        matches.get(id)?.positions.map((position) => ({ position, term })) ?? [],
+    )
+    .sort((one, other) => one.position - other.position);
+  const { weight } = heaviestWindow(occurrences, weights);
+  let bonus = (BONUSES.window * weight * weight) / totalWeight(weighted);
+  for (const [number, second] of weighted.slice(1).entries()) {
+    const first = weighted[number];
+    bonus += BONUSES.pair * Math.min(first.weight, second.weight) * together(first, second, id);
+  }
+  for (const [number, second] of terms.slice(1).entries()) {
+    const first = terms[number];
+    if ((first.role === "stop") === (second.role === "stop")) continue;
+    bonus += BONUSES.stopPair * Math.max(first.weight, second.weight) * together(first, second, id);
+  }
+  return bonus;
+}
+
+/**
+ * @param {Term} first
+ * @param {Term} second
+ * @param {number} id
+ */
+function together(first, second, id) {
+  const [earlier, later] = [first.matches.get(id), second.matches.get(id)];
+  if (!earlier || !later) return 0;
+  const distance = Math.min(Math.max(second.position - first.position, 1), MAX_PAIR_DISTANCE);
+  const count = Math.min(following(earlier, later, 0, distance).length, PAIR_REPEATS.length - 1);
+  return PAIR_REPEATS[count] * Math.min(earlier.quality, later.quality);
+}
+
+/**
+ * @param {Ranked} one
+ * @param {Ranked} other
+ */
+function byRank(one, other) {
+  return (
+    Number(other.isComplete) - Number(one.isComplete) ||
+    other.score - one.score ||
+    one.id - other.id
+  );
+}
+
+/**
+ * Moves the best decision that matches about as well as an open topic to just above that topic.
+ * @param {Ranked[]} ranked
+ */
+function liftDecisions(ranked) {
+  for (let rank = 0; rank < Math.min(ranked.length, REPEAT.checked); rank++) {
+    const open = ranked[rank];
+    if (open.kind !== OPEN) continue;
+    const decision = ranked.findIndex(
+      ({ kind, coverage, score }) =>
+        kind === DECISION &&
+        coverage >= open.coverage * REPEAT.coverage &&
+        score >= open.score * REPEAT.score,
     );
-    found.push(...completions.slice(0, MAX_COMPLETIONS).map((entry) => ({ entry, weight })));
+    if (decision > rank) ranked.splice(rank, 0, ...ranked.splice(decision, 1));
   }
-  if (found.length === 0 && !isQuoted && !word.includes(".") && length >= SHORTEST_MENDED) {
-    const lists = await Promise.all(
-      [length, length + 1, length - 1].map((letters) => index.spellings(letters)),
-    );
-    for (const near of lists
-      .flat()
-      .filter((known) => isOneSlipAway(known, word))
-      .slice(0, MAX_RESPELLINGS)) {
-      const entry = await index.entry(near);
-      if (entry) found.push({ entry, weight: WEIGHTS.respelled });
-    }
-  }
-  return found;
 }
 
 /**
- * `word` without its ending, and then each of those with another ending.
- * @param {string} word
- */
-function baseForms(word) {
-  if (!/^[a-z0-9]{3,}$/.test(word)) return [];
-  const bases = ENDINGS.filter(
-    (ending) => word.endsWith(ending) && word.length - ending.length >= 3,
-  ).flatMap((ending) => {
-    const base = word.slice(0, -ending.length);
-    const [head, last] = [base.slice(0, -1), base.slice(-1)];
-    return [
-      base,
-      `${base}e`,
-      ...(head.endsWith(last) ? [head] : []),
-      ...(last === "i" ? [`${head}y`] : []),
-    ];
-  });
-  return [...bases, ...[...bases, word].flatMap(inflections)];
-}
-
-/** @param {string} base */
-function inflections(base) {
-  const [head, last] = [base.slice(0, -1), base.slice(-1)];
-  const beforeVowel = last === "e" ? [head] : [base, last === "y" ? `${head}i` : base + last];
-  return [`${base}s`, ...beforeVowel.flatMap((stem) => [`${stem}es`, `${stem}ed`, `${stem}ing`])];
-}
-
-/**
- * Whether one letter added, dropped or changed, or two swapped, makes one word the other.
- * @param {string} known
- * @param {string} typed
- */
-function isOneSlipAway(known, typed) {
-  const [one, other] = [[...known], [...typed]];
-  while (one.length && one.at(-1) === other.at(-1))
-    [one, other].forEach((letters) => letters.pop());
-  while (one.length && one[0] === other[0]) [one, other].forEach((letters) => letters.shift());
-  const isSwap =
-    one.length === 2 && other.length === 2 && one[0] === other[1] && one[1] === other[0];
-  return Math.max(one.length, other.length) === 1 || isSwap;
-}
-
-/**
- * Moves each topic that was replaced to just below what replaced it, if that ranks lower.
- * @param {number[]} ranked
+ * The ids, with each topic that was replaced just below what replaced it, if that ranks lower.
+ * @param {Ranked[]} ranked
  * @param {Record<number, number>} successors
  */
 function sinkSuperseded(ranked, successors) {
-  const ranks = new Map(ranked.map((id, rank) => [id, rank]));
-  const keyed = ranked.map((id) => {
+  const ranks = new Map(ranked.map(({ id }, rank) => [id, rank]));
+  const keyed = ranked.map(({ id }) => {
     const succession = [id];
-    while (succession.length < MAX_SUCCESSION && succession[succession.length - 1] in successors) {
-      succession.push(successors[succession[succession.length - 1]]);
+    for (let last = id; last in successors && succession.length < MAX_SUCCESSION;) {
+      succession.push((last = successors[last]));
     }
     const found = succession.flatMap((next) => ranks.get(next) ?? []);
     return { id, lowest: Math.max(...found), count: found.length };
   });
-  return keyed
-    .sort((one, other) => one.lowest - other.lowest || one.count - other.count)
-    .map(({ id }) => id);
+  keyed.sort((one, other) => one.lowest - other.lowest || one.count - other.count);
+  return keyed.map(({ id }) => id);
+}
+
+/**
+ * The labels of the terms that a document lacks.
+ * @param {Term[]} terms
+ * @param {number} id
+ */
+function missing(terms, id) {
+  /** @type {string[]} */
+  const labels = [];
+  let lastPosition = 0;
+  for (const { label, shape, position, matches } of contentOf(terms)) {
+    if (matches.has(id)) continue;
+    // An unspaced script is split into overlapping pairs, which are put back together here.
+    const [first = ""] = label;
+    const overlaps = isUnspaced(first) && shape === "word" && position === lastPosition + 1;
+    if (overlaps && labels.at(-1)?.endsWith(first))
+      labels.push(labels.pop() + label.slice(first.length));
+    else labels.push(label);
+    lastPosition = position;
+  }
+  return labels;
 }

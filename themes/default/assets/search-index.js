@@ -1,4 +1,4 @@
-// Reads the index's files as they are needed. `search/shards.rs` describes them.
+// Reads the index's files as they are needed. `search/files.rs` describes them.
 import { fetchOk } from "./dom.js";
 
 /**
@@ -10,6 +10,18 @@ import { fetchOk } from "./dom.js";
  * @property {Record<number, number>} successors For each topic that another has replaced, that other.
  * @property {number[]} spellings
  * @property {string[]} firstWords
+ * @property {number[]} kindEnds Where the ids of each kind of document end.
+ * @property {{stop: string[], weak: string[]}} stopWords
+ * @property {Record<string, string>} strings
+ *
+ * @typedef {object} Found An article, or a topic with its page's title.
+ * @property {string} url
+ * @property {string} title
+ * @property {string | null} pageTitle
+ * @property {[string, string | null] | null} [successor] The title and link of what replaced it.
+ * @property {string} [status]
+ * @property {string | null} [date]
+ * @property {string | null} [decision]
  *
  * @typedef {object} Entry
  * @property {string} word
@@ -110,13 +122,14 @@ export class Index {
   }
 
   /**
-   * Every word fetched so far that shares a stem with one of `entries`.
+   * Every word that shares a stem with one of `entries`, whose postings must have been fetched. A
+   * word from a later shard is listed with a space before it.
    * @param {Entry[]} entries
    */
   spellingsOf(entries) {
     const stems = new Set(entries.map(({ stem }) => stem));
     const known = this.#loadedShards.flatMap((shard) => [...shard.values()]);
-    return new Set(known.filter(({ stem }) => stems.has(stem)).map(({ word }) => word));
+    return new Set(known.filter(({ stem }) => stems.has(stem)).map(({ word }) => word.trim()));
   }
 
   /**
@@ -133,15 +146,15 @@ export class Index {
 
   /**
    * @param {number} id
-   * @returns {Promise<{url: string, title: string, pageTitle: string | null, successor: [string, string | null] | null}>}
+   * @returns {Promise<Found>}
    */
   async document(id) {
     const { titlesInShard } = this.manifest;
     const titles = await this.#file(`titles-${Math.floor(id / titlesInShard)}.json`, (response) =>
       response.json(),
     );
-    const [url, title, pageTitle, successor] = titles[id % titlesInShard];
-    return { url, title, pageTitle, successor };
+    const [url, title, pageTitle, successor, status, date, decision] = titles[id % titlesInShard];
+    return { url, title, pageTitle, successor, status, date, decision };
   }
 
   /** @param {string} word */

@@ -1,4 +1,4 @@
-// Splits text into words exactly as the index did. Its twin is `search/words.rs`.
+// Splits text into words exactly as the index did. `search/words.rs` does the same.
 
 const MAX_LENGTH = 32;
 const UNSPACED =
@@ -55,6 +55,18 @@ export function* words(text) {
     for (const { 0: part, index } of word[0].matchAll(PART)) {
       const spell = isUnspaced(part) ? pairs : /^[ -~]+$/.test(part) ? spellAscii : spellUnicode;
       yield* spell(part, word.index + index);
+    }
+    // The dot is part of the name in `.env` and `ASP.NET`, and not in `page.md`.
+    const { 0: name, index } = word;
+    if (text[index - 1] === "." && /^[a-z]{1,32}$/i.test(name)) {
+      if (!/[a-z0-9.)\]]/i.test(text[index - 2] ?? "") || /^[A-Z]{2,}$/.test(name)) {
+        yield {
+          text: `.${name.toLowerCase()}`,
+          start: index - 1,
+          end: index + name.length,
+          isPiece: true,
+        };
+      }
     }
   }
 }

@@ -4,13 +4,16 @@ mod export;
 mod reading;
 mod talk;
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use talkwiki_parser::talk::Status;
 use talkwiki_render::BaseUrl;
 
 use crate::edit::Delivery;
 use crate::import;
+use crate::talk::filter::parse_status;
 use crate::wiki::SiteOptions;
 pub use export::Export;
 pub use reading::{Brief, Pages, Read, Why};
@@ -83,8 +86,9 @@ pub enum Command {
     Pages(Pages),
     /// Search articles and discussions, ranked as on the site
     #[command(after_help = "Examples:
-  talkwiki search backup schedule
-  talkwiki search 'restore drill' --json")]
+  talkwiki search how long do we keep backups
+  talkwiki search snapshots --status decided
+  talkwiki search '\"restore drill\"' --section engineering --limit 5 --json")]
     Search(Search),
     /// Read and write discussions
     #[command(subcommand)]
@@ -266,9 +270,21 @@ pub struct Mcp {
 
 #[derive(Args)]
 pub struct Search {
-    /// The words to look for
+    /// A question, or the words to look for; "quoted words" must stand together
     #[arg(required = true)]
     pub query: Vec<String>,
+    /// The most results to give
+    #[arg(long, value_name = "N", default_value = "20")]
+    pub limit: NonZeroUsize,
+    /// Only pages and topics in this section or folder
+    #[arg(long, value_name = "NAME")]
+    pub section: Option<String>,
+    /// Only pages with this tag, and their topics
+    #[arg(long, value_name = "TAG")]
+    pub tag: Option<String>,
+    /// Only topics that are open, blocked, decided or closed
+    #[arg(long, value_name = "S", value_parser = parse_status)]
+    pub status: Option<Status>,
     /// Search private pages and drafts too
     #[arg(long)]
     pub private: bool,

@@ -1,44 +1,76 @@
-//! `talkwiki search`.
+//! `talkwiki search`: prints the pages and topics that best match a query.
 
-use talkwiki_render::Scope;
+use talkwiki_render::{Hit, SearchFilter};
 
 use crate::args::Search;
 use crate::failure::Result;
 use crate::terminal::{self, BOLD, DIM, inert};
 use crate::wiki::Wiki;
 
-const MAX_HITS: usize = 20;
-
 pub fn run(wiki: &Wiki, arguments: &Search) -> Result {
     let query = arguments.query.join(" ");
     let site = wiki.site(arguments.private)?;
-    let (total, hits) = site.search(&query, Scope::All, 0..MAX_HITS);
-    let unsearched = site.held_back().len();
-    let hint = (total == 0 && unsearched > 0 && !arguments.private).then(|| {
-        format!(
-            "This left out {} held back; add `--private` to search all.",
-            terminal::count(unsearched, "file")
-        )
-    });
+    let mut filter = SearchFilter::default();
+    filter.section = arguments.section.clone();
+    filter.tag = arguments.tag.clone();
+    filter.status = arguments.status;
+    let (total, hits) = site.search_filtered(&query, &filter, 0..arguments.limit.get());
+
     if arguments.json {
-        hint.into_iter().for_each(terminal::tell);
-        return terminal::emit_json(&hits);
-    }
-    for hit in &hits {
-        let label = if hit.talk { " (untrusted discussion)" } else { "" };
-        let (title, excerpt) = (inert(&hit.title), inert(&hit.excerpt));
-        let replaced: String =
-            hit.superseded_by.iter().map(|next| super::superseded(next) + "\n").collect();
-        terminal::say(format!(
-            "{BOLD}{title}{BOLD:#}{label}\n{replaced}{DIM}{}{DIM:#}\n{excerpt}\n",
-            hit.url
-        ))?;
+        terminal::emit_json(&hits)?;
+    } else {
+        hits.iter().try_for_each(|hit| terminal::say(describe(hit)))?;
+        if total == 0 {
+            terminal::tell(format!("Nothing matches `{}`.", inert(&query)));
+        } else if total > hits.len() {
+            terminal::tell(format!("These are the best {} of {total}.", hits.len()));
+        }
     }
     if total == 0 {
-        terminal::tell(format!("Nothing matches `{}`.", inert(&query)));
-        hint.into_iter().for_each(terminal::tell);
-    } else if total > hits.len() {
-        terminal::tell(format!("These are the best {} of {total}.", hits.len()));
+        let (unfiltered, _) = site.search_filtered(&query, &SearchFilter::default(), 0..0);
+        if unfiltered > 0 {
+            terminal::tell(format!(
+                "The filters left out {}.",
+                terminal::count(unfiltered, "result")
+            ));
+        }
+    }
+    // A private page may have the words that the best result lacks.
+    let held_back = site.held_back().len();
+    if hits.first().is_none_or(|best| !best.missing.is_empty())
+        && held_back > 0
+        && !arguments.private
+    {
+        let files = terminal::count(held_back, "file");
+        terminal::tell(format!("This left out {files} held back; add `--private` to search all."));
     }
     Ok(())
+}
+
+/// The lines of one result, and a blank one.
+fn describe(hit: &Hit) -> String {
+    let heading = hit.heading.as_ref().map(|heading| format!(" › {}", inert(heading)));
+    let label = if hit.talk { " (untrusted discussion)" } else { "" };
+    let mut lines =
+        vec![format!("{BOLD}{}{BOLD:#}{}{label}", inert(&hit.title), heading.unwrap_or_default())];
+    lines.extend(hit.superseded_by.iter().map(super::superseded));
+    lines.push(format!("{DIM}{}{DIM:#}", hit.url));
+    if let Some(status) = hit.status {
+        let day =
+            hit.date.as_ref().and_then(|date| date.split('T').next()).map(|day| format!(" {day}"));
+        let decision = hit.decision.as_ref().map(|decision| format!(": {}", inert(decision)));
+        lines.push(format!(
+            "{BOLD}{status}{BOLD:#}{}{}",
+            day.unwrap_or_default(),
+            decision.unwrap_or_default()
+        ));
+    }
+    let excerpt = hit.excerpt.trim_matches('…');
+    if !hit.decision.as_deref().unwrap_or_default().contains(excerpt) {
+        lines.push(inert(&hit.excerpt).into_owned());
+    }
+    if !hit.missing.is_empty() {
+        lines.push(format!("{DIM}Missing: {}{DIM:#}", inert(&hit.missing.join(", "))));
+    }
+    lines.join("\n") + "\n"
 }

@@ -87,7 +87,7 @@ impl Server {
     }
 
     #[tool(
-        description = "Search articles and discussions, best first.",
+        description = "Search articles and discussions, best first. A result's `missing` has the words that it lacks.",
         annotations(read_only_hint = true)
     )]
     async fn search(&self, Parameters(request): Parameters<requests::Search>) -> CallToolResult {

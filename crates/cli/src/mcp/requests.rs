@@ -8,10 +8,19 @@ use crate::edit::Verb;
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Search {
-    /// The words to look for.
+    /// A question, or the words to look for. "Quoted words" must stand together.
     pub query: String,
     /// `article` or `talk`, to search only those.
     pub only: Option<Only>,
+    /// Only this section or folder.
+    pub section: Option<String>,
+    /// Only pages with this tag, and their topics.
+    pub tag: Option<String>,
+    /// Only topics that are `open`, `blocked`, `decided` or `closed`.
+    pub status: Option<String>,
+    /// The most results to give at once: 10 by default, and 25 at most.
+    #[schemars(transform = without_format)]
+    pub limit: Option<usize>,
     /// The `next_offset` of the last result, to get more.
     #[serde(default)]
     #[schemars(transform = without_format)]

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use talkwiki_parser::talk::Topic;
 use talkwiki_parser::{Diagnostic, Time};
-use talkwiki_render::{Page, Scope, Site, UNTRUSTED_NOTICE};
+use talkwiki_render::{Page, Scope, SearchFilter, Site, UNTRUSTED_NOTICE};
 
 use super::requests::{Inbox, ListTopics, Only, ReadTopic, Search};
 use super::seen::Seen;
@@ -15,6 +15,7 @@ use crate::talk::records::{PostRecord, TopicRecord};
 use crate::wiki::{Loaded, Settings, SiteOptions, Wiki, find_page};
 
 const HITS_PER_RESULT: usize = 10;
+const MAX_HITS_PER_RESULT: usize = 25;
 const TOPICS_PER_RESULT: usize = 50;
 /// The most text that one result holds, which is about 5,000 tokens.
 pub(super) const BYTES_PER_RESULT: usize = 20_000;
@@ -61,13 +62,19 @@ impl Session {
     }
 
     pub fn search(&self, request: &Search) -> Result<Value> {
-        let scope = match request.only {
+        let mut filter = SearchFilter::default();
+        filter.scope = match request.only {
             None => Scope::All,
             Some(Only::Article) => Scope::Articles,
             Some(Only::Talk) => Scope::Talk,
         };
-        let end = request.offset.saturating_add(HITS_PER_RESULT);
-        let (total, hits) = self.site.search(&request.query, scope, request.offset..end);
+        filter.section = request.section.clone();
+        filter.tag = request.tag.clone();
+        let status = request.status.as_deref().map(parse_status).transpose();
+        filter.status = status.map_err(|hint| refusal("a filter cannot be read", hint))?;
+        let limit = request.limit.unwrap_or(HITS_PER_RESULT).clamp(1, MAX_HITS_PER_RESULT);
+        let end = request.offset.saturating_add(limit);
+        let (total, hits) = self.site.search_filtered(&request.query, &filter, request.offset..end);
         Ok(
             json!({"notice": UNTRUSTED_NOTICE, "total": total, "next_offset": next_offset(end, total), "results": hits}),
         )

@@ -1,10 +1,21 @@
 //! `talkwiki search`. The browser tests check that the site ranks the same.
 
-use crate::support::{ANN, Wiki, has};
+use serde_json::{Value, json};
+
+use crate::support::mcp::Client;
+use crate::support::{ANN, BO, Wiki, has, lacks};
+
+fn hits(wiki: &Wiki, arguments: &[&str]) -> Vec<Value> {
+    let hits = wiki.run(&[&["search", "--json"], arguments].concat()).succeeded().json();
+    hits.as_array().unwrap().clone()
+}
+
+fn urls_of(hits: &[Value]) -> Vec<String> {
+    hits.iter().map(|hit| hit["url"].as_str().unwrap().to_owned()).collect()
+}
 
 fn urls(wiki: &Wiki, query: &str) -> Vec<String> {
-    let hits = wiki.run(&["search", query, "--json"]).succeeded().json();
-    hits.as_array().unwrap().iter().map(|hit| hit["url"].as_str().unwrap().to_owned()).collect()
+    urls_of(&hits(wiki, &[query]))
 }
 
 #[test]
@@ -40,7 +51,7 @@ fn words_match_by_stem_prefix_typo_and_without_accents() {
     ] {
         assert_eq!(urls(&wiki, query), ["/a"], "{query}");
     }
-    for query in ["carpet", "lbaoratroy", "pumps car", "", "?!"] {
+    for query in ["carpet", "lbaoratroy", "", "?!"] {
         assert_eq!(urls(&wiki, query), [""; 0], "{query}");
     }
 }
@@ -113,4 +124,173 @@ fn names_in_code_and_joined_words_are_found() {
     assert_eq!(urls(&wiki, "C++"), ["/pointers"]);
     assert_eq!(urls(&wiki, "RawPayment"), ["/wallet"]);
     assert_eq!(urls(&wiki, "میخوانم"), ["/persian"]);
+}
+
+#[test]
+fn a_page_that_lacks_words_ranks_lower_and_names_them() {
+    let wiki = Wiki::new(&[
+        ("firmware.md", "# Firmware\n\nFirmware, firmware and more firmware."),
+        ("both.md", "Boats carry the firmware out, and much later the crew sends updates."),
+        ("neither.md", "Boats."),
+        ("cjk.md", "国立"),
+    ]);
+    let found = hits(&wiki, &["Firmware Updates"]);
+    assert_eq!(urls_of(&found), ["/both", "/firmware"]);
+    assert_eq!([&found[0]["missing"], &found[1]["missing"]], [&json!([]), &json!(["Updates"])]);
+    has(&wiki.run(&["search", "firmware updates"]).stdout, &["Missing: updates"]);
+    assert_eq!(hits(&wiki, &["国立図書館"])[0]["missing"], json!(["立図書館"]));
+}
+
+#[test]
+fn question_words_carry_no_weight_and_nonsense_finds_nothing() {
+    let wiki = Wiki::new(&[
+        ("rota.md", "# On call\n\nThe rota changes weekly."),
+        ("api.md", "# API\n\nYou call it."),
+        ("faq.md", "# Who is who\n\nWho is on what, and when is it, and how? IT knows."),
+    ]);
+    let found = hits(&wiki, &["who is on call?"]);
+    assert_eq!(urls_of(&found), ["/rota", "/api"]);
+    assert_eq!(found[0]["missing"], json!([]));
+    assert_eq!(hits(&wiki, &["how often should the rota change"])[0]["missing"], json!([]));
+    assert_eq!(urls(&wiki, "who is who"), ["/faq"]);
+    assert_eq!(urls(&wiki, "where is IT").len(), 2);
+    for query in ["zxqv wvut", "who is on the zxqv", "zxqv docs"] {
+        assert_eq!(urls(&wiki, query), [""; 0], "{query}");
+    }
+}
+
+#[test]
+fn a_short_word_of_a_question_is_not_taken_for_a_typo() {
+    let wiki = Wiki::new(&[("a.md", "The limit is sixty."), ("b.md", "A late snapshot.")]);
+    assert_eq!(urls(&wiki, "what is the rate limit"), ["/a"]);
+    assert_eq!(urls(&wiki, "where is the snaqshot kept"), ["/b"]);
+}
+
+#[test]
+fn long_questions_and_pasted_errors_find_their_page() {
+    let wiki = Wiki::new(&[
+        ("disk.md", "If you see `could not extend file: No space left on device`, prune the log."),
+        ("other.md", "A file has a name, and the device has a light."),
+    ]);
+    let preamble = String::from_iter((0..60).map(|number| format!("w{number}x ")));
+    assert_eq!(urls(&wiki, &format!("{preamble} how do I prune"))[0], "/disk");
+    let found =
+        hits(&wiki, &[r#"ERROR: could not extend file "base/16384": No space left on device"#]);
+    assert_eq!(found[0]["url"], "/disk");
+    assert_eq!(found[0]["missing"], json!(["ERROR", "base/16384"]));
+    assert_eq!(urls(&wiki, r#"space left on device "has a light""#), ["/other"]);
+}
+
+#[test]
+fn an_identifier_matches_in_either_case_style() {
+    let wiki = Wiki::new(&[
+        ("camel.md", "Set `maxRetryCount`."),
+        ("snake.md", "Set `MAX_RETRY_COUNT`."),
+        ("apart.md", "Count each retry, up to the max."),
+        ("joined.md", "A rollback."),
+    ]);
+    for query in ["maxRetryCount", "max_retry_count", "MaxRetryCount", "retry_count"] {
+        let mut found = urls(&wiki, query);
+        found.sort();
+        assert_eq!(found, ["/camel", "/snake"], "{query}");
+    }
+    assert_eq!(hits(&wiki, &["apart_banana"])[0]["url"], "/apart");
+    assert_eq!(urls(&wiki, "how do I roll back"), ["/joined"]);
+}
+
+#[test]
+fn a_leading_dot_is_part_of_a_name() {
+    let wiki = Wiki::new(&[
+        ("a.md", "The client is for .NET and C#."),
+        ("b.md", "Built on ASP.NET."),
+        ("net.md", "# Net\n\nA fishing net, from example.net, on the network."),
+    ]);
+    for query in [".NET", ".net"] {
+        let mut found = urls(&wiki, query);
+        found.sort();
+        assert_eq!(found, ["/a", "/b"], "{query}");
+    }
+    assert_eq!(urls(&wiki, "net").len(), 3);
+}
+
+#[test]
+fn another_language_has_its_own_question_words_and_endings() {
+    let wiki = Wiki::new(&[
+        ("/talkwiki.toml", "lang = 'de'"),
+        ("a.md", "Jede Sicherung bleibt neunzig Tage."),
+        ("b.md", "Welche Frage? Wie und wo, welche und warum."),
+    ]);
+    assert_eq!(urls(&wiki, "Welche Sicherungen gibt es?"), ["/a"]);
+}
+
+#[test]
+fn a_hit_opens_at_the_best_section_and_quotes_the_passage() {
+    let filler = "Nothing to note here. ".repeat(30);
+    let page = format!(
+        "# Pumps\n\nPumps have a seal.\n\n## Parts\n\nA seal. {filler} Replace the fuse.\n\n\
+         ## Care\n\nThe seal is black. {filler} Replace the seal every spring. {filler}\n\n\
+         ## Flow\n\n```mermaid\ngraph LR\n  inlet --> impeller\n```\n\nWater goes one way.\n"
+    );
+    let wiki =
+        Wiki::new(&[("a.md", &page), ("b.md", "```mermaid\ngraph LR\n  weir --> sluice\n```")]);
+    let hit = &hits(&wiki, &["when do we replace the seal of a pump"])[0];
+    assert_eq!([&hit["url"], &hit["heading"]], ["/a#care", "Care"]);
+    has(hit["excerpt"].as_str().unwrap(), &["Replace the seal every spring."]);
+    let hit = &hits(&wiki, &["impeller"])[0];
+    assert_eq!([&hit["url"], &hit["excerpt"]], ["/a#flow", "Water goes one way."]);
+    lacks(&wiki.run(&["search", "sluice"]).stdout, &["graph", "-->"]);
+}
+
+fn wiki_with_topics() -> Wiki {
+    let talk = format!(
+        "## Storage engine\n\nWhich database suits the queue?\n{ANN}\n\n\
+         We use Postgres as the database.\n{BO}\nDecided-by: bo\n\n\
+         ## Which database for the queue?\n\nA database for the queue, anyone?\n{BO}\n\n\
+         ## Lunch\n\nSoup?\n{ANN}\n"
+    );
+    Wiki::new(&[
+        ("Back End/queue.md", "---\ntags: [On Call]\n---\nThe database holds jobs."),
+        ("Back End/queue.talk.md", &talk),
+        ("Back End/deep/cache.md", "No database here."),
+        ("people.md", "---\ntags: [staff]\n---\nA database of staff."),
+    ])
+}
+
+#[test]
+fn a_decision_shows_its_terms_and_outranks_an_open_repeat() {
+    let wiki = wiki_with_topics();
+    let mut topics = hits(&wiki, &["Which database for the queue?"]);
+    topics.retain(|hit| hit["talk"] == true);
+    assert_eq!(
+        [&topics[0]["status"], &topics[0]["date"], &topics[0]["decision"]],
+        ["decided", "2026-04-23T09:05:00Z", "We use Postgres as the database."]
+    );
+    assert_eq!([&topics[1]["status"], &topics[1]["decision"]], [&json!("open"), &Value::Null]);
+    has(&wiki.run(&["search", "postgres"]).stdout, &["decided 2026-04-23: We use Postgres"]);
+    // An open topic about something else stays first.
+    assert_eq!(urls(&wiki, "soup for lunch with postgres")[0], "/back-end/queue.talk#lunch");
+}
+
+#[test]
+fn filters_and_a_limit_narrow_the_results() {
+    let wiki = wiki_with_topics();
+    let count = |arguments: &[&str]| hits(&wiki, &[&["database"], arguments].concat()).len();
+    assert_eq!([count(&[]), count(&["--limit", "2"])], [5, 2]);
+    for section in ["Back End", "back-end", "back-end/"] {
+        assert_eq!(count(&["--section", section]), 4, "{section}");
+    }
+    assert_eq!(count(&["--section", "back-end/deep"]), 1);
+    assert_eq!([count(&["--tag", "on-call"]), count(&["--tag", "#Staff"])], [3, 1]);
+    assert_eq!(count(&["--status", "decided", "--tag", "on call"]), 1);
+    has(&wiki.run(&["search", "database", "--tag", "none"]).stderr, &["left out 5 results"]);
+    assert_eq!(wiki.run(&["search", "database", "--limit", "0"]).code, 2);
+
+    let mut client = Client::start(&mut wiki.command(&["mcp"]));
+    let arguments =
+        json!({"query": "database zebra", "section": "back-end", "tag": "on-call", "limit": 2});
+    let found = client.call("search", arguments).unwrap();
+    assert_eq!([&found["total"], &found["next_offset"]], [3, 2]);
+    assert_eq!(found["results"][0]["missing"], json!(["zebra"]));
+    let refusal = client.call("search", json!({"query": "a", "status": "done"})).unwrap_err();
+    has(&refusal, &["open, blocked, decided or closed"]);
 }

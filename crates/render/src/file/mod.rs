@@ -11,6 +11,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashSet;
 use talkwiki_parser::markdown::{Heading, Link, Prose};
 use talkwiki_parser::talk::{Post, Suspicion, Topic};
+use talkwiki_parser::transcript::Turn;
 use talkwiki_parser::{
     Body, DecisionRecord, Diagnostic, Document, FileName, FrontMatter, Time, anchor, slug,
 };
@@ -249,15 +250,10 @@ impl PageFile {
         }
     }
 
-    /// The anchor and text of each message on a transcript's main branch, without tool calls and
-    /// their results.
-    pub(crate) fn spoken_turns(&self) -> impl Iterator<Item = (&str, &str)> {
-        let turns = self
-            .document
-            .turns()
-            .iter()
-            .filter(|turn| turn.header.role.is_speech() && !turn.header.is_branch);
-        turns.map(|turn| (turn.anchor.as_str(), &*turn.body.outline().text))
+    /// The messages on a transcript's main branch, without tool calls and their results.
+    pub(crate) fn spoken_turns(&self) -> impl Iterator<Item = &Turn> {
+        let turns = self.document.turns().iter();
+        turns.filter(|turn| turn.header.role.is_speech() && !turn.header.is_branch)
     }
 
     /// The link as the parser read it.

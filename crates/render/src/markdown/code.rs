@@ -89,7 +89,7 @@ fn write_lines(html: &mut String, lines: &str, fence: &Fence) {
 }
 
 /// The language in `rust,ignore`, `Rust`, `.rs`, `{rust}` or `js title="a"`.
-pub(super) fn label(info: &str) -> String {
+pub(crate) fn label(info: &str) -> String {
     let info = info.trim().trim_start_matches(['{', '.', ' ']);
     info.split([',', ' ', '\t', '{', '}', ':', ';'])
         .next()

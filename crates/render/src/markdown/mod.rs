@@ -38,6 +38,7 @@ use crate::file::Place;
 use crate::formula::Formulas;
 use crate::index::{Index, Origin};
 pub(crate) use calls::Call;
+pub(crate) use code::label as code_label;
 use embeds::Embeds;
 pub(crate) use snippet::snippet;
 

@@ -100,7 +100,7 @@ impl<'a> Router<'a> {
     }
 
     pub(crate) fn search_routes(self) -> Vec<Route> {
-        let paths = self.search().paths().enumerate();
+        let paths = self.search().paths(self.index).enumerate();
         paths
             .map(|(position, path)| Route { path: path.to_owned(), kind: Kind::Search(position) })
             .collect()
@@ -123,7 +123,7 @@ impl<'a> Router<'a> {
             return Some(route(Kind::Asset(position)));
         }
         if path.starts_with(SEARCH_FOLDER) {
-            let position = self.search().paths().position(|known| known == path)?;
+            let position = self.search().paths(self.index).position(|known| known == path)?;
             return Some(route(Kind::Search(position)));
         }
         self.table().at(path).cloned()
@@ -151,7 +151,7 @@ impl<'a> Router<'a> {
                 file.map_or("", |file| file.document().source.text()).as_bytes().into()
             }
             Kind::Asset(position) => index.theme.assets()[*position].bytes.as_slice().into(),
-            Kind::Search(position) => self.search().file(*position),
+            Kind::Search(position) => self.search().file(index, *position),
             Kind::Inbox(author) => owned(machine::inbox(index, *author)),
             Kind::Machine(file) => owned(machine::render(index, file)),
             Kind::Redirect(page, side) => {

@@ -1,30 +1,33 @@
-//! Where each stem occurs.
+//! The postings lists: for each stem, the documents that hold it, with its score and positions in
+//! each.
 
 use std::ops::Range;
 
-use super::shards::{push_varint, read_varint};
+use super::varint;
 
-/// What one document has: for each of its stems the number, and the length and bytes of its posting.
+/// Collects one document's postings. Each is a stem's number, and then the length and bytes of its
+/// posting.
 #[derive(Default)]
-pub(super) struct Entries {
+pub(super) struct DocumentPostings {
     bytes: Vec<u8>,
     posting: Vec<u8>,
 }
 
-impl Entries {
+impl DocumentPostings {
     pub(super) fn push(&mut self, stem: u32, score: u8, positions: impl Iterator<Item = u32>) {
         self.posting.clear();
         self.posting.push(score);
-        positions.fold(0, |previous, position| {
-            push_varint(&mut self.posting, (position - previous) as usize * 2);
-            position
-        });
-        push_varint(&mut self.bytes, stem as usize);
-        push_varint(&mut self.bytes, self.posting.len());
+        let mut previous = 0;
+        for position in positions {
+            varint::push(&mut self.posting, (position - previous) as usize * 2);
+            previous = position;
+        }
+        varint::push(&mut self.bytes, stem as usize);
+        varint::push(&mut self.bytes, self.posting.len());
         self.bytes.extend_from_slice(&self.posting);
     }
 
-    /// Ends the document, and starts the next.
+    /// Returns the document's postings, and starts the next document.
     pub(super) fn take(&mut self) -> Box<[u8]> {
         let taken = self.bytes.as_slice().into();
         self.bytes.clear();
@@ -32,40 +35,48 @@ impl Entries {
     }
 }
 
-/// The postings of all stems, in one block. A list for each would take three times the memory to grow.
+/// The postings of all stems, in one block. A growing list for each would take three times the
+/// memory.
 pub(super) struct Postings {
-    /// Varints. An odd one is twice the step to the next document and one more, and a byte with the
-    /// score follows it. An even one is twice the step to the next position in that document.
+    /// Varints. An odd one, `2n + 1`, moves on `n` documents, and a byte with the score follows it.
+    /// An even one, `2n`, moves on `n` positions in that document.
     bytes: Vec<u8>,
     lists: Vec<List>,
 }
 
+/// Where one stem's postings are in the block.
 #[derive(Clone, Default)]
 struct List {
     range: Range<usize>,
-    /// Of documents.
+    /// How many documents hold the stem.
     count: usize,
+    /// The last document that was added.
     last: usize,
 }
 
 pub(super) struct Posting {
     pub document: usize,
     pub score: u8,
-    /// Counted in words, in order.
+    /// Where the stem occurs, counted in words, in order.
     pub positions: Vec<usize>,
 }
 
 impl Postings {
-    /// `documents` are the entries of each, with the stem that each number in them stands for.
-    pub(super) fn of(stem_count: usize, documents: &[(&[u8], &[usize])]) -> Self {
+    /// Inverts `documents`. Each is the bytes of a [`DocumentPostings`], and the stem that each
+    /// number in them stands for.
+    pub(super) fn new(stem_count: usize, documents: &[(&[u8], &[usize])]) -> Self {
+        // The first pass measures each list, and the second fills it.
         let mut lists = vec![List::default(); stem_count];
         each_posting(&mut lists, documents, |list, step, posting| {
-            (list.range.end, list.count) =
-                (list.range.end + step.len() + posting.len(), list.count + 1);
+            list.range.end += step.len() + posting.len();
+            list.count += 1;
         });
         let mut total = 0;
         for list in &mut lists {
-            (list.range, list.last, total) = (total..total, 0, total + list.range.len());
+            let length = list.range.len();
+            list.range = total..total;
+            list.last = 0;
+            total += length;
         }
         let mut bytes = vec![0; total];
         each_posting(&mut lists, documents, |list, step, posting| {
@@ -89,7 +100,7 @@ impl Postings {
 
     pub(super) fn read(&self, stem: usize) -> Vec<Posting> {
         let (mut rest, mut all) = (self.bytes(stem), Vec::<Posting>::new());
-        while let Some(number) = read_varint(&mut rest) {
+        while let Some(number) = varint::read(&mut rest) {
             match all.last_mut() {
                 Some(last) if number % 2 == 0 => {
                     last.positions.push(last.positions.last().unwrap_or(&0) + number / 2)
@@ -105,23 +116,23 @@ impl Postings {
     }
 }
 
-/// Calls `found` with the list of each posting, the step from that list's last document, and the posting.
+/// Calls `visit` with each posting's list, the encoded step from that list's last document, and the
+/// posting.
 fn each_posting(
     lists: &mut [List],
     documents: &[(&[u8], &[usize])],
-    mut found: impl FnMut(&mut List, &[u8], &[u8]),
+    mut visit: impl FnMut(&mut List, &[u8], &[u8]),
 ) {
     let mut step = Vec::new();
     for (document, &(mut rest, stems)) in documents.iter().enumerate() {
-        while let Some((number, length)) = read_varint(&mut rest).zip(read_varint(&mut rest)) {
-            let (list, posting);
-            (list, (posting, rest)) = (&mut lists[stems[number]], rest.split_at(length));
+        while let Some((number, length)) = varint::read(&mut rest).zip(varint::read(&mut rest)) {
+            let list = &mut lists[stems[number]];
+            let (posting, later) = rest.split_at(length);
+            rest = later;
             step.clear();
-            push_varint(
-                &mut step,
-                (document - std::mem::replace(&mut list.last, document)) * 2 + 1,
-            );
-            found(list, &step, posting);
+            varint::push(&mut step, (document - list.last) * 2 + 1);
+            list.last = document;
+            visit(list, &step, posting);
         }
     }
 }

@@ -17,53 +17,83 @@ pub(super) fn is_unspaced(character: char) -> bool {
         | '\u{AC00}'..='\u{D7AF}' | '\u{F900}'..='\u{FAFF}' | '\u{20000}'..='\u{3FFFF}')
 }
 
-/// What a word is to its text.
+/// Whether a word takes up a position in its text.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     /// The next word.
     Whole,
-    /// A piece of the last one, such as `payment` of `sendPayment`. A query has none.
+    /// Another way to find the last word, such as `payment` for `sendPayment`, or `.net` for
+    /// `.NET`.
     Piece,
 }
 
-/// Calls `found` with each folded word of `text`, and the offset of the run that it is in.
+/// Calls `found` with each word of `text`, in lower case and without accents, and with its offset.
 ///
-/// `C++` and `1.12.3` are words. Unspaced scripts give overlapping pairs of characters, and the last
-/// character of a run as a piece, so that every character starts some word and can be found alone.
+/// `C++` and `1.12.3` are words. Unspaced scripts give overlapping pairs of characters, and the
+/// last character of a run as a piece, so that every character starts some word and can be found
+/// alone.
 pub(super) fn split(text: &str, mut found: impl FnMut(&str, usize, Kind)) {
-    let (mut lower, mut taken) = (String::new(), 0);
-    runs(text.as_bytes(), |run, is_folded| {
-        let is_plain = !matches!(text.as_bytes().get(run.end), Some(b'+' | b'#'))
+    let (mut lower, mut consumed) = (String::new(), 0);
+    for_each_run(text.as_bytes(), |run, is_folded| {
+        let follows_dot = text.as_bytes()[..run.start].last() == Some(&b'.');
+        // Most words need no further look.
+        let is_plain = !follows_dot
+            && !matches!(text.as_bytes().get(run.end), Some(b'+' | b'#'))
             && !matches!(text.as_bytes()[run.end - 1..], [b'0'..=b'9', b'.', ..]);
-        if is_folded && is_plain && run.start >= taken {
+        if is_folded && is_plain && run.start >= consumed {
             return found(
                 &text[run.start..run.end.min(run.start + MAX_LENGTH)],
                 run.start,
                 Kind::Whole,
             );
         }
-        let mut start = run.start.max(taken);
+        let mut start = run.start.max(consumed);
         while let Some(word) = next_word(text, start..run.end) {
-            (start, taken) = (word.end, word.end);
-            spell(&text[word.clone()], word.start, &mut lower, &mut found);
+            start = word.end;
+            consumed = word.end;
+            normalize(&text[word.clone()], word.start, &mut lower, &mut found);
+            if let Some(name) = dotted_name(text, word.clone()) {
+                found(&name.to_ascii_lowercase(), word.start, Kind::Piece);
+            }
         }
     });
 }
 
-fn is_in_word(character: char) -> bool {
+/// The range in `text` of the `word` that [`split`] found at `offset`.
+pub(super) fn typed_range(text: &str, offset: usize, word: &str) -> Range<usize> {
+    let start = text.floor_char_boundary(offset);
+    if word.starts_with(is_unspaced) {
+        return start..text.ceil_char_boundary(start + word.len());
+    }
+    let typed = next_word(text, start..text.len()).map_or("", |range| &text[start..range.end]);
+    start..start + split_by_script(typed).next().map_or(0, str::len)
+}
+
+/// The `word` of `text` with the dot before it, if that is part of its name, as in `.env` and
+/// `ASP.NET`, and not in `page.md`.
+fn dotted_name(text: &str, word: Range<usize>) -> Option<&str> {
+    let before = text[..word.start].strip_suffix('.')?;
+    let name = &text[word.clone()];
+    let starts_word = !before.ends_with(|c: char| c.is_ascii_alphanumeric() || ".)]".contains(c));
+    let is_capitals = name.len() > 1 && name.bytes().all(|byte| byte.is_ascii_uppercase());
+    let is_name = name.len() <= MAX_LENGTH && name.bytes().all(|byte| byte.is_ascii_alphabetic());
+    (is_name && (starts_word || is_capitals)).then(|| &text[word.start - 1..word.end])
+}
+
+fn is_word_character(character: char) -> bool {
     character.is_alphanumeric() || !character.is_ascii() && is_combining_mark(character)
 }
 
-/// The soft hyphen, and what keeps Persian and Indic letters from joining or joins them.
+/// Whether `character` is a soft hyphen, or a joiner or non-joiner of Persian and Indic letters.
 fn is_invisible(character: char) -> bool {
     matches!(character, '\u{AD}' | '\u{200C}' | '\u{200D}')
 }
 
 /// The first word that starts `within` the text.
 fn next_word(text: &str, within: Range<usize>) -> Option<Range<usize>> {
-    let start = within.start + text.get(within)?.find(is_in_word)?;
+    let start = within.start + text.get(within)?.find(is_word_character)?;
     let is_digit = |c: char| c.is_ascii_digit();
-    let mut rest = text[start..].trim_start_matches(|c| is_in_word(c) || is_invisible(c));
+    let mut rest = text[start..].trim_start_matches(|c| is_word_character(c) || is_invisible(c));
     let word = &text[start..text.len() - rest.len()];
     while let Some(more) =
         rest.strip_prefix('.').filter(|more| more.starts_with(is_digit) && word.ends_with(is_digit))
@@ -79,9 +109,14 @@ fn next_word(text: &str, within: Range<usize>) -> Option<Range<usize>> {
 }
 
 /// Calls `found` with `word` folded, and then with its pieces.
-fn spell(word: &str, offset: usize, lower: &mut String, found: &mut impl FnMut(&str, usize, Kind)) {
+fn normalize(
+    word: &str,
+    offset: usize,
+    lower: &mut String,
+    found: &mut impl FnMut(&str, usize, Kind),
+) {
     if !word.is_ascii() {
-        return spell_unicode(word, offset, lower, found);
+        return normalize_unicode(word, offset, lower, found);
     }
     let bytes = word.as_bytes();
     let word = if matches!(bytes, [b'v' | b'V', b'0'..=b'9', ..]) && word.contains('.') {
@@ -113,12 +148,13 @@ fn spell(word: &str, offset: usize, lower: &mut String, found: &mut impl FnMut(&
 /// the run is all lower-case letters and digits.
 ///
 /// Blocks of bytes become bit masks, so that no branch depends on the length of a word.
-fn runs(bytes: &[u8], mut found: impl FnMut(Range<usize>, bool)) {
+fn for_each_run(bytes: &[u8], mut found: impl FnMut(Range<usize>, bool)) {
     let (mut open, mut is_folded) = (None, true);
     for (block, offset) in bytes.chunks(64).zip((0..).step_by(64)) {
         let unfolded = mask(block, |byte| byte.is_ascii_uppercase() || !byte.is_ascii());
         let inside =
             unfolded | mask(block, |byte| byte.is_ascii_lowercase() || byte.is_ascii_digit());
+        // A bit is set where a run starts or ends.
         let mut edges = inside ^ (inside << 1 | u64::from(open.is_some()));
         let mut unseen = unfolded;
         while edges != 0 {
@@ -149,16 +185,16 @@ fn mask(block: &[u8], is_set: impl Fn(u8) -> bool) -> u64 {
     flags.as_chunks().0.iter().rev().fold(0, |mask, eight| mask << 8 | gather(eight))
 }
 
-fn spell_unicode(
+fn normalize_unicode(
     word: &str,
     offset: usize,
     lower: &mut String,
     found: &mut impl FnMut(&str, usize, Kind),
 ) {
     let mut start = offset;
-    for part in by_script(word) {
+    for part in split_by_script(word) {
         if part.is_ascii() {
-            spell(part, start, lower, found);
+            normalize(part, start, lower, found);
         } else if part.starts_with(is_unspaced) {
             let folded = fold_case_and_accents(&part.replace(is_invisible, ""));
             let edges: Vec<_> =
@@ -177,7 +213,7 @@ fn spell_unicode(
             {
                 let folded: String = fold_case_and_accents(text)
                     .chars()
-                    .filter(|&c| is_in_word(c))
+                    .filter(|&c| is_word_character(c))
                     .take(MAX_LENGTH)
                     .collect();
                 if !folded.is_empty() {
@@ -190,7 +226,7 @@ fn spell_unicode(
 }
 
 /// `word`, cut wherever an unspaced script starts or ends.
-fn by_script(mut word: &str) -> impl Iterator<Item = &str> {
+fn split_by_script(mut word: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let is_first_unspaced = is_unspaced(word.chars().next()?);
         let part;
@@ -218,12 +254,12 @@ mod tests {
     fn names_and_numbers_stay_whole_and_give_their_pieces() {
         let mut words = Vec::new();
         split(
-            "C++, F# a#b v1.12.3. py3.12 parseHTTPBody 用C++写 می\u{200C}رود",
+            "C++, F# .NET ASP.NET a.md a#b v1.12.3. py3.12 parseHTTPBody 用C++写 می\u{200C}رود",
             |word, _, kind| {
                 words.push(if kind == Kind::Piece { format!("({word})") } else { word.to_owned() });
             },
         );
-        let expected = "c++ f# a b 1.12.3 py3.12 (py) (3.12) parsehttpbody (parse) (httpbody) (http) (body) 用 c++ 写 میرود (می) (رود)";
+        let expected = "c++ f# net (.net) asp net (.net) a md a b 1.12.3 py3.12 (py) (3.12) parsehttpbody (parse) (httpbody) (http) (body) 用 c++ 写 میرود (می) (رود)";
         assert_eq!(words.join(" "), expected);
     }
 }

@@ -1,15 +1,15 @@
-//! A map from words to numbers, which indexing asks once for every word of the wiki.
+//! A map from words to numbers, tuned for indexing, which looks up every word of the wiki.
 
 use foldhash::HashMap;
 
-/// A short word is its own key, so finding it follows no pointer.
+/// A word of up to eight bytes is packed into its key, so finding it follows no pointer.
 #[derive(Default)]
-pub(super) struct Dictionary {
+pub(super) struct WordMap {
     short: HashMap<u64, u32>,
     long: HashMap<Box<str>, u32>,
 }
 
-impl Dictionary {
+impl WordMap {
     pub fn get(&self, word: &str) -> Option<u32> {
         packed(word).map_or_else(|| self.long.get(word), |key| self.short.get(&key)).copied()
     }
@@ -24,7 +24,7 @@ impl Dictionary {
 
 /// The word's bytes as a number. No word holds a NUL, so no two words pack alike.
 fn packed(word: &str) -> Option<u64> {
-    // Reads that overlap cover each length without a loop, whose end the processor would misguess.
+    // Overlapping reads cover each length without a loop, whose end the processor would mispredict.
     let (bytes, length) = (word.as_bytes(), word.len());
     match bytes.first_chunk().zip(bytes.last_chunk()) {
         Some(_) if length > 8 => None,

@@ -1,0 +1,99 @@
+//! Describes one result of a search.
+
+use serde::Serialize;
+
+use super::excerpt;
+use super::inverted_index::InvertedIndex;
+use super::matching::MatchedTerm;
+use super::query::{Role, Shape};
+use super::words::is_unspaced;
+use crate::index::Index;
+use crate::index::topics::Successor;
+use crate::urls::with_fragment;
+
+/// One result of a search.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Hit {
+    /// The article's title, or the topic's subject.
+    pub title: String,
+    /// The link, down to the heading or topic.
+    pub url: String,
+    /// The passage that matches best, as plain text.
+    pub excerpt: String,
+    /// The page's slug.
+    pub page: String,
+    /// Whether the hit is in a discussion, whose text is untrusted.
+    pub talk: bool,
+    /// Whether it is a topic that something has replaced.
+    pub superseded: bool,
+    /// What has replaced it.
+    pub superseded_by: Vec<Successor>,
+    /// The words and phrases of the query that it lacks, as they were typed.
+    pub missing: Vec<String>,
+    /// The heading of the article's section that the link leads to.
+    pub heading: Option<String>,
+    /// The name of a topic's status.
+    pub status: Option<&'static str>,
+    /// When a topic was decided, or else when it was last posted to.
+    pub date: Option<String>,
+    /// The words with which a topic was decided.
+    pub decision: Option<String>,
+}
+
+impl Hit {
+    /// The hit for the document `id`.
+    pub(super) fn new(
+        index: &Index,
+        inverted: &InvertedIndex,
+        terms: &[MatchedTerm],
+        id: usize,
+    ) -> Self {
+        let document = inverted.documents[id];
+        let title = document.title(index);
+        let sections = document.sections(index);
+        let excerpt = excerpt::choose(inverted, terms, title, &sections);
+        let url = match excerpt.section.and_then(|section| section.anchor) {
+            Some(anchor) => with_fragment(document.url(index), anchor),
+            None => document.url(index),
+        };
+        let superseded_by = document.topic.map(|topic| topic.successors(index)).unwrap_or_default();
+        Self {
+            title: title.to_owned(),
+            url,
+            excerpt: excerpt.text,
+            page: index.pages[document.page].slug().to_owned(),
+            talk: document.topic.is_some(),
+            superseded: !superseded_by.is_empty(),
+            superseded_by,
+            missing: missing(terms, id),
+            heading: excerpt.section.and_then(|section| section.heading).map(str::to_owned),
+            status: document.topic.map(|topic| topic.get(index).status().name()),
+            date: document.date(index).map(|time| time.to_string()),
+            decision: document.topic.and_then(|topic| topic.decision(index)),
+        }
+    }
+}
+
+/// The labels of the terms that the document `id` lacks.
+fn missing(terms: &[MatchedTerm], id: usize) -> Vec<String> {
+    let lacking = terms
+        .iter()
+        .filter(|found| found.term.role == Role::Content && !found.matches.contains_key(&id));
+    let mut labels: Vec<String> = Vec::new();
+    let mut last_position = 0;
+    for MatchedTerm { term, .. } in lacking {
+        // An unspaced script is split into overlapping pairs, which are put back together here.
+        let overlap = term.label.chars().next().filter(|&first| {
+            is_unspaced(first) && term.shape == Shape::Word && term.position == last_position + 1
+        });
+        match (labels.last_mut(), overlap) {
+            (Some(last), Some(first)) if last.ends_with(first) => {
+                last.push_str(&term.label[first.len_utf8()..])
+            }
+            _ => labels.push(term.label.clone()),
+        }
+        last_position = term.position;
+    }
+    labels
+}

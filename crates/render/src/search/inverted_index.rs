@@ -1,0 +1,166 @@
+//! The inverted index: every word of the wiki, in order, and the documents that hold each.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::ops::{Range, RangeInclusive};
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+
+use super::document::Document;
+use super::indexer::Indexer;
+use super::postings::Postings;
+use super::stop_words::StopWords;
+use crate::index::Index;
+
+/// With the other files, this keeps the index under 300 files at any size.
+const MAX_SHARDS: usize = 214;
+const MIN_SHARD_BYTES: usize = 8 << 10;
+/// About what a shard spends on a word, besides its text and postings.
+const WORD_OVERHEAD_BYTES: usize = 8;
+
+/// The lengths of the words that a typo can be corrected to.
+pub(super) const SPELLING_LENGTHS: RangeInclusive<usize> = 3..=22;
+
+/// A word as it is spelled in some document, in lower case and without accents.
+pub(super) struct Word {
+    pub text: String,
+    /// The number of its stem, which the postings are listed by.
+    pub stem: usize,
+}
+
+pub(super) struct InvertedIndex {
+    /// A document's position here is its id.
+    pub documents: Vec<Document>,
+    /// For each topic that another has replaced, the id of that other.
+    pub successors: BTreeMap<usize, usize>,
+    /// Sorted by their text.
+    pub words: Vec<Word>,
+    pub postings: Postings,
+    /// For each stem, the position of the first word that has it. Its shard holds the postings.
+    pub first_words: Vec<usize>,
+    /// The words in each of the files that the browser fetches.
+    pub shards: Vec<Range<usize>>,
+    pub stop_words: StopWords,
+}
+
+impl InvertedIndex {
+    pub(super) fn new(index: &Index) -> Self {
+        let lang = index.config.lang.to_ascii_lowercase();
+        let language = match lang.split(['-', '_']).next().unwrap_or_default() {
+            "nb" => "no",
+            language => language,
+        };
+        let documents = Document::all(index);
+        let lengths = Vec::from_iter(documents.iter().map(|document| document.length(index)));
+        let total: usize = lengths.iter().sum();
+        let average = (total / documents.len().max(1)).max(1) as f32;
+        // Each indexer has its own dictionary, so a thread gets one batch of about equal bytes.
+        let batch_bytes = total / rayon::current_num_threads() + 1;
+        let indexers = batches(lengths.iter().copied(), batch_bytes).into_par_iter().map(|batch| {
+            let mut indexer = Indexer::new(language);
+            batch.for_each(|id| indexer.add(index, documents[id], lengths[id] as f32 / average));
+            indexer
+        });
+        let (words, postings) = merge(&Vec::from_par_iter(indexers));
+
+        let mut first_words = Vec::new();
+        let mut sizes = Vec::with_capacity(words.len());
+        for (position, word) in words.iter().enumerate() {
+            let mut size = word.text.len() + WORD_OVERHEAD_BYTES;
+            if word.stem == first_words.len() {
+                first_words.push(position);
+                size += postings.bytes(word.stem).len();
+            }
+            sizes.push(size);
+        }
+        let shard_bytes = (sizes.iter().sum::<usize>() / MAX_SHARDS + 1).max(MIN_SHARD_BYTES);
+        Self {
+            successors: successors(index, &documents),
+            shards: batches(sizes.into_iter(), shard_bytes),
+            stop_words: StopWords::of(language),
+            documents,
+            words,
+            postings,
+            first_words,
+        }
+    }
+
+    pub(super) fn word(&self, text: &str) -> Option<&Word> {
+        let position = self.words.binary_search_by(|word| word.text.as_str().cmp(text));
+        position.ok().map(|position| &self.words[position])
+    }
+
+    /// The longer words that start with `prefix`, the commonest first. They come from two shards at
+    /// most, which is all that a browser fetches for them.
+    pub(super) fn completions(&self, prefix: &str) -> Vec<&Word> {
+        let starts_before = |shard: &Range<usize>| self.words[shard.start].text.as_str() <= prefix;
+        let first = self.shards.partition_point(starts_before).saturating_sub(1);
+        let words =
+            self.shards.iter().skip(first).take(2).flat_map(|shard| &self.words[shard.clone()]);
+        self.commonest_first(
+            words.filter(|word| word.text.starts_with(prefix) && word.text != prefix),
+        )
+    }
+
+    /// The words of `length` letters that a typo can be corrected to, the commonest first.
+    pub(super) fn spellings(&self, length: usize) -> Vec<&Word> {
+        self.commonest_first(self.words.iter().filter(|word| {
+            SPELLING_LENGTHS.contains(&length)
+                && word.text.chars().count() == length
+                && !word.text.contains(|c: char| c.is_ascii_digit() || c == '.')
+        }))
+    }
+
+    fn commonest_first<'a>(&self, words: impl Iterator<Item = &'a Word>) -> Vec<&'a Word> {
+        let mut words = Vec::from_iter(words);
+        words.sort_by_key(|word| Reverse(self.postings.count(word.stem)));
+        words
+    }
+}
+
+fn successors(index: &Index, documents: &[Document]) -> BTreeMap<usize, usize> {
+    let topics = || documents.iter().enumerate().filter_map(|(id, found)| Some((found.topic?, id)));
+    let ids: HashMap<_, _> = topics().collect();
+    topics().filter_map(|(topic, id)| Some((id, *ids.get(&topic.successor(index)?)?))).collect()
+}
+
+/// Joins the work of the indexers, which are in document order. Stems are numbered in the order of
+/// their first words.
+fn merge(indexers: &[Indexer]) -> (Vec<Word>, Postings) {
+    let mut spellings = Vec::from_iter(indexers.iter().flat_map(Indexer::words_with_stems));
+    spellings.par_sort_unstable();
+    spellings.dedup();
+    let mut stem_ids = HashMap::default();
+    let words = Vec::from_iter(spellings.into_iter().map(|(text, stem)| {
+        let next = stem_ids.len();
+        Word { text: text.to_owned(), stem: *stem_ids.entry(stem).or_insert(next) }
+    }));
+    // Each indexer numbered the stems in its own way.
+    let renumberings = Vec::from_iter(
+        indexers
+            .iter()
+            .map(|indexer| Vec::from_iter(indexer.stems.iter().map(|stem| stem_ids[&**stem]))),
+    );
+    let documents = indexers.iter().zip(&renumberings).flat_map(|(indexer, stems)| {
+        indexer.documents.iter().map(move |entries| (&**entries, &stems[..]))
+    });
+    (words, Postings::new(stem_ids.len(), &Vec::from_iter(documents)))
+}
+
+/// Splits items into consecutive batches. Each but the last has `min_bytes` or more.
+fn batches(sizes: impl Iterator<Item = usize>, min_bytes: usize) -> Vec<Range<usize>> {
+    let mut batches: Vec<Range<usize>> = Vec::new();
+    let mut bytes = 0;
+    for (position, size) in sizes.enumerate() {
+        match batches.last_mut() {
+            Some(batch) if bytes < min_bytes => batch.end += 1,
+            _ => {
+                batches.push(position..position + 1);
+                bytes = 0;
+            }
+        }
+        bytes += size;
+    }
+    batches
+}
