@@ -1,12 +1,13 @@
 //! Recognises an architecture decision record (ADR) in Nygard's or MADR's layout, and reads it.
 //!
-//! The headings tell that an article is a record. Its status, date and deciders may each be in the
-//! front matter, in a section of their own, or on a `Key: value` line below the title.
+//! Its headings, or its folder, tell that an article is a record. Its status, date and deciders may
+//! each be in the front matter, in a section of their own, or on a `Key: value` line below the title.
 
 use std::ops::Range;
 
 use serde_json::Value;
 
+use crate::discussion::Status;
 use crate::markdown::{Dialect, Heading, Link, Outline, Prose};
 use crate::{Document, Source, Time};
 
@@ -68,6 +69,15 @@ impl RecordStatus {
         matches!(self, Self::Accepted | Self::PartlySuperseded)
     }
 
+    /// The status of a topic that is as far along.
+    pub fn as_topic_status(self) -> Status {
+        match self {
+            Self::Proposed => Status::Open,
+            Self::Accepted | Self::PartlySuperseded => Status::Decided,
+            Self::Rejected | Self::Deprecated | Self::Superseded => Status::Closed,
+        }
+    }
+
     /// The status that the first `max_words` of `line` name, if any.
     fn in_line(line: &str, max_words: usize) -> Option<Self> {
         let line = line.to_lowercase();
@@ -107,13 +117,19 @@ impl DecisionRecord {
     pub fn of(document: &Document) -> Option<Self> {
         let outline = document.article()?.outline();
         let reader = Reader { document, outline };
-        let decision = reader.heading(&[MADR_OUTCOME, "decision"]);
-        let decision = decision.or_else(|| reader.heading(&["proposal"]))?;
+        let decision = reader.heading(&[MADR_OUTCOME, "decision", "proposal"]);
+        let is_filed_as_record = is_filed_as_record(document.source.path());
+        if decision.is_none() && !is_filed_as_record {
+            return None;
+        }
+        let decision = reader.heading(&[MADR_OUTCOME, "decision"]).or(decision);
         let has = |names: &[&str]| reader.heading(names).is_some();
         let has_nygard_sections = has(&["context"]) && has(&["consequences"]);
         let stated = reader.field(&["status"]);
         let is_record = match stated {
-            Some(_) => has(&[MADR_OUTCOME, "decision"]) || has_nygard_sections,
+            Some(_) => {
+                has(&[MADR_OUTCOME, "decision"]) || has_nygard_sections || is_filed_as_record
+            }
             None => has(&[MADR_OUTCOME]) || has(&["decision"]) && has_nygard_sections,
         };
         if !is_record || document.front_matter.is_transcript || reader.is_template(stated.as_ref())
@@ -127,7 +143,7 @@ impl DecisionRecord {
             deciders: reader
                 .field(&["deciders", "decision-makers", "decision makers"])
                 .map(|field| field.text.replace('\n', ", ")),
-            decision: reader.text_under(decision),
+            decision: decision.map_or(outline.lead.clone(), |heading| reader.text_under(heading)),
             successor_name: None,
             successor_link: None,
         };
@@ -244,10 +260,10 @@ impl<'a> Reader<'a> {
     fn in_preamble(&self, keys: &[&str]) -> Option<Field> {
         let text = &self.outline.text;
         let mut sections = self.outline.headings.iter().skip(self.outline.opens_with_title.into());
-        let preamble = text.get(..sections.next()?.text.start)?;
+        let preamble = text.get(..sections.next().map_or(text.len(), |first| first.text.start))?;
         let has_table = self.document.article()?.markdown().contains('|');
-        let title_end =
-            self.outline.headings[0].text.end * usize::from(self.outline.opens_with_title);
+        let title = self.outline.headings.first().filter(|_| self.outline.opens_with_title);
+        let title_end = title.map_or(0, |title| title.text.end);
         let mut lines = crate::source::lines_from(preamble, title_end.min(preamble.len()));
         lines.find_map(|(start, line)| {
             keys.iter().find_map(|key| {
@@ -282,6 +298,14 @@ impl<'a> Reader<'a> {
         name.to_lowercase().contains("template") && !is_numbered
             || status.is_some_and(|status| is_placeholder(&status.text))
     }
+}
+
+/// Whether `path` is that of a numbered file in a folder such as `adr/` or `decisions/`.
+fn is_filed_as_record(path: &str) -> bool {
+    let mut names = path.rsplit('/');
+    let (file, folder) = (names.next().unwrap_or_default(), names.next().unwrap_or_default());
+    ["adr", "adrs", "decisions"].iter().any(|name| name.eq_ignore_ascii_case(folder))
+        && file.contains(|c: char| c.is_ascii_digit())
 }
 
 /// The length of the value that opens `text`. It ends where another capitalised `Key:` starts.
@@ -373,6 +397,9 @@ mod tests {
         assert!(read("adr-template", &layouts("Accepted")[0]).is_none());
         assert!(read("0007-template-engine", &layouts("Accepted")[0]).is_some());
         assert!(read("new", &layouts("[proposed | accepted | rejected]")[1]).is_none());
+        let bare = "# A\n\n- Status: rejected\n\nQueue it.\n";
+        assert_eq!(read("adr/0001-a", bare).map(|(record, _)| record.status), Some(Rejected));
+        assert!(read("adr/index", bare).is_none() && read("bugs/0001-a", bare).is_none());
         assert!(read("notes", "# Notes\n\n## Decision\n\nLunch at one.\n").is_none());
         assert!(read("rfc", "---\nstatus: final\n---\n## Proposal\n\nX\n").is_none());
     }

@@ -285,6 +285,23 @@ impl Site {
         self.router().search().search(&self.index, text, filter, ranks)
     }
 
+    /// The few topics and decision records that a topic with this `subject` may repeat, best first.
+    #[doc(hidden)]
+    pub fn similar_topics(&self, subject: &str) -> Vec<crate::Item> {
+        self.router().search().similar(&self.index, subject)
+    }
+
+    /// The theme's word for the status of `item`.
+    #[doc(hidden)]
+    pub fn status_label(&self, item: &crate::Item) -> &str {
+        let key = match item.status.unwrap_or_default() {
+            "superseded" => "superseded".to_owned(),
+            status if item.talk => format!("status_{status}"),
+            status => format!("record_{status}"),
+        };
+        self.index.theme.string(&key)
+    }
+
     /// talkwiki's header rules, merged with those of `static/_headers`.
     pub fn headers(&self) -> Headers {
         self.router().headers()

@@ -14,6 +14,7 @@ import {
   t,
 } from "./editing-page.js";
 import { acceptPastes } from "./editing-paste.js";
+import { showSimilarTopics } from "./editing-similar.js";
 import { addToolbar } from "./editing-toolbar.js";
 import "./local-times.js";
 
@@ -139,6 +140,7 @@ function enhance(form) {
   form.addEventListener("submit", (event) => submit(form, event));
   if (form.matches(".conflicts")) return;
   showPreview(form, field);
+  showSimilarTopics(form);
   // Completion comes first, since Enter picks a suggestion before it continues a list.
   addCompletion(field);
   addToolbar(field, acceptPastes(form, field));

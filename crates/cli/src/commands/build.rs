@@ -1,4 +1,4 @@
-//! `talkwiki build`.
+//! `talkwiki build`: writes the site.
 
 use std::path::Path;
 use std::time::Instant;
@@ -70,7 +70,7 @@ fn summary(
     )
 }
 
-/// `path` from the current folder, if it lies under it.
+/// `path` as it is shown to the user: relative to the current folder, if it lies under that.
 fn shown(path: &Path) -> String {
     let here = dunce::canonicalize(".").unwrap_or_default();
     path.strip_prefix(here).unwrap_or(path).display().to_string()

@@ -1,4 +1,4 @@
-//! `talkwiki check`.
+//! `talkwiki check`: reports all that a build would, and writes nothing.
 
 use serde_json::json;
 use talkwiki_parser::{Code, Diagnostic, Severity};

@@ -1,4 +1,4 @@
-//! `talkwiki export`.
+//! `talkwiki export`: writes transcripts or discussions in another format.
 
 use std::fs;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -72,7 +72,7 @@ pub fn run(wiki: &Wiki, options: &Export) -> Result {
 struct Selected<'a> {
     conversation: Conversation,
     file: &'a PageFile,
-    /// The path of its own file, without an ending.
+    /// The path, without an extension, that the conversation gets when each has a file of its own.
     name: String,
 }
 
@@ -106,7 +106,7 @@ fn select<'a>(page: &'a Page, options: &Export) -> Vec<Selected<'a>> {
     found
 }
 
-/// An export holds private conversations, and a build would copy it from there.
+/// Refuses an `out` from which a build would publish the export, which holds private conversations.
 fn refuse_published_place(wiki: &Wiki, out: &Path) -> Result {
     let real = |path: &Path| {
         std::path::absolute(path)
@@ -131,7 +131,7 @@ fn refuse_published_place(wiki: &Wiki, out: &Path) -> Result {
     Ok(())
 }
 
-/// The file appears whole or not at all.
+/// Writes all the conversations to one file, which appears whole or not at all.
 fn write_file(wiki: &Wiki, format: ExportFormat, all: Vec<Selected<'_>>, path: &Path) -> Result {
     let written = || {
         // A device or a pipe must not be replaced.

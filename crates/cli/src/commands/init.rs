@@ -1,4 +1,4 @@
-//! `talkwiki init`.
+//! `talkwiki init`: starts a wiki, or adopts the docs that are there.
 
 use std::fs;
 use std::path::{Path, PathBuf};

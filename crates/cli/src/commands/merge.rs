@@ -12,11 +12,12 @@ use crate::git::Git;
 use crate::terminal::{self, inert};
 use crate::wiki::Wiki;
 
-/// As git requires, the result replaces OURS, and a conflict exits with 1.
+/// Merges a talk file for git, which expects the result in place of `ours`, and exit code 1 for a
+/// conflict.
 pub fn drive(MergeDriver { base, ours, theirs, path }: &MergeDriver) -> Result {
     let read = |path| fs::read(path).cannot("read", path);
     let merged = talk::merge(&read(base)?, &read(ours)?, &read(theirs)?).inspect_err(|_| {
-        // OURS must not be left with our side alone.
+        // Left as it is, the file would lose their side, so git merges it by lines instead.
         let _ = Git::new(Path::new("."), &["merge-file"]).args([ours, base, theirs]).output();
     })?;
     fs::write(ours, &merged.bytes).cannot("write", ours)?;

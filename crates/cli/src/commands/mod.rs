@@ -33,7 +33,7 @@ pub fn completions(shell: clap_complete::Shell) -> Result {
     terminal::emit(script)
 }
 
-/// Writes a file, unless anything is at `path` already. Says which on stdout.
+/// Writes a file, unless anything is at `path` already. Prints `created` or `kept`.
 fn create_new(path: &Path, shown: &str, contents: &[u8]) -> Result {
     let outcome = if edit::create_new(path, contents)? { "created" } else { "   kept" };
     terminal::say(format!("{outcome} {shown}"))
@@ -46,6 +46,7 @@ fn superseded(next: &Successor) -> String {
         .as_ref()
         .zip(next.id.as_ref())
         .map(|(page, id)| format!("{page} {id}"))
+        .or(next.page.clone())
         .or(next.url.clone());
     let place = place.map_or(String::new(), |place| format!(" ({})", inert(&place)));
     format!("{BOLD}Superseded{BOLD:#} by {}{place}", inert(&next.title))

@@ -1,4 +1,4 @@
-//! `talkwiki theme`.
+//! `talkwiki theme`: lists the themes, copies their files, and prints a template's variables.
 
 use std::collections::BTreeMap;
 

@@ -143,7 +143,7 @@ impl Server {
 #[tool_router(router = writing)]
 impl Server {
     #[tool(
-        description = "Start a topic on a page's discussion. It is signed for you.",
+        description = "Start a topic on a page's discussion. It is signed for you. `similar` has any that it may repeat.",
         annotations(destructive_hint = false)
     )]
     async fn post_topic(

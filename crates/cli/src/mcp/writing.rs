@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use talkwiki_parser::{Document, revise};
-use talkwiki_render::Page;
+use talkwiki_render::{Page, UNTRUSTED_NOTICE};
 
 use super::requests::{AddTrailer, EditPage, MovePage, PostTopic, Reply, UpdateTopic, WritePage};
 use super::session::{BYTES_PER_RESULT, ClientName, Session, describe};
@@ -19,9 +19,14 @@ impl Session {
             subject: &subject,
             section: section.as_deref(),
         };
-        self.change(author, client, |session, editor| {
+        // The space says that the last word is complete.
+        let similar = self.site.similar_topics(&format!("{subject} "));
+        let mut result = self.change(author, client, |session, editor| {
             editor.post(session.page(&page)?, Draft { target, body: &body, trailers: &trailers })
-        })
+        })?;
+        result["notice"] = json!((!similar.is_empty()).then_some(UNTRUSTED_NOTICE));
+        result["similar"] = json!(similar);
+        Ok(result)
     }
 
     pub fn reply(
@@ -169,7 +174,8 @@ impl Session {
     ) -> Result {
         let text = text_of(path, old);
         let is_unread = self.seen.revision(path).is_none();
-        // Whoever knows the revision of a page that comes in one result has had all of it, in an earlier session.
+        // A short page comes in one result, so a client that knows its revision has read all of it, in
+        // an earlier session.
         if is_unread && has_revision && text.len() <= BYTES_PER_RESULT {
             return Ok(());
         }
@@ -189,7 +195,8 @@ impl Session {
         .into())
     }
 
-    /// Gives `result` the new revision of the article that `change` wrote, and notes if the client knows its text.
+    /// Adds to `result` the new revision of the article that `change` wrote. If `is_known`, the client
+    /// counts as having read that text.
     fn note_written(&mut self, change: &Change, is_known: bool, result: &mut Value) {
         if let Some((path, Some(bytes))) =
             change.files.iter().find(|(path, _)| *path == change.file)

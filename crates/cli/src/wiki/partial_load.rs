@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use percent_encoding::percent_decode_str;
 use talkwiki_parser::markdown::{Dialect, Prose};
-use talkwiki_parser::{FileName, Source, slug};
+use talkwiki_parser::{FileName, Source, revise, slug};
 
 use super::{Files, Loaded, Settings, SiteOptions, Wiki, read_page};
 use crate::failure::Result;
@@ -43,6 +43,46 @@ impl Wiki {
             true => Ok(partial),
             false => Ok(self.load(partial.settings, true)),
         }
+    }
+
+    /// Reads the talk pages and decision records, private ones included, that have a heading which may
+    /// share a word with `subject`. A talk page comes with its article, which gives it its address.
+    pub fn read_headed_like(&self, subject: &str) -> Result<Loaded> {
+        /// Words that start with this many letters in common may have one stem.
+        const STEM_CHARACTERS: usize = 3;
+        let lower = subject.to_lowercase();
+        let words = lower.split(|c: char| !c.is_alphanumeric()).filter(|word| word.len() > 1);
+        // Search ignores accents and splits unspaced scripts, so any heading may match such a word.
+        let start = |word: &'_ str| {
+            if word.is_ascii() {
+                word[..word.len().min(STEM_CHARACTERS)].to_owned()
+            } else {
+                String::new()
+            }
+        };
+        let starts = Vec::from_iter(words.map(start));
+        let is_alike = |heading: &str| {
+            let mut words = heading.split(|c: char| !c.is_alphanumeric());
+            words.any(|word| !word.is_ascii() || starts.iter().any(|start| word.starts_with(start)))
+        };
+        let has_such_heading = |path: &str, mark: &str| {
+            read_page(&self.file(path)).is_ok_and(|(_, bytes)| {
+                let text = revise::whole_text(&bytes).to_ascii_lowercase();
+                let is_record = || text.contains("# decision") || text.contains("# consequences");
+                let is_heading = |line: &&str| line.starts_with(mark) || line.starts_with("title");
+                (mark == "## " || is_record()) && text.lines().filter(is_heading).any(is_alike)
+            })
+        };
+        let settings = Settings::read(self, &SiteOptions::default(), None)?;
+        let mut files = Files::new(self.clone(), Arc::clone(&settings.layout));
+        files.scan_only(|path| match FileName::parse(path) {
+            Some(FileName { is_talk: true, .. }) => has_such_heading(path, "## "),
+            Some(FileName { stem, .. }) => {
+                has_such_heading(path, "# ") || has_such_heading(&format!("{stem}.talk.md"), "## ")
+            }
+            None => false,
+        });
+        Ok(Loaded::without_history(settings, files, true))
     }
 
     /// Whether an article may set `slug`. Searching its bytes is far quicker than parsing it. A

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::support::mcp::Client;
 use crate::support::{ANN, BO, Wiki, has, in_order, lacks, run};
 
 fn decided(subject: &str, trailers: &str) -> String {
@@ -149,6 +150,22 @@ fn decision_records_count_with_their_status_date_and_successor() {
     let why = wiki.run(&["why", "src/a.rs", "--json"]).succeeded().json();
     assert_eq!(addresses(&why["decisions"]), ["adr/0003-c"]);
     assert_eq!(why["decisions"][0]["date"], "2024-03-01");
+    let hits = wiki.run(&["search", "queue", "--json"]).succeeded().json();
+    let hit =
+        |page: &str| hits.as_array().unwrap().iter().position(|hit| hit["page"] == page).unwrap();
+    assert_eq!(hits[hit("adr/0002-b")]["superseded_by"][0]["page"], "adr/0003-c");
+    assert_eq!(
+        ["adr/0004-d", "adr/0005-e"].map(|page| &hits[hit(page)]["status"]),
+        ["rejected", "proposed"]
+    );
+    assert_eq!(
+        wiki.run(&["search", "queue", "--status", "decided", "--json"])
+            .json()
+            .as_array()
+            .unwrap()
+            .len(),
+        1
+    );
     for theme in ["default", "plain"] {
         wiki.run(&["build", "--strict", "--theme", theme]).succeeded();
         let site = wiki.dist();
@@ -187,6 +204,40 @@ fn the_handbook_tells_an_agent_of_a_decision_before_it_changes_a_file() {
     wiki.start_repository();
     wiki.commit("ann", "2026-05-12");
     assert_eq!(wiki.run(&["check", "--strict"]).succeeded().codes("note"), ["stale-page"]);
+}
+
+#[test]
+fn a_repeated_topic_is_posted_and_its_writer_is_told_of_the_other() {
+    for (subject, other) in [
+        ("How long do we keep snapshots?", Some("backups.talk#keep-snapshots-for-90-days")),
+        (
+            "Storing the level as a float",
+            Some("architecture.talk#store-levels-as-whole-millimetres"),
+        ),
+        ("Should the feed require keys?", Some("decisions/0003-api-keys")),
+        ("Paint the boat shed", None),
+        ("Add a glossary entry for neap tides", None),
+    ] {
+        let [by_command, by_tool] = [(); 2].map(|()| Wiki::example("handbook"));
+        let run = by_command
+            .run(&["talk", "new", "glossary", subject, "-m", "x", "--author", "a"])
+            .succeeded();
+        has(&by_command.read("glossary.talk.md"), &[subject]);
+        let first = run.stderr.lines().find_map(|line| line.strip_prefix("- engineering/"));
+        assert_eq!(first.and_then(|line| line.split(' ').next()), other, "{}", run.stderr);
+        assert_eq!(
+            first.is_some_and(|line| line.contains("(decided") || line.contains("(rejected")),
+            other.is_some()
+        );
+
+        // The command reads only a part of the wiki, and must find what all of it gives.
+        let post = serde_json::json!({"page": "glossary", "subject": subject, "body": "x"});
+        let result =
+            Client::start(&mut by_tool.command(&["mcp"])).call("post_topic", post).unwrap();
+        let similar = addresses(&result["similar"]);
+        assert_eq!(run.stderr.lines().filter(|line| line.starts_with("- ")).count(), similar.len());
+        has(&run.stderr, &similar);
+    }
 }
 
 #[test]

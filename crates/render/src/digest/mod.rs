@@ -14,7 +14,7 @@ use crate::index::{Codebase, Index, Page, PageId, Staleness};
 use crate::text::author_key;
 pub use coverage::Coverage;
 pub use item::Item;
-use item::Subject;
+pub(crate) use item::Subject;
 
 /// Answers questions about a site. A list's items are only made as they are taken.
 pub struct Digest<'a> {

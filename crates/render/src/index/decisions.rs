@@ -34,6 +34,7 @@ impl Decision {
         }
     }
 
+    /// What last replaced it, if that is in the wiki.
     fn successor(self, index: &Index) -> Option<Self> {
         match self {
             Self::Topic(topic) => topic.successor(index).map(Self::Topic),

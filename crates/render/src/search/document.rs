@@ -1,13 +1,14 @@
 //! What a search can find: an article, or a topic with all its posts.
 
-use talkwiki_parser::Time;
 use talkwiki_parser::markdown::Prose;
-use talkwiki_parser::talk::{Post, Topic};
+use talkwiki_parser::talk::{Post, Status, Topic};
+use talkwiki_parser::{RecordStatus, Time};
 
 use crate::PageFile;
 use crate::file::Place;
+use crate::index::decisions::Decision;
 use crate::index::topics::{TopicRef, decided_at, is_decision, is_settled, is_superseded};
-use crate::index::{Index, PageId};
+use crate::index::{Index, PageId, Successor};
 use crate::urls::with_fragment;
 
 /// Documents are numbered in this order, so that the browser can tell the kind from the number.
@@ -100,10 +101,39 @@ impl Document {
         }
     }
 
-    /// When a topic was decided, or else when it was last posted to.
+    /// A decision record's date, or when a topic was decided, or else when it was last posted to.
     pub(super) fn date(self, index: &Index) -> Option<Time> {
-        let topic = self.topic?.get(index);
-        decided_at(topic).or_else(|| topic.last_activity())
+        let Some(topic) = self.topic else { return Decision::Record(self.page).date(index) };
+        decided_at(topic.get(index)).or_else(|| topic.get(index).last_activity())
+    }
+
+    /// The name of the status of a topic or a decision record.
+    pub(super) fn status_name(self, index: &Index) -> Option<&'static str> {
+        match self.topic {
+            Some(topic) => Some(topic.get(index).status().name()),
+            None => index.record_status(self.page).map(RecordStatus::name),
+        }
+    }
+
+    /// The status that filters go by, in which an accepted record is decided.
+    pub(super) fn status(self, index: &Index) -> Option<Status> {
+        match self.topic {
+            Some(topic) => Some(topic.get(index).status()),
+            None => index.record_status(self.page).map(RecordStatus::as_topic_status),
+        }
+    }
+
+    /// The words with which a topic or a record decides.
+    pub(super) fn decision(self, index: &Index) -> Option<String> {
+        self.topic.map_or_else(|| index.record_decision(self.page), |topic| topic.decision(index))
+    }
+
+    /// What replaces a topic or a record.
+    pub(super) fn successors(self, index: &Index) -> Vec<Successor> {
+        match self.topic {
+            Some(topic) => topic.successors(index),
+            None => Vec::from_iter(index.record_successor(self.page)),
+        }
     }
 
     /// The posts of a topic that are not flagged. An article has none.

@@ -87,6 +87,11 @@ impl Files {
         let statuses = Status::ALL.map(|status| format!("status_{}", status.name()));
         let keys = STRINGS.into_iter().chain(statuses.iter().map(String::as_str));
         let strings = keys.map(|key| (key.to_owned(), index.theme.string(key).into()));
+        let of_records = documents.iter().filter_map(|document| index.record_status(document.page));
+        let strings = strings.chain(of_records.map(|status| {
+            let label = index.theme.string(&format!("record_{}", status.name()));
+            (format!("status_{}", status.name()), label.into())
+        }));
         let manifest = json!({
             "version": format!("{:08x}", xxh3_64(hashes.as_flattened()) >> 32),
             "documents": documents.len(),
@@ -126,11 +131,11 @@ enum TitleRow<'a> {
     /// The link, the title, and a `null` where a topic has its page's title.
     Article(String, &'a str, ()),
     /// The link, the subject, the page's title, the successor's title and link, the status, the
-    /// date and the decision.
-    Topic(
+    /// date and the decision. A decision record has the same, with `null` for the page's title.
+    WithStatus(
         String,
         &'a str,
-        &'a str,
+        Option<&'a str>,
         Option<(String, Option<String>)>,
         &'a str,
         Option<String>,
@@ -139,16 +144,16 @@ enum TitleRow<'a> {
 }
 
 fn title_shard(index: &Index, documents: &[Document]) -> Vec<u8> {
-    let rows = documents.iter().map(|document| match document.topic {
+    let rows = documents.iter().map(|document| match document.status_name(index) {
         None => TitleRow::Article(document.url(index), document.title(index), ()),
-        Some(topic) => TitleRow::Topic(
+        Some(status) => TitleRow::WithStatus(
             document.url(index),
             document.title(index),
-            index.pages[document.page].title(),
-            topic.successors(index).pop().map(|successor| (successor.title, successor.url)),
-            topic.get(index).status().name(),
+            document.topic.map(|_| index.pages[document.page].title()),
+            document.successors(index).pop().map(|successor| (successor.title, successor.url)),
+            status,
             document.date(index).map(|time| index.theme.strings().date(time)),
-            topic.decision(index).map(|decision| shorten(&decision, DECISION_BYTES)),
+            document.decision(index).map(|decision| shorten(&decision, DECISION_BYTES)),
         ),
     });
     to_json(&Vec::from_iter(rows))

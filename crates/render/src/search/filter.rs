@@ -32,7 +32,7 @@ pub struct SearchFilter {
     pub section: Option<String>,
     /// A tag.
     pub tag: Option<String>,
-    /// A topic's status. No article has one.
+    /// The status of a topic. A decision record has the nearest one, and other articles have none.
     pub status: Option<Status>,
 }
 
@@ -43,8 +43,7 @@ impl SearchFilter {
             Scope::Articles => document.topic.is_none(),
             Scope::Talk => document.topic.is_some(),
         };
-        let has_status =
-            |status| document.topic.is_some_and(|topic| topic.get(index).status() == status);
+        let has_status = |status| document.status(index) == Some(status);
         let has_tag = |wanted: &String| {
             let wanted = segment(wanted.trim_start_matches('#'));
             let tags = &index.pages[document.page].main.front_matter().tags;
@@ -87,8 +86,8 @@ impl<'a> Facets<'a> {
             for tag in &tags_of_page[document.page] {
                 facets.tag.entry(tag).or_default().push(id);
             }
-            if let Some(topic) = document.topic {
-                facets.status.entry(topic.get(index).status().name()).or_default().push(id);
+            if let Some(status) = document.status(index) {
+                facets.status.entry(status.name()).or_default().push(id);
             }
         }
         facets

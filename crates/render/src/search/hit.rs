@@ -1,6 +1,7 @@
 //! Describes one result of a search.
 
 use serde::Serialize;
+use talkwiki_parser::RecordStatus;
 
 use super::excerpt;
 use super::inverted_index::InvertedIndex;
@@ -25,7 +26,7 @@ pub struct Hit {
     pub page: String,
     /// Whether the hit is in a discussion, whose text is untrusted.
     pub talk: bool,
-    /// Whether it is a topic that something has replaced.
+    /// Whether it is a topic or a decision record that something has replaced.
     pub superseded: bool,
     /// What has replaced it.
     pub superseded_by: Vec<Successor>,
@@ -33,11 +34,11 @@ pub struct Hit {
     pub missing: Vec<String>,
     /// The heading of the article's section that the link leads to.
     pub heading: Option<String>,
-    /// The name of a topic's status.
+    /// The name of the status of a topic or a decision record.
     pub status: Option<&'static str>,
-    /// When a topic was decided, or else when it was last posted to.
+    /// A record's date, or when a topic was decided, or else when it was last posted to.
     pub date: Option<String>,
-    /// The words with which a topic was decided.
+    /// The words with which a topic or a record decides.
     pub decision: Option<String>,
 }
 
@@ -57,20 +58,24 @@ impl Hit {
             Some(anchor) => with_fragment(document.url(index), anchor),
             None => document.url(index),
         };
-        let superseded_by = document.topic.map(|topic| topic.successors(index)).unwrap_or_default();
+        let superseded_by = document.successors(index);
+        let status = document.status_name(index);
         Self {
             title: title.to_owned(),
             url,
             excerpt: excerpt.text,
             page: index.pages[document.page].slug().to_owned(),
             talk: document.topic.is_some(),
-            superseded: !superseded_by.is_empty(),
+            superseded: match document.topic {
+                Some(_) => !superseded_by.is_empty(),
+                None => index.record_status(document.page) == Some(RecordStatus::Superseded),
+            },
             superseded_by,
             missing: missing(terms, id),
             heading: excerpt.section.and_then(|section| section.heading).map(str::to_owned),
-            status: document.topic.map(|topic| topic.get(index).status().name()),
+            status,
             date: document.date(index).map(|time| time.to_string()),
-            decision: document.topic.and_then(|topic| topic.decision(index)),
+            decision: document.decision(index),
         }
     }
 }

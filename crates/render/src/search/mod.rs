@@ -27,6 +27,7 @@ mod postings;
 mod query;
 mod ranking;
 mod score;
+mod similar;
 mod stop_words;
 mod variants;
 mod varint;
@@ -80,6 +81,11 @@ impl SearchIndex {
             ranking::rank(&self.inverted, &terms, |id| filter.admits(index, documents[id]));
         let shown = ranked.iter().skip(ranks.start).take(ranks.len());
         (ranked.len(), shown.map(|&id| Hit::new(index, &self.inverted, &terms, id)).collect())
+    }
+
+    /// The few topics and decision records that `subject` resembles, best first.
+    pub(crate) fn similar(&self, index: &Index, subject: &str) -> Vec<crate::Item> {
+        similar::find(index, &self.inverted, subject)
     }
 
     fn files(&self, index: &Index) -> &Files {

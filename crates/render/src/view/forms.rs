@@ -16,6 +16,7 @@ const SCRIPT_STRINGS: &[&str] = &[
     "discuss_this",
     "preview",
     "suggestions",
+    "similar_topics",
     "uploading",
     "no_connection",
     "draft_restored",

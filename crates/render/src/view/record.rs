@@ -1,7 +1,6 @@
 //! Describes an architecture decision record as a topic's row, so that any theme's decision log can
 //! show it.
 
-use talkwiki_parser::RecordStatus;
 use talkwiki_parser::talk::Status;
 use tera::Value;
 
@@ -14,13 +13,7 @@ use crate::text::escape;
 pub(super) fn row(index: &Index, id: PageId) -> Option<TopicRow<'_>> {
     let page = &index.pages[id];
     let record = page.main.record()?;
-    let status = match record.status {
-        RecordStatus::Proposed => Status::Open,
-        RecordStatus::Accepted | RecordStatus::PartlySuperseded => Status::Decided,
-        RecordStatus::Rejected | RecordStatus::Deprecated | RecordStatus::Superseded => {
-            Status::Closed
-        }
-    };
+    let status = record.status.as_topic_status();
     let date = || record.date.map(|time| timestamp(index, time));
     Some(TopicRow {
         id: page.slug(),

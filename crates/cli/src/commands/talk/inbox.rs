@@ -1,4 +1,4 @@
-//! `talkwiki talk inbox`.
+//! `talkwiki talk inbox`: lists the topics that await someone.
 
 use crate::args::TalkInbox;
 use crate::edit::Author;

@@ -1,4 +1,4 @@
-//! `talkwiki talk list`.
+//! `talkwiki talk list`: lists the topics that pass some filters.
 
 use super::show::{heading, outcome};
 use crate::args::TalkList;

@@ -12,6 +12,7 @@ use crate::args::{PostOptions, VerbOptions};
 use crate::commands::writing::Session;
 use crate::edit::{Change, Draft, Editor, Target, Verb};
 use crate::failure::{IoContext, Result, refusal};
+use crate::reading::items::{self, LEGEND};
 use crate::talk::find_topic;
 use crate::terminal;
 use crate::wiki::{Wiki, link_targets};
@@ -35,6 +36,7 @@ pub fn write(
         let texts = trailers.iter().map(String::as_str).chain([subject, body]);
         Vec::from_iter(texts.flat_map(link_targets))
     };
+    let mut similar = Vec::new();
     let post = || {
         let mut session = Session::about(wiki, options.writer, page, &links(&body))?;
         let topics = session.page(page)?.topics();
@@ -45,6 +47,10 @@ pub fn write(
         if let Some(text_editor) = text_editor.filter(|_| body.is_empty()) {
             body = ask_in(&text_editor)?;
             session.read_linked_pages(page, &links(&body))?;
+        }
+        if !subject.is_empty() {
+            // The space says that the last word is complete.
+            similar = wiki.read_headed_like(subject)?.site().similar_topics(&format!("{subject} "));
         }
         let editor = session.editor()?;
         let change = editor.post(session.page(page)?, Draft { target, body: &body, trailers })?;
@@ -57,6 +63,10 @@ pub fn write(
             kept.map_or(String::new(), |path| format!(" Your text is in {}.", path.display()));
         terminal::tell(format!("Nothing was written.{kept}"));
     })?;
+    if !similar.is_empty() {
+        let heading = "This may have been discussed already. If so, close your topic with a link to the other.";
+        terminal::tell(format!("{}{LEGEND}\n", items::list(heading, &similar).trim_start()));
+    }
     session.report(&change, receipt)
 }
 

@@ -1,4 +1,4 @@
-//! `talkwiki talk show`.
+//! `talkwiki talk show`: prints a page's discussion.
 
 use talkwiki_parser::markdown::Prose;
 use talkwiki_parser::talk::{Post, Topic, TrailerKind};
@@ -86,7 +86,8 @@ pub fn outcome(standing: Option<&Standing>) -> String {
         .collect()
 }
 
-/// A post for the terminal. Its text stands behind a bar, so that none of it can pass for a heading or a trailer.
+/// A post for the terminal. Its text stands behind a bar, so that none of it can pass for a heading
+/// or a trailer.
 fn post_text(post: &Post, is_flagged: bool) -> String {
     let margin = " ".repeat(2 + 4 * post.depth.min(6));
     let author = inert(post.author().unwrap_or("(unsigned)"));

@@ -1,4 +1,4 @@
-//! `talkwiki talk stats`.
+//! `talkwiki talk stats`: counts posts, topics and imported turns.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use talkwiki_parser::markdown::mention_of;
 use talkwiki_parser::talk::{self, Place};
 use talkwiki_parser::{Time, slug};
-use talkwiki_render::{Page, Site};
+use talkwiki_render::{Item, Page, Site};
 
 use super::articles::{MAX_ARTICLE_BYTES, edited};
 use super::fields::{Fields, given, limit};
@@ -66,6 +66,13 @@ pub fn preview(request: &FormRequest<'_>, route: &str, author: &Author) -> Resul
     Ok(Reply::Json(
         json!({"html": given(&fields.section).filter(|_| route == "edit").map_or(html, |anchor| section_of(html, anchor))}),
     ))
+}
+
+/// The topics and decision records that resemble the subject which is being typed.
+pub fn similar(request: &FormRequest<'_>) -> Reply {
+    let site = &request.snapshot.site;
+    let row = |item: &Item| json!({"title": item.title, "url": item.url, "status": site.status_label(item)});
+    Reply::Json(site.similar_topics(&request.fields.subject).iter().map(row).collect())
 }
 
 /// What could follow `[[` or `@` and the letters after it, the likeliest first.

@@ -119,6 +119,7 @@ fn dispatch(request: &FormRequest<'_>, route: &str, body: &[u8]) -> Result {
         (false, "history") => history::page(request, false)?,
         (false, "talk-history") => history::page(request, true)?,
         (false, "pending") => pending::page(request, &author)?,
+        (false, "suggest") if !request.fields.subject.is_empty() => assist::similar(request),
         (false, "suggest") => assist::suggest(request),
         _ => match request.editing.uploads.waiting(route) {
             Some(bytes) => Reply::Upload(route.to_owned(), bytes),
