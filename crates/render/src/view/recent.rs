@@ -10,6 +10,7 @@ use crate::addresses::SpecialList;
 use crate::index::Index;
 
 /// What one commit did to one article.
+#[doc(hidden)]
 #[derive(Debug)]
 pub struct PageChange {
     /// `create`, `edit`, `move` or `delete`.
