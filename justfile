@@ -104,12 +104,12 @@ _cargo-deny checks:
     #!/usr/bin/env bash
     set -euo pipefail
     PATH="$PATH:$PWD/target/cargo-deny/bin"
-    if ! command -v cargo-deny >/dev/null; then
-      if ! command -v micromamba >/dev/null; then
-        echo "This needs cargo-deny: run 'cargo install --locked cargo-deny', or install micromamba." >&2
-        exit 1
-      fi
+    if command -v cargo-deny >/dev/null; then
+      :
+    elif command -v micromamba >/dev/null; then
       micromamba create --quiet --yes --prefix "$PWD/target/cargo-deny" --channel conda-forge cargo-deny=0.19.0
+    else
+      cargo install --quiet --locked --root target/cargo-deny cargo-deny@0.19.0
     fi
     cargo-deny --locked check --config dev/deny.toml {{ checks }}
 
