@@ -158,7 +158,11 @@ test("they agree under each filter, which has a menu that is fetched only when a
   assert.ok(!requests.some((request) => request.includes("filters")));
   await page.getByRole("button", { name: "Filters" }).click();
   await page.getByLabel("Status").selectOption("blocked");
-  await page.locator(".search output").getByText("1 result", { exact: true }).waitFor();
+  const blocked = JSON.parse(wiki.run("search", q, "--json", "--status", "blocked"));
+  await page
+    .locator(".search output")
+    .getByText(new RegExp(`^${blocked.length} result`))
+    .waitFor();
   assert.match(page.url(), /status=blocked/);
 });
 
