@@ -79,3 +79,15 @@ fn the_language_picks_words_dates_and_plurals() {
     wiki.run(&["theme", "eject", "strings.toml"]).succeeded();
     assert!(wiki.build() == site);
 }
+
+#[test]
+fn a_language_with_no_translation_draws_a_note() {
+    let wiki = Wiki::new(&[("a.md", "")]);
+    let is_noted = |lang: &str| {
+        wiki.write("/talkwiki.toml", format!("lang = '{lang}'"));
+        wiki.run(&["build", "--strict"]).succeeded().stderr.contains("no translation")
+    };
+    assert_eq!(["nl", "zh-TW", "en-GB", "de"].map(is_noted), [true, true, false, false]);
+    wiki.write("/theme/strings.toml", "home = 'Start'");
+    assert!(!is_noted("nl"));
+}

@@ -203,6 +203,11 @@ fn filters_give_what_the_guide_says() {
             ("{{ ['</script>'] | json_encode | safe }}", "[\"\\u003c/script>\"]"),
             ("{{ '**a** & \"b\"' | markdown | striptags }}", "a &amp; &quot;b&quot;\n"),
             ("{{ 'a12' | regex_replace(pattern='[0-9]+', rep='<$0>') }}", "a&lt;12&gt;"),
+            (
+                "{{ 'Fish & chips' | markdown | striptags | truncate(length=50) }}",
+                "Fish &amp; chips\n",
+            ),
+            ("{{ '<b>&lt;i&gt;</b> &eacute;' | striptags }}", "&lt;i&gt; é"),
             ("{{ page.extra.absent | safe }}{{ extra.absent|safe }}", ""),
         ],
     );
@@ -215,6 +220,52 @@ fn filters_give_what_the_guide_says() {
             ("{{ page.content | safe }}", "`article.content`"),
         ],
     );
+}
+
+#[test]
+fn safe_fails_only_for_a_name_that_no_page_has() {
+    let wiki = Wiki::new(&[OWN_TEMPLATE, ("/theme/partials/banner.html", "{{ x | safe }}")]);
+    prints(
+        &wiki,
+        &[
+            ("{{ talk?.introduction | safe }}{{ talk.introduction | safe }}", ""),
+            ("{% set x = page.extra.banner %}{{ x | safe }}", ""),
+            ("{% include 'partials/banner.html' %}", ""),
+            ("{% for item in [page.extra] %}{{ item.bio | safe }}{% endfor %}", ""),
+            ("{{ page.extra['a'] | safe }}{{ page.summary | safe }}", ""),
+            ("{{ nosuch | default(value='') | safe }}", ""),
+            ("fast | safe {% raw %}{{ a | safe }}{% endraw %}", "fast | safe {{ a | safe }}"),
+        ],
+    );
+    let cure = "`| default(value=\"\")`";
+    fails(&wiki, &[("{{ nosuch | safe }}", cure), ("{{ article.contnet | safe }}", cure)]);
+}
+
+#[test]
+fn a_call_that_would_do_nothing_is_reported() {
+    let wiki = runbooks();
+    wiki.write("/theme/own.html", "");
+    wiki.write("/theme/components/tile.html", "{% for key, value in args %}{{ key }}{% endfor %}");
+    wiki.write(
+        "a.md",
+        "::: pages tag=\"unheard-of\" :::\n\n::: tile any=\"a\" :::\n\n::: cards cols=2 :::\n\n\
+         {{ tile(title=\"a\") }} `{{ card() }}` {{ other() }}\n\n```\n{{ card() }}\n```\n",
+    );
+    let notes = wiki.run(&["build", "--strict"]).succeeded().stderr;
+    has(&notes, &["the argument `cols`", "a.md:7:1", "write `::: tile "]);
+    lacks(&notes, &["`any`", "`card`", "`other`", "unheard-of"]);
+
+    wiki.write(
+        "a.md",
+        "::: pages tag=\"run bok\" section=\"opz\" :::\n\n::: card titel=\"Typo\" :::\n\n## A\n\n## B",
+    );
+    has(&wiki.build_warning(&["component"; 3]).1.stderr, &["`run-book`?", "`ops`?", "`title`?"]);
+
+    wiki.write("a.md", "## A\n\n## B");
+    wiki.write("/theme/render/heading.html", "<h2>{{ body }}</h2>");
+    has(&wiki.build_warning(&["theme-slip"]).1.stderr, &["theme/render/heading.html", "`id`"]);
+    wiki.write("/theme/render/heading.html", "<h2 id='{{ id }}'>{{ body }}</h2>");
+    wiki.build();
 }
 
 #[test]

@@ -462,6 +462,35 @@ fn what_the_policy_will_block_is_reported_until_it_is_allowed() {
 }
 
 #[test]
+fn the_policy_is_checked_against_what_templates_print() {
+    let footer = r#"{% if extra.stats %}<script src="https://s.example.org/a.js"></script>{% endif %}
+        {% if extra.u %}<script src="{{ extra.u }}"></script>{% endif %}
+        {{ extra.html | safe }}<!-- <script>a()</script> -->"#;
+    let authored =
+        "<script src='https://own.example.org/a.js'></script>\n\n![](http://example.org/a.png)";
+    let wiki = Wiki::new(&[
+        ("a.md", authored),
+        ("_Sidebar.md", "<script>own()</script>"),
+        ("/talkwiki.toml", "trust_html = true"),
+        ("/theme/partials/footer.html", footer),
+        ("/theme/render/image.html", "<img class='own' src='{{ url }}'>"),
+        ("/theme/components/map.html", "<iframe src='{{ args.at }}'></iframe>"),
+    ]);
+    wiki.build();
+    for (extra, words) in [
+        ("stats = true", ["footer.html:1:", "https://s.example.org"]),
+        ("u = 'https://dyn.example.org/a.js'", ["footer.html:2:", "https://dyn.example.org"]),
+        ("html = '<script>a()</script>'", ["footer.html:3:", "inline script"]),
+    ] {
+        wiki.write("/talkwiki.toml", format!("trust_html = true\n[extra]\n{extra}"));
+        has(&wiki.build_warning(&["theme-slip"]).1.stderr, &words);
+    }
+    wiki.write("/talkwiki.toml", "trust_html = true");
+    wiki.write("b.md", "::: map at=\"http://map.example.org\" :::");
+    has(&wiki.build_warning(&["theme-slip"]).1.stderr, &["map.html:1:", "frame-src"]);
+}
+
+#[test]
 fn a_url_in_a_stylesheet_keeps_its_query_and_must_name_a_file() {
     let css = "a { b: url(assets/a.svg?v=4#c), url('/logo.png'), url(../../logo.png), url(#d) }";
     let wiki = Wiki::new(&[

@@ -9,13 +9,18 @@ mod policy;
 mod redirects;
 mod rule;
 
+use std::cell::LazyCell;
+
 use talkwiki_parser::{Code, Diagnostic, Severity, Source};
 
 use crate::index::{Index, Page, Side};
 use crate::text::escape;
+use crate::theme::{Resource, resources_in};
 pub use headers::Headers;
 use policy::Policy;
 pub use redirects::Redirects;
+
+const POLICY_HEADER: &str = "Content-Security-Policy";
 
 /// The user's own rule files, from `static/`.
 pub(crate) struct UserRules {
@@ -79,22 +84,17 @@ pub(crate) fn lint(index: &Index, own: &UserRules, redirects: &Redirects) -> Vec
     found
 }
 
-/// Reports what the security policy will block in the theme, and a `[csp]` that cannot take effect.
+/// Reports what the security policy will block in the stylesheets, and a `[csp]` that cannot take effect.
 pub(crate) fn lint_policy(index: &Index, own: &UserRules) -> Vec<Diagnostic> {
-    const NAME: &str = "Content-Security-Policy";
     let config = &*index.config;
     let has_additions = config.csp.directives().next().is_some();
-    if index.theme.resources().is_empty() && !has_additions {
+    if index.theme.stylesheet_mentions().is_empty() && !has_additions {
         return Vec::new();
     }
-    let mut of_home_page = Vec::new();
-    Headers::new(index, own).apply(config.base_url.path(), &mut of_home_page);
-    let sent = of_home_page.iter().find(|(name, _)| name.eq_ignore_ascii_case(NAME));
-    let sent = sent.map_or("", |(_, value)| value);
-    // A browser enforces each of several policies.
-    let policies = Vec::from_iter(sent.split(',').map(Policy::parse));
-    let blocked = index.theme.resources().iter().filter_map(|resource| {
-        policies.iter().find_map(|policy| policy.check(resource, config.base_url.origin()))
+    let sent = policy_at(&Headers::new(index, own), config.base_url.path());
+    let blocked = index.theme.stylesheet_mentions().iter().filter_map(|mention| {
+        let (message, hint) = refusal(index, &sent, mention.resource.as_ref()?)?;
+        Some(mention.warning(message, hint))
     });
 
     let configured = Policy::of(config).to_string();
@@ -105,7 +105,7 @@ pub(crate) fn lint_policy(index: &Index, own: &UserRules) -> Vec<Diagnostic> {
             "`static/_headers` replaces the policy that `[csp]` adds to",
             "remove one of the two",
         ))
-    } else if format!("  {NAME}: {configured}").len() > headers::MAX_LINE {
+    } else if format!("  {POLICY_HEADER}: {configured}").len() > headers::MAX_LINE {
         Some((
             "`[csp]` makes the policy over 2,000 characters long, so Cloudflare ignores it",
             "name fewer sources, such as `https://*.example.org` for many",
@@ -116,6 +116,43 @@ pub(crate) fn lint_policy(index: &Index, own: &UserRules) -> Vec<Diagnostic> {
     let fault =
         fault.map(|(cause, cure)| Diagnostic::new(Code::HostRule, "talkwiki.toml", cause, cure));
     blocked.chain(fault).collect()
+}
+
+/// Reports what the security policy will block in `html`, which templates rendered for the page at
+/// `url`. What comes from the `authored` HTML that they were given is not the theme's doing.
+pub(crate) fn lint_rendered(
+    index: &Index,
+    headers: &Headers,
+    url: &str,
+    html: &str,
+    authored: &[&str],
+) -> Vec<Diagnostic> {
+    let sent = LazyCell::new(|| policy_at(headers, url));
+    let authored =
+        LazyCell::new(|| Vec::from_iter(authored.iter().flat_map(|html| resources_in(html))));
+    let warnings = resources_in(html).into_iter().filter_map(|(_, resource)| {
+        let mentions = index.theme.template_mentions().iter();
+        let fitting = mentions.filter_map(|mention| Some((mention.fit(&resource)?, mention)));
+        let (_, mention) = fitting.max_by_key(|(fit, _)| *fit)?;
+        let (message, hint) = refusal(index, &sent, &resource)?;
+        let is_authored = authored.iter().any(|(_, known)| *known == resource);
+        (!is_authored).then(|| mention.warning(message, hint))
+    });
+    warnings.collect()
+}
+
+/// The security policies that are sent with the page at `url`, joined by commas.
+fn policy_at(headers: &Headers, url: &str) -> String {
+    let mut sent = Vec::new();
+    headers.apply(url, &mut sent);
+    let policy = sent.iter().find(|(name, _)| name.eq_ignore_ascii_case(POLICY_HEADER));
+    policy.map_or("", |(_, value)| value).to_owned()
+}
+
+/// The message and the hint of a warning, if any of the policies `sent` blocks `resource`.
+fn refusal(index: &Index, sent: &str, resource: &Resource) -> Option<(String, String)> {
+    let origin = index.config.base_url.origin();
+    sent.split(',').find_map(|policy| Policy::parse(policy).check(resource, origin))
 }
 
 /// The HTML page that redirects from an alias, for hosts that ignore `_redirects`.

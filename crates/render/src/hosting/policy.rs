@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use talkwiki_parser::Diagnostic;
 use talkwiki_parser::markdown::has_scheme;
 
 use crate::Config;
@@ -65,11 +64,15 @@ impl<'a> Policy<'a> {
         names.find_map(|name| self.0.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)))
     }
 
-    /// A warning if this policy blocks `resource` on the site at `origin`.
-    pub(super) fn check(&self, resource: &Resource, origin: Option<&str>) -> Option<Diagnostic> {
+    /// The message and the hint of a warning, if this policy blocks `resource` on the site at `origin`.
+    pub(super) fn check(
+        &self,
+        resource: &Resource,
+        origin: Option<&str>,
+    ) -> Option<(String, String)> {
         let (governing, sources) = self.governing(resource.directive)?;
         let directive = if *governing == "default-src" { resource.directive } else { governing };
-        let Some(address) = &resource.address else {
+        if resource.is_inline {
             let is_allowed = sources.iter().any(|source| {
                 ["'unsafe-inline'", "'sha", "'nonce-"].iter().any(|start| source.starts_with(start))
             });
@@ -81,8 +84,9 @@ impl<'a> Policy<'a> {
                 ),
             };
             let message = format!("the site's security policy will block this inline {kind}");
-            return (!is_allowed).then(|| resource.warning(message, cure.to_owned()));
-        };
+            return (!is_allowed).then(|| (message, cure.to_owned()));
+        }
+        let address = &resource.text;
         let absolute = match address.strip_prefix("//") {
             Some(rest) => Some(format!("https://{rest}")),
             None => has_scheme(address).then(|| address.clone()),
@@ -102,7 +106,7 @@ impl<'a> Policy<'a> {
             None if *sources == ["'none'"] => "'self'".to_owned(),
             None => return None,
         };
-        Some(resource.warning(
+        Some((
             format!("the site's security policy will block this from `{source}`"),
             format!("add `{directive} = [\"{source}\"]` under `[csp]` in `talkwiki.toml`"),
         ))

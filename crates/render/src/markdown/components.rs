@@ -8,7 +8,7 @@
 
 use pulldown_cmark::Event;
 use talkwiki_parser::markdown::{ComponentCall, Spanned};
-use talkwiki_parser::{Code, nearest};
+use talkwiki_parser::{Code, Severity, nearest};
 use tera::Value;
 
 use super::callouts::{end_of_title, marker_at};
@@ -22,6 +22,9 @@ pub(super) fn rewrite<'a>(
 ) {
     if passage.is_untrusted() {
         return;
+    }
+    if passage.prose.markdown().contains('{') && renderer.may_call(passage) {
+        note_shortcodes(renderer, passage, events);
     }
     for start in 0..events.len() {
         let Some(callout) = marker_at(events, start) else { continue };
@@ -53,6 +56,39 @@ pub(super) fn rewrite<'a>(
         (events[start].0, events[end].0) = (html_event(""), html_event(""));
         show_head(&mut events[start + 1..=head_end], after_marker, title_end - (start + 1));
     }
+}
+
+/// Notes each call of one of the theme's components that is written as a shortcode of Zola's.
+fn note_shortcodes(renderer: &mut Renderer<'_>, passage: &Passage<'_>, events: &[Spanned<'_>]) {
+    let markdown = passage.prose.markdown();
+    for (_, range) in events.iter().filter(|(event, _)| matches!(event, Event::Text(_))) {
+        for (offset, _) in markdown.get(range.clone()).unwrap_or_default().match_indices('{') {
+            let start = range.start + offset;
+            let Some((name, has_body)) = shortcode(&markdown[start..]) else { continue };
+            if renderer.index.theme.component(name).is_none() {
+                continue;
+            }
+            let message =
+                format!("this is shown as text, and does not call the component `{name}`");
+            let hint = match has_body {
+                true => {
+                    format!("write `::: {name} key=\"value\"` above the body, and `:::` below it")
+                }
+                false => format!("write `::: {name} key=\"value\" :::` on a line of its own"),
+            };
+            renderer.warn(passage, Code::Component, &(start..start + 2), message, &hint);
+            if let Some(note) = renderer.warnings.last_mut() {
+                note.severity = Severity::Note;
+            }
+        }
+    }
+}
+
+/// The name in the `{{ name(` or `{% name(` that `text` starts with, and whether a body follows.
+fn shortcode(text: &str) -> Option<(&str, bool)> {
+    let call = text.strip_prefix("{{").or_else(|| text.strip_prefix("{%"))?.trim_start();
+    let end = call.find(|c: char| !c.is_alphanumeric() && !"_-".contains(c))?;
+    call[end..].starts_with('(').then(|| (&call[..end], text.starts_with("{%")))
 }
 
 /// The `args` of a template. They are text, and those that are links hold the resolved address.

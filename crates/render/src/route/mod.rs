@@ -13,7 +13,7 @@ use crate::hosting::{self, Headers, Redirects, UserRules};
 use crate::index::{Index, PageId, Side};
 use crate::machine::{self, MachineFile};
 use crate::search::SearchIndex;
-use crate::theme::{Asset, Resource};
+use crate::theme::{Asset, Mention};
 use crate::urls::{decode, join};
 use crate::view::{self, SharedVariables, View};
 use table::RouteTable;
@@ -184,7 +184,9 @@ impl<'a> Router<'a> {
         found.extend(hosting::lint(self.index, &self.derived.user_rules, &self.redirects()));
         found.extend(hosting::lint_policy(self.index, &self.derived.user_rules));
         let theme = &self.index.theme;
-        found.extend(theme.resources().iter().filter_map(|named| self.missing_resource(named)));
+        found.extend(
+            theme.stylesheet_mentions().iter().filter_map(|named| self.missing_resource(named)),
+        );
         let chosen =
             self.index.pages.iter().filter_map(|page| page.main.front_matter().template.as_deref());
         found.extend(theme.misplaced_templates(chosen));
@@ -230,19 +232,21 @@ impl<'a> Router<'a> {
     }
 
     pub(crate) fn shared(self) -> &'a SharedVariables {
-        self.derived.shared.get_or_init(|| SharedVariables::new(self.index))
+        self.derived
+            .shared
+            .get_or_init(|| SharedVariables::new(self.index, &self.derived.user_rules))
     }
 
     /// Reports a `url(…)` in the theme's styles that leads to no file of the site.
-    fn missing_resource(self, resource: &Resource) -> Option<Diagnostic> {
-        let address = resource.address.as_deref().filter(|_| resource.is_in_stylesheet)?;
+    fn missing_resource(self, mention: &Mention) -> Option<Diagnostic> {
+        let address = &mention.resource.as_ref()?.text;
         let typed = address.split(['?', '#']).next().filter(|path| !has_scheme(path))?;
         let path = match typed.starts_with('/') {
             true => decode(typed.strip_prefix(self.index.config.base_url.path())?).into_owned(),
             false => join(Asset::FOLDER, &decode(typed)),
         };
         (!typed.is_empty() && self.route(&path).is_none()).then(|| {
-            resource.warning(
+            mention.warning(
                 format!("there is no file `{typed}`"),
                 "put it under the theme's `assets/`, and give its path from this stylesheet".into(),
             )

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use talkwiki_parser::{Code, Diagnostic, Source};
 
-use super::{Layer, Resource, css, minify, parent, strings, templates};
+use super::{Layer, Mention, css, minify, parent, strings, templates};
 use crate::urls::{decode, encode_path, join, split_path};
 
 /// The name under which `asset()` finds the joined stylesheet.
@@ -44,7 +44,7 @@ impl Asset {
 /// What the user's styles name besides those files is added to `resources`.
 pub(super) fn collect(
     layers: &[&Layer],
-    resources: &mut Vec<Resource>,
+    resources: &mut Vec<Mention>,
     warnings: &mut Vec<Diagnostic>,
 ) -> Vec<Asset> {
     let mut files: BTreeMap<&str, &[u8]> = BTreeMap::new();
@@ -124,7 +124,7 @@ impl Linker<'_> {
         layer: &Layer,
         path: &str,
         bytes: &[u8],
-        others: &mut Vec<Resource>,
+        others: &mut Vec<Mention>,
     ) -> String {
         let text = text_of(path, bytes, minify::stylesheet);
         if layer.is_built_in() {
@@ -142,7 +142,7 @@ impl Linker<'_> {
                     linked.extend([&text[from..url.range.start], &name]);
                     from = url.range.start + reference.len();
                 }
-                None => others.push(Resource::in_stylesheet(&source, &url)),
+                None => others.push(Mention::in_stylesheet(&source, &url)),
             }
         }
         linked + &text[from..]

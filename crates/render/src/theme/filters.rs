@@ -1,20 +1,16 @@
 //! The filters and functions that talkwiki adds to Tera's.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use talkwiki_parser::markdown::html::Fragment;
 use talkwiki_parser::{Time, nearest};
 use tera::{Kwargs, State, Tera, TeraResult, Value};
 use tera_contrib::regex::RegexReplace;
 
-use super::{Asset, Strings};
+use super::{Asset, Strings, safe};
 use crate::Config;
 use crate::text::escape;
-
-/// The filter that does as `safe`, but prints nothing for an undefined value. Its name is as long, so
-/// that one can stand for the other without moving the rest of a template.
-pub(super) const LENIENT_SAFE: &str = "SAFE";
 
 pub(super) fn register(tera: &mut Tera, assets: &[Asset], strings: &Arc<Strings>, config: &Config) {
     // In French, zero takes the singular too.
@@ -28,10 +24,7 @@ pub(super) fn register(tera: &mut Tera, assets: &[Asset], strings: &Arc<Strings>
     });
     tera.register_filter("menu", menu);
     tera.register_filter("marking", marking);
-    tera.register_filter("safe", safe);
-    tera.register_filter(LENIENT_SAFE, |text: Cow<'_, str>, _: Kwargs, _: &State<'_>| {
-        Value::safe_string(&text)
-    });
+    safe::register(tera);
     let strings = Arc::clone(strings);
     tera.register_filter("date", move |time: &Value, arguments: Kwargs, _: &State<'_>| {
         date(&strings, time, &arguments)
@@ -112,11 +105,6 @@ fn marking(html: &str, arguments: Kwargs, _: &State<'_>) -> TeraResult<Value> {
     Ok(Value::safe_string(&html.replace(&link, &format!(r#"{link} aria-current="page""#))))
 }
 
-/// Tera's own `safe` prints nothing for a name that does not exist, which would publish empty pages.
-fn safe(value: &Value, _: Kwargs, _: &State<'_>) -> TeraResult<Value> {
-    Ok(Value::safe_string(&defined("safe", value)?.to_string()))
-}
-
 /// The filter `date(format="%B %Y")`, for a Time, a date as text, or seconds since 1970. It is not
 /// tera-contrib's, which brings in ICU and reads the system's time zones.
 fn date(strings: &Strings, value: &Value, arguments: &Kwargs) -> TeraResult<String> {
@@ -144,20 +132,19 @@ fn json_encode(value: &Value, arguments: Kwargs, state: &State<'_>) -> TeraResul
     Ok(json.replace('<', "\\u003c"))
 }
 
-/// tera-contrib's filter, but what is left of HTML is not escaped a second time.
-fn striptags(value: &Value, arguments: Kwargs, state: &State<'_>) -> TeraResult<Value> {
-    let text = defined("striptags", value)?.to_string();
-    let text = tera_contrib::regex::striptags(&text, arguments, state);
-    if !value.is_safe() {
-        return Ok(text.into());
-    }
-    let between_entities = Vec::from_iter(text.split('&').map(escape));
-    Ok(Value::safe_string(&between_entities.join("&")))
+/// tera-contrib's filter, but with entities decoded, so that the text is escaped only once.
+fn striptags(value: &Value, arguments: Kwargs, state: &State<'_>) -> TeraResult<String> {
+    let html = defined("striptags", value)?.to_string();
+    let text = tera_contrib::regex::striptags(&html, arguments, state);
+    Ok(Fragment::parse(&text.replace('<', "&lt;")).text)
 }
 
 pub(crate) fn defined<'a>(filter: &str, value: &'a Value) -> TeraResult<&'a Value> {
     if value.is_undefined() {
-        let message = format!("`{filter}` was given a name that is not defined");
+        let message = format!(
+            "`{filter}` was given a name that is not defined; if it may be absent, test it with `if` \
+             or add `| default(value=\"\")`"
+        );
         return Err(tera::Error::message(message));
     }
     Ok(value)

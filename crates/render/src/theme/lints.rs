@@ -1,6 +1,6 @@
 //! Warnings of mistakes in a user's theme that raise no error, such as a misspelt file name.
 
-use talkwiki_parser::{Code, Diagnostic, Source, nearest};
+use talkwiki_parser::{Code, Diagnostic, Severity, Source, nearest};
 
 use super::{Hook, Layer, strings, templates};
 
@@ -23,6 +23,21 @@ pub(super) fn check(layers: &[Layer]) -> Vec<Diagnostic> {
         warnings.extend(stylesheets.filter_map(|(_, stylesheet)| css_import(&stylesheet)));
     }
     warnings
+}
+
+/// A note if the interface stays in English, though `lang` is another language.
+pub(super) fn missing_translation(layers: &[Layer], lang: &str) -> Option<Diagnostic> {
+    let is_english = lang.split(['-', '_']).next()?.eq_ignore_ascii_case("en");
+    let has_own_strings =
+        layers.iter().any(|layer| !layer.is_built_in() && layer.has(strings::FILE));
+    (!is_english && !has_own_strings && Layer::translation(lang).is_none()).then(|| {
+        let message =
+            format!("talkwiki has no translation for `{lang}`, so the interface is in English");
+        let hint = "run `talkwiki theme eject strings.toml`, and translate that file";
+        let mut note = Diagnostic::new(Code::ThemeSlip, "talkwiki.toml", message, hint);
+        note.severity = Severity::Note;
+        note
+    })
 }
 
 /// The templates that lie where another generator would look for them, and that no other template

@@ -22,6 +22,7 @@ mod lints;
 mod minify;
 mod parent;
 mod resources;
+mod safe;
 mod strings;
 mod templates;
 mod unindent;
@@ -35,7 +36,7 @@ use crate::Config;
 pub(crate) use assets::Asset;
 pub(crate) use engine::Engine;
 pub(crate) use filters::{accept_only, defined};
-pub(crate) use resources::Resource;
+pub(crate) use resources::{Mention, Resource, in_html as resources_in};
 use strings::Strings;
 use templates::Templates;
 
@@ -158,7 +159,8 @@ pub struct Theme {
     strings: Arc<Strings>,
     hooks: Vec<Hook>,
     extra_defaults: toml::Table,
-    resources: Vec<Resource>,
+    stylesheet_mentions: Vec<Mention>,
+    template_mentions: Vec<Mention>,
     /// The templates that nothing seems to use, each with its warning.
     misplaced: Vec<(String, Diagnostic)>,
     /// Whether [`Layer::editing`] is among the layers.
@@ -175,17 +177,19 @@ impl Theme {
         let strings = Arc::new(Strings::merge(layers, &config.lang).map_err(|error| vec![error])?);
         let extra_defaults = parent::extra_defaults(layers).map_err(|error| vec![error])?;
         warnings.extend(lints::check(layers));
+        warnings.extend(lints::missing_translation(layers, &config.lang));
         let misplaced = lints::misplaced_templates(layers);
         let is_editable = layers.iter().any(|layer| layer.folder == EDITING_FOLDER);
         let own = layers.iter().filter(|layer| !layer.is_built_in());
         let own_templates = own.flat_map(|layer| layer.sources(templates::is_template));
-        let mut resources =
+        let template_mentions =
             Vec::from_iter(own_templates.flat_map(|(_, source)| resources::in_template(&source)));
 
         let search = parent::search_layer(layers);
         let mut layers = Vec::from_iter(layers);
         layers.splice(layers.len().min(1)..layers.len().min(1), &search);
-        let assets = assets::collect(&layers, &mut resources, warnings);
+        let mut stylesheet_mentions = Vec::new();
+        let assets = assets::collect(&layers, &mut stylesheet_mentions, warnings);
         let (tera, templates) = templates::compile(&layers, &assets, &strings, config)?;
         let hooks = Hook::ALL.into_iter().filter(|hook| tera.contains_template(hook.template()));
         let theme = Self {
@@ -195,7 +199,8 @@ impl Theme {
             assets,
             strings,
             extra_defaults,
-            resources,
+            stylesheet_mentions,
+            template_mentions,
             misplaced,
             is_editable,
         };
@@ -264,9 +269,24 @@ impl Theme {
         extra
     }
 
-    /// What the user's own files load or run, apart from the theme's assets.
-    pub(crate) fn resources(&self) -> &[Resource] {
-        &self.resources
+    /// Each `url(…)` of the user's stylesheets that is none of the theme's assets.
+    pub(crate) fn stylesheet_mentions(&self) -> &[Mention] {
+        &self.stylesheet_mentions
+    }
+
+    /// Where the user's templates may load or run something, apart from the theme's assets.
+    pub(crate) fn template_mentions(&self) -> &[Mention] {
+        &self.template_mentions
+    }
+
+    /// The file of the template `name`, if it is the user's.
+    pub(crate) fn own_file(&self, name: &str) -> Option<&str> {
+        Some(self.templates.get(name)?.source.path()).filter(|path| !path.starts_with('<'))
+    }
+
+    /// The arguments that the component's `template` reads, if its text tells.
+    pub(crate) fn arguments_of(&self, template: &str) -> Option<Vec<&str>> {
+        templates::arguments(self.templates.get(template)?.source.text())
     }
 
     /// The warnings of templates in another generator's folders, but for those that front matter has

@@ -1,66 +1,142 @@
 //! What a user's theme has a browser load or run. Only the site can say whether the file exists and
 //! whether its security policy allows it, so these are collected here and checked there.
+//!
+//! What a template loads depends on its variables, so it is read from the rendered HTML. The
+//! template's text only tells where a warning should point.
 
 use std::ops::Range;
 
 use talkwiki_parser::markdown::html::{Fragment, Tag};
 use talkwiki_parser::{Code, Diagnostic, Source};
 
+use super::safe;
+
 /// Stands for each byte of a Tera tag or expression, whose output is not known.
 const UNKNOWN: char = '~';
 
+/// The elements that [`loaded_by`] knows.
+const LOADING_ELEMENTS: [&str; 8] =
+    ["script", "style", "link", "iframe", "img", "audio", "video", "form"];
+
+#[derive(PartialEq)]
 pub(crate) struct Resource {
     /// The directive of the security policy that governs it, such as `script-src`.
     pub directive: &'static str,
-    /// `None` for code that stands in the page itself.
-    pub address: Option<String>,
-    /// Whether a stylesheet names it. A relative address then starts from the folder of assets.
-    pub is_in_stylesheet: bool,
+    /// Whether it is code that stands in the page itself.
+    pub is_inline: bool,
+    /// That code, or else the address.
+    pub text: String,
+}
+
+/// A place in the user's theme that names a resource.
+pub(crate) struct Mention {
+    /// `None` where a template prints HTML that may hold any.
+    pub resource: Option<Resource>,
     place: Diagnostic,
 }
 
-impl Resource {
+impl Mention {
     pub(super) fn in_stylesheet(source: &Source, url: &super::css::Url) -> Self {
         let directive = if url.is_font { "font-src" } else { "img-src" };
-        let address = Some(source.text()[url.range.clone()].to_owned());
-        Self { is_in_stylesheet: true, ..Self::new(source, url.range.clone(), directive, address) }
+        let text = source.text()[url.range.clone()].to_owned();
+        Self::new(source, url.range.clone(), Some(Resource { directive, is_inline: false, text }))
     }
 
-    fn new(
-        source: &Source,
-        range: Range<usize>,
-        directive: &'static str,
-        address: Option<String>,
-    ) -> Self {
-        let place = source.diagnostic(Code::ThemeSlip, range, "", "");
-        Self { directive, address, is_in_stylesheet: false, place }
+    fn new(source: &Source, range: Range<usize>, resource: Option<Resource>) -> Self {
+        Self { resource, place: source.diagnostic(Code::ThemeSlip, range, "", "") }
     }
 
-    /// A warning at the place that names the resource.
+    /// A warning at this place.
     pub(crate) fn warning(&self, message: String, hint: String) -> Diagnostic {
         let mut warning = self.place.clone();
         (warning.message, warning.hint) = (message, hint);
         warning
     }
+
+    /// How closely this place fits `rendered`, if it can have printed that.
+    pub(crate) fn fit(&self, rendered: &Resource) -> Option<usize> {
+        let Some(typed) = &self.resource else { return Some(0) };
+        let known_start = typed.text.split([UNKNOWN, ' ', '\n']).next().unwrap_or_default();
+        let fits = (typed.directive, typed.is_inline) == (rendered.directive, rendered.is_inline)
+            && rendered.text.starts_with(known_start);
+        fits.then_some(1 + known_start.len())
+    }
 }
 
-pub(super) fn in_template(template: &Source) -> Vec<Resource> {
-    let tags = Fragment::parse(&without_tera(template.text())).tags;
-    let resources = tags.iter().filter(|tag| !tag.is_end).flat_map(|tag| {
-        let has_handler = tag.attributes.iter().any(|(name, value)| {
+/// The places in a template that may print something which a security policy blocks.
+pub(super) fn in_template(template: &Source) -> Vec<Mention> {
+    let text = template.text();
+    let typed = in_html(&without_tera(text)).into_iter();
+    let typed = typed
+        .filter(|(tag, resource)| resource.is_inline || !text[tag.clone()].contains("asset("))
+        .map(|(tag, resource)| Mention::new(template, tag, Some(resource)));
+    let is_authors_text = |path: &str| path == "body" || path.ends_with(".content");
+    let printed = safe::uses(text)
+        .filter(|(_, path)| !path.is_some_and(is_authors_text))
+        .map(|(at, _)| Mention::new(template, at..at + "safe".len(), None));
+    typed.chain(printed).collect()
+}
+
+/// Each resource of `html`, with the range of its tag. Every page is read, so only the few tags that
+/// may have one are parsed.
+pub(crate) fn in_html(html: &str) -> Vec<(Range<usize>, Resource)> {
+    let mut found = Vec::new();
+    let mut from = 0;
+    let find = |from: usize, what: &str| html[from..].find(what).map_or(html.len(), |at| from + at);
+    while let Some(offset) = html[from..].find('<') {
+        let start = from + offset;
+        from = start + 1;
+        if html[from..].starts_with("!--") {
+            from = find(from, "-->");
+        }
+        let length = html[from..].bytes().take_while(u8::is_ascii_alphanumeric).count();
+        if length == 0 {
+            continue;
+        }
+        let name = &html[from..from + length];
+        from = start + tag_length(&html[start..]);
+        let range = start..from;
+        let typed = &html[range.clone()];
+        let is_among = |names: &[&str]| names.iter().any(|known| known.eq_ignore_ascii_case(name));
+        if is_among(&["script", "style", "textarea"]) {
+            from = find(from, &format!("</{name}"));
+        }
+        let may_have_handler = typed.contains("javascript:")
+            || typed.as_bytes().windows(3).any(|three| {
+                three[0].is_ascii_whitespace() && three[1..].eq_ignore_ascii_case(b"on")
+            });
+        if !may_have_handler && !is_among(&LOADING_ELEMENTS) {
+            continue;
+        }
+        let Some(tag) = Fragment::parse(typed).tags.into_iter().next() else { continue };
+        let loaded = loaded_by(&tag).map(|(directive, address)| {
+            (directive, address.is_none(), address.unwrap_or(&html[range.end..from]))
+        });
+        let handler = tag.attributes.iter().find(|(name, value)| {
             is_event_handler(name) || name == "href" && value.starts_with("javascript:")
         });
-        let handler = has_handler.then_some(("script-src-attr", None));
-        let start = tag.range.start..tag.range.start + 1 + tag.name.len();
-        loaded_by(tag).into_iter().chain(handler).map(move |(directive, address)| {
-            Resource::new(template, start.clone(), directive, address.map(str::to_owned))
-        })
+        let handler = handler.map(|(_, code)| ("script-src-attr", true, code.as_str()));
+        found.extend(loaded.into_iter().chain(handler).map(|(directive, is_inline, text)| {
+            (range.clone(), Resource { directive, is_inline, text: text.trim().to_owned() })
+        }));
+    }
+    found
+}
+
+/// The length of the tag that `html` starts with. A quoted value may hold a `>`.
+fn tag_length(html: &str) -> usize {
+    let (mut quote, mut previous) = (None, b'<');
+    let end = html.bytes().position(|byte| {
+        match quote {
+            None if byte == b'>' => return true,
+            None if previous == b'=' && matches!(byte, b'"' | b'\'') => quote = Some(byte),
+            Some(opening) if byte == opening => quote = None,
+            _ => {}
+        }
+        previous = byte;
+        false
     });
-    let has_known_host = |resource: &Resource| {
-        let address = resource.address.as_deref().unwrap_or_default();
-        !address.split('/').take(3).any(|part| part.contains(UNKNOWN))
-    };
-    resources.filter(has_known_host).collect()
+    end.map_or(html.len(), |at| at + 1)
 }
 
 fn is_event_handler(attribute: &str) -> bool {

@@ -1,14 +1,15 @@
 //! Picks each template from the topmost layer that has it, and compiles them all into one Tera.
 
-use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::cell::LazyCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::sync::Arc;
 
 use talkwiki_parser::{Diagnostic, Source};
 use tera::Tera;
 
 use super::unindent::{self, Preprocessed};
-use super::{Asset, Layer, Strings, errors, filters};
+use super::{Asset, Layer, Strings, errors, filters, safe};
 use crate::Config;
 
 /// Released templates that have a new name: the old name, then the new. The built-in themes keep
@@ -47,6 +48,46 @@ pub(super) fn tags(text: &str) -> impl Iterator<Item = [&str; 2]> {
     all.filter(|[keyword, _]| *keyword != unindent::TAG)
 }
 
+pub(super) fn is_in_name(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// The range of the code in each of Tera's tags and expressions, outside comments and `raw` blocks.
+pub(super) fn code(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let mut from = 0;
+    std::iter::from_fn(move || {
+        loop {
+            from += text[from..].find('{')? + 1;
+            let closing = match text.as_bytes().get(from)? {
+                b'{' => "}}",
+                b'%' => "%}",
+                b'#' => "#}",
+                _ => continue,
+            };
+            let start = from + 1;
+            from = start + text[start..].find(closing)?;
+            if closing == "%}" && text[start..from].trim_matches('-').trim() == "raw" {
+                from += text[from..].find("endraw")?;
+            } else if closing != "#}" {
+                return Some(start..from);
+            }
+        }
+    })
+}
+
+/// The keys of `args` that a component's template reads, unless it may read others too.
+pub(super) fn arguments(text: &str) -> Option<Vec<&str>> {
+    if tags(text).any(|[keyword, _]| matches!(keyword, "include" | "extends")) {
+        return None;
+    }
+    let paths = code(text).flat_map(|range| text[range].split(|c| !is_in_name(c) && c != '.'));
+    let keys = paths.filter_map(|path| {
+        let mut names = path.trim_start_matches('.').split('.');
+        (names.next()? == "args").then(|| names.next())
+    });
+    keys.collect()
+}
+
 pub(super) fn compile(
     layers: &[&Layer],
     assets: &[Asset],
@@ -54,9 +95,13 @@ pub(super) fn compile(
     config: &Config,
 ) -> Result<(Tera, Templates), Vec<Diagnostic>> {
     let mut templates = Templates::new();
+    let bound = LazyCell::new(|| {
+        let all = layers.iter().flat_map(|layer| layer.sources(is_template));
+        BTreeSet::from_iter(all.flat_map(|(_, source)| safe::bound_names(source.text())))
+    });
     for (depth, layer) in layers.iter().enumerate() {
         for (name, source) in layer.sources(is_template).chain(under_new_names(layer)) {
-            add(&mut templates, name, source, depth);
+            add(&mut templates, name, source, depth, |name| bound.contains(name));
         }
     }
 
@@ -87,10 +132,16 @@ fn under_new_names(layer: &Layer) -> impl Iterator<Item = (&str, Source)> {
 ///
 /// A template that extends its own name means the one that it replaces. That one is then kept
 /// under another name of the same length, so that offsets in the text stay those of the file.
-fn add(templates: &mut Templates, name: &str, source: Source, depth: usize) {
+fn add(
+    templates: &mut Templates,
+    name: &str,
+    source: Source,
+    depth: usize,
+    is_bound: impl Fn(&str) -> bool,
+) {
     let parent_name = format!("{}{depth}html", &name[..name.len() - ".html".len()]);
     let replaced = templates.remove(name);
-    let text = with_lenient_safe(source.text());
+    let text = safe::with_strict_filters(source.text(), is_bound);
     let preprocessed = match replaced.zip(rename_parent(&text, name, &parent_name)) {
         Some((parent, text)) => {
             templates.insert(parent_name, parent);
@@ -110,18 +161,4 @@ fn rename_parent(text: &str, old: &str, new: &str) -> Option<String> {
         let after = quoted.strip_prefix(old).filter(|after| after.starts_with(['"', '\'']))?;
         Some([&text[..text.len() - quoted.len()], new, after].concat())
     })
-}
-
-/// `text` with [`filters::LENIENT_SAFE`] for each `safe` that is applied to a key of an `extra`.
-/// Such a key may be absent on purpose, while any other undefined name is a mistake.
-fn with_lenient_safe(text: &str) -> Cow<'_, str> {
-    let mut rewritten = Cow::from(text);
-    for (at, name) in text.match_indices("safe") {
-        let Some(operand) = text[..at].trim_end().strip_suffix('|') else { continue };
-        let path = operand.trim_end().rsplit([' ', '{', '(']).next().unwrap_or_default();
-        if path.split(['.', '?', '[']).rev().skip(1).any(|key| key == "extra") {
-            rewritten.to_mut().replace_range(at..at + name.len(), filters::LENIENT_SAFE);
-        }
-    }
-    rewritten
 }

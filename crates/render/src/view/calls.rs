@@ -5,7 +5,7 @@ use tera::Value;
 
 use super::model::{Html, PageInfo};
 use super::shared::Globals;
-use super::{SharedVariables, tables};
+use super::{SharedVariables, lints, tables};
 use crate::index::Origin;
 use crate::markdown::{Call, Renderer};
 
@@ -22,6 +22,7 @@ pub(super) fn article_text(
     let mut call_problems = Vec::new();
     let mut page_value = None;
     let run = |call: &Call<'_>, body: &str| {
+        let url = &page.url;
         let page = page_value.get_or_insert_with(|| Value::from_serializable(page));
         let variables = [
             ("site", globals.site.clone()),
@@ -37,6 +38,9 @@ pub(super) fn article_text(
             context.insert_value(name, value);
         }
         let rendered = shared.engine.render_fragment(&call.template, &context, || call.place());
+        if let Ok(html) = &rendered {
+            call_problems.extend(lints::of_call(shared, call, url, body, html));
+        }
         rendered.unwrap_or_else(|error| {
             call_problems.push(error);
             body.to_owned()

@@ -6,6 +6,7 @@ mod controls;
 mod fields;
 pub(crate) mod forms;
 mod functions;
+mod lints;
 mod list;
 mod listing;
 mod model;
@@ -79,6 +80,7 @@ pub(crate) fn render(
     let describe = || format!("`{}`", file.map_or(context.page.url.as_str(), |file| file.path()));
     let html =
         shared.engine.render(chosen.as_deref().unwrap_or(default_template), &context, describe)?;
+    warnings.extend(lints::of_page(shared, &context, &html));
     let html = if context.page.is_start_talk { add_forwarding_script(index, html) } else { html };
     Ok(match *view {
         View::Page(page, side) if index.theme.is_editable => {

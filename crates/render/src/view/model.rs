@@ -9,6 +9,12 @@ use tera::Value;
 #[serde(transparent)]
 pub(crate) struct Html(Value);
 
+impl Html {
+    pub(crate) fn as_str(&self) -> &str {
+        self.0.as_str().unwrap_or_default()
+    }
+}
+
 impl Default for Html {
     fn default() -> Self {
         String::new().into()

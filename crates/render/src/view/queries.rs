@@ -189,6 +189,30 @@ impl Queries {
         Some((ArgumentError { message, hint }, meant.is_some()))
     }
 
+    /// The error, if no listed page has the tag or the section `value`, and some have one like it.
+    pub(super) fn misspelt_value(
+        &self,
+        index: &Index,
+        name: &str,
+        value: &str,
+    ) -> Option<ArgumentError> {
+        let field = Field::named(name);
+        let kind = match field {
+            Field::Tags => "tag",
+            Field::Section => "section",
+            _ => return None,
+        };
+        let (known, key) = (self.postings(index, &field), filter_key(value));
+        if known.contains_key(&key) {
+            return None;
+        }
+        let meant = nearest(&key, known.keys().map(String::as_str))?;
+        Some(ArgumentError {
+            message: format!("no page has the {kind} `{value}`"),
+            hint: format!("did you mean `{meant}`?"),
+        })
+    }
+
     fn filtered(&self, index: &Index, filters: &[(Field, String)]) -> Vec<PageId> {
         let postings = Vec::from_iter(filters.iter().map(|(field, _)| self.postings(index, field)));
         let lists = postings

@@ -9,6 +9,7 @@ use super::page_info::{self, group_link};
 use super::queries::Queries;
 use super::{calls, functions, listing};
 use crate::addresses::{CHANGES, POSTS, SEARCH_MANIFEST, SEARCH_PAGE, SpecialList, TOPICS};
+use crate::hosting::{Headers, UserRules};
 use crate::index::topics::is_decision;
 use crate::index::{Index, Member, Origin, PageId, ROOT, Side};
 use crate::theme::{Engine, toml_value};
@@ -22,6 +23,8 @@ pub(crate) struct SharedVariables {
     pub(super) index: Arc<Index>,
     pub(super) engine: Engine,
     pub(super) queries: Queries,
+    /// The site's headers, if the user's templates may print something that their policy blocks.
+    pub(super) headers: Option<Headers>,
     /// A copy for each thread. Tera updates a reference count at each use of a variable, so threads
     /// would contend for one copy.
     globals: Vec<OnceLock<Globals>>,
@@ -36,11 +39,13 @@ pub(super) struct Globals {
 }
 
 impl SharedVariables {
-    pub(crate) fn new(index: &Arc<Index>) -> Arc<Self> {
+    pub(crate) fn new(index: &Arc<Index>, rules: &UserRules) -> Arc<Self> {
+        let may_be_blocked = !index.theme.template_mentions().is_empty();
         Arc::new_cyclic(|shared| Self {
             index: Arc::clone(index),
             engine: Engine::new(&index.theme, |tera| functions::bind(tera, shared)),
             queries: Queries::default(),
+            headers: may_be_blocked.then(|| Headers::new(index, rules)),
             globals: (0..rayon::current_num_threads()).map(|_| OnceLock::new()).collect(),
             page_links: vec![OnceLock::new(); index.pages.len()],
             page_entries: vec![OnceLock::new(); index.pages.len()],

@@ -71,6 +71,11 @@ fn table(
             warn(error);
         }
     }
+    for (name, value) in &arguments {
+        if let Some(error) = shared.queries.misspelt_value(index, name, value) {
+            warn(error);
+        }
+    }
 
     let query = PageQuery::new(&arguments).map_err(warn);
     let pages = query.map(|query| shared.queries.pages(index, &query)).unwrap_or_default();
