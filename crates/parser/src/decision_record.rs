@@ -36,6 +36,7 @@ pub struct DecisionRecord {
 
 /// Where a decision record stands. Of two statuses in one record, the later variant holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[doc(hidden)]
 pub enum RecordStatus {
     /// Not decided yet. This is also what an unknown status, such as "on hold", means.
     Proposed,

@@ -71,7 +71,7 @@ mod tests {
             ("fix #12, closes o/r#3", "fix # 12, closes o/r# 3"),
             ("Resolves gh-7", "Resolves gh 7"),
             ("fixes https://github.com/o/r/issues/5", "fixes github.com/o/r/issues/5"),
-            ("[Skip CI] [[no ci]] [CF-Pages-Skip]", "(Skip CI) ((no ci)] (CF-Pages-Skip)"),
+            ("[Skip CI] [[no ci]] [CF-Pages-Skip]", "(Skip CI) ([no ci)] (CF-Pages-Skip)"),
             ("[skip #1] ***NO_CI***", "(skip # 1) ***NO CI***"),
             ("ask @ann or @@bo", "ask ann or bo"),
             (

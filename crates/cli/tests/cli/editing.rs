@@ -281,16 +281,16 @@ fn every_confirmed_post_is_there_once_among_twenty_writers_and_a_kill() {
         });
         let confirmed = confirmed.lock().unwrap();
         let is_whole = |file: &str| confirmed.iter().all(|text| file.matches(text).count() == 1);
-        assert!(
-            confirmed.iter().filter(|text| !text.starts_with("upstream")).all(|text| wiki
-                .read("a.talk.md")
-                .matches(text)
-                .count()
-                == 1)
-        );
+        // git deletes a file for a moment when it replaces it.
+        let here = || std::fs::read_to_string(wiki.path("a.talk.md")).unwrap_or_default();
+        server.eventually("every post made here", |_| {
+            let (file, mut own) =
+                (here(), confirmed.iter().filter(|text| !text.starts_with("upstream")));
+            own.all(|text| file.matches(text).count() == 1)
+        });
         if !is_killed {
             server.eventually("every post, here and upstream", |_| {
-                is_whole(&wiki.upstream("a.talk.md")) && is_whole(&wiki.read("a.talk.md"))
+                is_whole(&wiki.upstream("a.talk.md")) && is_whole(&here())
             });
         }
     }

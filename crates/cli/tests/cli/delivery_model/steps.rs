@@ -163,11 +163,20 @@ impl World {
             .split("\"id\": \"post-")
             .skip(1)
             .map(|rest| format!("post-{}", between(rest, "", "\"")));
-        match self.random.choice(Vec::from_iter(ids)) {
-            Some(id) => {
-                drop(self.command(clone, &format!("talk remove {page} {id} --reason Spam --push")))
-            }
-            None => self.note(clone, "finds no post to remove"),
+        let Some(id) = self.random.choice(Vec::from_iter(ids)) else {
+            return self.note(clone, "finds no post to remove");
+        };
+        let talk = format!("{page}.talk.md");
+        let before = self.read(clone, &talk);
+        self.command(clone, &format!("talk remove {page} {id} --reason Spam --push"));
+        // A post that was never committed is nowhere once it is removed, as its remover wants.
+        let after = self.read(clone, &talk);
+        let is_removed =
+            |write: &Write| before.contains(&write.word) && !after.contains(&write.word);
+        for write in
+            self.writes.iter_mut().filter(|write| !write.asked_for_commit && is_removed(write))
+        {
+            write.is_confirmed = false;
         }
     }
 
