@@ -4,6 +4,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use pulldown_cmark::{Event, Parser, Tag};
 use talkwiki_parser::revise;
 
 use crate::failure::{IoContext, Result, refusal};
@@ -57,11 +58,34 @@ fn update(path: &Path, bytes: &[u8], block: &str) -> Result {
 /// `text` with `block` in place of its marked one, or else at its end. `None` if a block never ends.
 fn with_block(text: &str, block: &str) -> Option<String> {
     let lines = Vec::from_iter(text.split_inclusive('\n'));
-    let find = |marker, from| (from..lines.len()).find(|&number| lines[number].trim() == marker);
+    // A marker in a block of code is an example, and what stands there is the user's.
+    let is_code = |(event, _): &(Event<'_>, _)| matches!(event, Event::Start(Tag::CodeBlock(_)));
+    let code = Vec::from_iter(Parser::new(text).into_offset_iter().filter(is_code));
+    let is_in_code = |number: usize| {
+        let end = lines[..=number].concat().trim_end().len();
+        code.iter().any(|(_, range)| range.contains(&(end - 1)))
+    };
+    let find = |marker, from| {
+        (from..lines.len()).find(|&number| lines[number].trim() == marker && !is_in_code(number))
+    };
     let Some(begin) = find(BEGIN, 0) else {
         let gap = if text.is_empty() || text.ends_with("\n\n") { "" } else { "\n" };
         return Some([text, gap, block].concat());
     };
     let end = find(END, begin)?;
     Some([&lines[..begin].concat(), block, &lines[end + 1..].concat()].concat())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn markers_in_a_block_of_code_are_left_alone() {
+        let (example, block) =
+            (format!("```\n{BEGIN}\nMine\n{END}\n```\n"), format!("{BEGIN}\nOurs\n{END}\n"));
+        let written = with_block(&example, &block).unwrap();
+        assert_eq!(written, format!("{example}\n{block}"));
+        assert_eq!(with_block(&written, &block), Some(written));
+    }
 }

@@ -55,9 +55,12 @@ impl ArticleParts {
             let key = if is_description { "description" } else { "summary" };
             head = with_text_field(&head, key, &summary);
         }
-        if tag_list(&self.tags) != tag_list(&old.tags) {
+        let old_tags = &document.front_matter.tags;
+        if tag_list(&self.tags, old_tags) != tag_list(&old.tags, old_tags) {
             let key = if has_key("tag") && !has_key("tags") { "tag" } else { "tags" };
-            let tags = Some(tag_list(&self.tags)).filter(|tags| !tags.is_empty()).map(Value::from);
+            let tags = Some(tag_list(&self.tags, old_tags))
+                .filter(|tags| !tags.is_empty())
+                .map(Value::from);
             head = revise::with_field(&head, key, tags.as_ref());
         }
         head + &self.text
@@ -131,10 +134,22 @@ fn one_line(text: &str) -> String {
     Vec::from_iter(text.split_whitespace()).join(" ").replace(char::is_control, "")
 }
 
-fn tag_list(typed: &str) -> Vec<String> {
-    let tags =
-        typed.split([',', '，', '、']).map(|tag| one_line(tag.trim().trim_start_matches('#')));
-    tags.filter(|tag| !tag.is_empty()).collect()
+/// The tags that commas separate in `typed`. One of the `old` tags that has a comma in it stays whole.
+fn tag_list(typed: &str, old: &[String]) -> Vec<String> {
+    const COMMAS: [char; 3] = [',', '，', '、'];
+    let (mut tags, mut rest) = (Vec::new(), typed.trim());
+    while !rest.is_empty() {
+        let is_next = |tag: &&String| {
+            rest.strip_prefix(*tag)
+                .is_some_and(|after| after.is_empty() || after.starts_with(COMMAS))
+        };
+        let whole = old.iter().filter(is_next).map(String::len).max();
+        let (tag, after) = rest.split_at(whole.or(rest.find(COMMAS)).unwrap_or(rest.len()));
+        tags.push(one_line(tag.trim_start_matches('#')));
+        rest = after.trim_start_matches(COMMAS).trim_start();
+    }
+    tags.retain(|tag| !tag.is_empty());
+    tags
 }
 
 #[cfg(test)]
@@ -157,6 +172,14 @@ mod tests {
         for whole in ARTICLES {
             assert_eq!(ArticleParts::of(whole).unwrap().written_into(whole), whole);
         }
+    }
+
+    #[test]
+    fn a_tag_with_a_comma_survives_the_addition_of_another() {
+        assert_eq!(
+            tag_list("a, Leeds, UK,, #new", &["Leeds, UK".to_owned()]),
+            ["a", "Leeds, UK", "new"]
+        );
     }
 
     #[test]

@@ -426,3 +426,22 @@ fn history_and_commits_go_through_the_repositorys_filters() {
         wiki.git(&["cat-file", "blob", "HEAD:pages/a.md"]) == "Mbaqnl\n"
     });
 }
+
+#[test]
+fn a_correction_from_a_stale_tab_does_not_replace_a_newer_one() {
+    let wiki = wiki(&[("a.md", "A"), ("a.talk.md", &format!("## T\n\nFirst\n{ANN}\n"))]);
+    let server = Server::start(&wiki, &["--edit"]);
+    let id = wiki.talk("show a --json").json()["topics"][0]["posts"][0]["id"]
+        .as_str()
+        .unwrap()
+        .to_owned();
+    let opened = server.get(&format!("/_talkwiki/correct?page=a&to={id}")).text();
+    let base = between(&opened, "name=\"base\" value=\"", "\"");
+    let correct = |text| {
+        server
+            .submit("correct", &[("page", "a"), ("to", &id), ("base", base), ("text", text)])
+            .status
+    };
+    assert_eq!([correct("Second"), correct("Second"), correct("Stale")], [303, 303, 409]);
+    has(&wiki.read("a.talk.md"), &["Second"]);
+}

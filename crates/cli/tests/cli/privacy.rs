@@ -220,3 +220,18 @@ fn workers_builds_refuses_a_private_site() {
     let wiki = Wiki::new(&[("a.md", "")]);
     run(wiki.command(&["build", "--private"]).env("WORKERS_CI", "1")).failed(&["allow_private"]);
 }
+
+#[test]
+fn a_new_topic_on_a_public_page_is_not_pointed_to_a_private_one() {
+    let private = "---\nprivate: true\n---\n";
+    let talk = format!("## Keep backups for ninety days\n\nWhy\n{ANN}\n");
+    let wiki =
+        Wiki::new(&[("a.md", "A"), ("p.md", private), ("q.md", private), ("p.talk.md", &talk)]);
+    let post = |page| {
+        wiki.talk(&format!("new {page} Keep_backups_for_ninety_days -m Text --author bo"))
+            .succeeded()
+            .stderr
+    };
+    has(&post("q"), &["p.talk#"]);
+    lacks(&post("a"), &["p.talk#", "q.talk#"]);
+}

@@ -13,6 +13,7 @@ use crate::PageFile;
 
 /// What git and the disk say about the files that a wiki covers. Paths run from the repository's top.
 #[derive(Debug, Default, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct Codebase {
     /// The path of `pages/`: empty, or ending in `/`.
     pub prefix: String,
@@ -26,6 +27,7 @@ pub struct Codebase {
 
 /// The last commit that changed a file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct LastCommit {
     /// Its position in the log, where 0 is the newest. Unlike a date, this orders any two commits.
     pub age: usize,

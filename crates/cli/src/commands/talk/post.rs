@@ -49,8 +49,13 @@ pub fn write(
             session.read_linked_pages(page, &links(&body))?;
         }
         if !subject.is_empty() {
+            let mut candidates = wiki.read_headed_like(subject)?;
+            // The writer is told to link to what is found, which would publish a private subject.
+            let article = session.page(page)?.article();
+            candidates.private =
+                article.is_some_and(|file| file.document().front_matter.held_back.is_some());
             // The space says that the last word is complete.
-            similar = wiki.read_headed_like(subject)?.site().similar_topics(&format!("{subject} "));
+            similar = candidates.site().similar_topics(&format!("{subject} "));
         }
         let editor = session.editor()?;
         let change = editor.post(session.page(page)?, Draft { target, body: &body, trailers })?;

@@ -9,7 +9,7 @@ use super::fields::{Fields, given, limit};
 use super::post_text::{as_markdown, quotation};
 use super::reply::{Reply, describe};
 use super::request::{FormRequest, Plan};
-use crate::edit::{Author, Draft, Editor, Target, Verb, revisable_post, talk_path};
+use crate::edit::{Author, Draft, Editor, Target, Verb, revisable_post, revision, talk_path};
 use crate::failure::{Result, refusal};
 use crate::talk::find_topic;
 
@@ -150,6 +150,7 @@ pub fn correction_form(request: &FormRequest<'_>, author: &Author) -> Result<Rep
         page: page.slug().to_owned(),
         to: post.id.clone(),
         text: post.body.markdown().to_owned(),
+        base: revision(post.body.markdown().as_bytes()),
         ..Fields::default()
     };
     let more = json!({"post_url": request.snapshot.site.post_url(page, &post.id)});
@@ -157,11 +158,35 @@ pub fn correction_form(request: &FormRequest<'_>, author: &Author) -> Result<Rep
 }
 
 pub fn correct(request: &FormRequest<'_>, author: &Author) -> Result {
-    let Fields { to, text, verb, .. } = &request.fields;
+    let Fields { to, text, verb, base, .. } = &request.fields;
     limit(text, MAX_POST_BYTES, TOO_LONG)?;
     let text = (verb != "withdraw").then(|| as_markdown(text));
     let plan = |editor: &mut Editor<'_>, site: &Site| {
-        editor.revise_post(request.page_in(site)?, to, text.as_deref()).map(Plan::Write)
+        let page = request.page_in(site)?;
+        let now = revisable_post(page.topics(), to, author)
+            .map_or("", |(_, post, _)| post.body.markdown());
+        let current = revision(now.as_bytes());
+        let would_replace =
+            text.as_ref().is_some_and(|text| !now.is_empty() && text.trim() != now.trim());
+        if would_replace && given(base).is_some_and(|base| base != current) {
+            let problem = refusal(
+                format!(
+                    "you have corrected this post since you opened this form, and it now says “{now}”"
+                ),
+                "send the form again to replace that",
+            );
+            let (fields, more) = (
+                Fields { base: current, ..request.fields.clone() },
+                json!({"problems": [describe(&problem)]}),
+            );
+            return Ok(Plan::Answer(request.form_with(
+                StatusCode::CONFLICT,
+                "correct",
+                &fields,
+                more,
+            )));
+        }
+        editor.revise_post(page, to, text.as_deref()).map(Plan::Write)
     };
     request.write(author, plan).map(drop)
 }
