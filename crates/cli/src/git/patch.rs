@@ -1,7 +1,7 @@
 //! The difference between two trees, and how it applies to a third.
 //!
 //! A patch works on tree entries, so modes, links and submodules pass through unchanged. Only a file
-//! that both sides changed is read, and then it is [merged](super::merge) in its working form.
+//! that both sides changed is read, and then it is [merged](merge()) in its working form.
 
 use std::collections::HashMap;
 

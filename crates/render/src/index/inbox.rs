@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use talkwiki_parser::Time;
 use talkwiki_parser::markdown::names_in_mention;
-use talkwiki_parser::talk::{Status, TrailerKind};
+use talkwiki_parser::talk::{Post, Status, TrailerKind};
 
 use super::Index;
 use super::mentions::mention_key;
@@ -143,10 +143,25 @@ impl Index {
     pub(crate) fn inbox_of(&self, author: &str, has_unlisted: bool) -> Vec<Awaiting> {
         let (key, as_mentioned) = (author_key(author), mention_key(author));
         // Someone who has yet to post is known only by how a mention spells them.
-        let is_new = self.catalog().author_named(author).is_none();
-        let items = self.all_topics(has_unlisted).into_iter().filter_map(|topic| {
+        let is_new = || self.catalog().author_named(author).is_none();
+        // A server counts the inbox after every post, so topics that cannot concern them are skipped.
+        let spellings = [Some(author), author.split('@').next(), self.config.address_of(author)];
+        let spellings = Vec::from_iter(spellings.into_iter().flatten().map(mention_key));
+        let may_mean_them = |typed: &str| {
+            names_in_mention(typed)
+                .any(|name| author_key(name) == key || spellings.contains(&mention_key(name)))
+        };
+        let may_concern_them = |post: &Post| {
+            let texts = post.trailers.iter().map(|trailer| &trailer.value).chain([&post.body]);
+            post.author().is_some_and(|name| author_key(name) == key)
+                || post.trailers.iter().any(|trailer| trailer.is(TrailerKind::BlockedOn))
+                || texts.flat_map(|text| &text.outline().mentions).any(|typed| may_mean_them(typed))
+        };
+        let mut topics = self.all_topics(has_unlisted);
+        topics.retain(|topic| topic.get(self).posts.iter().any(may_concern_them));
+        let items = topics.into_iter().filter_map(|topic| {
             let mut items = self.inbox_items(topic);
-            items.remove(&*key).or_else(|| items.remove(&as_mentioned).filter(|_| is_new))
+            items.remove(&*key).or_else(|| items.remove(&as_mentioned).filter(|_| is_new()))
         });
         items.map(|item| item.row(self)).collect()
     }
