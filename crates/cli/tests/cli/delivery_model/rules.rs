@@ -86,7 +86,8 @@ impl World {
 
     fn check_none_is_lost(&self, clone: usize) -> Checked {
         let on_disk = self.git(clone, "grep --untracked -h write[0-9]").stdout;
-        self.check_all_are_in(clone, &on_disk, false)
+        let overwritten = Vec::from_iter(self.overwritten.iter().cloned()).join(" ");
+        self.check_all_are_in(clone, &(on_disk + &overwritten), false)
     }
 
     pub fn check_all_are_on_a_branch(&self, clone: usize) -> Checked {

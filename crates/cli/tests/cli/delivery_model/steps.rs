@@ -240,6 +240,7 @@ impl World {
             }
             0 => {
                 let edited = self.edited(&text, &format!("own{number}x"));
+                self.overwritten.extend(words_in(&text).filter(|word| !edited.contains(word)));
                 self.clones[clone].write(&path, edited);
                 self.git(clone, &commit_page);
                 format!("edits and commits {page}")

@@ -31,6 +31,8 @@ pub struct World {
     pub upstream_words: Words,
     /// The words whose commits their user has reverted.
     pub reverted: Words,
+    /// The words that a user has typed over. Only the journal may have one, until the next write.
+    pub overwritten: Words,
     /// Each step so far, for the report of a failure.
     pub story: Vec<String>,
 }
@@ -68,6 +70,7 @@ impl World {
             accepted: Words::new(),
             upstream_words: Words::new(),
             reverted: Words::new(),
+            overwritten: Words::new(),
             story: Vec::new(),
         }
     }
