@@ -45,4 +45,4 @@ class Output(unittest.TestCase):
         self.assertEqual(posts.entries[0].author_detail.name, "a<b>&c")
         self.assertEqual(posts.entries[0].title, "<b>&amp; ]]> (Glossary)")
         self.assertEqual(posts.entries[0].summary_detail.type, "text/plain")
-        self.assertEqual(len(ElementTree.parse(root / "dist/sitemap.xml").getroot()), 25)
+        self.assertEqual(len(ElementTree.parse(root / "dist/sitemap.xml").getroot()), 29)
