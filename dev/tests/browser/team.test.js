@@ -39,6 +39,10 @@ for (const javaScriptEnabled of [true, false]) {
     const checkPage = () => javaScriptEnabled && assertAccessibleAndFits(page);
     const folder = javaScriptEnabled ? "notes" : "minutes";
     const useTool = async (name) => {
+      // A page reloads once its commit is made, which must not fall in the middle of a click.
+      while (wiki.git("--no-optional-locks", "status", "--short", "pages"))
+        await page.waitForTimeout(50);
+      await page.waitForLoadState("networkidle");
       await button(page, "More").click();
       await checkPage();
       await link(page, name).click();

@@ -61,7 +61,7 @@
     document.body.append(overlay);
   }
 
-  /** Whether a reload would take something from the reader: a text, an open form or a selection. */
+  /** Whether a reload would take something from the reader: a text, a selection, an open menu. */
   function isInUse() {
     const fields = [
       ...document.querySelectorAll('textarea, form[method="post"] input[type="text"]'),
@@ -71,7 +71,10 @@
       ("value" in field && "defaultValue" in field && field.value !== field.defaultValue);
     return (
       fields.some(isTypedIn) ||
-      Boolean(loaded.content && (String(getSelection()) || document.querySelector("dialog[open]")))
+      Boolean(
+        loaded.content &&
+        (String(getSelection()) || document.querySelector("dialog[open], :popover-open")),
+      )
     );
   }
 
