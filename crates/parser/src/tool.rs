@@ -19,6 +19,8 @@ pub enum Tool {
     Hugo,
     Obsidian,
     Github,
+    Starlight,
+    Mintlify,
 }
 
 /// One row of the table of dialects. It is shared by talkwiki's crates, and is not a stable interface.
@@ -205,6 +207,14 @@ impl Capabilities {
                 publish_dates: true,
                 ..SITE_GENERATOR
             },
+            // Only Starlight's `.mdx` pages are MDX.
+            Some(Tool::Starlight) => &Self {
+                unclosed_containers: true,
+                former_address: Some(FormerAddress::Field("slug")),
+                hero_pages: true,
+                ..SITE_GENERATOR
+            },
+            Some(Tool::Mintlify) => &Self { components: Components::Mdx, ..SITE_GENERATOR },
             Some(Tool::Obsidian) => &Self { hashtags: true, letter_task_states: true, ..PLAIN },
             Some(Tool::Github) => &Self { image_wikilinks: true, ..PLAIN },
         }
