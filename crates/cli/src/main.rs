@@ -8,6 +8,9 @@ mod failure;
 mod git;
 mod import;
 mod mcp;
+#[cfg(feature = "network")]
+#[allow(dead_code)]
+mod network;
 mod output;
 mod problems;
 mod reading;
