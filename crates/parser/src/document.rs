@@ -104,7 +104,9 @@ impl Document {
         includer: &Includer<'_>,
     ) -> Self {
         let resolver = |include: Include<'_>| match include {
-            Include::File { from, target } => includer(from, target),
+            Include::File { from, target } | Include::Import { from, target } => {
+                includer(from, target)
+            }
             Include::AppendedFiles => includer(path, ""),
         };
         Self::parse_with_resolver(path, bytes, tool, lang, &resolver)
@@ -129,7 +131,6 @@ impl Document {
         let mut diagnostics = Vec::new();
         let source = Source::decode_in(path, bytes, lang, &mut diagnostics);
         let (front_matter, body_start) = front_matter::read(&source, is_talk, &mut diagnostics);
-        diagnostics.extend(foreign::check_front_matter(capabilities, &source, &front_matter));
         diagnostics.extend(crate::conflicts::leftover_markers(&source, is_talk));
 
         let file = UnparsedBody { source, front_matter, body_start, diagnostics };
@@ -219,11 +220,15 @@ impl UnparsedBody {
         let Self { source, mut front_matter, body_start, mut diagnostics } = self;
 
         let range = body_start..turns_start;
-        let prose =
-            foreign::translate(&source, range.clone(), capabilities, resolver, &mut diagnostics)
-                .unwrap_or_else(|| {
-                    Prose::slice(&source, range, Dialect::Article, &mut diagnostics)
-                });
+        let prose = foreign::translate(
+            &source,
+            range.clone(),
+            &front_matter,
+            capabilities,
+            resolver,
+            &mut diagnostics,
+        )
+        .unwrap_or_else(|| Prose::slice(&source, range, Dialect::Article, &mut diagnostics));
         let former_address = foreign::former_address(capabilities, source.path(), &front_matter);
         front_matter.aliases.extend(former_address);
         if capabilities.hashtags {

@@ -38,6 +38,10 @@ pub struct Capabilities {
     pub(crate) lenient_indented_containers: bool,
     /// A `:::` container with no closing line runs to the end of the page.
     pub(crate) unclosed_containers: bool,
+    /// `/// name | Title` opens a block, and `///` closes it.
+    pub(crate) slash_blocks: bool,
+    /// `::: package.module` asks a plugin for an API reference.
+    pub(crate) autodoc: bool,
     /// A line that starts with `: ` defines the term above it.
     pub(crate) definition_lists: bool,
     /// `[TOC]` and `[[toc]]` mark the place for a table of contents.
@@ -57,8 +61,12 @@ pub struct Capabilities {
 
     /// `<<< path` imports code from any path, not only from one that starts with `@/` or `./`.
     pub(crate) bare_import_paths: bool,
-    /// The kind of include that also works inside fenced code.
-    pub(crate) includes_in_code: Option<IncludeSyntax>,
+    /// `{* path *}` and `{! path !}` include a file.
+    pub(crate) brace_includes: bool,
+    /// The kinds of include that also work inside fenced code.
+    pub(crate) includes_in_code: &'static [IncludeSyntax],
+    /// The words after a fence's language are its title.
+    pub(crate) bare_fence_titles: bool,
     /// The tool's config can name files that are appended to every page.
     pub(crate) appended_files: bool,
     /// Each escape that the tool undoes in fenced code, with the text that it stands for.
@@ -72,8 +80,10 @@ pub struct Capabilities {
 
     pub(crate) anchor_style: AnchorStyle,
     pub(crate) former_address: Option<FormerAddress>,
-    /// The `hero` field of front matter draws a landing page, which talkwiki does not show.
+    /// `hero`, `features` and `banner` in front matter draw a landing page.
     pub(crate) hero_pages: bool,
+    /// The fields of front matter from which the tool generates an API reference.
+    pub(crate) api_fields: &'static [&'static str],
     /// `publishDate` and `expiryDate` in front matter limit when a page is published.
     pub publish_dates: bool,
 
@@ -109,6 +119,10 @@ pub(crate) enum IncludeSyntax {
     Comment,
     /// `<<< path`, from VitePress, which shows the file as code.
     CodeImport,
+    /// `{* path *}`, from a plugin of MkDocs, which shows the file as code.
+    CodeSample,
+    /// `{! path !}`, from another.
+    Bang,
 }
 
 /// The algorithm that turns a heading's text into its anchor.
@@ -146,7 +160,10 @@ impl Capabilities {
                 critic_markup: true,
                 unicode_emoji_names: true,
                 plugin_references: true,
-                includes_in_code: Some(IncludeSyntax::Snippet),
+                slash_blocks: true,
+                autodoc: true,
+                brace_includes: true,
+                includes_in_code: &[IncludeSyntax::Snippet, IncludeSyntax::Bang],
                 appended_files: true,
                 code_block_escapes: &[(";--8<--", "--8<--")],
                 code_span_languages: true,
@@ -157,7 +174,7 @@ impl Capabilities {
                 definition_lists: true,
                 mathjax_delimiters: true,
                 attribute_lists: true,
-                includes_in_code: Some(IncludeSyntax::Handlebars),
+                includes_in_code: &[IncludeSyntax::Handlebars],
                 code_block_escapes: &[("\\{{#", "{{#")],
                 hidden_rust_lines: true,
                 former_address: Some(FormerAddress::ReadmeAsIndex),
@@ -214,7 +231,12 @@ impl Capabilities {
                 hero_pages: true,
                 ..SITE_GENERATOR
             },
-            Some(Tool::Mintlify) => &Self { components: Components::Mdx, ..SITE_GENERATOR },
+            Some(Tool::Mintlify) => &Self {
+                components: Components::Mdx,
+                bare_fence_titles: true,
+                api_fields: &["openapi", "openapi-schema", "asyncapi", "api"],
+                ..SITE_GENERATOR
+            },
             Some(Tool::Obsidian) => &Self { hashtags: true, letter_task_states: true, ..PLAIN },
             Some(Tool::Github) => &Self { image_wikilinks: true, ..PLAIN },
         }
@@ -230,6 +252,8 @@ const PLAIN: Capabilities = Capabilities {
     components: Components::None,
     lenient_indented_containers: false,
     unclosed_containers: false,
+    slash_blocks: false,
+    autodoc: false,
     definition_lists: false,
     toc_markers: false,
     mathjax_delimiters: false,
@@ -239,7 +263,9 @@ const PLAIN: Capabilities = Capabilities {
     unicode_emoji_names: false,
     plugin_references: false,
     bare_import_paths: false,
-    includes_in_code: None,
+    brace_includes: false,
+    includes_in_code: &[],
+    bare_fence_titles: false,
     appended_files: false,
     code_block_escapes: &[],
     code_span_escapes: &[],
@@ -248,6 +274,7 @@ const PLAIN: Capabilities = Capabilities {
     anchor_style: AnchorStyle::Github,
     former_address: None,
     hero_pages: false,
+    api_fields: &[],
     publish_dates: false,
     hashtags: false,
     letter_task_states: false,

@@ -1,7 +1,8 @@
 //! Finds and reads the files that a page includes.
 //!
 //! An include must not publish what the wiki keeps back. So it never reads outside the wiki, nor a
-//! hidden file, a draft, a talk page, or a file that is held back.
+//! hidden file, a draft, a talk page, or a file that is held back. An import does not read an
+//! excluded file either.
 
 use std::path::{Path, PathBuf};
 
@@ -16,6 +17,7 @@ pub struct IncludeReader<'a> {
     /// The folder that the other tool is run in, if its config was found.
     pub project_folder: Option<&'a Path>,
     pub drafts: &'a Patterns,
+    pub not_importable: &'a Patterns,
     /// The files whose change, creation or removal would change the page.
     pub dependencies: Vec<PathBuf>,
 }
@@ -42,6 +44,17 @@ impl IncludeReader<'_> {
             None => revise::whole_text(&read_within_limit(&path)?),
         };
         Ok((name.into_owned(), text))
+    }
+
+    /// Does as [`Self::read`], and refuses an excluded file too.
+    pub fn import(&mut self, from: &str, target: &str) -> Result<(String, String), String> {
+        let (path, text) = self.read(from, target)?;
+        match Path::new(&path).strip_prefix(self.wiki.pages()) {
+            Ok(inside) if self.not_importable.matches(inside, false) => {
+                Err("it is excluded".into())
+            }
+            _ => Ok((path, text)),
+        }
     }
 
     /// The real path of the file that `target` names, and its path from the pages' folder or else
@@ -92,6 +105,18 @@ impl IncludeReader<'_> {
         }
         Ok(())
     }
+}
+
+/// The `exclusions` but for `_*` and `snippets/`, which keep partials from being pages and hide nothing.
+pub fn without_partials(exclusions: &[String]) -> Vec<String> {
+    let hides = |pattern: &&String| {
+        let name = pattern.trim_start_matches(['*', '/']);
+        let is_snippets = name
+            .strip_prefix("snippets")
+            .is_some_and(|rest| matches!(rest, "" | "/") || rest.starts_with("/*"));
+        !name.starts_with("_*") && !is_snippets
+    };
+    exclusions.iter().filter(hides).cloned().collect()
 }
 
 /// Whether a `---` or a `{` at the start of this file opens data, and not front matter.

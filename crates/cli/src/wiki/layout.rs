@@ -10,7 +10,7 @@ use talkwiki_render::{Adopted, Config};
 
 use super::Wiki;
 use super::exclusions::{Patterns, from_config};
-use super::includes::IncludeReader;
+use super::includes::{self, IncludeReader};
 use super::tools::{self, DetectedTool, Redirect};
 
 /// If the pages' folder is the wiki's root, these files in it are not pages.
@@ -25,6 +25,8 @@ pub struct Layout {
     excluded: Patterns,
     /// Drafts are left out like excluded files, and no page may include them either.
     drafts: Patterns,
+    /// The excluded files, less the places where tools keep partials.
+    not_importable: Patterns,
     /// The files that the other tool appends to every page.
     appended_files: Vec<String>,
     redirects: Vec<Redirect>,
@@ -61,6 +63,7 @@ impl Layout {
         Ok(Self {
             tool,
             lang: config.lang.clone(),
+            not_importable: Patterns::new(includes::without_partials(&excluded))?,
             excluded: Patterns::new(excluded)?,
             drafts: Patterns::new(tool_config.drafts)?,
             appended_files: tool_config.appended_files,
@@ -101,6 +104,7 @@ impl Layout {
             && self.redirects == other.redirects
             && self.appended_files == other.appended_files
             && self.drafts.lines == other.drafts.lines
+            && self.not_importable.lines == other.not_importable.lines
     }
 
     /// Parses the page at `path`. Also returns the other files that the result depends on.
@@ -109,10 +113,12 @@ impl Layout {
             wiki,
             project_folder: self.project_folder.as_deref(),
             drafts: &self.drafts,
+            not_importable: &self.not_importable,
             dependencies: Vec::new(),
         });
         let resolver = |include: Include<'_>| match include {
             Include::File { from, target } => reader.borrow_mut().read(from, target),
+            Include::Import { from, target } => reader.borrow_mut().import(from, target),
             Include::AppendedFiles => {
                 let files = self
                     .appended_files

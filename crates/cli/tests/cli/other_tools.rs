@@ -14,6 +14,32 @@ fn repository(files: &[(&str, &str)]) -> Wiki {
 }
 
 #[test]
+fn imports_and_code_samples_read_partials_and_nothing_that_is_kept_out() {
+    let refused = ["staff/pay.md", "staff/_pay.md", "draft.md", ".hidden/a.md", "../../outside.md"];
+    let import = |(number, path)| format!("import P{number} from './{path}'\n\n<P{number} />\n\n");
+    let raw = |(number, path)| format!("import t{number} from './{path}?raw'\n\n{{t{number}}}\n\n");
+    let paths = || refused.into_iter().chain(["_part.md"]).enumerate();
+    let imports = String::from_iter(paths().map(import).chain(paths().map(raw)));
+    let samples =
+        String::from_iter(paths().map(|(_, path)| format!("{{* {path} *}}\n\n{{!{path}!}}\n\n")));
+    for (dialect, text) in [("docusaurus", imports), ("mkdocs", samples)] {
+        let wiki = Wiki::new(&[
+            ("a.md", &text),
+            ("_part.md", "Gloves"),
+            ("staff/pay.md", "qzx"),
+            ("staff/_pay.md", "qzx"),
+            ("draft.md", "---\ndraft: true\n---\nqzx"),
+            (".hidden/a.md", "qzx"),
+            ("/../outside.md", "qzx"),
+            ("/talkwiki.toml", &format!("dialect = '{dialect}'\nexclude = ['staff']")),
+        ]);
+        has(&wiki.run(&["build"]).succeeded().stderr, &["it is excluded"]);
+        assert_eq!(wiki.dist().body("a.html").matches("Gloves").count(), 2, "{dialect}");
+        assert_eq!(wiki.dist().holding("qzx"), [""; 0], "{dialect}");
+    }
+}
+
+#[test]
 fn includes_are_confined_bounded_and_watched() {
     let targets = ["../.env", "../../outside", "s.md", "s.txt", "a.talk.md", "loop.md", "part.md"];
     let text = String::from_iter(targets.map(|target| format!("{{{{#include {target}}}}}\n\n")));

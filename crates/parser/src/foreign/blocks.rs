@@ -6,13 +6,15 @@
 use super::line::{Line, indented};
 use super::rules::{BlockMatch, BlockPosition, BlockRule, Trigger};
 use super::tag::{self, Tag, TagSyntax};
-use super::{Translator, containers, fences, formulas, includes, inline};
+use super::{
+    Translator, containers, fences, formulas, imports, includes, inline, slash_blocks, tag_blocks,
+};
 
 /// Lines that are nested deeper than this are left as they are.
 const MAX_DEPTH: usize = 24;
 
 /// The block rules, in the order in which they are tried. Those that protect code come first.
-pub(super) const RULES: [BlockRule; 13] = [
+pub(super) const RULES: [BlockRule; 15] = [
     fences::FENCE,
     VERBATIM_BLOCK,
     formulas::FORMULA_BLOCK,
@@ -21,10 +23,12 @@ pub(super) const RULES: [BlockRule; 13] = [
     containers::ADMONITION,
     containers::INDENTED_TABS,
     containers::COLON_FENCE,
-    containers::TAG_PAIR,
+    slash_blocks::SLASH_BLOCK,
+    tag_blocks::TAG_BLOCK,
+    ONE_LINE_ELEMENT,
     includes::INCLUDE,
     DEFINITION,
-    MDX_SCRIPT,
+    imports::MDX_SCRIPT,
     TOOL_INSTRUCTION,
 ];
 
@@ -38,8 +42,8 @@ const LIST_ITEM: BlockRule = BlockRule {
 };
 const DEFINITION: BlockRule =
     BlockRule { triggers: &[], apply: |translator, at| translator.definition(at) };
-const MDX_SCRIPT: BlockRule =
-    BlockRule { triggers: &[], apply: |translator, at| translator.mdx_script(at) };
+const ONE_LINE_ELEMENT: BlockRule =
+    BlockRule { triggers: &[], apply: |translator, at| translator.one_line_element(&at.lines[0]) };
 const TOOL_INSTRUCTION: BlockRule = BlockRule {
     triggers: &[
         Trigger::Text("{:"),
@@ -89,6 +93,7 @@ impl Translator<'_> {
                 RULES.iter().find_map(|rule| (rule.apply)(self, &mut position))
             };
             if let Some((block, line_count)) = matched {
+                follows_inserted_blank |= has_markdown_in_html && !first.is_blank();
                 output.extend(block);
                 lines = &lines[line_count..];
                 is_in_paragraph = false;
@@ -208,30 +213,44 @@ impl Translator<'_> {
         Some((block, body.len()))
     }
 
-    /// Drops the imports, exports and multi-line comments of MDX.
-    fn mdx_script(&mut self, at: &BlockPosition<'_>) -> BlockMatch {
-        if !self.is_mdx {
+    /// Puts the tags of `<p markdown="1">text</p>` on lines of their own, so that its text is read as
+    /// Markdown. In MDX every element's is.
+    fn one_line_element(&mut self, line: &Line) -> BlockMatch {
+        const BLOCKS: [&str; 11] = [
+            "aside",
+            "blockquote",
+            "center",
+            "dd",
+            "div",
+            "figcaption",
+            "li",
+            "p",
+            "section",
+            "td",
+            "th",
+        ];
+        let content = line.content();
+        if !content.starts_with('<') || !self.is_mdx && !content.contains("markdown") {
             return None;
         }
-        let first = &at.lines[0].text;
-        // A sentence that starts with "import " has none of these characters.
-        let is_statement = !at.is_in_paragraph
-            && (first.starts_with("import ") || first.starts_with("export "))
-            && first.contains(['\'', '"', '{', '=', '(']);
-        let line_count = if is_statement {
-            let mut open_brackets = 0;
-            let blank_line = self.find_line(at.lines, |line| {
-                open_brackets += line.text.matches(['{', '(', '[']).count() as isize;
-                open_brackets -= line.text.matches(['}', ')', ']']).count() as isize;
-                line.is_blank() && open_brackets <= 0
-            });
-            blank_line.unwrap_or(if open_brackets <= 0 { at.lines.len() } else { 1 })
-        } else if at.lines[0].content().starts_with("{/*") && !first.contains("*/}") {
-            1 + self.find_line(at.lines, |line| line.text.contains("*/}"))?
-        } else {
+        let tag = Tag::at(content).filter(|tag| BLOCKS.contains(&tag.name) && !tag.is_closing)?;
+        let text = content[tag.length..].strip_suffix(&format!("</{}>", tag.name))?;
+        let has_markdown = text.contains(['[', '*', '`', '\\']) || text.contains(" _");
+        if !has_markdown || !self.is_mdx && !has_markdown_attribute(&tag) {
             return None;
-        };
-        Some((Vec::new(), line_count))
+        }
+        // The text becomes a paragraph, which cannot be inside another.
+        let name = if tag.name == "p" { "div" } else { tag.name };
+        let start_tag = format!("<{name}{}", &content[tag.name.len() + 1..tag.length]);
+        let start_tag = line.with_text(self.inline(&line.with_text(start_tag)));
+        let mut inside = line.trimmed().after(tag.length);
+        inside.text.truncate(text.len());
+        let inside = Line { text: self.inline(&inside.trimmed()), ..inside.trimmed() };
+        let (blank, end_tag) = (line.with_text(""), line.with_text(format!("</{name}>")));
+        Some((
+            vec![blank.clone(), start_tag, blank.clone(), inside, blank.clone(), end_tag, blank],
+            1,
+        ))
     }
 
     /// Drops lines that are meant for the tool and not for readers, such as comments, options and

@@ -6,7 +6,7 @@
 use super::Translator;
 use super::containers::{Fold, is_kind_character, quoted};
 use super::line::Line;
-use crate::markdown::{ComponentCall, Link, has_scheme, is_callout_name, is_words};
+use crate::markdown::{ComponentCall, Link, has_scheme, is_callout_name, is_setting, is_words};
 
 pub(super) struct Component<'a> {
     pub name: &'a str,
@@ -20,35 +20,52 @@ pub(super) struct Component<'a> {
     pub falls_back_to_callout: bool,
     /// How that callout folds.
     pub fold: Fold,
+    /// Whether it is another tool's component that talkwiki does not know.
+    pub is_foreign: bool,
 }
 
 impl<'a> Component<'a> {
     pub(super) fn new(name: &'a str, args: Vec<(String, String)>, body: Vec<Line>) -> Self {
         let falls_back_to_callout = is_callout_name(name);
-        Self { name, args, body, title: "", falls_back_to_callout, fold: Fold::Fixed }
+        Self {
+            name,
+            args,
+            body,
+            title: "",
+            falls_back_to_callout,
+            fold: Fold::Fixed,
+            is_foreign: false,
+        }
     }
 }
 
 impl Translator<'_> {
     /// Writes `component`, which starts at `opening`, in the form that [`ComponentCall`] reads.
     pub(super) fn component(&mut self, opening: &Line, component: Component<'_>) -> Vec<Line> {
-        let Component { name, args, body, title, falls_back_to_callout, fold } = component;
+        let Component { name, args, body, title, falls_back_to_callout, fold, is_foreign } =
+            component;
         let name = name.replace(|c| !is_kind_character(c), "-");
-        let call = ComponentCall { name, args, falls_back_to_callout };
+        let call = ComponentCall { name, args, falls_back_to_callout, is_foreign };
         let mut title = self.inline(&opening.with_text(title));
         let mut title_arg = call.arg("title").filter(|_| title.is_empty());
         let is_title_shown = title_arg.is_some();
 
         let mut shown = Vec::new();
         for (key, value) in &call.args {
-            if let Some(link) = ComponentCall::link(key, value) {
-                let label = title_arg.take_if(|_| key == "href" && !falls_back_to_callout);
-                shown.push(link_markdown(&link, label));
-            } else if value.starts_with("http") && has_scheme(value) && !value.contains(' ') {
-                shown.push(link_markdown(&Link::to_address(value, false, 0..0), None));
-            } else if is_words(key, value) && !(key == "title" && is_title_shown) {
-                shown.push(escape(value));
-            }
+            let is_text = match is_foreign {
+                true => is_foreign_text(&call.args, key, value),
+                // A field's name and type are words for search, however they are spelt.
+                false => is_words(key, value) || call.name == "field" && value != "true",
+            };
+            let label = title_arg.take_if(|_| {
+                key == "href" && !falls_back_to_callout && ComponentCall::link(key, value).is_some()
+            });
+            shown.extend(argument_markdown(
+                key,
+                value,
+                label,
+                is_text && !(key == "title" && is_title_shown),
+            ));
         }
         title.extend(title_arg.map(escape));
         let first = format!("{}{} {title}", call.marker(), fold.sign());
@@ -56,7 +73,33 @@ impl Translator<'_> {
     }
 }
 
-fn link_markdown(link: &Link, label: Option<&str>) -> String {
+/// The Markdown of each of another tool's `args` that is words or a link.
+pub(super) fn foreign_arguments(args: &[(String, String)]) -> Vec<String> {
+    let markdown = |(key, value): &(String, String)| {
+        argument_markdown(key, value, None, is_foreign_text(args, key, value))
+    };
+    args.iter().filter_map(markdown).collect()
+}
+
+/// Nothing is known of another tool's argument, so it is content unless it is plainly a setting.
+fn is_foreign_text(args: &[(String, String)], key: &str, value: &str) -> bool {
+    // The `type` of something named is its data type, and any other is a style.
+    let is_style = || key == "type" && !args.iter().take(16).any(|(key, _)| key == "name");
+    !matches!(value.trim(), "" | "true" | "false") && !is_setting(key) && !is_style()
+}
+
+/// An argument as a link if it is one, and otherwise as text if it `is_text`.
+fn argument_markdown(key: &str, value: &str, label: Option<&str>, is_text: bool) -> Option<String> {
+    if let Some(link) = ComponentCall::link(key, value) {
+        Some(link_markdown(&link, label))
+    } else if value.starts_with("http") && has_scheme(value) && !value.contains(' ') {
+        Some(link_markdown(&Link::to_address(value, false, 0..0), None))
+    } else {
+        is_text.then(|| escape(value))
+    }
+}
+
+pub(super) fn link_markdown(link: &Link, label: Option<&str>) -> String {
     let bang = if link.is_embed { "!" } else { "" };
     if link.is_wikilink {
         let before = label.map_or(String::new(), |label| escape(label) + " ");
@@ -67,7 +110,7 @@ fn link_markdown(link: &Link, label: Option<&str>) -> String {
 }
 
 /// `text` as one line of Markdown that shows it to the letter.
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len() + 8);
     for character in text.trim().chars() {
         escaped.extend(character.is_ascii_punctuation().then_some('\\'));
@@ -162,7 +205,7 @@ mod tests {
             let source = Source::new("pages/a.md", &text);
             let (plain, mut problems) = (Capabilities::of(None), Vec::new());
             let resolver = |_: crate::Include<'_>| Err(String::new());
-            let prose = translate(&source, 0..text.len(), plain, &resolver, &mut problems);
+            let prose = translate(&source, 0..text.len(), &Default::default(), plain, &resolver, &mut problems);
             let call = prose.unwrap().events().iter().find_map(|(event, _)| {
                 let Event::Text(text) = event else { return None };
                 ComponentCall::of(&Callout::parse(text)?)

@@ -3,10 +3,10 @@
 
 use super::Translator;
 use super::components::{Component, arguments, title_and_arguments};
-use super::fences::{FenceMarker, fenced};
-use super::line::{Line, indented, without_common_indent};
+use super::fences::{FenceMarker, fenced, split_title};
+use super::line::{Line, indented};
 use super::rules::{BlockMatch, BlockRule, Trigger};
-use super::tag::{Tag, TagSyntax};
+use crate::markdown::is_callout_name;
 
 pub(super) const ADMONITION: BlockRule = BlockRule {
     triggers: &[Trigger::Text("!!!"), Trigger::Text("???")],
@@ -24,10 +24,6 @@ pub(super) const INDENTED_TABS: BlockRule = BlockRule {
 pub(super) const COLON_FENCE: BlockRule = BlockRule {
     triggers: &[Trigger::Text(":::")],
     apply: |translator, at| translator.colon_fence(at.lines, at.inner_depth),
-};
-pub(super) const TAG_PAIR: BlockRule = BlockRule {
-    triggers: &[Trigger::Text("{%"), Trigger::Text("{{"), Trigger::Text("</Tab")],
-    apply: |translator, at| translator.tag_pair(at.lines, at.inner_depth),
 };
 
 /// Whether a reader can collapse a callout, and how it starts.
@@ -50,7 +46,7 @@ impl Fold {
 }
 
 /// The first line of a callout.
-struct CalloutHead<'a> {
+pub(super) struct CalloutHead<'a> {
     kind: &'a str,
     fold: Fold,
     title: &'a str,
@@ -58,56 +54,11 @@ struct CalloutHead<'a> {
 
 impl<'a> CalloutHead<'a> {
     /// The renderer shows a callout of this kind as a group of tabs.
-    const TAB_GROUP: Self = Self { kind: "tw-tabs", fold: Fold::Fixed, title: "" };
+    pub(super) const TAB_GROUP: Self = Self { kind: "tw-tabs", fold: Fold::Fixed, title: "" };
 
     /// The renderer shows a callout of this kind as one tab of a group.
-    fn tab(title: &'a str) -> Self {
+    pub(super) fn tab(title: &'a str) -> Self {
         Self { kind: "tw-tab", fold: Fold::Fixed, title }
-    }
-}
-
-/// What a pair of tags does with the lines between them.
-enum TagPair<'a> {
-    Callout(CalloutHead<'a>),
-    /// The lines are dropped.
-    Comment,
-    /// The lines are code.
-    Highlight,
-    /// The lines hold a code fence, which gets this title.
-    TitledCode(&'a str),
-}
-
-impl<'a> TagPair<'a> {
-    fn of(tag: &Tag<'a>, is_mdx: bool) -> Option<Self> {
-        use TagSyntax::{Element, Hugo, Liquid};
-        let label =
-            tag.attribute(&["title", "label", "header", "name", "value", ""]).unwrap_or_default();
-        let admonition = |kind| {
-            let title = tag.attribute(&["title"]).unwrap_or_default();
-            Self::Callout(CalloutHead { kind, fold: Fold::Fixed, title })
-        };
-        Some(match (tag.syntax, tag.name) {
-            (Element, "Tabs") | (Liquid | Hugo, "tabs" | "tabpane") => {
-                Self::Callout(CalloutHead::TAB_GROUP)
-            }
-            (Element, "TabItem" | "Tab") | (Liquid | Hugo, "tab") => {
-                Self::Callout(CalloutHead::tab(label))
-            }
-            (Element, "Admonition" | "Callout") if is_mdx => {
-                admonition(tag.attribute(&["type"]).unwrap_or("note"))
-            }
-            (Liquid | Hugo, "hint" | "alert" | "pageinfo") => {
-                admonition(tag.attribute(&["style", "color", "type", ""]).unwrap_or("info"))
-            }
-            (Hugo, "details") => {
-                let title = tag.attribute(&["summary"]).unwrap_or(label);
-                Self::Callout(CalloutHead { kind: "details", fold: Fold::Closed, title })
-            }
-            (Liquid | Hugo, "comment") => Self::Comment,
-            (Liquid | Hugo, "highlight") => Self::Highlight,
-            (Liquid, "code") => Self::TitledCode(label),
-            _ => return None,
-        })
     }
 }
 
@@ -196,6 +147,9 @@ impl Translator<'_> {
             },
         };
         let Some(line_count) = line_count else {
+            if self.capabilities.autodoc && !opening.contains(' ') && !is_callout_name(opening) {
+                return self.autodoc(lines, opening);
+            }
             if has_arguments {
                 let message =
                     format!("`::: {kind}` is never closed, so it is shown as it was typed");
@@ -233,15 +187,15 @@ impl Translator<'_> {
 
     /// The index of the `:::` that closes the container whose body starts `lines`.
     fn find_closing_colons(&mut self, lines: &[Line]) -> Option<usize> {
-        self.find_closing_line(lines, |line| match after_colons(line) {
+        self.find_closing_line(lines, |lines| match after_colons(&lines[0]) {
             None => 0,
             Some("") => -1,
             Some(opening) => isize::from(without_closing_colons(opening).is_none()),
         })
     }
 
-    /// Makes a tab of each code fence in `lines`, named by its `[title]` or else by its language.
-    fn code_group(&mut self, opening: &Line, mut lines: &[Line]) -> Vec<Line> {
+    /// Makes a tab of each code fence in `lines`, named by its title or else by its language.
+    pub(super) fn code_group(&mut self, opening: &Line, mut lines: &[Line]) -> Vec<Line> {
         let mut tabs = Vec::new();
         while let Some(first) = lines.first() {
             let Some((marker, info)) = FenceMarker::opening(first.content()) else {
@@ -252,110 +206,48 @@ impl Translator<'_> {
             let closing_line =
                 lines[1..].iter().position(|line| marker.is_closed_by(line.content()));
             let line_count = closing_line.map_or(lines.len(), |index| index + 2);
-            let titled = info
-                .split_once('[')
-                .and_then(|(before, rest)| Some((before, rest.rsplit_once(']')?)));
-            let (before, (title, after)) = titled.unwrap_or((info, (info, "")));
-            let mut fence = vec![first.with_text(format!("{marker}{before}{after}"))];
+            let (info, title) = split_title(info);
+            let title = title.unwrap_or_else(|| String::from_iter(info.split([' ', '{']).next()));
+            let mut fence = vec![first.with_text(format!("{marker}{info}"))];
             fence.extend_from_slice(&lines[1..line_count]);
-            tabs.extend(self.callout(first, &CalloutHead::tab(title), fence));
+            tabs.extend(self.callout(first, &CalloutHead::tab(&title), fence));
             lines = &lines[line_count..];
         }
         self.callout(opening, &CalloutHead::TAB_GROUP, tabs)
     }
 
-    /// Translates one of the [`TagPair`]s, such as `{% hint %}`, with the lines down to its closing tag.
-    fn tag_pair(&mut self, lines: &[Line], depth: usize) -> BlockMatch {
-        if self.is_in_liquid_raw || !lines[0].content().starts_with(['{', '<']) {
-            return None;
-        }
-        let (opening, opening_length) = self.join_multiline_tag(lines);
-        let tag =
-            Tag::at(opening.content()).filter(|tag| !tag.is_closing && !tag.is_self_closing)?;
-        let pair = TagPair::of(&tag, self.is_mdx)?;
-        let after_tag = opening.trimmed().after(tag.length).trimmed();
-        let (body, body_length) = self.tag_body(&tag, after_tag, &lines[opening_length..])?;
-        let block = match pair {
-            TagPair::Callout(head) => {
-                let translated = self.blocks(&body, depth);
-                self.callout(&opening, &head, translated)
-            }
-            TagPair::Comment => Vec::new(),
-            TagPair::Highlight => {
-                fenced(&opening, &tag.arguments.replace('"', ""), self.code(&body, ""))
-            }
-            TagPair::TitledCode(title) => {
-                let mut translated = self.blocks(&body, depth);
-                let is_fence = |line: &&mut Line| FenceMarker::opening(line.content()).is_some();
-                if let Some(fence) = translated.iter_mut().find(is_fence) {
-                    let language = if fence.text.ends_with(['`', '~']) { "text" } else { "" };
-                    let title = title.replace('`', "");
-                    let has_numbers = tag.attribute(&["lineNumbers"]) == Some("true");
-                    let numbers = if has_numbers { " linenums" } else { "" };
-                    fence.text += &format!("{language} title=\"{title}\"{numbers}");
-                }
-                translated
-            }
-        };
-        Some((block, opening_length + body_length))
-    }
-
-    /// The text between `tag` and its closing tag, and how many of the lines `below` that takes.
-    /// `after_tag` is the rest of the opening tag's own line.
-    fn tag_body(&mut self, tag: &Tag<'_>, after_tag: Line, below: &[Line]) -> BlockMatch {
-        let is_same_pair = |other: &Tag<'_>| {
-            other.name == tag.name && other.syntax == tag.syntax && !other.is_self_closing
-        };
-        let closing_tag_start = |line: &Line| {
-            let (start, other) = Tag::ending(line.content())?;
-            (other.is_closing && is_same_pair(&other)).then_some(start)
-        };
-        let opens_another = |line: &Line| match Tag::at(line.content()) {
-            Some(other) => !other.is_closing && is_same_pair(&other),
-            // An element's attributes may all be on later lines.
-            None => line.content().strip_prefix('<') == Some(tag.name),
-        };
-
-        let mut body = Vec::new();
-        let (mut last, line_count) = if closing_tag_start(&after_tag).is_some() {
-            (after_tag, 0)
-        } else {
-            let closing_line = self.find_closing_line(below, |line| {
-                isize::from(opens_another(line)) - isize::from(closing_tag_start(line).is_some())
-            })?;
-            body.extend((!after_tag.is_blank()).then_some(after_tag));
-            body.extend(without_common_indent(&below[..closing_line]));
-            (below[closing_line].trimmed(), closing_line + 1)
-        };
-        last.text.truncate(closing_tag_start(&last)?);
-        body.extend((!last.is_blank()).then_some(last));
-        Some((body, line_count))
-    }
-
-    /// The index of the line that closes the current container. `depth_change` is 1 for a line that
-    /// opens a container and -1 for one that closes one. Lines inside code fences do not count.
-    fn find_closing_line(
+    /// The index of the line that closes the current container. `depth_change` is given the lines
+    /// from each one on, and is 1 if that opens a container and -1 if it closes one. Lines inside code
+    /// fences do not count.
+    pub(super) fn find_closing_line(
         &mut self,
         lines: &[Line],
-        depth_change: impl Fn(&Line) -> isize,
+        depth_change: impl Fn(&[Line]) -> isize,
     ) -> Option<usize> {
         let mut depth = 0;
         let mut open_fence = None::<FenceMarker>;
+        let mut rests = (0..).map(|start| &lines[start..]);
         self.find_line(lines, |line| {
+            let rest = rests.next().unwrap_or_default();
             if open_fence.is_some() {
                 open_fence.take_if(|marker| marker.is_closed_by(line.content()));
             } else {
                 let fence = FenceMarker::opening(line.content());
                 open_fence =
                     fence.filter(|(_, info)| *info != "mdx-code-block").map(|(marker, _)| marker);
-                depth += depth_change(line);
+                depth += depth_change(rest);
             }
             depth < 0
         })
     }
 
     /// Writes a callout around the translated `body`, with a blank line on each side.
-    fn callout(&mut self, opening: &Line, head: &CalloutHead<'_>, body: Vec<Line>) -> Vec<Line> {
+    pub(super) fn callout(
+        &mut self,
+        opening: &Line,
+        head: &CalloutHead<'_>,
+        body: Vec<Line>,
+    ) -> Vec<Line> {
         let is_valid_kind = !head.kind.is_empty() && head.kind.chars().all(is_kind_character);
         let kind = if is_valid_kind { head.kind } else { "note" };
         let title = self.inline(&opening.with_text(head.title));

@@ -3,9 +3,10 @@
 
 use std::fmt;
 
-use super::Translator;
 use super::line::Line;
 use super::rules::{BlockMatch, BlockRule};
+use super::{Translator, tag};
+use crate::markdown::is_plain_id;
 
 pub(super) const FENCE: BlockRule =
     BlockRule { triggers: &[], apply: |translator, at| translator.fence(at.lines, at.inner_depth) };
@@ -57,7 +58,12 @@ impl Translator<'_> {
             return Some((self.blocks(&inside, depth), length));
         }
         let code = self.code(&inside, info);
-        Some((fenced(&lines[0], info, code), length))
+        let info = match self.capabilities.bare_fence_titles.then(|| split_title(info)) {
+            Some((options, Some(title))) => format!("{options} [{title}]"),
+            Some((options, None)) => options,
+            None => info.to_owned(),
+        };
+        Some((fenced(&lines[0], &info, code), length))
     }
 
     /// Translates the lines of a code block that has the info string `info`.
@@ -105,4 +111,44 @@ pub(super) fn fenced(opening: &Line, info: &str, code: Vec<Line>) -> Vec<Line> {
     let marker = FenceMarker { character, length: longest.unwrap_or(0).max(2) + 1 };
     let end = code.last().unwrap_or(opening).with_text(marker.to_string());
     [opening.with_text(format!("{marker}{info}"))].into_iter().chain(code).chain([end]).collect()
+}
+
+/// Takes the title out of a fence's info string. It is in brackets, or is the option `title`, or is
+/// the words after the language that are no options.
+pub(super) fn split_title(info: &str) -> (String, Option<String>) {
+    const FLAGS: [&str; 7] =
+        ["expandable", "lines", "linenums", "nocopy", "showLineNumbers", "twoslash", "wrap"];
+    let in_brackets = |(before, rest): (&str, &str)| {
+        let (title, after) = rest
+            .rsplit_once(']')
+            .filter(|_| !before.contains(['=', '"']) || before.ends_with(' '))?;
+        Some((format!("{}{after}", before.trim_end()), Some(title.to_owned())))
+    };
+    let is_bare = |(before, _): &(&str, &str)| {
+        before
+            .split_whitespace()
+            .skip(1)
+            .all(|word| word.contains(['{', '=']) || FLAGS.contains(&word))
+    };
+    if let Some(split) = info.split_once('[').filter(is_bare).and_then(in_brackets) {
+        return split;
+    }
+    let (language, rest) = info.split_once(' ').unwrap_or((info, ""));
+    let (mut options, mut words) = (vec![language], Vec::new());
+    let mut title = None;
+    for word in tag::words(rest) {
+        match word.split_once('=') {
+            Some(("title" | "filename", value)) => title = Some(tag::unquoted(value).to_owned()),
+            Some((key, _)) if is_plain_id(key) => options.push(word),
+            _ if word.starts_with('{') => options.push(word),
+            _ => words.push(word),
+        }
+    }
+    // A flag between the words of a title is one of its words.
+    let is_word = |word: &&str| !FLAGS.contains(word);
+    let start = words.iter().position(is_word).unwrap_or(words.len());
+    let end = words.iter().rposition(is_word).map_or(start, |last| last + 1);
+    let flags = words[..start].iter().chain(&words[end..]);
+    options.extend(flags.map(|&flag| if flag == "lines" { "linenums" } else { flag }));
+    (options.join(" "), title.or((start < end).then(|| words[start..end].join(" "))))
 }

@@ -5,6 +5,8 @@
 //! 3. [`select_lines`] picks the lines or the named region that was asked for.
 //! 4. The text is translated like the rest of the page, or is put in a code fence.
 
+use std::ops::RangeInclusive;
+
 use super::Translator;
 use super::fences::fenced;
 use super::line::Line;
@@ -40,6 +42,8 @@ pub type IncludeResolver<'a> = dyn Fn(Include<'_>) -> Result<(String, String), S
 pub enum Include<'a> {
     /// The file that a directive in the file `from` calls `target`.
     File { from: &'a str, target: &'a str },
+    /// Does as [`Self::File`], for an MDX import or a code sample. These never read an excluded file.
+    Import { from: &'a str, target: &'a str },
     /// The files that the tool's config appends to every page, joined.
     AppendedFiles,
 }
@@ -55,17 +59,27 @@ const REGION_MARKERS: [(&str, &str); 3] =
     [("ANCHOR:", "ANCHOR_END:"), ("8<-- [start:", "8<-- [end:"), ("#region", "#endregion")];
 
 impl IncludeSyntax {
-    const ALL: [Self; 5] =
-        [Self::Handlebars, Self::Snippet, Self::Liquid, Self::Comment, Self::CodeImport];
+    const ALL: [Self; 7] = [
+        Self::Handlebars,
+        Self::Snippet,
+        Self::Liquid,
+        Self::Comment,
+        Self::CodeImport,
+        Self::CodeSample,
+        Self::Bang,
+    ];
 }
 
 /// A line that asks for the text of another file.
+#[derive(Default)]
 struct Directive<'a> {
     path: &'a str,
-    /// A range of lines such as `2:5`, the name of a region, or nothing for the whole file.
+    /// Ranges of lines such as `2:5,9`, the name of a region, or nothing for the whole file.
     selection: String,
     /// The info string of the fence, if the file is to be shown as code.
     fence_info: Option<String>,
+    /// Whether the file is asked for with [`Include::Import`].
+    is_import: bool,
 }
 
 impl<'a> Directive<'a> {
@@ -79,14 +93,14 @@ impl<'a> Directive<'a> {
             }
             IncludeSyntax::Liquid => {
                 let path = between("{% include_relative ", "%}")?;
-                Some(Self { path, selection: String::new(), fence_info: None })
+                Some(Self { path, ..Self::default() })
             }
             IncludeSyntax::Comment => {
                 let VitepressTarget { path, region, options, .. } =
                     VitepressTarget::parse(between("<!--", "-->")?.strip_prefix("@include:")?);
                 let selection =
                     if region.is_empty() { options.replace(',', ":") } else { region.to_owned() };
-                Some(Self { path, selection, fence_info: None })
+                Some(Self { path, selection, ..Self::default() })
             }
             IncludeSyntax::CodeImport => {
                 let target = line.strip_prefix("<<< ")?;
@@ -94,6 +108,19 @@ impl<'a> Directive<'a> {
                     || target.starts_with("@/")
                     || target.starts_with("./");
                 is_path.then(|| Self::from_code_import(target))?
+            }
+            IncludeSyntax::CodeSample | IncludeSyntax::Bang if !capabilities.brace_includes => None,
+            IncludeSyntax::CodeSample => Self::from_code_sample(between("{* ", "*}")?),
+            IncludeSyntax::Bang => {
+                let target = between("{!", "!}")?.trim_start_matches('>').trim();
+                let with_lines = target.strip_suffix(']').and_then(|rest| rest.split_once("[ln:"));
+                let (path, lines) = with_lines.unwrap_or((target, ""));
+                Some(Self {
+                    path,
+                    selection: lines.replace('-', ":"),
+                    fence_info: None,
+                    is_import: true,
+                })
             }
         }
     }
@@ -108,7 +135,7 @@ impl<'a> Directive<'a> {
         };
         let target = arguments.split_whitespace().next()?;
         let (path, selection) = target.split_once(':').unwrap_or((target, ""));
-        Some(Self { path, selection: selection.to_owned(), fence_info })
+        Some(Self { path, selection: selection.to_owned(), fence_info, is_import: false })
     }
 
     /// Reads the `path:selection` of a snippet, in which one number means from that line on.
@@ -116,7 +143,7 @@ impl<'a> Directive<'a> {
         let (path, selection) =
             target.split_once(':').filter(|_| !target.contains("://")).unwrap_or((target, ""));
         let open_end = if selection.parse::<usize>().is_ok() { ":" } else { "" };
-        Self { path, selection: format!("{selection}{open_end}"), fence_info: None }
+        Self { path, selection: format!("{selection}{open_end}"), ..Self::default() }
     }
 
     fn from_code_import(target: &'a str) -> Option<Self> {
@@ -128,7 +155,38 @@ impl<'a> Directive<'a> {
             _ => title.to_owned(),
         };
         let fence_info = Some(format!("{language} {{{options}}}{title}"));
-        Some(Self { path, selection: region.to_owned(), fence_info })
+        Some(Self { path, selection: region.to_owned(), fence_info, is_import: false })
+    }
+
+    /// Reads `path ln[1:9] hl[2,4:5] title["Title"]`, which shows those lines and marks some.
+    fn from_code_sample(target: &'a str) -> Option<Self> {
+        let (path, options) = target.split_once(' ').unwrap_or((target, ""));
+        let option = |name: &str| Some(options.split_once(name)?.1.split_once(']')?.0);
+        let (_, language) = path.rsplit_once('.')?;
+        let selection = option("ln[").unwrap_or_default().replace(' ', "");
+        // The marks count the file's lines, and the fence counts those that it shows.
+        let shown = line_ranges(&selection)?;
+        let position = |number: usize| {
+            let above = shown.iter().map(|range| {
+                number.min(*range.end()).saturating_add(1).saturating_sub(*range.start())
+            });
+            above.fold(0, usize::saturating_add)
+        };
+        let marked = option("hl[").and_then(|list| line_ranges(&list.replace(' ', "")));
+        let marked = marked.into_iter().flatten().map(|range| {
+            format!(
+                "{}-{}",
+                position(range.start().saturating_sub(1)).saturating_add(1),
+                position(*range.end())
+            )
+        });
+        let title = option("title[").map(|title| format!(" [{}]", title.trim_matches('"')));
+        let info = format!(
+            "{language} {{{}}}{}",
+            Vec::from_iter(marked).join(","),
+            title.unwrap_or_default()
+        );
+        Some(Self { path, selection, fence_info: Some(info), is_import: true })
     }
 }
 
@@ -192,11 +250,17 @@ impl Translator<'_> {
 
     /// The lines that replace `line`, if it is an include directive that works inside fenced code.
     pub(super) fn included_code(&mut self, line: &Line) -> Option<Vec<Line>> {
-        let syntax = self.capabilities.includes_in_code?;
-        let directive = Directive::parse(syntax, line.content(), self.capabilities)?;
+        let mut syntaxes = self.capabilities.includes_in_code.iter();
+        let directive = syntaxes
+            .find_map(|&syntax| Directive::parse(syntax, line.content(), self.capabilities))?;
         let (_, included) = self.read_or_warn(line, &directive)?;
         let indentation = " ".repeat(line.indent());
         Some(included.into_iter().map(|line| line.prefixed(&indentation)).collect())
+    }
+
+    /// The path and the lines of the file that an MDX import calls `path`.
+    pub(super) fn read_imported(&mut self, line: &Line, path: &str) -> Option<(String, Vec<Line>)> {
+        self.read_or_warn(line, &Directive { path, is_import: true, ..Directive::default() })
     }
 
     fn read_or_warn(
@@ -226,7 +290,10 @@ impl Translator<'_> {
             return Err("it names no file".into());
         }
         let from = self.include_stack.last().map_or("", String::as_str);
-        let (path, text) = (self.resolver)(Include::File { from, target: directive.path })?;
+        let (path, text) = (self.resolver)(match directive.is_import {
+            true => Include::Import { from, target: directive.path },
+            false => Include::File { from, target: directive.path },
+        })?;
         // A file that is too large uses up the budget, so that it is not read over and over.
         self.include_budget = std::mem::take(&mut self.include_budget)
             .checked_sub(text.len())
@@ -247,10 +314,15 @@ impl Translator<'_> {
 /// The lines of `text` in a range or in a named region, or `None` if it has no such region.
 fn select_lines<'a>(text: &'a str, selection: &str) -> Option<Vec<&'a str>> {
     let lines = text.lines();
-    if selection.chars().all(|c| c.is_ascii_digit() || c == ':') {
-        let (first, last) = selection.split_once(':').unwrap_or((selection, selection));
-        let (first, last) = (first.parse().unwrap_or(1_usize), last.parse().unwrap_or(usize::MAX));
-        return Some(lines.take(last).skip(first.saturating_sub(1)).collect());
+    if let Some(ranges) = line_ranges(selection) {
+        let is_selected = |number: &usize| ranges.iter().any(|range| range.contains(number));
+        return Some(
+            lines
+                .zip(1..)
+                .filter(|(_, number)| is_selected(number))
+                .map(|(line, _)| line)
+                .collect(),
+        );
     }
     let name_after = |line: &'a str, marker: &str| {
         line.split_once(marker).and_then(|(_, rest)| rest.trim_start().split([' ', ']']).next())
@@ -267,4 +339,15 @@ fn select_lines<'a>(text: &'a str, selection: &str) -> Option<Vec<&'a str>> {
         .skip_while(|line| name_after(line, start) != Some(selection))
         .take_while(|line| !ends_region(line));
     Some(region.filter(|line| !line.contains(start) && !line.contains(end)).collect())
+}
+
+/// Reads a list of line numbers such as `2:5,9,12:`. An empty one means every line.
+fn line_ranges(list: &str) -> Option<Vec<RangeInclusive<usize>>> {
+    const MAX_RANGES: usize = 64;
+    let range = |part: &str| {
+        let (first, last) = part.split_once(':').unwrap_or((part, part));
+        first.parse().unwrap_or(1)..=last.parse().unwrap_or(usize::MAX)
+    };
+    let is_list = list.chars().all(|c| c.is_ascii_digit() || ":,".contains(c));
+    is_list.then(|| list.split(',').take(MAX_RANGES).map(range).collect())
 }

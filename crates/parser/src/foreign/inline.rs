@@ -81,6 +81,7 @@ impl Translator<'_> {
             output += &replacement;
             offset += length + usize::from(drops_next_space);
         }
+        output.extend(self.open_components.drain(..).rev().map(|(_, end)| end));
         output
     }
 
@@ -277,4 +278,9 @@ pub(super) fn delimited<'a>(text: &'a str, open: &str, close: &str) -> Option<(&
 
 pub(super) fn escape_html(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;")
+}
+
+pub(super) fn capitalized(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }

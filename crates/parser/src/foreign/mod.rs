@@ -9,28 +9,38 @@
 //! Syntax that cannot be mistaken for text is translated on every page. The rest needs one of the
 //! dialect's [`Capabilities`].
 
+mod arguments;
 mod blocks;
 mod components;
 mod containers;
 mod fences;
 mod formulas;
+mod front_matter;
+mod generated;
 mod headings;
+mod imports;
 mod includes;
 mod inline;
+mod inline_components;
+mod javascript;
 mod line;
+mod meanings;
 mod rules;
+mod slash_blocks;
 mod tag;
+mod tag_blocks;
 mod templating;
+mod vocabulary;
 
 use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
-use pulldown_cmark::{Event, Tag};
 
-use crate::markdown::{Dialect, Prose, is_plain_id};
+use crate::markdown::{Dialect, Prose};
 use crate::source::lines_from;
-use crate::tool::{Components, FormerAddress};
+use crate::tool::Components;
 use crate::{Capabilities, Code, Diagnostic, FrontMatter, Severity, Source};
+pub(crate) use front_matter::former_address;
 pub use includes::{Include, IncludeResolver, Includer};
 use line::Line;
 
@@ -61,6 +71,12 @@ struct Translator<'a> {
     abbreviations: HashMap<String, String>,
     /// The anchors that headings have taken so far.
     anchors: HashSet<String>,
+    /// The names that the imports and exports of the current file define.
+    scope: imports::Scope,
+    /// The label of each tab of the current group, by its value, if the group lists them.
+    tab_labels: HashMap<String, String>,
+    /// The components that are open in the current line, each with the text that will close it.
+    open_components: Vec<(String, String)>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -68,6 +84,7 @@ struct Translator<'a> {
 pub(crate) fn translate(
     source: &Source,
     range: Range<usize>,
+    front_matter: &FrontMatter,
     capabilities: &'static Capabilities,
     resolver: &IncludeResolver<'_>,
     diagnostics: &mut Vec<Diagnostic>,
@@ -90,7 +107,8 @@ pub(crate) fn translate(
     }
 
     let mut translator = Translator::new(source, &lines, capabilities, resolver);
-    let translated = translator.blocks(&lines, 0);
+    let mut translated = translator.front_matter_blocks(front_matter);
+    translated.extend(translator.blocks(&lines, 0));
     // In MDX a change of indentation alone matters, and references are defined only after parsing.
     let is_unchanged = !translator.is_mdx
         && !capabilities.plugin_references
@@ -127,8 +145,16 @@ impl<'a> Translator<'a> {
                 .map(|(short, long)| (short.to_owned(), long.to_owned()))
                 .collect(),
             anchors: HashSet::default(),
+            scope: HashMap::default(),
+            tab_labels: HashMap::default(),
+            open_components: Vec::new(),
             warnings: Vec::new(),
         }
+    }
+
+    /// Whether a tag with a capital letter is a component.
+    fn has_components(&self) -> bool {
+        self.is_mdx || self.capabilities.components == Components::Vue
     }
 
     /// Joins the translated lines and parses them as the article.
@@ -136,51 +162,28 @@ impl<'a> Translator<'a> {
         let source = self.source;
         let mut markdown = String::with_capacity(source.text().len() * 2);
         let mut origins = Vec::with_capacity(lines.len());
-        for line in lines {
+        let mut lines = lines.into_iter().peekable();
+        while let Some(line) = lines.next() {
             origins.push((markdown.len() + line.prefix_length, line.origin));
-            markdown.extend([&line.text, "\n"]);
+            markdown += &line.text;
+            // A place in a line that has grown must not be taken for one in the lines below it.
+            let reach = line.origin + line.text.len() - line.prefix_length.min(line.text.len());
+            let reached = source.text().as_bytes().get(line.origin..reach.min(source.text().len()));
+            if let Some(length) = reached.and_then(|reached| memchr::memchr(b'\n', reached))
+                && lines.peek().is_none_or(|next| next.origin > line.origin + length + 1)
+            {
+                origins.push((markdown.len(), line.origin + length));
+            }
+            markdown.push('\n');
         }
         let prose =
             Prose::rewritten(source, &markdown, origins.clone(), Dialect::Article, diagnostics);
         if !self.capabilities.plugin_references || !prose.outline().text.contains("][") {
             return prose;
         }
-        let definitions = self.define_missing_references(&prose);
-        if definitions.is_empty() {
-            return prose;
-        }
+        let Some(markdown) = self.resolve_references(&prose, &mut origins) else { return prose };
         // The first parse has already reported the page's problems.
-        Prose::rewritten(
-            source,
-            &(markdown + &definitions),
-            origins,
-            Dialect::Article,
-            &mut Vec::new(),
-        )
-    }
-
-    /// Warns of each `[text][label]` that stayed text, and returns definitions that link it to the
-    /// anchor `label`, as the tool's plugins would.
-    fn define_missing_references(&mut self, prose: &Prose) -> String {
-        let mut definitions = String::new();
-        let mut is_in_code = false;
-        for (event, range) in prose.events() {
-            match event {
-                Event::Start(tag) => is_in_code = matches!(tag, Tag::CodeBlock(_)),
-                Event::Text(text) if !is_in_code => {
-                    for label in reference_labels(&text) {
-                        let line = Line::new("", prose.file_range(range.clone()).start);
-                        let message = format!("nothing defines the reference `[{label}]`");
-                        self.warn(&line, message, "write the link's address in parentheses");
-                        if is_plain_id(label) {
-                            definitions += &format!("\n[{label}]: #{label}\n");
-                        }
-                    }
-                }
-                _ => {}
-            }
-        }
-        definitions
+        Prose::rewritten(source, &markdown, origins, Dialect::Article, &mut Vec::new())
     }
 
     /// Takes `bytes` from the scan budget. Returns whether a search may go on.
@@ -194,18 +197,28 @@ impl<'a> Translator<'a> {
         lines.iter().take_while(|line| self.charge_scan(line.text.len())).position(is_wanted)
     }
 
-    /// Reports a problem at `line`, unless the last one was reported at the same place.
     fn warn(&mut self, line: &Line, message: String, hint: &str) {
+        // On a page that no tool would process, the syntax may well be meant as text.
+        let may_be_text = !self.capabilities.preprocesses_pages && !self.is_mdx;
+        self.report(
+            line,
+            if may_be_text { Severity::Note } else { Severity::Warning },
+            message,
+            hint,
+        );
+    }
+
+    /// Reports a problem at `line`, unless the last one was of the same severity and at the same place.
+    fn report(&mut self, line: &Line, severity: Severity, message: String, hint: &str) {
         if self.warnings.len() >= MAX_WARNINGS {
             return;
         }
         let mut warning =
             self.source.diagnostic(Code::ForeignSyntax, line.origin..line.origin, message, hint);
-        // On a page that no tool would process, the syntax may well be meant as text.
-        if !self.capabilities.preprocesses_pages && !self.is_mdx {
-            warning.severity = Severity::Note;
-        }
-        if self.warnings.last().is_none_or(|last| last.location != warning.location) {
+        warning.severity = severity;
+        let is_repeat =
+            |last: &Diagnostic| last.location == warning.location && last.severity == severity;
+        if !self.warnings.last().is_some_and(is_repeat) {
             self.warnings.push(warning);
         }
     }
@@ -218,47 +231,4 @@ impl<'a> Translator<'a> {
             "write it in Markdown, or as code if it is meant to be seen",
         );
     }
-}
-
-/// The label of each `[text][label]` in `text`. The indices of `a[i][0]` are not labels.
-fn reference_labels(text: &str) -> impl Iterator<Item = &str> {
-    let labels = text.split("][").skip(1).filter_map(|rest| Some(rest.split_once(']')?.0));
-    labels.filter(|label| label.len() > 2 && label.starts_with(char::is_alphabetic))
-}
-
-/// The address that the other tool gave the page at `path`, where talkwiki gives it another.
-pub(crate) fn former_address(
-    capabilities: &Capabilities,
-    path: &str,
-    front_matter: &FrontMatter,
-) -> Option<String> {
-    let (folder, name) = path.strip_prefix("pages")?.rsplit_once('/')?;
-    // A value with a colon is a pattern such as `/:year/:title`, or an address on another site.
-    let field = |key| {
-        let value = front_matter.extra.get(key)?.as_str()?;
-        (!value.trim_matches('/').is_empty() && !value.contains(':')).then_some(value)
-    };
-    match capabilities.former_address? {
-        FormerAddress::Field(key) => field(key).map(str::to_owned),
-        FormerAddress::NameField(key) => field(key).map(|name| format!("{folder}/{name}")),
-        FormerAddress::ReadmeAsIndex => {
-            (name == "README.md" && !folder.is_empty()).then(|| format!("{folder}/index.html"))
-        }
-    }
-}
-
-/// Warns of front matter from which the other tool draws content that talkwiki does not show.
-pub(crate) fn check_front_matter(
-    capabilities: &Capabilities,
-    source: &Source,
-    front_matter: &FrontMatter,
-) -> Option<Diagnostic> {
-    (capabilities.hero_pages && front_matter.extra.contains_key("hero")).then(|| {
-        source.diagnostic(
-            Code::ForeignSyntax,
-            front_matter.line_of(source, "hero"),
-            "talkwiki shows no `hero` or `features`",
-            "write the page's text in Markdown",
-        )
-    })
 }

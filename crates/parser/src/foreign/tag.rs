@@ -48,9 +48,10 @@ impl<'a> Tag<'a> {
         let after_end_mark =
             inside.strip_prefix(if syntax == TagSyntax::Liquid { "end" } else { "/" });
         let rest = after_end_mark.unwrap_or(inside).trim_start();
-        let (name, arguments) = rest.split_at(
-            rest.find(|c: char| !c.is_alphanumeric() && !"-_.".contains(c)).unwrap_or(rest.len()),
-        );
+        // A shortcode may be in a folder, as `blocks/cover` is.
+        let punctuation = if syntax == TagSyntax::Hugo { "-_./" } else { "-_." };
+        let mut names = rest.split(|c: char| !c.is_alphanumeric() && !punctuation.contains(c));
+        let (name, arguments) = rest.split_at(names.next()?.trim_end_matches('/').len());
         let is_tag = !name.is_empty()
             && (syntax != TagSyntax::Element
                 || arguments.is_empty()
@@ -95,39 +96,56 @@ impl<'a> Tag<'a> {
 /// Splits `text` into keys and values. A positional argument has an empty key, and a JSX expression
 /// that is not a string has no value.
 pub(super) fn attributes(text: &str) -> Vec<(&str, Option<&str>)> {
-    let (mut found, mut from) = (Vec::new(), 0);
-    for end in top_level_chars(text)
-        .filter(|(_, c)| c.is_whitespace())
-        .map(|(at, _)| at)
-        .chain([text.len()])
-    {
-        let word = text[from..end].trim();
-        from = end;
-        let (key, value) = word
-            .split_once('=')
+    let value = |typed| match expression(typed) {
+        Some(expression) => Some(unquoted(expression)).filter(|text| *text != expression),
+        None => Some(unquoted(typed)),
+    };
+    typed_attributes(text).map(|(key, typed)| (key, value(typed))).collect()
+}
+
+/// Does as [`attributes`], and leaves each value in its quotes or braces.
+pub(super) fn typed_attributes(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    words(text).map(|word| {
+        word.split_once('=')
             .filter(|(key, _)| !key.contains(['"', '\'', '{']))
-            .unwrap_or(("", word));
-        let expression =
-            value.strip_prefix('{').and_then(|value| value.strip_suffix('}')).map(str::trim);
-        let literal = expression.unwrap_or(value);
-        let quoted = ['"', '\'', '`']
-            .into_iter()
-            .find_map(|quote| literal.strip_prefix(quote)?.strip_suffix(quote));
-        let value = quoted.or(expression.is_none().then_some(value));
-        if !word.is_empty() {
-            found.push((key, value));
-        }
-    }
-    found
+            .unwrap_or(("", word))
+    })
+}
+
+/// Splits `text` at the spaces that are outside all quotes and braces.
+pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
+    let spaces = top_level_chars(text).filter(|(_, c)| c.is_whitespace()).map(|(at, _)| at);
+    let mut from = 0;
+    let words =
+        spaces.chain([text.len()]).map(move |end| &text[std::mem::replace(&mut from, end)..end]);
+    words.map(str::trim).filter(|word| !word.is_empty())
+}
+
+/// What stands between the braces of `{expression}`.
+pub(super) fn expression(value: &str) -> Option<&str> {
+    Some(value.strip_prefix('{')?.strip_suffix('}')?.trim())
+}
+
+/// `value` without the quotes around it, if it has any.
+pub(super) fn unquoted(value: &str) -> &str {
+    let inside = |quote| value.strip_prefix(quote)?.strip_suffix(quote);
+    ['"', '\'', '`'].into_iter().find_map(inside).unwrap_or(value)
 }
 
 /// The characters of `text` that are outside all quotes and braces, with their offsets.
 fn top_level_chars(text: &str) -> impl Iterator<Item = (usize, char)> {
-    let (mut depth, mut quote) = (0_usize, None);
+    let (mut depth, mut quote, mut is_escaped) = (0_usize, None, false);
+    let mut previous = ' ';
     text.char_indices().filter(move |&(_, c)| {
+        // After a word, as in the text of JSX, a quote is an apostrophe.
+        let may_open_string =
+            if depth == 0 { !previous.is_alphanumeric() } else { "{[(,:=?+".contains(previous) };
+        previous = if c.is_whitespace() && depth > 0 { previous } else { c };
         match (quote, c) {
+            (Some(_), _) if is_escaped => is_escaped = false,
+            (Some(_), '\\') if depth > 0 => is_escaped = true,
             (Some(open), _) => quote = Some(open).filter(|open| *open != c),
-            (_, '"' | '\'' | '`') if depth == 0 => quote = Some(c),
+            (_, '"' | '\'' | '`') if may_open_string => quote = Some(c),
             (_, '{') => depth += 1,
             (_, '}') => depth = depth.saturating_sub(1),
             _ => return depth == 0,

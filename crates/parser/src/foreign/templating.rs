@@ -3,11 +3,11 @@
 //!
 //! Nothing is run. What has a fixed meaning is replaced, and the rest stays as text, with a warning.
 
-use super::Translator;
 use super::inline::{delimited, escape_html};
 use super::line::Line;
 use super::rules::{InlineMatch, InlinePosition, InlineRule, Trigger};
 use super::tag::{self, Tag, TagSyntax};
+use super::{Translator, javascript};
 use crate::markdown::is_plain_id;
 use crate::tool::Components;
 
@@ -26,7 +26,7 @@ impl Translator<'_> {
             return Some(matched);
         }
         if self.is_mdx {
-            return mdx_expression(at.lookahead);
+            return self.mdx_expression(at);
         }
         self.critic_markup(at.lookahead).or_else(|| self.attribute_list(at))
     }
@@ -39,7 +39,7 @@ impl Translator<'_> {
             return None;
         };
         let replacement = match (tag.syntax, tag.name) {
-            (Element, _) => self.element(line, &tag)?,
+            (Element, _) => self.element(line, &tag, &rest[tag.length..])?,
             (Liquid, "raw") => {
                 self.is_in_liquid_raw = !tag.is_closing;
                 String::new()
@@ -78,30 +78,61 @@ impl Translator<'_> {
         Some((replacement, tag.length))
     }
 
-    /// Translates the tag of a component, or of an HTML element that has JSX attributes.
-    fn element(&mut self, line: &Line, tag: &Tag<'_>) -> Option<String> {
-        let has_components = self.is_mdx || self.capabilities.components == Components::Vue;
-        if has_components && tag.is_component() {
-            return Some(self.inline_component(line, tag));
+    /// Translates the tag of a component, or of an HTML element that has JSX attributes. `after` is
+    /// the rest of its line.
+    fn element(&mut self, line: &Line, tag: &Tag<'_>, after: &str) -> Option<String> {
+        if self.has_components() && tag.is_component() {
+            return Some(self.inline_component(line, tag, after));
+        }
+        // This holds the content of a Vue component's slot.
+        if self.capabilities.components == Components::Vue && tag.name == "template" {
+            return Some(String::new());
         }
         let has_jsx_attributes =
             tag.arguments.contains("={") || tag.arguments.contains("className");
-        (self.is_mdx && has_jsx_attributes).then(|| without_jsx_attributes(tag))
+        (self.is_mdx && has_jsx_attributes).then(|| self.without_jsx_attributes(line, tag))
     }
 
-    /// Replaces a component's tag by its title and description, if it has any. Its children stay.
-    fn inline_component(&mut self, line: &Line, tag: &Tag<'_>) -> String {
-        let texts = [tag.attribute(&["text", "title", "label"]), tag.attribute(&["description"])];
-        let texts = Vec::from_iter(texts.into_iter().flatten());
-        if !texts.is_empty() {
-            return format!("<small>{}</small>", escape_html(&texts.join(": ")));
+    /// Writes a JSX element's tag as HTML, without `className` and the expressions that are not text.
+    fn without_jsx_attributes(&mut self, line: &Line, tag: &Tag<'_>) -> String {
+        let mut html = format!("<{}", tag.name);
+        for (key, typed) in tag::typed_attributes(tag.arguments) {
+            let value = match tag::expression(typed) {
+                _ if matches!(key, "" | "className") => continue,
+                Some(expression) => {
+                    self.evaluate_text(line, expression).map(|text| escape_html(&text))
+                }
+                None => Some(tag::unquoted(typed).replace('"', "&quot;")),
+            };
+            match value {
+                Some(value) => html += &format!(" {key}=\"{}\"", value.replace('\n', " ")),
+                None if matches!(key, "href" | "src") => self.note_unread(line, tag, key),
+                None => {}
+            }
         }
-        if tag.is_self_closing {
-            let message =
-                format!("talkwiki runs no components, so `<{} />` shows nothing", tag.name);
-            self.warn(line, message, "write what it showed in Markdown");
+        html.push('>');
+        if tag.is_self_closing && !matches!(tag.name, "br" | "hr" | "img" | "input" | "source") {
+            html += &format!("</{}>", tag.name);
         }
-        String::new()
+        html
+    }
+
+    /// Drops the comment `{/* … */}`, and replaces `{"text"}` or `{constant}` by its text.
+    fn mdx_expression(&mut self, at: &InlinePosition<'_>) -> InlineMatch {
+        let comment = &at.rest[..at.rest.floor_char_boundary(tag::MAX_BYTES)];
+        if let Some((_, length)) = delimited(comment, "{/*", "*/}") {
+            return Some((String::new(), length));
+        }
+        let inside = at.lookahead.strip_prefix('{')?.trim_start();
+        let (text, rest) = match javascript::string(inside) {
+            Some((text, rest)) => (text, rest.trim_start().strip_prefix('}')?),
+            None => {
+                let (name, rest) = inside.split_once('}')?;
+                let [(_, text)] = self.constant(at.line, name.trim())?.try_into().ok()?;
+                (text, rest)
+            }
+        };
+        Some((escape_html(&text).replace('\n', " "), at.lookahead.len() - rest.len()))
     }
 
     /// Translates `{{ site.baseurl }}` and `{{ "/path" | relative_url }}`, and copies other variables.
@@ -153,34 +184,6 @@ impl Translator<'_> {
         let anchor = id.filter(|id| is_plain_id(id)).map(|id| format!("<a id=\"{id}\"></a>"));
         Some((anchor.unwrap_or_default(), length))
     }
-}
-
-/// Drops the comment `{/* … */}`, and replaces the expression `{"text"}` by its text.
-fn mdx_expression(text: &str) -> InlineMatch {
-    if let Some((_, length)) = delimited(text, "{/*", "*/}") {
-        return Some((String::new(), length));
-    }
-    let quotes = [("{'", "'}"), ("{\"", "\"}"), ("{`", "`}")];
-    let (string, length) =
-        quotes.into_iter().find_map(|(open, close)| delimited(text, open, close))?;
-    Some((escape_html(string), length))
-}
-
-/// Writes a JSX element's tag as HTML, without `className` and the attributes that are expressions.
-fn without_jsx_attributes(tag: &Tag<'_>) -> String {
-    let mut html = format!("<{}", tag.name);
-    for (key, value) in tag::attributes(tag.arguments) {
-        if let Some(value) = value
-            && !matches!(key, "" | "className")
-        {
-            html += &format!(" {key}=\"{}\"", escape_html(value));
-        }
-    }
-    html.push('>');
-    if tag.is_self_closing && tag.name != "img" {
-        html += &format!("</{}>", tag.name);
-    }
-    html
 }
 
 fn markdown_link(text: &str, address: &str) -> String {

@@ -35,14 +35,15 @@ pub enum Dialect {
 }
 
 pub(crate) fn parser(text: &str) -> Parser<'_> {
-    let extensions = Options::ENABLE_TABLES
-        | Options::ENABLE_FOOTNOTES
-        | Options::ENABLE_STRIKETHROUGH
-        | Options::ENABLE_TASKLISTS
-        | Options::ENABLE_MATH
-        | Options::ENABLE_WIKILINKS;
-    Parser::new_ext(text, extensions)
+    Parser::new_ext(text, EXTENSIONS)
 }
+
+pub(crate) const EXTENSIONS: Options = Options::ENABLE_TABLES
+    .union(Options::ENABLE_FOOTNOTES)
+    .union(Options::ENABLE_STRIKETHROUGH)
+    .union(Options::ENABLE_TASKLISTS)
+    .union(Options::ENABLE_MATH)
+    .union(Options::ENABLE_WIKILINKS);
 
 /// The code blocks and code spans of `text`, in order.
 pub(crate) fn code_ranges(text: &str) -> Vec<Range<usize>> {

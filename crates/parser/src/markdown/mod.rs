@@ -26,9 +26,9 @@ pub use block_names::{BlockName, block_names};
 pub(crate) use comments::find_comments;
 #[doc(hidden)]
 pub use component::ComponentCall;
-pub(crate) use component::{is_callout_name, is_words};
+pub(crate) use component::{is_callout_name, is_setting, is_words};
 pub use events::{Dialect, Spanned};
-pub(crate) use events::{code_ranges, is_inside, parser};
+pub(crate) use events::{EXTENSIONS, code_ranges, is_inside, parser};
 pub use fence::Fence;
 pub use highlights::{Mark, marks};
 pub use link::Link;

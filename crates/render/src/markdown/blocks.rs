@@ -45,6 +45,27 @@ pub(super) fn rewrite<'a>(
     }
 }
 
+/// Removes the heading that repeats the page's title. A title is only text, so the heading's links and
+/// images stay, as a paragraph.
+fn keep_only_links(heading: &mut [Spanned<'_>]) {
+    let is_link =
+        |event: &Event<'_>| matches!(event, Event::Start(Tag::Link { .. } | Tag::Image { .. }));
+    if !heading.iter().any(|(event, _)| is_link(event)) {
+        return replace_with_html(heading, "");
+    }
+    let last = heading.len() - 1;
+    let mut position = 1;
+    while position < last {
+        if is_link(&heading[position].0) {
+            position = matching_end(heading, position);
+        } else {
+            heading[position].0 = html_event(" ");
+        }
+        position += 1;
+    }
+    (heading[0].0, heading[last].0) = (html_event("<p>"), html_event("</p>\n"));
+}
+
 /// Gives headings their level, id and permalink, and removes the one that repeats the page's title.
 fn headings<'a>(renderer: &mut Renderer<'a>, passage: &Passage<'a>, events: &mut [Spanned<'a>]) {
     let outline = passage.prose.outline();
@@ -58,7 +79,7 @@ fn headings<'a>(renderer: &mut Renderer<'a>, passage: &Passage<'a>, events: &mut
         let start = range.start;
         let end = matching_end(events, position);
         if Some(start) == title {
-            replace_with_html(&mut events[position..=end], "");
+            keep_only_links(&mut events[position..=end]);
             continue;
         }
         let level = if passage.is_untrusted() {

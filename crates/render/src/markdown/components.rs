@@ -47,8 +47,20 @@ pub(super) fn rewrite<'a>(
         if call.falls_back_to_callout {
             continue;
         }
-        let meant = nearest(&call.name, renderer.index.theme.component_names());
-        if let Some(meant) = meant.filter(|_| renderer.may_call(passage)) {
+        let is_empty = after_marker.is_empty() && head_end == start + 3 && end == head_end + 1;
+        if call.is_foreign {
+            if is_empty {
+                let message =
+                    format!("talkwiki runs no components, so `{}` shows nothing", call.name);
+                let hint = format!(
+                    "write what it showed in Markdown, or add `theme/components/{}.html`",
+                    call.name
+                );
+                renderer.warn(passage, Code::ForeignSyntax, &range, message, &hint);
+            }
+        } else if let Some(meant) = nearest(&call.name, renderer.index.theme.component_names())
+            && renderer.may_call(passage)
+        {
             let message = format!("the theme has no component `{}`", call.name);
             let hint = format!("did you mean `{meant}`?");
             renderer.warn(passage, Code::Component, &range, message, &hint);

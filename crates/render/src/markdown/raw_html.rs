@@ -3,12 +3,13 @@
 //!
 //! This pass is for the author's convenience. Safety comes from [`super::sanitize`].
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use pulldown_cmark::{Event, TagEnd};
-use talkwiki_parser::Code;
 use talkwiki_parser::markdown::html::{Fragment, Tag, addresses};
-use talkwiki_parser::markdown::{Link, Spanned};
+use talkwiki_parser::markdown::{Link, Spanned, has_scheme};
+use talkwiki_parser::{Code, Severity};
 
 use super::html_depth::{MAX_DEPTH, OpenElements};
 use super::links::{Destination, destination};
@@ -23,6 +24,9 @@ pub(super) fn rewrite<'a>(
 ) -> bool {
     if !events.iter().any(|(event, _)| matches!(event, Event::Html(_) | Event::InlineHtml(_))) {
         return false;
+    }
+    if !renderer.index.config.trust_html {
+        note_removed_links(renderer, passage, events);
     }
     let mut open = OpenElements::default();
     let is_paragraph = |tag| {
@@ -53,6 +57,23 @@ pub(super) fn rewrite<'a>(
         }
     }
     true
+}
+
+/// Notes each link that the sanitiser will empty, since it does not know its scheme.
+fn note_removed_links(renderer: &mut Renderer<'_>, passage: &Passage<'_>, events: &[Spanned<'_>]) {
+    for (event, range) in events {
+        let Event::Start(pulldown_cmark::Tag::Link { dest_url, .. }) = event else { continue };
+        let Some((scheme, _)) = dest_url.split_once("://") else { continue };
+        if has_scheme(dest_url) && !sanitize::allows_scheme(scheme) {
+            let message =
+                format!("in an article with raw HTML, a `{scheme}:` link loses its address");
+            let hint = "write the address as code, or set `trust_html = true` in the config";
+            renderer.warn(passage, Code::RemovedHtml, range, message, hint);
+            if let Some(note) = renderer.warnings.last_mut() {
+                note.severity = Severity::Note;
+            }
+        }
+    }
 }
 
 /// Rewrites the tags of one HTML event, and records in `open` how they nest.
@@ -86,6 +107,7 @@ fn fragment(
                     format!("`<{}>` is not allowed in an article, and was removed", tag.name);
                 let hint = "set `trust_html = true` in the config if you trust every author";
                 renderer.warn(passage, Code::RemovedHtml, range, message, hint);
+                rewritten.extend(link_to_frame(&tag));
             }
             rewritten.push_str(written);
         } else {
@@ -93,6 +115,20 @@ fn fragment(
         }
     }
     rewritten + &html[from..]
+}
+
+/// A link to the web page that `tag` would have shown, if it is a frame.
+fn link_to_frame(tag: &Tag) -> Option<String> {
+    let attribute = |wanted| {
+        let (_, value) = tag.attributes.iter().find(|(name, _)| name == wanted)?;
+        Some(escape(value.trim())).filter(|value| !value.is_empty())
+    };
+    let is_web_page = |address: &Cow<'_, str>| {
+        ["https://", "http://", "//"].iter().any(|start| address.starts_with(start))
+    };
+    let address =
+        attribute("src").filter(|address| tag.name == "iframe" && is_web_page(address))?;
+    Some(format!(r#"<a href="{address}">{}</a>"#, attribute("title").as_ref().unwrap_or(&address)))
 }
 
 /// The tag with its addresses resolved, and without the ids that it may not have.

@@ -71,6 +71,10 @@ pub(super) fn allows(tag: &str) -> bool {
     contains_word(HTML, tag) || is_mathml_or_svg(tag)
 }
 
+pub(super) fn allows_scheme(scheme: &str) -> bool {
+    scheme.starts_with("http") || CLEANER.clone_url_schemes().contains(&*scheme.to_lowercase())
+}
+
 pub(super) fn removes(tag: &str) -> bool {
     contains_word(REMOVED_TAGS, tag)
 }
