@@ -85,6 +85,10 @@ bench *parts: _python _node
 compare before after +wikis:
     dev/scripts/compare.sh {{ quote(before) }} {{ quote(after) }} {{ wikis }}
 
+# List the words and addresses that a build of other tools' docs loses; `just losses --help` says more
+losses repository binary="target/debug/talkwiki" *options:
+    python3 -B dev/scripts/find_losses.py {{ quote(repository) }} {{ quote(binary) }} {{ options }}
+
 # Fuzz one of the targets in dev/fuzz/targets.rs; an input that fails is left in target/fuzz
 fuzz target seconds="180":
     dev/scripts/fuzz.sh {{ target }} {{ seconds }}
