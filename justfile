@@ -5,7 +5,7 @@ set shell := ["bash", "-euo", "pipefail", "-c"]
 tools := justfile_directory() / "target/tools"
 python := tools / "bin/python"
 node_bin := "dev/node_modules/.bin"
-prettier_files := "'{crates/*/src,dev,examples,themes}/**/*.{css,js}'"
+prettier_files := "'{crates/*/src,dev,docs,examples,themes}/**/*.{css,js}'"
 
 # Serve the example wiki, with live reload
 serve:
@@ -66,10 +66,7 @@ package profile="dist": _python
 
 # Build the manual with talkwiki, into target/manual
 manual: _binary
-    rm -rf target/manual-wiki && mkdir -p target/manual-wiki
-    ln -s ../../docs target/manual-wiki/pages
-    printf 'title = "talkwiki"\nchecks.shallow-clone = "off"\n' > target/manual-wiki/talkwiki.toml
-    target/debug/talkwiki build --strict --root target/manual-wiki --out target/manual
+    target/debug/talkwiki build --strict --root docs --out target/manual
 
 # Take the pictures in docs/pictures/ again
 pictures: _binary _node _chromium

@@ -236,7 +236,7 @@ test("the manual's nginx recipe signs a teammate in", async () => {
   const folder = new Wiki({ users: "lin@example.org:{PLAIN}word\n" });
   const recipe = execFileSync(
     "sed",
-    ["-n", "/^location/,/^}/p", path.join(repository, "docs/taking-part.md")],
+    ["-n", "/^location/,/^}/p", path.join(repository, "docs/team.md")],
     { encoding: "utf8" },
   );
   const location = recipe
