@@ -282,7 +282,7 @@ pub struct Search {
     /// Only pages with this tag, and their topics
     #[arg(long, value_name = "TAG")]
     pub tag: Option<String>,
-    /// Only topics that are open, blocked, decided or closed
+    /// Only topics and decision records that are open, blocked, decided or closed
     #[arg(long, value_name = "S", value_parser = parse_status)]
     pub status: Option<Status>,
     /// Search private pages and drafts too

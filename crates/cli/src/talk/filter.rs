@@ -1,7 +1,7 @@
 //! Selects topics by page, status, prefix, author and time, for `talk list` and MCP.
 
-use talkwiki_parser::Time;
 use talkwiki_parser::talk::{Status, Topic};
+use talkwiki_parser::{RecordStatus, Time};
 use talkwiki_render::{Page, Site};
 
 #[derive(Default)]
@@ -44,9 +44,14 @@ impl<'a> Filter<'a> {
     }
 }
 
+/// Reads a topic's status, or that of a decision record which means the same.
 pub fn parse_status(text: &str) -> Result<Status, String> {
+    let of_topics = Status::ALL.map(|status| (status.name(), status));
+    let of_records = [RecordStatus::Proposed, RecordStatus::Accepted]
+        .map(|status| (status.name(), status.as_topic_status()));
+    let mut names = of_topics.into_iter().chain(of_records);
     let found =
-        Status::ALL.into_iter().find(|status| status.name().eq_ignore_ascii_case(text.trim()));
+        names.find(|(name, _)| name.eq_ignore_ascii_case(text.trim())).map(|(_, status)| status);
     found.ok_or_else(|| "a status is open, blocked, decided or closed".to_owned())
 }
 
