@@ -118,10 +118,18 @@ class Finder {
     const all = matches.size ? [...variants, whole] : [whole];
     for (const [id, match] of await this.matches(whole)) matches.set(id, match);
     if (matches.size) return this.matched(term, matches, all);
+    const finder = new Finder(this.index, MIN_TYPO.question);
     const parts = term.words.map((word, number) => {
       const role = roleOf(word, this.index.manifest.stopWords);
       const isUnfinished = term.isUnfinished && number === term.words.length - 1;
-      return this.word({ ...term, label: word, shape: "word", words: [word], role, isUnfinished });
+      return finder.word({
+        ...term,
+        label: word,
+        shape: "word",
+        words: [word],
+        role,
+        isUnfinished,
+      });
     });
     return Promise.all(parts);
   }

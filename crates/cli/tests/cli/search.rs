@@ -30,6 +30,22 @@ fn titles_outrank_headings_and_headings_text() {
 }
 
 #[test]
+fn a_tag_outranks_mentions_in_the_text() {
+    let wiki = Wiki::new(&[
+        ("a.md", "An otter, another otter, a third otter and a fourth otter."),
+        ("b.md", "---\ntags: [otters]\n---\nThey live in holts, by rivers that have fish."),
+        ("c.md", "None"),
+    ]);
+    assert_eq!(urls(&wiki, "otter"), ["/b", "/a"]);
+}
+
+#[test]
+fn a_short_part_of_an_identifier_is_not_taken_for_a_typo() {
+    let wiki = Wiki::new(&[("a.md", "Use the ladder.")]);
+    assert_eq!(urls(&wiki, "getUserById"), [""; 0]);
+}
+
+#[test]
 fn words_match_by_stem_prefix_typo_and_without_accents() {
     let wiki = Wiki::new(&[
         ("a.md", "The pumps were running at the Crème Straße laboratory. We study."),
@@ -282,6 +298,7 @@ fn filters_and_a_limit_narrow_the_results() {
     assert_eq!(count(&["--section", "back-end/deep"]), 1);
     assert_eq!([count(&["--tag", "on-call"]), count(&["--tag", "#Staff"])], [3, 1]);
     assert_eq!(count(&["--status", "decided", "--tag", "on call"]), 1);
+    assert_eq!(count(&["--status", "accepted", "--tag", "on call"]), 1);
     has(&wiki.run(&["search", "database", "--tag", "none"]).stderr, &["left out 5 results"]);
     assert_eq!(wiki.run(&["search", "database", "--limit", "0"]).code, 2);
 

@@ -113,8 +113,11 @@ impl Indexer {
         for heading in &outline.headings {
             self.add_name(outline.heading_text(heading), HEADING_WEIGHT, HEADING_BONUS);
         }
-        for text in front_matter.tags.iter().chain(&front_matter.summary) {
-            self.add_text(text, HEADING_WEIGHT, 0.0);
+        for tag in &front_matter.tags {
+            self.add_name(tag, HEADING_WEIGHT, HEADING_BONUS);
+        }
+        if let Some(summary) = &front_matter.summary {
+            self.add_text(summary, HEADING_WEIGHT, 0.0);
         }
     }
 

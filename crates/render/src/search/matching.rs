@@ -123,7 +123,9 @@ impl Finder<'_> {
         found.matches.extend(self.matches(&variants));
         if found.matches.is_empty() {
             let parts = term.parts(&self.inverted.stop_words);
-            return parts.map(|part| self.word(&part, None, None)).collect();
+            // Short parts, such as `user`, are meant as typed, like the words of a question.
+            let finder = Self { min_typo: MIN_TYPO_IN_QUESTION, ..*self };
+            return parts.map(|part| finder.word(&part, None, None)).collect();
         }
         found.weight = self.weight(term, found.matches.len());
         found.stems.push(stems(&variants));

@@ -20,7 +20,7 @@ const NAME_STEPS: u8 = 10;
 pub(super) struct Score {
     /// BM25's term frequency.
     pub text: f64,
-    /// The bonus for being in a title, a heading, or the name of a file or folder.
+    /// The bonus for being in a title, a heading, a tag, or the name of a file or folder.
     pub name: f64,
 }
 
