@@ -5,7 +5,7 @@ set shell := ["bash", "-euo", "pipefail", "-c"]
 tools := justfile_directory() / "target/tools"
 python := tools / "bin/python"
 node_bin := "dev/node_modules/.bin"
-prettier_files := "'{crates/*/src,dev,docs,examples,themes}/**/*.{css,js}'"
+prettier_files := "'{crates/*/src,dev,docs,examples,themes}/**/*.{css,js}' '!themes/minified/**'"
 
 # Serve the example wiki, with live reload
 serve:
@@ -15,10 +15,11 @@ serve:
 test:
     cargo test --workspace
 
-# Format the Rust, CSS, JavaScript and Python
+# Format the Rust, CSS, JavaScript and Python, and minify the themes again
 format: _node _python
     cargo fmt --all
     {{ node_bin }}/prettier --log-level warn --write {{ prettier_files }}
+    node dev/scripts/minify.js
     cd dev && {{ python }} -m ruff format .
 
 # Formatting, clippy and rustdoc
@@ -31,6 +32,7 @@ lint:
 lint-scripts: _node _python
     {{ tools }}/bin/shellcheck .ci/run dev/scripts/*.sh
     {{ node_bin }}/prettier --check {{ prettier_files }}
+    node dev/scripts/minify.js --check
     {{ node_bin }}/eslint --config dev/eslint.config.js .
     {{ node_bin }}/tsc --project dev
     cd dev && {{ python }} -m ruff check .

@@ -3,7 +3,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: ["target/", "**/dist/"] },
+  { ignores: ["target/", "themes/minified/", "**/dist/"] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.browser },

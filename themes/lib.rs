@@ -1,6 +1,7 @@
 //! The themes built into talkwiki. This folder is a crate so that `cargo package` takes it along.
 
 use include_dir::{Dir, include_dir};
+use sha2::{Digest, Sha256};
 
 /// A theme's files: each path inside the theme, with its contents.
 pub type Files = Vec<(String, &'static [u8])>;
@@ -31,6 +32,10 @@ static SEARCH: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/search");
 /// The translations of the interface strings, each named by its language tag.
 static LANGUAGES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/languages");
 
+/// The scripts and styles above, as `dev/scripts/minify.js` wrote them. A minifier written in Rust
+/// would add minutes to every install.
+static MINIFIED: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/minified");
+
 /// The name and description of each theme.
 pub fn list() -> impl Iterator<Item = (&'static str, &'static str)> {
     THEMES.iter().map(|(name, description, _)| (*name, *description))
@@ -46,6 +51,15 @@ pub fn files(name: &str) -> Option<Files> {
 pub fn has(path: &str, bytes: &[u8]) -> bool {
     let mut folders = THEMES.iter().map(|(.., theme)| theme).chain([&COMMON, &EDITING, &SEARCH]);
     folders.any(|folder| folder.get_file(path).is_some_and(|file| file.contents() == bytes))
+}
+
+/// The minified form of a built-in script or stylesheet. It is found by a hash of `source`, so a
+/// changed file has none.
+#[doc(hidden)]
+pub fn minified(source: &[u8]) -> Option<&'static str> {
+    let hash =
+        String::from_iter(Sha256::digest(source)[..6].iter().map(|byte| format!("{byte:02x}")));
+    MINIFIED.files().find(|file| file.path().to_string_lossy().starts_with(&hash))?.contents_utf8()
 }
 
 /// The files that make a served wiki writable, sorted by path.

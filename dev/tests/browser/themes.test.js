@@ -126,7 +126,7 @@ for (const theme of ["default", "plain"]) {
 
 const { url } = await wiki.serve();
 
-test("the default theme's CSS and JS are under 36 KB gzipped, and hashed", () => {
+test("the default theme's CSS and JS are under 30 KB gzipped, and hashed", () => {
   wiki.run("build");
   const folder = path.join(wiki.root, "dist/_talkwiki/assets");
   const names = fs.readdirSync(folder).filter((name) => /\.(css|js)$/.test(name));
@@ -135,7 +135,7 @@ test("the default theme's CSS and JS are under 36 KB gzipped, and hashed", () =>
     (sum, name) => sum + gzipSync(fs.readFileSync(path.join(folder, name))).length,
     0,
   );
-  assert.ok(bytes < 36_000, `${bytes} bytes`);
+  assert.ok(bytes < 30_000, `${bytes} bytes`);
 });
 
 test("the search dialog and the phone's menu pass axe", async () => {

@@ -158,7 +158,7 @@ fn an_error_in_an_unindented_template_points_into_the_file() {
 }
 
 #[test]
-fn built_in_files_are_documented_short_lined_and_safe_to_minify() {
+fn built_in_templates_are_documented_and_short_lined() {
     let themes =
         talkwiki_themes::list().flat_map(|(name, _)| talkwiki_themes::files(name).unwrap());
     for (path, bytes) in themes.chain(talkwiki_themes::editing()) {
@@ -167,13 +167,6 @@ fn built_in_files_are_documented_short_lined_and_safe_to_minify() {
             assert!(text.starts_with("{#"), "{path} should open with a comment");
             assert!(text.contains("#}\n{% unindent %}\n"), "{path} should be unindented");
             assert_eq!(text.lines().find(|line| line.chars().count() > 100), None, "{path}");
-        } else if path.ends_with(".js") {
-            let mut code = text.lines().filter(|line| !line.trim().starts_with(['/', '*']));
-            let open_string = code.find(|line| line.matches('`').count() % 2 == 1);
-            assert_eq!(
-                open_string, None,
-                "minifying {path} would change a string that spans lines"
-            );
         }
     }
 }

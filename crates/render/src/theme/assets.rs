@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use talkwiki_parser::{Code, Diagnostic, Source};
 
-use super::{Layer, Mention, css, minify, parent, strings, templates};
+use super::{Layer, Mention, css, parent, strings, templates};
 use crate::urls::{decode, encode_path, join, split_path};
 
 /// The name under which `asset()` finds the joined stylesheet.
@@ -88,10 +88,12 @@ fn is_readme_or_licence(name: &str) -> bool {
     ["README", "LICENSE", "LICENCE"].iter().any(|start| name.to_uppercase().starts_with(start))
 }
 
-/// The text of a script or a stylesheet. Only an unchanged built-in one goes through `minify`.
-fn text_of(path: &str, bytes: &[u8], minify: fn(&str) -> String) -> String {
-    let source = Source::decode(path, bytes, &mut Vec::new());
-    if talkwiki_themes::has(path, bytes) { minify(source.text()) } else { source.text().to_owned() }
+/// The text of a script or a stylesheet. A user's is published as it was written.
+fn text_of(path: &str, bytes: &[u8]) -> String {
+    match talkwiki_themes::minified(bytes) {
+        Some(minified) => minified.to_owned(),
+        None => Source::decode(path, bytes, &mut Vec::new()).text().to_owned(),
+    }
 }
 
 /// Points `url(…)` in styles and `"./…"` in scripts at the hashed names.
@@ -108,7 +110,7 @@ impl Linker<'_> {
         if !self.assets.contains_key(path) {
             let bytes = self.files[path];
             let published = if path.ends_with(".js") {
-                let script = text_of(path, bytes, minify::script);
+                let script = text_of(path, bytes);
                 self.script(path, &script, depth).into_bytes()
             } else {
                 bytes.to_vec()
@@ -126,7 +128,7 @@ impl Linker<'_> {
         bytes: &[u8],
         others: &mut Vec<Mention>,
     ) -> String {
-        let text = text_of(path, bytes, minify::stylesheet);
+        let text = text_of(path, bytes);
         if layer.is_built_in() {
             return text;
         }

@@ -19,7 +19,6 @@ mod errors;
 mod filters;
 mod idioms;
 mod lints;
-mod minify;
 mod parent;
 mod resources;
 mod safe;

@@ -1,0 +1,1 @@
+const r=16;function l(i,o){const f=o.map(()=>0);let n={weight:0,start:0},[t,e]=[0,0];for(const s of i){for(;i[e].position+16<=s.position;){const{term:a}=i[e++];--f[a]===0&&(t-=o[a])}f[s.term]++===0&&(t+=o[s.term]),t>n.weight&&(n={weight:t,start:e})}return n}export{l as heaviestWindow};

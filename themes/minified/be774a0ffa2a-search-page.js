@@ -1,0 +1,1 @@
+import{all as m}from"./dom.js";import{start as a}from"./search.js";const r=m(document,"form.search"),t=r.find(o=>o.closest("[data-search-page], main"))??r.at(-1);r.filter(o=>o!==t).forEach(o=>o.remove()),t instanceof HTMLFormElement&&a(t);
