@@ -32,6 +32,7 @@ formats! {
     Cmf "cmf", Reservoir "reservoir", Sqlite "sqlite", Memento "memento", Talkwiki "json",
     Copilot "copilot", CopilotCli "copilot-cli", Cursor "cursor", OpenCode "opencode", Aider "aider",
     OpenWebUi "open-webui", LibreChat "librechat", AiStudio "ai-studio", Lines "lines", Markdown "markdown",
+    Har "har",
 }
 
 /// One thing that was read from an export.
@@ -75,6 +76,19 @@ pub struct Details {
     pub has_unread_text: bool,
     /// How often each kind of record came up that holds no message.
     pub ignored: BTreeMap<String, usize>,
+    /// How a CMF file was read.
+    #[doc(hidden)]
+    pub outline: Option<Outline>,
+}
+
+/// The turns of a CMF file, and its departures from the format. Each has its line, counted from 1.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[doc(hidden)]
+pub struct Outline {
+    /// The line of each prompt that has any text, in order.
+    pub turn_lines: Vec<usize>,
+    /// What is wrong at each line, and how to mend it.
+    pub departures: Vec<(usize, &'static str)>,
 }
 
 impl Details {
@@ -104,6 +118,14 @@ pub(crate) type ParsedConversation = (Conversation, Details);
 
 /// The callback that receives each item, and can stop the reading.
 pub(crate) type Sink<'a> = &'a mut dyn FnMut(Item, Details) -> ControlFlow<()>;
+
+/// Makes an item of each of the conversations that start at `line`.
+pub(crate) fn into_items(
+    conversations: impl IntoIterator<Item = ParsedConversation>,
+    line: usize,
+) -> Vec<(Item, Details)> {
+    conversations.into_iter().map(|found| into_item(found, line)).collect()
+}
 
 /// Makes an item of a conversation. One that has no speech, and text that could not be read, is a
 /// fault.

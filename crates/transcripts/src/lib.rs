@@ -20,7 +20,7 @@ mod tree;
 pub use detect::{Expected, read, read_detailed};
 pub use export::{ExportFormat, Exporter};
 pub use formats::sqlite::{read as read_sqlite, read_detailed as read_sqlite_detailed};
-pub use item::{Details, Format, Item};
+pub use item::{Details, Format, Item, Outline};
 pub use model::{Conversation, Image, Message, Note};
 
 /// The size of the largest conversation that is read, as it stands in an export.

@@ -10,6 +10,7 @@ mod assets;
 mod imported_pages;
 mod notes;
 mod options;
+mod outline;
 mod pages;
 mod project;
 mod report;
@@ -29,6 +30,7 @@ use crate::failure::{Failure, Result};
 use crate::wiki::Wiki;
 use assets::Assets;
 pub use options::Options;
+use outline::FileOutline;
 use pages::Pages;
 use project::Project;
 use report::{Outcome, Report};
@@ -196,9 +198,11 @@ impl Importer<'_> {
         if !is_filtered_out {
             self.report.count_omissions(&left_out, &conversation.unknown, &details.ignored);
         }
+        let outline = details.outline.take().filter(|_| self.options.dry_run && !is_filtered_out);
+        let outline = outline.map(|outline| FileOutline::new(outline, &conversation));
         let title = conversation.title.clone();
         if let Some(reason) = skip_reason {
-            return self.report.add(source, title, Outcome::Skipped(reason));
+            return self.report.add_outlined(source, title, Outcome::Skipped(reason), outline);
         }
         self.warn_about_content(source, &conversation, &details);
         conversation.find_images(|id| assets.load(id));
@@ -207,7 +211,7 @@ impl Importer<'_> {
             Destination::Topics(topics) => topics.add(&conversation),
         };
         self.report.count_masked(masked, &outcome);
-        self.report.add(source, title, outcome);
+        self.report.add_outlined(source, title, outcome, outline);
     }
 
     fn warn_about_content(&mut self, source: &str, conversation: &Conversation, details: &Details) {
@@ -246,7 +250,7 @@ impl Importer<'_> {
 
 /// Writes the images of `conversation` beside `page`. This is done before the page is written, so
 /// that an interrupted import can resume.
-fn write_images(lock: &Lock, page: &str, conversation: &Conversation) -> std::io::Result<()> {
+pub fn write_images(lock: &Lock, page: &str, conversation: &Conversation) -> std::io::Result<()> {
     let folder = Path::new(page).with_file_name(IMAGE_FOLDER);
     let mut loaded =
         conversation.images.iter().filter_map(|image| Some((&image.name, image.bytes.as_ref()?)));

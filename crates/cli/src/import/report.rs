@@ -6,6 +6,7 @@ use serde::Serialize;
 use talkwiki_parser::transcript::Role;
 
 use super::Options;
+use super::outline::FileOutline;
 use crate::failure::Result;
 use crate::terminal::{self, BOLD, inert, say};
 
@@ -32,6 +33,8 @@ struct Row {
     title: String,
     #[serde(flatten)]
     outcome: Outcome,
+    #[serde(flatten)]
+    outline: Option<FileOutline>,
 }
 
 impl Row {
@@ -61,13 +64,23 @@ pub struct Report {
 
 impl Report {
     pub fn add(&mut self, source: &str, title: String, outcome: Outcome) {
+        self.add_outlined(source, title, outcome, None);
+    }
+
+    pub fn add_outlined(
+        &mut self,
+        source: &str,
+        title: String,
+        outcome: Outcome,
+        outline: Option<FileOutline>,
+    ) {
         *match outcome {
             Outcome::Imported(_) => &mut self.imported,
             Outcome::Updated(_) => &mut self.updated,
             Outcome::Skipped(_) => &mut self.skipped,
             Outcome::Failed(_) => &mut self.failed,
         } += 1;
-        self.items.push(Row { source: source.to_owned(), title, outcome });
+        self.items.push(Row { source: source.to_owned(), title, outcome, outline });
     }
 
     pub fn warn(&mut self, warning: String) {
@@ -134,7 +147,10 @@ impl Report {
             say(format!("{BOLD}{label:9}{count:6}{BOLD:#}"))?;
             details.iter().try_for_each(|detail| say(format!("  {}", inert(detail))))?;
         }
-        self.omissions()
+        let outlines =
+            self.items.iter().filter_map(|row| Some(row.outline.as_ref()?.describe(&row.source)));
+        outlines
+            .chain(self.omissions())
             .chain(self.advice(options))
             .try_for_each(|line| say(format!("\n{}", inert(&line))))
     }

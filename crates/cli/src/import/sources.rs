@@ -10,7 +10,7 @@ use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
-use talkwiki_transcripts::Expected;
+use talkwiki_transcripts::{Expected, Format};
 use zip::ZipArchive;
 
 use super::Importer;
@@ -32,8 +32,8 @@ const ACCOUNT_FILES: [&str; 9] = [
     "settings.json",
     "login_history.json",
 ];
-const DATA_EXTENSIONS: [&str; 10] =
-    ["json", "jsonl", "ndjson", "cmf", "zip", "gz", "zst", "db", "sqlite", "sqlite3"];
+const DATA_EXTENSIONS: [&str; 11] =
+    ["json", "jsonl", "ndjson", "cmf", "har", "zip", "gz", "zst", "db", "sqlite", "sqlite3"];
 /// In a folder, a file with one of these extensions must clearly have some format, so that a README
 /// does not pass for a conversation.
 const TEXT_EXTENSIONS: [&str; 5] = ["md", "markdown", "csv", "txt", ""];
@@ -72,11 +72,13 @@ pub(super) fn read_all(wiki: &Wiki, importer: &mut Importer<'_>, only: Option<&H
             _ if is_account_file(&file_name(&source.name)) => {
                 Err(io::Error::other("it is an account file, which is never read"))
             }
-            _ => reader.read_file(
-                &Source { path: Some(path.clone()), ..source.clone() },
-                path,
-                &mut Assets::beside(path),
-            ),
+            _ => {
+                // Only its name tells a CMF file that does not open with a prompt.
+                let is_cmf = options.format.is_none() && file_name(&source.name).ends_with(".cmf");
+                let expected = if is_cmf { Expected::Format(Format::Cmf) } else { expected };
+                let file = Source { path: Some(path.clone()), expected, ..source.clone() };
+                reader.read_file(&file, path, &mut Assets::beside(path))
+            }
         };
         let cause = match is_export {
             Ok(true) => continue,

@@ -332,3 +332,101 @@ fn exports_are_read_however_they_were_saved() {
         has(&wiki.read(&page_of(&import(&wiki, table, &[]))), &[r#"tags: ["boat"]"#, "\n\nBail\n"]);
     }
 }
+
+#[test]
+fn a_har_file_gives_its_conversations_and_nothing_else() {
+    use base64::Engine;
+    let chatgpt = |texts: &[&str]| {
+        let nodes = texts.iter().enumerate().map(|(at, text)| {
+            let role = if at % 2 == 0 { "user" } else { "assistant" };
+            let message = json!({"author": {"role": role}, "content": {"content_type": "text", "parts": [text]}});
+            (format!("n{at}"), json!({"parent": at.checked_sub(1).map(|at| format!("n{at}")), "message": message}))
+        });
+        json!({"text": json!({"title": "Tides", "mapping": serde_json::Map::from_iter(nodes)}).to_string()})
+    };
+    let claude = json!({"uuid": "c-1", "name": "Knots", "chat_messages": [{"uuid": "m", "sender": "human", "text": "Bowline?"}]});
+    let entry = |url: &str, content: Value| {
+        let secret = json!([{"name": "Cookie", "value": "crumb"}]);
+        json!({
+            "request": {"url": url, "headers": secret, "cookies": secret},
+            "response": {"headers": secret, "cookies": secret, "content": content},
+        })
+    };
+    let address = "https://chat.example/backend-api/conversation/t-1?token=crumb";
+    let entries = [
+        entry(
+            "https://chat.example/api/auth/session",
+            json!({"text": r#"{"accessToken":"crumb","mapping":{"a":{}}}"#}),
+        ),
+        entry("https://chat.example/app.js", json!({"size": 9})),
+        entry(address, chatgpt(&["When?", "At six"])),
+        entry(address, chatgpt(&["When?", "At six", "Thanks"])),
+        entry(
+            "https://claude.example/c-1",
+            json!({"encoding": "base64", "text": base64::prelude::BASE64_STANDARD.encode(claude.to_string())}),
+        ),
+    ];
+    let wiki = home();
+    wiki.write(
+        "/saved/chat.har",
+        format!("{:#}", json!({"log": {"version": "1.2", "entries": entries}})),
+    );
+    assert_eq!(
+        counts(&wiki.run(&["import", "saved", "--all", "--json"]).succeeded().json()),
+        [2, 0, 0, 0]
+    );
+    let files = pages(&wiki);
+    assert_eq!(files.holding("crumb"), [""; 0]);
+    has(
+        files.text(files.holding("tides")[0]),
+        &["import_source: \"chatgpt\"", "import_id: \"t-1\"", "> Thanks"],
+    );
+    has(files.text(files.holding("knots")[0]), &["import_source: \"claude\"", "> Bowline?"]);
+
+    let empty = wiki
+        .run_with_input(&["import", "-"], json!({"log": {"entries": entries[..2]}}).to_string());
+    assert_eq!(empty.code, 1);
+    has(&empty.stdout, &["no ChatGPT or Claude conversation", "reload the chat"]);
+}
+
+#[test]
+fn a_dry_run_gives_the_turns_of_a_cmf_file_and_its_departures_by_line() {
+    let wiki = home();
+    wiki.write("/good.cmf", "\r\n> @Ann Lee: Two\r\n> lines\r\nA reply\r\n > quoted\r\n```\r\n > code\r\n```\r\n\r\n> DB_PASSWORD=Tr0ub4dor-and-3\r\n");
+    let shown = wiki.run(&["import", "good.cmf", "--dry-run"]).succeeded().stdout;
+    in_order(
+        &shown,
+        &[
+            "good.cmf has 2 turns, and 0 departures",
+            " 2  @Ann Lee: Two…",
+            "10  DB_PASSWORD=[masked]",
+        ],
+    );
+
+    let text = "# Title\n\n> One\nA reply\n> Two\n\n```\n\n>>> 1\n\n>>> 2\n```\n\n>\n\n> @bo see https://example.org\n";
+    wiki.write("/bad.cmf", text);
+    let item = wiki.run(&["import", "bad.cmf", "--dry-run", "--json"]).succeeded().json()["items"]
+        [0]
+    .take();
+    let lines = |key: &str| {
+        Vec::from_iter(
+            item[key].as_array().unwrap().iter().map(|one| one["line"].as_u64().unwrap()),
+        )
+    };
+    assert_eq!(
+        (lines("turns"), lines("departures")),
+        (vec![3, 5, 9, 11, 16], vec![1, 5, 9, 11, 14, 16])
+    );
+    let shown = wiki.run(&["import", "bad.cmf", "--dry-run"]).succeeded().stdout;
+    in_order(
+        &shown,
+        &[
+            "bad.cmf, line 1: text before",
+            "5: a prompt needs a blank",
+            "11: this `>`",
+            "14: this prompt is empty",
+            "16: all from `@`",
+        ],
+    );
+    assert_eq!(pages(&wiki).0.len(), 1);
+}

@@ -10,7 +10,7 @@ use std::io::{self, BufReader, Read};
 use std::ops::ControlFlow;
 
 use crate::formats::{aider, cmf, markdown, memento, native_markdown};
-use crate::item::{ParsedConversation, Sink, into_item};
+use crate::item::{Sink, into_items};
 use crate::{Details, Format, Item, MAX_CONVERSATION_BYTES};
 
 /// The number of bytes that are examined, which is enough to hold the first turn after a header.
@@ -68,18 +68,18 @@ pub fn read_detailed(
     let start = text_of(&head);
     let input = io::Cursor::new(head).chain(input);
     let notes = |text: &str| memento::read_text(text).filter(|_| may_be(Format::Memento));
-    let turns = |text: &str| Some(into_items([markdown::read(text, is_meant_as_export)?]));
+    let turns = |text: &str| Some(into_items([markdown::read(text, is_meant_as_export)?], 1));
     let is_cmf =
         format == Some(Format::Cmf) || expected == Expected::Export && start.starts_with('>');
     // A Markdown file can start with a bracket too, but then it has links and no keys.
     let looks_like_json =
         start.starts_with(['{', '[']) && start.contains("\":") && !start.contains("](");
     if is_cmf {
-        read_text(input, found, |text| Some(into_items([cmf::read(text)])))
+        read_text(input, found, |text| Some(into_items([cmf::read(text)], 1)))
     } else if may_be(Format::Aider) && start.starts_with(aider::OPENING) {
-        read_text(input, found, |text| Some(into_items(aider::read(text))))
+        read_text(input, found, |text| Some(into_items(aider::read(text), 1)))
     } else if may_be(Format::Markdown) && start.starts_with(native_markdown::NOTICE) {
-        read_text(input, found, |text| Some(into_items(native_markdown::read(text))))
+        read_text(input, found, |text| Some(into_items(native_markdown::read(text), 1)))
     } else if has_turns || format == Some(Format::Markdown) {
         read_text(input, found, |text| notes(text).or_else(|| turns(text)))
     } else if may_be(Format::Memento) && (start.starts_with('#') || memento::is_csv(&start)) {
@@ -89,10 +89,6 @@ pub fn read_detailed(
     } else {
         Ok(false)
     }
-}
-
-fn into_items(conversations: impl IntoIterator<Item = ParsedConversation>) -> Vec<(Item, Details)> {
-    conversations.into_iter().map(|found| into_item(found, 1)).collect()
 }
 
 /// Reads all of `input` as text, and passes the items that `convert` makes of it to `found`.

@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::TOO_LARGE;
 use super::shape::{format_of_record, is_damaged_export, is_unknown_dialogue};
 use crate::formats::{self, Log, memento};
-use crate::item::{Sink, into_item};
+use crate::item::{Sink, into_items};
 use crate::json::{self, has};
 use crate::stream::{Records, Segment};
 use crate::{Details, Format, Item};
@@ -149,13 +149,16 @@ impl RecordReader<'_> {
         }
         match &mut self.log {
             Some(log) => log.push(&record),
-            None => match formats::read_item(format, &record, line) {
-                Ok(Some((item, details))) => (self.found)(item, details)?,
-                Ok(None) => {}
+            None => match formats::read_items(format, &record, line) {
+                Ok(items) => self.pass_on(items)?,
                 Err(cause) => self.report_fault(line, Some(cause), false)?,
             },
         }
         ControlFlow::Continue(())
+    }
+
+    fn pass_on(&mut self, items: Vec<(Item, Details)>) -> ControlFlow<()> {
+        items.into_iter().try_for_each(|(item, details)| (self.found)(item, details))
     }
 
     fn format_of(&self, record: &Value) -> Option<Format> {
@@ -189,10 +192,7 @@ impl RecordReader<'_> {
             (Some(log), bytes) if bytes > log.max_bytes() => {
                 self.report_fault(line, Some(TOO_LARGE.into()), false)
             }
-            (Some(log), _) => log.finish().into_iter().try_for_each(|found| {
-                let (item, details) = into_item(found, line);
-                (self.found)(item, details)
-            }),
+            (Some(log), _) => self.pass_on(into_items(log.finish(), line)),
             (None, _) => ControlFlow::Continue(()),
         }
     }

@@ -12,6 +12,7 @@ pub(super) fn format_of_record(record: &Value) -> Option<Format> {
         |key: &str| json::items(&record[key]).first().is_some_and(|turn| has(turn, &["from"]));
     Some(match record {
         _ if has(record, &["talkwiki"]) => Format::Talkwiki,
+        _ if formats::har::is_record(record) => Format::Har,
         _ if formats::open_webui::is_record(record) => Format::OpenWebUi,
         _ if formats::librechat::is_record(record) => Format::LibreChat,
         _ if has(record, &["chunkedPrompt"]) => Format::AiStudio,
@@ -61,6 +62,7 @@ pub(super) fn is_damaged_export(record: &[u8]) -> bool {
         "sessionId",
         "requests",
         "chunkedPrompt",
+        "startedDateTime",
     ];
     head.starts_with(['{', '[']) && keys.iter().any(|key| head.contains(&format!("\"{key}\":")))
 }

@@ -14,6 +14,7 @@ pub(crate) mod copilot_cli;
 pub(crate) mod cursor;
 mod decisions;
 mod gemini;
+pub(crate) mod har;
 pub(crate) mod librechat;
 pub(crate) mod lines;
 pub(crate) mod markdown;
@@ -30,7 +31,7 @@ mod takeout;
 
 use serde_json::Value;
 
-use crate::item::{ParsedConversation, into_item};
+use crate::item::{ParsedConversation, into_items};
 use crate::json::holds_text;
 use crate::tree::Tree;
 use crate::{Details, Format, Item, MAX_CONVERSATION_BYTES};
@@ -69,20 +70,21 @@ pub(crate) fn log_reader(format: Format, first: &Value) -> Option<Box<dyn Log>> 
     })
 }
 
-/// Reads a record that is a whole conversation or note, and that starts at `line`.
-pub(crate) fn read_item(
+/// Reads a record that holds whole conversations or a note, and that starts at `line`.
+pub(crate) fn read_items(
     format: Format,
     record: &Value,
     line: usize,
-) -> Result<Option<(Item, Details)>, String> {
+) -> Result<Vec<(Item, Details)>, String> {
     let (mut conversation, mut details) = match format {
         Format::AiStudio => ai_studio::read(record),
         Format::ChatGpt => chatgpt::read(record)?,
         Format::Claude => claude::read(record)?,
         Format::Copilot => copilot::read(record, Tree::default()),
+        Format::Har => return Ok(into_items(har::read(record)?, line)),
         Format::LibreChat => librechat::read(record),
         Format::Lines => lines::read(record),
-        Format::Memento => return memento::item(record),
+        Format::Memento => return memento::item(record).map(Vec::from_iter),
         Format::OpenCode => opencode::read(record),
         Format::OpenWebUi => open_webui::read(record),
         Format::ShareGpt => sharegpt::read(record),
@@ -100,7 +102,7 @@ pub(crate) fn read_item(
         details.has_unread_text = true;
         conversation.unknown.insert("text in an unknown field".into(), 1);
     }
-    Ok(Some(into_item((conversation, details), line)))
+    Ok(into_items([(conversation, details)], line))
 }
 
 /// Whether two formats cannot be told apart. A bare list of messages can be any of three.

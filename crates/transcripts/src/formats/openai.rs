@@ -60,7 +60,7 @@ impl Log for Messages {
 }
 
 /// Reads one chat message or one item of the Responses API.
-pub(super) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
+pub(crate) fn messages(item: &Value, tree: &mut Tree) -> Vec<Message> {
     let call = |call: &Value| {
         let arguments = ["arguments", "input", "action"]
             .into_iter()
