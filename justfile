@@ -49,7 +49,7 @@ audit: (_cargo-deny "advisories")
 test-browser: _binary _node _chromium (_debian "nginx" "nginx-light")
     node --test --test-concurrency=1 dev/tests/browser/*.test.js
 
-# Other programs read what talkwiki writes: lychee, feedparser and the MCP client
+# Other programs read what talkwiki writes: lychee, feedparser, and the MCP and OpenAI clients
 test-interop: _binary _python (_debian "jq" "jq")
     {{ python }} -m unittest discover --start-directory dev/tests/interop --verbose
 

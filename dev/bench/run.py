@@ -20,6 +20,7 @@ from measure import REPOSITORY, TALKWIKI, Build, Server, run_interleaved, start_
 from other_generators import hugo_binary, hugo_build, other_generator_for, zola_build
 from question_sets import PUBLIC_SETS
 from questions import score_all
+from recording import record
 from stress import importing, limits, linear
 
 ARTICLES = 5000
@@ -194,7 +195,7 @@ RANKING_PARTS: dict[str, Callable[[Path, list[Path]], None]] = {"questions": que
 # The other parts that can be named on the command line. Each takes a scratch folder and the number of rounds.
 PARTS: dict[str, Callable[[Path, int], None]] = {
     part.__name__: part
-    for part in [build, example, serve, talk, scale, history, search, linear, limits, importing]
+    for part in [build, example, serve, talk, scale, history, search, linear, limits, importing, record]
 }
 
 

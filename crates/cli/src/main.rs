@@ -7,13 +7,15 @@ mod edit;
 mod failure;
 mod git;
 mod import;
+mod listening;
 mod mcp;
 #[cfg(feature = "network")]
-#[allow(dead_code)]
 mod network;
 mod output;
 mod problems;
 mod reading;
+#[cfg(feature = "record")]
+mod record;
 mod review;
 mod serve;
 mod talk;
@@ -63,6 +65,8 @@ fn run(Arguments { root, command }: Arguments) -> failure::Result {
         Command::Serve(arguments) => serve::run(wiki()?, arguments),
         Command::Check(arguments) => commands::check::run(wiki(), &arguments),
         Command::Import(options) => import::run(&wiki()?, &options),
+        #[cfg(feature = "record")]
+        Command::Record(options) => record::run(&wiki()?, &options),
         Command::Export(arguments) => commands::export::run(&wiki()?, &arguments),
         Command::MergeDriver(arguments) => commands::merge::drive(&arguments),
         Command::Mcp(arguments) => mcp::run(wiki()?, &arguments),

@@ -14,6 +14,8 @@ mod item;
 mod json;
 mod model;
 pub mod page;
+#[doc(hidden)]
+pub mod recording;
 mod stream;
 mod tree;
 

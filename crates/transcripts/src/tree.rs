@@ -132,6 +132,11 @@ impl Tree {
         format!("![image]({IMAGE_FOLDER}/{name})")
     }
 
+    /// The images that have been recorded.
+    pub(crate) fn into_images(self) -> Vec<Image> {
+        self.images
+    }
+
     /// Makes the conversation. Its canonical path ends at the node `leaf`, or failing that at the
     /// newest leaf.
     pub(crate) fn finish(

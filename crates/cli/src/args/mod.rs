@@ -110,6 +110,13 @@ pub enum Command {
   talkwiki import --watch ~/.claude/projects ~/.codex/sessions --project .
   talkwiki import chat.json --into guides/backups --public")]
     Import(import::Options),
+    /// Keep the chats of any OpenAI-compatible client as private pages, as its proxy
+    #[cfg(feature = "record")]
+    #[command(after_help = "Examples:
+  talkwiki record --upstream http://127.0.0.1:11434/v1
+  talkwiki record --upstream https://api.openai.com/v1 --tag support --project harbour
+  talkwiki record --upstream http://127.0.0.1:8080/v1 --recall --private")]
+    Record(crate::record::Options),
     /// Write transcripts or discussions in another format, private ones included
     #[command(after_help = "Examples:
   talkwiki export --format json --out ../conversations.json

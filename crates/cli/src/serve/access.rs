@@ -1,6 +1,6 @@
 //! Who may read, and who may write.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 
 use axum::http::{HeaderMap, HeaderName, header};
 use talkwiki_render::Config;
@@ -9,6 +9,7 @@ use crate::args::Serve;
 use crate::edit::Author;
 use crate::failure::{Result, refusal};
 use crate::git::Identity;
+use crate::listening::{host_name, is_loopback_name};
 
 const MAX_LOGIN_BYTES: usize = 254;
 
@@ -63,10 +64,8 @@ impl AccessControl {
         };
         let (name, public) =
             (host_name(host), self.proxy.as_ref().and_then(|proxy| proxy.origin.split_once("://")));
-        name == "localhost"
-            || name.ends_with(".localhost")
+        is_loopback_name(&name)
             || name.eq_ignore_ascii_case(own)
-            || name.parse::<IpAddr>().is_ok_and(|address| address.is_loopback())
             || public.is_some_and(|(_, host)| host_name(host) == name)
     }
 
@@ -129,12 +128,4 @@ impl AccessControl {
 
 pub fn text<'a>(headers: &'a HeaderMap, name: &HeaderName) -> Option<&'a str> {
     headers.get(name).map(|value| value.to_str().unwrap_or_default())
-}
-
-fn host_name(host: &str) -> String {
-    let name = host
-        .rsplit_once(':')
-        .filter(|(_, port)| port.parse::<u16>().is_ok())
-        .map_or(host, |(name, _)| name);
-    name.trim_matches(['[', ']']).to_ascii_lowercase()
 }

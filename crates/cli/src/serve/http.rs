@@ -1,12 +1,10 @@
 //! Accepts HTTP requests, and answers them with the site's files, live reload or the forms.
 
-use std::io;
 use std::sync::Arc;
 
 use axum::extract::{FromRequestParts, Request, State, WebSocketUpgrade};
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
-use axum::serve::ListenerExt;
 use talkwiki_render::{Output, Route};
 
 use super::access::{AccessControl, text};
@@ -26,40 +24,8 @@ pub struct Server {
     pub editing: Option<Arc<Editing>>,
 }
 
-/// Serves until the process is asked to stop. Calls `ready` once that request would be heard.
-pub async fn serve(
-    listener: std::net::TcpListener,
-    server: Arc<Server>,
-    ready: impl FnOnce(),
-) -> io::Result<()> {
-    listener.set_nonblocking(true)?;
-    // Without this, a small response can wait 40 ms for an acknowledgement.
-    let listener = tokio::net::TcpListener::from_std(listener)?
-        .tap_io(|stream| drop(stream.set_nodelay(true)));
-    let stop = stop_signal()?;
-    ready();
-    tokio::select! {
-        served = axum::serve(listener, axum::Router::new().fallback(handle).with_state(server)) => served,
-        () = stop => Ok(()),
-    }
-}
-
-#[cfg(unix)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut interrupt, mut terminate) =
-        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    Ok(async move {
-        tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
-    })
-}
-
-#[cfg(windows)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    let mut interrupt = tokio::signal::windows::ctrl_c()?;
-    Ok(async move {
-        interrupt.recv().await;
-    })
+pub fn router(server: Arc<Server>) -> axum::Router {
+    axum::Router::new().fallback(handle).with_state(server)
 }
 
 async fn handle(State(server): State<Arc<Server>>, request: Request) -> Response {

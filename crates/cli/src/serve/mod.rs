@@ -15,27 +15,25 @@ mod snapshot;
 mod updates;
 mod watcher;
 
-use std::io::ErrorKind;
-use std::net::{SocketAddr, TcpListener};
+use std::net::SocketAddr;
 use std::sync::Arc;
 
 use talkwiki_parser::Severity;
 
 use crate::args::Serve;
 use crate::edit::Delivery;
-use crate::failure::{Failure, IoContext, Result, refusal};
-use crate::problems;
+use crate::failure::{Failure, IoContext, Result};
 use crate::terminal::{self, BOLD, GREEN};
 use crate::threads::STACK_BYTES;
 use crate::wiki::Wiki;
+use crate::{listening, problems};
 use editing::Editing;
 use updates::Updates;
 
 const FIRST_PORT: u16 = 4000;
-const PORTS_TO_TRY: u16 = 200;
 
 pub fn run(wiki: Wiki, mut arguments: Serve) -> Result {
-    let listener = listen(&arguments.host, arguments.port)?;
+    let listener = listening::listen(&arguments.host, arguments.port, FIRST_PORT)?;
     let address = listener.local_addr().cannot("use", &arguments.host)?;
     let access = access::AccessControl::new(&arguments, address)?;
     let is_watching = arguments.watch || arguments.poll || arguments.edit;
@@ -72,53 +70,28 @@ pub fn run(wiki: Wiki, mut arguments: Serve) -> Result {
     let url =
         format!("http://{}{}", reachable(address), current.get().site.config().base_url.path());
     let server = Arc::new(http::Server { wiki, current, is_watching, access, editing });
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .thread_stack_size(STACK_BYTES)
-        .enable_io()
-        .enable_time()
-        .build();
-    let runtime = runtime.cannot("serve", &url)?;
-    let served = runtime.block_on(http::serve(listener, Arc::clone(&server), || {
-        let watching = match (arguments.edit, is_watching) {
-            (true, _) => ", open for editing",
-            (_, true) => ", watching for changes",
-            _ => "",
-        };
-        // The server is of use whether or not anyone reads this.
-        let _ = terminal::say(format!(
-            "{GREEN}Serving{GREEN:#} {BOLD}{url}{BOLD:#} (Ctrl-C stops it{watching})"
-        ));
-        if arguments.site.private && !address.ip().is_loopback() {
-            terminal::tell("Private pages can be read by anyone who can reach this address.");
-        }
-        if arguments.open && open::that_detached(&url).is_err() {
-            terminal::tell("No browser could be opened; visit the address above.");
-        }
-    }));
+    let runtime = listening::runtime().cannot("serve", &url)?;
+    let served =
+        runtime.block_on(listening::serve(listener, http::router(Arc::clone(&server)), || {
+            let watching = match (arguments.edit, is_watching) {
+                (true, _) => ", open for editing",
+                (_, true) => ", watching for changes",
+                _ => "",
+            };
+            // The server is of use whether or not anyone reads this.
+            let _ = terminal::say(format!(
+                "{GREEN}Serving{GREEN:#} {BOLD}{url}{BOLD:#} (Ctrl-C stops it{watching})"
+            ));
+            if arguments.site.private && !address.ip().is_loopback() {
+                terminal::tell("Private pages can be read by anyone who can reach this address.");
+            }
+            if arguments.open && open::that_detached(&url).is_err() {
+                terminal::tell("No browser could be opened; visit the address above.");
+            }
+        }));
     server.editing.iter().for_each(|editing| editing.finish());
     runtime.shutdown_background();
     Ok(served.cannot("serve", &url)?)
-}
-
-fn listen(host: &str, port: Option<u16>) -> Result<TcpListener> {
-    let host = host.trim_matches(['[', ']']);
-    let ports = port.map_or(FIRST_PORT..=FIRST_PORT + PORTS_TO_TRY, |port| port..=port);
-    for port in ports.clone() {
-        match TcpListener::bind((host, port)) {
-            Ok(listener) => return Ok(listener),
-            Err(error) if error.kind() == ErrorKind::AddrInUse => {}
-            Err(error) => {
-                let hint = "give an address of this machine with `--host`, and a port above 1023";
-                return Err(refusal(
-                    format!("cannot listen on {host}, port {port}: {error}"),
-                    hint,
-                )
-                .into());
-            }
-        }
-    }
-    let hint = "choose another with `--port`, or leave that out to get a free one";
-    Err(refusal(format!("port {} is in use", ports.start()), hint).into())
 }
 
 /// `0.0.0.0` is every address, and no address to visit.

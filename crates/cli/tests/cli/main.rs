@@ -38,7 +38,11 @@ mod posting;
 mod privacy;
 mod pushing;
 mod reading;
+#[cfg(all(unix, feature = "record"))]
+mod recalling;
 mod receiving;
+#[cfg(all(unix, feature = "record"))]
+mod recording;
 mod releases;
 mod repositories;
 mod review;

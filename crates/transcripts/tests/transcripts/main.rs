@@ -2,6 +2,7 @@
 
 mod decisions;
 mod formats;
+mod recording;
 mod round_trips;
 
 use std::ops::ControlFlow;

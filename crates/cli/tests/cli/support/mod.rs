@@ -1,6 +1,8 @@
 //! A wiki in a temporary folder, and the binary run on it.
 
 pub mod mcp;
+#[cfg(all(unix, feature = "record"))]
+pub mod proxy;
 pub mod server;
 mod upstream;
 

@@ -30,7 +30,7 @@ impl Server {
         Self::spawn(wiki.command(&["serve"]).args(arguments))
     }
 
-    /// `command` must run `talkwiki serve`.
+    /// `command` must run `talkwiki serve` or `talkwiki record`.
     pub fn spawn(command: &mut Command) -> Self {
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (log, stderr) =
