@@ -19,16 +19,22 @@ impl Answer {
     /// The error says what is wrong with `body`.
     pub(super) fn parse(body: &[u8]) -> Result<Self, &'static str> {
         let body = body.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(body).trim_ascii_start();
-        let events = match body.first() {
-            Some(b'{') => Vec::from_iter(json::parse(body)),
-            _ => events(&String::from_utf8_lossy(body)),
+        let is_stream = ["data:", "event:", "id:", "retry:", ":"]
+            .map(str::as_bytes)
+            .iter()
+            .any(|field| body.starts_with(field) || field.starts_with(body));
+        let events = if is_stream {
+            events(&String::from_utf8_lossy(body))
+        } else {
+            let has_messages =
+                |whole: &Value| whole["choices"].is_array() || whole["output"].is_array();
+            vec![
+                json::parse(body)
+                    .ok()
+                    .filter(has_messages)
+                    .ok_or("the answer broke off, or holds no message")?,
+            ]
         };
-        let is_known = |event: &Value| {
-            ["choices", "output", "response", "delta"].iter().any(|key| event.get(key).is_some())
-        };
-        if !events.iter().any(is_known) {
-            return Err("the answer holds no message, or broke off before its first");
-        }
 
         let mut answer = Self::default();
         // The text that came in pieces, by the index of its choice and of its item.

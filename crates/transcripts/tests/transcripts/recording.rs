@@ -262,11 +262,11 @@ fn a_stream_that_is_cut_at_any_byte_keeps_the_pieces_that_came_whole() {
     for (endpoint, event) in shapes {
         let (whole, request) = (stream(pieces.map(event)), json!({"prompt": "Q", "input": "Q"}));
         let ends = Vec::from_iter(whole.match_indices("}\r\n").map(|(at, _)| at + 1));
-        for cut in ends[0]..=whole.len() {
+        for cut in 0..=whole.len() {
             let mut store = Store::default();
             store.record(endpoint, &request, &whole.as_bytes()[..cut]);
             let came = pieces[..ends.iter().filter(|&&end| end <= cut).count()].concat();
-            assert_eq!(store.pages(), [format!("Q {}", came.trim())], "cut at {cut}");
+            assert_eq!(store.pages(), [format!("Q {came}").trim()], "cut at {cut}");
         }
     }
 }
