@@ -8,7 +8,7 @@ const BO: &str = "— *bo · 2026-04-22T14:05Z*";
 #[test]
 fn the_specification_holds() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/talk-format.md");
-    let specification = std::fs::read_to_string(path).unwrap();
+    let specification = std::fs::read_to_string(path).unwrap() + include_str!("talk-corners.md");
     let mut lines = specification.lines();
     let (mut example, mut checked) = (String::new(), 0);
     while let Some(opening) = lines.find(|line| line.starts_with("```")) {
