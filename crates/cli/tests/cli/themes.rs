@@ -275,17 +275,17 @@ fn collect(value: &Value, name: &str, types: &[(String, String)], found: &mut BT
 
 #[test]
 fn the_guide_lists_exactly_the_real_context() {
-    let guide = std::fs::read_to_string(repository_file("docs/themes.md")).unwrap();
+    let guide = std::fs::read_to_string(repository_file("docs/context.md")).unwrap();
     let mut types = Vec::new();
-    for table in between(&guide, "\n## The context", "\n## ").split("\n### ").skip(1) {
-        let name = table.lines().next().unwrap();
-        for row in table.lines().filter(|line| line.starts_with("| `")) {
-            let cells: Vec<_> = row.split('|').map(str::trim).collect();
-            types.extend(
-                cells[1].split(", ").map(|field| {
-                    (format!("{name}.{}", field.trim_matches('`')), cells[2].to_owned())
-                }),
-            );
+    for section in guide.split("\n## ").skip(1) {
+        let name = section.lines().next().unwrap();
+        // An item is "- `field`, `field` (type): words", and its last two parts are optional.
+        for item in section.lines().filter_map(|line| line.strip_prefix("- ")) {
+            let head = item.split(": ").next().unwrap().trim_end_matches(')');
+            let (fields, kind) = head.split_once(" (").unwrap_or((head, "text"));
+            for field in fields.split(", ") {
+                types.push((format!("{name}.{}", field.trim_matches('`')), kind.to_owned()));
+            }
         }
     }
 

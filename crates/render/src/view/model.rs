@@ -1,4 +1,4 @@
-//! The variables that templates are given. They are a public contract, and `docs/themes.md`
+//! The variables that templates are given. They are a public contract, and `docs/context.md`
 //! describes every field.
 
 use serde::Serialize;
