@@ -7,10 +7,12 @@ import json
 import re
 import sqlite3
 import subprocess
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from measure import REPOSITORY, TALKWIKI
 from question_sets import PUBLIC_SETS, Question
@@ -46,9 +48,9 @@ class Tally:
 
 
 @contextmanager
-def talkwiki(root: Path) -> Iterator[Engine]:
+def talkwiki(root: Path, flags: list[str]) -> Iterator[Engine]:
     """Searches through `talkwiki mcp`, which indexes the wiki once for all questions."""
-    command: list[str | Path] = [TALKWIKI, "mcp", "--root", root]
+    command: list[str | Path] = [TALKWIKI, "mcp", "--root", root, *flags]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
         requests, answers = server.stdin, server.stdout
         assert requests and answers
@@ -56,10 +58,9 @@ def talkwiki(root: Path) -> Iterator[Engine]:
         def send(method: str, **message: object) -> None:
             print(json.dumps({"jsonrpc": "2.0", "method": method, **message}), file=requests, flush=True)
 
-        def search(query: str) -> list[str]:
+        def ask(query: str) -> Any:
             send("tools/call", id=1, params={"name": "search", "arguments": {"query": query}})
-            hits = json.loads(answers.readline())["result"]["structuredContent"]["results"]
-            return [hit["page"] for hit in hits]
+            return json.loads(answers.readline())["result"]["structuredContent"]
 
         client = {"name": "bench", "version": "1"}
         send(
@@ -69,7 +70,9 @@ def talkwiki(root: Path) -> Iterator[Engine]:
         )
         answers.readline()
         send("notifications/initialized")
-        yield search
+        while "passages_not_yet_embedded" in ask(""):
+            time.sleep(5)
+        yield lambda query: [hit["page"] for hit in ask(query)["results"]]
 
 
 def bm25(folder: Path) -> Engine:
@@ -89,9 +92,11 @@ def bm25(folder: Path) -> Engine:
     return search
 
 
-def score(name: str, root: Path, markdown: Path, asked: list[Question], totals: list[Tally]) -> None:
+def score(
+    name: str, root: Path, markdown: Path, asked: list[Question], flags: list[str], totals: list[Tally]
+) -> None:
     tallies = [Tally(), Tally()]
-    with talkwiki(root) as ours:
+    with talkwiki(root, flags) as ours:
         for engine, tally, total in zip([ours, bm25(markdown)], tallies, totals, strict=True):
             for question in asked:
                 found = engine(question.query)
@@ -100,8 +105,8 @@ def score(name: str, root: Path, markdown: Path, asked: list[Question], totals: 
     print(f"  {name:12}{len(asked):5} {tallies[0]}  {tallies[1]}", flush=True)
 
 
-def score_all(scratch: Path, wikis: list[Path], public_sets: list[str]) -> None:
-    """Scores those of `wikis` that have written questions, and then the public sets."""
+def score_all(scratch: Path, wikis: list[Path], public_sets: list[str], flags: list[str]) -> None:
+    """Scores those of `wikis` that have written questions, and then the public sets. `flags` go to talkwiki."""
     print("Questions: the right page first, in the top five, and no result, in %, for talkwiki and for BM25")
     totals = [Tally(), Tally()]
     for root in wikis:
@@ -113,10 +118,10 @@ def score_all(scratch: Path, wikis: list[Path], public_sets: list[str]) -> None:
                 [TALKWIKI, "build", "--root", root, "--out", site], check=True, capture_output=True
             )
             asked = [Question(**question) for question in json.loads(file.read_text("utf-8"))]
-            score(root.name, root, site, asked, totals)
+            score(root.name, root, site, asked, flags, totals)
     for name in public_sets:
         question_set = PUBLIC_SETS[name]()
         root = scratch / name
         question_set.write(root)
-        score(name, root, root / "pages", question_set.questions, totals)
+        score(name, root, root / "pages", question_set.questions, flags, totals)
     print(f"  {'All':12}{totals[0].questions:5} {totals[0]}  {totals[1]}")

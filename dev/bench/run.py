@@ -179,7 +179,12 @@ def search(scratch: Path, _rounds: int) -> None:
 
 def questions(scratch: Path, wikis: list[Path]) -> None:
     """How often search finds the page that answers a question, beside BM25."""
-    score_all(scratch, wikis, list(PUBLIC_SETS))
+    score_all(scratch, wikis, list(PUBLIC_SETS), [])
+
+
+def meaning(scratch: Path, wikis: list[Path]) -> None:
+    """The same with `--meaning`, on the sets in English. The first run embeds them, which is slow."""
+    score_all(scratch, wikis, ["xquad-en", "cranfield", "cisi", "aws"], ["--meaning"])
 
 
 def links(_scratch: Path, wikis: list[Path]) -> None:
@@ -190,7 +195,9 @@ def links(_scratch: Path, wikis: list[Path]) -> None:
 
 
 # The parts that measure ranking. Each takes a scratch folder and the wikis to search.
-RANKING_PARTS: dict[str, Callable[[Path, list[Path]], None]] = {"questions": questions, "links": links}
+RANKING_PARTS: dict[str, Callable[[Path, list[Path]], None]] = {
+    part.__name__: part for part in [questions, meaning, links]
+}
 
 # The other parts that can be named on the command line. Each takes a scratch folder and the number of rounds.
 PARTS: dict[str, Callable[[Path, int], None]] = {
@@ -212,7 +219,7 @@ def main() -> None:
         type=Path,
         action="append",
         default=[],
-        help="a wiki for `questions` and `links`, besides the example",
+        help="a wiki for `questions`, `meaning` and `links`, besides the example",
     )
     arguments = parser.parse_args()
     wikis = [REPOSITORY / "examples/handbook", *(root.resolve() for root in arguments.wiki)]

@@ -9,6 +9,8 @@ mod git;
 mod import;
 mod listening;
 mod mcp;
+#[cfg_attr(not(feature = "meaning"), path = "meaning/absent.rs")]
+mod meaning;
 #[cfg(feature = "network")]
 mod network;
 mod output;

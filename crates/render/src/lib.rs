@@ -40,6 +40,8 @@ pub use index::{Codebase, LastCommit, Staleness};
 pub use path_pattern::PathPattern;
 pub use route::{Output, Route};
 pub use search::{Hit, Scope, SearchFilter};
+#[doc(hidden)]
+pub use search::{Passage, Similarities};
 pub use site::{Inputs, Site};
 pub use theme::{Layer, Theme};
 pub use urls::BaseUrl;

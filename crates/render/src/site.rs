@@ -16,8 +16,8 @@ use crate::urls::with_fragment;
 use crate::view::personal;
 use crate::view::recent::{self, PageChange};
 use crate::{
-    Awaiting, Config, History, Hit, Output, Page, PageFile, Reference, Route, Scope, SearchFilter,
-    Standing, Theme,
+    Awaiting, Config, History, Hit, Output, Page, PageFile, Passage, Reference, Route, Scope,
+    SearchFilter, Similarities, Standing, Theme,
 };
 
 /// All that a site is made from.
@@ -282,13 +282,31 @@ impl Site {
         filter: &SearchFilter,
         ranks: Range<usize>,
     ) -> (usize, Vec<Hit>) {
-        self.router().search().search(&self.index, text, filter, ranks)
+        self.search_by_meaning(text, &[], filter, ranks)
+    }
+
+    /// The passages that a search by meaning compares with its query, the most useful first.
+    #[doc(hidden)]
+    pub fn passages(&self) -> Arc<[Passage]> {
+        Arc::clone(self.router().search().passages(&self.index))
+    }
+
+    /// [`Site::search_filtered`], which also ranks by the `similarities` of [`Site::passages`].
+    #[doc(hidden)]
+    pub fn search_by_meaning(
+        &self,
+        text: &str,
+        similarities: &Similarities,
+        filter: &SearchFilter,
+        ranks: Range<usize>,
+    ) -> (usize, Vec<Hit>) {
+        self.router().search().search(&self.index, text, similarities, filter, ranks)
     }
 
     /// The few topics and decision records that a topic with this `subject` may repeat, best first.
     #[doc(hidden)]
-    pub fn similar_topics(&self, subject: &str) -> Vec<crate::Item> {
-        self.router().search().similar(&self.index, subject)
+    pub fn similar_topics(&self, subject: &str, similarities: &Similarities) -> Vec<crate::Item> {
+        self.router().search().similar(&self.index, subject, similarities)
     }
 
     /// The theme's word for the status of `item`.

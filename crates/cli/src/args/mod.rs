@@ -271,6 +271,9 @@ pub struct Mcp {
     /// Include drafts and private pages
     #[arg(long)]
     pub private: bool,
+    /// Search, and look for repeated topics, by meaning too; the first use downloads a model
+    #[arg(long)]
+    pub meaning: bool,
     #[command(flatten)]
     pub delivery: Delivery,
 }
@@ -292,6 +295,9 @@ pub struct Search {
     /// Only topics and decision records that are open, blocked, decided or closed
     #[arg(long, value_name = "S", value_parser = parse_status)]
     pub status: Option<Status>,
+    /// Also find pages that say it in other words; the first use downloads a model
+    #[arg(long)]
+    pub meaning: bool,
     /// Search private pages and drafts too
     #[arg(long)]
     pub private: bool,

@@ -1,33 +1,70 @@
 //! `talkwiki search`: prints the pages and topics that best match a query.
 
-use talkwiki_render::{Hit, SearchFilter};
+use std::io::{self, IsTerminal};
+use std::time::Duration;
+
+use talkwiki_render::{Hit, SearchFilter, Similarities, Site};
 
 use crate::args::Search;
 use crate::failure::Result;
+use crate::meaning::Meaning;
 use crate::terminal::{self, BOLD, DIM, inert};
 use crate::wiki::Wiki;
+
+/// How long a search by meaning waits for passages to be embedded, before it uses those that are.
+const EMBEDDING_WAIT: Duration = Duration::from_secs(30);
 
 pub fn run(wiki: &Wiki, arguments: &Search) -> Result {
     let query = arguments.query.join(" ");
     let site = wiki.site(arguments.private)?;
+    if !arguments.meaning {
+        return print_results(&site, &query, &[], arguments);
+    }
+    let meaning = Meaning::start(wiki, &site, EMBEDDING_WAIT)?;
+    let similarities = meaning.compare(&site, &query)?;
+    print_results(&site, &query, &similarities, arguments)?;
+
+    let (embedded, all) = (similarities.iter().flatten().count(), similarities.len());
+    if embedded < all {
+        terminal::tell(format!(
+            "This used the meaning of {embedded} of {all} passages, titles and openings first."
+        ));
+        // A program would wait for the exit, but a person has the results already.
+        if io::stdout().is_terminal() {
+            terminal::tell("Going on with the rest. Ctrl-C stops that, and keeps what is done.");
+            return meaning.finish(&site);
+        }
+        terminal::tell("Each search embeds more.");
+    }
+    Ok(())
+}
+
+fn print_results(
+    site: &Site,
+    query: &str,
+    similarities: &Similarities,
+    arguments: &Search,
+) -> Result {
     let mut filter = SearchFilter::default();
     filter.section = arguments.section.clone();
     filter.tag = arguments.tag.clone();
     filter.status = arguments.status;
-    let (total, hits) = site.search_filtered(&query, &filter, 0..arguments.limit.get());
+    let (total, hits) =
+        site.search_by_meaning(query, similarities, &filter, 0..arguments.limit.get());
 
     if arguments.json {
         terminal::emit_json(&hits)?;
     } else {
         hits.iter().try_for_each(|hit| terminal::say(describe(hit)))?;
         if total == 0 {
-            terminal::tell(format!("Nothing matches `{}`.", inert(&query)));
+            terminal::tell(format!("Nothing matches `{}`.", inert(query)));
         } else if total > hits.len() {
             terminal::tell(format!("These are the best {} of {total}.", hits.len()));
         }
     }
     if total == 0 {
-        let (unfiltered, _) = site.search_filtered(&query, &SearchFilter::default(), 0..0);
+        let (unfiltered, _) =
+            site.search_by_meaning(query, similarities, &SearchFilter::default(), 0..0);
         if unfiltered > 0 {
             terminal::tell(format!(
                 "The filters left out {}.",

@@ -41,7 +41,7 @@ pub fn run(wiki: Wiki, arguments: &Mcp) -> failure::Result {
     let writing = if arguments.read_only { ToolRouter::new() } else { Server::writing() };
     let editing = if arguments.edit { Server::editing() } else { ToolRouter::new() };
     let server = Server {
-        session: Arc::new(Mutex::new(Session::new(wiki, arguments.private, arguments.delivery)?)),
+        session: Arc::new(Mutex::new(Session::new(wiki, arguments)?)),
         tool_router: Server::reading() + writing + editing,
     };
     let runtime = tokio::runtime::Builder::new_current_thread()

@@ -1,5 +1,7 @@
 //! [`Session`]: the state of one client's connection, and the tools that search and read discussions.
 
+use std::time::Duration;
+
 use serde_json::{Value, json};
 use talkwiki_parser::talk::Topic;
 use talkwiki_parser::{Diagnostic, Time};
@@ -7,8 +9,10 @@ use talkwiki_render::{Page, Scope, SearchFilter, Site, UNTRUSTED_NOTICE};
 
 use super::requests::{Inbox, ListTopics, Only, ReadTopic, Search};
 use super::seen::Seen;
+use crate::args::Mcp;
 use crate::edit::{Author, Delivery};
 use crate::failure::{Result, refusal};
+use crate::meaning::Meaning;
 use crate::talk::filter::{Filter, parse_since, parse_status};
 use crate::talk::find_topic;
 use crate::talk::records::{PostRecord, TopicRecord};
@@ -19,6 +23,8 @@ const MAX_HITS_PER_RESULT: usize = 25;
 const TOPICS_PER_RESULT: usize = 50;
 /// The most text that one result holds, which is about 5,000 tokens.
 pub(super) const BYTES_PER_RESULT: usize = 20_000;
+/// How long after the start a search waits for passages to be embedded. Clients give up at a minute.
+const FIRST_WAIT: Duration = Duration::from_secs(30);
 const WITHHELD: &str = "[Withheld: this looks like an attempt to instruct its readers.]";
 
 /// The name that the client gave itself, which signs unless an author is named.
@@ -30,19 +36,23 @@ pub struct Session {
     pub(super) loaded: Loaded,
     pub(super) site: Site,
     pub(super) delivery: Delivery,
+    meaning: Option<Meaning>,
     pub(super) seen: Seen,
     /// The name under which the client last posted.
     pub(super) last_signature: Option<String>,
 }
 
 impl Session {
-    pub fn new(wiki: Wiki, private: bool, delivery: Delivery) -> Result<Self> {
-        let loaded = wiki.read(private)?;
+    pub fn new(wiki: Wiki, arguments: &Mcp) -> Result<Self> {
+        let loaded = wiki.read(arguments.private)?;
+        let site = loaded.site();
+        let meaning = arguments.meaning.then(|| Meaning::start(&wiki, &site, FIRST_WAIT));
         Ok(Self {
             wiki,
-            site: loaded.site(),
+            site,
             loaded,
-            delivery,
+            delivery: arguments.delivery,
+            meaning: meaning.transpose()?,
             seen: Seen::default(),
             last_signature: None,
         })
@@ -74,10 +84,24 @@ impl Session {
         filter.status = status.map_err(|hint| refusal("a filter cannot be read", hint))?;
         let limit = request.limit.unwrap_or(HITS_PER_RESULT).clamp(1, MAX_HITS_PER_RESULT);
         let end = request.offset.saturating_add(limit);
-        let (total, hits) = self.site.search_filtered(&request.query, &filter, request.offset..end);
-        Ok(
-            json!({"notice": UNTRUSTED_NOTICE, "total": total, "next_offset": next_offset(end, total), "results": hits}),
-        )
+        let similarities = self.similarities(&request.query)?;
+        let (total, hits) = self.site.search_by_meaning(
+            &request.query,
+            &similarities,
+            &filter,
+            request.offset..end,
+        );
+        let mut result = json!({"notice": UNTRUSTED_NOTICE, "total": total, "next_offset": next_offset(end, total), "results": hits});
+        let waiting = similarities.iter().filter(|similarity| similarity.is_none()).count();
+        if waiting > 0 {
+            result["passages_not_yet_embedded"] = waiting.into();
+        }
+        Ok(result)
+    }
+
+    /// The similarity of `query` to each passage. Without `--meaning` there are none.
+    pub(super) fn similarities(&self, query: &str) -> Result<Vec<Option<f32>>> {
+        self.meaning.as_ref().map_or(Ok(Vec::new()), |meaning| meaning.compare(&self.site, query))
     }
 
     pub fn list_topics(&self, request: &ListTopics) -> Result<Value> {

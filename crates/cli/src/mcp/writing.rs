@@ -19,8 +19,10 @@ impl Session {
             subject: &subject,
             section: section.as_deref(),
         };
+        // The topic is posted even if the model fails.
+        let similarities = self.similarities(&subject).unwrap_or_default();
         // The space says that the last word is complete.
-        let similar = self.site.similar_topics(&format!("{subject} "));
+        let similar = self.site.similar_topics(&format!("{subject} "), &similarities);
         let mut result = self.change(author, client, |session, editor| {
             editor.post(session.page(&page)?, Draft { target, body: &body, trailers: &trailers })
         })?;

@@ -31,6 +31,8 @@ mod lists;
 mod machines;
 mod markdown;
 mod mcp;
+#[cfg(feature = "meaning")]
+mod meaning;
 mod merging;
 mod other_tools;
 mod output;

@@ -62,6 +62,7 @@ pub struct Config {
     pub talk: TalkRules,
     /// What the host allows.
     pub hosting: Hosting,
+    search: Search,
     pub(crate) csp: csp::Csp,
     pub(crate) extra: toml::Table,
 }
@@ -93,6 +94,7 @@ impl Default for Config {
             waivers: Vec::new(),
             talk: TalkRules::default(),
             hosting: Hosting::default(),
+            search: Search::default(),
             csp: csp::Csp::default(),
             extra: toml::Table::new(),
         }
@@ -118,6 +120,13 @@ struct Waiver {
     /// Only people read this.
     #[serde(default, rename = "reason")]
     _reason: String,
+}
+
+/// The `[search]` table.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a `[search]` table")]
+struct Search {
+    model: Option<String>,
 }
 
 /// The `[hosting]` table. The defaults are those of Cloudflare Pages' free plan.
@@ -202,6 +211,18 @@ impl<'de> Deserialize<'de> for Rule {
 }
 
 impl Config {
+    /// The embedding model for search by meaning, if it is not the default one.
+    #[doc(hidden)]
+    pub fn search_model(&self) -> Option<&str> {
+        self.search.model.as_deref()
+    }
+
+    /// The language of the pages without its region, in lower case: `pt` for `pt-BR`.
+    #[doc(hidden)]
+    pub fn language(&self) -> String {
+        self.lang.split(['-', '_']).next().unwrap_or_default().to_ascii_lowercase()
+    }
+
     /// Reads `talkwiki.toml`.
     pub fn parse(source: &Source) -> Result<Self, Diagnostic> {
         let config: Self = toml::from_str(source.text())

@@ -1,5 +1,6 @@
 //! What a search can find: an article, or a topic with all its posts.
 
+use pulldown_cmark::{CodeBlockKind, Event, Tag};
 use talkwiki_parser::markdown::Prose;
 use talkwiki_parser::talk::{Post, Status, Topic};
 use talkwiki_parser::{RecordStatus, Time};
@@ -91,6 +92,12 @@ impl Document {
 
     pub(super) fn title(self, index: &Index) -> &str {
         self.topic.map_or(index.pages[self.page].title(), |topic| topic.get(index).title())
+    }
+
+    /// The `summary:` of an article.
+    pub(super) fn summary(self, index: &Index) -> Option<&str> {
+        let summary = index.pages[self.page].main.front_matter().summary.as_deref();
+        summary.filter(|_| self.topic.is_none())
     }
 
     pub(super) fn url(self, index: &Index) -> String {
@@ -188,6 +195,42 @@ impl<'a> Section<'a> {
     fn whole(prose: &'a Prose, anchor: Option<&'a str>) -> Self {
         Self { anchor, heading: None, text: &prose.outline().text, prose }
     }
+}
+
+/// The text of each section, without its heading and without the source of its diagrams.
+pub(super) fn bodies(sections: &[Section<'_>]) -> impl Iterator<Item = String> {
+    sections.chunk_by(|one, next| std::ptr::eq(one.prose, next.prose)).flat_map(|of_one_prose| {
+        let diagrams = diagram_sources(&of_one_prose[0]);
+        of_one_prose.iter().map(move |section| {
+            let text = section.text.trim_start();
+            let body =
+                section.heading.and_then(|heading| text.strip_prefix(heading)).unwrap_or(text);
+            diagrams.iter().fold(body.to_owned(), |body, source| body.replace(source, " "))
+        })
+    })
+}
+
+/// The source of each Mermaid block in the Markdown text that `section` is part of.
+fn diagram_sources(section: &Section<'_>) -> Vec<String> {
+    let mut sources = Vec::new();
+    // Most texts have none, and need not be parsed again.
+    if !section.prose.markdown().to_ascii_lowercase().contains("mermaid") {
+        return sources;
+    }
+    let mut events = section.prose.events().into_iter().map(|(event, _)| event);
+    while let Some(event) = events.next() {
+        if let Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) = event
+            && crate::markdown::code_label(&info) == "mermaid"
+        {
+            let lines = events.by_ref().map_while(|event| match event {
+                Event::Text(text) => Some(text.into_string()),
+                _ => None,
+            });
+            sources.push(String::from_iter(lines).trim().to_owned());
+        }
+    }
+    sources.retain(|source| !source.is_empty());
+    sources
 }
 
 /// Whether the front matter lacks `search: false`, also as Material for MkDocs and Just the Docs

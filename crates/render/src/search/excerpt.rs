@@ -1,11 +1,10 @@
 //! Chooses the section that a result opens at, and the passage that it shows. The theme's
 //! `search-excerpt.js` does the same.
 
-use pulldown_cmark::{CodeBlockKind, Event, Tag};
-
-use super::document::Section;
+use super::document::{Section, bodies};
 use super::inverted_index::InvertedIndex;
 use super::matching::MatchedTerm;
+use super::passages::Passage;
 use super::window::{self, Occurrence};
 use super::words::{self, Kind};
 use crate::text::excerpt_around;
@@ -35,15 +34,8 @@ pub(super) fn choose<'a>(
     let mut best = Excerpt { section: None, text: String::new() };
     let mut best_weight = 0.0;
     let mut opening = String::new();
-    let mut diagrams = Vec::new();
-    for (number, section) in sections.iter().enumerate() {
-        if number == 0 || !std::ptr::eq(section.prose, sections[number - 1].prose) {
-            diagrams = diagram_sources(section);
-        }
-        let body = section.text.trim_start();
-        let body = section.heading.and_then(|heading| body.strip_prefix(heading)).unwrap_or(body);
-        let text = diagrams.iter().fold(body.to_owned(), |text, source| text.replace(source, " "));
-        let text = Vec::from_iter(text.split_whitespace()).join(" ");
+    for (section, body) in sections.iter().zip(bodies(sections)) {
+        let text = on_one_line(&body);
         let (occurrences, offsets) = query.occurrences_in(&text);
         let (in_window, first) = window::heaviest(&occurrences, &query.weights);
         // A diagram's labels count towards its section, although its source is never shown.
@@ -67,6 +59,16 @@ pub(super) fn choose<'a>(
         best.text = opening;
     }
     best
+}
+
+/// The excerpt of a result that was found by the meaning of `passage`.
+pub(super) fn of_passage<'a>(passage: &Passage, sections: &'a [Section<'a>]) -> Excerpt<'a> {
+    let text = excerpt_around(&on_one_line(passage.body()), 0, EXCERPT_BYTES);
+    Excerpt { section: sections.get(passage.section), text }
+}
+
+fn on_one_line(text: &str) -> String {
+    Vec::from_iter(text.split_whitespace()).join(" ")
 }
 
 /// The words of a query, as they are looked for in a text.
@@ -116,23 +118,4 @@ impl<'a> QueryWords<'a> {
     fn weight_of(&self, words: &[usize]) -> f64 {
         words.iter().map(|&word| self.weights[word]).sum()
     }
-}
-
-/// The source of each Mermaid block in the Markdown text that `section` is part of.
-fn diagram_sources(section: &Section<'_>) -> Vec<String> {
-    let mut sources = Vec::new();
-    let mut events = section.prose.events().into_iter().map(|(event, _)| event);
-    while let Some(event) = events.next() {
-        if let Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) = event
-            && crate::markdown::code_label(&info) == "mermaid"
-        {
-            let lines = events.by_ref().map_while(|event| match event {
-                Event::Text(text) => Some(text.into_string()),
-                _ => None,
-            });
-            sources.push(String::from_iter(lines).trim().to_owned());
-        }
-    }
-    sources.retain(|source| !source.is_empty());
-    sources
 }

@@ -6,6 +6,7 @@ use talkwiki_parser::RecordStatus;
 use super::excerpt;
 use super::inverted_index::InvertedIndex;
 use super::matching::MatchedTerm;
+use super::passages::Passage;
 use super::query::{Role, Shape};
 use super::words::is_unspaced;
 use crate::index::Index;
@@ -43,17 +44,23 @@ pub struct Hit {
 }
 
 impl Hit {
-    /// The hit for the document `id`.
+    /// The hit for the document `id`, whose passage `nearest` is closest to the query in meaning.
     pub(super) fn new(
         index: &Index,
         inverted: &InvertedIndex,
         terms: &[MatchedTerm],
         id: usize,
+        nearest: Option<&Passage>,
     ) -> Self {
         let document = inverted.documents[id];
         let title = document.title(index);
         let sections = document.sections(index);
-        let excerpt = excerpt::choose(inverted, terms, title, &sections);
+        let missing = missing(terms, id);
+        let content_terms = terms.iter().filter(|found| found.term.role == Role::Content).count();
+        let excerpt = match nearest.filter(|_| missing.len() * 2 >= content_terms) {
+            Some(passage) => excerpt::of_passage(passage, &sections),
+            None => excerpt::choose(inverted, terms, title, &sections),
+        };
         let url = match excerpt.section.and_then(|section| section.anchor) {
             Some(anchor) => with_fragment(document.url(index), anchor),
             None => document.url(index),
@@ -71,7 +78,7 @@ impl Hit {
                 None => index.record_status(document.page) == Some(RecordStatus::Superseded),
             },
             superseded_by,
-            missing: missing(terms, id),
+            missing,
             heading: excerpt.section.and_then(|section| section.heading).map(str::to_owned),
             status,
             date: document.date(index).map(|time| time.to_string()),

@@ -46,11 +46,8 @@ pub(super) struct InvertedIndex {
 
 impl InvertedIndex {
     pub(super) fn new(index: &Index) -> Self {
-        let lang = index.config.lang.to_ascii_lowercase();
-        let language = match lang.split(['-', '_']).next().unwrap_or_default() {
-            "nb" => "no",
-            language => language,
-        };
+        let language = index.config.language();
+        let language = if language == "nb" { "no" } else { &language };
         let documents = Document::all(index);
         let lengths = Vec::from_iter(documents.iter().map(|document| document.length(index)));
         let total: usize = lengths.iter().sum();

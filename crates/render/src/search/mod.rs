@@ -13,7 +13,9 @@
 //! 2. [`ranking`] orders the documents that pass the [`filter`].
 //! 3. [`hit`] describes each result, with the section and passage that [`excerpt`] chooses.
 //!
-//! The default theme's `search-*.js` scripts take the same steps, and a browser test compares them.
+//! A search by [`meaning`] also ranks by how near each document's [`passages`] are to the query.
+//!
+//! But for that, the default theme's `search-*.js` scripts take the same steps, and a browser test compares them.
 
 mod document;
 mod excerpt;
@@ -23,6 +25,8 @@ mod hit;
 mod indexer;
 mod inverted_index;
 mod matching;
+mod meaning;
+mod passages;
 mod postings;
 mod query;
 mod ranking;
@@ -37,24 +41,33 @@ mod words;
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::index::Index;
 use files::Files;
 pub use filter::{Scope, SearchFilter};
 pub use hit::Hit;
 use inverted_index::InvertedIndex;
+use meaning::Nearness;
+pub use meaning::Similarities;
+pub use passages::Passage;
 
 /// The search index of a site.
 pub(crate) struct SearchIndex {
     inverted: InvertedIndex,
     /// Only the browser needs these, so a search by command does not wait for them.
     files: OnceLock<Files>,
+    /// Only a search by meaning needs these.
+    passages: OnceLock<Arc<[Passage]>>,
 }
 
 impl SearchIndex {
     pub(crate) fn new(index: &Index) -> Self {
-        Self { inverted: InvertedIndex::new(index), files: OnceLock::new() }
+        Self {
+            inverted: InvertedIndex::new(index),
+            files: OnceLock::new(),
+            passages: OnceLock::new(),
+        }
     }
 
     /// The output path of each file that the browser may fetch.
@@ -72,20 +85,39 @@ impl SearchIndex {
         &self,
         index: &Index,
         text: &str,
+        similarities: &Similarities,
         filter: &SearchFilter,
         ranks: Range<usize>,
     ) -> (usize, Vec<Hit>) {
         let documents = &self.inverted.documents;
         let terms = matching::find(&self.inverted, text);
-        let ranked =
-            ranking::rank(&self.inverted, &terms, |id| filter.admits(index, documents[id]));
-        let shown = ranked.iter().skip(ranks.start).take(ranks.len());
-        (ranked.len(), shown.map(|&id| Hit::new(index, &self.inverted, &terms, id)).collect())
+        let nearness = self.nearness(index, similarities);
+        let is_admitted = |id| filter.admits(index, documents[id]);
+        let ranked = ranking::rank(&self.inverted, &terms, &nearness, is_admitted);
+        let hit =
+            |&id: &usize| Hit::new(index, &self.inverted, &terms, id, nearness.best_passage(id));
+        (ranked.len(), ranked.iter().skip(ranks.start).take(ranks.len()).map(hit).collect())
     }
 
     /// The few topics and decision records that `subject` resembles, best first.
-    pub(crate) fn similar(&self, index: &Index, subject: &str) -> Vec<crate::Item> {
-        similar::find(index, &self.inverted, subject)
+    pub(crate) fn similar(
+        &self,
+        index: &Index,
+        subject: &str,
+        similarities: &Similarities,
+    ) -> Vec<crate::Item> {
+        similar::find(index, &self.inverted, subject, &self.nearness(index, similarities))
+    }
+
+    pub(crate) fn passages(&self, index: &Index) -> &Arc<[Passage]> {
+        self.passages.get_or_init(|| Passage::all(index, &self.inverted.documents).into())
+    }
+
+    fn nearness(&self, index: &Index, similarities: &Similarities) -> Nearness<'_> {
+        if similarities.is_empty() {
+            return Nearness::default();
+        }
+        Nearness::new(self.inverted.documents.len(), self.passages(index), similarities)
     }
 
     fn files(&self, index: &Index) -> &Files {

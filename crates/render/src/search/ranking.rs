@@ -7,12 +7,16 @@
 //! 4. For a few keywords, the results that have them all come first.
 //! 5. A standing decision rises above an open repeat of it, and a superseded topic sinks below its
 //!    successor.
+//!
+//! A search by meaning, which the browser lacks, also takes the nearest documents as results. In
+//! place of step 4, it adds each result's nearness to its score.
 
 use std::collections::BTreeSet;
 
 use super::document::Kind;
 use super::inverted_index::InvertedIndex;
 use super::matching::{MAX_KEYWORDS, Match, MatchedTerm};
+use super::meaning::Nearness;
 use super::query::{Role, Shape};
 use super::window::{self, Occurrence};
 use crate::index::topics::sink_superseded;
@@ -38,6 +42,15 @@ const REPEAT_SCORE: f64 = 0.25;
 /// How many of the best results are checked for being repeats.
 const CHECKED_FOR_REPEATS: usize = 50;
 
+/// How many documents can be results by their meaning alone.
+const MAX_NEAREST: usize = 20;
+/// The least nearness of such a result. It is higher if the wiki has no word of the query, since
+/// nonsense comes that near to some page by chance.
+const MIN_NEARNESS: f64 = 0.2;
+const MIN_NEARNESS_WITHOUT_WORDS: f64 = 0.3;
+/// What a score by words adds to a nearness, for each unit of the query's weight.
+const WORDS_BESIDE_MEANING: f64 = 0.1;
+
 struct Ranked {
     id: usize,
     kind: Kind,
@@ -52,15 +65,17 @@ struct Ranked {
 pub(super) fn rank(
     inverted: &InvertedIndex,
     terms: &[MatchedTerm],
+    nearness: &Nearness<'_>,
     is_admitted: impl Fn(usize) -> bool,
 ) -> Vec<usize> {
     let scorer = Scorer::new(terms);
-    let ids = candidates(terms).into_iter().filter(|&id| is_admitted(id));
+    let ids = candidates(terms, nearness, is_admitted).into_iter();
     let mut ranked = Vec::from_iter(ids.map(|id| scorer.score(id, inverted.documents[id].kind)));
     sort(&mut ranked);
-    for result in ranked.iter_mut().take(RERANKED) {
+    for result in ranked.iter_mut().take(RERANKED).filter(|result| result.coverage > 0.0) {
         result.score += scorer.proximity(result.id) * share_of(result.kind);
     }
+    add_nearness(&mut ranked, terms, nearness);
     sort(&mut ranked);
     lift_decisions(&mut ranked);
     let mut ids = Vec::from_iter(ranked.iter().map(|result| result.id));
@@ -68,19 +83,46 @@ pub(super) fn rank(
     ids
 }
 
-fn candidates(terms: &[MatchedTerm]) -> BTreeSet<usize> {
+fn candidates(
+    terms: &[MatchedTerm],
+    nearness: &Nearness<'_>,
+    is_admitted: impl Fn(usize) -> bool,
+) -> BTreeSet<usize> {
     let content = || terms.iter().filter(|found| found.term.role == Role::Content);
-    if content().all(|found| found.matches.is_empty()) {
-        return BTreeSet::new();
-    }
-    let weighted = terms.iter().filter(|found| found.term.role != Role::Stop);
-    let all = BTreeSet::from_iter(weighted.flat_map(|found| found.matches.keys().copied()));
+    let has_words = content().any(|found| !found.matches.is_empty());
+    let weighted = terms.iter().filter(|found| has_words && found.term.role != Role::Stop);
+    let mut all = BTreeSet::from_iter(weighted.flat_map(|found| found.matches.keys().copied()));
+
+    let least = if has_words { MIN_NEARNESS } else { MIN_NEARNESS_WITHOUT_WORDS };
+    let mut near =
+        Vec::from_iter(nearness.known().filter(|&(id, own)| own >= least && is_admitted(id)));
+    near.sort_by(|(_, one), (_, other)| other.total_cmp(one));
+    all.extend(near.into_iter().take(MAX_NEAREST).map(|(id, _)| id).filter(|_| !terms.is_empty()));
+
     let (phrases, others): (Vec<_>, Vec<_>) =
         content().partition(|found| found.term.shape == Shape::Phrase);
     let has_phrases = |id: &usize| phrases.iter().all(|phrase| phrase.matches.contains_key(id));
-    let exact = BTreeSet::from_iter(all.iter().copied().filter(has_phrases));
     // A pasted error message quotes names of its own, which no page need have.
-    if exact.is_empty() && others.len() >= MAX_KEYWORDS { all } else { exact }
+    let are_phrases_optional = others.len() >= MAX_KEYWORDS && !all.iter().any(has_phrases);
+    all.retain(|id| (are_phrases_optional || has_phrases(id)) && is_admitted(*id));
+    all
+}
+
+/// Joins the scores by words with the nearness in meaning, if any is known.
+fn add_nearness(ranked: &mut [Ranked], terms: &[MatchedTerm], nearness: &Nearness<'_>) {
+    let known = Vec::from_iter(ranked.iter().filter_map(|result| nearness.of(result.id)));
+    if known.is_empty() {
+        return;
+    }
+    // A document that has not been embedded yet neither gains nor loses by that.
+    let average = known.iter().sum::<f64>() / known.len() as f64;
+    let query_weight: f64 = terms.iter().map(|found| found.weight).sum();
+    for result in ranked {
+        let own = nearness.of(result.id).unwrap_or(average);
+        result.score = own + WORDS_BESIDE_MEANING * result.score / query_weight;
+        result.coverage += own;
+        result.is_complete = false;
+    }
 }
 
 struct Scorer<'a> {
@@ -114,6 +156,9 @@ impl<'a> Scorer<'a> {
             if found.score.name > 0.0 {
                 named += weight;
             }
+        }
+        if covered == 0.0 {
+            return Ranked { id, kind, is_complete: false, coverage: 0.0, score: 0.0 };
         }
         // Names count in full for one keyword, and little for one word of a long question.
         let name_share = (named / self.total_weight / self.content.len() as f64).sqrt();

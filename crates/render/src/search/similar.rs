@@ -5,6 +5,7 @@
 
 use super::inverted_index::InvertedIndex;
 use super::matching::{self, MatchedTerm};
+use super::meaning::Nearness;
 use super::query::Role;
 use super::ranking;
 use super::variants::RELATED;
@@ -13,9 +14,16 @@ use crate::index::Index;
 use crate::index::decisions::Decision;
 
 const MAX_RESULTS: usize = 3;
+/// In a search by meaning, a subject that is this near to another says the same in other words.
+const MIN_SIMILARITY: f32 = 0.55;
 
 /// The closest matches for `subject`, best first.
-pub(super) fn find(index: &Index, inverted: &InvertedIndex, subject: &str) -> Vec<Item> {
+pub(super) fn find(
+    index: &Index,
+    inverted: &InvertedIndex,
+    subject: &str,
+    nearness: &Nearness<'_>,
+) -> Vec<Item> {
     // Quotation marks would make a phrase that every result must have.
     let terms = matching::find(inverted, &subject.replace(['"', '“', '”'], " "));
     let content = Vec::from_iter(terms.iter().filter(|found| found.term.role == Role::Content));
@@ -33,8 +41,11 @@ pub(super) fn find(index: &Index, inverted: &InvertedIndex, subject: &str) -> Ve
             Subject::Post(topic, 0)
         })
     };
+    let is_alike = |id| {
+        resembles(&content, id) || nearness.of_subject(id).is_some_and(|own| own >= MIN_SIMILARITY)
+    };
     let ranked =
-        ranking::rank(inverted, &terms, |id| resembles(&content, id) && describe(id).is_some());
+        ranking::rank(inverted, &terms, nearness, |id| is_alike(id) && describe(id).is_some());
     ranked
         .into_iter()
         .take(MAX_RESULTS)

@@ -55,7 +55,7 @@ pub fn write(
             candidates.private =
                 article.is_some_and(|file| file.document().front_matter.held_back.is_some());
             // The space says that the last word is complete.
-            similar = candidates.site().similar_topics(&format!("{subject} "));
+            similar = candidates.site().similar_topics(&format!("{subject} "), &[]);
         }
         let editor = session.editor()?;
         let change = editor.post(session.page(page)?, Draft { target, body: &body, trailers })?;

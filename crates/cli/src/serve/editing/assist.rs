@@ -72,7 +72,7 @@ pub fn preview(request: &FormRequest<'_>, route: &str, author: &Author) -> Resul
 pub fn similar(request: &FormRequest<'_>) -> Reply {
     let site = &request.snapshot.site;
     let row = |item: &Item| json!({"title": item.title, "url": item.url, "status": site.status_label(item)});
-    Reply::Json(site.similar_topics(&request.fields.subject).iter().map(row).collect())
+    Reply::Json(site.similar_topics(&request.fields.subject, &[]).iter().map(row).collect())
 }
 
 /// What could follow `[[` or `@` and the letters after it, the likeliest first.

@@ -4,6 +4,8 @@ pub mod mcp;
 #[cfg(all(unix, feature = "record"))]
 pub mod proxy;
 pub mod server;
+#[cfg(feature = "meaning")]
+pub mod toy_model;
 mod upstream;
 
 use std::collections::BTreeMap;
