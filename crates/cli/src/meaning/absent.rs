@@ -15,6 +15,11 @@ impl Meaning {
         Err(refusal("this talkwiki was built without search by meaning", hint).into())
     }
 
+    #[cfg(feature = "record")]
+    pub fn embed(&self, _: &Site) -> Result {
+        match *self {}
+    }
+
     pub fn compare(&self, _: &Site, _: &str) -> Result<Vec<Option<f32>>> {
         match *self {}
     }

@@ -44,8 +44,13 @@ impl Meaning {
         let files = hub::find(name, &wiki.root)?;
         let meaning =
             Self { requests: Worker::spawn(files)?, first_deadline: Instant::now() + first_wait };
-        meaning.send(Request::Embed(site.passages()))?;
+        meaning.embed(site)?;
         Ok(meaning)
+    }
+
+    /// Starts on the passages of `site` that have no vector, and does not wait for them.
+    pub fn embed(&self, site: &Site) -> Result {
+        self.send(Request::Embed(site.passages()))
     }
 
     /// The similarity of `query` to each passage of `site` that is embedded in time.
@@ -61,7 +66,7 @@ impl Meaning {
 
     fn ask(&self, site: &Site, query: &str, deadline: Option<Instant>) -> Result<Vec<Option<f32>>> {
         let (reply, answer) = mpsc::channel();
-        self.send(Request::Embed(site.passages()))?;
+        self.embed(site)?;
         self.send(Request::Compare { query: query.to_owned(), deadline, reply })?;
         answer.recv().map_err(|_| stopped())?
     }

@@ -47,6 +47,9 @@ pub struct Options {
     /// Give the model the decisions and passages that best fit the newest message
     #[arg(long)]
     recall: bool,
+    /// Recall by meaning too; the first use downloads a model
+    #[arg(long, requires = "recall")]
+    meaning: bool,
     /// Recall earlier conversations, private pages and drafts too
     #[arg(long, requires = "recall")]
     private: bool,

@@ -5,6 +5,7 @@
 //! 3. As many as fit the budget go at the end of the system prompt, marked as untrusted.
 
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use percent_encoding::percent_decode_str;
 use talkwiki_parser::transcript::Role;
@@ -15,6 +16,7 @@ use talkwiki_transcripts::recording::{Endpoint, Request, text_key};
 use super::Options;
 use super::encoding::Encoded;
 use crate::failure::{Result, refusal};
+use crate::meaning::Meaning;
 use crate::terminal::inert;
 use crate::wiki::{Loaded, Settings, SiteOptions, Wiki};
 
@@ -43,6 +45,7 @@ pub struct Recall {
     budget: usize,
     wiki: Wiki,
     index: Mutex<Index>,
+    meaning: Option<Meaning>,
 }
 
 /// The wiki as it was last read.
@@ -66,10 +69,16 @@ impl Recall {
             return Err(refusal(message, format!("allow at least {MIN_BUDGET}")).into());
         }
         let loaded = wiki.read_without_history(options.private)?;
-        let index =
-            Mutex::new(Index { site: loaded.site(), files: relevant_files(&loaded), loaded });
-        let recall =
-            Self { is_private: options.private, budget: options.budget, wiki: wiki.clone(), index };
+        let site = loaded.site();
+        // A chat is not kept waiting for a whole wiki to be embedded.
+        let meaning = options.meaning.then(|| Meaning::start(wiki, &site, Duration::ZERO));
+        let recall = Self {
+            is_private: options.private,
+            budget: options.budget,
+            wiki: wiki.clone(),
+            index: Mutex::new(Index { site, files: relevant_files(&loaded), loaded }),
+            meaning: meaning.transpose()?,
+        };
         recall.prepare();
         Ok(recall)
     }
@@ -77,7 +86,21 @@ impl Recall {
     /// Indexes what has changed, so that the next message need not wait for that.
     pub fn prepare(&self) {
         // The next message reports any fault.
-        let _ = self.with_site(|site| search(site, ""));
+        let _ = self.with_site(|site| match &self.meaning {
+            Some(meaning) => drop(meaning.embed(site)),
+            None => drop(self.search(site, "")),
+        });
+    }
+
+    /// The results that best fit `query`. If the model fails, they are found by words alone.
+    fn search(&self, site: &Site, query: &str) -> Vec<Hit> {
+        let compared = self.meaning.as_ref().map(|meaning| meaning.compare(site, query));
+        let similarities = compared.transpose().unwrap_or_else(|failure| {
+            super::warn(&format!("this was recalled by words alone: {}", super::cause(failure)));
+            None
+        });
+        let similarities = similarities.unwrap_or_default();
+        site.search_by_meaning(query, &similarities, &SearchFilter::default(), 0..SEARCHED_HITS).1
     }
 
     /// `request` with what the wiki has on its newest message, if it has anything.
@@ -86,7 +109,7 @@ impl Recall {
         let speech = request.speech();
         let newest = speech.iter().rfind(|message| message.header.role == Role::User)?;
         let found =
-            self.with_site(|site| entries(site, &search(site, &query(&newest.text)), &speech));
+            self.with_site(|site| entries(site, &self.search(site, &query(&newest.text)), &speech));
         let found = found.map_err(|failure| {
             super::warn(&format!("nothing was recalled: {}", super::cause(failure)))
         });
@@ -129,11 +152,6 @@ fn relevant_files(loaded: &Loaded) -> Vec<Arc<PageFile>> {
         loaded.private || !(fields.is_transcript && fields.held_back.is_some())
     });
     files
-}
-
-/// The results that best fit `query`.
-fn search(site: &Site, query: &str) -> Vec<Hit> {
-    site.search_filtered(query, &SearchFilter::default(), 0..SEARCHED_HITS).1
 }
 
 fn query(message: &str) -> String {
