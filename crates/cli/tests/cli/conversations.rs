@@ -387,6 +387,11 @@ fn a_har_file_gives_its_conversations_and_nothing_else() {
         .run_with_input(&["import", "-"], json!({"log": {"entries": entries[..2]}}).to_string());
     assert_eq!(empty.code, 1);
     has(&empty.stdout, &["no ChatGPT or Claude conversation", "reload the chat"]);
+    let cut = entry(address, json!({"text": r#"{"title":"Long","mapping":{"n0":"#}));
+    let har = json!({"log": {"entries": [cut, entries[4]]}}).to_string();
+    let report = home().run_with_input(&["import", "-", "--json"], har).json();
+    assert_eq!(counts(&report), [1, 0, 0, 1]);
+    has(&report.to_string(), &["cut short"]);
 }
 
 #[test]

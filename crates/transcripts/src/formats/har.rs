@@ -7,48 +7,65 @@ use base64::prelude::BASE64_STANDARD;
 use serde_json::Value;
 
 use super::{chatgpt, claude};
-use crate::item::ParsedConversation;
+use crate::item::{ParsedConversation, into_items};
 use crate::json::{self, has, items, text};
+use crate::{Details, Item};
+
+const NONE_FOUND: &str = "this HAR file holds no ChatGPT or Claude conversation; with the network \
+    tab open, reload the chat, and then save the HAR with its content";
+const CUT_SHORT: &str = "a conversation in this HAR file is cut short; raise the browser's limit on \
+    the size of a response, and save it again";
 
 pub(crate) fn is_record(record: &Value) -> bool {
     record["log"]["entries"].is_array()
 }
 
-/// Reads each conversation once, with all that any of its responses holds.
-pub(crate) fn read(record: &Value) -> Result<Vec<ParsedConversation>, String> {
+/// Reads each conversation once, with all that any of its responses holds. `record` starts at `line`.
+pub(crate) fn read(record: &Value, line: usize) -> Vec<(Item, Details)> {
     let mut entries = Vec::from_iter(items(&record["log"]["entries"]));
     entries.sort_by_key(|entry| json::time(&entry["startedDateTime"]));
-    let mut found: Vec<ParsedConversation> = Vec::new();
-    for (mut conversation, details) in entries.into_iter().filter_map(conversation) {
-        if let Some(at) = found.iter().position(|(known, _)| known.id == conversation.id) {
-            conversation.grow_from(found.remove(at).0);
+    let (mut found, mut faults) = (Vec::<ParsedConversation>::new(), Vec::new());
+    for (entry, bytes) in entries.into_iter().filter_map(|entry| Some((entry, candidate(entry)?))) {
+        let Ok(body) = json::parse(bytes.as_bytes()) else {
+            faults.push(CUT_SHORT);
+            continue;
+        };
+        let Some((mut new, details)) = conversation(body, text(&entry["request"]["url"])) else {
+            continue;
+        };
+        if let Some(at) = found.iter().position(|(known, _)| known.id == new.id) {
+            new.grow_from(found.remove(at).0);
         }
-        found.push((conversation, details));
+        found.push((new, details));
     }
-    if found.is_empty() {
-        let cause = "this HAR file holds no ChatGPT or Claude conversation; with the network tab \
-            open, reload the chat, and then save the HAR with its content";
-        return Err(cause.into());
-    }
-    Ok(found)
+    faults.extend((found.is_empty() && faults.is_empty()).then_some(NONE_FOUND));
+    let faults = faults
+        .into_iter()
+        .map(|cause| (Item::Fault { line, cause: cause.into() }, Details::default()));
+    into_items(found, line).into_iter().chain(faults).collect()
 }
 
-/// The conversation that `entry` fetched, if it fetched one.
-fn conversation(entry: &Value) -> Option<ParsedConversation> {
+/// The body of the response to `entry`, if it is an object with a key that conversations have.
+fn candidate(entry: &Value) -> Option<String> {
     let content = &entry["response"]["content"];
-    let stored = content["text"].as_str()?;
-    let decoded = (content["encoding"] == "base64").then(|| BASE64_STANDARD.decode(stored).ok());
-    let bytes = decoded.as_ref().map_or(Some(stored.as_bytes()), Option::as_deref)?;
-    // Most responses are scripts and pictures, and need not be parsed.
-    let mut body =
-        bytes.trim_ascii_start().starts_with(b"{").then(|| json::parse(bytes).ok())??;
+    let body = match content["text"].as_str()? {
+        stored if content["encoding"] == "base64" => {
+            String::from_utf8(BASE64_STANDARD.decode(stored).ok()?).ok()?
+        }
+        stored => stored.to_owned(),
+    };
+    let has_key = ["\"mapping\":", "\"chat_messages\":"].iter().any(|key| body.contains(key));
+    (has_key && body.trim_start().starts_with('{')).then_some(body)
+}
 
+/// The conversation in `body`, which was fetched from `url`.
+fn conversation(mut body: Value, url: &str) -> Option<ParsedConversation> {
     if !items(&body["chat_messages"]).is_empty() {
         return claude::read(&body).ok();
     }
     body["mapping"].as_object()?.values().find(|node| has(&node["message"], &["author"]))?;
     if json::first_text(&body, &["conversation_id", "id"]).is_none() {
-        let path = text(&entry["request"]["url"]).split(['?', '#']).next().unwrap_or_default();
+        let path = url.split(['?', '#']).next().unwrap_or_default();
         body["id"] = path.split_once("/conversation/").map(|(_, id)| id).into();
     }
     chatgpt::read(&body).ok()

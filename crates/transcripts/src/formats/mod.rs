@@ -81,7 +81,7 @@ pub(crate) fn read_items(
         Format::ChatGpt => chatgpt::read(record)?,
         Format::Claude => claude::read(record)?,
         Format::Copilot => copilot::read(record, Tree::default()),
-        Format::Har => return Ok(into_items(har::read(record)?, line)),
+        Format::Har => return Ok(har::read(record, line)),
         Format::LibreChat => librechat::read(record),
         Format::Lines => lines::read(record),
         Format::Memento => return memento::item(record).map(Vec::from_iter),
