@@ -115,6 +115,10 @@ codes! {
     Component "component" Warning,
     StalePage "stale-page" Note,
     MissingSource "missing-source" Note,
+    UnreadExclusion "unread-exclusion" Error,
+    PagesFolder "pages-folder" Note,
+    LeftOut "left-out" Note,
+    NotInNavigation "not-in-navigation" Note,
 }
 
 impl Code {

@@ -35,7 +35,7 @@ fn the_title_comes_from_front_matter_then_h1_then_file_name() {
     let site = Wiki::new(&[
         ("a.md", "---\ntitle: Front\n---\n# Other\n"),
         ("b.md", "# The *Heading*\n\n## Part\n"),
-        ("Salt-Marsh.md", "Text\n\n# Late\n"),
+        ("Salt-Marsh.md", "Text\n\n# Late\n\n# Later\n"),
     ])
     .build();
     has(site.main("a.html"), &["<h1>Front</h1>", r#"<h2 id="other">Other"#]);

@@ -157,6 +157,8 @@ fn set_field(fields: &mut FrontMatter, entry: &Entry, is_talk: bool) -> Result<(
         "lang" => fields.lang = text_value(entry)?,
         "template" => fields.template = text_value(entry)?,
         "talkfor" => fields.talk_for = text_value(entry)?,
+        // In Starlight and VitePress, `true` and `false` say whether the date is shown.
+        "lastupdated" if entry.value.is_boolean() => {}
         "lastupdated" => fields.last_updated = date_value(entry)?,
         "tags" | "tag" => {
             fields.tags.clear();

@@ -15,6 +15,12 @@ pub struct Adopted {
     pub folder: Option<String>,
     /// Whether that folder is a whole repository, most of whose files are not for the site.
     pub is_repository: bool,
+    /// Whether the other tool published an attachment only if a page used it.
+    pub copies_only_used_files: bool,
+    /// Whether the other tool showed readers only the pages that its navigation lists.
+    pub shows_only_listed_pages: bool,
+    /// Whether the other tool served `a.md` as `a/`, so that relative links start inside the page.
+    pub has_directory_urls: bool,
     /// Whether a single line break in an article is shown as one.
     pub keeps_line_breaks: bool,
     /// The file name of the issue template that Reply and New topic open, if the repository has one.

@@ -22,6 +22,7 @@ use crate::urls::split_path;
 pub(crate) use query::{Interpretation, LinkForm, LinkQuery, page_key};
 
 const SUMMARY_BYTES: usize = 180;
+const MAX_BYTES_BEFORE_TITLE: usize = 600;
 const MAX_HEADINGS_SEARCHED: usize = 500;
 
 /// An article or a talk page under `pages/`.
@@ -117,13 +118,7 @@ impl PageFile {
         let is_numbered = file_name_key.starts_with(|c: char| c.is_ascii_digit());
         let file = Self {
             sort_key: sort_key(if is_numbered { &file_name_key } else { &title }),
-            weight: ["order", "weight", "nav_order", "sidebar_position"].iter().find_map(|key| {
-                let value = document.front_matter.extra.get(*key)?;
-                value
-                    .as_f64()
-                    .or_else(|| value.as_str()?.parse().ok())
-                    .filter(|weight| weight.is_finite())
-            }),
+            weight: weight(&document.front_matter),
             title_key: slug(&title).into(),
             record: DecisionRecord::of(&document).map(Box::new),
             links: OnceLock::new(),
@@ -261,11 +256,16 @@ impl PageFile {
         &self.prose(link.place).outline().links[link.position]
     }
 
-    /// The article's leading H1, if it says the same as the page's title and so is not shown again.
+    /// The article's H1, if it says the same as the page's title and so is not shown again.
     pub(crate) fn title_heading(&self) -> Option<&Heading> {
-        let outline = self.document.article()?.outline();
-        let heading = outline.headings.first().filter(|_| outline.opens_with_title)?;
-        (slug(outline.heading_text(heading)) == *self.title_key).then_some(heading)
+        let prose = self.document.article()?;
+        let heading = main_heading(prose)?;
+        (slug(prose.outline().heading_text(heading)) == *self.title_key).then_some(heading)
+    }
+
+    /// Whether the title is more than the file's name.
+    pub(crate) fn has_own_title(&self) -> bool {
+        self.front_matter().title.is_some() || self.title_heading().is_some()
     }
 
     /// The summary in the front matter, or else the start of the first paragraph.
@@ -373,11 +373,36 @@ pub(crate) fn path_slug(path: &str) -> String {
     whole.split('/').map(safe).collect::<Vec<_>>().join("/")
 }
 
-/// The title in the front matter, or else the leading H1, or else the file's name.
+/// The position in its folder that a page asks for, in any tool's spelling.
+fn weight(fields: &FrontMatter) -> Option<f64> {
+    let keys = ["order", "weight", "nav_order", "sidebar_position"];
+    let values = keys.iter().filter_map(|key| fields.extra.get(*key));
+    let mut values = values.chain(fields.extra.get("sidebar").map(|sidebar| &sidebar["order"]));
+    values.find_map(|value| {
+        value.as_f64().or_else(|| value.as_str()?.parse().ok()).filter(|weight| weight.is_finite())
+    })
+}
+
+/// The H1 that heads a whole article: one that opens it, or its only one, if that is its first heading
+/// and follows no more than badges or a short notice.
+fn main_heading(prose: &Prose) -> Option<&Heading> {
+    let outline = prose.outline();
+    let (first, others) = outline.headings.split_first()?;
+    let is_late_title = || {
+        let before = &prose.markdown()[..first.range.start];
+        first.level == 1
+            && first.text.start <= MAX_BYTES_BEFORE_TITLE
+            && before.ends_with('\n')
+            && others.iter().all(|heading| heading.level > 1)
+    };
+    (outline.opens_with_title || is_late_title()).then_some(first)
+}
+
+/// The title in the front matter, or else the main heading, or else the file's name.
 fn title(document: &Document, stem: &str, file_name_key: &str) -> String {
     let heading = || {
-        let outline = document.article()?.outline();
-        let heading = outline.headings.first().filter(|_| outline.opens_with_title)?;
+        let prose = document.article()?;
+        let (outline, heading) = (prose.outline(), main_heading(prose)?);
         Some(outline.heading_text(heading).to_owned()).filter(|text| !text.is_empty())
     };
     let file_name = || match (split_path(stem), file_name_key) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use talkwiki_parser::{Code, Diagnostic};
+use talkwiki_parser::{Code, Diagnostic, Severity};
 
 use super::{Index, PageId, Side};
 use crate::file::{page_key, path_slug};
@@ -82,7 +82,13 @@ impl Index {
                 };
                 let message = format!("the alias `{typed}` {fault}, so it does not redirect here");
                 let line = fields.line_of(source, "aliases");
-                problems.push(source.diagnostic(Code::Alias, line, message, "remove or change it"));
+                let mut problem =
+                    source.diagnostic(Code::Alias, line.clone(), message, "remove or change it");
+                // The rest are addresses that the page had under another tool.
+                if line.is_empty() && fields.line_of(source, "alias").is_empty() {
+                    problem.severity = Severity::Note;
+                }
+                problems.push(problem);
             }
         }
         let mut aliases = Vec::new();

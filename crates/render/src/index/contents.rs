@@ -8,7 +8,8 @@ use talkwiki_parser::markdown::{Prose, has_scheme};
 
 use super::{GroupId, Index, Member, Origin, PageId, ROOT, Side, Target};
 use crate::config::NavigationEntry;
-use crate::file::{LinkQuery, Place};
+use crate::file::{LinkQuery, Place, page_key};
+use crate::urls::split_path;
 
 pub(super) const SUMMARY: &str = "pages/SUMMARY.md";
 
@@ -18,6 +19,8 @@ pub(crate) struct Contents {
     pub nodes: Vec<Node>,
     /// Whether an author wrote it, as opposed to its being made from the folders.
     pub is_written: bool,
+    /// The title of each entry that has one and leads to a whole page.
+    pub written_titles: Vec<(PageId, String)>,
     of_page: Vec<Option<usize>>,
     of_group: Vec<Option<usize>>,
 }
@@ -46,14 +49,29 @@ impl Contents {
         let mut contents = Self {
             nodes: vec![Node::default()],
             is_written: false,
+            written_titles: Vec::new(),
             of_page: vec![None; index.pages.len()],
             of_group: vec![None; index.tree.groups.len()],
         };
         let mut open: Vec<(usize, usize)> = Vec::new();
+        let mut is_after_blank_heading = false;
         for entry in entries {
+            // A heading with no title stands for the folder's page that comes first under it.
+            let takes_heading = is_after_blank_heading
+                && open.last().is_some_and(|&(depth, _)| depth < entry.depth)
+                && entry.target.as_deref().is_some_and(is_folder_page);
+            is_after_blank_heading = entry.title.is_none() && entry.target.is_none();
             open.truncate(open.partition_point(|&(depth, _)| depth < entry.depth));
             let parent = open.last().map_or(0, |&(_, node)| node);
-            open.push((entry.depth, contents.add_entry(index, entry, parent).unwrap_or(parent)));
+            let node = contents.add_entry(index, entry, parent).unwrap_or(parent);
+            match open.last_mut() {
+                Some((_, heading)) if takes_heading => *heading = node,
+                _ => open.push((entry.depth, node)),
+            }
+        }
+        // In `SUMMARY.md`, an entry with no link is a chapter that is yet to be written.
+        if !std::ptr::eq(entries, &from_summary) {
+            contents.remove_empty_headings();
         }
         contents.is_written = contents.nodes.iter().any(|node| node.url.is_some());
         if !contents.is_written {
@@ -66,6 +84,17 @@ impl Contents {
         match member {
             Member::Page(page) => self.of_page[page],
             Member::Group(group) => self.of_group[group],
+        }
+    }
+
+    /// Takes out of the tree each heading that has no link under it, as when its pages are held back.
+    fn remove_empty_headings(&mut self) {
+        for id in (1..self.nodes.len()).rev() {
+            let Node { url, children, parent, .. } = &self.nodes[id];
+            if url.is_none() && children.is_empty() {
+                let parent = *parent;
+                self.nodes[parent].children.retain(|&child| child != id);
+            }
         }
     }
 
@@ -103,7 +132,11 @@ impl Contents {
             Target::Page(page, _) if !index.pages[page].is_listed() => None,
             // An untitled entry for a folder expands to all that is in the folder.
             Target::Page(page, _) if target.ends_with('/') && title.is_none() => {
-                self.add_members(index, index.tree.location(page).0, parent);
+                let group = index.tree.location(page).0;
+                if index.tree.groups[group].page == Some(page) && self.of_page[page].is_none() {
+                    self.add_page(index, page, None, parent);
+                }
+                self.add_members(index, group, parent);
                 None
             }
             Target::Group(group) if title.is_none() => {
@@ -123,7 +156,11 @@ impl Contents {
                 self.of_page[page].get_or_insert(parent);
                 None
             }
-            Target::Page(page, _) => Some(self.add_page(index, page, title, parent)),
+            Target::Page(page, _) => {
+                let whole_page = title.clone().filter(|_| query.fragment.is_none());
+                self.written_titles.extend(whole_page.map(|title| (page, title)));
+                Some(self.add_page(index, page, title, parent))
+            }
             target => Some(self.add(Node {
                 title: title?,
                 url: Some(index.target_url(target, &query)),
@@ -167,9 +204,12 @@ impl Contents {
     ) -> usize {
         let page = &index.pages[id];
         let label = || {
-            ["sidebar_label", "linkTitle", "linktitle"]
-                .iter()
-                .find_map(|key| page.main.front_matter().extra.get(*key)?.as_str())
+            let fields = &page.main.front_matter().extra;
+            let keys = ["sidebar_label", "linkTitle", "linktitle", "sidebarTitle"];
+            let label = keys.iter().find_map(|key| fields.get(*key)?.as_str());
+            label
+                .or_else(|| fields.get("sidebar")?["label"].as_str())
+                .filter(|label| !label.trim().is_empty())
         };
         let title = title.unwrap_or_else(|| label().unwrap_or(page.title()).to_owned());
         let node = self.add(Node {
@@ -189,6 +229,10 @@ impl Contents {
         self.nodes.push(node);
         id
     }
+}
+
+fn is_folder_page(path: &str) -> bool {
+    matches!(split_path(&page_key(path).0).1, "index" | "readme")
 }
 
 /// Reads `SUMMARY.md`, which has nested lists of links, in parts that headings name.

@@ -7,11 +7,12 @@ use rayon::prelude::*;
 use talkwiki_parser::talk::TrailerKind;
 use talkwiki_parser::{Code, Diagnostic, nearest};
 
-use super::{Backlink, Index, Origin, PageId, Resolved, Side, Target, publish};
+use super::contents::SUMMARY;
+use super::{Backlink, Index, Member, Origin, PageId, Resolved, Side, Target, publish};
 use crate::PageFile;
 use crate::config::is_repository_reference;
 use crate::file::{FileLink, LinkForm, Place, page_key, path_slug};
-use crate::urls::split_path;
+use crate::urls::{HOME, split_path};
 
 /// Each suggestion compares a name with every page, so only this many names get one.
 const MAX_SUGGESTIONS: usize = 200;
@@ -28,12 +29,33 @@ impl Index {
             };
             Diagnostic::new(Code::NoPages, "pages", "this wiki has no page to publish", hint)
         }));
+        found.extend(self.pages_outside_navigation());
         found.par_extend(
             (0..self.pages.len())
                 .into_par_iter()
                 .flat_map_iter(|page| self.lint(page).into_iter().chain(self.lint_sources(page))),
         );
         found
+    }
+
+    /// Names the pages that are published although the other tool's navigation kept them from readers.
+    fn pages_outside_navigation(&self) -> Option<Diagnostic> {
+        const SHOWN: usize = 12;
+        let contents = self.config.adopted.shows_only_listed_pages.then(|| self.contents())?;
+        let outside = self.pages.iter().enumerate().filter(|&(id, page)| {
+            let is_part_of_book = page.main.path() == SUMMARY || &*page.slug == HOME;
+            let is_in_navigation = !contents.is_written || contents.of(Member::Page(id)).is_some();
+            page.is_listed() && !page.is_held_back && !is_part_of_book && !is_in_navigation
+        });
+        let paths = Vec::from_iter(outside.map(|(_, page)| page.main.path()));
+        let message = format!(
+            "pages that the navigation leaves out are published too ({}): `{}`{}",
+            Some(paths.len()).filter(|&count| count > 0)?,
+            paths[..paths.len().min(SHOWN)].join("`, `"),
+            if paths.len() > SHOWN { ", …" } else { "" },
+        );
+        let hint = "to keep one out, list it under `exclude`, or give it `unlisted: true`";
+        Some(Diagnostic::new(Code::NotInNavigation, "", message, hint))
     }
 
     /// The diagnostics of one page's article and talk page.

@@ -17,6 +17,7 @@ pub(crate) mod catalog;
 pub(crate) mod contents;
 pub(crate) mod decisions;
 mod flags;
+mod foreign_links;
 mod graph;
 mod hidden;
 mod history;
@@ -118,6 +119,9 @@ impl Index {
             pages,
             problems,
         };
+        if index.config.adopted.tool.is_some() {
+            index.take_titles_from_navigation();
+        }
         index.graph = Graph::new(&index).into();
         let still_hidden = if is_private { &HiddenPages::default() } else { &hidden };
         let attachments = Arc::make_mut(&mut index.attachments);
@@ -127,7 +131,7 @@ impl Index {
             still_hidden,
             &index.pages,
             &held_back,
-            index.config.adopted.is_repository,
+            index.config.adopted.is_repository || index.config.adopted.copies_only_used_files,
         );
         attachments.assign_unique_paths(generated_paths(&index.config, &index.pages, &index.tree));
         for id in 0..index.pages.len() {
@@ -138,6 +142,17 @@ impl Index {
 
     pub(crate) fn contents(&self) -> &contents::Contents {
         self.contents.get_or_init(|| contents::Contents::new(self))
+    }
+
+    /// Gives each page that has only its file name for a title the one that the navigation has for it.
+    fn take_titles_from_navigation(&mut self) {
+        for (page, title) in contents::Contents::new(self).written_titles {
+            if !self.pages[page].main.has_own_title() {
+                self.pages[page].navigation_title.get_or_insert(title.into());
+            }
+        }
+        self.tree = Tree::new(&self.pages, &self.config.adopted).into();
+        self.names = Names::new(&self.pages).into();
     }
 
     /// Whether an attachment or some page's Markdown is published at `path`.

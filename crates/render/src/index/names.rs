@@ -35,7 +35,7 @@ impl Multimap {
 
     fn insert(&mut self, key: Arc<str>, page: PageId) {
         let (first, others) = self.0.entry(key).or_insert((page, Vec::new()));
-        if *others.last().unwrap_or(first) != page {
+        if *first != page && others.last() != Some(&page) {
             others.push(page);
         }
     }
@@ -50,7 +50,11 @@ impl Names {
     pub(super) fn new(pages: &[Page]) -> Self {
         let mut by_alias = Multimap::default();
         let mut by_former_name = Multimap::default();
+        let mut by_title = Multimap::of(pages, |file| &file.title_key);
         for (id, page) in pages.iter().enumerate() {
+            if let Some(title) = &page.navigation_title {
+                by_title.insert(talkwiki_parser::slug(title).into(), id);
+            }
             for alias in &page.main.front_matter().aliases {
                 let key = page_key(alias.trim_matches('/')).0;
                 key.match_indices('/')
@@ -66,7 +70,7 @@ impl Names {
                 .collect(),
             by_path: Multimap::of(pages, |file| &file.key),
             by_file_name: Multimap::of(pages, |file| &file.file_name_key),
-            by_title: Multimap::of(pages, |file| &file.title_key),
+            by_title,
             by_alias,
             by_former_name,
         }

@@ -23,6 +23,8 @@ pub struct Page {
     /// The article, or the talk page if there is no article.
     pub(crate) main: Arc<PageFile>,
     pub(crate) talk: Option<Arc<PageFile>>,
+    /// The title that the navigation gives it, if its article has none.
+    pub(crate) navigation_title: Option<Arc<str>>,
     /// Whether the page is held back, so that only a private site has it.
     pub(crate) is_held_back: bool,
     /// Whether the page is published, but left out of lists and search.
@@ -39,7 +41,7 @@ impl Page {
 
     /// The title.
     pub fn title(&self) -> &str {
-        &self.main.title
+        self.navigation_title.as_deref().unwrap_or(&self.main.title)
     }
 
     /// The article.

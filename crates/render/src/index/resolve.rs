@@ -5,7 +5,7 @@
 //! 1. The path from the link's folder, and then from `pages/`.
 //! 2. A file name, an alias or, for a wikilink, a title. Of several, the nearest wins.
 //! 3. A folder, a generated page, or a name that a page had before it moved.
-//! 4. The path as another generator would have published it.
+//! 4. The path as another generator or the git host would have read it: see [`super::foreign_links`].
 //!
 //! A link in a talk page is also tried from each folder that its page has moved out of.
 
@@ -87,10 +87,13 @@ impl Index {
         if query.form == LinkForm::SameFile {
             return Some(Target::Page(origin.page, origin.side).into());
         }
+        if let Some(target) = self.resolve_as_directory_url(query, origin) {
+            return Some(target.into());
+        }
         let found = self.resolve_from(query, split_path(&origin.file.key).0);
         let found = match found {
             Some(found) if found.target != Target::Repository => Some(found),
-            _ => self.resolve_as_published(query, origin).or(found),
+            _ => self.resolve_as_published(query, origin).map(Resolved::from).or(found),
         };
         let is_exact =
             |found: &Resolved| found.tied_paths.is_empty() && self.is_at(found.target, query);
@@ -140,34 +143,6 @@ impl Index {
             let reversed = self.find(query.reversed.as_ref()?, folder)?;
             Some(Resolved { interpretation: Interpretation::Reversed, ..reversed })
         })
-    }
-
-    /// Resolves a link that was written for another generator's addresses, where `a.md` is served
-    /// as `a/`.
-    fn resolve_as_published(&self, query: &LinkQuery, origin: Origin<'_>) -> Option<Resolved> {
-        if !matches!(query.form, LinkForm::Relative | LinkForm::Rooted) {
-            return None;
-        }
-        let by_folder = |query: &LinkQuery| {
-            let key = query
-                .key
-                .strip_suffix("index")
-                .filter(|folder| folder.is_empty() || folder.ends_with('/'));
-            self.page_by_path(key.map_or(&query.key, |folder| folder.trim_end_matches('/')), query)
-        };
-        let from_inside = || {
-            let query = LinkQuery::parse(query.relative.as_ref()?, false, &origin.file.stem);
-            by_folder(&query).or_else(|| self.attachments.at(&query.path).map(Target::File))
-        };
-        // The other generator may have served the pages under a prefix, as in `/docs/intro`.
-        let unmounted = || {
-            let (_, key) = query
-                .key
-                .split_once('/')
-                .filter(|_| query.form == LinkForm::Rooted && self.config.adopted.tool.is_some())?;
-            self.page_by_path(key, query).or_else(|| self.attachments.at(key).map(Target::File))
-        };
-        by_folder(query).or_else(from_inside).or_else(unmounted).map(Resolved::from)
     }
 
     /// The link to `target`, without a fragment.
@@ -272,7 +247,7 @@ impl Index {
             .or_else(|| self.find_rooted(query).or_else(former).map(Resolved::from))
     }
 
-    fn page_by_path(&self, key: &str, query: &LinkQuery) -> Option<Target> {
+    pub(super) fn page_by_path(&self, key: &str, query: &LinkQuery) -> Option<Target> {
         let key = if key.is_empty() { HOME } else { key };
         let mut same_path = self.names.by_path.get(key);
         let first = same_path.next();
@@ -284,7 +259,7 @@ impl Index {
         exact.or(first).or_else(|| self.page_at(key)).map(|id| self.page_target(id, query))
     }
 
-    fn page_target(&self, id: PageId, query: &LinkQuery) -> Target {
+    pub(super) fn page_target(&self, id: PageId, query: &LinkQuery) -> Target {
         Target::Page(id, if query.is_talk { Side::Talk } else { self.pages[id].main_side() })
     }
 
@@ -350,9 +325,15 @@ impl Index {
     }
 
     /// The git host's link to a file outside `pages/`.
-    fn outside_url(&self, query: &LinkQuery) -> Option<String> {
+    pub(super) fn outside_url(&self, query: &LinkQuery) -> Option<String> {
         let action = if query.is_embed { "raw" } else { "blob" };
-        self.repository_url(action, &format!("pages/{}", query.path))
+        // A link that starts with a slash starts at the top of the repository.
+        let levels = if query.form == LinkForm::Rooted {
+            self.pages_in_repository().matches('/').count()
+        } else {
+            0
+        };
+        self.repository_url(action, &format!("pages/{}{}", "../".repeat(levels), query.path))
     }
 }
 

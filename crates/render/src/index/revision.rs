@@ -27,6 +27,7 @@ impl Index {
             slug: Arc::clone(&page.slug),
             main: current(&page.main),
             talk: page.talk.as_ref().map(current),
+            navigation_title: page.navigation_title.clone(),
             ..*page
         });
         Some(Self {
@@ -64,7 +65,7 @@ fn are_indexed_alike(old: &PageFile, new: &PageFile) -> bool {
             (&written.target, &written.label, kind, place.topic(), place.is_checked())
         })
     }
-    (old.path(), &old.title) == (new.path(), &new.title)
+    (old.path(), &old.title, old.has_own_title()) == (new.path(), &new.title, new.has_own_title())
         && [old, new].iter().all(|file| file.document().comments.is_none())
         && fields(old) == fields(new)
         && links(old).eq(links(new))

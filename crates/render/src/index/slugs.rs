@@ -73,6 +73,7 @@ pub(super) fn assign(pairs: Vec<Pair>, problems: &mut Vec<Diagnostic>) -> Vec<Pa
             slug,
             main,
             talk,
+            navigation_title: None,
             is_held_back: false,
             is_unlisted: false,
             is_shadowed: false,
@@ -121,7 +122,13 @@ fn check_explicit(file: &PageFile) -> Option<Diagnostic> {
     let whole = slug(typed.trim_matches('/'));
     let used = explicit(file).unwrap_or_else(|| Arc::clone(&file.key));
     let folder = as_folder_page(file).map(|_| split_path(&file.key).0);
-    if last_segment(typed).as_ref() == Some(&whole) || whole == *used || folder == Some(&whole) {
+    // Another tool's `slug` is a whole address, which has become a redirect.
+    let redirects = file.front_matter().aliases.iter().any(|alias| alias == typed);
+    if redirects
+        || last_segment(typed).as_ref() == Some(&whole)
+        || whole == *used
+        || folder == Some(&whole)
+    {
         return None;
     }
     let source = &file.document().source;
