@@ -1,8 +1,13 @@
-//! Prepares diagnostics for the user: their configured levels, their order, and the real name of the
-//! pages' folder in place of `pages/`.
+//! Prepares diagnostics for the user: their configured levels, their order, one for each cause, and the
+//! real name of the pages' folder in place of `pages/`.
 
-use talkwiki_parser::{Diagnostic, Severity};
+use std::collections::{BTreeMap, BTreeSet};
+
+use talkwiki_parser::{Code, Diagnostic, Severity};
 use talkwiki_render::Config;
+
+/// A cause with more diagnostics than this is reported once.
+const MAX_REPEATS: usize = 10;
 
 /// Gives `diagnostics` the severities that the config and `--strict` ask for, sorted and without repeats.
 pub fn apply_levels(
@@ -23,6 +28,53 @@ pub fn apply_levels(
     leveled.sort();
     leveled.dedup();
     leveled
+}
+
+/// Splits `diagnostics` into those to show and the repeats. Where one cause has many, the first stands
+/// for all, and its message counts them.
+pub fn fold_repeats(diagnostics: &[Diagnostic]) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
+    let causes = Vec::from_iter(diagnostics.iter().map(cause));
+    let mut files_by_cause: BTreeMap<_, Vec<&str>> = BTreeMap::new();
+    for (diagnostic, cause) in diagnostics.iter().zip(&causes) {
+        if let Some(cause) = cause {
+            files_by_cause.entry(cause).or_default().push(&diagnostic.file);
+        }
+    }
+    files_by_cause.retain(|_, files| files.len() > MAX_REPEATS);
+
+    let (mut shown, mut repeats) = (Vec::new(), Vec::new());
+    for (mut diagnostic, cause) in diagnostics.iter().cloned().zip(&causes) {
+        match cause.as_ref().and_then(|cause| files_by_cause.get_mut(cause)).map(std::mem::take) {
+            Some(files) if files.is_empty() => repeats.push(diagnostic),
+            Some(files) => {
+                let (places, files) = (files.len(), BTreeSet::from_iter(files).len());
+                let plural = if files == 1 { "" } else { "s" };
+                diagnostic.message +=
+                    &format!(" ({places} places like this, in {files} file{plural})");
+                shown.push(diagnostic);
+            }
+            None => shown.push(diagnostic),
+        }
+    }
+    (shown, repeats)
+}
+
+/// What `diagnostic` shares with those that have the same cause, if it is of a kind that has one.
+fn cause(diagnostic: &Diagnostic) -> Option<(Code, Severity, String)> {
+    let Diagnostic { code, severity, message, .. } = diagnostic;
+    let shared = match code {
+        // What the message quotes is one use of the syntax that is lacking.
+        Code::ForeignSyntax | Code::Alias | Code::Slug => message.split('`').step_by(2).collect(),
+        Code::MissingPage
+        | Code::MissingAttachment
+        | Code::MissingAnchor
+        | Code::RemovedHtml
+        | Code::Highlighting
+        | Code::FrontMatter
+        | Code::Component => message.clone(),
+        _ => return None,
+    };
+    Some((*code, *severity, shared))
 }
 
 pub fn count(diagnostics: &[Diagnostic], severity: Severity) -> usize {

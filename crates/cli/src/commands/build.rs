@@ -28,6 +28,7 @@ pub fn run(wiki: &Wiki, arguments: Build) -> Result {
         output::render_all(wiki, &loaded, &site, |path, rendered| output.stage(path, rendered));
     problems.extend(loaded.problems());
     let problems = problems::apply_levels(problems, site.config(), arguments.strict);
+    let (problems, _) = problems::fold_repeats(&problems);
     terminal::report(&problems);
 
     let errors = problems::count(&problems, Severity::Error);

@@ -19,15 +19,16 @@ pub fn run(wiki: Result<Wiki>, arguments: &Check) -> Result {
             Err(Failure::Problems(problems)) => Findings { problems, ..Findings::default() },
             found => found?,
         };
+    let (shown, repeats) = problems::fold_repeats(&problems);
     match arguments.format {
-        Format::Human => terminal::report_all(&problems),
+        Format::Human => terminal::report_all(&shown, &repeats),
         Format::Json => terminal::emit_json(&Vec::from_iter(problems.iter().map(record)))?,
         Format::Github => {
             terminal::emit(decisions + &annotations(&problems, &changed, place.as_ref()))?
         }
     }
     let [errors, warnings] =
-        [Severity::Error, Severity::Warning].map(|severity| problems::count(&problems, severity));
+        [Severity::Error, Severity::Warning].map(|severity| problems::count(&shown, severity));
     let summary = format!(
         "{}: {}, {}",
         count(pages, "page"),

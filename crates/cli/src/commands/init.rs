@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use serde_json::Value;
 use talkwiki_parser::Source;
 use talkwiki_render::Config;
 
@@ -10,7 +11,7 @@ use super::create_new;
 use crate::args::Init;
 use crate::failure::{IoContext, Result};
 use crate::git::Repository;
-use crate::wiki::{CONFIG_FILE, Wiki, host};
+use crate::wiki::{CONFIG_FILE, Settings, SiteOptions, Wiki, host};
 use crate::{edit, git, terminal};
 
 const SAMPLE_PAGES: [(&str, &str); 3] = [
@@ -31,20 +32,13 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
     let create = |name: &str, text: &str| create_new(&folder.join(name), name, text.as_bytes());
 
     // Documentation that is here already stays where it is, and keeps its title.
-    let adopted =
-        Wiki::locate(Some(&folder)).ok().and_then(|wiki| wiki.pages_name()).or_else(|| {
-            has_markdown(&folder.join("docs"))
-                .then(|| "docs/".to_owned())
-                .filter(|_| !folder.join("pages").exists() && !folder.join(CONFIG_FILE).exists())
-        });
-    let config = include_str!("../../starter/talkwiki.toml");
-    let naming = |name: &String| {
-        config.replace(
-            "title = \"My wiki\"",
-            &format!("pages = {}", serde_json::Value::from(name.strip_suffix('/').unwrap_or("."))),
-        )
-    };
-    create(CONFIG_FILE, &adopted.as_ref().map_or(config.to_owned(), naming))?;
+    let wiki = if folder.exists() { Wiki::look_for(Some(&folder))?.ok() } else { None };
+    let adopted = wiki.as_ref().and_then(Wiki::pages_name);
+    let mut config = include_str!("../../starter/talkwiki.toml").to_owned();
+    if let Some(wiki) = wiki.as_ref().filter(|_| adopted.is_some()) {
+        config = config.replace("title = \"My wiki\"\n", &adopting_settings(wiki));
+    }
+    create(CONFIG_FILE, &config)?;
     let pages = adopted.as_deref().unwrap_or("pages/");
     super::instructions::write(&folder, pages)?;
     // A sample home page would take the place of an existing wiki's own.
@@ -77,12 +71,40 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
     terminal::say(format!("\nNext: {enter}talkwiki serve --watch"))
 }
 
+/// The lines of the config that record how the docs were found. Also tells the user of the choice, and
+/// of what it leaves out.
+fn adopting_settings(wiki: &Wiki) -> String {
+    let folder = wiki.pages_name().unwrap_or_default();
+    let mut lines = format!("pages = {}\n", Value::from(folder.strip_suffix('/').unwrap_or(".")));
+    let excluded = Vec::from_iter(wiki.choice().into_iter().flat_map(|choice| choice.exclusions()));
+    if !excluded.is_empty() {
+        lines += &format!("exclude = {}\n", Value::from(excluded));
+    }
+    // Whatever is wrong with the settings is for `check` to report.
+    let Ok(settings) = Settings::read(wiki, &SiteOptions::default(), None) else { return lines };
+    let layout = &settings.layout;
+    // A config beside the pages' folder is looked for only if the dialect is named.
+    if layout.project_folder().is_some_and(|project| !wiki.pages().starts_with(project))
+        && let Some(dialect) = layout.dialect()
+    {
+        lines += &format!("dialect = \"{}\"\n", format!("{dialect:?}").to_lowercase());
+    }
+    if let Some(choice) = wiki.choice() {
+        terminal::tell(format!(
+            "Adopting the docs: {}.\n",
+            terminal::inert(&choice.describe(&wiki.root, layout.tool_name()))
+        ));
+        terminal::report(layout.left_out(wiki));
+    }
+    lines
+}
+
 /// Writes the workflow that checks pull requests and, if the config asks for it, the one that posts issues.
 fn set_up_workflows(folder: &Path, is_submodule: bool) -> Result {
     // GitHub reads workflows only at the top of the repository.
     let [up, down] = ["--show-cdup", "--show-prefix"]
         .map(|flag| git::ask(folder, &["rev-parse", flag]).unwrap_or_default());
-    let wiki = serde_json::Value::from(format!("./{down}")).to_string();
+    let wiki = Value::from(format!("./{down}")).to_string();
     let create = |(name, text): (&str, &str)| {
         let name = format!("{up}{name}");
         create_new(&folder.join(&name), &name, text.replace("{folder}", &wiki).as_bytes())
@@ -141,10 +163,4 @@ fn set_up_merging(folder: &Path, pages: &str) -> Result {
         Ok(Some(Ok(false))) | Err(_) => {}
     }
     Ok(())
-}
-
-fn has_markdown(folder: &Path) -> bool {
-    walkdir::WalkDir::new(folder).into_iter().flatten().any(|entry| {
-        talkwiki_parser::FileName::parse(&entry.file_name().to_string_lossy()).is_some()
-    })
 }

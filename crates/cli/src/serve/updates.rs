@@ -168,7 +168,7 @@ impl Updates {
         let known: std::collections::HashSet<_> = self.shown.iter().map(identity).collect();
         let new_problems: Vec<_> =
             found.iter().filter(|problem| !known.contains(&identity(problem))).cloned().collect();
-        terminal::report(&new_problems);
+        terminal::report(&problems::fold_repeats(&new_problems).0);
         let errors: Vec<_> =
             found.iter().filter(|problem| problem.severity == Severity::Error).cloned().collect();
         if errors.is_empty() && problems::count(&self.shown, Severity::Error) > 0 {

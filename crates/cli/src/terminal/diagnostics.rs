@@ -17,9 +17,18 @@ pub fn report(diagnostics: &[Diagnostic]) {
     print(diagnostics, SHOWN_IN_BRIEF);
 }
 
-/// Prints `diagnostics` with at least a line for each, however many there are.
-pub fn report_all(diagnostics: &[Diagnostic]) {
+/// Prints `diagnostics` with at least a line for each, however many there are. The places of the
+/// `repeats` of their causes come first, so that they do not push the rest off the screen.
+pub fn report_all(diagnostics: &[Diagnostic], repeats: &[Diagnostic]) {
+    if !repeats.is_empty() {
+        let lines = String::from_iter(repeats.iter().map(|repeat| in_brief(repeat) + "\n"));
+        tell(format!("{} of what is reported below:\n{lines}", count(repeats.len(), "more place")));
+    }
     print(diagnostics, usize::MAX);
+}
+
+fn in_brief(diagnostic: &Diagnostic) -> String {
+    inert(&format!("  {}: {}", place(diagnostic), diagnostic.message)).into_owned()
 }
 
 fn print(diagnostics: &[Diagnostic], shown_in_brief: usize) {
@@ -42,12 +51,7 @@ fn print(diagnostics: &[Diagnostic], shown_in_brief: usize) {
             count(folded.len(), &format!("more {}", severity.name())),
             code.name()
         )];
-        lines.extend(
-            folded
-                .iter()
-                .take(listed)
-                .map(|d| inert(&format!("  {}: {}", place(d), d.message)).into_owned()),
-        );
+        lines.extend(folded.iter().take(listed).map(|diagnostic| in_brief(diagnostic)));
         if folded.len() > listed {
             lines.push(format!("  … and {}; `talkwiki check` lists all", folded.len() - listed));
         }

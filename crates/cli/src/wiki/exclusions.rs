@@ -61,19 +61,67 @@ pub fn from_config(typed: &str) -> Vec<String> {
     [pattern].into_iter().chain(contents).collect()
 }
 
-/// The pattern that matches all that is in `folder`, whatever characters its name has.
-pub fn pattern_for_contents(folder: &Path) -> String {
+/// The pattern for a glob that starts at the pages' folder, and whose `*` stays within one name.
+pub fn from_glob(glob: &str) -> String {
+    format!("/{}", glob.trim_start_matches("./").trim_start_matches('/'))
+}
+
+/// The pattern for a glob that starts at the pages' folder, and whose `*` crosses folders, as in
+/// Python's and Ruby's `fnmatch`.
+pub fn from_fnmatch(glob: &str) -> Vec<String> {
+    let pattern = from_glob(glob);
+    let across_folders = pattern.split_once('*').filter(|(_, after)| !after.starts_with('*'));
+    let deeper = across_folders.map(|(before, after)| format!("{before}*/**/*{after}"));
+    [pattern].into_iter().chain(deeper).collect()
+}
+
+/// The patterns that leave out every page that none of `globs` matches.
+pub fn all_pages_but(globs: &[String]) -> Vec<String> {
+    let kept = globs.iter().map(|glob| format!("!{}", from_glob(glob)));
+    ["*.md", "*.mdx", "*.markdown", "!*.talk.md"]
+        .map(str::to_owned)
+        .into_iter()
+        .chain(kept)
+        .collect()
+}
+
+/// The pattern that matches just `path`, whatever characters it has.
+pub fn pattern_for_path(path: &Path) -> String {
     let mut pattern = String::new();
-    for name in folder {
+    for name in path {
         pattern.push('/');
         for character in name.to_string_lossy().chars() {
-            if "\\*?[]{}".contains(character) {
+            if "\\*?[]{}#".contains(character) {
                 pattern.push('\\');
             }
             pattern.push(character);
         }
     }
-    pattern + "/*"
+    pattern
+}
+
+/// The pattern that matches all that is in `folder`.
+pub fn pattern_for_contents(folder: &Path) -> String {
+    pattern_for_path(folder) + "/*"
+}
+
+/// Rewrites a `pattern` that starts at the folder `from`, so that it starts at `to`. One of the two is
+/// inside the other. Returns `None` if it needs no change, or matches nothing in `to`.
+pub fn rebase(pattern: &str, from: &Path, to: &Path) -> Option<String> {
+    let (negation, path) = pattern.strip_prefix('!').map_or(("", pattern), |path| ("!", path));
+    let mut path =
+        path.trim_end_matches('/').contains('/').then(|| path.trim_start_matches('/'))?;
+    if let Ok(inner) = from.strip_prefix(to) {
+        return Some(format!("{negation}{}/{path}", pattern_for_path(inner)));
+    }
+    for name in to.strip_prefix(from).ok()? {
+        match path.split_once('/')? {
+            ("**", _) => break,
+            (first, rest) if first == "*" || first == name => path = rest,
+            _ => return None,
+        }
+    }
+    Some(format!("{negation}/{path}"))
 }
 
 #[cfg(test)]
@@ -142,6 +190,16 @@ mod tests {
         let kept = ["a.md", "docs/a.md", "docs/deep/a.md", "docs/old/a.md"]
             .map(|path| !patterns.matches(Path::new(path), false));
         assert_eq!(kept, [false, true, true, false]);
+    }
+
+    #[test]
+    fn a_pattern_keeps_its_meaning_from_another_folder() {
+        let rebased = |pattern, from, to| rebase(pattern, Path::new(from), Path::new(to));
+        assert_eq!(rebased("/en/drafts/", "/d", "/d/en").as_deref(), Some("/drafts/"));
+        assert_eq!(rebased("!*/a/b.md", "/d", "/d/en").as_deref(), Some("!/a/b.md"));
+        assert_eq!(rebased("/a.md", "/d/src", "/d").as_deref(), Some("/src/a.md"));
+        assert_eq!(rebased("/fr/drafts", "/d", "/d/en"), None);
+        assert_eq!(rebased("drafts/", "/d", "/d/en"), None);
     }
 
     #[test]

@@ -163,6 +163,10 @@ impl Files {
         changed
     }
 
+    pub fn wiki(&self) -> &Wiki {
+        &self.wiki
+    }
+
     pub fn contains(&self, path: &str) -> bool {
         self.entries.contains_key(path)
     }

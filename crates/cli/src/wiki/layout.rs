@@ -4,14 +4,17 @@
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use talkwiki_parser::{Capabilities, Diagnostic, Document, FileName, HeldBack, Include, Tool};
+use talkwiki_parser::{
+    Capabilities, Diagnostic, Document, FileName, FrontMatter, HeldBack, Include, Tool,
+};
 use talkwiki_render::{Adopted, Config};
 
-use super::Wiki;
 use super::exclusions::{Patterns, from_config};
 use super::includes::{self, IncludeReader};
-use super::tools::{self, DetectedTool, Redirect};
+use super::tools::{self, Collection, DetectedTool, Reader, Redirect};
+use super::{Wiki, left_out};
 
 /// If the pages' folder is the wiki's root, these files in it are not pages.
 const TALKWIKI_FILES: [&str; 6] =
@@ -19,10 +22,15 @@ const TALKWIKI_FILES: [&str; 6] =
 
 #[derive(Default)]
 pub struct Layout {
-    tool: Option<Tool>,
+    /// The tool that the pages were written for.
+    reader: Option<&'static Reader>,
     /// The wiki's language, which helps to guess the encoding of a file that is not UTF-8.
     lang: String,
     excluded: Patterns,
+    /// The part of `excluded` that comes from the other tool.
+    excluded_by_tool: Patterns,
+    /// The pages that are held back unless their front matter has `published: true`.
+    unpublished_by_default: Patterns,
     /// Drafts are left out like excluded files, and no page may include them either.
     drafts: Patterns,
     /// The excluded files, less the places where tools keep partials.
@@ -30,6 +38,10 @@ pub struct Layout {
     /// The files that the other tool appends to every page.
     appended_files: Vec<String>,
     redirects: Vec<Redirect>,
+    collections: Vec<Collection>,
+    /// The other tool's redirects that lead to no one page, as lines of `_redirects`.
+    pub host_redirects: String,
+    left_out: OnceLock<Vec<Diagnostic>>,
     /// The folder that the other tool is run in, if its config was found.
     project_folder: Option<PathBuf>,
     /// The other tool's config files that were read.
@@ -44,33 +56,65 @@ impl Layout {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self, Diagnostic> {
         let pages = wiki.pages();
-        let detected =
-            tools::detect(&wiki.root, &pages, config.dialect, wiki.pages_name().is_some());
+        let detected = tools::detect(wiki, config.dialect);
         config.adopted = adopted_settings(wiki, &detected);
 
-        let DetectedTool { tool, project_folder, config: tool_config } = detected;
+        let DetectedTool { reader, project_folder, config: tool_config } = detected;
+        let tool_name = reader.map(|reader| reader.name);
+        warnings.extend(wiki.choice().map(|choice| choice.note(&wiki.root, tool_name)));
         warnings.extend(tool_config.warnings);
         // Someone who has set `exclude` is taken to have listed what the tool leaves out.
         if config.exclude.is_empty() {
-            warnings.extend(tool_config.unsupported_exclusion);
+            warnings.extend(tool_config.unread_exclusions);
         }
-        let mut excluded = tool_config.excluded;
+        let mut excluded = tool_config.excluded.clone();
+        excluded.extend(wiki.choice().into_iter().flat_map(|choice| choice.exclusions()));
         if pages == wiki.root {
             excluded.extend(TALKWIKI_FILES.map(str::to_owned));
         }
         // The wiki's own patterns come last, so that they can take a file back.
         excluded.extend(config.exclude.iter().flat_map(|pattern| from_config(pattern)));
         Ok(Self {
-            tool,
+            reader,
             lang: config.lang.clone(),
             not_importable: Patterns::new(includes::without_partials(&excluded))?,
             excluded: Patterns::new(excluded)?,
+            excluded_by_tool: Patterns::new(tool_config.excluded)?,
+            unpublished_by_default: Patterns::new(tool_config.unpublished_by_default)?,
             drafts: Patterns::new(tool_config.drafts)?,
             appended_files: tool_config.appended_files,
             redirects: tool_config.redirects,
+            collections: tool_config.collections,
+            host_redirects: host_rules(&tool_config.host_redirects, config),
+            left_out: OnceLock::new(),
             project_folder,
             sources: tool_config.files_read,
         })
+    }
+
+    pub fn dialect(&self) -> Option<Tool> {
+        self.reader?.dialect
+    }
+
+    pub fn tool_name(&self) -> Option<&'static str> {
+        Some(self.reader?.name)
+    }
+
+    pub fn project_folder(&self) -> Option<&Path> {
+        self.project_folder.as_deref()
+    }
+
+    /// The notes about documents that do not become pages. The disk is searched the first time.
+    pub fn left_out(&self, wiki: &Wiki) -> &[Diagnostic] {
+        let is_adopted = self.project_folder.is_some() || wiki.pages_name().is_some();
+        self.left_out
+            .get_or_init(|| if is_adopted { left_out::notes(wiki, self) } else { Vec::new() })
+    }
+
+    /// Whether the file at `path`, from the pages' folder, is left out because the other tool does so.
+    pub fn tool_excludes(&self, path: &str) -> bool {
+        let mut patterns = [&self.excluded_by_tool, &self.drafts].into_iter();
+        self.excludes(path) && patterns.any(|patterns| patterns.matches(Path::new(path), false))
     }
 
     /// Whether the file at `path`, from the pages' folder, is left out. A talk page is left out with
@@ -99,7 +143,9 @@ impl Layout {
 
     /// Whether the same bytes parse to the same page under both layouts.
     pub fn parses_like(&self, other: &Self) -> bool {
-        self.tool == other.tool
+        self.tool_name() == other.tool_name()
+            && self.collections == other.collections
+            && self.unpublished_by_default.lines == other.unpublished_by_default.lines
             && self.lang == other.lang
             && self.redirects == other.redirects
             && self.appended_files == other.appended_files
@@ -128,28 +174,57 @@ impl Layout {
             }
         };
         let mut document =
-            Document::parse_with_resolver(path, bytes, self.tool, &self.lang, &resolver);
-
-        let front_matter = &mut document.front_matter;
-        if Capabilities::of(self.tool).publish_dates
-            && tools::is_outside_publish_dates(front_matter)
-        {
-            front_matter.held_back.get_or_insert(HeldBack::Draft);
+            Document::parse_with_resolver(path, bytes, self.dialect(), &self.lang, &resolver);
+        if let Some(tool) = self.reader {
+            let path = path.strip_prefix("pages/").unwrap_or(path);
+            self.adapt_front_matter(tool, path, &mut document.front_matter);
         }
-        let redirects = self.redirects.iter().filter(|redirect| redirect.page == path);
-        front_matter.aliases.extend(redirects.map(|redirect| redirect.old_address.clone()));
         (document, reader.into_inner().dependencies)
     }
+
+    /// Applies what the other tool and its config say about the page at `path`, from the pages' folder.
+    fn adapt_front_matter(&self, tool: &Reader, path: &str, fields: &mut FrontMatter) {
+        if Capabilities::of(tool.dialect).publish_dates && tools::is_outside_publish_dates(fields) {
+            fields.held_back.get_or_insert(HeldBack::Draft);
+        }
+        let Some(FileName { stem, is_talk: false }) = FileName::parse(path) else { return };
+        if self.unpublished_by_default.matches(Path::new(path), false)
+            && fields.extra.get("published").is_none_or(|is_published| is_published != true)
+        {
+            fields.held_back.get_or_insert(HeldBack::Draft);
+        }
+        (tool.adapt_front_matter)(path, fields);
+        let redirects = self.redirects.iter().filter(|redirect| redirect.leads_to(stem));
+        fields.aliases.extend(redirects.map(|redirect| redirect.old_address.clone()));
+        let address =
+            self.collections.iter().find_map(|collection| collection.address_of(path, fields));
+        fields.aliases.extend(address);
+    }
+}
+
+/// Writes `redirects` as lines of `_redirects`, for a site at the config's `base_url`.
+fn host_rules(redirects: &[(String, String)], config: &Config) -> String {
+    let base = config.base_url.path().trim_end_matches('/');
+    let address = |typed: &str| {
+        let base = if typed.starts_with('/') { base } else { "" };
+        format!("{base}{}", typed.replace(char::is_whitespace, "%20"))
+    };
+    redirects.iter().map(|(from, to)| format!("\n{} {} 301", address(from), address(to))).collect()
 }
 
 /// What the renderer needs to know about the other tool and its folder of pages.
 fn adopted_settings(wiki: &Wiki, detected: &DetectedTool) -> Adopted {
     let pages = wiki.pages();
     let mut adopted = Adopted::default();
-    adopted.tool = detected.tool;
+    adopted.tool = detected.reader.and_then(|reader| reader.dialect);
     adopted.folder = wiki.pages_name();
     adopted.is_repository =
         adopted.folder.is_some() && (pages == wiki.root || pages.join(".git").exists());
+    adopted.copies_only_used_files = adopted.folder.is_some()
+        && detected.reader.is_some_and(|reader| reader.copies_only_used_files);
+    adopted.shows_only_listed_pages =
+        detected.reader.is_some_and(|reader| reader.shows_only_listed_pages);
+    adopted.has_directory_urls = detected.config.has_directory_urls;
     adopted.title = detected.config.title.clone();
     adopted.navigation = detected.config.navigation.clone();
     adopted.folders = detected.config.categories.clone();

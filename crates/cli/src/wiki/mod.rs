@@ -1,6 +1,7 @@
 //! Finds a wiki on disk, and loads it.
 //!
-//! 1. [`Wiki::locate`] finds the root, and the folders of pages and of static files.
+//! 1. [`Wiki::locate`] finds the root, and the folders of pages and of static files. In a repository that
+//!    does not say where its pages are, [`finding`] chooses.
 //! 2. [`Settings`] reads the config, the theme, and through [`layout`] any other tool's config.
 //! 3. [`Files`] lists and parses the pages.
 //! 4. [`Loaded`] holds all of that, and makes the [`Site`].
@@ -9,29 +10,33 @@ mod checkout;
 mod discover;
 mod exclusions;
 mod files;
+mod finding;
 pub mod host;
 mod includes;
 mod layout;
+mod left_out;
+mod locate;
 mod partial_load;
 pub mod past;
 mod settings;
+mod survey;
 mod theme_files;
 mod tools;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use talkwiki_parser::{Code, Diagnostic, FileName, Source};
-use talkwiki_render::{Codebase, Config, History, Inputs, Page, PageFile, Site};
+use talkwiki_parser::{Code, Diagnostic, FileName};
+use talkwiki_render::{Codebase, History, Inputs, Page, PageFile, Site};
 
-use crate::failure::{IoContext, Result, refusal};
+use crate::failure::{Result, refusal};
 use crate::{git, problems, terminal};
 pub use checkout::Checkout;
 pub use discover::{is_ignored, is_stray_copy};
 pub use files::{Files, Stamp, read_page};
+use finding::Choice;
 pub use partial_load::link_targets;
 pub use settings::{CONFIG_FILE, Settings, SiteOptions};
-use tools::Project;
 
 /// Where a wiki's files are. Inside talkwiki their paths start with `pages/` or `static/`, whatever
 /// those folders are called on disk.
@@ -41,37 +46,13 @@ pub struct Wiki {
     pub root: PathBuf,
     pages: PathBuf,
     statics: PathBuf,
+    choice: Option<Arc<Choice>>,
 }
 
 impl Wiki {
-    /// The wiki at `root`, or else the nearest one at or above the current folder.
-    pub fn locate(root: Option<&Path>) -> Result<Self> {
-        let start = root.unwrap_or(Path::new("."));
-        let start = dunce::canonicalize(start).cannot("open", start)?;
-        let folders = || start.ancestors().take(if root.is_some() { 1 } else { usize::MAX });
-        let is_wiki =
-            |folder: &&Path| folder.join(CONFIG_FILE).is_file() || folder.join("pages").is_dir();
-        let found = folders()
-            .find(is_wiki)
-            .or_else(|| folders().find(|folder| Project::all_in(folder).next().is_some()));
-        let named = found.map(configured_pages).transpose()?.flatten();
-        let usual = found.map(|root| root.join("pages")).filter(|pages| pages.is_dir());
-        let adopted = || {
-            found
-                .and_then(|root| {
-                    Project::all_in(root).find(|project| project.pages.starts_with(root))
-                })
-                .map(|project| project.pages)
-        };
-        let Some((found, pages)) = found.zip(named.or(usual).or_else(adopted)) else {
-            let above = if root.is_none() && found.is_none() { " or above it" } else { "" };
-            return Err(refusal(
-                format!("there is no `pages/` folder in `{}`{above}", found.unwrap_or(&start).display()),
-                "run `talkwiki init`, or name the folder that has your Markdown with `pages = \"docs\"` in `talkwiki.toml`",
-            )
-            .into());
-        };
-        Ok(Self { root: found.to_owned(), statics: static_folder(found, &pages), pages })
+    /// How the folder of pages was chosen, if the config names none and it is not `pages/`.
+    pub fn choice(&self) -> Option<&Choice> {
+        self.choice.as_deref()
     }
 
     /// The real path of the pages' folder, which may be a link.
@@ -239,61 +220,11 @@ impl Loaded {
         self.settings
             .warnings
             .iter()
+            .chain(self.settings.layout.left_out(self.files.wiki()))
             .chain(self.files.problems())
             .chain(&self.history_problem)
             .cloned()
     }
-}
-
-/// The wiki's own `static/`, or if it has none, the folder in which another tool keeps such files.
-fn static_folder(root: &Path, pages: &Path) -> PathBuf {
-    let own = root.join("static");
-    if own.exists() || pages == root.join("pages") {
-        return own;
-    }
-    let holds_static_files = |folder: &PathBuf| {
-        let is_built_site = folder.join("index.html").exists();
-        // VitePress keeps `public/` among its pages.
-        let is_public_folder = folder.ends_with("public") && !folder.join("index.md").exists();
-        folder.is_dir() && !is_built_site && (!folder.starts_with(pages) || is_public_folder)
-    };
-    let ancestors = pages.ancestors().take_while(|folder| folder.starts_with(root));
-    ancestors
-        .flat_map(|folder| ["static", "website/static", "public"].map(|name| folder.join(name)))
-        .find(holds_static_files)
-        .unwrap_or(own)
-}
-
-/// The folder of pages that the config names. Only that one line is parsed: whatever else is wrong
-/// with the config is reported with the settings.
-fn configured_pages(root: &Path) -> Result<Option<PathBuf>> {
-    let source = Source::decode(
-        CONFIG_FILE,
-        &std::fs::read(root.join(CONFIG_FILE)).unwrap_or_default(),
-        &mut Vec::new(),
-    );
-    let line = source
-        .text()
-        .lines()
-        .take_while(|line| !line.starts_with('['))
-        .find(|line| line.trim_start().starts_with("pages"));
-    let Some(name) =
-        line.and_then(|line| Config::parse(&Source::new(CONFIG_FILE, line)).ok()?.pages)
-    else {
-        return Ok(None);
-    };
-    let folder: PathBuf = root.join(name.replace('\\', "/")).components().collect();
-    if folder.is_dir() && folder.starts_with(root) && folder.iter().all(|name| name != "..") {
-        return Ok(Some(folder));
-    }
-    let message = format!("`pages` is `{name}`, which is no folder inside the wiki");
-    Err(Diagnostic::new(
-        Code::Config,
-        CONFIG_FILE,
-        message,
-        "give its path from this file, like `docs`, or `.` for this very folder",
-    )
-    .into())
 }
 
 /// Turns the result of a binary search into the range to replace: the item found, or the empty

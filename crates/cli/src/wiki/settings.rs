@@ -61,7 +61,8 @@ impl Settings {
         let layout =
             Layout::read(wiki, &mut config, &mut warnings).map_err(|problem| vec![problem])?;
         warnings.extend(super::host::adopt_issue_template(&wiki.root, &mut config));
-        let adopted = format!("{:?} {:?}", config.adopted, layout.patterns());
+        let adopted =
+            format!("{:?} {:?} {}", config.adopted, layout.patterns(), layout.host_redirects);
 
         let mut reader = ThemeReader::new(wiki);
         let ThemeFiles { mut layers, own, data } =
@@ -85,9 +86,9 @@ impl Settings {
                 .fold(0, |hash, bytes| xxhash_rust::xxh3::xxh3_64_with_seed(bytes, hash)),
             config: config.into(),
             theme: theme.into(),
-            layout: layout.into(),
             own_headers: headers.text().to_owned(),
-            own_redirects: redirects.text().to_owned(),
+            own_redirects: [redirects.text(), &layout.host_redirects].concat(),
+            layout: layout.into(),
             theme_folders: reader.folders,
             warnings,
         })

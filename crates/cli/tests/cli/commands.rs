@@ -29,7 +29,8 @@ fn the_wiki_is_found_from_any_folder_inside_it() {
     let wiki = Wiki::new(&[("a/b.md", "")]);
     run(wiki.command(&["build"]).current_dir(wiki.path("a"))).succeeded();
     assert!(wiki.dist().has("a/b.html"));
-    wiki.run(&["build", "--root", "pages/a"]).failed(&["no `pages/` folder", "talkwiki init"]);
+    wiki.write("/code/main.c", "");
+    wiki.run(&["build", "--root", "code"]).failed(&["no `pages/` folder", "talkwiki init"]);
     wiki.run(&["build", "--root", "nowhere"]).failed(&["nowhere"]);
 }
 

@@ -18,6 +18,8 @@ mod editing;
 mod editing_guards;
 mod editing_pages;
 mod editing_people;
+mod exclusions;
+mod finding;
 mod gardening;
 mod history;
 mod hosting;

@@ -1,17 +1,9 @@
-//! Repositories that were written for another generator: their configs, exclusions and includes.
+//! Repositories that were written for another generator: their configs, navigation, links and includes.
 //!
 //! Each dialect's syntax is shown in the renderer's `tests/specs/dialects/`.
 
 use crate::support::server::Server;
 use crate::support::*;
-
-/// A repository with no `pages/` and no config of talkwiki's.
-fn repository(files: &[(&str, &str)]) -> Wiki {
-    let wiki = Wiki::new(files);
-    std::fs::remove_dir(wiki.path("")).unwrap();
-    let _ = std::fs::remove_file(wiki.path("/talkwiki.toml"));
-    wiki
-}
 
 #[test]
 fn imports_and_code_samples_read_partials_and_nothing_that_is_kept_out() {
@@ -78,7 +70,7 @@ fn includes_are_confined_bounded_and_watched() {
 #[test]
 fn a_repository_is_adopted_with_its_title_order_and_exclusions() {
     let config = "site_name: Tools\nx: !!python/name:a.b\nexclude_docs: |\n  *.draft.md\nnav:\n  - index.md\n  - Use:\n    - use/index.md\n    - Last first: use/z.md\n    - Hush: s.md\n    - use/a.md\n";
-    let wiki = repository(&[
+    let wiki = Wiki::repository(&[
         ("/mkdocs.yml", config),
         ("/docs/index.md", "# Start\n{{ x }}"),
         ("/docs/use/index.md", "U"),
@@ -115,42 +107,25 @@ fn a_repository_is_adopted_with_its_title_order_and_exclusions() {
 fn an_entry_of_a_very_deep_nav_is_still_listed() {
     let nav = format!("nav: {}[{{Deepest: a.md}}]{}", "[{Part: ".repeat(40), "}]".repeat(40));
     let files = [("/mkdocs.yml", &*nav), ("/docs/index.md", "Home"), ("/docs/a.md", "A")];
-    has(repository(&files).build().text("a.html"), &["aria-current=\"page\">Deepest<"]);
+    has(Wiki::repository(&files).build().text("a.html"), &["aria-current=\"page\">Deepest<"]);
 }
 
 #[test]
-fn the_other_tools_drafts_stay_out_and_an_exclusion_that_is_not_followed_is_named() {
-    let hugo = [
-        ("/hugo.toml", "ignoreFiles = ['x']"),
-        ("/content/_index.md", "Home"),
-        ("/content/b/index.md", "---\ndraft: true\n---\n"),
-        ("/content/b/part.md", "qzx"),
-        ("/content/c/_index.md", "---\ncascade:\n  draft: true\n---\n"),
-        ("/content/c/x.md", "qzx"),
-        ("/content/d.md", "---\npublishDate: 2999-01-01\n---\nqzx"),
-        ("/content/e.md", "---\nexpiryDate: 2001-01-01\n---\nqzx"),
-    ];
-    let mkdocs = [
+fn a_nav_that_cannot_be_read_and_an_include_of_a_draft_are_reported() {
+    let draft = [
         ("/mkdocs.yml", "draft_docs: drafts/"),
         ("/docs/index.md", "--8<-- \"drafts/d.md\""),
         ("/docs/drafts/d.md", "qzx"),
-    ];
-    let jekyll = [
-        ("/_config.yml", "exclude: ['*.own.md']\ndefaults:\n- values: {published: false}"),
-        ("/index.md", "Home"),
-        ("/s/x.own.md", "qzx"),
     ];
     let tabbed = [("/mkdocs.yml", "nav:\n\t- A: index.md\n\t- B: b.md"), ("/docs/index.md", "A")];
     let nav = format!("nav:\n{}", "  - index.md\n".repeat(30_000));
     let long = [("/mkdocs.yml", &*nav), ("/docs/index.md", "A")];
     for (files, cause) in [
         (&long[..], "`nav` is over the limit"),
-        (&hugo, "`ignoreFiles`"),
-        (&mkdocs, "it is a draft"),
+        (&draft, "it is a draft"),
         (&tabbed, "`nav` is not valid YAML"),
-        (&jekyll, "`published: false`"),
     ] {
-        let (site, run) = repository(files).build_warning(&["foreign-syntax"]);
+        let (site, run) = Wiki::repository(files).build_warning(&["foreign-syntax"]);
         has(&run.stderr, &[cause]);
         assert_eq!(site.holding("qzx"), [""; 0]);
     }
@@ -207,13 +182,13 @@ fn order_comes_from_a_summary_a_sidebar_or_numbers() {
 #[test]
 fn the_redirects_of_mkdocs_keep_working() {
     let config = "plugins:\n  - redirects:\n      redirect_maps:\n        # Moved\n        'old/a.md': 'b.md#part'\n\n        c/index.md: b.md\n  - search\n";
-    let wiki = repository(&[("/mkdocs.yml", config), ("/docs/b.md", "B")]);
+    let wiki = Wiki::repository(&[("/mkdocs.yml", config), ("/docs/b.md", "B")]);
     has(wiki.build().text("_redirects"), &["/old/a /b", "/old/a/ /b", "/c /b", "/c/ /b"]);
 }
 
 #[test]
 fn the_folder_of_the_pages_is_called_by_its_own_name() {
-    let wiki = repository(&[
+    let wiki = Wiki::repository(&[
         ("/mkdocs.yml", "site_name: A"),
         ("/docs/index.md", "![](z.png)\n\n![](pages/b.png)"),
         ("/docs/c.md", "C"),
@@ -223,4 +198,155 @@ fn the_folder_of_the_pages_is_called_by_its_own_name() {
     has(&wiki.run(&["check"]).stderr, &["under `docs/`", "`pages/b.png`"]);
     has(&wiki.run(&["move", "c", "d", "--dry-run"]).succeeded().stdout, &["create docs/d.md"]);
     wiki.talk("show zzzzzz").failed(&["under `docs/`"]);
+}
+
+/// The text of each link in the sidebar of the page at `path`.
+fn sidebar(site: &Files, path: &str) -> Vec<String> {
+    let tree = between(site.text(path), "class=\"tree\"", "</div>");
+    let texts = tree.split('>').filter_map(|part| Some(part.split_once('<')?.0.trim()));
+    texts.filter(|text| !text.is_empty()).map(str::to_owned).collect()
+}
+
+#[test]
+fn each_tools_sidebar_and_title_are_read_without_running_anything() {
+    let vitepress = "import { sidebar } from './side'\n\
+                     export default defineConfig({ title: 'Shed', themeConfig: { sidebar } })";
+    let side = "export const sidebar = { '/g/': { base: '/g/', items: [\
+                { text: 'Part', items: [{ text: 'Zed', link: 'z.html' }, { text: 'A', link: 'a' }] }] } }";
+    let starlight = "import starlight from '@astrojs/starlight'\nexport default { integrations: [\
+                     starlight({ title: 'Shed', sidebar: [{ label: 'Part', items: [\
+                     { label: 'Zed', slug: 'g/z' }, 'g/a'] }] })] }";
+    let docusaurus = "module.exports = { title: 'Shed', presets: [['classic', \
+                      { docs: { path: 'text', sidebarPath: require.resolve('./order.js') } }]] }";
+    let order = "module.exports = { main: [{ type: 'category', label: 'Part', \
+                 items: [{ type: 'doc', id: 'g/z', label: 'Zed' }, 'g/a'] }] }";
+    let mintlify = r#"{"name": "Shed", "navigation": {"languages": [{"$ref": "./en.json"}]}}"#;
+    let groups = r#"{"groups": [{"group": "Part", "pages": ["g/z", "g/a"]},
+                                {"group": "Hush", "hidden": true, "pages": ["g/a"]}]}"#;
+    let mkdocs = "site_name: Shed\nnav:\n- Empty: [gone.md]\n- '': [{Part: [g/z.md, g/a.md]}]";
+    for (folder, configs) in [
+        ("", &[("/.vitepress/config.ts", vitepress), ("/.vitepress/side.ts", side)][..]),
+        ("/src/content/docs", &[("/astro.config.mjs", starlight)]),
+        ("/text", &[("/docusaurus.config.js", docusaurus), ("/order.js", order)]),
+        ("", &[("/docs.json", mintlify), ("/en.json", groups)]),
+        ("/docs", &[("/mkdocs.yml", mkdocs)]),
+    ] {
+        let wiki = Wiki::repository(configs);
+        wiki.write(&format!("{folder}/g/a.md"), "# A");
+        wiki.write(&format!("{folder}/g/z.md"), "---\nsidebarTitle: Zed\n---\n# Z");
+        let site = wiki.build();
+        assert_eq!(sidebar(&site, "g/a.html"), ["Part", "Zed", "A"], "{}", configs[0].0);
+        has(site.text("g/a.html"), &["· Shed</title>"]);
+    }
+}
+
+#[test]
+fn a_heading_with_no_title_stands_for_its_folders_page() {
+    let wiki = Wiki::repository(&[
+        ("/mkdocs.yml", "nav:\n- '': [beds/index.md, beds/soil.md]\n- z.md"),
+        ("/docs/beds/index.md", "# Beds"),
+        ("/docs/beds/soil.md", "# Soil"),
+        ("/docs/z.md", "# End"),
+    ]);
+    let site = wiki.build();
+    assert_eq!(sidebar(&site, "beds/soil.html"), ["Beds", "Soil", "End"]);
+    assert_eq!(sidebar(&site, "z.html"), ["Beds", "End"]);
+}
+
+#[test]
+fn a_title_comes_from_the_page_and_else_from_the_navigation() {
+    let pages = [
+        ("a", "Text", "One"),
+        ("b", "# Own", "Own"),
+        ("c", "[Badge](https://example.org)\n\n# Late\n\n## Part", "Late"),
+        ("d", "Text\n\n# First\n\n# Second", "Four"),
+        ("e", "Text\n\n> # Quoted", "Five"),
+    ];
+    let nav = "nav: [{One: a.md}, {Two: b.md}, {Three: c.md}, {Four: d.md}, {Five: e.md}]";
+    let summary = "- [One](a.md)\n- [Two](b.md)\n- [Three](c.md)\n- [Four](d.md)\n- [Five](e.md)";
+    for (folder, configs) in [
+        ("docs", &[("/mkdocs.yml", nav)][..]),
+        ("src", &[("/book.toml", ""), ("/src/SUMMARY.md", summary)]),
+    ] {
+        let wiki = Wiki::repository(configs);
+        pages.iter().for_each(|(name, text, _)| wiki.write(&format!("/{folder}/{name}.md"), text));
+        let site = wiki.build();
+        for (name, _, title) in pages {
+            has(site.text(&format!("{name}.html")), &[&format!("<title>{title} ·")]);
+        }
+        lacks(site.body("c.html"), &["Late"]);
+        has(&wiki.run(&["read", "One"]).succeeded().stdout, &["Text"]);
+    }
+}
+
+#[test]
+fn a_link_leads_where_it_did_under_its_own_tool() {
+    let pretty = ("/docs/_config.yml", "permalink: pretty");
+    for (config, from, link, address) in [
+        (pretty, "nl/a.md", "../rake/", "/nl/rake"),
+        (pretty, "nl/a.md", "../../rake/", "/rake"),
+        (pretty, "nl/a.md", "../", "/nl"),
+        (pretty, "nl/a.md", "../rake.md", "/rake"),
+        (pretty, "nl/index.md", "../rake/", "/rake"),
+        (("/docs/_config.yml", ""), "nl/a.md", "../rake", "/rake"),
+        (("/mkdocs.yml", ""), "nl/a.md", "../rake/#top", "/nl/rake#top"),
+        (("/mkdocs.yml", "use_directory_urls: false"), "nl/a.md", "../rake", "/rake"),
+        (("/README.md", ""), "nl/a.md", "../rake", "/rake"),
+        (("/README.md", ""), "nl/a.md", "/docs/nl/rake.md", "/nl/rake"),
+        (("/README.md", ""), "nl/a.md", "../../docs/rake.md", "/rake"),
+        (
+            ("/talkwiki.toml", "repository = 'https://github.com/a/b'"),
+            "nl/a.md",
+            "/src/main.rs",
+            "https://github.com/a/b/blob/main/src/main.rs",
+        ),
+    ] {
+        let wiki = Wiki::repository(&[config, ("/docs/rake.md", ""), ("/docs/nl/rake.md", "")]);
+        wiki.write(&format!("/docs/{from}"), format!("[x]({link})"));
+        if config.0 == "/talkwiki.toml" {
+            wiki.start_repository();
+        }
+        let page = from.replace("/index", "").replace(".md", ".html");
+        assert_eq!(values(wiki.build().body(&page), "href"), [address], "{config:?} {link}");
+    }
+}
+
+#[test]
+fn a_jekyll_collection_is_built_and_its_addresses_keep_working() {
+    let config = "collections:\n  howtos: {output: true, permalink: '/do/:path/'}\n  staff: {}";
+    let wiki = Wiki::repository(&[
+        ("/_config.yml", config),
+        ("/index.md", "[Oil](/do/oil/)"),
+        ("/_howtos/oil.md", "[Home](../../) [Dry](../dry/)"),
+        ("/_howtos/dry.md", "---\nredirect_from: /wipe/\n---\nDry"),
+        ("/_staff/ann.md", "qzx"),
+    ]);
+    let (site, run) = wiki.build_warning(&[]);
+    assert_eq!(values(site.body("index.html"), "href"), ["/_howtos/oil"]);
+    assert_eq!(values(site.body("_howtos/oil.html"), "href"), ["/", "/_howtos/dry"]);
+    has(site.text("_redirects"), &["/do/oil/ /_howtos/oil", "/wipe/ /_howtos/dry"]);
+    has(&run.stderr, &["`_staff/ann.md`"]);
+    assert!(site.holding("qzx").is_empty());
+}
+
+#[test]
+fn the_redirects_of_mdbook_keep_working_and_never_fail_a_build() {
+    let config = "[output.html.redirect]\n'/old/a.html' = '../g/index.html#x'\n\
+                  '/out.html' = 'https://example.org/'\n'/b.html' = 'g/index.html'";
+    let files = [("/book.toml", config), ("/src/g/README.md", "G"), ("/src/b.md", "B")];
+    let site = Wiki::repository(&files).build();
+    has(site.text("_redirects"), &["/old/a.html /g 301", "/out.html https://example.org/ 301"]);
+    lacks(site.text("_redirects"), &["/b "]);
+}
+
+#[test]
+fn one_cause_is_one_warning_and_json_has_every_place() {
+    let wiki = Wiki::new(&[("other.md", "[[elsewhere]]")]);
+    (0..12).for_each(|number| wiki.write(&format!("p{number}.md"), "[[gone]]"));
+    let build = wiki.run(&["build"]).succeeded();
+    has(&build.stderr, &["`gone` (12 places like this, in 12 files)"]);
+    has(&build.stdout, &["2 warnings"]);
+    has(&wiki.run(&["check"]).stderr, &["p9.md:1:1", "2 warnings"]);
+    assert_eq!(wiki.run(&["check", "--format", "json"]).json().as_array().unwrap().len(), 13);
+    wiki.run(&["build", "--strict"]).failed(&["2 errors"]);
 }

@@ -13,6 +13,8 @@ pub struct ConfigFile<'a> {
     /// The top-level keys. Indexing gives `null` for a key that is not set.
     pub settings: Value,
     errors: Vec<ConfigError>,
+    /// This is `None` if the file is there and cannot be read.
+    text: Option<String>,
 }
 
 impl<'a> ConfigFile<'a> {
@@ -32,7 +34,8 @@ impl<'a> ConfigFile<'a> {
             },
             _ => ConfigData::default(),
         };
-        Self { path, settings: data.settings.into(), errors: data.errors }
+        let text = (!is_unreadable(path)).then_some(text);
+        Self { path, settings: data.settings.into(), errors: data.errors, text }
     }
 
     /// The text at a JSON pointer such as `/book/title`.
@@ -40,8 +43,20 @@ impl<'a> ConfigFile<'a> {
         self.settings.pointer(pointer)?.as_str().map(str::to_owned)
     }
 
+    /// Reports each of `keys`, which leave out pages, that a mistake in the file may have hidden.
+    pub fn unread_exclusions(&self, keys: &[&str]) -> Vec<Diagnostic> {
+        let is_in_doubt = |wanted: &&&str| {
+            let Some(text) = &self.text else { return true };
+            self.errors.iter().any(|error| match error {
+                ConfigError::InvalidYaml { key } | ConfigError::TooLarge { key } => key == **wanted,
+                ConfigError::Syntax { .. } => text.to_lowercase().contains(&wanted.to_lowercase()),
+            })
+        };
+        keys.iter().filter(is_in_doubt).map(|key| unread_exclusion(self.path, key)).collect()
+    }
+
     /// Reports what could not be read. A mistake under one of `important_keys` is a warning, since it
-    /// changes which pages are listed or published. Any other is a note.
+    /// changes which pages are listed. Any other is a note.
     pub fn problems(&self, important_keys: &[&str]) -> Vec<Diagnostic> {
         let report = |error: &ConfigError| {
             let (key, message, hint) = match error {
@@ -61,11 +76,8 @@ impl<'a> ConfigFile<'a> {
                     "mend it, or set `pages` and `title` in `talkwiki.toml`",
                 ),
             };
-            let mut problem = warning(self.path, message, hint);
-            if !important_keys.contains(&key) {
-                problem.severity = Severity::Note;
-            }
-            problem
+            let report = if important_keys.contains(&key) { warning } else { note };
+            report(self.path, message, hint)
         };
         self.errors.iter().map(report).collect()
     }
@@ -80,12 +92,35 @@ pub fn warning(path: &Path, message: impl Into<String>, hint: &str) -> Diagnosti
     Diagnostic::new(Code::ForeignSyntax, path.display().to_string(), message, hint)
 }
 
-/// The warning that `setting` leaves out pages in a way that talkwiki cannot follow.
-pub fn unsupported_exclusion(path: &Path, setting: &str) -> Diagnostic {
-    let message = format!(
-        "talkwiki does not follow `{setting}`, so it may publish pages that this leaves out"
-    );
-    warning(path, message, "list them under `exclude` in `talkwiki.toml`")
+pub fn note(path: &Path, message: impl Into<String>, hint: &str) -> Diagnostic {
+    let mut note = warning(path, message, hint);
+    note.severity = Severity::Note;
+    note
+}
+
+pub fn is_unreadable(path: &Path) -> bool {
+    fs::File::open(path).is_err() && path.symlink_metadata().is_ok()
+}
+
+/// The error that `setting` leaves out pages in a way that talkwiki cannot follow.
+pub fn unread_exclusion(path: &Path, setting: &str) -> Diagnostic {
+    Diagnostic::new(
+        Code::UnreadExclusion,
+        path.display().to_string(),
+        format!("talkwiki cannot tell which pages `{setting}` keeps from being published"),
+        "list them under `exclude` in `talkwiki.toml`; if there are none, set \
+         `unread-exclusion = \"off\"` under `[checks]`",
+    )
+}
+
+/// The strings of a list, or one string by itself.
+pub fn texts(value: &Value) -> impl Iterator<Item = &str> {
+    std::iter::once(value).chain(items(value)).filter_map(Value::as_str)
+}
+
+/// Compiles a tool's regular expression for paths.
+pub fn path_regex(pattern: &str) -> Option<regex::bytes::Regex> {
+    regex::bytes::RegexBuilder::new(pattern).unicode(false).build().ok()
 }
 
 /// The items of a list. Any other value has none.

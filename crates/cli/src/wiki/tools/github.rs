@@ -4,4 +4,5 @@ use talkwiki_parser::Tool;
 
 use super::Reader;
 
-pub(super) const READER: Reader = Reader::new(Tool::Github, &[("_Sidebar.md", ".")]);
+pub(super) const READER: Reader =
+    Reader::new("a GitHub wiki", Some(Tool::Github), &[("_Sidebar.md", ".")]);

@@ -7,25 +7,39 @@ use serde_json::Value;
 use talkwiki_parser::{FrontMatter, Time, Tool};
 use walkdir::{DirEntry, WalkDir};
 
-use super::config_file::{ConfigFile, items, unsupported_exclusion};
-use super::{Folders, Reader, ToolConfig};
-use crate::wiki::exclusions::pattern_for_contents;
+use super::config_file::{ConfigFile, items, path_regex, texts, unread_exclusion};
+use super::{ConfigPath, Folders, Reader, ToolConfig};
+use crate::wiki::exclusions::{from_glob, pattern_for_contents};
 use crate::wiki::includes::front_matter_of;
 
-const CONFIG_FILES: [(&str, &str); 5] = [
+const CONFIG_FILES: [(&str, &str); 11] = [
     ("hugo.toml", "content"),
     ("hugo.yaml", "content"),
     ("config/_default/hugo.toml", "content"),
     ("config/_default/hugo.yaml", "content"),
     ("config.toml", "content"),
+    ("hugo.yml", "content"),
+    ("hugo.json", "content"),
+    ("config/_default/config.toml", "content"),
+    ("config/_default/config.yaml", "content"),
+    ("config.yaml", "content"),
+    ("config.yml", "content"),
 ];
 
-pub(super) const READER: Reader =
-    Reader { read_config, read_other_files, ..Reader::new(Tool::Hugo, &CONFIG_FILES) };
+pub(super) const READER: Reader = Reader {
+    read_config,
+    read_other_files,
+    ..Reader::new("Hugo", Some(Tool::Hugo), &CONFIG_FILES)
+};
 
-fn read_config(path: &Path) -> ToolConfig {
+fn read_config(&ConfigPath { path, .. }: &ConfigPath<'_>) -> Option<ToolConfig> {
     let file = ConfigFile::open(path);
     let site = &file.settings;
+    // Many programs have a `config.yaml`.
+    let has_common_name = path.ends_with("config.yaml") || path.ends_with("config.yml");
+    if has_common_name && get(site, "baseURL").is_null() {
+        return None;
+    }
     let language_code = get(site, "defaultContentLanguage").as_str().unwrap_or("en");
     let language = get(get(site, "languages"), language_code);
     let mounts = items(get(get(site, "module"), "mounts"));
@@ -39,18 +53,44 @@ fn read_config(path: &Path) -> ToolConfig {
     page_folders.extend(get(language, "contentDir").as_str());
     page_folders.extend(content_folders(mounts, language_code));
 
-    let has_setting =
-        |key| [site, language].into_iter().chain(mounts).any(|table| !get(table, key).is_null());
-    let unsupported_setting =
-        ["ignoreFiles", "excludeFiles"].into_iter().find(|&key| has_setting(key));
     let title = get(site, "title").as_str().or(get(language, "title").as_str());
-    ToolConfig {
-        page_folders: page_folders.into_iter().map(str::to_owned).collect(),
+    let mut config = ToolConfig {
+        page_folders: page_folders.into_iter().map(Into::into).collect(),
         title: title.map(str::to_owned),
-        unsupported_exclusion: unsupported_setting.map(|key| unsupported_exclusion(path, key)),
-        warnings: file.problems(&["ignoreFiles"]),
+        has_directory_urls: get(site, "uglyURLs") != true,
+        unread_exclusions: file.unread_exclusions(&["ignoreFiles", "excludeFiles", "includeFiles"]),
+        warnings: file.problems(&[]),
         ..ToolConfig::default()
+    };
+    read_exclusions(path, [site, language], mounts, &mut config);
+    Some(config)
+}
+
+fn read_exclusions(path: &Path, tables: [&Value; 2], mounts: &[Value], config: &mut ToolConfig) {
+    let mut unread = Vec::new();
+    for pattern in tables.into_iter().flat_map(|table| texts(get(table, "ignoreFiles"))) {
+        match path_regex(pattern) {
+            Some(regex) => config.excluded_by_regex.push(regex),
+            None => unread.push("ignoreFiles"),
+        }
     }
+    let is_content = |mount: &&Value| {
+        get(mount, "target").as_str().is_some_and(|to| to.trim_matches('/').starts_with("content"))
+    };
+    for mount in mounts.iter().filter(is_content) {
+        let (negated, included): (Vec<_>, Vec<_>) =
+            texts(get(mount, "files")).partition(|glob| glob.starts_with('!'));
+        let negated = negated.into_iter().map(|glob| glob.trim_start_matches(['!', ' ']));
+        // Hugo's `**` matches within a name too, and a mount's folder may lie inside that of the pages.
+        let anywhere = |glob| format!("**{}", from_glob(glob).replace("**.", "**/*."));
+        config.excluded.extend(texts(get(mount, "excludeFiles")).chain(negated).map(anywhere));
+        unread.extend(included.iter().any(|glob| *glob != "**").then_some("files"));
+        unread.extend((!get(mount, "includeFiles").is_null()).then_some("includeFiles"));
+    }
+    let cascade = get(tables[0], "cascade");
+    let drafts = |rule: &Value| rule["draft"] == true || rule["build"]["render"] == "never";
+    unread.extend(items(cascade).iter().chain([cascade]).any(drafts).then_some("cascade"));
+    config.unread_exclusions.extend(unread.into_iter().map(|key| unread_exclusion(path, key)));
 }
 
 /// The value of `key` in `table`, or `null`. Hugo ignores the letter case of keys.

@@ -8,12 +8,18 @@ mod docusaurus;
 mod gitbook;
 mod github;
 mod hugo;
-mod javascript;
+mod ignore_file;
 mod jekyll;
+mod logseq;
 mod mdbook;
+mod mintlify;
 mod mkdocs;
+mod myst;
 mod obsidian;
+mod project;
+mod script;
 mod sidebar;
+mod starlight;
 #[cfg(test)]
 mod tests;
 mod vitepress;
@@ -21,27 +27,38 @@ mod vitepress;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use talkwiki_parser::{Diagnostic, Tool};
+use talkwiki_parser::{Diagnostic, FileName, FrontMatter, Tool};
 use talkwiki_render::NavigationEntry;
 
 pub use hugo::is_outside_publish_dates;
+pub use jekyll::Collection;
+pub use project::{DetectedTool, Project, detect, is_config_name};
 
 /// Every tool's reader. Where a folder has the configs of several tools, the first wins.
-const READERS: [&Reader; 9] = [
+const READERS: [&Reader; 14] = [
     &mkdocs::READER,
     &mdbook::READER,
     &docusaurus::READER,
     &vitepress::READER,
     &gitbook::READER,
     &hugo::READER,
+    // Jupyter Book has a `_config.yml` too.
+    &myst::READER,
     &jekyll::READER,
     &obsidian::READER,
     &github::READER,
+    &starlight::READER,
+    &mintlify::READER,
+    &myst::SPHINX_READER,
+    &logseq::READER,
 ];
 
 /// How to find and read one tool's config.
-struct Reader {
-    tool: Tool,
+pub struct Reader {
+    /// What the tool calls itself.
+    pub name: &'static str,
+    /// This is `None` for a tool whose pages are read as plain Markdown.
+    pub dialect: Option<Tool>,
     /// Each file or folder that shows that the tool is used, with the folder that then has the pages
     /// if the config names none.
     config_files: &'static [(&'static str, &'static str)],
@@ -51,25 +68,61 @@ struct Reader {
     covers_subfolders_of_root: bool,
     /// Whether the tool reads `_category_.json` files.
     has_category_files: bool,
-    /// Reads the one of `config_files` that is at this path.
-    read_config: fn(&Path) -> ToolConfig,
+    /// Whether the tool leaves out the files among its pages that none of them uses.
+    pub copies_only_used_files: bool,
+    /// Whether the tool shows readers only the pages that its navigation lists.
+    pub shows_only_listed_pages: bool,
+    /// Reads one of `config_files`. Returns `None` if the file belongs to some other program.
+    read_config: fn(&ConfigPath<'_>) -> Option<ToolConfig>,
     /// Adds the settings that the tool keeps in other files. It runs even if `talkwiki.toml` names
     /// the dialect and there is no config.
     read_other_files: fn(&Folders<'_>, &mut ToolConfig),
+    /// Gives the tool's own meaning to the front matter of the article at this path under the pages'
+    /// folder.
+    pub adapt_front_matter: fn(&str, &mut FrontMatter),
 }
 
 impl Reader {
-    /// A reader that recognises `tool`, and reads nothing.
-    const fn new(tool: Tool, config_files: &'static [(&'static str, &'static str)]) -> Self {
+    /// A reader that recognises a tool, and reads nothing.
+    const fn new(
+        name: &'static str,
+        dialect: Option<Tool>,
+        config_files: &'static [(&'static str, &'static str)],
+    ) -> Self {
         Self {
-            tool,
+            name,
+            dialect,
             config_files,
             default_exclusions: &[],
             covers_subfolders_of_root: false,
             has_category_files: false,
-            read_config: |_| ToolConfig::default(),
+            copies_only_used_files: false,
+            shows_only_listed_pages: false,
+            read_config: |_| Some(ToolConfig::default()),
             read_other_files: |_, _| {},
+            adapt_front_matter: |_, _| {},
         }
+    }
+}
+
+/// Where a config is.
+struct ConfigPath<'a> {
+    path: &'a Path,
+    /// The wiki's root. No config can have a file outside it read.
+    root: &'a Path,
+}
+
+impl ConfigPath<'_> {
+    /// The folder that holds the config.
+    fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(self.root)
+    }
+
+    /// The real path of the file or folder that the config calls `name`, if that is in the wiki.
+    fn resolve(&self, name: &str) -> Option<PathBuf> {
+        dunce::canonicalize(self.folder().join(name))
+            .ok()
+            .filter(|path| path.starts_with(self.root))
     }
 }
 
@@ -85,22 +138,34 @@ struct Folders<'a> {
 /// What another tool's settings say, in talkwiki's terms.
 #[derive(Default)]
 pub struct ToolConfig {
-    /// The folders that may have the pages, best first, from the folder that the tool is run in.
-    page_folders: Vec<String>,
+    /// The folders that may have the pages, best first. They are absolute, or start at the folder that
+    /// the tool is run in.
+    page_folders: Vec<PathBuf>,
     pub title: Option<String>,
     pub navigation: Vec<NavigationEntry>,
+    /// The file that has the sidebar, if the config names one.
+    sidebar_file: Option<PathBuf>,
     /// The title and the position that a folder is given, by its path under the pages' folder.
     pub categories: BTreeMap<String, (Option<String>, Option<f64>)>,
     pub keeps_line_breaks: bool,
+    /// Whether `a.md` is served as `a/`, so that relative links start inside the page.
+    pub has_directory_urls: bool,
     /// The gitignore patterns of the files that are not published.
     pub excluded: Vec<String>,
+    /// The same, as regular expressions. [`detect`] adds the files that they match to `excluded`.
+    excluded_by_regex: Vec<regex::bytes::Regex>,
     /// The gitignore patterns of drafts, which are not published and which no page may include.
     pub drafts: Vec<String>,
-    /// The warning about a setting that leaves out pages in a way that talkwiki cannot follow.
-    pub unsupported_exclusion: Option<Diagnostic>,
+    /// The gitignore patterns of the pages that are published only if their front matter says so.
+    pub unpublished_by_default: Vec<String>,
+    /// The errors about settings that leave out pages in a way that talkwiki cannot follow.
+    pub unread_exclusions: Vec<Diagnostic>,
     /// The files that are appended to every page.
     pub appended_files: Vec<String>,
     pub redirects: Vec<Redirect>,
+    /// Redirects that lead to no one page, each from an address on this site to any other.
+    pub host_redirects: Vec<(String, String)>,
+    pub collections: Vec<Collection>,
     pub warnings: Vec<Diagnostic>,
     /// The files that these settings came from, for `serve --watch` to follow.
     pub files_read: Vec<PathBuf>,
@@ -110,96 +175,37 @@ pub struct ToolConfig {
 #[derive(Clone, PartialEq)]
 pub struct Redirect {
     pub old_address: String,
-    /// The page's path, which starts with `pages/`.
+    /// The page's path under the pages' folder, without its extension.
     pub page: String,
 }
 
-/// A site as another tool sees it.
-pub struct Project {
-    reader: &'static Reader,
-    /// The folder that the tool is run in.
-    folder: PathBuf,
-    /// The real path of the folder that has the pages.
-    pub pages: PathBuf,
-    config: ToolConfig,
-}
-
-impl Project {
-    /// The projects that have their config in `folder`, and a folder of pages.
-    pub fn all_in(folder: &Path) -> impl Iterator<Item = Self> {
-        READERS.into_iter().flat_map(move |reader| {
-            let config_files = reader.config_files.iter();
-            config_files.filter_map(move |(name, default_pages)| {
-                Self::read(reader, folder, name, default_pages)
-            })
-        })
-    }
-
-    fn read(
-        reader: &'static Reader,
-        folder: &Path,
-        config_name: &str,
-        default_pages: &str,
-    ) -> Option<Self> {
-        let path = Some(folder.join(config_name)).filter(|path| path.exists())?;
-        let mut config = (reader.read_config)(&path);
-        config.title.take_if(|title| title.trim().is_empty());
-        config.files_read.extend(path.is_file().then_some(path));
-        let candidates = config.page_folders.iter().map(String::as_str).chain([default_pages]);
-        let pages = candidates
-            .filter_map(|name| dunce::canonicalize(folder.join(name)).ok())
-            .find(|pages| pages.is_dir())?;
-        Some(Self { reader, folder: folder.to_owned(), pages, config })
-    }
-
-    /// The nearest project, from `pages` up to `root`, whose pages are or contain `pages`.
-    fn enclosing(root: &Path, pages: &Path, dialect: Option<Tool>) -> Option<Self> {
-        let ancestors =
-            pages.ancestors().take_while(|folder| folder.starts_with(root) || *folder == pages);
-        ancestors.chain([root]).flat_map(Self::all_in).find(|project| {
-            let may_cover_subfolders =
-                project.pages != root || project.reader.covers_subfolders_of_root;
-            let has_pages =
-                project.pages == pages || may_cover_subfolders && pages.starts_with(&project.pages);
-            has_pages && dialect.is_none_or(|tool| tool == project.reader.tool)
-        })
-    }
-}
-
-/// The tool that a wiki's pages were written for, if there is one, and its settings.
-pub struct DetectedTool {
-    pub tool: Option<Tool>,
-    /// The folder that the tool is run in, if its config was found.
-    pub project_folder: Option<PathBuf>,
-    pub config: ToolConfig,
-}
-
-/// Reads all the settings of the tool that the `pages` were written for. `dialect` is the tool that
-/// `talkwiki.toml` names, and `is_adopted` says that the folder of pages is not talkwiki's `pages/`.
-pub fn detect(root: &Path, pages: &Path, dialect: Option<Tool>, is_adopted: bool) -> DetectedTool {
-    let (reader, project_folder, mut config) = match Project::enclosing(root, pages, dialect) {
-        Some(project) => (Some(project.reader), Some(project.folder), project.config),
-        None => {
-            let named = READERS.into_iter().find(|reader| Some(reader.tool) == dialect);
-            (named, None, ToolConfig::default())
+impl ToolConfig {
+    /// Adds a redirect from `old_address` to `target`, which is a web address, or the path of a page
+    /// under the pages' folder.
+    fn add_redirect(&mut self, old_address: &str, target: &str) {
+        // A host sees no fragment, and each tool has patterns of its own.
+        if old_address.contains(['#', '*', ':', '?']) {
+            return;
         }
-    };
-    if let Some(reader) = reader {
-        // The defaults come first, so that the config can take them back.
-        config
-            .excluded
-            .splice(..0, reader.default_exclusions.iter().map(|&pattern| pattern.into()));
-        let folders = Folders { root, project: project_folder.as_deref(), pages };
-        (reader.read_other_files)(&folders, &mut config);
-    }
-    if is_adopted || reader.is_some_and(|reader| reader.has_category_files) {
-        docusaurus::read_category_files(pages, &mut config);
-    }
-    // Readers name a file by its whole path, and users know it from the wiki's root.
-    for warning in config.warnings.iter_mut().chain(&mut config.unsupported_exclusion) {
-        if let Ok(path) = Path::new(&warning.file).strip_prefix(root) {
-            warning.file = path.display().to_string();
+        let old_address = format!("/{}", old_address.trim_start_matches('/'));
+        if target.starts_with("https://") || target.starts_with("http://") {
+            return self.host_redirects.push((old_address, target.to_owned()));
         }
+        let path = target.split('#').next().unwrap_or_default().trim_matches('/');
+        let page = FileName::parse(path).map_or(path.trim_end_matches(".html"), |name| name.stem);
+        self.redirects.push(Redirect { old_address, page: page.to_owned() });
     }
-    DetectedTool { tool: reader.map(|reader| reader.tool), project_folder, config }
+}
+
+impl Redirect {
+    /// Whether it leads to the article whose path without its extension is `stem`.
+    pub fn leads_to(&self, stem: &str) -> bool {
+        fn address(stem: &str) -> &str {
+            match stem.rsplit_once('/').unwrap_or(("", stem)) {
+                (folder, "index" | "README") => folder,
+                _ => stem,
+            }
+        }
+        address(&self.page) == address(stem)
+    }
 }

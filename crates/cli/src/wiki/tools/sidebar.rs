@@ -1,40 +1,39 @@
 //! Turns other tools' sidebars into a flat list of navigation entries.
 
+use std::path::Path;
+
 use serde_json::Value;
-use talkwiki_parser::Severity;
 use talkwiki_render::NavigationEntry;
 
-use super::config_file::{read_text, warning};
-use super::{Folders, ToolConfig};
+use super::ToolConfig;
+use super::config_file::{items, note};
+use super::script::is_known;
 
-const HINT: &str = "list the pages in `SUMMARY.md`, or give them `order` in their front matter";
+pub const HINT: &str = "list the pages in `SUMMARY.md`, or give them `order` in their front matter";
 
-/// Reads the nearest `sidebars.json`. If the sidebar is in JavaScript, says what to write instead.
-pub(super) fn read_sidebar_file(folders: &Folders<'_>, config: &mut ToolConfig) {
-    let ancestors = folders.pages.ancestors().take_while(|folder| folder.starts_with(folders.root));
-    let names = ["sidebars.json", "sidebars.js", "sidebars.ts", ".vitepress"];
-    let mut candidates = ancestors
-        .flat_map(|folder| [folder.to_owned(), folder.join("website")])
-        .flat_map(|folder| names.map(|name| folder.join(name)));
-    let Some(path) = candidates.find(|path| path.exists()) else { return };
+pub fn entry(depth: usize, title: Option<&str>, target: Option<&str>) -> NavigationEntry {
+    let mut entry = NavigationEntry::default();
+    entry.depth = depth;
+    entry.title = title.map(str::to_owned);
+    entry.target = target.map(str::to_owned);
+    entry
+}
 
-    if path.ends_with("sidebars.json") {
-        match serde_json::from_str::<Value>(&read_text(&path)) {
-            Ok(sidebars) => {
-                let named_sidebars = sidebars.as_object().into_iter().flatten();
-                config.navigation.extend(named_sidebars.flat_map(|(_, sidebar)| entries(sidebar)));
-            }
-            Err(error) => {
-                config.warnings.push(warning(&path, format!("this is not JSON: {error}"), HINT))
-            }
-        }
-    } else if !folders.pages.join("SUMMARY.md").exists() {
-        let message = "talkwiki runs no JavaScript, so the sidebar follows the folders";
-        let mut note = warning(&path, message, HINT);
-        note.severity = Severity::Note;
-        config.warnings.push(note);
+/// Says so if a part of the `sidebar` in the script at `path` is computed, and so is missing.
+pub fn note_computed_parts(sidebar: &Value, path: &Path, config: &mut ToolConfig) {
+    fn has_computed_part(value: &Value) -> bool {
+        let inner = value.as_object().into_iter().flat_map(|object| object.values());
+        !is_known(value) || inner.chain(items(value)).any(has_computed_part)
     }
-    config.files_read.extend(path.is_file().then_some(path));
+    if has_computed_part(sidebar) {
+        let message = match config.navigation.is_empty() {
+            true => "talkwiki runs no JavaScript, so the sidebar follows the folders",
+            false => {
+                "talkwiki runs no JavaScript, so the sidebar lacks the parts that are computed"
+            }
+        };
+        config.warnings.push(note(path, message, HINT));
+    }
 }
 
 /// Flattens MkDocs' `nav` or one of Docusaurus' sidebars. Both are lists of paths, and of titles with
@@ -45,23 +44,22 @@ pub(super) fn entries(sidebar: &Value) -> Vec<NavigationEntry> {
     entries
 }
 
-/// The parsers of JSON and YAML limit how deep this recursion goes.
+/// The readers of JSON, YAML and scripts limit how deep this recursion goes.
 fn add_entries(entries: &mut Vec<NavigationEntry>, value: &Value, depth: usize) {
     let mut add = |title: Option<&str>, target: Option<&str>, children: &Value| {
-        let mut entry = NavigationEntry::default();
-        entry.depth = depth;
-        entry.title = title.map(str::to_owned);
-        entry.target = target.map(str::to_owned);
-        entries.push(entry);
+        let title = title.filter(|title| !title.trim().is_empty());
+        entries.push(entry(depth, title, target));
         if !children.is_string() {
             add_entries(entries, children, depth + 1);
         }
     };
     match value {
         Value::String(path) => add(None, Some(path), &Value::Null),
+        Value::Object(_) if !is_known(value) && value.get("type").is_none() => {}
         // Docusaurus' long form, such as `{"type": "doc", "id": "a"}`.
         Value::Object(item) if item.contains_key("type") && item.len() > 1 => {
-            let folder = value["dirName"].as_str().map(|name| format!("{name}/"));
+            let folder =
+                value["dirName"].as_str().map(|name| format!("{}/", name.trim_matches('.')));
             let target = [&value["id"], &value["href"], &value["link"]["id"]]
                 .into_iter()
                 .find_map(Value::as_str);

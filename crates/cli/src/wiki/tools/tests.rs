@@ -12,7 +12,7 @@ fn read(config_name: &str, text: &str) -> (String, ToolConfig) {
         fs::create_dir_all(root.join(name)).unwrap();
     }
     fs::write(root.join(config_name), text).unwrap();
-    let project = Project::all_in(&root).next().unwrap();
+    let project = Project::all_in(&root, &root).next().unwrap();
     let pages = project.pages.strip_prefix(&root).unwrap().to_string_lossy().replace('\\', "/");
     (pages, project.config)
 }
@@ -111,11 +111,32 @@ fn a_mistake_is_reported_and_hides_no_other_setting() {
 }
 
 #[test]
-fn an_unsupported_exclusion_is_a_setting_and_not_a_comment() {
-    let is_reported = |name, text: &str| read(name, text).1.unsupported_exclusion.is_some();
-    assert!(is_reported("hugo.toml", &(mount("guide", "content") + "excludeFiles = 'x'")));
-    assert!(is_reported("mkdocs.yml", "plugins: {exclude: {glob: [x]}}"));
-    assert!(is_reported("mkdocs.yml", "draft_docs: !ENV DRAFTS"));
-    assert!(!is_reported("hugo.toml", "# ignoreFiles = ['x']"));
-    assert!(!is_reported("_config.yml", "# published: false"));
+fn an_exclusion_that_cannot_be_followed_is_reported() {
+    let is_reported = |name, text: &str| !read(name, text).1.unread_exclusions.is_empty();
+    let docusaurus =
+        |docs| format!("export default {{ presets: [['classic', {{ docs: {docs} }}]] }}");
+    for (name, text) in [
+        ("hugo.toml", &*(mount("guide", "content") + "includeFiles = 'x'")),
+        ("hugo.toml", "ignoreFiles = ['(?<=x)y']"),
+        ("hugo.toml", "ignoreFiles = [x"),
+        ("mkdocs.yml", "draft_docs: !ENV DRAFTS"),
+        ("mkdocs.yml", "INHERIT: missing.yml"),
+        ("mkdocs.yml", "INHERIT: mkdocs.yml"),
+        ("_config.yml", "exclude: [a, 'b"),
+        ("docusaurus.config.js", &docusaurus("{ exclude: hidden() }")),
+        ("docusaurus.config.js", "export default build({ docs }, { exclude: ['a'] })"),
+        ("conf.py", "exclude_patterns = ['a'] + more"),
+        ("conf.py", "exclude_patterns = ['a']\nfor x in y:\n    exclude_patterns.append(x)"),
+        ("conf.py", "exclude_patterns = [] if local else ['a']"),
+        ("conf.py", "from shared import *\nproject = 'Tides'"),
+    ] {
+        assert!(is_reported(name, text), "{text}");
+    }
+    for (name, text) in [
+        ("hugo.toml", "# includeFiles = ['x']"),
+        ("docusaurus.config.js", &*docusaurus("{ path: 'docs' }, blog: { exclude: x }")),
+        ("conf.py", "# exclude_patterns = x\nexclude_patterns: list[str] = []\nif a:\n    b()"),
+    ] {
+        assert!(!is_reported(name, text), "{text}");
+    }
 }

@@ -86,6 +86,14 @@ impl Wiki {
         wiki
     }
 
+    /// A repository with no `pages/`, unless one of `files` is in it.
+    pub fn repository(files: &[(&str, &str)]) -> Self {
+        let wiki = Self::new(&[]);
+        fs::remove_dir(wiki.path("")).unwrap();
+        files.iter().for_each(|(path, text)| wiki.write(path, text));
+        wiki
+    }
+
     pub fn example(name: &str) -> Self {
         Self::copy_of(&format!("examples/{name}"))
     }

@@ -1,0 +1,165 @@
+//! Recognises the tools that read MyST Markdown: Sphinx, Jupyter Book and MyST's own. talkwiki follows
+//! their titles and exclusions, and not their syntax.
+
+use std::path::Path;
+
+use talkwiki_parser::Diagnostic;
+
+use super::config_file::{ConfigFile, is_unreadable, note, read_text, texts, unread_exclusion};
+use super::script::tokens::Token::{self, Punctuation, Word};
+use super::script::tokens::{Language, find_end, tokenize};
+use super::{ConfigPath, Reader, ToolConfig};
+use crate::wiki::exclusions::{all_pages_but, from_glob};
+
+pub(super) const READER: Reader = Reader {
+    default_exclusions: &["/_build"],
+    copies_only_used_files: true,
+    read_config: read_yaml_config,
+    ..Reader::new("MyST", None, &[("myst.yml", "."), ("_toc.yml", ".")])
+};
+
+pub(super) const SPHINX_READER: Reader = Reader {
+    default_exclusions: &["/_build", "/_templates"],
+    copies_only_used_files: true,
+    read_config: read_python_config,
+    ..Reader::new("Sphinx", None, &[("conf.py", ".")])
+};
+
+fn syntax_note(path: &Path) -> Diagnostic {
+    let message =
+        "these pages are in MyST, whose directives and roles talkwiki shows as they were typed";
+    note(path, message, "write those that matter in Markdown, and list the pages in `SUMMARY.md`")
+}
+
+fn read_yaml_config(place: &ConfigPath<'_>) -> Option<ToolConfig> {
+    // Sphinx can have a `_toc.yml` too.
+    if place.folder().join("conf.py").exists() {
+        return None;
+    }
+    let is_book = place.path.ends_with("_toc.yml");
+    let path = if is_book { &place.folder().join("_config.yml") } else { place.path };
+    let file = ConfigFile::open(path);
+    let project = file.settings.get("project").unwrap_or(&file.settings);
+    let globs = texts(&project["exclude"]).chain(texts(&project["exclude_patterns"]));
+    let mut config = ToolConfig {
+        title: project["title"].as_str().map(str::to_owned),
+        excluded: globs.flat_map(patterns).collect(),
+        unread_exclusions: file.unread_exclusions(&[if is_book {
+            "exclude_patterns"
+        } else {
+            "project"
+        }]),
+        warnings: vec![syntax_note(place.path)],
+        files_read: Vec::from_iter(path.is_file().then(|| path.to_owned())),
+        ..ToolConfig::default()
+    };
+    if project["only_build_toc_files"] == true {
+        let mut globs = Vec::new();
+        add_listed_files(&ConfigFile::open(place.path).settings, &mut globs);
+        config.excluded.splice(..0, all_pages_but(&globs));
+    }
+    Some(config)
+}
+
+/// Adds a glob for each page in a table of contents.
+fn add_listed_files(toc: &serde_json::Value, globs: &mut Vec<String>) {
+    let names = ["root", "file", "glob"].into_iter().filter_map(|key| toc[key].as_str());
+    globs.extend(names.map(|name| format!("{}.md", name.trim_end_matches(".md"))));
+    let inner = toc.as_object().into_iter().flat_map(|map| map.values());
+    inner
+        .chain(toc.as_array().into_iter().flatten())
+        .for_each(|part| add_listed_files(part, globs));
+}
+
+fn read_python_config(&ConfigPath { path, .. }: &ConfigPath<'_>) -> Option<ToolConfig> {
+    let tokens = tokenize(&read_text(path), Language::Python);
+    let mentions = |name: &str| tokens.iter().any(|token| token.text() == Some(name));
+    let is_sphinx =
+        ["project", "extensions", "exclude_patterns", "html_theme"].into_iter().any(mentions)
+            || path.with_file_name("index.rst").exists();
+    if !is_sphinx && !is_unreadable(path) {
+        return None;
+    }
+    let mut config = ToolConfig {
+        title: additions(&tokens, "project").and_then(|mut titles| titles.pop()),
+        ..ToolConfig::default()
+    };
+    // Settings may come from another file, as with `from shared import *`.
+    let has_hidden_settings = is_unreadable(path)
+        || tokens.windows(2).any(|pair| pair[0].is_word("import") && pair[1] == Punctuation('*'))
+            && !mentions("exclude_patterns");
+    for key in ["include_patterns", "exclude_patterns"] {
+        match additions(&tokens, key).filter(|_| !has_hidden_settings || key == "include_patterns")
+        {
+            Some(globs) if key == "exclude_patterns" => {
+                config.excluded.extend(globs.iter().flat_map(|glob| patterns(glob)));
+            }
+            Some(globs) if globs.is_empty() => {}
+            Some(globs) => config.excluded.extend(all_pages_but(&globs)),
+            None => config.unread_exclusions.push(unread_exclusion(path, key)),
+        }
+    }
+    if mentions("myst_parser") || mentions("myst_nb") {
+        config.warnings.push(syntax_note(path));
+    }
+    Some(config)
+}
+
+/// In Sphinx's globs, `**` also matches within a name, as in `**.draft.md`.
+fn patterns(glob: &str) -> Vec<String> {
+    let pattern = from_glob(glob);
+    let across_folders =
+        pattern.split_once("**").map(|(before, after)| format!("{before}*/**/*{after}"));
+    [pattern].into_iter().chain(across_folders).collect()
+}
+
+/// Every string that the script gives or adds to `variable`, under any condition. Returns `None` if it
+/// does anything else with the variable.
+fn additions(tokens: &[Token], variable: &str) -> Option<Vec<String>> {
+    let mut found = Vec::new();
+    for (position, _) in tokens.iter().enumerate().filter(|(_, token)| token.is_word(variable)) {
+        let after_name = &tokens[position + 1..];
+        let value =
+            match after_name {
+                [Punctuation('='), value @ ..]
+                | [Punctuation('+'), Punctuation('='), value @ ..] => value,
+                [Punctuation('.'), Word(method), value @ ..]
+                    if method == "append" || method == "extend" =>
+                {
+                    value
+                }
+                // A type annotation.
+                [Punctuation(':'), ..] => after_name
+                    .get(find_end(after_name, 0, |token| *token == Punctuation('=')) + 1..)?,
+                // The variable is only read here.
+                _ if variable == "project" => continue,
+                _ => return None,
+            };
+        let end = if let [Punctuation('[' | '('), ..] = value {
+            find_end(value, 1, |_| false) + 1
+        } else {
+            1
+        };
+        let goes_on =
+            value.get(end).is_some_and(|next| matches!(next, Punctuation(mark) if *mark != ';'));
+        let has_alternative = value.iter().skip(end).take(1).any(|next| next.is_word("if"))
+            && is_conditional_expression(&value[end..]);
+        if goes_on || has_alternative {
+            return None;
+        }
+        for token in value.get(..end)? {
+            match token {
+                Token::String(text) => found.push(text.clone()),
+                Punctuation('[' | ']' | '(' | ')' | ',') => {}
+                _ => return None,
+            }
+        }
+    }
+    Some(found)
+}
+
+/// Whether the `if` that `tokens` start with is followed by `else`, and not by the colon of a statement.
+fn is_conditional_expression(tokens: &[Token]) -> bool {
+    let end = find_end(tokens, 0, |token| token.is_word("else") || *token == Punctuation(':'));
+    tokens.get(end).is_some_and(|token| token.is_word("else"))
+}
