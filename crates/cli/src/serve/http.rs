@@ -11,9 +11,9 @@ use super::access::{AccessControl, text};
 use super::current::Current;
 use super::editing::{self, Editing};
 use super::host::{self, Answer};
-use super::live;
 use super::response::response;
 use super::snapshot::Snapshot;
+use super::{conditional, live};
 use crate::failure::IoContext;
 
 pub struct Server {
@@ -119,11 +119,7 @@ impl Server {
             headers.retain(|(name, _)| !name.eq_ignore_ascii_case("Cache-Control"));
             headers.push(("Cache-Control".into(), "no-store".into()));
         } else {
-            let tag = format!("\"{:016x}\"", xxhash_rust::xxh3::xxh3_64(&body));
-            if text(request, &header::IF_NONE_MATCH) == Some(&tag) {
-                (status, body) = (StatusCode::NOT_MODIFIED, Vec::new());
-            }
-            headers.push(("ETag".into(), tag));
+            status = conditional::answer(request, &mut headers, &mut body);
         }
         response(status, headers, body)
     }

@@ -5,6 +5,7 @@
 //! tells the browsers. Only [`editing`] writes.
 
 mod access;
+mod conditional;
 mod current;
 mod editing;
 mod host;

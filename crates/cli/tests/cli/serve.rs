@@ -113,3 +113,35 @@ fn ctrl_c_exits_cleanly_and_the_built_site_is_untouched() {
     assert!(wiki.dist() == before);
     lacks(&server.log(), &["error"]);
 }
+
+#[test]
+fn ranges_and_weak_tags_are_answered_as_http_asks() {
+    let wiki = Wiki::new(&[("a.md", "![[film.mp4]]"), ("film.mp4", "0123456789")]);
+    let server = Server::start(&wiki, &[]);
+    let tag = server.get("/film.mp4").header("etag").to_owned();
+    for (headers, status, body, range) in [
+        ("Range: bytes=2-4".to_owned(), 206, "234", "bytes 2-4/10"),
+        ("Range: bytes=7-".into(), 206, "789", "bytes 7-9/10"),
+        ("Range: bytes=-2".into(), 206, "89", "bytes 8-9/10"),
+        ("Range: bytes=8-99999999999999999999999".into(), 206, "89", "bytes 8-9/10"),
+        ("Range: bytes=10-".into(), 416, "", "bytes */10"),
+        ("Range: bytes=-0".into(), 416, "", "bytes */10"),
+        ("Range: bytes=4-2".into(), 200, "0123456789", ""),
+        ("Range: bytes=0-1,4-5".into(), 200, "0123456789", ""),
+        (format!("Range: bytes=0-0\r\nIf-Range: {tag}"), 206, "0", "bytes 0-0/10"),
+        (format!("Range: bytes=0-0\r\nIf-Range: W/{tag}"), 200, "0123456789", ""),
+        (format!("If-None-Match: \"old\", W/{tag}\r\nRange: bytes=0-0"), 304, "", ""),
+        ("If-None-Match: *".into(), 304, "", ""),
+        ("If-None-Match: W/\"old\"".into(), 200, "0123456789", ""),
+    ] {
+        let host = &server.address;
+        let answer = server.send(&format!(
+            "GET /film.mp4 HTTP/1.1\r\nHost: {host}\r\n{headers}\r\nConnection: close\r\n\r\n"
+        ));
+        assert_eq!(
+            (answer.status, &*answer.text(), answer.header("content-range")),
+            (status, body, range),
+            "{headers}"
+        );
+    }
+}
