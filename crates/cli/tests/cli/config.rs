@@ -58,3 +58,16 @@ fn a_value_that_would_quietly_fail_is_named_with_its_cure() {
     let site = Wiki::new(&[("index.md", ""), ("/talkwiki.toml", "lang = 'ar_EG'")]).build();
     assert!(site.text("index.html").contains(r#"lang="ar-EG" dir="rtl""#));
 }
+
+#[test]
+fn a_character_that_only_looks_like_a_space_or_a_quote_is_named() {
+    for (line, name) in [
+        ("title =\u{a0}\"Harbour\"", "no-break space"),
+        ("title\u{3000}= 'Harbour'", "unusual space"),
+        ("title = 'Harbour'\u{200b}", "invisible character"),
+        ("title = “Harbour”", "curly quote"),
+        ("titel = 'Ann’s\u{a0}harbour'", "did you mean `title`"),
+    ] {
+        Wiki::new(&[("a.md", ""), ("/talkwiki.toml", line)]).run(&["build"]).failed(&[name]);
+    }
+}
