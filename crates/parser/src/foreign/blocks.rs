@@ -142,7 +142,7 @@ impl Translator<'_> {
         let first = lines[0].trimmed();
         let (marker_length, body_indent) = list_marker(&first.text)?;
         let mut body = vec![first.after(marker_length)];
-        body.extend(indented(&lines[1..], lines[0].indent() + body_indent));
+        self.extend_item(&mut body, lines, lines[0].indent() + body_indent);
 
         let mut translated = self.blocks(&body, depth).into_iter().skip_while(Line::is_blank);
         let opening = translated.next().unwrap_or_else(|| first.with_text(""));
@@ -151,6 +151,33 @@ impl Translator<'_> {
         let indentation = self.indentation_to_keep(&lines[0]);
         let item = [opening].into_iter().chain(rest).map(|line| line.prefixed(&indentation));
         Some((item.collect(), body.len()))
+    }
+
+    /// Adds to `body`, which has the first of `lines`, the other lines of that list item.
+    fn extend_item(&mut self, body: &mut Vec<Line>, lines: &[Line], columns: usize) {
+        loop {
+            let start = body.len();
+            body.extend(indented(&lines[start..], columns));
+            let Some(next) = lines.get(body.len()).filter(|_| self.capabilities.preprocesses_pages)
+            else {
+                return;
+            };
+            // A shortcode is expanded before Markdown is read, so its body need not be indented.
+            if let Some((opening, end)) = self.shortcode_reaching_past(lines, start..body.len()) {
+                body.truncate(opening + 1);
+                body.extend_from_slice(&lines[opening + 1..end]);
+                continue;
+            }
+            // Nor need the further lines of a paragraph be.
+            let is_text = |line: &Line| {
+                line.content().starts_with(char::is_alphabetic) || line.content().starts_with("{#")
+            };
+            let above = lines[body.len() - 1].content();
+            if self.is_mdx || !is_text(next) || above.starts_with(['`', '~', '<', '#', '|', ':']) {
+                return;
+            }
+            body.push(next.trimmed());
+        }
     }
 
     /// MDX gives indentation no meaning, so it is dropped there before Markdown can take it for code.
@@ -317,6 +344,11 @@ fn is_block_tag(tag: &Tag<'_>, line: &Line) -> bool {
     match tag.name {
         "summary" | "figcaption" => true,
         "a" | "img" | "br" => false,
+        "div" | "h1" | "h2" | "h3" | "h4" | "h5" | "h6" | "p"
+            if line.content().ends_with(&format!("</{}>", tag.name)) =>
+        {
+            true
+        }
         _ => tag.length == line.content().len(),
     }
 }

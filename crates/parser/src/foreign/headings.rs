@@ -69,7 +69,10 @@ impl Translator<'_> {
 
 /// Splits a heading that ends in `{#id}` or `{: .class #id}` into the text before that and the id.
 fn explicit_id(heading: &str) -> Option<(&str, &str)> {
-    let (before, attributes) = heading.strip_suffix('}')?.rsplit_once('{')?;
+    // The translations of Vue's docs write `%{#id}%`.
+    let with_percents = heading.strip_suffix("}%").and_then(|rest| rest.rsplit_once("%{"));
+    let (before, attributes) =
+        with_percents.or_else(|| heading.strip_suffix('}')?.rsplit_once('{'))?;
     let id = attributes
         .trim_start_matches(':')
         .split_whitespace()

@@ -223,7 +223,11 @@ impl Translator<'_> {
         let name = &["name", "path", "query", "body", "header"];
         let rows: [&[&str]; 5] = [name, &["type"], &["default"], &["required"], &["deprecated"]];
         let args = block.arguments.take_renamed(&rows);
-        self.built_in("field", args, block)
+        // This is the anchor that Mintlify gives a field.
+        let id = args.first().map(|(_, name)| format!("param-{}", separate_words(name, '-')));
+        let id = id.filter(|id| self.anchors.insert(id.clone()));
+        let anchor = id.map(|id| block.opening.with_text(format!("<div id=\"{id}\"></div>")));
+        anchor.into_iter().chain(self.built_in("field", args, block)).collect()
     }
 
     fn badge(&mut self, mut block: TagBlock<'_>) -> Vec<Line> {

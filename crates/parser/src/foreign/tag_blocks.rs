@@ -2,9 +2,11 @@
 //!
 //! 1. [`Meaning::of`] says what its name means.
 //! 2. [`Translator::tag_body`] finds the lines down to its closing tag.
-//! 3. [`Translator::tag_block`] hands them to [`super::meanings`], which writes the block.
+//! 3. [`Translator::write`] writes the block that they mean.
 //!
 //! A tag that this rule does not take is left to [`super::templating`].
+
+use std::ops::Range;
 
 use super::Translator;
 use super::line::{Line, without_common_indent};
@@ -65,6 +67,32 @@ impl Translator<'_> {
         let margin = (meaning != Meaning::Comment).then(|| opening.with_text(""));
         let block = margin.clone().into_iter().chain(block).chain(margin);
         Some((block.collect(), opening_length + body_length))
+    }
+
+    /// The first shortcode or Liquid block that opens in the `range` of `lines` and closes below it: the
+    /// index of its first line, and that of the line after its last.
+    pub(super) fn shortcode_reaching_past(
+        &mut self,
+        lines: &[Line],
+        range: Range<usize>,
+    ) -> Option<(usize, usize)> {
+        let mut index = range.start;
+        while index < range.end {
+            let line = &lines[index];
+            let opening =
+                line.content().starts_with('{').then(|| Tag::at(line.content())).flatten();
+            let opening =
+                opening.filter(|tag| !tag.is_closing && Meaning::of(tag) != Meaning::Unknown);
+            let body = opening.and_then(|tag| {
+                self.tag_body(&tag, line.trimmed().after(tag.length), &lines[index + 1..])
+            });
+            let end = index + 1 + body.map_or(0, |(_, line_count)| line_count);
+            if end > range.end {
+                return Some((index, end));
+            }
+            index = end;
+        }
+        None
     }
 
     /// Whether this page's dialect gives `tag` its `meaning`.

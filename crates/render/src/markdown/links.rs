@@ -111,8 +111,8 @@ fn missing_url(renderer: &Renderer<'_>, passage: &Passage<'_>, link: &Link) -> S
 pub(super) fn address(renderer: &Renderer<'_>, passage: &Passage<'_>, link: &Link) -> String {
     match destination(renderer, passage, link) {
         Destination::Inside { href, .. } | Destination::Outside(href) => href,
-        Destination::Missing => missing_url(renderer, passage, link),
-        Destination::Refused => String::new(),
+        Destination::Missing if !link.is_embed => missing_url(renderer, passage, link),
+        Destination::Missing | Destination::Refused => String::new(),
     }
 }
 

@@ -20,7 +20,8 @@ pub(super) fn rewrite<'a>(
         };
         let html = match renderer.formulas.convert(formula, is_block, passage.is_untrusted()) {
             Ok(mathml) => {
-                let mathml = if passage.is_untrusted() { sanitize::clean(&mathml) } else { mathml };
+                let mathml =
+                    if passage.is_untrusted() { sanitize::clean(&mathml, &[]) } else { mathml };
                 if is_block {
                     format!(r#"<span class="math" tabindex="0">{mathml}</span>"#)
                 } else {

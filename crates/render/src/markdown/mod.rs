@@ -147,6 +147,8 @@ impl<'a> Renderer<'a> {
     /// Runs every pass over `events`, and writes them.
     fn html(&mut self, passage: &Passage<'a>, mut events: Vec<Spanned<'a>>) -> String {
         let has_raw_html = raw_html::rewrite(self, passage, &mut events);
+        let must_clean = has_raw_html && !self.index.config.trust_html;
+        let schemes = if must_clean { raw_html::link_schemes(&events) } else { Vec::new() };
         #[cfg(feature = "diagrams")]
         diagrams::rewrite(self, passage, &mut events);
         code::rewrite(self, passage, &mut events);
@@ -164,7 +166,7 @@ impl<'a> Renderer<'a> {
 
         let mut html = String::with_capacity(passage.prose.markdown().len() * 2 + 64);
         pulldown_cmark::html::push_html(&mut html, events.into_iter().map(|(event, _)| event));
-        if has_raw_html && !self.index.config.trust_html { sanitize::clean(&html) } else { html }
+        if must_clean { sanitize::clean(&html, &schemes) } else { html }
     }
 
     /// Keeps `html` from the sanitiser, and returns the placeholder to write instead.

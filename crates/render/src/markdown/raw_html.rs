@@ -7,9 +7,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use pulldown_cmark::{Event, TagEnd};
+use talkwiki_parser::Code;
 use talkwiki_parser::markdown::html::{Fragment, Tag, addresses};
 use talkwiki_parser::markdown::{Link, Spanned, has_scheme};
-use talkwiki_parser::{Code, Severity};
 
 use super::html_depth::{MAX_DEPTH, OpenElements};
 use super::links::{Destination, destination};
@@ -24,9 +24,6 @@ pub(super) fn rewrite<'a>(
 ) -> bool {
     if !events.iter().any(|(event, _)| matches!(event, Event::Html(_) | Event::InlineHtml(_))) {
         return false;
-    }
-    if !renderer.index.config.trust_html {
-        note_removed_links(renderer, passage, events);
     }
     let mut open = OpenElements::default();
     let is_paragraph = |tag| {
@@ -59,21 +56,15 @@ pub(super) fn rewrite<'a>(
     true
 }
 
-/// Notes each link that the sanitiser will empty, since it does not know its scheme.
-fn note_removed_links(renderer: &mut Renderer<'_>, passage: &Passage<'_>, events: &[Spanned<'_>]) {
-    for (event, range) in events {
-        let Event::Start(pulldown_cmark::Tag::Link { dest_url, .. }) = event else { continue };
-        let Some((scheme, _)) = dest_url.split_once("://") else { continue };
-        if has_scheme(dest_url) && !sanitize::allows_scheme(scheme) {
-            let message =
-                format!("in an article with raw HTML, a `{scheme}:` link loses its address");
-            let hint = "write the address as code, or set `trust_html = true` in the config";
-            renderer.warn(passage, Code::RemovedHtml, range, message, hint);
-            if let Some(note) = renderer.warnings.last_mut() {
-                note.severity = Severity::Note;
-            }
+/// The schemes of the links that are written in Markdown, which raw HTML elsewhere must not take away.
+pub(super) fn link_schemes(events: &[Spanned<'_>]) -> Vec<String> {
+    let schemes = events.iter().filter_map(|(event, _)| match event {
+        Event::Start(pulldown_cmark::Tag::Link { dest_url, .. }) if has_scheme(dest_url) => {
+            Some(dest_url.split_once(':')?.0.to_ascii_lowercase())
         }
-    }
+        _ => None,
+    });
+    schemes.filter(|scheme| !matches!(&**scheme, "http" | "https" | "mailto")).collect()
 }
 
 /// Rewrites the tags of one HTML event, and records in `open` how they nest.

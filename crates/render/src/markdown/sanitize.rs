@@ -38,7 +38,12 @@ const STYLES: &str = "background-color border border-bottom border-collapse bord
 /// These are allowed besides ammonia's own, such as `https`.
 const SCHEMES: &str = "data file git obsidian slack vscode vscode-insiders zotero";
 
-static CLEANER: LazyLock<ammonia::Builder<'static>> = LazyLock::new(|| {
+/// A link with one of these schemes runs code.
+const SCRIPT_SCHEMES: &str = "javascript vbscript";
+
+static CLEANER: LazyLock<ammonia::Builder<'static>> = LazyLock::new(cleaner);
+
+fn cleaner<'a>() -> ammonia::Builder<'a> {
     let words = str::split_whitespace;
     let mut cleaner = ammonia::Builder::new();
     cleaner
@@ -61,18 +66,19 @@ static CLEANER: LazyLock<ammonia::Builder<'static>> = LazyLock::new(|| {
         cleaner.add_tag_attributes(tag, ["src", "srcset", "poster"]);
     }
     cleaner
-});
+}
 
-pub(super) fn clean(html: &str) -> String {
-    CLEANER.clean(html).to_string()
+/// Cleans `html`, in which addresses may also have the `other_schemes`, unless those run code.
+pub(super) fn clean(html: &str, other_schemes: &[String]) -> String {
+    if other_schemes.is_empty() {
+        return CLEANER.clean(html).to_string();
+    }
+    let schemes = other_schemes.iter().filter(|scheme| !contains_word(SCRIPT_SCHEMES, scheme));
+    cleaner().add_url_schemes(schemes.map(String::as_str)).clean(html).to_string()
 }
 
 pub(super) fn allows(tag: &str) -> bool {
     contains_word(HTML, tag) || is_mathml_or_svg(tag)
-}
-
-pub(super) fn allows_scheme(scheme: &str) -> bool {
-    scheme.starts_with("http") || CLEANER.clone_url_schemes().contains(&*scheme.to_lowercase())
 }
 
 pub(super) fn removes(tag: &str) -> bool {

@@ -19,5 +19,5 @@ pub(crate) fn snippet(index: &Index, page: PageId, text: &str) -> String {
     let file = PageFile::new(Document::parse("pages/snippet.md", source.as_bytes()));
     let origin = Origin { page, side: Side::Article, file: &file };
     let html = Renderer::new(index, &mut Vec::new()).quote(origin, Place::Main);
-    if index.config.trust_html { sanitize::clean(&html) } else { html }
+    if index.config.trust_html { sanitize::clean(&html, &[]) } else { html }
 }
