@@ -5,6 +5,7 @@ mod code;
 mod commit;
 mod history;
 mod identity;
+mod last_changes;
 mod log;
 mod merge;
 mod objects;
@@ -19,7 +20,7 @@ use std::path::Path;
 
 pub use changes::{ArticleChange, ChangeKind};
 pub use commit::Metadata;
-pub use history::{head_files, history};
+pub use history::{head_files, history, submodules};
 pub use identity::Identity;
 pub use log::Commit;
 pub use merge::merge;

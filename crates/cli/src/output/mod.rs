@@ -2,6 +2,7 @@
 
 mod folder;
 mod guard;
+mod lfs;
 mod limits;
 mod manifest;
 mod render;

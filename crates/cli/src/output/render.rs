@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use talkwiki_parser::{Code, Diagnostic};
 use talkwiki_render::{Output, Route, Site};
 
-use super::limits;
+use super::{lfs, limits};
 use crate::failure::IoContext;
 use crate::terminal;
 use crate::wiki::{Loaded, Wiki};
@@ -30,10 +30,14 @@ pub fn render_all(
     let progress = terminal::progress("Rendering", site.pages().len() * 2);
     progress.set_length(0);
     let has_failed = AtomicBool::new(false);
-    let deliver = |route: &Route, output: Output<'_>| {
+    let deliver = |route: &Route, output: Output<'_>, problems: &mut Vec<Diagnostic>| {
         let size = match &output {
             Output::Bytes(bytes) => bytes.len() as u64,
-            Output::Copy(source) => fs::metadata(wiki.file(source)).cannot("read", source)?.len(),
+            Output::Copy(source) => {
+                let size = fs::metadata(wiki.file(source)).cannot("read", source)?.len();
+                problems.extend(lfs::check_copy(wiki, source, size));
+                size
+            }
         };
         let handled = if has_failed.load(Ordering::Relaxed) {
             Ok(())
@@ -53,7 +57,7 @@ pub fn render_all(
             waiting.push((route, output));
             if is_large || number + 1 == batch.len() {
                 sizes.extend(waiting.drain(..).map(|(route, output)| {
-                    let size = output.and_then(|output| deliver(route, output));
+                    let size = output.and_then(|output| deliver(route, output, &mut problems));
                     size.map_err(|error| problems.push(error)).unwrap_or_default()
                 }));
             }
@@ -89,6 +93,7 @@ pub fn render_all(
     };
     let mut problems: Vec<_> = problems.into_iter().flatten().filter(is_new).collect();
     problems.extend(limits::check(site, &sizes));
+    problems.extend(lfs::check_pages(site));
     problems.extend(site.diagnostics());
     (routes, problems)
 }

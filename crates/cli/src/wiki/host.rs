@@ -1,4 +1,5 @@
-//! Adapts the settings to the hosts: Cloudflare, which builds the site, and GitHub, which takes issues.
+//! Adapts the settings to the hosts: Cloudflare, which builds the site, and that of the repository,
+//! which takes edits and issues.
 
 use std::path::Path;
 
@@ -6,6 +7,7 @@ use talkwiki_parser::{Code, Diagnostic, Severity, revise};
 use talkwiki_render::Config;
 
 use super::CONFIG_FILE;
+use crate::git;
 
 pub fn is_cloudflare() -> bool {
     let is_set =
@@ -35,6 +37,41 @@ pub fn check_private(config: &Config) -> Result<(), Diagnostic> {
         "`--private` is refused on Cloudflare, where preview deployments are public",
         "put every deployment behind Cloudflare Access, then set `allow_private = true` under `[hosting]`",
     ))
+}
+
+/// Fits the links into `repository` to the clone that `pages` are in.
+pub fn adopt_clone(pages: &Path, config: &mut Config) {
+    let mut folders = pages.ancestors().filter(|_| config.has_repository());
+    if let Some(top) = folders.find(|folder| folder.join(".git").exists()) {
+        config.adopt_clone(|| branch_instead_of_main(top), git::submodules(top));
+    }
+}
+
+/// The default branch of the clone at `top`, if that has no `main`. The branch that is checked out does
+/// not count, since it may be a pull request's.
+fn branch_instead_of_main(top: &Path) -> Option<String> {
+    const NAMES: [&str; 4] = ["main", "HEAD", "master", "trunk"];
+    if top.join(".git/refs/heads/main").is_file() {
+        return None;
+    }
+    let references =
+        NAMES.map(|name| [format!("refs/heads/{name}"), format!("refs/remotes/origin/{name}")]);
+    let question = git::Git::new(top, &["for-each-ref", "--format=%(refname) %(symref:lstrip=3)"]);
+    let found = question.args(references.as_flattened()).text().ok()?;
+    // Cloudflare's clone has no branches.
+    let being_built = std::env::var("CF_PAGES_BRANCH").unwrap_or_default();
+    NAMES.into_iter().find_map(|name| {
+        let target = found.lines().find_map(|line| {
+            let (reference, target) = line.split_once(' ').unwrap_or((line, ""));
+            references
+                .as_flattened()
+                .iter()
+                .any(|known| known == reference && known.ends_with(name))
+                .then_some(target)
+        });
+        let target = target.or((being_built == name).then_some(""))?;
+        Some(if target.is_empty() { name } else { target }.to_owned())
+    })
 }
 
 /// The template that the links to a new issue name, from the top of the repository.

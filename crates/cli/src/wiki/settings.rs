@@ -58,6 +58,7 @@ impl Settings {
         let mut config = Config::parse(&source).map_err(|problem| vec![problem])?;
         config.base_url = base_url.unwrap_or(config.base_url);
         super::host::default_base_url(&mut config);
+        super::host::adopt_clone(&wiki.pages(), &mut config);
         let layout =
             Layout::read(wiki, &mut config, &mut warnings).map_err(|problem| vec![problem])?;
         warnings.extend(super::host::adopt_issue_template(&wiki.root, &mut config));

@@ -49,7 +49,7 @@ pub struct Config {
     pub(crate) favicon: Option<String>,
     pub(crate) links: Vec<HeaderLink>,
     pub(crate) repository: Option<Repository>,
-    pub(crate) branch: String,
+    branch: Option<String>,
     pub(crate) html_links: bool,
     pub(crate) trust_html: bool,
     pub(crate) raw_markdown: bool,
@@ -83,7 +83,7 @@ impl Default for Config {
             favicon: None,
             links: Vec::new(),
             repository: None,
-            branch: "main".into(),
+            branch: None,
             html_links: false,
             trust_html: false,
             raw_markdown: true,
@@ -248,6 +248,31 @@ impl Config {
     /// The link to a new issue that is filled in, if issues take the readers' posts.
     pub(crate) fn new_issue(&self, title: &str, body: &str) -> Option<String> {
         Some(self.issues()?.new_issue(self.adopted.issue_template.as_deref(), title, body))
+    }
+
+    /// The branch for edit and history links.
+    pub(crate) fn branch(&self) -> &str {
+        self.branch.as_deref().unwrap_or("main")
+    }
+
+    /// Whether `repository` is set.
+    #[doc(hidden)]
+    pub fn has_repository(&self) -> bool {
+        self.repository.is_some()
+    }
+
+    /// Takes from a clone of the repository its `default_branch`, unless `branch` is set, and the paths
+    /// of its `submodules`.
+    #[doc(hidden)]
+    pub fn adopt_clone(
+        &mut self,
+        default_branch: impl FnOnce() -> Option<String>,
+        submodules: Vec<String>,
+    ) {
+        self.branch = self.branch.take().or_else(default_branch);
+        if let Some(repository) = &mut self.repository {
+            repository.submodules = submodules;
+        }
     }
 
     /// The repository whose issues take the readers' posts.

@@ -6,12 +6,26 @@ use serde::Deserialize;
 
 use crate::urls::{decode, encode_component, encode_path, web_address};
 
-/// A repository's web address. GitLab's layout is used if the host's name says so, else GitHub's.
+/// What marks an address as Forgejo's, on a host whose name does not.
+const FORGEJO_PATH: &str = "/src/branch";
+
+/// A repository's web address.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "String")]
 pub(crate) struct Repository {
     /// With no slash at the end, and with GitLab's `/-`.
     root: String,
+    layout: Layout,
+    /// The folders whose files are in other repositories.
+    pub(super) submodules: Vec<String>,
+}
+
+/// How a host lays out its addresses. Gitea's layout is Forgejo's.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Layout {
+    Github,
+    Gitlab,
+    Forgejo,
 }
 
 impl TryFrom<String> for Repository {
@@ -22,24 +36,60 @@ impl TryFrom<String> for Repository {
             format!("`{text}` is not a web address; write it like `https://github.com/team/wiki`")
         })?;
         let path = url.path().trim_end_matches('/').trim_end_matches(".git");
-        let is_gitlab = url.host_str().is_some_and(|host| host.contains("gitlab"));
+        let is_host = |name| url.host_str().is_some_and(|host| host.contains(name));
+        let (layout, path, suffix) =
+            match (path.strip_suffix("/-"), path.strip_suffix(FORGEJO_PATH)) {
+                (Some(path), _) => (Layout::Gitlab, path, "/-"),
+                (_, Some(path)) => (Layout::Forgejo, path, ""),
+                _ if is_host("gitlab") => (Layout::Gitlab, path, "/-"),
+                _ if ["codeberg", "forgejo", "gitea"].into_iter().any(is_host) => {
+                    (Layout::Forgejo, path, "")
+                }
+                _ => (Layout::Github, path, ""),
+            };
         // The origin leaves out any user name and token.
-        let origin = url.origin().ascii_serialization();
-        Ok(Self { root: [origin.as_str(), path, if is_gitlab { "/-" } else { "" }].concat() })
+        let root = [&url.origin().ascii_serialization(), path, suffix].concat();
+        Ok(Self { root, layout, submodules: Vec::new() })
     }
 }
 
 impl Repository {
-    /// `action` is `edit`, `commits` or `blob`.
-    pub(crate) fn file(&self, action: &str, branch: &str, path: &str) -> String {
-        format!("{}/{action}/{}/{}", self.root, encode_path(branch), encode_path(path))
+    /// `action` is GitHub's word: `edit`, `commits`, `raw` or `blob`. A file of a submodule has no address.
+    pub(crate) fn file(&self, action: &str, branch: &str, path: &str) -> Option<String> {
+        let holds_file =
+            |folder: &String| path.strip_prefix(folder).is_some_and(|rest| rest.starts_with('/'));
+        if self.submodules.iter().any(holds_file) {
+            return None;
+        }
+        Some(format!(
+            "{}/{}/{}/{}",
+            self.root,
+            self.action(action),
+            encode_path(branch),
+            encode_path(path)
+        ))
+    }
+
+    /// What the host has in its addresses where GitHub has `action`.
+    fn action<'a>(&self, action: &'a str) -> &'a str {
+        match (self.layout, action) {
+            (Layout::Forgejo, "edit") => "_edit",
+            (Layout::Forgejo, "new") => "_new",
+            (Layout::Forgejo, "commits") => "commits/branch",
+            (Layout::Forgejo, "raw") => "raw/branch",
+            (Layout::Forgejo, "blob" | "tree") => "src/branch",
+            _ => action,
+        }
     }
 
     /// The path and the place of each address in `markdown` that leads to a file or folder on `branch`.
     pub(crate) fn linked_files(&self, markdown: &str, branch: &str) -> Vec<(String, Range<usize>)> {
         let linked_at = |start: usize| {
             let rest = &markdown[start + self.root.len()..];
-            let rest = ["/blob/", "/tree/"].iter().find_map(|action| rest.strip_prefix(action))?;
+            let after = |action| {
+                rest.strip_prefix('/')?.strip_prefix(self.action(action))?.strip_prefix('/')
+            };
+            let rest = after("blob").or_else(|| after("tree"))?;
             let rest = [branch, "HEAD"]
                 .iter()
                 .find_map(|name| rest.strip_prefix(name)?.strip_prefix('/'))?;
@@ -54,11 +104,12 @@ impl Repository {
     /// The form that creates `path`.
     pub(crate) fn new_file(&self, branch: &str, path: &str) -> String {
         let parameter = if self.is_gitlab() { "file_name" } else { "filename" };
-        format!("{}/new/{}?{parameter}={}", self.root, encode_path(branch), encode_component(path))
+        let (action, branch) = (self.action("new"), encode_path(branch));
+        format!("{}/{action}/{branch}?{parameter}={}", self.root, encode_component(path))
     }
 
     pub(crate) fn is_gitlab(&self) -> bool {
-        self.root.ends_with("/-")
+        self.layout == Layout::Gitlab
     }
 
     /// GitHub's form for an issue, filled in. The body comes last, since a script may add to it.

@@ -231,7 +231,7 @@ impl Index {
         let path = self.history.of(path).map_or(path, |(as_in_git, _)| as_in_git);
         let path = crate::urls::join(&self.history.prefix, path.strip_prefix("pages/")?);
         let repository = self.config.repository.as_ref().filter(|_| !path.starts_with(".."))?;
-        Some(repository.file(action, &self.config.branch, &path))
+        repository.file(action, self.config.branch(), &path)
     }
 }
 

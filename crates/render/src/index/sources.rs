@@ -96,7 +96,7 @@ fn article_sources(
         .filter(|link| is_code(link))
         .map(|link| (join(prefix, &link.query.path), file.link(link).range.clone()));
     let on_host = (config.repository.iter())
-        .flat_map(|repository| repository.linked_files(prose.markdown(), &config.branch));
+        .flat_map(|repository| repository.linked_files(prose.markdown(), config.branch()));
     for (path, range) in relative.chain(on_host) {
         let pattern = PathPattern::literal(&path);
         // A link to the top says nothing about any one file.

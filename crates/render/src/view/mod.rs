@@ -190,7 +190,7 @@ fn add_forwarding_script(index: &Index, html: Vec<u8>) -> Vec<u8> {
         .config
         .repository
         .as_ref()
-        .map(|repository| repository.new_file(&index.config.branch, &index.history.prefix));
+        .map(|repository| repository.new_file(index.config.branch(), &index.history.prefix));
     let tag = format!(
         r#"<script defer src="{}" data-base="{}" data-suffix="{}" data-new-file="{}" data-new-issue="{}"></script>"#,
         urls.file(&script.path),

@@ -46,7 +46,9 @@ pub fn isolated(program: impl AsRef<std::ffi::OsStr>, folder: &Path) -> Command 
     command.current_dir(folder).stdin(Stdio::null());
     for name in [
         "CF_PAGES",
+        "CF_PAGES_BRANCH",
         "CF_PAGES_URL",
+        "SOURCE_DATE_EPOCH",
         "WORKERS_CI",
         "TALKWIKI_AUTHOR",
         "EDITOR",
