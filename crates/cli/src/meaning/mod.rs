@@ -23,6 +23,9 @@ use crate::wiki::Wiki;
 use worker::{Request, Worker};
 
 const DEFAULT_MODEL: &str = "Xenova/all-MiniLM-L6-v2";
+/// What the default model's similarities count for in a language other than English. In full, they
+/// make the ranking worse than words alone.
+const WEIGHT_IN_OTHER_LANGUAGES: f32 = 0.25;
 /// Every query waits this long for new passages, which is enough for those of an edit.
 const MIN_WAIT: Duration = Duration::from_millis(500);
 
@@ -31,6 +34,8 @@ pub struct Meaning {
     requests: Sender<Request>,
     /// Until then, a query waits for all passages.
     first_deadline: Instant,
+    /// Multiplies every similarity.
+    weight: f32,
 }
 
 impl Meaning {
@@ -38,12 +43,17 @@ impl Meaning {
     /// `first_wait`, a query is not answered until all are embedded.
     pub fn start(wiki: &Wiki, site: &Site, first_wait: Duration) -> Result<Self> {
         let name = site.config().search_model().unwrap_or(DEFAULT_MODEL);
-        if site.config().search_model().is_none() && site.config().language() != "en" {
-            terminal::tell("The default model knows only English; `[search] model` names another.");
+        let knows_language = name != DEFAULT_MODEL || site.config().language() == "en";
+        if !knows_language {
+            terminal::tell(
+                "The model knows only English, so it counts for little here; `[search] model` names another.",
+            );
         }
-        let files = hub::find(name, &wiki.root)?;
-        let meaning =
-            Self { requests: Worker::spawn(files)?, first_deadline: Instant::now() + first_wait };
+        let meaning = Self {
+            requests: Worker::spawn(hub::find(name, &wiki.root)?)?,
+            first_deadline: Instant::now() + first_wait,
+            weight: if knows_language { 1.0 } else { WEIGHT_IN_OTHER_LANGUAGES },
+        };
         meaning.embed(site)?;
         Ok(meaning)
     }
@@ -56,7 +66,8 @@ impl Meaning {
     /// The similarity of `query` to each passage of `site` that is embedded in time.
     pub fn compare(&self, site: &Site, query: &str) -> Result<Vec<Option<f32>>> {
         let deadline = self.first_deadline.max(Instant::now() + MIN_WAIT);
-        self.ask(site, query, Some(deadline))
+        let similarities = self.ask(site, query, Some(deadline))?.into_iter();
+        Ok(similarities.map(|similarity| Some(similarity? * self.weight)).collect())
     }
 
     /// Waits until every passage of `site` is embedded.
