@@ -3,7 +3,6 @@
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
-use std::path::PathBuf;
 use std::process::Command;
 use std::sync::{Arc, Mutex};
 
@@ -35,10 +34,6 @@ fn wiki() -> Wiki {
     wiki
 }
 
-fn cache(wiki: &Wiki) -> PathBuf {
-    wiki.outside.path().join("cache")
-}
-
 fn command(wiki: &Wiki, arguments: &[&str]) -> Command {
     let mut command = wiki.command(arguments);
     for (name, _) in
@@ -46,7 +41,7 @@ fn command(wiki: &Wiki, arguments: &[&str]) -> Command {
     {
         command.env_remove(name);
     }
-    command.arg("--meaning").env("XDG_CACHE_HOME", cache(wiki));
+    command.arg("--meaning");
     command
 }
 
@@ -117,7 +112,7 @@ fn an_edit_costs_only_its_passages_and_an_interrupted_run_resumes() {
     wiki.write("long.md", paragraphs("And a car."));
     has(&search(&wiki, &["hound"]).stderr, &["Embedding 1 passage."]);
 
-    let folder = cache(&wiki).join("talkwiki/vectors");
+    let folder = wiki.cache().join("talkwiki/vectors");
     let file = fs::read_dir(folder).unwrap().next().unwrap().unwrap().path();
     let whole = fs::read(&file).unwrap();
     fs::write(&file, &whole[..whole.len() - 3]).unwrap();
@@ -131,7 +126,7 @@ fn an_edit_costs_only_its_passages_and_an_interrupted_run_resumes() {
 #[test]
 fn a_cache_that_cannot_be_written_is_reported_and_the_search_goes_on() {
     let wiki = wiki();
-    fs::write(cache(&wiki), "").unwrap();
+    fs::write(wiki.cache(), "").unwrap();
     let found = search(&wiki, &["hound"]).succeeded();
     has(&found.stderr, &["warning", "cannot keep vectors"]);
     assert_eq!(found.json()[0]["page"], "pets");
@@ -163,6 +158,18 @@ fn an_agent_searches_by_meaning_and_is_told_of_a_topic_in_other_words() {
     let found = client.call("search", json!({"query": "dog", "only": "article"})).unwrap();
     assert_eq!(found["total"], 2);
     assert_eq!(similar(&mut Client::start(&mut wiki.command(&["mcp"])), "Charter a ship"), 0);
+}
+
+#[cfg(feature = "record")]
+#[test]
+fn a_chat_recalls_a_page_by_other_words() {
+    let wiki = wiki();
+    // A chat does not wait for passages to be embedded, so this does that first.
+    search(&wiki, &["dog"]).succeeded();
+    let proxy = crate::support::proxy::Proxy::start(&wiki, &["--recall", "--meaning"]);
+    let sent = proxy.chat(&["Can I bring my hound?"], "Yes").to_string();
+    has(&sent, &["A dog may come to the office."]);
+    lacks(&sent, &["boat"]);
 }
 
 /// Serves what `answer` gives for each path, on loopback. Returns the address and the requests.
@@ -248,7 +255,7 @@ fn a_failed_download_says_why_and_leaves_no_model() {
     search(&broken).failed(&["cannot download the model toy/words", "503", "with a connection"]);
     let (escaping, _) = serve(|_| ("200 OK\r\nx-repo-commit: ../../x".into(), Vec::new()));
     search(&escaping).failed(&["names no commit"]);
-    assert!(Files::of(&cache(&wiki)).0.keys().all(|path| path.ends_with("tokenizer.json")));
+    assert!(Files::of(&wiki.cache()).0.keys().all(|path| path.ends_with("tokenizer.json")));
 
     wiki.write("/talkwiki.toml", "search.model = 'toy/other'");
     search(&damaging).failed(&["the hub has no model toy/other", "HF_TOKEN"]);

@@ -127,8 +127,12 @@ impl Wiki {
 
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = isolated(env!("CARGO_BIN_EXE_talkwiki"), &self.root);
-        command.args(arguments);
+        command.args(arguments).env("XDG_CACHE_HOME", self.cache());
         command
+    }
+
+    pub fn cache(&self) -> PathBuf {
+        self.outside.path().join("cache")
     }
 
     pub fn run(&self, arguments: &[&str]) -> Run {
