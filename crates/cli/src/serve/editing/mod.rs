@@ -92,7 +92,7 @@ pub async fn handle(editing: Arc<Editing>, path: String, parts: Parts, body: Bod
 fn dispatch(request: &FormRequest<'_>, route: &str, body: &[u8]) -> Result {
     // Even the forms are for writers alone, since they show a page's comments and its past.
     let author = request.author()?;
-    let reply = match (request.is_sent(), route) {
+    let reply = match (request.is_post(), route) {
         (true, "post" | "correct" | "edit" | "new") if request.wants_preview() => {
             assist::preview(request, route, &author)?
         }

@@ -58,7 +58,7 @@ impl<'a> FormRequest<'a> {
         }
     }
 
-    pub fn is_sent(&self) -> bool {
+    pub fn is_post(&self) -> bool {
         self.parts.method == Method::POST
     }
 
@@ -110,7 +110,7 @@ impl<'a> FormRequest<'a> {
             page.map_or(site.config().base_url.path().to_owned(), |page| site.url(page)).into();
         let mut query = form_urlencoded::Serializer::new(String::new());
         more["page_query"] = query.append_pair("page", &fields.page).finish().into();
-        more["is_sent"] = self.is_sent().into();
+        more["is_sent"] = self.is_post().into();
         if matches!(name, "new" | "move") {
             more["folders"] = json!(folders(site));
         }
@@ -133,7 +133,7 @@ impl<'a> FormRequest<'a> {
         let Failure::Problems(problems) = failure else { return };
         let status = match () {
             () if self.author().is_err() => StatusCode::FORBIDDEN,
-            () if self.is_sent() => StatusCode::UNPROCESSABLE_ENTITY,
+            () if self.is_post() => StatusCode::UNPROCESSABLE_ENTITY,
             () => StatusCode::NOT_FOUND,
         };
         if route == "upload" || route == "suggest" || self.wants_preview() {
@@ -144,7 +144,7 @@ impl<'a> FormRequest<'a> {
         }
         let name = ["post", "correct", "edit", "new", "move"]
             .into_iter()
-            .find(|name| *name == route && self.is_sent());
+            .find(|name| *name == route && self.is_post());
         let problems = json!({"problems": Vec::from_iter(problems.iter().map(describe))});
         self.answer(self.form_with(status, name.unwrap_or("refusal"), &self.fields, problems));
     }
