@@ -7,7 +7,8 @@ use crate::{Code, Diagnostic, Source};
 /// Reports each conflict once. Markers in a code block are taken for an example.
 pub(crate) fn leftover_markers(source: &Source, is_talk: bool) -> Vec<Diagnostic> {
     let text = source.text();
-    if !text.contains("<<<<<<<") && !text.contains("\n=======\n") {
+    let has = |marker: &[u8]| memchr::memmem::find(text.as_bytes(), marker).is_some();
+    if !has(b"<<<<<<<") && !has(b"\n=======\n") {
         return Vec::new();
     }
     let code = code_ranges(text);

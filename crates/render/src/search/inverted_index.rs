@@ -27,6 +27,8 @@ pub(super) struct Word {
     pub text: String,
     /// The number of its stem, which the postings are listed by.
     pub stem: usize,
+    /// How many characters it has.
+    letters: usize,
 }
 
 pub(super) struct InvertedIndex {
@@ -102,16 +104,17 @@ impl InvertedIndex {
 
     /// The words of `length` letters that a typo can be corrected to, the commonest first.
     pub(super) fn spellings(&self, length: usize) -> Vec<&Word> {
+        if !SPELLING_LENGTHS.contains(&length) {
+            return Vec::new();
+        }
         self.commonest_first(self.words.iter().filter(|word| {
-            SPELLING_LENGTHS.contains(&length)
-                && word.text.chars().count() == length
-                && !word.text.contains(|c: char| c.is_ascii_digit() || c == '.')
+            word.letters == length && !word.text.contains(|c: char| c.is_ascii_digit() || c == '.')
         }))
     }
 
     fn commonest_first<'a>(&self, words: impl Iterator<Item = &'a Word>) -> Vec<&'a Word> {
         let mut words = Vec::from_iter(words);
-        words.sort_by_key(|word| Reverse(self.postings.count(word.stem)));
+        words.sort_by_cached_key(|word| Reverse(self.postings.count(word.stem)));
         words
     }
 }
@@ -131,7 +134,11 @@ fn merge(indexers: &[Indexer]) -> (Vec<Word>, Postings) {
     let mut stem_ids = HashMap::default();
     let words = Vec::from_iter(spellings.into_iter().map(|(text, stem)| {
         let next = stem_ids.len();
-        Word { text: text.to_owned(), stem: *stem_ids.entry(stem).or_insert(next) }
+        Word {
+            text: text.to_owned(),
+            letters: text.chars().count(),
+            stem: *stem_ids.entry(stem).or_insert(next),
+        }
     }));
     // Each indexer numbered the stems in its own way.
     let renumberings = Vec::from_iter(

@@ -68,7 +68,7 @@ impl Postings {
         // The first pass measures each list, and the second fills it.
         let mut lists = vec![List::default(); stem_count];
         each_posting(&mut lists, documents, |list, step, posting| {
-            list.range.end += step.len() + posting.len();
+            list.range.end += varint::length(step) + posting.len();
             list.count += 1;
         });
         let mut total = 0;
@@ -80,11 +80,9 @@ impl Postings {
         }
         let mut bytes = vec![0; total];
         each_posting(&mut lists, documents, |list, step, posting| {
-            for (place, byte) in bytes[list.range.end..].iter_mut().zip(step.iter().chain(posting))
-            {
-                *place = *byte;
-            }
-            list.range.end += step.len() + posting.len();
+            let start = list.range.end + varint::write(&mut bytes[list.range.end..], step);
+            list.range.end = start + posting.len();
+            bytes[start..list.range.end].copy_from_slice(posting);
         });
         Self { bytes, lists }
     }
@@ -116,23 +114,21 @@ impl Postings {
     }
 }
 
-/// Calls `visit` with each posting's list, the encoded step from that list's last document, and the
+/// Calls `visit` with each posting's list, the number for the step from that list's last document, and the
 /// posting.
 fn each_posting(
     lists: &mut [List],
     documents: &[(&[u8], &[usize])],
-    mut visit: impl FnMut(&mut List, &[u8], &[u8]),
+    mut visit: impl FnMut(&mut List, usize, &[u8]),
 ) {
-    let mut step = Vec::new();
     for (document, &(mut rest, stems)) in documents.iter().enumerate() {
         while let Some((number, length)) = varint::read(&mut rest).zip(varint::read(&mut rest)) {
             let list = &mut lists[stems[number]];
             let (posting, later) = rest.split_at(length);
             rest = later;
-            step.clear();
-            varint::push(&mut step, (document - list.last) * 2 + 1);
+            let step = (document - list.last) * 2 + 1;
             list.last = document;
-            visit(list, &step, posting);
+            visit(list, step, posting);
         }
     }
 }
