@@ -13,7 +13,8 @@ pub(crate) fn shorten(text: &str, length: usize) -> String {
     }
     let head = &text[..text.floor_char_boundary(length)];
     let end = head.rfind([' ', '\n']).filter(|&space| space > length / 2).unwrap_or(head.len());
-    [head[..end].trim_end(), "…"].concat().replace('\n', " ")
+    let short = [head[..end].trim_end(), "…"].concat();
+    if short.contains('\n') { short.replace('\n', " ") } else { short }
 }
 
 /// About `length` bytes of the line of `text` that holds `offset`, starting a little before it.
@@ -28,7 +29,7 @@ pub(crate) fn excerpt_around(text: &str, offset: usize, length: usize) -> String
     };
     let rest = &text[start..text.ceil_char_boundary(start + length + 1)];
     let line = shorten(rest.split('\n').next().unwrap_or_default(), length);
-    if is_cut { format!("…{line}") } else { line }
+    if is_cut { ["…", &line].concat() } else { line }
 }
 
 /// `text` in lower case and without accents.

@@ -370,3 +370,39 @@ fn the_server_follows_data_parents_and_queried_pages() {
     wiki.write("/root/partials/header.html", "Rooted");
     server.shows("/a", "Rooted");
 }
+
+#[test]
+fn a_string_prints_the_same_whether_or_not_it_is_put_in_ahead_of_time() {
+    let values =
+        ["plain", "<a & 'b'>", " padded ", "", "{{ 1 }}", "% x %}", "# y #}", "two\\nlines"];
+    let strings = String::from_iter(
+        values.iter().enumerate().map(|(n, value)| format!("k{n} = \"{value}\"\n")),
+    );
+    let uses = [
+        "a {{ @ }} b",
+        "a {{- @ -}} {{- @ }} b",
+        "{ {{- @ }}",
+        "{% if true -%} {{ @ }} {%- endif %}",
+        "{% filter upper %}{{ @ }}{% endfilter %}",
+        "{# {{ @ }} #}",
+    ];
+    let page = |spelling: fn(usize) -> String, opening: &str| {
+        let lines =
+            (0..values.len()).flat_map(|n| uses.map(|line| line.replace('@', &spelling(n))));
+        let template = opening.to_owned() + &Vec::from_iter(lines).join("|");
+        let files =
+            [("a.md", ""), ("/theme/strings.toml", &*strings), ("/theme/article.html", &*template)];
+        Wiki::new(&files).build().text("a.html").to_owned()
+    };
+    let looked_up = page(|n| format!("t['k{n}']"), "");
+    has(&looked_up, &["a &lt;a &amp; ", "a plain b|aplainplain b"]);
+    assert_eq!(page(|n| format!("t.k{n}"), ""), looked_up);
+    has(&page(|_| "t.k0".into(), "{% set t = {'k0': 'mine'} %}"), &["a mine b"]);
+}
+
+#[test]
+fn an_error_after_a_string_points_at_its_own_place() {
+    let template = "{% unindent %}\n  {{- t.skip_to_content -}}\n  {{ t.home }} {{ nope }}";
+    let wiki = Wiki::new(&[("a.md", ""), ("/theme/article.html", template)]);
+    wiki.run(&["build"]).failed(&["theme/article.html:3:19"]);
+}

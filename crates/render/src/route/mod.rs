@@ -165,7 +165,7 @@ impl<'a> Router<'a> {
 
     pub(crate) fn context(self, route: &Route) -> Option<serde_json::Value> {
         let Kind::Html(view) = &route.kind else { return None };
-        serde_json::to_value(view::context(self.index, self.shared(), view, &mut Vec::new()).1).ok()
+        view::variables(self.index, self.shared(), view)
     }
 
     pub(crate) fn form(

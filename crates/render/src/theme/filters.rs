@@ -1,6 +1,7 @@
 //! The filters and functions that talkwiki adds to Tera's.
 
 use std::collections::BTreeMap;
+use std::fmt::Write;
 use std::sync::Arc;
 
 use talkwiki_parser::markdown::html::Fragment;
@@ -8,11 +9,16 @@ use talkwiki_parser::{Time, nearest};
 use tera::{Kwargs, State, Tera, TeraResult, Value};
 use tera_contrib::regex::RegexReplace;
 
-use super::{Asset, Strings, safe};
+use super::{Strings, safe};
 use crate::Config;
 use crate::text::escape;
 
-pub(super) fn register(tera: &mut Tera, assets: &[Asset], strings: &Arc<Strings>, config: &Config) {
+pub(super) fn register(
+    tera: &mut Tera,
+    asset_urls: BTreeMap<String, String>,
+    strings: &Arc<Strings>,
+    config: &Config,
+) {
     // In French, zero takes the singular too.
     let is_french =
         config.lang.split(['-', '_']).next().is_some_and(|tag| tag.eq_ignore_ascii_case("fr"));
@@ -42,9 +48,6 @@ pub(super) fn register(tera: &mut Tera, assets: &[Asset], strings: &Arc<Strings>
     }
     tera.register_filter("markdown", |_: &Value, _: Kwargs, _: &State<'_>| Value::undefined());
 
-    let urls = config.urls();
-    let asset_urls: BTreeMap<_, _> =
-        assets.iter().map(|asset| (asset.name.clone(), urls.file(&asset.path))).collect();
     tera.register_function("asset", move |arguments: Kwargs, _: &State<'_>| {
         asset(&asset_urls, &arguments)
     });
@@ -72,7 +75,7 @@ fn fill(string: &Value, arguments: &Kwargs, is_one: bool) -> TeraResult<String> 
     for (index, part) in text.split(['{', '}']).enumerate() {
         let is_placeholder = index % 2 == 1;
         match arguments.iter().find(|(key, _)| is_placeholder && key.as_str() == Some(part)) {
-            Some((_, value)) => filled.push_str(&value.to_string()),
+            Some((_, value)) => drop(write!(filled, "{value}")),
             None => filled.push_str(part),
         }
     }

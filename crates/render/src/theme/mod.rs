@@ -12,6 +12,7 @@
 //! An [`Engine`] then renders them for one site.
 
 mod assets;
+mod constants;
 mod css;
 mod data;
 mod engine;
@@ -162,6 +163,8 @@ pub struct Theme {
     template_mentions: Vec<Mention>,
     /// The templates that nothing seems to use, each with its warning.
     misplaced: Vec<(String, Diagnostic)>,
+    /// Whether any template is the user's, and so may read variables that the built-in ones do not.
+    pub(crate) has_own_templates: bool,
     /// Whether [`Layer::editing`] is among the layers.
     pub(crate) is_editable: bool,
 }
@@ -180,9 +183,11 @@ impl Theme {
         let misplaced = lints::misplaced_templates(layers);
         let is_editable = layers.iter().any(|layer| layer.folder == EDITING_FOLDER);
         let own = layers.iter().filter(|layer| !layer.is_built_in());
-        let own_templates = own.flat_map(|layer| layer.sources(templates::is_template));
-        let template_mentions =
-            Vec::from_iter(own_templates.flat_map(|(_, source)| resources::in_template(&source)));
+        let own_templates =
+            Vec::from_iter(own.flat_map(|layer| layer.sources(templates::is_template)));
+        let template_mentions = Vec::from_iter(
+            own_templates.iter().flat_map(|(_, source)| resources::in_template(source)),
+        );
 
         let search = parent::search_layer(layers);
         let mut layers = Vec::from_iter(layers);
@@ -201,6 +206,7 @@ impl Theme {
             stylesheet_mentions,
             template_mentions,
             misplaced,
+            has_own_templates: !own_templates.is_empty(),
             is_editable,
         };
         Ok(theme.with_data(&Layer::default()))

@@ -1,6 +1,5 @@
 //! Picks each template from the topmost layer that has it, and compiles them all into one Tera.
 
-use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,6 +7,7 @@ use std::sync::Arc;
 use talkwiki_parser::{Diagnostic, Source};
 use tera::Tera;
 
+use super::constants::Constants;
 use super::unindent::{self, Preprocessed};
 use super::{Asset, Layer, Strings, errors, filters, safe};
 use crate::Config;
@@ -95,20 +95,28 @@ pub(super) fn compile(
     config: &Config,
 ) -> Result<(Tera, Templates), Vec<Diagnostic>> {
     let mut templates = Templates::new();
-    let bound = LazyCell::new(|| {
-        let all = layers.iter().flat_map(|layer| layer.sources(is_template));
-        BTreeSet::from_iter(all.flat_map(|(_, source)| safe::bound_names(source.text())))
-    });
+    // An included template sees the names of the one that includes it.
+    let all = layers.iter().flat_map(|layer| layer.sources(is_template));
+    let bound = BTreeSet::from_iter(all.flat_map(|(_, source)| safe::bound_names(source.text())));
     for (depth, layer) in layers.iter().enumerate() {
         for (name, source) in layer.sources(is_template).chain(under_new_names(layer)) {
             add(&mut templates, name, source, depth, |name| bound.contains(name));
         }
     }
 
+    let urls = config.urls();
+    let asset_urls =
+        assets.iter().map(|asset| (asset.name.clone(), urls.file(&asset.path))).collect();
+    let constants =
+        Constants { strings: (!bound.contains("t")).then_some(strings), asset_urls: &asset_urls };
+    for Template { preprocessed, .. } in templates.values_mut() {
+        *preprocessed = preprocessed.replacing(constants.find_in(&preprocessed.text));
+    }
+
     let mut tera = Tera::new();
     // The suffix has no dot, so that it also fits the names that `add` makes.
     tera.autoescape_on(["html"]);
-    filters::register(&mut tera, assets, strings, config);
+    filters::register(&mut tera, asset_urls, strings, config);
     // A file's last line break is dropped, so that a partial can be included within a line.
     let texts = templates
         .iter()

@@ -7,38 +7,64 @@
 //! 2. Each line loses its leading spaces and tabs.
 //! 3. A line that ends in a backslash loses that and its line break, and so joins the next.
 
+use std::ops::Range;
+
 pub(super) const TAG: &str = "unindent";
 
 /// The text that Tera compiles, and the way back from it to the file, for error messages.
 pub(super) struct Preprocessed {
     pub text: String,
-    /// For each line of the file, where what was kept of it starts: in `text`, and in the file.
-    line_starts: Vec<(usize, usize)>,
+    /// Where each stretch that was kept of the file starts: in `text`, and in the file.
+    stretches: Vec<(usize, usize)>,
 }
 
 impl Preprocessed {
     /// Unindents `file` if it has the tag. Any other template keeps its whitespace.
     pub(super) fn new(file: &str) -> Self {
         let Some(body) = after_tag(file) else {
-            return Self { text: file.to_owned(), line_starts: Vec::new() };
+            return Self { text: file.to_owned(), stretches: Vec::new() };
         };
         let mut text = String::with_capacity(body.len());
-        let mut line_starts = Vec::new();
+        let mut stretches = Vec::new();
         let mut line_end = file.len() - body.len();
         for line in body.split_inclusive('\n') {
             line_end += line.len();
             let line = line.trim_start_matches([' ', '\t']);
-            line_starts.push((text.len(), line_end - line.len()));
+            stretches.push((text.len(), line_end - line.len()));
             let continued = line.trim_end_matches(['\r', '\n']).strip_suffix('\\');
             text.push_str(continued.unwrap_or(line));
         }
-        Self { text, line_starts }
+        Self { text, stretches }
+    }
+
+    /// This text with each range replaced. The ranges are in order, and may overlap.
+    pub(super) fn replacing(
+        &self,
+        replacements: impl Iterator<Item = (Range<usize>, String)>,
+    ) -> Self {
+        let mut new = Self { text: String::with_capacity(self.text.len()), stretches: Vec::new() };
+        let mut from = 0;
+        for (range, text) in replacements.chain([(self.text.len()..self.text.len(), String::new())])
+        {
+            let kept = from..range.start.max(from);
+            let starts =
+                self.stretches.iter().map(|&(start, _)| start).filter(|start| kept.contains(start));
+            let starts = std::iter::once(from).chain(starts);
+            new.stretches.extend(
+                starts.map(|start| (new.text.len() + start - from, self.file_offset(start))),
+            );
+            new.text.extend([&self.text[kept], &text]);
+            from = range.end;
+        }
+        new
     }
 
     /// Where the byte at `offset` of the text is in the file.
     pub(super) fn file_offset(&self, offset: usize) -> usize {
-        let line = self.line_starts.iter().rfind(|(in_text, _)| *in_text <= offset);
-        line.map_or(offset, |(in_text, in_file)| in_file + (offset - in_text))
+        let passed = self.stretches.partition_point(|&(in_text, _)| in_text <= offset);
+        self.stretches[..passed]
+            .last()
+            .map_or(offset, |(in_text, in_file)| in_file + (offset - in_text))
     }
 }
 

@@ -22,11 +22,14 @@ pub(super) struct Controls<'a> {
     shared: &'a SharedVariables,
     origin: Origin<'a>,
     slug: &'a str,
+    /// The HTML that says where in the file a reply goes. It is the same for every post.
+    reply_by_hand: String,
 }
 
 impl<'a> Controls<'a> {
     pub(super) fn new(index: &'a Index, shared: &'a SharedVariables, origin: Origin<'a>) -> Self {
-        Self { index, shared, origin, slug: &index.pages[origin.page].slug }
+        let reply_by_hand = by_hand(index, origin, "by_hand_reply");
+        Self { index, shared, origin, slug: &index.pages[origin.page].slug, reply_by_hand }
     }
 
     pub(super) fn new_topic(&self) -> Html {
@@ -38,17 +41,13 @@ impl<'a> Controls<'a> {
                 .form(class, label, json!({"page": slug, "seen": self.origin.file.topics().len()}))
                 .into();
         }
-        self.issue_link(class, label, "", || format!("new {slug}")).unwrap_or_else(|| {
-            let command = format!("new {} 'Your subject'", shell_word(slug));
-            self.instructions(
-                class,
-                label,
-                "",
-                &command,
-                "by_hand_topic",
-                &format!("## Your subject\n\nYour text.\n{SIGNATURE}"),
-            )
-        })
+        if self.index.config.talk.posts_via_issues() {
+            return self.issue_link(class, label, "", &format!("new {slug}"));
+        }
+        let command = format!("new {} 'Your subject'", shell_word(slug));
+        let by_hand = by_hand(self.index, self.origin, "by_hand_topic");
+        let markdown = format!("## Your subject\n\nYour text.\n{SIGNATURE}");
+        self.instructions(class, label, "", &command, &by_hand, &markdown)
     }
 
     pub(super) fn reply(&self, topic: &Topic, number: usize) -> Html {
@@ -59,28 +58,18 @@ impl<'a> Controls<'a> {
             let correct = self.correct_link(post).filter(|_| !topic.is_answered(number));
             return (self.form("reply", "reply", fields) + &correct.unwrap_or_default()).into();
         }
-        let title = format!("Re: {}", topic.title());
-        self.issue_link("reply", "reply", &title, || format!("reply {slug}#{}", post.id))
-            .unwrap_or_else(|| {
-                // A topic id that starts with `-` would be read as a flag, and a post's id finds
-                // the topic too.
-                let name = if topic.id.starts_with('-') { &post.id } else { &topic.id };
-                let command = format!(
-                    "reply {} {} --to {}",
-                    shell_word(slug),
-                    shell_word(name),
-                    shell_word(&post.id)
-                );
-                let marks = ">".repeat(post.depth + 1);
-                self.instructions(
-                    "reply",
-                    "reply",
-                    &post.id,
-                    &command,
-                    "by_hand_reply",
-                    &format!("{marks} Your text.\n{marks} {SIGNATURE}"),
-                )
-            })
+        if self.index.config.talk.posts_via_issues() {
+            let (title, directive) =
+                (format!("Re: {}", topic.title()), format!("reply {slug}#{}", post.id));
+            return self.issue_link("reply", "reply", &title, &directive);
+        }
+        // A topic id that starts with `-` would be read as a flag, and a post's id finds the topic too.
+        let name = if topic.id.starts_with('-') { &post.id } else { &topic.id };
+        let [slug, name, id] = [slug, name, &post.id].map(shell_word);
+        let command = ["reply ", &slug, " ", &name, " --to ", &id].concat();
+        let marks = ">".repeat(post.depth + 1);
+        let markdown = [&marks, " Your text.\n", &marks, " ", SIGNATURE].concat();
+        self.instructions("reply", "reply", &post.id, &command, &self.reply_by_hand, &markdown)
     }
 
     pub(super) fn change_status(&self, topic: &Topic) -> Option<Html> {
@@ -132,22 +121,14 @@ impl<'a> Controls<'a> {
     }
 
     /// A link to a new issue whose first line tells talkwiki where to post it.
-    fn issue_link(
-        &self,
-        class: &str,
-        label: &str,
-        title: &str,
-        directive: impl FnOnce() -> String,
-    ) -> Option<Html> {
-        let url = self.index.config.new_issue(title, &format!("talkwiki: {}\n\n", directive()))?;
-        Some(
-            format!(
-                r#"<p class="control {class}"><a href="{}" rel="nofollow">{}</a></p>"#,
-                escape(&url),
-                self.string(label)
-            )
-            .into(),
+    fn issue_link(&self, class: &str, label: &str, title: &str, directive: &str) -> Html {
+        let url = self.index.config.new_issue(title, &format!("talkwiki: {directive}\n\n"));
+        let (url, label) = (url.unwrap_or_default(), self.string(label));
+        format!(
+            r#"<p class="control {class}"><a href="{}" rel="nofollow">{label}</a></p>"#,
+            escape(&url)
         )
+        .into()
     }
 
     /// A button that shows how to post. It opens a popover, whose text, unlike a fold's, stays out
@@ -161,14 +142,6 @@ impl<'a> Controls<'a> {
         by_hand: &str,
         markdown: &str,
     ) -> Html {
-        let by_hand = self.string(by_hand).replace(
-            "{name}",
-            &escape(&self.origin.file.path().replacen(
-                "pages/",
-                self.index.config.adopted.folder.as_deref().unwrap_or("pages/"),
-                1,
-            )),
-        );
         let [command, markdown] = [command, markdown].map(escape);
         let [label, by_command] = [label, "by_command"].map(|key| self.string(key));
         format!(
@@ -181,6 +154,13 @@ impl<'a> Controls<'a> {
     fn string(&self, key: &str) -> Cow<'a, str> {
         escape(self.index.theme.string(key))
     }
+}
+
+/// The interface string `key` as HTML, with the path of the talk file at `origin` filled in.
+fn by_hand(index: &Index, origin: Origin<'_>, key: &str) -> String {
+    let folder = index.config.adopted.folder.as_deref().unwrap_or("pages/");
+    let path = origin.file.path().replacen("pages/", folder, 1);
+    escape(&index.theme.strings().with_name(key, &path)).into_owned()
 }
 
 /// Quotes `text` as one shell argument. A leading `-` gets a `/` before it, so that it is not read

@@ -81,7 +81,7 @@ pub(crate) fn page(
         panel: Html,
     }
     let mut info = match about.and_then(|slug| index.page_at(slug)) {
-        Some(page) => page_info::of_page(index, shared, page, index.pages[page].main_side()),
+        Some(page) => page_info::of_page(index, page, index.pages[page].main_side()),
         None => page_info::basic(index, "form", "404", String::new()),
     };
     info.title = index.theme.string(&format!("title_{name}")).replace("{name}", &info.title);

@@ -5,7 +5,9 @@ use talkwiki_parser::talk::TrailerKind;
 use tera::Value;
 
 use super::fields::open_topics;
-use super::model::{ActivityRow, Entry, Inbox, InboxRow, Link, Listing, PageDetails, ViewLink};
+use super::model::{
+    ActivityRow, BacklinkEntry, Entry, Inbox, InboxRow, Link, Listing, PageDetails, ViewLink,
+};
 use super::page_info::{group_link, tag_link, timestamp};
 use super::{List, SharedVariables, record, talk};
 use crate::addresses::{SpecialList, inbox_feed};
@@ -56,7 +58,6 @@ pub(super) fn listing<'a>(
             url: Some(url(list, 1)),
             kind,
             count: Some(count),
-            details: Some(PageDetails::default()),
             ..Entry::default()
         })
     };
@@ -158,7 +159,7 @@ fn inbox<'a>(index: &'a Index, shared: &SharedVariables, author: usize) -> Inbox
 }
 
 /// The entry for a backlink: where the link is, and the words around it.
-pub(super) fn backlink(index: &Index, backlink: Backlink) -> Entry {
+pub(super) fn backlink(index: &Index, backlink: Backlink) -> BacklinkEntry {
     let (file, link) = backlink.get(index);
     let text = excerpt_around(
         index.excerpt_text(file, link.place),
@@ -167,7 +168,7 @@ pub(super) fn backlink(index: &Index, backlink: Backlink) -> Entry {
     );
     let Link { title, url } = link_to_source(index, backlink);
     let kind = if file.is_talk() { "talk" } else { "article" };
-    Entry { title, url: Some(url), kind, text: Some(text), ..Entry::default() }
+    BacklinkEntry { title, url, kind, text, count: (), time: (), facts: [], links: [] }
 }
 
 /// A link to the article or post that holds `backlink`.
@@ -185,7 +186,7 @@ fn link_to_source(index: &Index, backlink: Backlink) -> Link {
         String::new()
     };
     Link {
-        title: format!("{} › {}{mark}", page.title(), topic.title()),
+        title: [page.title(), " › ", topic.title(), &mark].concat(),
         url: with_fragment(url, anchor),
     }
 }
@@ -199,7 +200,7 @@ pub(super) fn page_entry(index: &Index, id: PageId) -> Entry {
         url: Some(index.url(page)),
         kind,
         text: details.summary.clone(),
-        details: Some(details),
+        details,
         time: page.main.conversation_time().map(|time| timestamp(index, time)),
         facts: facts(index, page.main.front_matter()),
         ..Entry::default()
@@ -256,7 +257,7 @@ fn member_entry(index: &Index, shared: &SharedVariables, member: Member) -> Valu
         text: details.summary.clone(),
         count: Some(group.members.len()),
         links: group.members.iter().take(MAX_EXAMPLES).map(example).collect(),
-        details: Some(details),
+        details,
         ..Entry::default()
     })
 }
@@ -265,7 +266,6 @@ fn wanted_entry(index: &Index, page: &NamedList<Backlink>) -> Entry {
     Entry {
         title: page.name.clone(),
         kind: "wanted",
-        details: Some(PageDetails::default()),
         count: Some(page.count),
         links: page
             .items

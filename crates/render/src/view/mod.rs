@@ -42,6 +42,17 @@ pub(crate) enum View {
     NotFound,
 }
 
+impl View {
+    /// Its entry in the table of contents.
+    fn member(&self) -> Option<Member> {
+        match *self {
+            Self::Page(page, _) => Some(Member::Page(page)),
+            Self::List(List::Group(group), _) => Some(Member::Group(group)),
+            _ => None,
+        }
+    }
+}
+
 pub(crate) fn render(
     index: &Index,
     shared: &SharedVariables,
@@ -99,6 +110,10 @@ impl<'a> Context<'a> {
         mut page: PageInfo<'a>,
     ) -> Self {
         sidebar::add_to(index, member, &mut page);
+        // Neither built-in theme reads this.
+        if index.theme.has_own_templates {
+            page.nav = member.and_then(|member| page_info::nav(index, shared, member, &page.url));
+        }
         let globals = shared.globals();
         Self {
             site: &globals.site,
@@ -112,19 +127,26 @@ impl<'a> Context<'a> {
     }
 }
 
+/// Every variable that a template of the user's would be given for `view`.
+pub(crate) fn variables(
+    index: &Index,
+    shared: &SharedVariables,
+    view: &View,
+) -> Option<serde_json::Value> {
+    let (_, mut context) = context(index, shared, view, &mut Vec::new());
+    let page = &mut context.page;
+    page.nav = view.member().and_then(|member| page_info::nav(index, shared, member, &page.url));
+    serde_json::to_value(context).ok()
+}
+
 /// The default template of `view`, and its context.
-pub(crate) fn context<'a>(
+fn context<'a>(
     index: &'a Index,
     shared: &'a SharedVariables,
     view: &View,
     warnings: &mut Vec<Diagnostic>,
 ) -> (&'static str, Context<'a>) {
-    let member = match *view {
-        View::Page(page, _) => Some(Member::Page(page)),
-        View::List(List::Group(group), _) => Some(Member::Group(group)),
-        _ => None,
-    };
-    let context = |page| Context::new(index, shared, member, page);
+    let context = |page| Context::new(index, shared, view.member(), page);
     let special = |kind, address, title| {
         context(page_info::basic(index, kind, address, index.theme.string(title).into()))
     };
@@ -133,7 +155,7 @@ pub(crate) fn context<'a>(
         View::Page(page, side) => {
             let file = index.pages[page].file(side).unwrap_or(&index.pages[page].main);
             let origin = Origin { page, side, file };
-            let mut context = context(page_info::of_page(index, shared, page, side));
+            let mut context = context(page_info::of_page(index, page, side));
             match side {
                 Side::Article => {
                     let globals = shared.globals();
@@ -167,10 +189,7 @@ pub(crate) fn context<'a>(
             let listing = Some(listing::listing(index, shared, list, number));
             (
                 list.template(),
-                Context {
-                    list: listing,
-                    ..context(page_info::of_list(index, shared, list, number))
-                },
+                Context { list: listing, ..context(page_info::of_list(index, list, number)) },
             )
         }
         View::Search => ("search.html", special("search", SEARCH_PAGE, "search")),

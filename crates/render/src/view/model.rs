@@ -133,7 +133,7 @@ pub(crate) struct Article<'a> {
     pub record: Option<TopicRow<'a>>,
     pub stale_since: Option<Timestamp>,
     pub changed_sources: Vec<String>,
-    pub backlinks: Vec<Entry>,
+    pub backlinks: Vec<BacklinkEntry>,
     pub backlink_count: usize,
     pub backlinks_url: Option<String>,
 }
@@ -267,9 +267,22 @@ pub(crate) struct Entry {
     pub time: Option<Timestamp>,
     pub facts: Vec<String>,
     pub links: Vec<Link>,
-    /// `None` for a backlink. Every article has up to twenty of those, so they are kept small.
     #[serde(flatten)]
-    pub details: Option<PageDetails>,
+    pub details: PageDetails,
+}
+
+/// An [`Entry`] for a backlink. Every article has up to twenty, so it has no details, and what it
+/// always lacks takes no memory.
+#[derive(Serialize)]
+pub(crate) struct BacklinkEntry {
+    pub title: String,
+    pub url: String,
+    pub kind: &'static str,
+    pub text: String,
+    pub count: (),
+    pub time: (),
+    pub facts: [(); 0],
+    pub links: [(); 0],
 }
 
 /// What an entry says of its page. It is empty for a tag, an author or a folder without a page.

@@ -47,12 +47,7 @@ fn with_url<'a>(
 }
 
 /// The `page` variable of an article or a talk page.
-pub(super) fn of_page<'a>(
-    index: &'a Index,
-    shared: &SharedVariables,
-    id: PageId,
-    side: Side,
-) -> PageInfo<'a> {
+pub(super) fn of_page(index: &Index, id: PageId, side: Side) -> PageInfo<'_> {
     let page = &index.pages[id];
     let file = page.file(side).unwrap_or(&page.main);
     let kind = if side == Side::Talk { "talk" } else { "article" };
@@ -62,7 +57,7 @@ pub(super) fn of_page<'a>(
         .as_ref()
         .or(page.main.front_matter().lang.as_ref())
         .unwrap_or(&index.config.lang);
-    let (group, position) = index.tree.location(id);
+    let (group, _) = index.tree.location(id);
     let is_folder_page = index.tree.groups[group].page == Some(id);
     let updated = index.updated(file);
     let [edit_url, history_url] = match (index.theme.is_editable, side) {
@@ -83,7 +78,6 @@ pub(super) fn of_page<'a>(
         } else {
             breadcrumbs(index, group)
         },
-        nav: nav(index, shared, group, position, index.url(page)),
         tabs: (!page.is_layout_page()).then(|| Tabs {
             article_url: page.article().map(|_| index.url(page)),
             talk_url: index.talk_url(page),
@@ -119,12 +113,7 @@ pub(super) fn of_page<'a>(
 }
 
 /// The `page` variable of page `number` of a list.
-pub(super) fn of_list<'a>(
-    index: &'a Index,
-    shared: &SharedVariables,
-    list: List,
-    number: usize,
-) -> PageInfo<'a> {
+pub(super) fn of_list(index: &Index, list: List, number: usize) -> PageInfo<'_> {
     let mut info = basic(index, "list", &list.address(index, number), list.title(index));
     let about = index.theme.string(&format!("{}_about", list.name()));
     info.summary = Some(about.to_owned()).filter(|about| !about.is_empty());
@@ -132,7 +121,6 @@ pub(super) fn of_list<'a>(
     match list {
         List::Group(group) => {
             info.breadcrumbs = breadcrumbs_above(index, group);
-            info.nav = nav(index, shared, group, 0, info.url.clone());
             info.summary = index.config.description.clone().filter(|_| group == ROOT);
         }
         _ => info.breadcrumbs.extend(list.parent().map(|parent| Link {
@@ -180,14 +168,17 @@ fn breadcrumbs_above(index: &Index, group: GroupId) -> Vec<Link> {
     if group == ROOT { Vec::new() } else { breadcrumbs(index, index.tree.groups[group].parent) }
 }
 
-/// The links to the members of `group` that are nearest to `position`.
-fn nav(
+/// The links to the pages and folders around `member`, which is shown at `url`.
+pub(super) fn nav(
     index: &Index,
     shared: &SharedVariables,
-    group: GroupId,
-    position: usize,
-    current_url: String,
+    member: Member,
+    url: &str,
 ) -> Option<Nav> {
+    let ((group, position), current_url) = match member {
+        Member::Page(id) => (index.tree.location(id), index.url(&index.pages[id])),
+        Member::Group(group) => ((group, 0), url.to_owned()),
+    };
     let members = &index.tree.groups[group].members;
     // The root's groups are listed already, as the site's sections.
     let sections = members
