@@ -18,6 +18,8 @@ pub struct IncludeReader<'a> {
     pub project_folder: Option<&'a Path>,
     pub drafts: &'a Patterns,
     pub not_importable: &'a Patterns,
+    /// Applies the other tool's own ways to hold back the page at a path from the pages' folder.
+    pub adapt_front_matter: &'a dyn Fn(&str, &mut FrontMatter),
     /// The files whose change, creation or removal would change the page.
     pub dependencies: Vec<PathBuf>,
 }
@@ -99,7 +101,11 @@ impl IncludeReader<'_> {
         deciding_files.push(path.to_owned());
         self.dependencies.extend_from_slice(&deciding_files);
         for file in deciding_files.iter().filter(|file| !is_data_file(file)) {
-            if front_matter_of(&read_within_limit(file)?).held_back.is_some() {
+            let mut fields = front_matter_of(&read_within_limit(file)?);
+            if let Ok(inside) = file.strip_prefix(pages) {
+                (self.adapt_front_matter)(&inside.to_string_lossy(), &mut fields);
+            }
+            if fields.held_back.is_some() {
                 return Err("it is held back".into());
             }
         }

@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use talkwiki_parser::{
-    Capabilities, Diagnostic, Document, FileName, FrontMatter, HeldBack, Include, Tool,
+    Capabilities, Diagnostic, Document, FileName, FrontMatter, HeldBack, Include, Time, Tool,
 };
 use talkwiki_render::{Adopted, Config};
 
 use super::exclusions::{Patterns, from_config};
 use super::includes::{self, IncludeReader};
 use super::tools::{self, Collection, DetectedTool, Reader, Redirect};
-use super::{Wiki, left_out};
+use super::{Wiki, left_out, publish_dates};
 
 /// If the pages' folder is the wiki's root, these files in it are not pages.
 const TALKWIKI_FILES: [&str; 6] =
@@ -39,6 +39,8 @@ pub struct Layout {
     appended_files: Vec<String>,
     redirects: Vec<Redirect>,
     collections: Vec<Collection>,
+    /// The time of the build, if the dialect has dates of publication.
+    now: Option<Time>,
     /// The other tool's redirects that lead to no one page, as lines of `_redirects`.
     pub host_redirects: String,
     left_out: OnceLock<Vec<Diagnostic>>,
@@ -74,8 +76,10 @@ impl Layout {
         }
         // The wiki's own patterns come last, so that they can take a file back.
         excluded.extend(config.exclude.iter().flat_map(|pattern| from_config(pattern)));
+        let has_publish_dates = Capabilities::of(config.adopted.tool).publish_dates;
         Ok(Self {
             reader,
+            now: has_publish_dates.then(publish_dates::build_time).transpose()?,
             lang: config.lang.clone(),
             not_importable: Patterns::new(includes::without_partials(&excluded))?,
             excluded: Patterns::new(excluded)?,
@@ -155,11 +159,13 @@ impl Layout {
 
     /// Parses the page at `path`. Also returns the other files that the result depends on.
     pub fn parse(&self, wiki: &Wiki, path: &str, bytes: &[u8]) -> (Document, Vec<PathBuf>) {
+        let adapt_front_matter = |path: &str, fields: &mut _| self.adapt_front_matter(path, fields);
         let reader = RefCell::new(IncludeReader {
             wiki,
             project_folder: self.project_folder.as_deref(),
             drafts: &self.drafts,
             not_importable: &self.not_importable,
+            adapt_front_matter: &adapt_front_matter,
             dependencies: Vec::new(),
         });
         let resolver = |include: Include<'_>| match include {
@@ -175,16 +181,20 @@ impl Layout {
         };
         let mut document =
             Document::parse_with_resolver(path, bytes, self.dialect(), &self.lang, &resolver);
-        if let Some(tool) = self.reader {
-            let path = path.strip_prefix("pages/").unwrap_or(path);
-            self.adapt_front_matter(tool, path, &mut document.front_matter);
+        if document.front_matter.held_back.is_none() {
+            document
+                .diagnostics
+                .extend(self.now.and_then(|now| publish_dates::note(&document, now)));
         }
+        let path = path.strip_prefix("pages/").unwrap_or(path);
+        self.adapt_front_matter(path, &mut document.front_matter);
         (document, reader.into_inner().dependencies)
     }
 
     /// Applies what the other tool and its config say about the page at `path`, from the pages' folder.
-    fn adapt_front_matter(&self, tool: &Reader, path: &str, fields: &mut FrontMatter) {
-        if Capabilities::of(tool.dialect).publish_dates && tools::is_outside_publish_dates(fields) {
+    fn adapt_front_matter(&self, path: &str, fields: &mut FrontMatter) {
+        let Some(tool) = self.reader else { return };
+        if self.now.is_some_and(|now| publish_dates::holding_field(fields, now).is_some()) {
             fields.held_back.get_or_insert(HeldBack::Draft);
         }
         let Some(FileName { stem, is_talk: false }) = FileName::parse(path) else { return };

@@ -18,6 +18,7 @@ mod left_out;
 mod locate;
 mod partial_load;
 pub mod past;
+mod publish_dates;
 mod settings;
 mod survey;
 mod theme_files;

@@ -350,3 +350,35 @@ fn one_cause_is_one_warning_and_json_has_every_place() {
     assert_eq!(wiki.run(&["check", "--format", "json"]).json().as_array().unwrap().len(), 13);
     wiki.run(&["build", "--strict"]).failed(&["2 errors"]);
 }
+
+#[test]
+fn a_page_that_its_own_tool_holds_back_is_not_included() {
+    for (dialect, field) in [("mintlify", "groups: [staff]"), ("hugo", "publishDate: 2999-01-01")] {
+        let wiki = Wiki::new(&[
+            ("a.mdx", "import Pay from './pay.md'\n\n<Pay />\n\n{{#include pay.md}}"),
+            ("pay.md", &format!("---\n{field}\n---\nqzx")),
+            ("/talkwiki.toml", &format!("dialect = '{dialect}'")),
+        ]);
+        has(&wiki.run(&["build"]).succeeded().stderr, &["it is held back"]);
+        assert_eq!(wiki.dist().holding("qzx"), [""; 0], "{dialect}");
+    }
+}
+
+#[test]
+fn a_build_says_when_it_depends_on_the_clock_and_takes_the_time_that_it_is_given() {
+    let wiki = Wiki::new(&[
+        ("index.md", "Home"),
+        ("sale.md", "---\npublishDate: 2001-01-01\nexpiryDate: 2002-01-01\n---\n"),
+        ("/talkwiki.toml", "dialect = 'hugo'"),
+    ]);
+    let build = |time| run(wiki.command(&["build", "--strict"]).env("SOURCE_DATE_EPOCH", time));
+    for (time, is_published, note) in [
+        ("978307199", false, "`publishDate` holds"),
+        ("978307200", true, "`expiryDate` will hold"),
+        ("", false, "`expiryDate` holds"),
+    ] {
+        has(&build(time).succeeded().stderr, &[note, "SOURCE_DATE_EPOCH"]);
+        assert_eq!(wiki.dist().has("sale.html"), is_published, "{time}");
+    }
+    build("yesterday").failed(&["`SOURCE_DATE_EPOCH` is not a time"]);
+}

@@ -9,7 +9,7 @@ use super::components::escape;
 use super::containers::quoted;
 use super::line::{Line, indented};
 use super::rules::BlockMatch;
-use crate::markdown::{EXTENSIONS, Prose, is_plain_id};
+use crate::markdown::{EXTENSIONS, GENERATED_MARKER, Prose, is_plain_id};
 
 /// A `[text][label]` whose label the page does not define.
 pub(super) struct Reference {
@@ -37,7 +37,7 @@ impl Translator<'_> {
         );
         let anchor = is_plain_id(subject).then(|| format!("<a id=\"{subject}\"></a>"));
         let name = format!("<code>{}</code>{}", escape(subject), anchor.unwrap_or_default());
-        quoted(line, ["[!autodoc]".to_owned()], vec![line.with_text(name)])
+        quoted(line, [GENERATED_MARKER.to_owned()], vec![line.with_text(name)])
     }
 
     /// Rewrites the references that a plugin would have resolved: as a link if the page has such an

@@ -36,6 +36,7 @@ pub(crate) use mask::hide_html_blocks;
 pub(crate) use mentions::tags_in;
 pub use mentions::{mention_of, mentions, names_in_mention, tags};
 pub use outline::{Block, Heading, Outline};
+pub(crate) use prose::GENERATED_MARKER;
 pub use prose::Prose;
 pub use syntax::{Callout, block_id, has_scheme};
 pub(crate) use syntax::{is_plain_id, unescape};

@@ -10,6 +10,9 @@ use super::events::{self, Dialect, MAX_NESTING, Spanned};
 use super::outline::{self, Outline};
 use crate::{Code, Diagnostic, Source};
 
+/// Opens the callout that stands in for a generated API reference.
+pub(crate) const GENERATED_MARKER: &str = "[!autodoc]";
+
 /// An article's text, a post, a subject or a trailer's value.
 #[derive(Debug)]
 pub struct Prose {
@@ -92,6 +95,15 @@ impl Prose {
     /// What the rest of the wiki needs to know about this text.
     pub fn outline(&self) -> &Outline {
         &self.outline
+    }
+
+    /// Whether a generated API reference, for which this text has a notice, would have had `anchor`.
+    #[doc(hidden)]
+    pub fn would_generate(&self, anchor: &str) -> bool {
+        let is_member =
+            |module: &String| anchor.strip_prefix(module).is_some_and(|rest| rest.starts_with('.'));
+        self.outline.html_anchors.iter().any(is_member)
+            && self.markdown().contains(GENERATED_MARKER)
     }
 
     /// The parsed text. Ranges refer to [`Self::markdown`].

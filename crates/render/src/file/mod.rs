@@ -292,7 +292,7 @@ impl PageFile {
                 .chain(outline.html_anchors.clone())
                 .collect()
         });
-        anchors.contains(id)
+        anchors.contains(id) || self.prose(Place::Main).would_generate(id)
     }
 
     /// The anchor of the heading that Obsidian calls `path`: `Outer#Inner`, with a space for each

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use serde_json::Value;
-use talkwiki_parser::{FrontMatter, Time, Tool};
+use talkwiki_parser::Tool;
 use walkdir::{DirEntry, WalkDir};
 
 use super::config_file::{ConfigFile, items, path_regex, texts, unread_exclusion};
@@ -143,15 +143,4 @@ fn holds_back_its_folder(file: &DirEntry) -> bool {
     let cascade = front_matter.extra.get("cascade").unwrap_or(&Value::Null);
     let cascades_draft = cascade["draft"] == true || cascade[0]["draft"] == true;
     cascades_draft || is_bundle && front_matter.held_back.is_some()
-}
-
-/// Whether it is now before a page's `publishDate`, or after its `expiryDate`.
-pub fn is_outside_publish_dates(front_matter: &FrontMatter) -> bool {
-    let time = |key: &str| {
-        let (_, value) =
-            front_matter.extra.iter().find(|(name, _)| name.eq_ignore_ascii_case(key))?;
-        Time::parse(value.as_str()?)
-    };
-    let now = Time::from_unix(jiff::Timestamp::now().as_second());
-    time("publishDate") > now || time("expiryDate").is_some_and(|expiry| Some(expiry) <= now)
 }

@@ -30,7 +30,6 @@ use std::path::{Path, PathBuf};
 use talkwiki_parser::{Diagnostic, FileName, FrontMatter, Tool};
 use talkwiki_render::NavigationEntry;
 
-pub use hugo::is_outside_publish_dates;
 pub use jekyll::Collection;
 pub use project::{DetectedTool, Project, detect, is_config_name};
 
