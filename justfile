@@ -62,7 +62,7 @@ test-install:
     dev/scripts/test-install.sh
 
 # A self-contained binary in target/packages, as a tarball and a wheel; on Linux, both are then tested
-package profile="dist": _python
+package profile="release": _python
     PATH="{{ tools }}/bin:$PATH" dev/scripts/package.sh {{ profile }}
     [ "$(uname)" != Linux ] || dev/scripts/test-package.sh
 
@@ -76,7 +76,7 @@ pictures: _binary _node _chromium
 
 # Time the packaged binary, or the one that $TALKWIKI names; `just bench --help` lists the parts
 bench *parts: _python _node
-    [ -n "${TALKWIKI:-}" ] || { {{ quote(just_executable()) }} package && mkdir -p target/bench && tar -xzf target/packages/*.tar.gz -C target/bench; }
+    [ -n "${TALKWIKI:-}" ] || { {{ quote(just_executable()) }} package dist && mkdir -p target/bench && tar -xzf target/packages/*.tar.gz -C target/bench; }
     {{ python }} -m pip install --quiet --disable-pip-version-check --requirement dev/bench/requirements.txt
     PATH="{{ tools }}/bin:$PATH" {{ python }} dev/bench/run.py {{ parts }}
 

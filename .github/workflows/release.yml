@@ -21,7 +21,7 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup update stable --no-self-update && rustup component add llvm-tools
       - run: pipx install "$(grep '^maturin==' dev/requirements.txt)"
-      - run: dev/scripts/package.sh
+      - run: dev/scripts/package.sh dist
       - if: runner.os == 'Linux'
         run: dev/scripts/test-package.sh
       - name: Build the example with the new binary

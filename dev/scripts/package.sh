@@ -5,7 +5,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-profile=${1:-dist}
+profile=${1:-release}
 target=$(rustc -vV | sed -n 's/^host: //p')
 version=$(cargo pkgid talkwiki | sed 's/.*[@#]//')
 python=$(command -v python3 || command -v python)
