@@ -76,6 +76,9 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
 fn adopting_settings(wiki: &Wiki) -> String {
     let folder = wiki.pages_name().unwrap_or_default();
     let mut lines = format!("pages = {}\n", Value::from(folder.strip_suffix('/').unwrap_or(".")));
+    if let Some(title) = wiki.choice().and_then(|choice| choice.title.as_deref()) {
+        lines += &format!("title = {}\n", Value::from(title));
+    }
     let excluded = Vec::from_iter(wiki.choice().into_iter().flat_map(|choice| choice.exclusions()));
     if !excluded.is_empty() {
         lines += &format!("exclude = {}\n", Value::from(excluded));

@@ -5,14 +5,15 @@
 //! 3. The candidate of the best [`Kind`] that is nearest the root wins. In a tie none does, since one
 //!    of them may not be meant for the public.
 
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 
-use talkwiki_parser::{Code, Diagnostic};
+use talkwiki_parser::{Code, Diagnostic, Document};
 
 use super::exclusions::pattern_for_path;
-use super::left_out;
 use super::survey::{Survey, is_sample, is_standard_file, short_list, shown_folder};
 use super::tools::Project;
+use super::{left_out, read_page};
 use crate::failure::refusal;
 use crate::terminal::count;
 
@@ -30,6 +31,8 @@ pub struct Choice {
     pub pages: PathBuf,
     /// The folder that the other tool is run in, if there is one.
     pub project_folder: Option<PathBuf>,
+    /// The heading of the repository's README, if no tool's config can give the site a title.
+    pub title: Option<String>,
     /// What must not be published although it is in the folder, by its path from there.
     skipped: Vec<PathBuf>,
     /// The other candidates, described for the user.
@@ -42,6 +45,7 @@ impl Choice {
         Self {
             pages: project.pages,
             project_folder: Some(project.folder),
+            title: None,
             skipped: Vec::new(),
             alternatives: Vec::new(),
         }
@@ -119,7 +123,7 @@ pub fn choose(root: &Path, may_be_root: bool) -> Result<Choice, NotChosen> {
     let survey = Survey::of(root);
     let mut candidates = sites(root, &survey);
     add_plain_folders(&survey, may_be_root, &mut candidates);
-    candidates.sort_by_key(Candidate::rank);
+    candidates.sort_by_key(|candidate| (candidate.rank(), Reverse(candidate.articles)));
     let Some(best) = candidates.first().filter(|best| best.kind != Kind::Sample) else {
         return Err(NotChosen::NoneFits(none_fits(root, &survey)));
     };
@@ -147,9 +151,18 @@ pub fn choose(root: &Path, may_be_root: bool) -> Result<Choice, NotChosen> {
     Ok(Choice {
         pages: root.join(&best.pages).components().collect(),
         project_folder: best.project.as_ref().map(|project| project.folder.clone()),
+        title: best.project.is_none().then(|| readme_title(root)).flatten(),
         skipped,
         alternatives: others.map(Candidate::describe).collect(),
     })
+}
+
+fn readme_title(root: &Path) -> Option<String> {
+    let (_, bytes) = read_page(&root.join("README.md")).ok()?;
+    let readme = Document::parse("README.md", &bytes);
+    let outline = readme.article().filter(|_| readme.front_matter.held_back.is_none())?.outline();
+    let heading = outline.headings.first().filter(|heading| heading.level == 1)?;
+    Some(outline.heading_text(heading).trim().to_owned()).filter(|title| !title.is_empty())
 }
 
 /// The pages of each tool that has a config in the repository.
@@ -236,21 +249,16 @@ fn outermost_docs_folder(article: &Path) -> Option<&Path> {
 }
 
 fn none_fits(root: &Path, survey: &Survey) -> Diagnostic {
+    let documents = survey.articles.iter().chain(&survey.other_documents);
+    let documents = documents.filter(|path| !is_standard_file(path));
     let mut message = format!(
-        "there is no `pages/` folder in `{}`, nor other documentation in Markdown",
+        "there is no `pages/` folder in `{}`, and no clear set of docs in Markdown",
         root.display()
     );
-    let documents = survey.articles.iter().chain(&survey.other_documents);
-    if let Some(found) =
-        left_out::describe(documents.filter(|path| !is_standard_file(path)), Path::new(""))
-    {
-        message = format!(
-            "there is no `pages/` folder in `{}`, and it is not clear that any of these is documentation in Markdown: {found}",
-            root.display()
-        );
-    }
-    refusal(
-        message,
-        "run `talkwiki init`, or name the folder that has your Markdown with `pages = \"docs\"` in `talkwiki.toml`",
-    )
+    message.extend(
+        left_out::describe(documents, Path::new("")).map(|found| format!(", only {found}")),
+    );
+    let hint = "run `talkwiki init`, or name the folder that has your Markdown with \
+                `pages = \"docs\"` in `talkwiki.toml`";
+    refusal(message, hint)
 }

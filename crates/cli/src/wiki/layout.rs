@@ -89,7 +89,7 @@ impl Layout {
             appended_files: tool_config.appended_files,
             redirects: tool_config.redirects,
             collections: tool_config.collections,
-            host_redirects: host_rules(&tool_config.host_redirects, config),
+            host_redirects: host_rules(&tool_config.outside_redirects, config),
             left_out: OnceLock::new(),
             project_folder,
             sources: tool_config.files_read,
@@ -212,14 +212,18 @@ impl Layout {
     }
 }
 
-/// Writes `redirects` as lines of `_redirects`, for a site at the config's `base_url`.
-fn host_rules(redirects: &[(String, String)], config: &Config) -> String {
+/// Writes the redirects to other sites, and those of moved folders, as lines of `_redirects`.
+fn host_rules(outside_redirects: &[(String, String)], config: &Config) -> String {
     let base = config.base_url.path().trim_end_matches('/');
-    let address = |typed: &str| {
-        let base = if typed.starts_with('/') { base } else { "" };
-        format!("{base}{}", typed.replace(char::is_whitespace, "%20"))
+    let under = |folder: &str| format!("{base}/{folder}").trim_end_matches('/').to_owned();
+    let outside = outside_redirects.iter().map(|(from, to)| [format!("{base}{from}"), to.clone()]);
+    let folders = config.adopted.moved_folders.iter();
+    let folders = folders.map(|(old, new)| [under(old) + "/*", under(new) + "/:splat"]);
+    let line = |addresses: [String; 2]| {
+        let [from, to] = addresses.map(|address| address.replace(char::is_whitespace, "%20"));
+        format!("\n{from} {to} 301")
     };
-    redirects.iter().map(|(from, to)| format!("\n{} {} 301", address(from), address(to))).collect()
+    outside.chain(folders).map(line).collect()
 }
 
 /// What the renderer needs to know about the other tool and its folder of pages.
@@ -235,7 +239,9 @@ fn adopted_settings(wiki: &Wiki, detected: &DetectedTool) -> Adopted {
     adopted.shows_only_listed_pages =
         detected.reader.is_some_and(|reader| reader.shows_only_listed_pages);
     adopted.has_directory_urls = detected.config.has_directory_urls;
-    adopted.title = detected.config.title.clone();
+    adopted.links_to_labels = detected.config.links_to_labels;
+    adopted.moved_folders = detected.config.moved_folders.clone();
+    adopted.title = detected.config.title.clone().or_else(|| wiki.choice()?.title.clone());
     adopted.navigation = detected.config.navigation.clone();
     adopted.folders = detected.config.categories.clone();
     adopted.keeps_line_breaks = detected.config.keeps_line_breaks;

@@ -12,6 +12,9 @@ use super::survey::{Survey, is_sample, is_standard_file, short_list, shown_folde
 use super::{Wiki, read_page};
 use crate::terminal::count;
 
+/// Documents that have no folder of their own are named one by one, up to this many.
+const MAX_NAMED_FILES: usize = 5;
+
 /// One note for each reason why documents are left out.
 pub fn notes(wiki: &Wiki, layout: &Layout) -> Vec<Diagnostic> {
     let Ok(pages) = wiki.pages.strip_prefix(&wiki.root) else { return Vec::new() };
@@ -75,7 +78,7 @@ fn html_pages(wiki: &Wiki) -> Vec<PathBuf> {
     pages.filter_map(|path| Some(path.strip_prefix(&wiki.root).ok()?.to_owned())).collect()
 }
 
-/// Lists `documents` by format and folder, the most first, as in "3 `.rst` files in `docs/api/`". Each
+/// Lists `documents` by format and folder, the most first, as in "5 `.rst` files in `docs/api/`". Each
 /// is counted in the outermost folder that does not hold the `pages`.
 pub fn describe<'a>(documents: impl Iterator<Item = &'a PathBuf>, pages: &Path) -> Option<String> {
     let mut groups: BTreeMap<(&Path, String), Vec<&Path>> = BTreeMap::new();
@@ -90,14 +93,15 @@ pub fn describe<'a>(documents: impl Iterator<Item = &'a PathBuf>, pages: &Path) 
     }
     let mut groups = Vec::from_iter(groups);
     groups.sort_by_key(|(_, paths)| std::cmp::Reverse(paths.len()));
-    let describe = |((_, noun), paths): ((&Path, String), Vec<&Path>)| {
+    let describe = |((folder, noun), paths): ((&Path, String), Vec<&Path>)| {
+        if paths.len() == 1 || pages.starts_with(folder) && paths.len() <= MAX_NAMED_FILES {
+            let name = |path: &&Path| format!("`{}`", shown_folder(path).trim_end_matches('/'));
+            return Vec::from_iter(paths.iter().map(name)).join(", ");
+        }
         let mut around = paths[0].ancestors();
         let common = around.find(|folder| paths.iter().all(|path| path.starts_with(folder)));
         let common = shown_folder(common.unwrap_or(Path::new("")));
-        match paths.len() {
-            1 => format!("`{}`", common.trim_end_matches('/')),
-            number => format!("{} in `{common}`", count(number, &noun)),
-        }
+        format!("{} in `{common}`", count(paths.len(), &noun))
     };
     (!groups.is_empty()).then(|| short_list(groups.into_iter().map(describe)))
 }

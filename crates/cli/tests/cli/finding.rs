@@ -124,6 +124,9 @@ fn myst_and_logseq_are_recognised_once() {
     assert_eq!(run.stderr.matches("MyST").count(), 1);
     assert!(site.text("a.html").contains("· Shed</title>") && !site.has("conf.py"));
 
+    sphinx.write("/docs/a.md", "[label](some-label) ".repeat(11));
+    has(&sphinx.build_warning(&["foreign-syntax"]).1.stderr, &["labels (11 places like this"]);
+
     let logseq = repository("logseq/config.edn pages/a.md journals/1.md journals/2.md");
     has(&logseq.build_warning(&[]).1.stderr, &["a Logseq graph", "2 pages in `journals/`"]);
 }
@@ -136,4 +139,13 @@ fn a_folder_that_a_config_names_is_followed_and_its_former_addresses_redirect() 
     has(wiki.dist().text("_redirects"), &["/book/* /:splat 301"]);
     wiki.write("/talkwiki.toml", "pages = '.'");
     assert_eq!(published(&wiki), ["book/a.md", "notes.md"]);
+}
+
+#[test]
+fn plain_docs_take_their_title_from_the_readme() {
+    let wiki = Wiki::repository(&[("/README.md", "# The \"Shed\"\n"), ("/docs/a.md", "# A")]);
+    for _ in 0..2 {
+        has(wiki.build().text("llms.txt"), &["# The \"Shed\""]);
+        wiki.run(&["init"]).succeeded();
+    }
 }

@@ -382,3 +382,45 @@ fn a_build_says_when_it_depends_on_the_clock_and_takes_the_time_that_it_is_given
     }
     build("yesterday").failed(&["`SOURCE_DATE_EPOCH` is not a time"]);
 }
+
+#[test]
+fn a_folder_that_redirects_takes_its_links_along() {
+    let config = r#"{"navigation": {"pages": ["a", "v2/b"]}, "redirects": [
+        {"source": "/latest/:slug*", "destination": "/v2/:slug*"},
+        {"source": "/v2/:slug*", "destination": "/v3/:slug*"}]}"#;
+    let files = [("/docs.json", config), ("/a.mdx", "[b](/latest/b)"), ("/v2/b.mdx", "B")];
+    let site = Wiki::repository(&files).build();
+    assert_eq!(values(site.body("a.html"), "href"), ["/v2/b"]);
+    assert_eq!(site.text("_redirects").trim(), "/latest/* /v2/:splat 301");
+}
+
+#[test]
+fn the_addresses_of_docusaurus_pages_and_jekyll_posts_keep_working() {
+    let wiki = Wiki::repository(&[
+        ("/docusaurus.config.js", ""),
+        ("/docs/intro.md", "---\nslug: /\n---\n[x](/docs/use/dig) [y](/docs/far/away)"),
+        ("/docs/01-use/02-dig.md", ""),
+        ("/docs/near.md", "---\nslug: /far/away\n---\n"),
+    ]);
+    let site = wiki.build();
+    assert_eq!(values(site.body("index.html"), "href"), ["/01-use/02-dig", "/away"]);
+    has(site.text("_redirects"), &["/intro / 301", "/far/away /away 301"]);
+
+    let config = "collections: {posts: {output: true, permalink: '/news/:year/:month/:title/'}}";
+    let wiki =
+        Wiki::repository(&[("/_config.yml", config), ("/_posts/2026-04-22-high-tide.md", "")]);
+    has(
+        wiki.build().text("_redirects"),
+        &["/news/2026/04/high-tide/ /_posts/2026-04-22-high-tide"],
+    );
+}
+
+#[test]
+fn order_may_be_given_inside_a_sidebar_or_a_menu() {
+    let wiki = Wiki::new(&[
+        ("a.md", "# A"),
+        ("b.md", "---\nsidebar: {order: 2, label: Bee}\n---\n"),
+        ("c.md", "---\nmenu: {main: {weight: 1}}\n---\n# C"),
+    ]);
+    assert_eq!(sidebar(&wiki.build(), "a.html"), ["C", "Bee", "A"]);
+}

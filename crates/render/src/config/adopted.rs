@@ -21,6 +21,10 @@ pub struct Adopted {
     pub shows_only_listed_pages: bool,
     /// Whether the other tool served `a.md` as `a/`, so that relative links start inside the page.
     pub has_directory_urls: bool,
+    /// Whether a link may name a label in some page, which talkwiki cannot find.
+    pub links_to_labels: bool,
+    /// The old and the new path of each folder whose addresses all redirect, with no outer slashes.
+    pub moved_folders: Vec<(String, String)>,
     /// Whether a single line break in an article is shown as one.
     pub keeps_line_breaks: bool,
     /// The file name of the issue template that Reply and New topic open, if the repository has one.

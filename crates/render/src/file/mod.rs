@@ -377,7 +377,10 @@ pub(crate) fn path_slug(path: &str) -> String {
 fn weight(fields: &FrontMatter) -> Option<f64> {
     let keys = ["order", "weight", "nav_order", "sidebar_position"];
     let values = keys.iter().filter_map(|key| fields.extra.get(*key));
-    let mut values = values.chain(fields.extra.get("sidebar").map(|sidebar| &sidebar["order"]));
+    let in_sidebar = fields.extra.get("sidebar").map(|sidebar| &sidebar["order"]);
+    let menus = ["menu", "menus"].into_iter().filter_map(|key| fields.extra.get(key)?.as_object());
+    let in_menus = menus.flat_map(|menus| menus.values()).map(|menu| &menu["weight"]);
+    let mut values = values.chain(in_sidebar).chain(in_menus);
     values.find_map(|value| {
         value.as_f64().or_else(|| value.as_str()?.parse().ok()).filter(|weight| weight.is_finite())
     })

@@ -47,6 +47,7 @@ impl Index {
         };
         self.published_at(&query.key, query)
             .or_else(from_inside)
+            .or_else(|| self.resolve_in_moved_folder(query))
             .or_else(|| self.resolve_through_repository(query))
             .or_else(|| self.resolve_under_prefix(query, &file.key))
             .or_else(|| self.resolve_on_git_host(query))
@@ -62,6 +63,14 @@ impl Index {
             .or_else(|| self.attachments.at(key).map(Target::File))
             .or_else(aliased)
             .or_else(|| self.tree.group_at(key).filter(|_| !query.is_talk).map(Target::Group))
+    }
+
+    fn resolve_in_moved_folder(&self, query: &LinkQuery) -> Option<Target> {
+        self.config.adopted.moved_folders.iter().find_map(|(old, new)| {
+            let rest = query.key.strip_prefix(&slug(old))?;
+            let is_inside = rest.is_empty() || rest.starts_with('/');
+            is_inside.then(|| self.published_at(&join(&slug(new), rest), query))?
+        })
     }
 
     /// The path of the pages' folder from the top of the repository, with its last slash. Without git,

@@ -139,6 +139,15 @@ impl Index {
             let query = &link.query;
             let target = &file.link(link).target;
             let name = split_path(&query.key).1;
+            let names_no_file =
+                query.form == LinkForm::Relative && !query.is_markdown && !query.is_attachment();
+            if self.config.adopted.links_to_labels && names_no_file && !file.is_talk() {
+                let message =
+                    format!("`{target}` is no page, and talkwiki does not follow MyST's labels");
+                let hint = "link to the file, and to the heading in it".to_owned();
+                found.push(link_diagnostic(file, link, Code::ForeignSyntax, message, hint));
+                continue;
+            }
             let (code, kind, hint) = if query.path.starts_with("../") {
                 let hint = "set `repository` in the config to link to it on the git host";
                 (Code::MissingAttachment, "file under `pages/` at", hint.to_owned())

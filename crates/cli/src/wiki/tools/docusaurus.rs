@@ -139,6 +139,14 @@ fn adapt_front_matter(path: &str, fields: &mut FrontMatter) {
         let address = format!("/{}", names.join("/"));
         fields.aliases.push(address.trim_end_matches("/index").to_owned());
     }
+    // The page with the slug `/` is the home page. A slug cannot take a page out of its folder.
+    if fields.slug.as_deref() == Some("/")
+        && !stem.contains('/')
+        && !["index", "README"].contains(&stem)
+    {
+        fields.slug = Some("index".to_owned());
+        fields.aliases.push(stem.to_owned());
+    }
     fields.aliases.extend(fields.slug.clone().filter(|slug| slug.starts_with('/') && slug != "/"));
 }
 

@@ -13,7 +13,7 @@ const CONFIG_FILES: [(&str, &str); 3] =
     [("_config.yml", "."), ("docs/_config.yml", "docs"), ("_config.yaml", ".")];
 
 pub(super) const READER: Reader = Reader {
-    default_exclusions: &["_*", "!/_posts", "!/_docs", "!/_pages", "/vendor"],
+    default_exclusions: &["_*", "!/_posts", "!/_docs", "!/_pages", "/vendor", "/CNAME"],
     read_config,
     read_other_files,
     adapt_front_matter,
@@ -32,14 +32,16 @@ pub struct Collection {
 
 impl Collection {
     /// The address that Jekyll gives the article at `path`, if it is in this collection, and the
-    /// template asks for nothing but names.
+    /// template asks for nothing that its path does not say.
     pub fn address_of(&self, path: &str, fields: &FrontMatter) -> Option<String> {
         if fields.extra.contains_key("permalink") {
             return None;
         }
         let path = FileName::parse(path.strip_prefix(&self.folder)?.strip_prefix('/')?)?.stem;
         let name = path.rsplit('/').next()?;
+        let (date, name) = split_date(name);
         let slug = fields.slug.as_deref().unwrap_or(name);
+        let date = [":year", ":month", ":day"].into_iter().zip(date);
         let placeholders = [
             (":collection", &*self.name),
             (":path", path),
@@ -49,10 +51,21 @@ impl Collection {
             (":output_ext", ".html"),
         ];
         let fill = |template: String, (placeholder, value)| template.replace(placeholder, value);
-        let address = placeholders.into_iter().fold(self.permalink.clone(), fill);
+        let address = placeholders.into_iter().chain(date).fold(self.permalink.clone(), fill);
         let address =
             address.strip_suffix("/index/").map_or(address.clone(), |to| format!("{to}/"));
         (!address.contains(':') && address != "/").then_some(address)
+    }
+}
+
+/// Splits a name such as `2026-04-22-tides` into the parts of its date, if it has one, and the rest.
+fn split_date(name: &str) -> (Vec<&str>, &str) {
+    let is_number = |part: &&str| part.parse::<u16>().is_ok();
+    match Vec::from_iter(name.splitn(4, '-')).split_last() {
+        Some((rest, date)) if date.len() == 3 && date.iter().all(is_number) => {
+            (date.to_vec(), rest)
+        }
+        _ => (Vec::new(), name),
     }
 }
 
@@ -62,8 +75,8 @@ fn read_config(place: &ConfigPath<'_>) -> Option<ToolConfig> {
     let permalink = settings["permalink"].as_str().unwrap_or_default();
     let mut config = ToolConfig {
         page_folders: Vec::from_iter(file.text("/source").and_then(|name| place.resolve(&name))),
-        // Some themes show `site_name`.
-        title: file.text("/title").or_else(|| file.text("/site_name")),
+        // Themes differ in the key that they show.
+        title: ["/title", "/site_name", "/name"].into_iter().find_map(|key| file.text(key)),
         has_directory_urls: permalink == "pretty" || permalink.ends_with('/'),
         unread_exclusions: file.unread_exclusions(&["exclude", "defaults"]),
         warnings: file.problems(&["collections"]),

@@ -162,8 +162,12 @@ pub struct ToolConfig {
     /// The files that are appended to every page.
     pub appended_files: Vec<String>,
     pub redirects: Vec<Redirect>,
-    /// Redirects that lead to no one page, each from an address on this site to any other.
-    pub host_redirects: Vec<(String, String)>,
+    /// Redirects from an address on this site to another site.
+    pub outside_redirects: Vec<(String, String)>,
+    /// The old and the new path of each folder whose addresses all redirect, with no outer slashes.
+    pub moved_folders: Vec<(String, String)>,
+    /// Whether a link may name a label in some page, and not a file.
+    pub links_to_labels: bool,
     pub collections: Vec<Collection>,
     pub warnings: Vec<Diagnostic>,
     /// The files that these settings came from, for `serve --watch` to follow.
@@ -182,18 +186,29 @@ impl ToolConfig {
     /// Adds a redirect from `old_address` to `target`, which is a web address, or the path of a page
     /// under the pages' folder.
     fn add_redirect(&mut self, old_address: &str, target: &str) {
-        // A host sees no fragment, and each tool has patterns of its own.
-        if old_address.contains(['#', '*', ':', '?']) {
+        if let Some((old, new)) = wildcard_folder(old_address).zip(wildcard_folder(target)) {
+            return self.moved_folders.push((old.to_owned(), new.to_owned()));
+        }
+        // A host sees no fragment, and each tool has more patterns of its own.
+        if old_address.contains(['#', '*', ':', '?', '[']) {
             return;
         }
         let old_address = format!("/{}", old_address.trim_start_matches('/'));
         if target.starts_with("https://") || target.starts_with("http://") {
-            return self.host_redirects.push((old_address, target.to_owned()));
+            return self.outside_redirects.push((old_address, target.to_owned()));
         }
         let path = target.split('#').next().unwrap_or_default().trim_matches('/');
         let page = FileName::parse(path).map_or(path.trim_end_matches(".html"), |name| name.stem);
         self.redirects.push(Redirect { old_address, page: page.to_owned() });
     }
+}
+
+/// The folder of an address that ends in a wildcard, as `/a/*`, `/a/:rest*` and `/a/[...rest]` do.
+fn wildcard_folder(address: &str) -> Option<&str> {
+    let (folder, last) = address.rsplit_once('/')?;
+    let is_wildcard =
+        last == "*" || last.starts_with(':') && last.ends_with('*') || last.starts_with("[...");
+    (is_wildcard && !folder.contains([':', '*', '['])).then(|| folder.trim_matches('/'))
 }
 
 impl Redirect {

@@ -49,6 +49,7 @@ fn read_yaml_config(place: &ConfigPath<'_>) -> Option<ToolConfig> {
         } else {
             "project"
         }]),
+        links_to_labels: true,
         warnings: vec![syntax_note(place.path)],
         files_read: Vec::from_iter(path.is_file().then(|| path.to_owned())),
         ..ToolConfig::default()
@@ -100,6 +101,7 @@ fn read_python_config(&ConfigPath { path, .. }: &ConfigPath<'_>) -> Option<ToolC
         }
     }
     if mentions("myst_parser") || mentions("myst_nb") {
+        config.links_to_labels = true;
         config.warnings.push(syntax_note(path));
     }
     Some(config)

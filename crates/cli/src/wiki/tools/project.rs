@@ -85,10 +85,7 @@ impl Project {
     /// as talkwiki did not follow the setting that names that folder.
     fn redirect_from_whole_folder(&mut self) {
         let name = self.pages.strip_prefix(&self.folder).ok().and_then(Path::to_str);
-        if let Some(name) = name.filter(|name| !self.pages.join(name).exists()) {
-            let from = format!("/{}/*", name.replace('\\', "/"));
-            self.config.host_redirects.push((from, "/:splat".to_owned()));
-        }
+        self.config.moved_folders.extend(name.map(|name| (name.replace('\\', "/"), String::new())));
     }
 }
 
@@ -142,6 +139,8 @@ pub fn detect(wiki: &Wiki, dialect: Option<Tool>) -> DetectedTool {
     {
         docusaurus::read_category_files(&pages, config);
     }
+    // A host redirects even where a file exists.
+    config.moved_folders.retain(|(old, _)| !pages.join(old).exists());
     // Readers name a file by its whole path, and users know it from the wiki's root.
     for warning in config.warnings.iter_mut().chain(&mut config.unread_exclusions) {
         if let Ok(path) = Path::new(&warning.file).strip_prefix(root) {
