@@ -3,7 +3,7 @@
 //! The cache and the `HF_*` variables are those of the hub's Python library, so the two share their
 //! downloads. The hub's Rust client is not used, because it takes minutes to compile.
 
-use std::fs;
+use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -33,7 +33,12 @@ pub(super) fn find(name: &str, root: &Path) -> Result<ModelFiles> {
     if folder.is_dir() || !is_hub_name(name) {
         let hint = "`[search] model` is a name on the Hugging Face hub, or a folder that has \
             `tokenizer.json` and `model.onnx` or `onnx/model.onnx`";
-        let missing = Diagnostic::new(Code::Config, name, "there is no model here", hint);
+        let message = if folder.is_dir() {
+            "this folder lacks a model's files"
+        } else {
+            "there is no such folder"
+        };
+        let missing = Diagnostic::new(Code::Config, name, message, hint);
         return Ok(files_in(&folder).ok_or(missing)?);
     }
     let cache = hub_cache()?.join(format!("models--{}", name.replace('/', "--")));
@@ -155,12 +160,22 @@ impl<'a> Hub<'a> {
         snapshot: &Path,
     ) -> Result<PathBuf> {
         let path = snapshot.join(file);
-        if path.is_file() {
-            return Ok(path);
-        }
         let folder = path.parent().unwrap_or(snapshot);
         fs::create_dir_all(folder).cannot("create", folder)?;
-        let mut partial = tempfile::NamedTempFile::new_in(folder).cannot("write in", folder)?;
+        // Two downloads take turns, and each writes over what an interrupted one has left.
+        let partial_path = path.with_added_extension("incomplete");
+        let mut partial = File::options()
+            .create(true)
+            .write(true)
+            .truncate(false)
+            .open(&partial_path)
+            .cannot("write in", folder)?;
+        partial.lock().cannot("lock", &partial_path)?;
+        if path.is_file() {
+            let _ = fs::remove_file(partial_path);
+            return Ok(path);
+        }
+        partial.set_len(0).cannot("write", &partial_path)?;
 
         let request = self.request(&self.anywhere, Method::GET, commit, file);
         let mut answer = self.in_time(async { request.send().await?.error_for_status() }).await?;
@@ -182,7 +197,7 @@ impl<'a> Hub<'a> {
         if expected.is_some_and(|expected| expected != actual) {
             return Err(self.failed(&format!("{file} arrived damaged")).into());
         }
-        partial.persist(&path).map_err(|failed| failed.error).cannot("write", &path)?;
+        fs::rename(partial_path, &path).cannot("write", &path)?;
         Ok(path)
     }
 
