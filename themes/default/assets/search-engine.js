@@ -1,6 +1,6 @@
 // Ranks the documents that match a query. `search/ranking.rs` does the same arithmetic in the same
 // order, and explains the steps and the numbers. A test compares the two.
-import { MAX_KEYWORDS, find, following } from "./search-matching.js";
+import { MAX_KEYWORDS, QUALITIES, find, following } from "./search-matching.js";
 import { heaviestWindow } from "./search-window.js";
 import { isUnspaced } from "./search-words.js";
 
@@ -93,10 +93,11 @@ function score(weighted, id, kind) {
   }
   const [content, total] = [contentOf(weighted), totalWeight(weighted)];
   const nameShare = Math.sqrt(named / total / content.length);
-  const isComplete =
-    content.length <= MAX_KEYWORDS && content.every(({ matches }) => matches.has(id));
+  const held = content.filter(({ matches }) => matches.has(id)).length;
+  const isComplete = held === content.length && held <= MAX_KEYWORDS;
+  const coverage = Math.max(covered / total, held / content.length);
   const score = (text + BONUSES.name * names * nameShare) * KIND_SHARES[kind];
-  return { id, kind, isComplete, coverage: covered / total, score };
+  return { id, kind, isComplete, coverage, score };
 }
 
 /**
@@ -199,14 +200,19 @@ function missing(terms, id) {
   const labels = [];
   let lastPosition = 0;
   for (const { label, shape, position, matches } of contentOf(terms)) {
-    if (matches.has(id)) continue;
+    if (matches.has(id) && matches.get(id)?.quality !== QUALITIES.corrected) continue;
     // An unspaced script is split into overlapping pairs, which are put back together here.
     const [first = ""] = label;
     const overlaps = isUnspaced(first) && shape === "word" && position === lastPosition + 1;
     if (overlaps && labels.at(-1)?.endsWith(first))
       labels.push(labels.pop() + label.slice(first.length));
-    else labels.push(label);
+    else if (!labels.some((known) => lowerAscii(known) === lowerAscii(label))) labels.push(label);
     lastPosition = position;
   }
   return labels;
+}
+
+/** @param {string} text */
+function lowerAscii(text) {
+  return text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 }

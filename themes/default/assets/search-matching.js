@@ -18,7 +18,7 @@ const MAX_COMPLETIONS = 16;
 const MAX_REPEATS = 3;
 const MIN_TYPO = { keywords: 4, question: 6 };
 const SHARES = { content: 1, weak: 0.3, stop: 0 };
-const QUALITIES = {
+export const QUALITIES = {
   exact: 1,
   inflected: 0.9,
   joined: 0.7,

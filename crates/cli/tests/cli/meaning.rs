@@ -71,6 +71,9 @@ fn the_rules_of_a_search_by_words_still_hold() {
     let wiki = wiki();
     assert_eq!(urls(&wiki, &["noon"]), ["/harbour"]);
     assert_eq!(urls(&wiki, &["zzyzx"]), [""; 0]);
+    assert_eq!(urls(&wiki, &["offcie"]), ["/pets"]);
+    wiki.write("bells.md", "# Sound");
+    assert_eq!(urls(&wiki, &["hound"]), ["/pets"]);
     assert_eq!(urls(&wiki, &["automobile \"at noon\""]), ["/harbour"]);
     assert_eq!(
         urls(&wiki, &["automobile", "--status", "open"]),
@@ -140,7 +143,7 @@ fn a_model_that_cannot_be_used_is_named() {
     wiki.write("/model/tokenizer.json", "{}");
     search(&wiki, &["dog"]).failed(&["tokenizer.json", "cannot use this model"]);
     wiki.write("/talkwiki.toml", "search.model = '../nowhere'");
-    search(&wiki, &["dog"]).failed(&["../nowhere", "there is no model here"]);
+    search(&wiki, &["dog"]).failed(&["../nowhere", "there is no such folder"]);
 }
 
 #[test]
@@ -255,7 +258,9 @@ fn a_failed_download_says_why_and_leaves_no_model() {
     search(&broken).failed(&["cannot download the model toy/words", "503", "with a connection"]);
     let (escaping, _) = serve(|_| ("200 OK\r\nx-repo-commit: ../../x".into(), Vec::new()));
     search(&escaping).failed(&["names no commit"]);
-    assert!(Files::of(&wiki.cache()).0.keys().all(|path| path.ends_with("tokenizer.json")));
+    assert!(!Files::of(&wiki.cache()).0.keys().any(|path| path.ends_with(".onnx")));
+    search(&hub(serve(|_| ("200 OK".into(), network())).0).0).succeeded();
+    assert!(!Files::of(&wiki.cache()).0.keys().any(|path| path.ends_with(".incomplete")));
 
     wiki.write("/talkwiki.toml", "search.model = 'toy/other'");
     search(&damaging).failed(&["the hub has no model toy/other", "HF_TOKEN"]);

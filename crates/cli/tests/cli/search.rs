@@ -40,6 +40,25 @@ fn a_tag_outranks_mentions_in_the_text() {
 }
 
 #[test]
+fn a_word_taken_for_a_typo_is_missing_and_no_word_is_missing_twice() {
+    let wiki = Wiki::new(&[("a.md", "Writing pages that connect.")]);
+    assert_eq!(hits(&wiki, &["wages"])[0]["missing"], json!(["wages"]));
+    assert_eq!(hits(&wiki, &["connect Wrap tcpWrap"])[0]["missing"], json!(["Wrap", "tcp"]));
+}
+
+#[test]
+fn a_decision_outranks_a_repeat_that_has_a_rare_word_of_its_own() {
+    let talk = format!(
+        "## Keep snapshots for ninety days\n\nThe funder wants history.\n{ANN}\nDecided-by: ann\n\n\
+         ## How long do we keep snapshots?\n\nI could not find it.\n{BO}\n"
+    );
+    let others =
+        [("a.md", "Snapshots are nightly."), ("b.md", "Keep the receipt."), ("c.md", "None")];
+    let wiki = Wiki::new(&[&others[..], &[("a.talk.md", &*talk)]].concat());
+    assert_eq!(hits(&wiki, &["how long do we keep snapshots"])[0]["status"], "decided");
+}
+
+#[test]
 fn a_short_part_of_an_identifier_is_not_taken_for_a_typo() {
     let wiki = Wiki::new(&[("a.md", "Use the ladder.")]);
     assert_eq!(urls(&wiki, "getUserById"), [""; 0]);

@@ -89,9 +89,8 @@ impl Hit {
 
 /// The labels of the terms that the document `id` lacks.
 fn missing(terms: &[MatchedTerm], id: usize) -> Vec<String> {
-    let lacking = terms
-        .iter()
-        .filter(|found| found.term.role == Role::Content && !found.matches.contains_key(&id));
+    let lacking =
+        terms.iter().filter(|found| found.term.role == Role::Content && found.is_missing_from(id));
     let mut labels: Vec<String> = Vec::new();
     let mut last_position = 0;
     for MatchedTerm { term, .. } in lacking {
@@ -99,10 +98,12 @@ fn missing(terms: &[MatchedTerm], id: usize) -> Vec<String> {
         let overlap = term.label.chars().next().filter(|&first| {
             is_unspaced(first) && term.shape == Shape::Word && term.position == last_position + 1
         });
+        let is_listed = labels.iter().any(|known| known.eq_ignore_ascii_case(&term.label));
         match (labels.last_mut(), overlap) {
             (Some(last), Some(first)) if last.ends_with(first) => {
                 last.push_str(&term.label[first.len_utf8()..])
             }
+            _ if is_listed => {}
             _ => labels.push(term.label.clone()),
         }
         last_position = term.position;

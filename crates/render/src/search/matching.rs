@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::inverted_index::InvertedIndex;
 use super::query::{self, Role, Shape, Term};
 use super::score::Score;
-use super::variants::{self, EXACT, JOINED, Variant};
+use super::variants::{self, CORRECTED, EXACT, JOINED, Variant};
 use super::words::MAX_LENGTH;
 
 /// A query with more words than this is taken for a question.
@@ -45,11 +45,11 @@ pub(super) struct Match {
 
 /// The terms of the query `text`, in order. A term that is repeated is listed once, and weighs
 /// more.
-pub(super) fn find(inverted: &InvertedIndex, text: &str) -> Vec<MatchedTerm> {
+pub(super) fn find(inverted: &InvertedIndex, text: &str, may_have_typos: bool) -> Vec<MatchedTerm> {
     let terms = query::parse(text, &inverted.stop_words);
     let is_question = terms.len() > MAX_KEYWORDS;
     let min_typo = if is_question { MIN_TYPO_IN_QUESTION } else { MIN_TYPO_IN_KEYWORDS };
-    let finder = Finder { inverted, min_typo };
+    let finder = Finder { inverted, min_typo: if may_have_typos { min_typo } else { usize::MAX } };
     let mut found = Vec::new();
     for (number, term) in terms.iter().enumerate() {
         let previous = terms[..number].last();
@@ -124,7 +124,7 @@ impl Finder<'_> {
         if found.matches.is_empty() {
             let parts = term.parts(&self.inverted.stop_words);
             // Short parts, such as `user`, are meant as typed, like the words of a question.
-            let finder = Self { min_typo: MIN_TYPO_IN_QUESTION, ..*self };
+            let finder = Self { min_typo: self.min_typo.max(MIN_TYPO_IN_QUESTION), ..*self };
             return parts.map(|part| finder.word(&part, None, None)).collect();
         }
         found.weight = self.weight(term, found.matches.len());
@@ -190,6 +190,13 @@ impl Finder<'_> {
             Role::Weak => (idf * WEAK_SHARE).ceil(),
             Role::Stop => 0.0,
         }
+    }
+}
+
+impl MatchedTerm {
+    /// Whether the document `id` lacks the term, or has only a word that it may be a typo of.
+    pub(super) fn is_missing_from(&self, id: usize) -> bool {
+        self.matches.get(&id).is_none_or(|found| found.quality == CORRECTED)
     }
 }
 

@@ -7,6 +7,9 @@ use super::passages::{Part, Passage};
 /// The rest comes from its best passage.
 const OPENING_SHARE: f32 = 0.3;
 
+/// Nonsense comes about this near to some page.
+pub(super) const BEYOND_CHANCE: f64 = 0.3;
+
 /// The cosine similarity of a query to each passage, in their order. It is `None` for a passage that
 /// has not been embedded yet. In a search by words alone, the list is empty.
 #[doc(hidden)]
@@ -64,6 +67,11 @@ impl<'a> Nearness<'a> {
     /// Each document that has a nearness, with it.
     pub(super) fn known(&self) -> impl Iterator<Item = (usize, f64)> {
         (0..self.0.len()).filter_map(|id| Some((id, self.of(id)?)))
+    }
+
+    /// Whether the model made sense of the query, so that a word which the wiki lacks is no typo.
+    pub(super) fn is_understood(&self) -> bool {
+        self.known().any(|(_, own)| own >= BEYOND_CHANCE)
     }
 
     pub(super) fn best_passage(&self, id: usize) -> Option<&'a Passage> {

@@ -90,8 +90,8 @@ impl SearchIndex {
         ranks: Range<usize>,
     ) -> (usize, Vec<Hit>) {
         let documents = &self.inverted.documents;
-        let terms = matching::find(&self.inverted, text);
         let nearness = self.nearness(index, similarities);
+        let terms = matching::find(&self.inverted, text, !nearness.is_understood());
         let is_admitted = |id| filter.admits(index, documents[id]);
         let ranked = ranking::rank(&self.inverted, &terms, &nearness, is_admitted);
         let hit =

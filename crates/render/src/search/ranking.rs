@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 use super::document::Kind;
 use super::inverted_index::InvertedIndex;
 use super::matching::{MAX_KEYWORDS, Match, MatchedTerm};
-use super::meaning::Nearness;
+use super::meaning::{BEYOND_CHANCE, Nearness};
 use super::query::{Role, Shape};
 use super::window::{self, Occurrence};
 use crate::index::topics::sink_superseded;
@@ -44,10 +44,8 @@ const CHECKED_FOR_REPEATS: usize = 50;
 
 /// How many documents can be results by their meaning alone.
 const MAX_NEAREST: usize = 20;
-/// The least nearness of such a result. It is higher if the wiki has no word of the query, since
-/// nonsense comes that near to some page by chance.
+/// The least nearness of such a result, if the wiki has any word of the query.
 const MIN_NEARNESS: f64 = 0.2;
-const MIN_NEARNESS_WITHOUT_WORDS: f64 = 0.3;
 /// What a score by words adds to a nearness, for each unit of the query's weight.
 const WORDS_BESIDE_MEANING: f64 = 0.1;
 
@@ -56,7 +54,8 @@ struct Ranked {
     kind: Kind,
     /// Whether the query is a few keywords, and the document has them all.
     is_complete: bool,
-    /// The share of the query's weight that the document has.
+    /// The share of the query that the document has: of its weight, or of its words if that is more.
+    /// A word that only one wording of a question has is rare, and would outweigh the rest.
     coverage: f64,
     score: f64,
 }
@@ -93,7 +92,7 @@ fn candidates(
     let weighted = terms.iter().filter(|found| has_words && found.term.role != Role::Stop);
     let mut all = BTreeSet::from_iter(weighted.flat_map(|found| found.matches.keys().copied()));
 
-    let least = if has_words { MIN_NEARNESS } else { MIN_NEARNESS_WITHOUT_WORDS };
+    let least = if has_words { MIN_NEARNESS } else { BEYOND_CHANCE };
     let mut near =
         Vec::from_iter(nearness.known().filter(|&(id, own)| own >= least && is_admitted(id)));
     near.sort_by(|(_, one), (_, other)| other.total_cmp(one));
@@ -162,12 +161,12 @@ impl<'a> Scorer<'a> {
         }
         // Names count in full for one keyword, and little for one word of a long question.
         let name_share = (named / self.total_weight / self.content.len() as f64).sqrt();
-        let coverage = covered / self.total_weight;
-        let has_all = self.content.iter().all(|term| term.matches.contains_key(&id));
+        let held = self.content.iter().filter(|term| term.matches.contains_key(&id)).count();
+        let coverage = (covered / self.total_weight).max(held as f64 / self.content.len() as f64);
         Ranked {
             id,
             kind,
-            is_complete: has_all && self.content.len() <= MAX_KEYWORDS,
+            is_complete: held == self.content.len() && self.content.len() <= MAX_KEYWORDS,
             coverage,
             score: (text + NAME_BONUS * names * name_share) * share_of(kind),
         }

@@ -25,7 +25,7 @@ pub(super) fn find(
     nearness: &Nearness<'_>,
 ) -> Vec<Item> {
     // Quotation marks would make a phrase that every result must have.
-    let terms = matching::find(inverted, &subject.replace(['"', '“', '”'], " "));
+    let terms = matching::find(inverted, &subject.replace(['"', '“', '”'], " "), true);
     let content = Vec::from_iter(terms.iter().filter(|found| found.term.role == Role::Content));
     let describe = |id: usize| {
         let document = inverted.documents[id];

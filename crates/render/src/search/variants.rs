@@ -13,7 +13,7 @@ const INFLECTED: f64 = 0.9;
 pub(super) const JOINED: f64 = 0.7;
 const COMPLETED: f64 = 0.7;
 pub(super) const RELATED: f64 = 0.6;
-const CORRECTED: f64 = 0.5;
+pub(super) const CORRECTED: f64 = 0.5;
 const COMPLETED_BESIDE_EXACT: f64 = 0.3;
 
 const MAX_COMPLETIONS: usize = 16;
