@@ -24,10 +24,5 @@ pub fn run(wiki: &Wiki, arguments: Brief) -> Result {
         author: author.as_ref().map(|author| author.name.as_str()),
         format: if arguments.output.json { Format::Json } else { Format::Text },
     };
-    let loaded = wiki.read(arguments.output.private)?;
-    let site = loaded.site_for_looking_up();
-    let text = brief::write(&site, &request)?;
-    // The system takes the memory back faster than it could be freed.
-    std::mem::forget((site, loaded));
-    terminal::emit(text)
+    terminal::emit(brief::write(wiki.site(arguments.output.private)?, &request)?)
 }

@@ -20,7 +20,7 @@ pub fn run(wiki: &Wiki, options: &Export) -> Result {
         [] => site.pages().iter().collect(),
         names => names
             .iter()
-            .map(|name| find_page(&site, name))
+            .map(|name| find_page(site, name))
             .collect::<std::result::Result<Vec<_>, _>>()?,
     };
     let selected: Vec<_> = pages.into_iter().flat_map(|page| select(page, options)).collect();

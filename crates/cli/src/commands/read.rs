@@ -12,9 +12,9 @@ use crate::wiki::Wiki;
 /// Like `talk show`, this sees private pages too: whoever has the files may read them.
 pub fn run(wiki: &Wiki, arguments: &Read) -> Result {
     let site = wiki.site(true)?;
-    let Address { page, is_talk, anchor } = Address::find(&site, &arguments.page)?;
+    let Address { page, is_talk, anchor } = Address::find(site, &arguments.page)?;
     if is_talk || page.article().is_none() {
-        return super::talk::print_discussion(&site, page, anchor.as_deref(), false);
+        return super::talk::print_discussion(site, page, anchor.as_deref(), false);
     }
     let text = sections::text(page);
     let range = match &anchor {
@@ -22,7 +22,7 @@ pub fn run(wiki: &Wiki, arguments: &Read) -> Result {
         None => 0..text.len(),
     };
     // These go to stderr, so that stdout is the Markdown alone.
-    notices(wiki, &site, page).iter().for_each(|notice| terminal::tell(inert(notice)));
+    notices(wiki, site, page).iter().for_each(|notice| terminal::tell(inert(notice)));
     let decisions = Vec::from_iter(site.digest().decisions_on(page));
     if !arguments.outline {
         if !decisions.is_empty() {

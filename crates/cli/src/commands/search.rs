@@ -18,11 +18,11 @@ pub fn run(wiki: &Wiki, arguments: &Search) -> Result {
     let query = arguments.query.join(" ");
     let site = wiki.site(arguments.private)?;
     if !arguments.meaning {
-        return print_results(&site, &query, &[], arguments);
+        return print_results(site, &query, &[], arguments);
     }
-    let meaning = Meaning::start(wiki, &site, EMBEDDING_WAIT)?;
-    let similarities = meaning.compare(&site, &query)?;
-    print_results(&site, &query, &similarities, arguments)?;
+    let meaning = Meaning::start(wiki, site, EMBEDDING_WAIT)?;
+    let similarities = meaning.compare(site, &query)?;
+    print_results(site, &query, &similarities, arguments)?;
 
     let (embedded, all) = (similarities.iter().flatten().count(), similarities.len());
     if embedded < all {
@@ -32,7 +32,7 @@ pub fn run(wiki: &Wiki, arguments: &Search) -> Result {
         // A program would wait for the exit, but a person has the results already.
         if io::stdout().is_terminal() {
             terminal::tell("Going on with the rest. Ctrl-C stops that, and keeps what is done.");
-            return meaning.finish(&site);
+            return meaning.finish(site);
         }
         terminal::tell("Each search embeds more.");
     }
@@ -92,7 +92,7 @@ fn describe(hit: &Hit) -> String {
         vec![format!("{BOLD}{}{BOLD:#}{}{label}", inert(&hit.title), heading.unwrap_or_default())];
     lines.extend(hit.superseded_by.iter().map(super::superseded));
     lines.push(format!("{DIM}{}{DIM:#}", hit.url));
-    if let Some(status) = hit.status {
+    if let Some(status) = hit.status.map(|own| if hit.superseded { "superseded" } else { own }) {
         let day =
             hit.date.as_ref().and_then(|date| date.split('T').next()).map(|day| format!(" {day}"));
         let decision = hit.decision.as_ref().map(|decision| format!(": {}", inert(decision)));

@@ -70,8 +70,8 @@ fn context(wiki: &Wiki, name: &str) -> Result {
     };
     // A published page gets what `build` gives it, and any other what `--private` would.
     let site = |private| Result::Ok(wiki.read(private)?.with_codebase(wiki).site_for_looking_up());
-    match find(&site(false)?) {
+    match find(site(false)?) {
         Ok(context) => terminal::emit_json(&context),
-        Err(_) => terminal::emit_json(&find(&site(true)?)?),
+        Err(_) => terminal::emit_json(&find(site(true)?)?),
     }
 }

@@ -44,7 +44,7 @@ pub fn run(wiki: &Wiki, arguments: &Why) -> Result {
             "Not every decision names its files; `talkwiki brief` and `talkwiki search` find the others.",
         );
     }
-    if is_covered_in_private(&loaded, &site, &paths, &checkout.prefix) {
+    if is_covered_in_private(&loaded, site, &paths, &checkout.prefix) {
         terminal::tell("A page that is held back covers this too; add `--private` to see it.");
     }
     Ok(())

@@ -124,7 +124,7 @@ impl Wiki {
     }
 
     /// The indexed site, for commands that only look things up in it.
-    pub fn site(&self, private: bool) -> Result<Site> {
+    pub fn site(&self, private: bool) -> Result<&'static Site> {
         Ok(self.read(private)?.site_for_looking_up())
     }
 }
@@ -159,7 +159,10 @@ impl Loaded {
 
     /// Makes the site for a command that only reads it. Guessed encodings are reported, since the
     /// command's answer may then have wrong letters.
-    pub fn site_for_looking_up(&self) -> Site {
+    ///
+    /// It lasts until the command ends, when the system takes the memory back faster than it could
+    /// be freed.
+    pub fn site_for_looking_up(&self) -> &'static Site {
         let in_pages = self.files.pages();
         let in_pages = in_pages.iter().flat_map(|file| &file.document().diagnostics);
         let guesses = self
@@ -169,7 +172,7 @@ impl Loaded {
             .chain(in_pages)
             .filter(|found| found.code == Code::Encoding);
         terminal::report(&problems::apply_levels(guesses.cloned(), &self.settings.config, false));
-        self.site()
+        Box::leak(Box::new(self.site()))
     }
 
     /// Makes the same site as [`Self::site`], faster, by reusing what it can of an `earlier` one.

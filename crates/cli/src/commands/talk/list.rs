@@ -11,7 +11,7 @@ use crate::wiki::{Wiki, find_page};
 pub fn run(wiki: &Wiki, arguments: &TalkList) -> Result {
     let site = wiki.site(true)?;
     let filter = Filter {
-        page: arguments.page.as_deref().map(|name| find_page(&site, name)).transpose()?,
+        page: arguments.page.as_deref().map(|name| find_page(site, name)).transpose()?,
         status: arguments.status,
         prefix: arguments.prefix.as_deref(),
         author: arguments.author.as_deref(),
@@ -19,11 +19,10 @@ pub fn run(wiki: &Wiki, arguments: &TalkList) -> Result {
         is_unanswered: arguments.unanswered,
         is_public: false,
     };
-    let mut topics = filter.topics(&site);
+    let mut topics = filter.topics(site);
     topics.truncate(arguments.limit.unwrap_or(usize::MAX));
-    let records = topics
-        .iter()
-        .map(|(page, topic)| (TopicRecord::new(&site, page, topic), topic.posts.len()));
+    let records =
+        topics.iter().map(|(page, topic)| (TopicRecord::new(site, page, topic), topic.posts.len()));
     match (arguments.json, arguments.brief) {
         (true, true) => {
             return terminal::emit_json(&Vec::from_iter(

@@ -18,7 +18,7 @@ pub fn run(wiki: &Wiki, page: &str, topic: Option<&str>, is_json: bool) -> Resul
         loaded = wiki.read_about(page, &links)?;
     }
     let site = loaded.site_for_looking_up();
-    print_discussion(&site, find_page(&site, page)?, topic, is_json)
+    print_discussion(site, find_page(site, page)?, topic, is_json)
 }
 
 /// Prints the topics of `page`, or only the one that `topic` names.

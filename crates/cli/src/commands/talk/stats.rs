@@ -15,7 +15,7 @@ use crate::wiki::Wiki;
 
 pub fn run(wiki: &Wiki, since: Option<Time>, is_json: bool) -> Result {
     let site = wiki.site(true)?;
-    let topics = Filter { since, ..Filter::default() }.topics(&site);
+    let topics = Filter { since, ..Filter::default() }.topics(site);
     let posts =
         topics.iter().flat_map(|(_, topic)| &topic.posts).filter(|post| post.time() >= since);
     let by_status = Status::ALL.map(|status| {
