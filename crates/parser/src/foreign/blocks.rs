@@ -9,6 +9,7 @@ use super::tag::{self, Tag, TagSyntax};
 use super::{
     Translator, containers, fences, formulas, imports, includes, inline, slash_blocks, tag_blocks,
 };
+use crate::tool::Components;
 
 /// Lines that are nested deeper than this are left as they are.
 const MAX_DEPTH: usize = 24;
@@ -203,7 +204,12 @@ impl Translator<'_> {
             Some(_) => return None,
             None => 2 + self.find_line(&lines[1..], |line| line.text.contains(close))?,
         };
-        Some((lines[..line_count].to_vec(), line_count))
+        // This is where a Vue page has its imports.
+        let is_setup = self.capabilities.components == Components::Vue
+            && Tag::at(first).is_some_and(|tag| {
+                tag.name == "script" && tag::words(tag.arguments).any(|word| word == "setup")
+            });
+        Some((if is_setup { Vec::new() } else { lines[..line_count].to_vec() }, line_count))
     }
 
     /// Turns `: meaning`, with the term on the line above it, into part of an HTML definition list.

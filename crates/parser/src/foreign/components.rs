@@ -53,7 +53,7 @@ impl Translator<'_> {
         let mut shown = Vec::new();
         for (key, value) in &call.args {
             let is_text = match is_foreign {
-                true => is_foreign_text(&call.args, key, value),
+                true => is_foreign_text(key, value),
                 // A field's name and type are words for search, however they are spelt.
                 false => is_words(key, value) || call.name == "field" && value != "true",
             };
@@ -76,16 +76,17 @@ impl Translator<'_> {
 /// The Markdown of each of another tool's `args` that is words or a link.
 pub(super) fn foreign_arguments(args: &[(String, String)]) -> Vec<String> {
     let markdown = |(key, value): &(String, String)| {
-        argument_markdown(key, value, None, is_foreign_text(args, key, value))
+        argument_markdown(key, value, None, is_foreign_text(key, value))
     };
     args.iter().filter_map(markdown).collect()
 }
 
 /// Nothing is known of another tool's argument, so it is content unless it is plainly a setting.
-fn is_foreign_text(args: &[(String, String)], key: &str, value: &str) -> bool {
-    // The `type` of something named is its data type, and any other is a style.
-    let is_style = || key == "type" && !args.iter().take(16).any(|(key, _)| key == "name");
-    !matches!(value.trim(), "" | "true" | "false") && !is_setting(key) && !is_style()
+fn is_foreign_text(key: &str, value: &str) -> bool {
+    // A `type` is a style or a data type, and only its value can tell which.
+    let is_style = key == "type"
+        && (is_callout_name(value) || matches!(value, "default" | "primary" | "row" | "secondary"));
+    !matches!(value.trim(), "" | "true" | "false") && !is_setting(key) && !is_style
 }
 
 /// An argument as a link if it is one, and otherwise as text if it `is_text`.

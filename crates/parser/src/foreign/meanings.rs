@@ -63,11 +63,7 @@ impl Translator<'_> {
                     kind.map(|kind| kind.to_lowercase()).filter(|kind| is_callout_name(kind));
                 self.titled_callout(kind.as_deref().unwrap_or(default), Fold::Fixed, block)
             }
-            Meaning::Details => {
-                let open = block.arguments.take(&["open", "default_open", "expanded"]);
-                let fold = if open.as_deref() == Some("true") { Fold::Open } else { Fold::Closed };
-                self.titled_callout("details", fold, block)
-            }
+            Meaning::Details => self.details(block),
             Meaning::TabGroup => self.tab_group(block),
             Meaning::Tab => self.tab(block),
             Meaning::CodeGroup => {
@@ -182,6 +178,30 @@ impl Translator<'_> {
         self.component(opening, Component { title: &title, fold, ..component })
     }
 
+    fn details(&mut self, mut block: TagBlock<'_>) -> Vec<Line> {
+        let arguments = &mut block.arguments;
+        let open = arguments.take(&["open", "default_open", "expanded"]);
+        let fold = if open.as_deref() == Some("true") { Fold::Open } else { Fold::Closed };
+        // These name the buttons of a prompt, whose description is its title.
+        arguments.take(&["actions"]);
+        let title = arguments.take(TITLE).or_else(|| arguments.take(&["description"]));
+        // Mintlify gives an accordion an anchor, and a heading with the same words needs it more.
+        let has_anchor =
+            block.tag.name == "Accordion" && self.charge_scan(self.source.text().len() / 16);
+        let anchored = title
+            .as_ref()
+            .filter(|title| has_anchor && !self.source.text().contains(&format!("# {title}")));
+        let anchor = anchored.and_then(|title| self.anchor(block.opening, crate::anchor(title)));
+        block.arguments.pairs.extend(title.map(|title| ("title".to_owned(), title)));
+        anchor.into_iter().chain(self.titled_callout("details", fold, block)).collect()
+    }
+
+    /// A place for links to `id`, unless the page has one already.
+    fn anchor(&mut self, line: &Line, id: String) -> Option<Line> {
+        let html = format!("<div id=\"{id}\"></div>");
+        (is_plain_id(&id) && self.anchors.insert(id)).then(|| line.with_text(html))
+    }
+
     fn tab_group(&mut self, block: TagBlock<'_>) -> Vec<Line> {
         // Docusaurus may list the labels here, as `values={[{label: "A", value: "a"}]}`.
         let listed = |wanted: &'static str| {
@@ -225,8 +245,7 @@ impl Translator<'_> {
         let args = block.arguments.take_renamed(&rows);
         // This is the anchor that Mintlify gives a field.
         let id = args.first().map(|(_, name)| format!("param-{}", separate_words(name, '-')));
-        let id = id.filter(|id| self.anchors.insert(id.clone()));
-        let anchor = id.map(|id| block.opening.with_text(format!("<div id=\"{id}\"></div>")));
+        let anchor = id.and_then(|id| self.anchor(block.opening, id));
         anchor.into_iter().chain(self.built_in("field", args, block)).collect()
     }
 

@@ -30,6 +30,8 @@ mod slash_blocks;
 mod tag;
 mod tag_blocks;
 mod templating;
+#[cfg(test)]
+mod tests;
 mod vocabulary;
 
 use std::ops::Range;

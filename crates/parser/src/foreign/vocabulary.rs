@@ -57,6 +57,7 @@ impl Meaning {
             }
             (Liquid | Hugo, "hint") => Self::Callout("info"),
             (_, "accordion" | "collapse" | "details" | "expand" | "expandable") => Self::Details,
+            (Element, "prompt") => Self::Details,
             (_, "tabs" | "tabpane") => Self::TabGroup,
             (_, "tab" | "tabitem" | "codegroupitem") => Self::Tab,
             (_, "codegroup" | "requestexample" | "responseexample") => Self::CodeGroup,
@@ -82,6 +83,12 @@ impl Meaning {
             (Liquid | Hugo, "comment") => Self::Comment,
             (_, name) if name.ends_with("card") => Self::Card,
             (_, name) if is_callout_name(name) => Self::NamedCallout,
+            (Element | Hugo, _)
+                if !tag.is_self_closing
+                    && tag.attribute(&["type"]).is_some_and(is_callout_name) =>
+            {
+                Self::Callout("note")
+            }
             _ => Self::Unknown,
         }
     }
