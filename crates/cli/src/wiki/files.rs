@@ -15,9 +15,9 @@ use rayon::prelude::*;
 use talkwiki_parser::{Code, Diagnostic, Document, FileName, MAX_FILE_BYTES, Source};
 use talkwiki_render::PageFile;
 
-use super::Wiki;
 use super::discover::Listing;
 use super::layout::Layout;
+use super::{ASSETS, Wiki};
 use crate::failure::io_problem;
 
 /// Enough of a file to tell whether it opens with front matter.
@@ -111,10 +111,11 @@ impl Files {
     /// Like [`Self::scan`], as if the wiki had only the files whose paths are `wanted`.
     pub(super) fn scan_only(&mut self, wanted: impl Fn(&str) -> bool + Sync) -> Vec<String> {
         let (mut listing, wiki) = (Listing::default(), &self.wiki);
-        for folder in ["pages", "static"] {
+        for folder in ["pages", "static"].into_iter().chain(wiki.assets.as_ref().map(|_| ASSETS)) {
             let excludes = |path: &str, is_folder: bool| match folder {
                 "pages" if is_folder => self.layout.excludes_folder(path),
                 "pages" => self.layout.excludes(path),
+                ASSETS => !is_folder && FileName::parse(path).is_some(),
                 _ => false,
             };
             listing.add(&wiki.root, &wiki.pages(), &wiki.file(folder), folder, &excludes);

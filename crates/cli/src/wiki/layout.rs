@@ -14,7 +14,7 @@ use talkwiki_render::{Adopted, Config};
 use super::exclusions::{Patterns, from_config};
 use super::includes::{self, IncludeReader};
 use super::tools::{self, Collection, DetectedTool, Reader, Redirect};
-use super::{Wiki, left_out, publish_dates};
+use super::{ASSETS, Wiki, left_out, publish_dates};
 
 /// If the pages' folder is the wiki's root, these files in it are not pages.
 const TALKWIKI_FILES: [&str; 6] =
@@ -46,7 +46,7 @@ pub struct Layout {
     left_out: OnceLock<Vec<Diagnostic>>,
     /// The folder that the other tool is run in, if its config was found.
     project_folder: Option<PathBuf>,
-    /// The other tool's config files that were read.
+    /// The other tool's config files that were read, and its folder of images.
     pub sources: Vec<PathBuf>,
 }
 
@@ -92,7 +92,7 @@ impl Layout {
             host_redirects: host_rules(&tool_config.outside_redirects, config),
             left_out: OnceLock::new(),
             project_folder,
-            sources: tool_config.files_read,
+            sources: tool_config.files_read.into_iter().chain(wiki.assets.clone()).collect(),
         })
     }
 
@@ -239,6 +239,11 @@ fn adopted_settings(wiki: &Wiki, detected: &DetectedTool) -> Adopted {
     adopted.shows_only_listed_pages =
         detected.reader.is_some_and(|reader| reader.shows_only_listed_pages);
     adopted.has_directory_urls = detected.config.has_directory_urls;
+    if wiki.assets.is_some() {
+        let spellings = ["../../assets/", "src/assets/", "~/assets/"];
+        adopted.assets = Some((ASSETS.replace("pages/", ""), spellings.map(str::to_owned).into()));
+        adopted.copies_only_used_files = true;
+    }
     adopted.links_to_labels = detected.config.links_to_labels;
     adopted.moved_folders = detected.config.moved_folders.clone();
     adopted.title = detected.config.title.clone().or_else(|| wiki.choice()?.title.clone());

@@ -72,7 +72,11 @@ impl Wiki {
             },
             _ => static_folder(root, &pages),
         };
-        Self { root: root.to_owned(), pages, statics, choice: choice.map(Into::into) }
+        // Astro keeps the images of `src/content/docs/` in `src/assets/`.
+        let source = pages.ancestors().nth(2).filter(|_| pages.ends_with("src/content/docs"));
+        let assets = source.map(|source| source.join("assets"));
+        let assets = assets.filter(|folder| folder.is_dir() && !pages.join("_assets").exists());
+        Self { root: root.to_owned(), pages, statics, assets, choice: choice.map(Into::into) }
     }
 }
 

@@ -39,6 +39,8 @@ use finding::Choice;
 pub use partial_load::link_targets;
 pub use settings::{CONFIG_FILE, Settings, SiteOptions};
 
+const ASSETS: &str = "pages/_assets";
+
 /// Where a wiki's files are. Inside talkwiki their paths start with `pages/` or `static/`, whatever
 /// those folders are called on disk.
 #[derive(Debug, Clone)]
@@ -47,6 +49,8 @@ pub struct Wiki {
     pub root: PathBuf,
     pages: PathBuf,
     statics: PathBuf,
+    /// A folder of images outside that of the pages. Its files count as if they were in [`ASSETS`].
+    assets: Option<PathBuf>,
     choice: Option<Arc<Choice>>,
 }
 
@@ -70,7 +74,9 @@ impl Wiki {
 
     /// The path on disk of the file that talkwiki calls `path`.
     pub fn file(&self, path: impl AsRef<Path>) -> PathBuf {
-        let mut folders = [("pages", &self.pages), ("static", &self.statics)].into_iter();
+        let assets = self.assets.as_ref().map(|folder| (ASSETS, folder));
+        let mut folders =
+            assets.into_iter().chain([("pages", &self.pages), ("static", &self.statics)]);
         let inside = folders.find_map(|(name, folder)| {
             Some(folder.iter().chain(path.as_ref().strip_prefix(name).ok()?).collect())
         });

@@ -424,3 +424,29 @@ fn order_may_be_given_inside_a_sidebar_or_a_menu() {
     ]);
     assert_eq!(sidebar(&wiki.build(), "a.html"), ["C", "Bee", "A"]);
 }
+
+#[test]
+fn astros_images_outside_the_pages_are_published_if_a_page_shows_them() {
+    let wiki = Wiki::repository(&[
+        ("/astro.config.mjs", "import starlight from '@astrojs/starlight'"),
+        ("/src/content/docs/g/a.md", "![](../../../assets/x/used.png) ![](~/assets/x/used.png)"),
+        ("/src/assets/x/used.png", "png"),
+        ("/src/assets/unused.txt", "qzx"),
+        ("/src/assets/notes.md", "qzx"),
+    ]);
+    let site = wiki.build();
+    assert_eq!(values(site.body("g/a.html"), "src"), ["/_assets/x/used.png"; 2]);
+    assert!(site.has("_assets/x/used.png") && site.holding("qzx").is_empty());
+}
+
+#[test]
+fn a_partial_outside_what_docusaurus_includes_can_be_imported() {
+    let config = "export default { presets: [['classic', { docs: { include: ['a.mdx'] } }]] }";
+    let wiki = Wiki::repository(&[
+        ("/docusaurus.config.js", config),
+        ("/docs/a.mdx", "import Tip from './parts/_tip.mdx'\n\n<Tip />"),
+        ("/docs/parts/_tip.mdx", "Wear gloves"),
+    ]);
+    let site = wiki.build();
+    assert!(site.body("a.html").contains("Wear gloves") && !site.has("parts/_tip.html"));
+}

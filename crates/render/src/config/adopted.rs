@@ -25,6 +25,9 @@ pub struct Adopted {
     pub links_to_labels: bool,
     /// The old and the new path of each folder whose addresses all redirect, with no outer slashes.
     pub moved_folders: Vec<(String, String)>,
+    /// The folder under the pages' one that stands for a folder of images outside it, and the prefixes
+    /// by which links name that.
+    pub assets: Option<(String, Vec<String>)>,
     /// Whether a single line break in an article is shown as one.
     pub keeps_line_breaks: bool,
     /// The file name of the issue template that Reply and New topic open, if the repository has one.

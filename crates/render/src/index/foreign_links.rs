@@ -47,6 +47,7 @@ impl Index {
         };
         self.published_at(&query.key, query)
             .or_else(from_inside)
+            .or_else(|| self.resolve_in_assets(query))
             .or_else(|| self.resolve_in_moved_folder(query))
             .or_else(|| self.resolve_through_repository(query))
             .or_else(|| self.resolve_under_prefix(query, &file.key))
@@ -63,6 +64,12 @@ impl Index {
             .or_else(|| self.attachments.at(key).map(Target::File))
             .or_else(aliased)
             .or_else(|| self.tree.group_at(key).filter(|_| !query.is_talk).map(Target::Group))
+    }
+
+    fn resolve_in_assets(&self, query: &LinkQuery) -> Option<Target> {
+        let (folder, prefixes) = self.config.adopted.assets.as_ref()?;
+        let (_, inside) = prefixes.iter().find_map(|prefix| query.path.split_once(prefix))?;
+        self.attachments.at(&join(folder, inside)).map(Target::File)
     }
 
     fn resolve_in_moved_folder(&self, query: &LinkQuery) -> Option<Target> {

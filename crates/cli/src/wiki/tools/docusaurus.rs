@@ -55,7 +55,8 @@ fn read_config(place: &ConfigPath<'_>) -> Option<ToolConfig> {
         }
     }
     if !config.excluded.is_empty() {
-        // What `include` takes back may still be a partial.
+        // A partial is no page even if `include` lists it, and can be imported even if it does not.
+        config.excluded.extend(["!_*.md", "!_*.mdx"].map(str::to_owned));
         config.excluded.extend(READER.default_exclusions.iter().map(|&line| line.to_owned()));
     }
 
