@@ -97,13 +97,10 @@ def lost_addresses(source: Content, output: Content) -> list[str]:
     return list(dict.fromkeys(lost))
 
 
-def named_paths(diagnostics: list[dict[str, str]]) -> set[str]:
-    """The files that diagnostics are about, and the files and folders that they mention."""
-    paths = {diagnostic["file"] for diagnostic in diagnostics}
-    for diagnostic in diagnostics:
-        if not diagnostic.get("line"):
-            paths.update(re.findall(r"`([^`]+)`", diagnostic["message"] + diagnostic["hint"]))
-    return {path.rstrip("/") for path in paths if path}
+def mentioned_paths(diagnostics: list[dict[str, str]]) -> set[str]:
+    """The files and folders that diagnostics about the whole wiki mention."""
+    texts = [f"{found['message']} {found['hint']}" for found in diagnostics if not found.get("line")]
+    return {path.rstrip("/") for text in texts for path in re.findall(r"`([^`]+)`", text)}
 
 
 def find_losses(repository: Path, binary: str, excluded: list[str]) -> tuple[int, list[Loss]]:
@@ -118,7 +115,9 @@ def find_losses(repository: Path, binary: str, excluded: list[str]) -> tuple[int
     if not pages:
         sys.exit(f"{repository}: no page was built\n{build.stderr[-2000:]}")
     check = subprocess.run([binary, "check", "--format", "json"], cwd=repository, capture_output=True)
-    named = named_paths(json.loads(check.stdout))
+    diagnostics = json.loads(check.stdout)
+    named = {diagnostic["file"].rstrip("/") for diagnostic in diagnostics if diagnostic["file"]}
+    mentioned = named | mentioned_paths(diagnostics)
 
     pages_folder = Path(os.path.commonpath([source.parent for source in pages]))
     everything = Content([text for page in pages.values() for text in page.texts])
@@ -126,11 +125,14 @@ def find_losses(repository: Path, binary: str, excluded: list[str]) -> tuple[int
     losses = []
     for source in sources:
         file = source.relative_to(repository)
-        is_named = any(path.as_posix() in named for path in [file, *file.parents])
         if source in pages:
+            is_named = file.as_posix() in named
             content = of_source(source, repository)
             words, addresses = lost_words(content, pages[source]), lost_addresses(content, pages[source])
         elif source.is_relative_to(pages_folder) and not is_kept_out(source, file, excluded):
+            # A folder stands for its files, unless it is only named as the one that has the pages.
+            paths = [path for path in [file, *file.parents] if pages_folder in (repository / path).parents]
+            is_named = any(path.as_posix() in mentioned for path in paths)
             # A file that is no page may still be shown as a part of others.
             own_words = WORD.findall(" ".join(of_source(source, repository).texts).lower())
             words, addresses = [word for word in dict.fromkeys(own_words) if word not in all_words], []

@@ -17,12 +17,13 @@ LANDING_FIELD = re.compile(r"^[ \t-]*(name|title|text|tagline|details|link): *(.
 FENCE = re.compile(r"[\s>]*(?:(?:[-*+:]|\d+[.)]) +)?(`{3,}(?=[^`]*$)|~{3,})(.*)")
 FENCE_TITLE = re.compile(r"""(?:title|filename)=["']([^"']+)|(?:^| )\[(.+)\]""")
 FENCE_OPTION = re.compile(
-    r"""[\w-]+=(?:"[^"]*"|'[^']*'|\S*)|\{[^}]*\}|"[^"]*"|'[^']*'|(?<!\S)/.*/|showLineNumbers"""
+    r"""[\w-]+=(?:"[^"]*"|'[^']*'|\S*)|\{[^}]*\}|"[^"]*"|'[^']*'|(?<!\S)/.*/|showLineNumbers|\b(?:expandable|lines|twoslash|wrap)\b"""
 )
 CODE_SPAN = re.compile(r"(?<![`\\])(`+)(?!`)((?:[^\n]|\n(?!\s*\n))+?)(?<!`)\1(?!`)")
 INCLUDE = re.compile(
     r"""\{\* (\S+)(?: hl\S+)? \*\}|^\s*--8<-- "([^":]+)"|\{\{#include ([^\s:}]+)\}\}|^<<< ([^\s#{]+)$""", re.M
 )
+QUOTE_MARKS = re.compile(r"^(?:> )+", re.M)
 PARTIAL = re.compile(r"""^import (\w+) from ['"](\S+\.mdx?)['"]""", re.M)
 # Braces with up to eight levels of braces in them.
 BRACES = r"\{(?:[^{}]|" * 8 + r"\{[^{}]*\}" + r")*\}" * 8
@@ -41,7 +42,7 @@ SETTING_KEY = re.compile(
     re.I,
 )
 LINK_ADDRESS = re.compile(r"\]\(\s*(?:<([^>\n]*)>|((?:[^\s()]|\([^\s()]*\))*))")
-DEFINITION = re.compile(r"^[ \t>]*\[([^\]^][^\]]*)\]:\s*<?([^\s>]+)>?(?:\s+[\"'(].*)? *$", re.M)
+DEFINITION = re.compile(r"^[ \t>]*\[([^\]^][^\]]*)\]:\s*(<[^>\n]*>|\S+)(?:\s+[\"'(].*)? *$", re.M)
 
 # What is written for the tool or for other authors, and not for readers.
 HIDDEN = re.compile(
@@ -102,13 +103,15 @@ def of_source(path: Path, repository: Path, depth: int = 0) -> Content:
         content.texts += part.texts
         content.addresses += part.addresses
 
-    prose = HIDDEN.sub(" ", prose)
+    prose = HIDDEN.sub(" ", QUOTE_MARKS.sub("", prose))
     prose = TAG.sub(lambda tag: read_tag(tag, content), prose)
     # Of two definitions of a label, the first counts.
-    definitions = {label.lower(): address for label, address in reversed(DEFINITION.findall(prose))}
+    definitions = {
+        label.lower(): address.strip("<>") for label, address in reversed(DEFINITION.findall(prose))
+    }
     prose = DEFINITION.sub("", prose)
-    lower_case = prose.lower()
-    content.addresses += [address for label, address in definitions.items() if f"[{label}]" in lower_case]
+    references = re.sub(r"\[[^\]]*\](?=\()", "", prose.lower())
+    content.addresses += [address for label, address in definitions.items() if f"[{label}]" in references]
     content.addresses += [bracketed or bare for bracketed, bare in LINK_ADDRESS.findall(prose)]
     prose = SYNTAX.sub(" ", LINK_ADDRESS.sub("] ", prose))
     content.texts.append(html.unescape(prose))

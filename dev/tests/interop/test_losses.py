@@ -37,10 +37,10 @@ class Losses(unittest.TestCase):
     def check(self, old="", new="", page=PAGE):
         folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         files = {
-            "wiki/talkwiki.toml": "dialect = 'docusaurus'",
-            "wiki/pages/a.mdx": page,
-            "wiki/pages/rakes.md": "Hang them up.",
-            "wiki/pages/_gloves.mdx": "Wear thick gloves.",
+            "wiki/docusaurus.config.js": "module.exports = {}",
+            "wiki/docs/a.mdx": page,
+            "wiki/docs/rakes.md": "Hang them up.",
+            "wiki/docs/_gloves.mdx": "Wear thick gloves.",
             "binary": DAMAGING_BINARY.format(python=sys.executable, binary=BINARY, old=old, new=new),
         }
         for name, text in files.items():
