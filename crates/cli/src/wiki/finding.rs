@@ -161,7 +161,9 @@ fn readme_title(root: &Path) -> Option<String> {
     let (_, bytes) = read_page(&root.join("README.md")).ok()?;
     let readme = Document::parse("README.md", &bytes);
     let outline = readme.article().filter(|_| readme.front_matter.held_back.is_none())?.outline();
-    let heading = outline.headings.first().filter(|heading| heading.level == 1)?;
+    // Of several top headings, the first may be a notice.
+    let mut top_headings = outline.headings.iter().filter(|heading| heading.level == 1);
+    let heading = top_headings.next().filter(|_| top_headings.next().is_none())?;
     Some(outline.heading_text(heading).trim().to_owned()).filter(|title| !title.is_empty())
 }
 

@@ -32,6 +32,15 @@ fn mintlify() {
 }
 
 #[test]
+fn a_mistake_in_mintlifys_config_does_not_publish_restricted_pages() {
+    let configs = [
+        ("/docs.json", "// Ours\n{\"navigation\": {\"pages\": [\"a\"]}}"),
+        ("/admin.mdx", "---\ngroups: [admin]\n---\nqzx"),
+    ];
+    assert_kept_out(&configs, "", &[]);
+}
+
+#[test]
 fn sphinx_and_jupyter_book() {
     let conf = "exclude_patterns = [\n  'drafts', # old\n  \"**.tmp.md\",\n]\nif live:\n    exclude_patterns.append('b.md')";
     assert_kept_out(&[("/docs/conf.py", conf)], "/docs", &["drafts/d.md", "kept/c.tmp.md", "b.md"]);

@@ -38,6 +38,10 @@ impl<'a> ConfigFile<'a> {
         Self { path, settings: data.settings.into(), errors: data.errors, text }
     }
 
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
     /// The text at a JSON pointer such as `/book/title`.
     pub fn text(&self, pointer: &str) -> Option<String> {
         self.settings.pointer(pointer)?.as_str().map(str::to_owned)

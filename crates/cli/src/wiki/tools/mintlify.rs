@@ -48,6 +48,7 @@ fn read_config(place: &ConfigPath<'_>) -> Option<ToolConfig> {
     // Programs that document code write a `docs.json` too.
     let is_mintlify = file.text("/$schema").is_some_and(|schema| schema.contains("mintlify"))
         || file.settings.get("navigation").is_some()
+        || file.has_errors() && read_text(place.path).contains("navigation")
         || place.folder().join(".mintignore").exists();
     if !is_mintlify {
         return None;

@@ -6,8 +6,7 @@ use std::path::Path;
 use talkwiki_parser::Diagnostic;
 
 use super::config_file::{ConfigFile, is_unreadable, note, read_text, texts, unread_exclusion};
-use super::script::tokens::Token::{self, Punctuation, Word};
-use super::script::tokens::{Language, find_end, tokenize};
+use super::script::python::PythonScript;
 use super::{ConfigPath, Reader, ToolConfig};
 use crate::wiki::exclusions::{all_pages_but, from_glob};
 
@@ -73,34 +72,26 @@ fn add_listed_files(toc: &serde_json::Value, globs: &mut Vec<String>) {
 }
 
 fn read_python_config(&ConfigPath { path, .. }: &ConfigPath<'_>) -> Option<ToolConfig> {
-    let tokens = tokenize(&read_text(path), Language::Python);
-    let mentions = |name: &str| tokens.iter().any(|token| token.text() == Some(name));
-    let is_sphinx =
-        ["project", "extensions", "exclude_patterns", "html_theme"].into_iter().any(mentions)
-            || path.with_file_name("index.rst").exists();
+    let script = PythonScript::new(&read_text(path));
+    let usual_names = ["project", "extensions", "exclude_patterns", "html_theme"];
+    let is_sphinx = usual_names.into_iter().any(|name| script.mentions(name))
+        || path.with_file_name("index.rst").exists();
     if !is_sphinx && !is_unreadable(path) {
         return None;
     }
-    let mut config = ToolConfig {
-        title: additions(&tokens, "project").and_then(|mut titles| titles.pop()),
-        ..ToolConfig::default()
-    };
-    // Settings may come from another file, as with `from shared import *`.
-    let has_hidden_settings = is_unreadable(path)
-        || tokens.windows(2).any(|pair| pair[0].is_word("import") && pair[1] == Punctuation('*'))
-            && !mentions("exclude_patterns");
-    for key in ["include_patterns", "exclude_patterns"] {
-        match additions(&tokens, key).filter(|_| !has_hidden_settings || key == "include_patterns")
-        {
-            Some(globs) if key == "exclude_patterns" => {
-                config.excluded.extend(globs.iter().flat_map(|glob| patterns(glob)));
-            }
-            Some(globs) if globs.is_empty() => {}
-            Some(globs) => config.excluded.extend(all_pages_but(&globs)),
-            None => config.unread_exclusions.push(unread_exclusion(path, key)),
-        }
+    let mut config = ToolConfig { title: script.first_string("project"), ..ToolConfig::default() };
+    match script.all_strings("include_patterns") {
+        Some(globs) if globs.is_empty() => {}
+        Some(globs) => config.excluded.extend(all_pages_but(&globs)),
+        None => config.unread_exclusions.push(unread_exclusion(path, "include_patterns")),
     }
-    if mentions("myst_parser") || mentions("myst_nb") {
+    let may_be_elsewhere =
+        is_unreadable(path) || script.imports_unnamed() && !script.mentions("exclude_patterns");
+    match script.all_strings("exclude_patterns").filter(|_| !may_be_elsewhere) {
+        Some(globs) => config.excluded.extend(globs.iter().flat_map(|glob| patterns(glob))),
+        None => config.unread_exclusions.push(unread_exclusion(path, "exclude_patterns")),
+    }
+    if script.mentions("myst_parser") || script.mentions("myst_nb") {
         config.links_to_labels = true;
         config.warnings.push(syntax_note(path));
     }
@@ -113,55 +104,4 @@ fn patterns(glob: &str) -> Vec<String> {
     let across_folders =
         pattern.split_once("**").map(|(before, after)| format!("{before}*/**/*{after}"));
     [pattern].into_iter().chain(across_folders).collect()
-}
-
-/// Every string that the script gives or adds to `variable`, under any condition. Returns `None` if it
-/// does anything else with the variable.
-fn additions(tokens: &[Token], variable: &str) -> Option<Vec<String>> {
-    let mut found = Vec::new();
-    for (position, _) in tokens.iter().enumerate().filter(|(_, token)| token.is_word(variable)) {
-        let after_name = &tokens[position + 1..];
-        let value =
-            match after_name {
-                [Punctuation('='), value @ ..]
-                | [Punctuation('+'), Punctuation('='), value @ ..] => value,
-                [Punctuation('.'), Word(method), value @ ..]
-                    if method == "append" || method == "extend" =>
-                {
-                    value
-                }
-                // A type annotation.
-                [Punctuation(':'), ..] => after_name
-                    .get(find_end(after_name, 0, |token| *token == Punctuation('=')) + 1..)?,
-                // The variable is only read here.
-                _ if variable == "project" => continue,
-                _ => return None,
-            };
-        let end = if let [Punctuation('[' | '('), ..] = value {
-            find_end(value, 1, |_| false) + 1
-        } else {
-            1
-        };
-        let goes_on =
-            value.get(end).is_some_and(|next| matches!(next, Punctuation(mark) if *mark != ';'));
-        let has_alternative = value.iter().skip(end).take(1).any(|next| next.is_word("if"))
-            && is_conditional_expression(&value[end..]);
-        if goes_on || has_alternative {
-            return None;
-        }
-        for token in value.get(..end)? {
-            match token {
-                Token::String(text) => found.push(text.clone()),
-                Punctuation('[' | ']' | '(' | ')' | ',') => {}
-                _ => return None,
-            }
-        }
-    }
-    Some(found)
-}
-
-/// Whether the `if` that `tokens` start with is followed by `else`, and not by the colon of a statement.
-fn is_conditional_expression(tokens: &[Token]) -> bool {
-    let end = find_end(tokens, 0, |token| token.is_word("else") || *token == Punctuation(':'));
-    tokens.get(end).is_some_and(|token| token.is_word("else"))
 }

@@ -6,7 +6,8 @@
 
 mod literals;
 mod names;
-pub mod tokens;
+pub mod python;
+mod tokens;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
