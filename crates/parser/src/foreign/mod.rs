@@ -30,8 +30,6 @@ mod slash_blocks;
 mod tag;
 mod tag_blocks;
 mod templating;
-#[cfg(test)]
-mod tests;
 mod vocabulary;
 
 use std::ops::Range;

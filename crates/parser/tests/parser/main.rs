@@ -5,6 +5,7 @@ mod injection;
 mod properties;
 mod saved_files;
 mod talk;
+mod translation;
 mod writing;
 
 use std::fmt::Write;

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use crate::{Document, Tool};
+use talkwiki_parser::{Document, Tool};
 
 /// The lines that open and close a block. Each `@` becomes a word of its own.
 #[rustfmt::skip]
