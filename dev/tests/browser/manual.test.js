@@ -25,6 +25,14 @@ test("the agents' guide needs only the first wiki", async () => {
   assert.match(reader.run("talkwiki talk list --author claude-opus-4-7"), /Keep 30 days/);
 });
 
+test("moving in adopts another tool's docs", async () => {
+  const files = { "my-docs/mkdocs.yml": "site_name: Tides", "my-docs/docs/index.md": "# Start" };
+  const reader = new Reader(new Wiki(files).root);
+  reader.run("git init my-docs");
+  await reader.follow("moving-in.md");
+  assert.match(reader.run("talkwiki pages"), /Start/);
+});
+
 test("each step of the theme's guide shows on the page", async () => {
   const reader = await readerAfter("first-theme.md");
   await reader.serve("talkwiki serve", async (url) => {

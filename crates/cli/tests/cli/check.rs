@@ -45,14 +45,14 @@ fn each_format_rule_has_its_code() {
 #[test]
 fn the_manual_lists_every_rule_at_its_level() {
     let manual = std::fs::read_to_string(repository_file("docs/checks.md")).unwrap();
-    let rows =
-        between(&manual, "\n## Rules", "\n## ").lines().filter(|line| line.starts_with("| `"));
-    let mut listed: Vec<_> = rows
-        .map(|row| row.split('|').skip(1).take(2).map(str::trim).collect::<Vec<_>>().join(" "))
+    // An item is "- `code` (level): words", and only a warning leaves its level out.
+    let mut listed: Vec<_> = (between(&manual, "\n## Rules", "\n## ").lines())
+        .filter_map(|line| Some(line.strip_prefix("- ")?.split_once(": ")?.0))
+        .map(|head| if head.ends_with(')') { head.to_owned() } else { format!("{head} (warning)") })
         .collect();
     let mut real: Vec<_> = talkwiki_parser::Code::ALL
         .iter()
-        .map(|code| format!("`{}` {}", code.name(), code.severity().name()))
+        .map(|code| format!("`{}` ({})", code.name(), code.severity().name()))
         .collect();
     listed.sort();
     real.sort();
