@@ -78,7 +78,7 @@ try {
 
   await reader.follow("first-wiki.md");
   await reader.serve("talkwiki serve", async (url) => {
-    await open(`${url}backups`, 760, 400);
+    await open(`${url}backups`, 760, 440);
     await take("first-decision");
   });
   await reader.follow("team.md");
