@@ -111,7 +111,8 @@ async function serve(wiki) {
 /** Prints how many files the index has, and how much a first query downloads. */
 async function measureDownloads() {
   const url = await serve(root);
-  const totals = [];
+  /** @type {number[][]} */
+  const [totals, withoutPages] = [[], []];
   for (let number = 0; number < SAMPLED_QUERIES; number++) {
     const { title } = pages[Math.floor((number * pages.length) / SAMPLED_QUERIES)];
     const page = await browser.newPage();
@@ -123,20 +124,21 @@ async function measureDownloads() {
     const entries = await page.evaluate(() =>
       performance.getEntriesByType("resource").map((entry) => entry.toJSON()),
     );
-    totals.push(
-      entries
-        .filter((entry) => entry.startTime > before)
-        .reduce((sum, entry) => sum + entry.decodedBodySize, 0),
-    );
+    const fetched = entries.filter((entry) => entry.startTime > before);
+    /** @param {{decodedBodySize: number}[]} files */
+    const size = (files) => files.reduce((sum, file) => sum + file.decodedBodySize, 0);
+    totals.push(size(fetched));
+    withoutPages.push(size(fetched.filter(({ name }) => name.includes("/_talkwiki/"))));
     await page.close();
   }
-  const kilobytes = totals
-    .sort((one, other) => one - other)
-    .map((bytes) => Math.round(bytes / 1000));
+  /** @param {number[]} sizes */
+  const spread = (sizes) => {
+    const sorted = sizes.sort((one, other) => one - other).map((size) => Math.round(size / 1000));
+    return `median ${sorted[SAMPLED_QUERIES / 2]} KB, most ${sorted.at(-1)} KB`;
+  };
   console.log(`  ${fs.readdirSync(path.join(dist, "_talkwiki/search")).length} files`);
-  console.log(
-    `  A first query of two words, uncompressed: median ${kilobytes[SAMPLED_QUERIES / 2]} KB, most ${kilobytes.at(-1)} KB`,
-  );
+  console.log(`  A first query of two words, uncompressed: ${spread(totals)}`);
+  console.log(`  Without the pages that give its excerpts: ${spread(withoutPages)}`);
 }
 
 /** Prints how high talkwiki and Pagefind rank the page that each query is meant to find. */
