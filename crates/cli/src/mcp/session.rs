@@ -16,7 +16,7 @@ use crate::meaning::Meaning;
 use crate::talk::filter::{Filter, parse_since, parse_status};
 use crate::talk::find_topic;
 use crate::talk::records::{PostRecord, TopicRecord};
-use crate::wiki::{Loaded, Settings, SiteOptions, Wiki, find_page};
+use crate::wiki::{Loaded, Wiki, find_page};
 
 const HITS_PER_RESULT: usize = 10;
 const MAX_HITS_PER_RESULT: usize = 25;
@@ -60,12 +60,7 @@ impl Session {
 
     /// Reads again whatever has changed on disk.
     pub fn refresh(&mut self) -> Result {
-        let settings = Settings::read(&self.wiki, &SiteOptions::default(), None)?;
-        let old = std::mem::replace(&mut self.loaded.settings, settings);
-        if !self.loaded.files.set_layout(&self.loaded.settings.layout).is_empty()
-            | !self.loaded.files.scan().is_empty()
-            || old.fingerprint != self.loaded.settings.fingerprint
-        {
+        if self.loaded.refresh(&self.wiki)? {
             self.site = self.loaded.site_after(&self.site);
         }
         Ok(())

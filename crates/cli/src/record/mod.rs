@@ -6,6 +6,7 @@
 //! 4. [`pages`] has the transcripts so far, and writes those that change.
 
 mod encoding;
+mod entries;
 mod pages;
 mod proxy;
 mod recall;

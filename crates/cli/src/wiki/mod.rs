@@ -159,6 +159,15 @@ impl Loaded {
         }
     }
 
+    /// Reads again whatever has changed on disk, and tells whether anything had.
+    pub fn refresh(&mut self, wiki: &Wiki) -> Result<bool> {
+        let settings = Settings::read(wiki, &SiteOptions::default(), None)?;
+        let old = std::mem::replace(&mut self.settings, settings);
+        let mut changed = self.files.set_layout(&self.settings.layout);
+        changed.extend(self.files.scan());
+        Ok(!changed.is_empty() || old.fingerprint != self.settings.fingerprint)
+    }
+
     pub fn site(&self) -> Site {
         Site::new(self.inputs(self.private)).with_codebase(Arc::clone(&self.codebase))
     }
