@@ -392,6 +392,13 @@ fn a_har_file_gives_its_conversations_and_nothing_else() {
     let report = home().run_with_input(&["import", "-", "--json"], har).json();
     assert_eq!(counts(&report), [1, 0, 0, 1]);
     has(&report.to_string(), &["cut short"]);
+
+    let url = "https://chat.example/backend-api/conversation/0b0c1d2e-0000-4000-8000-0123456789ab";
+    let unsaved = json!({"request": {"method": "GET", "url": url}, "response": {"status": 200}});
+    let har = json!({"log": {"entries": [unsaved, unsaved, entries[4]]}}).to_string();
+    let report = home().run_with_input(&["import", "-", "--json"], har).json();
+    assert_eq!(counts(&report), [1, 0, 0, 1]);
+    has(&report.to_string(), &["saved without its text"]);
 }
 
 #[test]

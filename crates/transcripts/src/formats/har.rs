@@ -2,6 +2,8 @@
 //!
 //! Only the bodies of responses are read, so that no cookie or header can reach a page.
 
+use std::collections::BTreeSet;
+
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use serde_json::Value;
@@ -16,6 +18,11 @@ const NONE_FOUND: &str = "this HAR file holds no ChatGPT or Claude conversation;
 const CUT_SHORT: &str = "a conversation in this HAR file is cut short; raise the browser's limit on \
     the size of a response, and save it again";
 
+const NO_CONTENT: &str = "a conversation in this HAR file was saved without its text; reload that chat, and \
+    then save the HAR with its content";
+/// In the address from which each service fetches a conversation, its id follows one of these.
+const BEFORE_ID: [&str; 2] = ["/backend-api/conversation/", "/chat_conversations/"];
+
 pub(crate) fn is_record(record: &Value) -> bool {
     record["log"]["entries"].is_array()
 }
@@ -25,7 +32,7 @@ pub(crate) fn read(record: &Value, line: usize) -> Vec<(Item, Details)> {
     let mut entries = Vec::from_iter(items(&record["log"]["entries"]));
     entries.sort_by_key(|entry| json::time(&entry["startedDateTime"]));
     let (mut found, mut faults) = (Vec::<ParsedConversation>::new(), Vec::new());
-    for (entry, bytes) in entries.into_iter().filter_map(|entry| Some((entry, candidate(entry)?))) {
+    for (entry, bytes) in entries.iter().filter_map(|entry| Some((entry, candidate(entry)?))) {
         let Ok(body) = json::parse(bytes.as_bytes()) else {
             faults.push(CUT_SHORT);
             continue;
@@ -38,11 +45,28 @@ pub(crate) fn read(record: &Value, line: usize) -> Vec<(Item, Details)> {
         }
         found.push((new, details));
     }
+    let without_text =
+        entries.iter().filter(|entry| text(&entry["response"]["content"]["text"]).is_empty());
+    let lost = BTreeSet::from_iter(without_text.filter_map(|entry| fetched_id(entry)));
+    faults.extend(
+        lost.iter()
+            .filter(|&id| found.iter().all(|(known, _)| known.id != *id))
+            .map(|_| NO_CONTENT),
+    );
     faults.extend((found.is_empty() && faults.is_empty()).then_some(NONE_FOUND));
     let faults = faults
         .into_iter()
         .map(|cause| (Item::Fault { line, cause: cause.into() }, Details::default()));
     into_items(found, line).into_iter().chain(faults).collect()
+}
+
+/// The id of the conversation that `entry` fetched, if it fetched one.
+fn fetched_id(entry: &Value) -> Option<&str> {
+    let path = text(&entry["request"]["url"]).split(['?', '#']).next()?;
+    let (_, id) = BEFORE_ID.iter().find_map(|mark| path.split_once(mark))?;
+    let is_uuid = id.len() == 36 && id.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-');
+    (is_uuid && entry["request"]["method"] == "GET" && entry["response"]["status"] == 200)
+        .then_some(id)
 }
 
 /// The body of the response to `entry`, if it is an object with a key that conversations have.
