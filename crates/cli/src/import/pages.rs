@@ -140,10 +140,7 @@ impl<'a> Pages<'a> {
             return Ok(ALREADY_IMPORTED);
         };
         self.write(&path, &text, conversation.as_ref())?;
-        if !is_at_original_path
-            && draft.title.contains("[masked]")
-            && old.document.front_matter.title.as_ref() != Some(&draft.title)
-        {
+        if !is_at_original_path && draft.masks_title_of(&old) {
             self.warnings.push(format!("The name of `{path}` may hold a credential. Rename the file; it will still be found."));
         }
         if is_public_unasked {

@@ -78,7 +78,14 @@ impl Entry {
             page,
             hit.talk.then(|| anchor.as_deref().unwrap_or_default()),
         ));
-        let text = passage(&whole, &hit.excerpt);
+        // The title has a line of its own.
+        let opens_with_title = !hit.talk
+            && page
+                .article()
+                .and_then(|file| file.document().article())
+                .is_some_and(|prose| prose.outline().opens_with_title);
+        let below_title = whole.strip_prefix(&one_line(&hit.title)).filter(|_| opens_with_title);
+        let text = passage(below_title.map_or(&whole, str::trim_start), &hit.excerpt);
         let (side, mark) =
             (if hit.talk { ".talk" } else { "" }, if anchor.is_some() { "#" } else { "" });
         Some(Self {
@@ -114,6 +121,7 @@ fn whole_text(site: &Site, page: &Page, topic: Option<&str>) -> String {
         };
         let posts = topic.posts.iter().filter(|post| !site.is_flagged(page, topic, post));
         return posts
+            .filter(|post| !post.body.outline().text.trim().is_empty())
             .map(|post| {
                 format!("{}: {} ", post.author().unwrap_or("unsigned"), post.body.outline().text)
             })

@@ -4,6 +4,7 @@
 //! or edited by hand is left as it is, and its chat goes on in a new private one.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use rayon::prelude::*;
 use talkwiki_parser::MAX_FILE_BYTES;
@@ -85,6 +86,22 @@ impl Pages {
         changed.into_iter().try_for_each(|transcript| self.write(lock, transcript))
     }
 
+    /// Whether the page at `old`, whose name may hold a secret, can move to `new`. If it was moved by
+    /// hand or has a discussion, the user is told instead.
+    fn may_rename(&self, old: &str, new: &str) -> bool {
+        // A generated name ends in a hash of the chat's id.
+        let is_generated = Path::new(old).parent() == Path::new(new).parent()
+            && old.rsplit('-').next() == new.rsplit('-').next();
+        let may_rename = is_generated && !self.wiki.file(old).with_extension("talk.md").exists();
+        if !may_rename {
+            super::warn(&format!(
+                "the name of `{}` may hold a secret; rename it with `talkwiki move`",
+                self.wiki.shown(old)
+            ));
+        }
+        may_rename
+    }
+
     fn write(&mut self, lock: &Lock, mut transcript: Transcript) -> Result {
         let is_new = transcript.path.is_none();
         if is_new {
@@ -92,13 +109,18 @@ impl Pages {
         }
         let draft =
             Draft::of_conversation(&transcript.conversation).with_details(&transcript.details);
-        let (path, text) = match &transcript.path {
-            Some(path) => {
-                let (_, bytes) =
-                    read_page(&self.wiki.file(path)).cannot("read", self.wiki.shown(path))?;
-                (path.clone(), draft.text_replacing(&Existing::parse(path, &bytes)))
+        let mut path = format!("pages/{}", draft.path);
+        let text = match &transcript.path {
+            Some(old_path) => {
+                let (_, bytes) = read_page(&self.wiki.file(old_path))
+                    .cannot("read", self.wiki.shown(old_path))?;
+                let old = Existing::parse(old_path, &bytes);
+                if !(draft.masks_title_of(&old) && self.may_rename(old_path, &path)) {
+                    path.clone_from(old_path);
+                }
+                draft.text_replacing(&old)
             }
-            None => (format!("pages/{}", draft.path), draft.text(false, &self.tags)),
+            None => draft.text(false, &self.tags),
         };
         if text.len() > MAX_FILE_BYTES {
             let message = "its page would be larger than the limit of 16 MiB";
@@ -108,6 +130,10 @@ impl Pages {
         write_images(lock, &path, &transcript.conversation)
             .cannot("write the images of", &shown)?;
         lock.write(&path, text.as_bytes()).cannot("write", &shown)?;
+        if let Some(old_path) = transcript.path.take().filter(|old_path| *old_path != path) {
+            self.articles.remove(&old_path);
+            lock.apply(&[(old_path, None)])?;
+        }
         if is_new {
             let _ = terminal::say(format!("{BOLD}Recorded{BOLD:#} {}", inert(&shown)));
         }

@@ -95,6 +95,11 @@ impl Proxy {
         })?;
         let (mut parts, body) = axum::http::Response::from(answer).into_parts();
         remove_hop_by_hop(&mut parts.headers);
+        if call.is_some() && parts.status == StatusCode::NOT_FOUND {
+            super::warn(
+                "the upstream answered 404; check the model's name, and that both addresses end as the client's did, usually in `/v1`",
+            );
+        }
         let body = match call.filter(|_| parts.status.is_success()) {
             Some(call) => {
                 let copy = Some((call, Encoded::new(&parts.headers)));

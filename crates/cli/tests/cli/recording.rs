@@ -241,6 +241,18 @@ fn a_key_is_passed_on_and_is_never_stored_or_logged() {
 }
 
 #[test]
+fn a_secret_that_is_known_only_later_leaves_the_name_of_the_file_too() {
+    let wiki = home();
+    let mut proxy = Proxy::start(&wiki, &[]);
+    let history = ["Is walrus77tusk good?", "For what?", "DB_PASSWORD=walrus77tusk"];
+    proxy.chat(&history[..1], history[1]);
+    proxy.chat(&history, "No");
+    proxy.stop();
+    assert_eq!(dataset(&wiki), ["Is [masked] good? | For what? | DB_PASSWORD=[masked] | No"]);
+    assert!(pages(&wiki).0.keys().all(|path| !path.contains("walrus")));
+}
+
+#[test]
 fn other_host_names_and_web_pages_are_refused() {
     let wiki = home();
     let proxy = Proxy::start_at(&wiki, "http://ADDRESS/ai/v1", &[]);

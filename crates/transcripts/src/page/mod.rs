@@ -50,6 +50,12 @@ pub struct Draft {
 }
 
 impl Draft {
+    /// Whether this title masks a secret that the title of `old`, and so its file's name, may show.
+    #[doc(hidden)]
+    pub fn masks_title_of(&self, old: &Existing) -> bool {
+        self.title.contains(MASK) && old.document.front_matter.title.as_ref() != Some(&self.title)
+    }
+
     /// The transcript page of a conversation.
     pub fn of_conversation(conversation: &Conversation) -> Self {
         let body: String = rendered_messages(conversation).collect();
