@@ -39,6 +39,9 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
         config = config.replace("title = \"My wiki\"\n", &adopting_settings(wiki));
     }
     create(CONFIG_FILE, &config)?;
+    if let Some(before) = &wiki {
+        tell_of_new_static_folder(before)?;
+    }
     let pages = adopted.as_deref().unwrap_or("pages/");
     super::instructions::write(&folder, pages)?;
     // A sample home page would take the place of an existing wiki's own.
@@ -69,6 +72,19 @@ pub fn run(arguments: &Init, root: Option<&Path>) -> Result {
     let enter =
         if named.as_os_str().is_empty() { String::new() } else { format!("cd {named:?} && ") };
     terminal::say(format!("\nNext: {enter}talkwiki serve --watch"))
+}
+
+/// A config makes the `static/` or `public/` beside it the wiki's, although it may be a program's.
+fn tell_of_new_static_folder(before: &Wiki) -> Result {
+    let folder = Wiki::locate(Some(&before.root))?.file("static");
+    if folder.is_dir() && folder != before.file("static") {
+        let name = folder.strip_prefix(&before.root).unwrap_or(&folder).display();
+        terminal::tell(format!(
+            "With `{CONFIG_FILE}` here, all of `{name}/` is published too. If it is not for readers, \
+             delete that file: the docs are found without it.\n"
+        ));
+    }
+    Ok(())
 }
 
 /// The lines of the config that record how the docs were found. Also tells the user of the choice, and

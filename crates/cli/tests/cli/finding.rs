@@ -77,6 +77,13 @@ fn a_config_beside_the_pages_is_followed_before_and_after_init() {
 }
 
 #[test]
+fn init_says_when_its_config_publishes_a_programs_files() {
+    let told = |files| repository(files).run(&["init"]).succeeded().stderr;
+    has(&told("docs/a.md static/app.js"), &["all of `static/` is published too"]);
+    assert!(!told("docs/a.md src/app.js").contains("published too"));
+}
+
+#[test]
 fn the_search_starts_in_the_current_folder_and_ends_at_the_top_of_the_repository() {
     let wiki = repository("a/docs/a.md a/src/x.c b/docs/b.md");
     wiki.start_repository();
