@@ -17,7 +17,8 @@ pub fn check(site: &Site, sizes: &[(&str, u64)]) -> Vec<Diagnostic> {
             sizes.len(),
             limits.max_files,
             "files",
-            "set `raw_markdown = false` to halve them, or on a paid plan raise `max_files`",
+            "set `raw_markdown = false` to halve them, or on a paid plan raise `max_files`, and on Pages also set \
+             `PAGES_WRANGLER_MAJOR_VERSION=4`",
         ),
         (
             site.headers().rule_count(),

@@ -34,7 +34,7 @@ pub fn check_private(config: &Config) -> Result<(), Diagnostic> {
     Err(Diagnostic::new(
         Code::Config,
         CONFIG_FILE,
-        "`--private` is refused on Cloudflare, where preview deployments are public",
+        "`--private` is refused on Cloudflare, where previews and old deployments stay public",
         "put every deployment behind Cloudflare Access, then set `allow_private = true` under `[hosting]`",
     ))
 }
