@@ -84,6 +84,8 @@ pub struct Capabilities {
     pub(crate) hero_pages: bool,
     /// The fields of front matter from which the tool generates an API reference.
     pub(crate) api_fields: &'static [&'static str],
+    /// The field of front matter that makes a page stand for another address.
+    pub(crate) link_field: Option<&'static str>,
     /// `publishDate` and `expiryDate` in front matter limit when a page is published.
     pub publish_dates: bool,
 
@@ -235,6 +237,7 @@ impl Capabilities {
                 components: Components::Mdx,
                 bare_fence_titles: true,
                 api_fields: &["openapi", "openapi-schema", "asyncapi", "api"],
+                link_field: Some("url"),
                 ..SITE_GENERATOR
             },
             Some(Tool::Obsidian) => &Self { hashtags: true, letter_task_states: true, ..PLAIN },
@@ -275,6 +278,7 @@ const PLAIN: Capabilities = Capabilities {
     former_address: None,
     hero_pages: false,
     api_fields: &[],
+    link_field: None,
     publish_dates: false,
     hashtags: false,
     letter_task_states: false,

@@ -156,3 +156,22 @@ fn plain_docs_take_their_title_from_the_readme() {
         wiki.run(&["init"]).succeeded();
     }
 }
+
+#[test]
+fn an_address_in_another_tools_front_matter_is_kept() {
+    let starlight = Wiki::repository(&[
+        (
+            "/astro.config.mjs",
+            "import starlight from '@astrojs/starlight'; export default { integrations: [starlight({ title: 'T' })] }",
+        ),
+        ("/src/content/docs/index.md", "[There](/custom/)"),
+        ("/src/content/docs/guides/a.md", "---\nslug: custom\n---\nText"),
+    ]);
+    has(starlight.build().text("index.html"), &[r#"<a href="/guides/custom">There"#]);
+
+    let mintlify = Wiki::repository(&[
+        ("/docs.json", r#"{"navigation": {"pages": ["status"]}}"#),
+        ("/status.mdx", "---\ntitle: Status\nurl: https://status.example.org/\n---\n"),
+    ]);
+    has(mintlify.build().text("status.html"), &[r#"href="https://status.example.org/""#]);
+}

@@ -36,6 +36,13 @@ impl Translator<'_> {
                 value.as_str().into_iter().flat_map(|api| self.generated_notice(&line, api)),
             );
         }
+        if let Some((line, Value::String(url))) = self.capabilities.link_field.and_then(field) {
+            let url = url.replace(['<', '>', '[', ']', '\n'], "");
+            blocks.extend([
+                line.with_text(format!("[{url}](<{url}>)")),
+                line.with_text(String::new()),
+            ]);
+        }
         blocks
     }
 
@@ -118,6 +125,7 @@ pub(crate) fn former_address(
         (!value.trim_matches('/').is_empty() && !value.contains(':')).then_some(value)
     };
     match capabilities.former_address? {
+        FormerAddress::Field("slug") => front_matter.slug.clone(),
         FormerAddress::Field(key) => field(key).map(str::to_owned),
         FormerAddress::NameField(key) => field(key).map(|name| format!("{folder}/{name}")),
         FormerAddress::ReadmeAsIndex => {
