@@ -111,12 +111,15 @@ impl Files {
     /// Like [`Self::scan`], as if the wiki had only the files whose paths are `wanted`.
     pub(super) fn scan_only(&mut self, wanted: impl Fn(&str) -> bool + Sync) -> Vec<String> {
         let (mut listing, wiki) = (Listing::default(), &self.wiki);
+        let statics_in_pages = wiki.statics.strip_prefix(&wiki.pages).ok();
         for folder in ["pages", "static"].into_iter().chain(wiki.assets.as_ref().map(|_| ASSETS)) {
             let excludes = |path: &str, is_folder: bool| match folder {
                 "pages" if is_folder => self.layout.excludes_folder(path),
                 "pages" => self.layout.excludes(path),
                 ASSETS => !is_folder && FileName::parse(path).is_some(),
-                _ => false,
+                _ => statics_in_pages.is_some_and(|statics| {
+                    !is_folder && self.layout.excludes_static_file(&statics.join(path))
+                }),
             };
             listing.add(&wiki.root, &wiki.pages(), &wiki.file(folder), folder, &excludes);
         }

@@ -29,6 +29,8 @@ pub struct Layout {
     excluded: Patterns,
     /// The part of `excluded` that comes from the other tool.
     excluded_by_tool: Patterns,
+    /// The part of that which the authors wrote, and which so holds for static files too.
+    excluded_by_authors: Patterns,
     /// The pages that are held back unless their front matter has `published: true`.
     unpublished_by_default: Patterns,
     /// Drafts are left out like excluded files, and no page may include them either.
@@ -76,6 +78,9 @@ impl Layout {
         }
         // The wiki's own patterns come last, so that they can take a file back.
         excluded.extend(config.exclude.iter().flat_map(|pattern| from_config(pattern)));
+        let mut by_authors = tool_config.excluded.clone();
+        by_authors
+            .retain(|line| reader.is_none_or(|tool| !tool.default_exclusions.contains(&&**line)));
         let has_publish_dates = Capabilities::of(config.adopted.tool).publish_dates;
         Ok(Self {
             reader,
@@ -83,6 +88,7 @@ impl Layout {
             lang: config.lang.clone(),
             not_importable: Patterns::new(includes::without_partials(&excluded))?,
             excluded: Patterns::new(excluded)?,
+            excluded_by_authors: Patterns::new(by_authors)?,
             excluded_by_tool: Patterns::new(tool_config.excluded)?,
             unpublished_by_default: Patterns::new(tool_config.unpublished_by_default)?,
             drafts: Patterns::new(tool_config.drafts)?,
@@ -132,6 +138,13 @@ impl Layout {
     /// Whether the folder at `path`, from the pages' folder, is left out with all that is in it.
     pub fn excludes_folder(&self, path: &str) -> bool {
         self.matches_a_pattern(path, true)
+    }
+
+    /// Whether the static file at `path`, from the pages' folder, is left out by the other tool's config.
+    pub fn excludes_static_file(&self, path: &Path) -> bool {
+        [&self.excluded_by_authors, &self.drafts]
+            .iter()
+            .any(|patterns| patterns.matches(path, false))
     }
 
     fn matches_a_pattern(&self, path: &str, is_folder: bool) -> bool {

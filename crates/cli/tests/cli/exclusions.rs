@@ -32,6 +32,18 @@ fn mintlify() {
 }
 
 #[test]
+fn static_files_among_the_pages_are_left_out_by_the_same_patterns() {
+    let mintlify =
+        [("/docs.json", r#"{"navigation": {"pages": ["a"]}}"#), ("/.mintignore", "public/")];
+    assert_kept_out(&mintlify, "", &["public/key.txt"]);
+    assert_kept_out(
+        &[("/_config.yml", "exclude: ['*.sh']"), ("/Gemfile", "jekyll")],
+        "",
+        &["static/run.sh"],
+    );
+}
+
+#[test]
 fn a_mistake_in_mintlifys_config_does_not_publish_restricted_pages() {
     let configs = [
         ("/docs.json", "// Ours\n{\"navigation\": {\"pages\": [\"a\"]}}"),

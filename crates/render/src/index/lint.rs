@@ -54,7 +54,7 @@ impl Index {
             paths[..paths.len().min(SHOWN)].join("`, `"),
             if paths.len() > SHOWN { ", …" } else { "" },
         );
-        let hint = "to keep one out, list it under `exclude`, or give it `unlisted: true`";
+        let hint = "to keep one out, list it under `exclude`; `unlisted: true` publishes it, but in no list";
         Some(Diagnostic::new(Code::NotInNavigation, "", message, hint))
     }
 

@@ -62,7 +62,7 @@ pub struct Reader {
     /// if the config names none.
     config_files: &'static [(&'static str, &'static str)],
     /// The gitignore patterns of what the tool never publishes as a page.
-    default_exclusions: &'static [&'static str],
+    pub default_exclusions: &'static [&'static str],
     /// Whether a project whose pages are the wiki's whole root also covers pages in a subfolder.
     covers_subfolders_of_root: bool,
     /// Whether the tool reads `_category_.json` files.
