@@ -175,3 +175,12 @@ fn an_address_in_another_tools_front_matter_is_kept() {
     ]);
     has(mintlify.build().text("status.html"), &[r#"href="https://status.example.org/""#]);
 }
+
+#[test]
+fn a_link_to_the_repositorys_readme_does_not_lead_to_the_docs_own() {
+    let wiki =
+        Wiki::repository(&[("/README.md", "Top"), ("/docs/README.md", "[Top](../README.md)")]);
+    let run = wiki.run(&["build"]).succeeded();
+    has(&run.stderr, &["warning", "../README.md"]);
+    lacks(wiki.dist().body("index.html"), &[r#"<a href="/">"#]);
+}

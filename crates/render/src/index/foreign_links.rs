@@ -27,7 +27,7 @@ impl Index {
     pub(super) fn resolve_as_published(
         &self,
         query: &LinkQuery,
-        Origin { file, .. }: Origin<'_>,
+        Origin { file, page, side }: Origin<'_>,
     ) -> Option<Target> {
         if !matches!(query.form, LinkForm::Relative | LinkForm::Rooted) {
             return None;
@@ -45,8 +45,11 @@ impl Index {
                 self.published_at(&query.key, &query)
             })
         };
+        // In `docs/README.md`, `../README.md` is another file of the same name.
+        let is_other_file =
+            |target: &Target| !query.is_markdown || *target != Target::Page(page, side);
         self.published_at(&query.key, query)
-            .or_else(from_inside)
+            .or_else(|| from_inside().filter(is_other_file))
             .or_else(|| self.resolve_in_assets(query))
             .or_else(|| self.resolve_in_moved_folder(query))
             .or_else(|| self.resolve_through_repository(query))
