@@ -81,7 +81,8 @@ impl Layout {
         let mut by_authors = tool_config.excluded.clone();
         by_authors
             .retain(|line| reader.is_none_or(|tool| !tool.default_exclusions.contains(&&**line)));
-        let has_publish_dates = Capabilities::of(config.adopted.tool).publish_dates;
+        let has_publish_dates = Capabilities::of(config.adopted.tool).publish_dates
+            || !tool_config.collections.is_empty();
         Ok(Self {
             reader,
             now: has_publish_dates.then(publish_dates::build_time).transpose()?,
@@ -194,20 +195,25 @@ impl Layout {
         };
         let mut document =
             Document::parse_with_resolver(path, bytes, self.dialect(), &self.lang, &resolver);
-        if document.front_matter.held_back.is_none() {
-            document
-                .diagnostics
-                .extend(self.now.and_then(|now| publish_dates::note(&document, now)));
-        }
         let path = path.strip_prefix("pages/").unwrap_or(path);
+        if let Some(now) = self.now.filter(|_| document.front_matter.held_back.is_none()) {
+            let note = publish_dates::note(&document, now, self.waits_for_date_of(path));
+            document.diagnostics.extend(note);
+        }
         self.adapt_front_matter(path, &mut document.front_matter);
         (document, reader.into_inner().dependencies)
+    }
+
+    fn waits_for_date_of(&self, path: &str) -> bool {
+        self.collections.iter().any(|collection| collection.waits_for_date_of(path))
     }
 
     /// Applies what the other tool and its config say about the page at `path`, from the pages' folder.
     fn adapt_front_matter(&self, path: &str, fields: &mut FrontMatter) {
         let Some(tool) = self.reader else { return };
-        if self.now.is_some_and(|now| publish_dates::holding_field(fields, now).is_some()) {
+        if self.now.is_some_and(|now| {
+            publish_dates::holding_field(fields, now, self.waits_for_date_of(path)).is_some()
+        }) {
             fields.held_back.get_or_insert(HeldBack::Draft);
         }
         let Some(FileName { stem, is_talk: false }) = FileName::parse(path) else { return };

@@ -1,4 +1,5 @@
-//! Applies `publishDate` and `expiryDate`, which are all that a build reads the clock for.
+//! Applies Hugo's `publishDate` and `expiryDate`, and the `date` of a page in a Jekyll collection.
+//! They are all that a build reads the clock for.
 
 use talkwiki_parser::{Code, Diagnostic, Document, FrontMatter, Time};
 
@@ -19,16 +20,23 @@ pub fn build_time() -> Result<Time, Diagnostic> {
 }
 
 /// The field that holds a page back at the time `now`, if one does.
-pub fn holding_field(fields: &FrontMatter, now: Time) -> Option<&'static str> {
+pub fn holding_field(
+    fields: &FrontMatter,
+    now: Time,
+    waits_for_date: bool,
+) -> Option<&'static str> {
+    if waits_for_date && fields.date.is_some_and(|date| now < date) {
+        return Some("date");
+    }
     let is_early = time(fields, "publishDate").is_some_and(|start| now < start);
     let is_late = time(fields, "expiryDate").is_some_and(|end| end <= now);
     is_early.then_some("publishDate").or(is_late.then_some("expiryDate"))
 }
 
 /// Says that the clock holds a page back, or will.
-pub fn note(document: &Document, now: Time) -> Option<Diagnostic> {
+pub fn note(document: &Document, now: Time, waits_for_date: bool) -> Option<Diagnostic> {
     let Document { front_matter, source, .. } = document;
-    let (key, verb) = match holding_field(front_matter, now) {
+    let (key, verb) = match holding_field(front_matter, now, waits_for_date) {
         Some(key) => (key, "holds"),
         None => time(front_matter, "expiryDate").map(|_| ("expiryDate", "will hold"))?,
     };

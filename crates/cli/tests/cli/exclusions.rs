@@ -117,6 +117,20 @@ fn jekyll() {
 }
 
 #[test]
+fn a_page_of_a_jekyll_collection_waits_for_its_date() {
+    let build = |future: bool| {
+        let config = format!("collections: {{docs: {{output: true}}}}\nfuture: {future}");
+        let pages =
+            ["/_docs/later.md", "/page.md"].map(|path| (path, "---\ndate: 2999-01-01\n---\nText"));
+        let (site, run) = Wiki::repository(&[&pages[..], &[("/_config.yml", &*config)]].concat())
+            .build_warning(&[]);
+        assert!(site.has("page.html"));
+        (site.has("_docs/later.html"), run.stderr.contains("`date` holds this page back"))
+    };
+    assert_eq!([build(false), build(true)], [(false, true), (true, false)]);
+}
+
+#[test]
 fn gitbook_obsidian_and_logseq() {
     assert_kept_out(&[("/book.json", "{}"), ("/.bookignore", "b.md")], "", &["b.md"]);
     assert_kept_out(

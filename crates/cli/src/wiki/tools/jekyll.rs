@@ -28,9 +28,16 @@ pub struct Collection {
     folder: String,
     /// The template of its pages' addresses, such as `/:collection/:path/`.
     permalink: String,
+    /// Whether a page is held back until its `date`, as it is unless the config has `future: true`.
+    waits_for_date: bool,
 }
 
 impl Collection {
+    /// Whether the article at `path` is in this collection, and is not published before its `date`.
+    pub fn waits_for_date_of(&self, path: &str) -> bool {
+        self.waits_for_date && Path::new(path).starts_with(&self.folder)
+    }
+
     /// The address that Jekyll gives the article at `path`, if it is in this collection, and the
     /// template asks for nothing that its path does not say.
     pub fn address_of(&self, path: &str, fields: &FrontMatter) -> Option<String> {
@@ -117,6 +124,7 @@ fn read_collections(settings: &Value, config: &mut ToolConfig) {
         config.collections.push(Collection {
             name: name.clone(),
             folder: folder.clone(),
+            waits_for_date: settings["future"] != true,
             permalink: permalink
                 .map_or_else(|| format!("/:collection/:path{default_ending}"), str::to_owned),
         });
