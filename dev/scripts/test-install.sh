@@ -9,6 +9,8 @@ trap 'rm -rf "$scratch"' EXIT
 # A package lacks the workspace's profiles. With them and its target folder, nothing compiles twice.
 sed -n '/^\[profile/,$p' Cargo.toml > "$scratch/profiles.toml"
 install=(cargo install --quiet --debug --target-dir "$PWD/target" --config "$scratch/profiles.toml")
+# Cargo would take what an earlier run compiled from another checkout for up to date.
+cargo clean --quiet --package=talkwiki{,-parser,-render,-themes,-transcripts}
 
 "${install[@]}" --locked --git "file://$PWD" --root "$scratch/from-git"
 dev/scripts/smoke-test.sh "$scratch/from-git/bin/talkwiki"
