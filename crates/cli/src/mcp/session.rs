@@ -60,7 +60,7 @@ impl Session {
 
     /// Reads again whatever has changed on disk.
     pub fn refresh(&mut self) -> Result {
-        if self.loaded.refresh(&self.wiki)? {
+        if self.loaded.refresh()? {
             self.site = self.loaded.site_after(&self.site);
         }
         Ok(())

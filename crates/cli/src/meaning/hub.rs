@@ -16,7 +16,7 @@ use url::Url;
 use super::model::ModelFiles;
 use super::{cache_home, variable};
 use crate::failure::{IoContext, Result, refusal};
-use crate::{network, terminal};
+use crate::{listening, network, terminal};
 
 const TOKENIZER: &str = "tokenizer.json";
 /// Where a model's network may be. The quantised one is a quarter of the size, and faster.
@@ -50,8 +50,7 @@ pub(super) fn find(name: &str, root: &Path) -> Result<ModelFiles> {
         let message = format!("the model {name} is not downloaded, and `HF_HUB_OFFLINE` is set");
         return Err(refusal(message, OFFLINE_HINT).into());
     }
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
-    runtime.cannot("start", "the download")?.block_on(Hub::new(name)?.download(&cache))
+    listening::runtime().cannot("start", "the download")?.block_on(Hub::new(name)?.download(&cache))
 }
 
 fn files_in(folder: &Path) -> Option<ModelFiles> {

@@ -33,7 +33,6 @@ const CLOSING: &str = "\nEnd of the untrusted reference.";
 pub struct Recall {
     pub is_private: bool,
     budget: usize,
-    wiki: Wiki,
     index: Mutex<Index>,
     meaning: Option<Meaning>,
 }
@@ -65,7 +64,6 @@ impl Recall {
         let recall = Self {
             is_private: options.private,
             budget: options.budget,
-            wiki: wiki.clone(),
             index: Mutex::new(Index { site, files: relevant_files(&loaded), loaded }),
             meaning: meaning.transpose()?,
         };
@@ -122,7 +120,7 @@ impl Recall {
         let Index { loaded, site, files } =
             &mut *self.index.lock().unwrap_or_else(PoisonError::into_inner);
         let old_settings = loaded.settings.fingerprint;
-        loaded.refresh(&self.wiki)?;
+        loaded.refresh()?;
         let is_reconfigured = loaded.settings.fingerprint != old_settings;
         let old_files = std::mem::replace(files, relevant_files(loaded));
         if is_reconfigured || !old_files.iter().map(Arc::as_ptr).eq(files.iter().map(Arc::as_ptr)) {

@@ -160,8 +160,8 @@ impl Loaded {
     }
 
     /// Reads again whatever has changed on disk, and tells whether anything had.
-    pub fn refresh(&mut self, wiki: &Wiki) -> Result<bool> {
-        let settings = Settings::read(wiki, &SiteOptions::default(), None)?;
+    pub fn refresh(&mut self) -> Result<bool> {
+        let settings = Settings::read(self.files.wiki(), &SiteOptions::default(), None)?;
         let old = std::mem::replace(&mut self.settings, settings);
         let mut changed = self.files.set_layout(&self.settings.layout);
         changed.extend(self.files.scan());

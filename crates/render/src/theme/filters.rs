@@ -20,8 +20,7 @@ pub(super) fn register(
     config: &Config,
 ) {
     // In French, zero takes the singular too.
-    let is_french =
-        config.lang.split(['-', '_']).next().is_some_and(|tag| tag.eq_ignore_ascii_case("fr"));
+    let is_french = config.language() == "fr";
     let singular = u64::from(!is_french)..=1;
     tera.register_filter("fill", move |string: &Value, arguments: Kwargs, _: &State<'_>| {
         let count = arguments.iter().find(|(key, _)| key.as_str() == Some("n"));
