@@ -11,7 +11,7 @@ use crate::wiki::Wiki;
 /// The right to write under `pages/`. The system frees it if its holder is killed.
 pub struct Lock {
     wiki: Wiki,
-    _held: File,
+    held: File,
 }
 
 impl Lock {
@@ -38,7 +38,12 @@ impl Lock {
             )
             .into());
         }
-        Ok(Self { wiki: wiki.clone(), _held: held })
+        Ok(Self { wiki: wiki.clone(), held })
+    }
+
+    /// The open file that the lock belongs to.
+    pub fn file(&self) -> &File {
+        &self.held
     }
 
     /// Creates the file at `path` from the wiki's root, or swaps its contents, in one step. It keeps

@@ -78,6 +78,7 @@ impl From<io::Error> for Error {
 pub struct Git {
     command: Command,
     input: Option<Vec<u8>>,
+    lock: Option<File>,
     silence_limit: Option<Duration>,
 }
 
@@ -106,7 +107,7 @@ impl Git {
         for name in unwanted {
             command.env_remove(name);
         }
-        Self { command, input: None, silence_limit: None }
+        Self { command, input: None, lock: None, silence_limit: None }
     }
 
     pub fn args(mut self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
@@ -121,6 +122,13 @@ impl Git {
 
     pub fn input(mut self, bytes: impl Into<Vec<u8>>) -> Self {
         self.input = Some(bytes.into());
+        self
+    }
+
+    /// For a command that writes the user's files and reads no input. It shares the lock on `file`, so
+    /// that if talkwiki is killed, the next writer still waits for git to end.
+    pub fn holding(mut self, file: &File) -> Self {
+        self.lock = file.try_clone().ok();
         self
     }
 
@@ -144,7 +152,10 @@ impl Git {
         let mut messages = tempfile::tempfile().ok();
         let stderr =
             messages.as_ref().map(File::try_clone).transpose()?.map_or(Stdio::null(), Stdio::from);
-        let stdin = if self.input.is_some() { Stdio::piped() } else { Stdio::null() };
+        let stdin = match self.input {
+            Some(_) => Stdio::piped(),
+            None => self.lock.map_or(Stdio::null(), Stdio::from),
+        };
         self.command.stdin(stdin).stdout(Stdio::piped()).stderr(stderr);
         let mut child = process::spawn(self.command, self.silence_limit.is_some())
             .map_err(|_| Error(String::new()))?;

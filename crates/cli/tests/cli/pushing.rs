@@ -103,3 +103,41 @@ fn racing_pushes_all_arrive_once() {
         talk.lines().filter(|line| line.contains("Post")).collect();
     assert_eq!((posts.len(), talk.matches("Post").count()), (8, 8));
 }
+
+/// A stand-in for git kills talkwiki as it starts the nth command that writes, and then runs that.
+#[test]
+#[cfg(unix)]
+fn after_a_kill_at_any_step_the_next_push_leaves_the_clone_clean_and_up_to_date() {
+    const STAND_IN: &str = r#"
+        case " $* " in *" read-tree -m "*|*" update-"*|*" commit "*|*" push "*|*" fetch "*)
+            echo >> ../steps
+            if [ "$(wc -l < ../steps)" -eq "$KILL_AT" ]; then kill -9 $PPID; fi
+        esac
+        PATH=${PATH#*:} git "$@"; status=$?
+        if ! kill -0 $PPID 2> /dev/null; then touch ../ended; fi
+        exit $status"#;
+    for step in 1.. {
+        let wiki = Wiki::with_upstream();
+        let colleague = wiki.colleague("bo");
+        wiki.talk("reply a t -m Owed. --commit").succeeded();
+        colleague.talk("reply a t -m Before. --push").succeeded();
+
+        wiki.hook("/../bin/git", STAND_IN);
+        let path = format!("{}:{}", wiki.path("/../bin").display(), std::env::var("PATH").unwrap());
+        let mut command = wiki.command(&["talk", "reply", "a", "t", "-m", "Killed.", "--push"]);
+        if crate::support::run(command.env("PATH", path).env("KILL_AT", step.to_string())).code == 0 {
+            assert!(step > 8, "there were only {step} steps");
+            break;
+        }
+        while !wiki.path("/../ended").exists() {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+        }
+
+        colleague.talk("reply a t -m After. --push").succeeded();
+        wiki.talk("reply a t -m Next. --push").succeeded();
+        assert_eq!(wiki.git(&["status", "--short", "--branch"]), "## main...origin/main\n", "{step}");
+        for text in ["Owed.", "Before.", "After.", "Next."] {
+            assert_eq!(wiki.upstream("a.talk.md").matches(text).count(), 1, "{step}: {text}");
+        }
+    }
+}

@@ -38,6 +38,7 @@ impl Outbox {
     /// Commits what is pending, in its order. A change that fails stays pending, with the cause.
     pub fn commit_pending(&self, lock: &Lock, retry: Retry) -> Result {
         self.adopt_legacy_journal()?;
+        self.finish_interrupted_move(lock)?;
         let is_due = |pending: &Pending| pending.rejection.is_none() || retry == Retry::Rejected;
         for mut pending in self.journal.pending().into_iter().filter(is_due) {
             self.repository.check_can_commit()?;

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::Outbox;
 use super::ahead::{self, Ahead};
 use super::commit::Direction;
+use super::journal::Move;
 use crate::edit::disk::Lock;
 use crate::failure::Result;
 use crate::git::{Destination, Patch};
@@ -41,6 +42,7 @@ impl Outbox {
         on_conflict: OnConflict,
     ) -> Result<bool> {
         let (repository, lock) = (&self.repository, Lock::take(&self.wiki)?);
+        self.finish_interrupted_move(&lock)?;
         let is_still_on_branch =
             repository.check_can_commit().is_ok_and(|current| current == branch);
         let Some(head) = repository.resolve("HEAD").filter(|_| is_still_on_branch) else {
@@ -69,24 +71,50 @@ impl Outbox {
 
         // Without this, a file that was only touched would count as changed.
         let _ = repository.git(&["update-index", "-q", "--refresh"]).output();
-        let check_out = |options: &[&str], old: &str, new: &str| {
-            repository.git(&["read-tree", "-m", "-u"]).args(options).args([old, new]).output()
-        };
         // git refuses to overwrite a file that has uncommitted changes.
-        if check_out(&["--dry-run"], &head, &replay.tip).is_err() {
+        let dry_run = repository.git(&["read-tree", "-m", "-u", "--dry-run", &head, &replay.tip]);
+        if dry_run.holding(lock.file()).output().is_err() {
             return stay();
         }
         for (change, _) in &replay.conflicts {
             self.set_aside(&change.id, &change.commit.metadata, &self.patch_in(&change.commit)?.1)?;
         }
-        if check_out(&[], &head, &replay.tip).is_err() {
-            return stay();
+        let planned = Move { branch: branch.to_owned(), old: head.clone(), new: replay.tip };
+        self.journal.begin_move(&planned)?;
+        let is_moved = self.make_move(&lock, &planned);
+        self.journal.end_move()?;
+        if is_moved { Ok(true) } else { stay() }
+    }
+
+    /// A kill can leave the files at the new commit and the branch at the old. The upstream's changes
+    /// would then pass for uncommitted ones, and keep the branch from ever following again.
+    pub(super) fn finish_interrupted_move(&self, lock: &Lock) -> Result {
+        let Some(planned) = self.journal.unfinished_move() else { return Ok(()) };
+        let repository = &self.repository;
+        if repository.check_can_commit().is_ok_and(|branch| branch == planned.branch)
+            && repository.resolve("HEAD").is_some_and(|head| head == planned.old)
+        {
+            self.make_move(lock, &planned);
         }
-        let is_moved = repository.move_head(&replay.tip, &head).is_ok();
-        if !is_moved {
-            let _ = check_out(&[], &replay.tip, &head);
+        self.journal.end_move()
+    }
+
+    /// Moves the files, unless they are there already, and then the branch. Returns whether it could.
+    fn make_move(&self, lock: &Lock, Move { old, new, .. }: &Move) -> bool {
+        let check_out = |old: &str, new: &str| {
+            let git = self.repository.git(&["read-tree", "-m", "-u", old, new]);
+            git.holding(lock.file()).output().is_ok()
+        };
+        if !check_out(old, new) {
+            return false;
         }
-        Ok(is_moved)
+        let is_moved = self.repository.move_head(new, old).is_ok();
+        // The git that a killed talkwiki had started may have moved the branch just now.
+        if is_moved || self.repository.resolve("HEAD").is_some_and(|head| head == *new) {
+            return true;
+        }
+        check_out(new, old);
+        false
     }
 
     /// Sets aside the rejected changes whose uncommitted text is in the files that `incoming` changes.

@@ -6,6 +6,8 @@
 //! | `uncommitted/ID` | The change is on disk, or about to be | A [`Pending`], as JSON |
 //! | `unpushed/ID` | Its commit is owed to the upstream | The last commit known to hold just this change |
 //! | `done/ID` | It is never to be sent again | The commit that may now leave the branch |
+//!
+//! While the branch follows the upstream, `following` holds a [`Move`], as JSON.
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
@@ -27,6 +29,7 @@ pub(super) struct Journal {
     uncommitted: PathBuf,
     unpushed: PathBuf,
     done: PathBuf,
+    following: PathBuf,
     /// Exists once the commits of earlier releases have been noted. It is locked during a push.
     version: PathBuf,
 }
@@ -39,6 +42,14 @@ pub(super) struct Pending {
     pub files: Vec<FileVersions>,
     /// Why its last commit failed.
     pub rejection: Option<String>,
+}
+
+/// A branch's move from one commit to another. git moves the files first, and then the branch.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Move {
+    pub branch: String,
+    pub old: String,
+    pub new: String,
 }
 
 /// A file on disk before and after a change, each `None` where there is no file.
@@ -73,6 +84,7 @@ impl Journal {
             uncommitted: own.join("uncommitted"),
             unpushed: shared.join("unpushed"),
             done: shared.join("done"),
+            following: own.join("following"),
             version: shared.join("version"),
         }
     }
@@ -111,6 +123,19 @@ impl Journal {
 
     pub fn remove_pending(&self, id: &str) -> Result {
         remove(&self.uncommitted.join(id))
+    }
+
+    /// The move that was begun and has not ended.
+    pub fn unfinished_move(&self) -> Option<Move> {
+        serde_json::from_slice(&fs::read(&self.following).ok()?).ok()
+    }
+
+    pub fn begin_move(&self, planned: &Move) -> Result {
+        write(&self.following, &serde_json::to_vec(planned).unwrap_or_default())
+    }
+
+    pub fn end_move(&self) -> Result {
+        remove(&self.following)
     }
 
     pub fn is_owed(&self, id: &str) -> bool {
