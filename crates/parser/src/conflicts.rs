@@ -1,14 +1,13 @@
 //! Finds the conflict markers that git leaves in a file that it could not merge.
 
 use crate::markdown::{code_ranges, is_inside};
-use crate::source::lines_from;
+use crate::source::{has_mark, lines_from};
 use crate::{Code, Diagnostic, Source};
 
 /// Reports each conflict once. Markers in a code block are taken for an example.
 pub(crate) fn leftover_markers(source: &Source, is_talk: bool) -> Vec<Diagnostic> {
     let text = source.text();
-    let has = |marker: &[u8]| memchr::memmem::find(text.as_bytes(), marker).is_some();
-    if !has(b"<<<<<<<") && !has(b"\n=======\n") {
+    if !has_mark(text, "<<<<<<<") && !has_mark(text, "=======\n") {
         return Vec::new();
     }
     let code = code_ranges(text);

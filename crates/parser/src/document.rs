@@ -1,9 +1,10 @@
 //! Parses one file of a wiki into a [`Document`].
 //!
 //! 1. The bytes are decoded, and the front matter is read.
-//! 2. A talk page is parsed into topics and posts. An article has its `%% comments %%` cut, is
-//!    translated from its dialect, and is parsed as Markdown.
-//! 3. If the file is to be published, its transcript is parsed and searched for credentials.
+//! 2. A talk page is parsed into topics and posts. An article has its `%% comments %%` cut, and is
+//!    translated from its dialect.
+//! 3. Each text is parsed as Markdown. If the file is to be published, its transcript is parsed and
+//!    searched for credentials. A command that reports no problems may skip this step.
 
 use std::sync::OnceLock;
 
@@ -109,12 +110,13 @@ impl Document {
             }
             Include::AppendedFiles => includer(path, ""),
         };
-        Self::parse_with_resolver(path, bytes, tool, lang, &resolver)
+        Self::skim(path, bytes, tool, lang, &resolver).checked()
     }
 
-    /// Does the work of [`Self::parse_as`], with includes that are requested by an enum.
+    /// Like [`Self::parse_as`], but each text is parsed only when it is needed, so
+    /// [`Self::diagnostics`] lacks the problems that [`Self::checked`] adds.
     #[doc(hidden)]
-    pub fn parse_with_resolver(
+    pub fn skim(
         path: &str,
         bytes: &[u8],
         tool: Option<Tool>,
@@ -134,13 +136,23 @@ impl Document {
         diagnostics.extend(crate::conflicts::leftover_markers(&source, is_talk));
 
         let file = UnparsedBody { source, front_matter, body_start, diagnostics };
-        let mut document =
-            if is_talk { file.into_talk_page() } else { file.into_article(capabilities, resolver) };
-        // Private transcripts can be many and long, so a build that leaves them out never parses them.
-        if document.front_matter.held_back.is_none() {
-            document.check_imported_text();
+        if is_talk { file.into_talk_page() } else { file.into_article(capabilities, resolver) }
+    }
+
+    /// Parses every text of a document that was [skimmed](Self::skim), and adds its problems.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn checked(mut self) -> Self {
+        let mut check = |prose: &Prose| prose.check(&self.source, &mut self.diagnostics);
+        match &self.body {
+            Body::Article(prose) => check(prose),
+            Body::Talk(talk) => talk.prose().for_each(|(prose, ..)| check(prose)),
         }
-        document
+        // Private transcripts can be many and long, so a build that leaves them out never parses them.
+        if self.front_matter.held_back.is_none() {
+            self.check_imported_text();
+        }
+        self
     }
 
     /// Parses the messages of a transcript, and looks for credentials in any imported conversation.
@@ -228,7 +240,7 @@ impl UnparsedBody {
             resolver,
             &mut diagnostics,
         )
-        .unwrap_or_else(|| Prose::slice(&source, range, Dialect::Article, &mut diagnostics));
+        .unwrap_or_else(|| Prose::at(&source, range, Dialect::Article));
         let former_address = foreign::former_address(capabilities, source.path(), &front_matter);
         front_matter.aliases.extend(former_address);
         if capabilities.hashtags {
@@ -268,7 +280,7 @@ impl UnparsedBody {
             return None;
         }
         let texts: Vec<_> = ranges.iter().map(|range| &text[range.clone()]).collect();
-        let comments = Prose::article(&Source::new(path, &texts.join("\n\n")), 0, &mut Vec::new());
+        let comments = Prose::rewritten(&texts.join("\n\n"), Vec::new(), Dialect::Article);
         self.source = self.source.without(&ranges);
         Some(comments)
     }
@@ -281,5 +293,5 @@ fn front_matter_links(source: &Source, front_matter: &FrontMatter) -> Option<Pro
         return None;
     }
     let links = front_matter.wikilinks(source);
-    (!links.is_empty()).then(|| Prose::from_lines(source, &links, Dialect::Line, &mut Vec::new()))
+    (!links.is_empty()).then(|| Prose::from_lines(source, &links, Dialect::Line))
 }

@@ -155,11 +155,22 @@ impl Source {
     }
 }
 
+/// Whether `text` has the ASCII `mark`. On a whole page this is several times as quick as
+/// [`str::contains`], since it looks for one byte, and most marks start with a rare one.
+pub(crate) fn has_mark(text: &str, mark: &str) -> bool {
+    let (text, mark) = (text.as_bytes(), mark.as_bytes());
+    mark.first().is_none_or(|&first| {
+        memchr::memchr_iter(first, text).any(|at| text[at..].starts_with(mark))
+    })
+}
+
 /// The lines of `text[from..]`, each with its offset in `text` and without its line end.
 pub(crate) fn lines_from(text: &str, from: usize) -> impl Iterator<Item = (usize, &str)> {
-    text[from..].split_terminator('\n').scan(from, |next, line| {
-        let start = *next;
-        *next += line.len() + 1;
-        Some((start, line))
+    let mut start = from;
+    std::iter::from_fn(move || {
+        let rest = text.get(start..).filter(|rest| !rest.is_empty())?;
+        let length = memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len());
+        start += length + 1;
+        Some((start - length - 1, &rest[..length]))
     })
 }

@@ -205,7 +205,7 @@ pub(crate) fn parse(source: &Source, from: usize, diagnostics: &mut Vec<Diagnost
             )),
             // Problems in a message's Markdown are not reported, since nobody can be asked to mend
             // it.
-            body: Prose::from_lines(source, &text, Dialect::Post, &mut Vec::new()),
+            body: Prose::from_lines(source, &text, Dialect::Post),
             header,
         }
     });

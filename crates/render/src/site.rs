@@ -51,6 +51,15 @@ pub struct Site {
 impl Site {
     /// Indexes a wiki.
     pub fn new(inputs: Inputs) -> Self {
+        let site = Self::for_looking_up(inputs);
+        site.index.graph();
+        site
+    }
+
+    /// Indexes a wiki, but resolves its links only if an answer needs them. It must be asked from one
+    /// thread.
+    #[doc(hidden)]
+    pub fn for_looking_up(inputs: Inputs) -> Self {
         let Inputs { config, theme, history, files, other_files, private, .. } = inputs.clone();
         Self::of(Index::new(config, theme, history, &files, other_files, private), inputs)
     }
@@ -250,7 +259,7 @@ impl Site {
     #[doc(hidden)]
     pub fn authors(&self) -> Vec<(&str, String)> {
         let url = |segment| self.index.urls().page(&SpecialList::Authors.subpage(segment));
-        let authors = self.index.catalog().authors.iter();
+        let authors = self.index.authors().all.iter();
         authors.map(|author| (&*author.name, url(&author.segment))).collect()
     }
 

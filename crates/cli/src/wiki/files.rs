@@ -75,6 +75,8 @@ pub struct Files {
     entries: BTreeMap<String, Entry>,
     problems: Vec<Diagnostic>,
     link_targets: Vec<PathBuf>,
+    /// Whether each text is left unparsed until it is needed, with its problems unreported.
+    pub(super) only_skims: bool,
 }
 
 impl Files {
@@ -85,6 +87,7 @@ impl Files {
             entries: BTreeMap::new(),
             problems: Vec::new(),
             link_targets: Vec::new(),
+            only_skims: false,
         }
     }
 
@@ -100,7 +103,7 @@ impl Files {
     }
 
     pub fn parse(&self, path: &str, bytes: &[u8]) -> Document {
-        self.layout.parse(&self.wiki, path, bytes).0
+        self.layout.skim(&self.wiki, path, bytes).0.checked()
     }
 
     /// Looks at every file, and reads those that differ. Returns the paths that changed.
@@ -235,7 +238,8 @@ impl Files {
         if let Some(known) = known {
             return Some(Entry { stamp, ..known.clone() });
         }
-        let (document, dependencies) = self.layout.parse(&self.wiki, path, &bytes);
+        let (document, dependencies) = self.layout.skim(&self.wiki, path, &bytes);
+        let document = if self.only_skims { document } else { document.checked() };
         let dependencies =
             dependencies.into_iter().map(|path| (path.clone(), Stamp::of(&path))).collect();
         Some(Entry { stamp, page: Some((hash, PageFile::new(document).into())), dependencies })

@@ -171,8 +171,8 @@ impl Layout {
             && self.not_importable.lines == other.not_importable.lines
     }
 
-    /// Parses the page at `path`. Also returns the other files that the result depends on.
-    pub fn parse(&self, wiki: &Wiki, path: &str, bytes: &[u8]) -> (Document, Vec<PathBuf>) {
+    /// [Skims](Document::skim) the page at `path`. Also returns the other files that the result depends on.
+    pub fn skim(&self, wiki: &Wiki, path: &str, bytes: &[u8]) -> (Document, Vec<PathBuf>) {
         let adapt_front_matter = |path: &str, fields: &mut _| self.adapt_front_matter(path, fields);
         let reader = RefCell::new(IncludeReader {
             wiki,
@@ -193,8 +193,7 @@ impl Layout {
                 Ok((String::new(), files.map(|(_, text)| text + "\n").collect()))
             }
         };
-        let mut document =
-            Document::parse_with_resolver(path, bytes, self.dialect(), &self.lang, &resolver);
+        let mut document = Document::skim(path, bytes, self.dialect(), &self.lang, &resolver);
         let path = path.strip_prefix("pages/").unwrap_or(path);
         if let Some(now) = self.now.filter(|_| document.front_matter.held_back.is_none()) {
             let note = publish_dates::note(&document, now, self.waits_for_date_of(path));

@@ -90,7 +90,10 @@ impl Wiki {
 
     /// Reads all of the wiki.
     pub fn load(&self, settings: Settings, private: bool) -> Loaded {
-        let mut files = Files::new(self.clone(), Arc::clone(&settings.layout));
+        self.load_into(Files::new(self.clone(), Arc::clone(&settings.layout)), settings, private)
+    }
+
+    fn load_into(&self, mut files: Files, settings: Settings, private: bool) -> Loaded {
         // git works in its own process while the pages are parsed.
         let (history, history_problem) = std::thread::scope(|scope| {
             let history = scope.spawn(|| git::history(&self.pages));
@@ -132,6 +135,14 @@ impl Wiki {
     /// The indexed site, for commands that only look things up in it.
     pub fn site(&self, private: bool) -> Result<&'static Site> {
         Ok(self.read(private)?.site_for_looking_up())
+    }
+
+    /// The same with private pages, and sooner, for commands that need the text of few articles.
+    pub fn skimmed_site(&self) -> Result<&'static Site> {
+        let settings = Settings::read(self, &SiteOptions::default(), None)?;
+        let mut files = Files::new(self.clone(), Arc::clone(&settings.layout));
+        files.only_skims = true;
+        Ok(self.load_into(files, settings, true).site_for_looking_up())
     }
 }
 
@@ -187,7 +198,8 @@ impl Loaded {
             .chain(in_pages)
             .filter(|found| found.code == Code::Encoding);
         terminal::report(&problems::apply_levels(guesses.cloned(), &self.settings.config, false));
-        Box::leak(Box::new(self.site()))
+        let site = Site::for_looking_up(self.inputs(self.private));
+        Box::leak(Box::new(site.with_codebase(Arc::clone(&self.codebase))))
     }
 
     /// Makes the same site as [`Self::site`], faster, by reusing what it can of an `earlier` one.

@@ -111,11 +111,11 @@ fn after_a_kill_at_any_step_the_next_push_leaves_the_clone_clean_and_up_to_date(
     const STAND_IN: &str = r#"
         case " $* " in *" read-tree -m "*|*" update-"*|*" commit "*|*" push "*|*" fetch "*)
             echo >> ../steps
-            if [ "$(wc -l < ../steps)" -eq "$KILL_AT" ]; then kill -9 $PPID; fi
+            if [ "$(wc -l < ../steps)" -eq "$KILL_AT" ]; then
+                kill -9 $PPID; trap "touch ../ended" EXIT
+            fi
         esac
-        PATH=${PATH#*:} git "$@"; status=$?
-        if ! kill -0 $PPID 2> /dev/null; then touch ../ended; fi
-        exit $status"#;
+        PATH=${PATH#*:} git "$@""#;
     for step in 1.. {
         let wiki = Wiki::with_upstream();
         let colleague = wiki.colleague("bo");
@@ -125,7 +125,8 @@ fn after_a_kill_at_any_step_the_next_push_leaves_the_clone_clean_and_up_to_date(
         wiki.hook("/../bin/git", STAND_IN);
         let path = format!("{}:{}", wiki.path("/../bin").display(), std::env::var("PATH").unwrap());
         let mut command = wiki.command(&["talk", "reply", "a", "t", "-m", "Killed.", "--push"]);
-        if crate::support::run(command.env("PATH", path).env("KILL_AT", step.to_string())).code == 0 {
+        if crate::support::run(command.env("PATH", path).env("KILL_AT", step.to_string())).code == 0
+        {
             assert!(step > 8, "there were only {step} steps");
             break;
         }
@@ -135,7 +136,11 @@ fn after_a_kill_at_any_step_the_next_push_leaves_the_clone_clean_and_up_to_date(
 
         colleague.talk("reply a t -m After. --push").succeeded();
         wiki.talk("reply a t -m Next. --push").succeeded();
-        assert_eq!(wiki.git(&["status", "--short", "--branch"]), "## main...origin/main\n", "{step}");
+        assert_eq!(
+            wiki.git(&["status", "--short", "--branch"]),
+            "## main...origin/main\n",
+            "{step}"
+        );
         for text in ["Owed.", "Before.", "After.", "Next."] {
             assert_eq!(wiki.upstream("a.talk.md").matches(text).count(), 1, "{step}: {text}");
         }

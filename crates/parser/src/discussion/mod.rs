@@ -191,7 +191,7 @@ pub(crate) fn parse(source: &Source, start: usize, diagnostics: &mut Vec<Diagnos
     let structure = lines::PageStructure::of(text, start);
     let start_of =
         |index: usize| structure.headings.get(index).map_or(text.len(), |h| h.range.start);
-    let introduction = Prose::slice(source, start..start_of(0), Dialect::Post, diagnostics);
+    let introduction = Prose::at(source, start..start_of(0), Dialect::Post);
 
     let mut ids = UniqueIds::numbering_repeats_from(2);
     let mut topics = Vec::with_capacity(structure.headings.len());
@@ -200,14 +200,14 @@ pub(crate) fn parse(source: &Source, start: usize, diagnostics: &mut Vec<Diagnos
         // A prefix that is not in brackets is part of the id.
         let bare_prefix = Some(&text[heading.text.start..subject.start])
             .filter(|bare_prefix| !bare_prefix.contains('['));
-        let subject = Prose::slice(source, subject, Dialect::Line, diagnostics);
+        let subject = Prose::at(source, subject, Dialect::Line);
         let id = ids.claim_anchor(
             &[bare_prefix.unwrap_or_default(), &subject.outline().text].concat(),
             "topic",
         );
         let range = heading.range.start..start_of(index + 1);
         let lines = structure.lines_in(heading.range.end..range.end);
-        let posts = thread::posts(source, lines, &id, &mut ids, diagnostics);
+        let posts = thread::posts(source, lines, &id, &mut ids);
         topics.push(Topic { id, prefix, subject, heading: heading.range.clone(), range, posts });
     }
     let suspicions = injection::scan(text, start, &topics);

@@ -9,9 +9,9 @@ use std::ops::Range;
 use super::lines::{Line, LineKind};
 use super::trailer::{Key, TrailerKind};
 use super::{Post, Signature, Trailer};
+use crate::Source;
 use crate::markdown::{Dialect, Prose};
 use crate::slug::UniqueIds;
-use crate::{Diagnostic, Source};
 
 /// A reply that is nested deeper than this is shown at this depth.
 pub(super) const MAX_DEPTH: usize = 32;
@@ -34,7 +34,6 @@ pub(super) fn posts(
     lines: &[Line],
     topic_id: &str,
     ids: &mut UniqueIds,
-    diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Post> {
     let posts_found = ThreadBuilder::read(lines);
     let mut posts: Vec<Post> = Vec::with_capacity(posts_found.len());
@@ -50,7 +49,7 @@ pub(super) fn posts(
                 LineKind::Trailer(Key::Status) => {
                     body.extend(lines.iter().map(|line| line.content.clone()));
                 }
-                _ => trailers.push(parse_trailer(source, lines, diagnostics)),
+                _ => trailers.push(parse_trailer(source, lines)),
             }
         }
         let id = ids.claim(trailers.iter().find_map(Trailer::kept_id).map_or(id, str::to_owned));
@@ -67,7 +66,7 @@ pub(super) fn posts(
             parent: post_lines.parent,
             depth: post_lines.depth.min(MAX_DEPTH),
             signature: post_lines.signature.cloned(),
-            body: Prose::from_lines(source, &body, Dialect::Post, diagnostics),
+            body: Prose::from_lines(source, &body, Dialect::Post),
             trailers,
             range: post_lines.range.clone(),
         });
@@ -94,7 +93,7 @@ fn post_id(
     format!("post-{:08x}", xxhash_rust::xxh3::xxh3_64(hashed_text.as_bytes()) >> 32)
 }
 
-fn parse_trailer(source: &Source, lines: &[&Line], diagnostics: &mut Vec<Diagnostic>) -> Trailer {
+fn parse_trailer(source: &Source, lines: &[&Line]) -> Trailer {
     let first = lines[0];
     let (typed, value) = source.text()[first.content.clone()].split_once(':').unwrap_or_default();
     let kind = TrailerKind::from_key(typed);
@@ -104,7 +103,7 @@ fn parse_trailer(source: &Source, lines: &[&Line], diagnostics: &mut Vec<Diagnos
     Trailer {
         key: kind.map_or(typed, |kind| kind.key()).to_owned(),
         kind,
-        value: Prose::from_lines(source, &value, Dialect::Line, diagnostics),
+        value: Prose::from_lines(source, &value, Dialect::Line),
         range: first.range.start..lines[lines.len() - 1].range.end + 1,
     }
 }

@@ -2,6 +2,8 @@
 
 pub(crate) mod legacy;
 
+use std::borrow::Cow;
+
 use encoding_rs::{UTF_16BE, UTF_16LE};
 
 /// How a file's characters are stored.
@@ -51,27 +53,27 @@ impl Encoding {
     }
 }
 
-pub(crate) struct Decoded {
-    pub text: String,
+pub(crate) struct Decoded<'a> {
+    pub text: Cow<'a, str>,
     /// The code page that had to be guessed, and where in `text` it is first needed.
     pub guess: Option<(&'static encoding_rs::Encoding, usize)>,
 }
 
 /// Decodes a file, and ends its last line. `lang` helps to guess a legacy encoding.
-pub(crate) fn decode(bytes: &[u8], lang: &str) -> Decoded {
+pub(crate) fn decode<'a>(bytes: &'a [u8], lang: &str) -> Decoded<'a> {
     let mut guess = None;
     let text = match Encoding::detect(bytes) {
         Encoding::Bytes => match std::str::from_utf8(bytes) {
-            Ok(text) => text.to_owned(),
+            Ok(text) => text.into(),
             Err(error) => {
                 let (legacy, valid) = (legacy::guess(bytes, lang), &bytes[..error.valid_up_to()]);
-                guess = Some((legacy, normalize(String::from_utf8_lossy(valid).into()).len()));
-                legacy::decode(bytes, legacy)
+                guess = Some((legacy, normalize(String::from_utf8_lossy(valid)).len()));
+                legacy::decode(bytes, legacy).into()
             }
         },
         Encoding::Utf16 { big_endian } => {
             let encoding = if big_endian { UTF_16BE } else { UTF_16LE };
-            encoding.decode_without_bom_handling(bytes).0.into_owned()
+            encoding.decode_without_bom_handling(bytes).0
         }
         Encoding::Utf32 { big_endian } => {
             let unit = if big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
@@ -81,17 +83,16 @@ pub(crate) fn decode(bytes: &[u8], lang: &str) -> Decoded {
     };
     let mut text = normalize(text);
     if !text.is_empty() && !text.ends_with('\n') {
-        text.push('\n');
+        text.to_mut().push('\n');
     }
     Decoded { text, guess }
 }
 
 /// Removes any byte-order mark, makes every line end `\n`, and replaces NULs.
-fn normalize(mut text: String) -> String {
-    let bom_length = text.len() - text.trim_start_matches('\u{FEFF}').len();
-    text.drain(..bom_length);
-    if memchr::memchr2(b'\r', 0, text.as_bytes()).is_some() {
-        text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{FFFD}");
+fn normalize(text: Cow<'_, str>) -> Cow<'_, str> {
+    if !text.starts_with('\u{FEFF}') && memchr::memchr2(b'\r', 0, text.as_bytes()).is_none() {
+        return text;
     }
-    text
+    let text = text.trim_start_matches('\u{FEFF}');
+    text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{FFFD}").into()
 }

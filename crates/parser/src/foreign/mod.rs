@@ -113,7 +113,7 @@ pub(crate) fn translate(
     let is_unchanged = !translator.is_mdx
         && !capabilities.plugin_references
         && translated.iter().map(|line| line.text.trim()).eq(text.lines().map(str::trim));
-    let prose = (!is_unchanged).then(|| translator.parse_translation(translated, diagnostics));
+    let prose = (!is_unchanged).then(|| translator.join_translation(translated));
     diagnostics.append(&mut translator.warnings);
     prose
 }
@@ -157,8 +157,8 @@ impl<'a> Translator<'a> {
         self.is_mdx || self.capabilities.components == Components::Vue
     }
 
-    /// Joins the translated lines and parses them as the article.
-    fn parse_translation(&mut self, lines: Vec<Line>, diagnostics: &mut Vec<Diagnostic>) -> Prose {
+    /// Joins the translated lines as the article.
+    fn join_translation(&mut self, lines: Vec<Line>) -> Prose {
         let source = self.source;
         let mut markdown = String::with_capacity(source.text().len() * 2);
         let mut origins = Vec::with_capacity(lines.len());
@@ -176,14 +176,12 @@ impl<'a> Translator<'a> {
             }
             markdown.push('\n');
         }
-        let prose =
-            Prose::rewritten(source, &markdown, origins.clone(), Dialect::Article, diagnostics);
+        let prose = Prose::rewritten(&markdown, origins.clone(), Dialect::Article);
         if !self.capabilities.plugin_references || !prose.outline().text.contains("][") {
             return prose;
         }
         let Some(markdown) = self.resolve_references(&prose, &mut origins) else { return prose };
-        // The first parse has already reported the page's problems.
-        Prose::rewritten(source, &markdown, origins, Dialect::Article, &mut Vec::new())
+        Prose::rewritten(&markdown, origins, Dialect::Article)
     }
 
     /// Takes `bytes` from the scan budget. Returns whether a search may go on.

@@ -41,6 +41,9 @@ pub(super) fn key_and_value(line: &str) -> Option<(&str, &str)> {
 /// Keeps the letters and digits in lower case, so that `Last Updated` and `lastUpdated` are one
 /// key.
 pub(super) fn normalize_key(key: &str) -> String {
+    if key.bytes().all(|byte| byte.is_ascii_lowercase()) {
+        return key.to_owned();
+    }
     key.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 

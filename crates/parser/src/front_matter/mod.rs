@@ -1,14 +1,15 @@
 //! Reads front matter, the fields above a page's text.
 //!
 //! 1. [`block`] finds the block.
-//! 2. [`yaml`] or [`toml`] parses it into entries. If that fails, [`recover`] reads it line by
-//!    line.
+//! 2. [`plain_yaml`], [`yaml`] or [`toml`] parses it into entries. If that fails, [`recover`] reads
+//!    it line by line.
 //! 3. [`fields`] gives the entries their meaning. Whatever may ask for privacy holds the page back.
 
 mod block;
 pub mod config_data;
 mod fields;
 mod keys;
+mod plain_yaml;
 mod recover;
 mod restrictions;
 mod toml;
@@ -172,7 +173,7 @@ fn read_block(
     }
     let (language, parsed) = match block.syntax {
         _ if text.len() > MAX_BYTES => ("", Err(ParseError::TooLarge)),
-        Syntax::Yaml => ("YAML", yaml::entries(text)),
+        Syntax::Yaml => ("YAML", plain_yaml::entries(text).map_or_else(|| yaml::entries(text), Ok)),
         Syntax::Toml => ("TOML", toml::entries(text)),
     };
     let mut front_matter = FrontMatter { range: block.content.clone(), ..FrontMatter::default() };

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{code_ranges, is_inside};
+use crate::source::has_mark;
 use crate::{Code, Diagnostic, Source};
 
 /// A comment that ends inside code makes it necessary to parse the page again. After this many, any
@@ -16,7 +17,7 @@ pub(crate) fn find_comments(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Range<usize>> {
     let body = &source.text()[body_start..];
-    if !body.contains("%%") {
+    if !has_mark(body, "%%") {
         return Vec::new();
     }
     let starts_line = |at: usize| at == 0 || body[..at].ends_with('\n');

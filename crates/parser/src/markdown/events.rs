@@ -14,6 +14,7 @@ use pulldown_cmark::{CowStr, Event, LinkType, Options, Parser, Tag, TagEnd};
 use super::html::MarkupDetector;
 use super::mask::{self, Mask};
 use super::{cjk_emphasis, formulas, inline_footnotes, linked_embeds};
+use crate::source::has_mark;
 
 pub(super) const MAX_NESTING: usize = 128;
 /// The most times that a text is parsed. Each round of masking can uncover more to mask, but real
@@ -255,7 +256,7 @@ fn show_unused_definitions<'a>(
     definitions: &pulldown_cmark::RefDefs<'_>,
     text: &'a str,
 ) {
-    if !text.contains("]:") {
+    if !has_mark(text, "]:") {
         return;
     }
     let mut shown: Vec<Range<usize>> = Vec::new();

@@ -4,10 +4,14 @@
 use std::ops::Range;
 
 use super::{code_ranges, is_inside};
+use crate::source::has_mark;
 
 /// The offsets of the line ends and quote marks inside `$$` blocks. With those masked, a block is
 /// one line, and none of its lines can be taken for a heading or a list.
 pub(super) fn line_breaks_in_blocks(text: &str) -> Vec<usize> {
+    if !has_mark(text, "$$") {
+        return Vec::new();
+    }
     let is_mark =
         |&at: &usize| !text[..at].ends_with(['\\', '$']) && !text[at + 2..].starts_with('$');
     let marks: Vec<_> = memchr::memmem::find_iter(text.as_bytes(), "$$").filter(is_mark).collect();

@@ -3,6 +3,7 @@
 use pulldown_cmark::{Event, Tag};
 
 use super::Spanned;
+use crate::source::has_mark;
 
 /// A `==` that starts or ends a highlight.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,9 +20,7 @@ pub struct Mark {
 /// Finds the marks in `events` that have a partner in the same element, in order.
 pub fn marks(events: &[Spanned<'_>]) -> Vec<Mark> {
     let mut marks = Vec::new();
-    // Searching for one character is far quicker, and nearly always finds none.
-    let has_mark = |text: &str| text.contains('=') && text.contains("==");
-    if !events.iter().any(|(event, _)| matches!(event, Event::Text(text) if has_mark(text))) {
+    if !events.iter().any(|(event, _)| matches!(event, Event::Text(text) if has_mark(text, "=="))) {
         return marks;
     }
     // For each open element, the opening mark that has no partner yet.

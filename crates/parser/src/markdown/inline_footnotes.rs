@@ -3,10 +3,11 @@
 use pulldown_cmark::{Event, Tag, TagEnd};
 
 use super::Spanned;
+use crate::source::has_mark;
 
 /// Replaces each inline footnote by a reference, with its definition right after it.
 pub(super) fn rewrite(events: &mut Vec<Spanned<'_>>, markdown: &str) {
-    if !markdown.contains("^[") {
+    if !has_mark(markdown, "^[") {
         return;
     }
     let boundaries = find_boundaries(events, markdown);

@@ -8,12 +8,16 @@ use std::ops::Range;
 use pulldown_cmark::{Event, LinkType, Tag, TagEnd};
 
 use super::Spanned;
+use crate::source::has_mark;
 
 /// How far the link's bracket and the embed's end are looked for, in bytes.
 const MAX_SCAN_BYTES: usize = 256;
 
 /// Finds the embeds that follow an unclosed `[` on their line.
 pub(super) fn find(text: &str) -> Vec<Range<usize>> {
+    if !has_mark(text, "![[") {
+        return Vec::new();
+    }
     let embeds = memchr::memmem::find_iter(text.as_bytes(), "![[").filter_map(|start| {
         let before = text[text.floor_char_boundary(start.saturating_sub(MAX_SCAN_BYTES))..start]
             .rsplit('\n')

@@ -11,7 +11,7 @@ use pulldown_cmark::{CowStr, Event, LinkType, RefDefs, Tag};
 use super::cjk_emphasis::PAD;
 use super::formulas::is_false_formula;
 use super::syntax::has_scheme;
-use crate::source::lines_from;
+use crate::source::{has_mark, lines_from};
 
 /// Each character that can be masked, its placeholder, and what that is restored to. A `>` is
 /// masked only where it is a quote mark, so it comes back as a space.
@@ -70,7 +70,7 @@ pub(crate) fn hide_html_blocks(text: &str) -> String {
 
 /// The offset of each `<` that could open an HTML block.
 pub(super) fn html_block_openers(text: &str) -> Vec<usize> {
-    if !text.contains('<') {
+    if !has_mark(text, "<") {
         return Vec::new();
     }
     let opener = |(start, line): (usize, &str)| {

@@ -12,6 +12,7 @@ use super::{
     is_plain_id, marks, mentions,
 };
 use crate::slug::UniqueIds;
+use crate::source::has_mark;
 
 /// The words, anchors and links of a text.
 #[derive(Debug, Default)]
@@ -83,8 +84,11 @@ pub(super) fn scan(events: &[Spanned<'_>], markdown: &str, dialect: Dialect) -> 
         is_in_heading: dialect == Dialect::Line,
         link_text: None,
     };
-    let block_names_found =
-        if builder.is_article && markdown.contains('^') { block_names(events) } else { Vec::new() };
+    let block_names_found = if builder.is_article && has_mark(markdown, "^") {
+        block_names(events)
+    } else {
+        Vec::new()
+    };
     let mut names = block_names_found.iter().peekable();
     let marks = marks(events);
     let mut later_marks = marks.as_slice();

@@ -2,7 +2,7 @@
 //! its place in its file.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use pulldown_cmark::{Event, Tag};
 
@@ -22,18 +22,11 @@ pub struct Prose {
     /// file that it came from, and holds up to the next pair.
     origins: Vec<(usize, usize)>,
     dialect: Dialect,
-    outline: Outline,
+    /// Made when it is first needed, since a command about discussions needs that of few texts.
+    outline: OnceLock<Outline>,
 }
 
 impl Prose {
-    pub(crate) fn article(
-        source: &Source,
-        start: usize,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Self {
-        Self::slice(source, start..source.text().len(), Dialect::Article, diagnostics)
-    }
-
     /// Parses the text at `range` of `source`.
     pub fn slice(
         source: &Source,
@@ -41,21 +34,22 @@ impl Prose {
         dialect: Dialect,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Self {
-        let origins = vec![(0, range.start)];
-        Self { text: source.shared_text(), range, origins, dialect, outline: Outline::default() }
-            .with_outline(source, diagnostics)
+        let prose = Self::at(source, range, dialect);
+        prose.check(source, diagnostics);
+        prose
     }
 
-    /// Parses the `lines` of `source`, joined, without the text between them.
-    pub(crate) fn from_lines(
-        source: &Source,
-        lines: &[Range<usize>],
-        dialect: Dialect,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Self {
+    /// The text at `range` of `source`.
+    pub(crate) fn at(source: &Source, range: Range<usize>, dialect: Dialect) -> Self {
+        let origins = vec![(0, range.start)];
+        Self { text: source.shared_text(), range, origins, dialect, outline: OnceLock::new() }
+    }
+
+    /// The `lines` of `source`, joined, without the text between them.
+    pub(crate) fn from_lines(source: &Source, lines: &[Range<usize>], dialect: Dialect) -> Self {
         if lines.windows(2).all(|pair| pair[0].end + 1 == pair[1].start) {
             let range = lines.first().zip(lines.last()).map_or(0..0, |(a, z)| a.start..z.end);
-            return Self::slice(source, range, dialect, diagnostics);
+            return Self::at(source, range, dialect);
         }
         let mut text = String::new();
         let mut origins = Vec::with_capacity(lines.len());
@@ -66,20 +60,13 @@ impl Prose {
             origins.push((text.len(), line.start));
             text.push_str(&source.text()[line.clone()]);
         }
-        Self::rewritten(source, &text, origins, dialect, diagnostics)
+        Self::rewritten(&text, origins, dialect)
     }
 
-    /// Parses a `text` that was made from `source`. `origins` maps offsets in the one to the other.
-    pub(crate) fn rewritten(
-        source: &Source,
-        text: &str,
-        origins: Vec<(usize, usize)>,
-        dialect: Dialect,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Self {
+    /// A `text` that was made from a file. `origins` maps offsets in the one to the other.
+    pub(crate) fn rewritten(text: &str, origins: Vec<(usize, usize)>, dialect: Dialect) -> Self {
         let range = 0..text.len();
-        Self { text: text.into(), range, origins, dialect, outline: Outline::default() }
-            .with_outline(source, diagnostics)
+        Self { text: text.into(), range, origins, dialect, outline: OnceLock::new() }
     }
 
     /// The Markdown, without the `>` marks that made it a reply.
@@ -94,7 +81,15 @@ impl Prose {
 
     /// What the rest of the wiki needs to know about this text.
     pub fn outline(&self) -> &Outline {
-        &self.outline
+        self.outline.get_or_init(|| self.outline_of(&events::events(self.markdown(), self.dialect)))
+    }
+
+    /// The [`Outline::mentions`]. A text that can have none is not parsed for them.
+    #[doc(hidden)]
+    pub fn mentions(&self) -> &[String] {
+        // An `@` may also be written as an entity.
+        let may_have_any = || memchr::memchr2(b'@', b'&', self.markdown().as_bytes()).is_some();
+        if self.outline.get().is_some() || may_have_any() { &self.outline().mentions } else { &[] }
     }
 
     /// Whether a generated API reference, for which this text has a notice, would have had `anchor`.
@@ -102,7 +97,7 @@ impl Prose {
     pub fn would_generate(&self, anchor: &str) -> bool {
         let is_member =
             |module: &String| anchor.strip_prefix(module).is_some_and(|rest| rest.starts_with('.'));
-        self.outline.html_anchors.iter().any(is_member)
+        self.outline().html_anchors.iter().any(is_member)
             && self.markdown().contains(GENERATED_MARKER)
     }
 
@@ -131,9 +126,10 @@ impl Prose {
         in_file(range.start)..in_file(range.end)
     }
 
-    /// Parses the text once, to fill the outline and report its problems.
-    fn with_outline(mut self, source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Self {
+    /// Parses the text, which is from `source`, to report its problems and to make its outline.
+    pub(crate) fn check(&self, source: &Source, diagnostics: &mut Vec<Diagnostic>) {
         let events = events::events(self.markdown(), self.dialect);
+        self.outline.get_or_init(|| self.outline_of(&events));
         if let Some(range) = find_excess_nesting(&events) {
             diagnostics.push(source.diagnostic(
                 Code::Limit,
@@ -141,7 +137,7 @@ impl Prose {
                 format!("this is nested deeper than the limit of {MAX_NESTING} levels"),
                 "flatten the lists, quotes or emphasis",
             ));
-            return self;
+            return;
         }
         diagnostics.extend(extra_cells(&events, self.markdown()).map(|range| {
             source.diagnostic(
@@ -151,10 +147,13 @@ impl Prose {
                 "write `\\|` for a pipe inside a cell, or add a column",
             )
         }));
-        let outline = outline::scan(&events, self.markdown(), self.dialect);
-        drop(events);
-        self.outline = outline;
-        self
+    }
+
+    fn outline_of(&self, events: &[Spanned<'_>]) -> Outline {
+        match find_excess_nesting(events) {
+            None => outline::scan(events, self.markdown(), self.dialect),
+            Some(_) => Outline::default(),
+        }
     }
 }
 

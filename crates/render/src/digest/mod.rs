@@ -46,7 +46,7 @@ impl<'a> Digest<'a> {
     /// The pages, those with the most links to them first.
     pub fn pages_by_links(&self) -> impl ExactSizeIterator<Item = Item> {
         let mut pages = self.pages.clone();
-        pages.sort_by_key(|&id| Reverse(self.index.graph.backlinks[id].len()));
+        pages.sort_by_key(|&id| Reverse(self.index.graph().backlinks[id].len()));
         pages.into_iter().map(|id| self.item(Subject::Page(id)))
     }
 

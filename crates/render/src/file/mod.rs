@@ -1,11 +1,11 @@
 //! [`PageFile`]: a parsed file, with its slug, title, links and anchors.
 //!
 //! A server indexes the whole wiki again after an edit. What depends on one file alone is kept
-//! here, so that it is not worked out again.
+//! here, so that it is not worked out again. A [`LinkQuery`] is not: together they would take nearly
+//! as much memory as the sources.
 
 mod query;
 
-use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use foldhash::HashSet;
@@ -42,7 +42,7 @@ pub struct PageFile {
     pub(crate) sort_key: String,
     /// The position in its folder that the front matter asks for. It overrides `sort_key`.
     pub(crate) weight: Option<f64>,
-    record: Option<Box<DecisionRecord>>,
+    record: OnceLock<Option<Box<DecisionRecord>>>,
     links: OnceLock<Vec<FileLink>>,
     anchors: OnceLock<HashSet<String>>,
 }
@@ -50,7 +50,6 @@ pub struct PageFile {
 /// A link of a file, and the text that it is in.
 #[derive(Debug)]
 pub(crate) struct FileLink {
-    pub query: LinkQuery,
     pub place: Place,
     /// Its position among the links of that text.
     position: usize,
@@ -72,18 +71,6 @@ pub(crate) enum Place {
 }
 
 impl Place {
-    /// A key that sorts places from the top of the file to the bottom.
-    fn in_file_order(self) -> [usize; 3] {
-        match self {
-            Self::Fields => [0, 0, 0],
-            Self::Main => [0, 0, 1],
-            Self::Turn(turn) => [0, turn + 1, 0],
-            Self::Subject(topic) => [topic + 1, 0, 0],
-            Self::Post(topic, post) => [topic + 1, post + 1, 0],
-            Self::Trailer(topic, post, trailer) => [topic + 1, post + 1, trailer + 1],
-        }
-    }
-
     /// Whether broken links here are reported. Those in a transcript's messages are not the
     /// author's to mend, and brackets in front matter may be data.
     pub(crate) fn is_checked(self) -> bool {
@@ -116,11 +103,11 @@ impl PageFile {
         // Numbered file names give an order that the author chose, so they sort by name and not by
         // title.
         let is_numbered = file_name_key.starts_with(|c: char| c.is_ascii_digit());
-        let file = Self {
+        Self {
             sort_key: sort_key(if is_numbered { &file_name_key } else { &title }),
             weight: weight(&document.front_matter),
             title_key: slug(&title).into(),
-            record: DecisionRecord::of(&document).map(Box::new),
+            record: OnceLock::new(),
             links: OnceLock::new(),
             anchors: OnceLock::new(),
             document,
@@ -128,11 +115,7 @@ impl PageFile {
             key,
             file_name_key,
             title,
-        };
-        if !file.front_matter().is_transcript {
-            file.links();
         }
-        file
     }
 
     /// The parsed file.
@@ -172,7 +155,7 @@ impl PageFile {
 
     /// What the article says of itself, if it is an architecture decision record.
     pub(crate) fn record(&self) -> Option<&DecisionRecord> {
-        self.record.as_deref()
+        self.record.get_or_init(|| DecisionRecord::of(&self.document).map(Box::new)).as_deref()
     }
 
     /// The path from the top of a repository in which `pages/` is at `prefix`.
@@ -227,21 +210,11 @@ impl PageFile {
         self.links.get_or_init(|| self.find_links())
     }
 
-    /// The lookup keys for `link`, which is in the text at `place`. Indexing has usually made them
-    /// already.
-    pub(crate) fn query(&self, place: Place, link: &Link) -> Cow<'_, LinkQuery> {
-        let file_order = |place: Place, link: &Link| (place.in_file_order(), link.range.start);
-        let links = self.links();
-        let wanted = file_order(place, link);
-        let found =
-            links.binary_search_by_key(&wanted, |known| file_order(known.place, self.link(known)));
-        match found
-            .ok()
-            .map(|position| &links[position])
-            .filter(|known| self.link(known).target == link.target)
-        {
-            Some(known) => Cow::Borrowed(&known.query),
-            None => Cow::Owned(self.new_query(link)),
+    /// The lookup keys for `link`, which is in this file.
+    pub(crate) fn query(&self, link: &Link) -> LinkQuery {
+        LinkQuery {
+            written: self.is_talk().then(|| Box::new(link.clone())),
+            ..LinkQuery::new(link, self.folder())
         }
     }
 
@@ -322,13 +295,6 @@ impl PageFile {
         Some(anchor(text.trim_start_matches('#'))).filter(|id| self.has_anchor(id))
     }
 
-    fn new_query(&self, link: &Link) -> LinkQuery {
-        LinkQuery {
-            written: self.is_talk().then(|| Box::new(link.clone())),
-            ..LinkQuery::new(link, self.folder())
-        }
-    }
-
     fn find_links(&self) -> Vec<FileLink> {
         let mut places = Vec::from_iter(self.document.field_links.as_ref().map(|_| Place::Fields));
         places.push(Place::Main);
@@ -343,12 +309,8 @@ impl PageFile {
             }
         }
         let links_at = |place| {
-            let links = self.prose(place).outline().links.iter().enumerate();
-            links.map(move |(position, link)| FileLink {
-                query: self.new_query(link),
-                place,
-                position,
-            })
+            let count = self.prose(place).outline().links.len();
+            (0..count).map(move |position| FileLink { place, position })
         };
         let mut links = Vec::with_capacity(places.iter().map(|&place| links_at(place).len()).sum());
         links.extend(places.into_iter().flat_map(links_at));

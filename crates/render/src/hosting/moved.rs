@@ -14,7 +14,7 @@ pub(super) fn renamed_lists(index: &Index) -> impl Iterator<Item = Rule> {
     let catalog = index.catalog();
     let tags = catalog.tags.iter().map(|tag| (SpecialList::Tags.subpage(""), &*tag.name));
     let authors =
-        catalog.authors.iter().map(|author| (SpecialList::Authors.subpage(""), &*author.name));
+        index.authors().all.iter().map(|author| (SpecialList::Authors.subpage(""), &*author.name));
     let sections = (index.tree.groups.iter())
         .filter(|group| group.address.starts_with(SECTIONS_FOLDER))
         .map(|group| (SECTIONS_FOLDER.to_owned(), &*group.title));

@@ -2,7 +2,7 @@
 //! `static/`.
 //!
 //! 1. [`Attachments::new`] lists them, and renames those that a browser would run.
-//! 2. [`Attachments::hold_back`] keeps out those that belong to unpublished pages.
+//! 2. [`Attachments::to_hold_back`] finds those that belong to unpublished pages.
 //! 3. [`Attachments::assign_unique_paths`] makes their paths safe for disks that ignore letter
 //!    case.
 
@@ -117,29 +117,30 @@ impl Attachments {
         self.by_name.get(name).into_iter().flatten().map(|&id| (id, &self.files[id]))
     }
 
-    /// Holds back the attachments that seem private and that no published page uses.
+    /// The attachments that seem private and that no published page uses.
     ///
     /// An attachment seems private if an unpublished page mentions it or shares its name, or if the
     /// pages nearest to it are all unpublished. With `only_used`, every attachment does. A file of
     /// a private discussion is held back even if a published page links to it.
-    pub(super) fn hold_back(
-        &mut self,
-        used: &HashSet<FileId>,
+    pub(super) fn to_hold_back(
+        &self,
+        is_used: impl Fn(FileId) -> bool,
         private_names: &HashSet<String>,
         hidden: &HiddenPages,
         pages: &[Page],
         held_back: &[&PageFile],
         only_used: bool,
-    ) {
+    ) -> Vec<FileId> {
         if self.files.is_empty() {
-            return;
+            return Vec::new();
         }
         let mut has_public_page: HashMap<&str, bool> = HashMap::default();
         let public = pages.iter().map(|page| (&*page.main, true));
         for (file, is_public) in held_back.iter().map(|file| (*file, false)).chain(public) {
             has_public_page.insert(split_path(&file.key).0, is_public);
         }
-        for (id, file) in self.files.iter_mut().enumerate() {
+        let is_private = |&id: &FileId| {
+            let file = &self.files[id];
             let (folder, name) = split_path(&file.key);
             let mut folders = std::iter::successors(Some(folder), |folder| {
                 (!folder.is_empty()).then(|| split_path(folder).0)
@@ -153,9 +154,9 @@ impl Attachments {
                 || split_path(folder).1 == talkwiki_parser::transcript::IMAGE_FOLDER
                 || private_names.contains(name)
                 || hidden.is_named_after_one(&file.key);
-            file.is_held_back = !file.is_static
-                && (seems_private && !used.contains(&id) || hidden.is_discussion(&file.key));
-        }
+            !file.is_static && (seems_private && !is_used(id) || hidden.is_discussion(&file.key))
+        };
+        (0..self.files.len()).filter(is_private).collect()
     }
 
     /// Gives each published file a path that differs from the others and from `generated`, even on

@@ -34,26 +34,47 @@ pub(crate) struct Graph {
     pub is_linked: Vec<bool>,
     /// The links that point at nothing.
     pub broken: Vec<Backlink>,
+    /// The links that name an anchor or fit several files, in the order of their pages.
+    doubtful: Vec<Backlink>,
     pub used_files: HashSet<FileId>,
+}
+
+/// What became of one link.
+struct Edge {
+    link: Backlink,
+    /// The position of the topic that it is in.
+    topic: Option<usize>,
+    target: Option<Target>,
+    /// Whether it is reported if it is broken, and else checked further.
+    needs_check: bool,
 }
 
 impl Graph {
     pub(super) fn new(index: &Index) -> Self {
-        let targets: Vec<Vec<_>> =
-            (0..index.pages.len()).into_par_iter().map(|page| links_of(index, page)).collect();
+        let edges: Vec<Vec<_>> =
+            (0..index.pages.len()).into_par_iter().map(|page| edges_of(index, page)).collect();
         let mut graph = Self {
             backlinks: vec![Vec::new(); index.pages.len()],
             is_linked: vec![false; index.pages.len()],
             ..Self::default()
         };
-        for (link, target) in targets.into_iter().flatten() {
+        let mut last_sources = vec![None; index.pages.len()];
+        for Edge { link, topic, target, needs_check } in edges.into_iter().flatten() {
+            if needs_check {
+                if target.is_none() { &mut graph.broken } else { &mut graph.doubtful }.push(link);
+            }
             match target {
-                None if link.get(index).1.query.may_be_prose => {}
-                None if !link.get(index).1.place.is_checked() => {}
-                None => graph.broken.push(link),
                 Some(Target::File(file)) => drop(graph.used_files.insert(file)),
-                Some(Target::Page(page, _)) if page != link.page => graph.record(index, link, page),
-                Some(_) => {}
+                Some(Target::Page(page, _)) if page != link.page => {
+                    graph.is_linked[page] = true;
+                    let source = (link.page, link.side, topic);
+                    if last_sources[page].replace(source) != Some(source)
+                        && index.pages[link.page].is_side_listed(link.side)
+                    {
+                        graph.backlinks[page].push(link);
+                    }
+                }
+                _ => {}
             }
         }
         let branding = [&index.config.logo, &index.config.favicon].into_iter().flatten();
@@ -63,26 +84,32 @@ impl Graph {
         graph
     }
 
-    fn record(&mut self, index: &Index, link: Backlink, target: PageId) {
-        self.is_linked[target] = true;
-        let topic = |link: Backlink| link.get(index).1.place.topic();
-        let repeats = self.backlinks[target].last().is_some_and(|&last| {
-            last.page == link.page && last.side == link.side && topic(last) == topic(link)
-        });
-        if !repeats && index.pages[link.page].is_side_listed(link.side) {
-            self.backlinks[target].push(link);
-        }
+    /// The links of one file that resolved, but may be ambiguous or name a missing anchor.
+    pub(super) fn doubtful_in(&self, page: PageId, side: Side) -> impl Iterator<Item = &Backlink> {
+        let from_page = &self.doubtful[self.doubtful.partition_point(|link| link.page < page)..];
+        let own = from_page.iter().take_while(move |link| link.page == page);
+        own.filter(move |link| link.side == side)
     }
 }
 
-fn links_of(index: &Index, page: PageId) -> Vec<(Backlink, Option<Target>)> {
-    let mut links =
+fn edges_of(index: &Index, page: PageId) -> Vec<Edge> {
+    let mut edges =
         Vec::with_capacity(index.pages[page].files().map(|(_, f)| f.links().len()).sum());
     for (side, file) in index.pages[page].files() {
-        links.extend(file.links().iter().zip(0..).map(|(link, position)| {
-            let resolved = index.resolve(&link.query, Origin { page, side, file });
-            (Backlink { page, side, position }, resolved.map(|resolved| resolved.target))
+        edges.extend(file.links().iter().zip(0..).map(|(link, position)| {
+            let query = file.query(file.link(link));
+            let resolved = index.resolve(&query, Origin { page, side, file });
+            let is_suspect = resolved.as_ref().map_or(!query.may_be_prose, |resolved| {
+                query.interpreted(resolved.interpretation).fragment.is_some()
+                    || !resolved.tied_paths.is_empty()
+            });
+            Edge {
+                link: Backlink { page, side, position },
+                topic: link.place.topic(),
+                target: resolved.map(|resolved| resolved.target),
+                needs_check: is_suspect && link.place.is_checked(),
+            }
         }));
     }
-    links
+    edges
 }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 use talkwiki_parser::Time;
-use talkwiki_parser::markdown::names_in_mention;
+use talkwiki_parser::markdown::{Prose, names_in_mention};
 use talkwiki_parser::talk::{Post, Status, TrailerKind};
 
 use super::Index;
@@ -143,7 +143,7 @@ impl Index {
     pub(crate) fn inbox_of(&self, author: &str, has_unlisted: bool) -> Vec<Awaiting> {
         let (key, as_mentioned) = (author_key(author), mention_key(author));
         // Someone who has yet to post is known only by how a mention spells them.
-        let is_new = || self.catalog().author_named(author).is_none();
+        let is_new = || self.authors().named(author).is_none();
         // A server counts the inbox after every post, so topics that cannot concern them are skipped.
         let spellings = [Some(author), author.split('@').next(), self.config.address_of(author)];
         let spellings = Vec::from_iter(spellings.into_iter().flatten().map(mention_key));
@@ -155,7 +155,7 @@ impl Index {
             let texts = post.trailers.iter().map(|trailer| &trailer.value).chain([&post.body]);
             post.author().is_some_and(|name| author_key(name) == key)
                 || post.trailers.iter().any(|trailer| trailer.is(TrailerKind::BlockedOn))
-                || texts.flat_map(|text| &text.outline().mentions).any(|typed| may_mean_them(typed))
+                || texts.flat_map(Prose::mentions).any(|typed| may_mean_them(typed))
         };
         let mut topics = self.all_topics(has_unlisted);
         topics.retain(|topic| topic.get(self).posts.iter().any(may_concern_them));
@@ -168,7 +168,7 @@ impl Index {
 
     /// The key of the author whom `typed` mentions. If it is nobody known, each name that it may be.
     fn mentioned_keys(&self, typed: &str) -> Vec<String> {
-        match self.catalog().mentioned(self, typed) {
+        match self.authors().mentioned(self, typed) {
             Some((author, _)) => vec![author_key(&author.name).into_owned()],
             None => names_in_mention(typed).map(mention_key).collect(),
         }
@@ -238,7 +238,7 @@ impl Index {
                     .filter(|trailer| !trailer.is(TrailerKind::BlockedOn))
                     .map(|trailer| &trailer.value),
             );
-            let mentions = texts.flat_map(|text| &text.outline().mentions);
+            let mentions = texts.flat_map(Prose::mentions);
             let mentions = mentions.filter(|_| is_current && !self.is_flagged(page, topic, post));
             for name in mentions.flat_map(|typed| self.mentioned_keys(typed)) {
                 notify(&name, orders[number], Reason::Mention, number);

@@ -8,7 +8,7 @@ use talkwiki_parser::talk::TrailerKind;
 use talkwiki_parser::{Code, Diagnostic, nearest};
 
 use super::contents::SUMMARY;
-use super::{Backlink, Index, Member, Origin, PageId, Resolved, Side, Target, publish};
+use super::{Backlink, Index, Member, Origin, PageId, Side, Target, publish};
 use crate::PageFile;
 use crate::config::is_repository_reference;
 use crate::file::{FileLink, LinkForm, Place, page_key, path_slug};
@@ -21,7 +21,7 @@ impl Index {
     /// All that is wrong in and between the pages.
     pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut found = self.problems.clone();
-        found.extend(self.broken_links(&self.graph.broken));
+        found.extend(self.broken_links(&self.graph().broken));
         found.extend(self.pages.is_empty().then(|| {
             let hint = match self.held_back.len() {
                 0 => "write `pages/index.md`; if `pages/` is a submodule, run `git submodule update --init`",
@@ -64,7 +64,7 @@ impl Index {
             self.pages[page].files().any(|(_, file)| file.path() == problem.file)
         };
         let broken: Vec<_> =
-            self.graph.broken.iter().copied().filter(|link| link.page == page).collect();
+            self.graph().broken.iter().copied().filter(|link| link.page == page).collect();
         self.problems
             .iter()
             .filter(is_own)
@@ -79,15 +79,8 @@ impl Index {
         for (side, file) in self.pages[page].files() {
             let origin = Origin { page, side, file };
             found.extend(file.diagnostics(&self.config));
-            // An ordinary link with a whole path is never ambiguous.
-            let may_be_faulty =
-                |link: &&FileLink| link.query.fragment.is_some() || !link.query.name.is_empty();
-            for link in
-                file.links().iter().filter(|link| link.place.is_checked()).filter(may_be_faulty)
-            {
-                if let Some(resolved) = self.resolve(&link.query, origin) {
-                    found.extend(self.lint_link(file, link, &resolved));
-                }
+            for link in self.graph().doubtful_in(page, side) {
+                found.extend(self.lint_link(origin, link.get(self).1));
             }
             if side == Side::Talk {
                 found.extend(self.lint_talk_for(origin));
@@ -98,19 +91,16 @@ impl Index {
     }
 
     /// Reports a link that resolved, if it is ambiguous or its anchor is missing.
-    fn lint_link(
-        &self,
-        file: &PageFile,
-        link: &FileLink,
-        resolved: &Resolved,
-    ) -> Option<Diagnostic> {
+    fn lint_link(&self, origin: Origin<'_>, link: &FileLink) -> Option<Diagnostic> {
+        let (file, query) = (origin.file, origin.file.query(origin.file.link(link)));
+        let resolved = self.resolve(&query, origin)?;
         if let [first, ..] = resolved.tied_paths.as_slice() {
             let shown = &resolved.tied_paths[..resolved.tied_paths.len().min(5)];
             let message = format!("this link fits several files: `{}`", shown.join("`, `"));
             let hint = format!("it leads to `{first}`; add a folder to the link to choose");
             return Some(link_diagnostic(file, link, Code::AmbiguousLink, message, hint));
         }
-        let fragment = link.query.interpreted(resolved.interpretation).fragment.as_ref()?;
+        let fragment = query.interpreted(resolved.interpretation).fragment.as_ref()?;
         let missing = self.anchor_id(resolved.target, fragment).err()?;
         let Target::Page(id, side) = resolved.target else { return None };
         let page = &self.pages[id];
@@ -136,7 +126,7 @@ impl Index {
         let mut found = Vec::new();
         for broken in links {
             let (file, link) = broken.get(self);
-            let query = &link.query;
+            let query = file.query(file.link(link));
             let target = &file.link(link).target;
             let name = split_path(&query.key).1;
             let names_no_file =
@@ -163,7 +153,7 @@ impl Index {
             } else {
                 let may_search = suggestions.len() < MAX_SUGGESTIONS;
                 let search = || may_search.then(|| self.likely_page(name)).flatten();
-                let hint = match suggestions.entry(name).or_insert_with(search) {
+                let hint = match suggestions.entry(name.to_owned()).or_insert_with(search) {
                     Some(page) if query.form == LinkForm::Wiki => {
                         format!("did you mean `[[{}]]`?", page.slug)
                     }

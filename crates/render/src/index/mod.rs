@@ -6,13 +6,14 @@
 //! 1. [`publish`] drops what is private, and pairs articles with talk pages.
 //! 2. [`slugs`] gives each pair an address.
 //! 3. [`tree`] sorts the pages into folders, and [`names`] makes the tables to look them up in.
-//! 4. [`graph`] has [`resolve`] find the target of every link, and records it.
-//! 5. [`attachments`] decides which other files are published, and where.
+//! 4. [`attachments`] decides which other files are published, and where.
 //!
-//! The site-wide lists in [`catalog`] are made when something first asks for them.
+//! The rest is made when something first asks for it: the [`graph`], in which [`resolve`] has found
+//! the target of every link; the [`authors`] and their activity; and the site-wide lists in [`catalog`].
 
 mod aliases;
 mod attachments;
+pub(crate) mod authors;
 pub(crate) mod catalog;
 pub(crate) mod contents;
 pub(crate) mod decisions;
@@ -24,6 +25,7 @@ mod history;
 pub(crate) mod inbox;
 mod lint;
 pub(crate) mod mentions;
+pub(crate) mod named_list;
 mod names;
 mod page;
 mod publish;
@@ -46,6 +48,7 @@ use crate::urls::{Urls, decode};
 use crate::{Config, PageFile, Theme};
 pub(crate) use aliases::Alias;
 use attachments::Attachments;
+use authors::Authors;
 use catalog::Catalog;
 pub(crate) use graph::Backlink;
 use graph::Graph;
@@ -56,7 +59,7 @@ use names::Names;
 pub use page::Page;
 pub(crate) use page::{PageId, Side};
 pub use references::Reference;
-pub(crate) use resolve::{Origin, Resolved, Target};
+pub(crate) use resolve::{Origin, Target};
 pub use staleness::{Codebase, LastCommit, Staleness};
 pub use topics::{Standing, Successor};
 pub(crate) use tree::{GroupId, Member, ROOT, Tree};
@@ -73,11 +76,12 @@ pub(crate) struct Index {
     pub pages: Vec<Page>,
     pub tree: Arc<Tree>,
     pub attachments: Arc<Attachments>,
-    pub graph: Arc<Graph>,
     names: Arc<Names>,
     held_back: Vec<String>,
     /// What indexing found wrong.
     problems: Vec<Diagnostic>,
+    graph: Arc<OnceLock<Graph>>,
+    authors: OnceLock<Authors>,
     catalog: OnceLock<Catalog>,
     contents: Arc<OnceLock<contents::Contents>>,
 }
@@ -109,6 +113,7 @@ impl Index {
             attachments: Attachments::new(other_files, &mut problems).into(),
             graph: Arc::default(),
             held_back: held_back.iter().map(|file| file.path().to_owned()).collect(),
+            authors: OnceLock::new(),
             catalog: OnceLock::new(),
             contents: Arc::default(),
             codebase: Arc::default(),
@@ -122,17 +127,17 @@ impl Index {
         if index.config.adopted.tool.is_some() {
             index.take_titles_from_navigation();
         }
-        index.graph = Graph::new(&index).into();
         let still_hidden = if is_private { &HiddenPages::default() } else { &hidden };
-        let attachments = Arc::make_mut(&mut index.attachments);
-        attachments.hold_back(
-            &index.graph.used_files,
+        let private_files = index.attachments.to_hold_back(
+            |file| index.graph().used_files.contains(&file),
             &private_names,
             still_hidden,
             &index.pages,
             &held_back,
             index.config.adopted.is_repository || index.config.adopted.copies_only_used_files,
         );
+        let attachments = Arc::make_mut(&mut index.attachments);
+        private_files.into_iter().for_each(|file| attachments.files[file].is_held_back = true);
         attachments.assign_unique_paths(generated_paths(&index.config, &index.pages, &index.tree));
         for id in 0..index.pages.len() {
             index.pages[id].is_shadowed = index.has_file_at(&index.pages[id].slug);
@@ -206,6 +211,15 @@ impl Index {
 
     pub(crate) fn urls(&self) -> Urls<'_> {
         self.config.urls()
+    }
+
+    /// The first call works on all threads, and so must not be made by one of many parallel tasks.
+    pub(crate) fn graph(&self) -> &Graph {
+        self.graph.get_or_init(|| Graph::new(self))
+    }
+
+    pub(crate) fn authors(&self) -> &Authors {
+        self.authors.get_or_init(|| Authors::new(self))
     }
 
     pub(crate) fn catalog(&self) -> &Catalog {

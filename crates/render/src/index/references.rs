@@ -34,12 +34,12 @@ impl Index {
     }
 
     fn references_of(&self, origin: Origin<'_>) -> Vec<Reference> {
-        let links = origin.file.links().iter().filter(|link| {
-            link.query.form != LinkForm::SameFile && !matches!(link.place, Place::Turn(_))
-        });
+        let links = origin.file.links().iter().filter(|link| !matches!(link.place, Place::Turn(_)));
         let references = links.filter_map(|link| {
-            let found = self.resolve(&link.query, origin);
             let typed = origin.file.link(link);
+            let query =
+                Some(origin.file.query(typed)).filter(|own| own.form != LinkForm::SameFile)?;
+            let found = self.resolve(&query, origin);
             let written = match found.as_ref().map(|found| found.interpretation) {
                 Some(Interpretation::Unsplit) => Some(&*typed.target),
                 Some(Interpretation::Reversed) => {
@@ -56,7 +56,7 @@ impl Index {
                 Some(Target::Group(group)) => {
                     Some(format!("pages/{}", self.tree.groups[group].address))
                 }
-                _ => link.query.path.strip_prefix("../").map(str::to_owned),
+                _ => query.path.strip_prefix("../").map(str::to_owned),
             };
             let is_talk = match target {
                 Some(Target::Page(page, Side::Talk)) => self.pages[page].article().is_some(),

@@ -32,6 +32,7 @@ impl Index {
         });
         Some(Self {
             pages: pages.collect(),
+            authors: OnceLock::new(),
             catalog: OnceLock::new(),
             config: Arc::clone(&self.config),
             theme: Arc::clone(&self.theme),

@@ -5,12 +5,14 @@
 
 use std::ops::Range;
 
+use talkwiki_parser::markdown::Link;
 use talkwiki_parser::talk::{Post, TrailerKind};
 
 use super::topics::TopicRef;
 use super::{Index, Origin, PageId, Side, Target};
-use crate::file::{FileLink, LinkForm, Place};
+use crate::file::{LinkForm, LinkQuery};
 use crate::path_pattern::PathPattern;
+use crate::text::has_byte;
 use crate::urls::join;
 use crate::{Config, PageFile};
 
@@ -44,8 +46,8 @@ impl Index {
     pub(crate) fn sources(&self, page: PageId, prefix: &str) -> Vec<Source> {
         let Some(file) = self.pages[page].article() else { return Vec::new() };
         // A link that was written for another generator's addresses may only seem to leave `pages/`.
-        let leads_to_no_page = |link: &FileLink| {
-            let found = self.resolve(&link.query, Origin { page, side: Side::Article, file });
+        let leads_to_no_page = |query: &LinkQuery| {
+            let found = self.resolve(query, Origin { page, side: Side::Article, file });
             found.is_none_or(|found| match found.target {
                 Target::Repository => true,
                 Target::File(_) => self.config.adopted.is_repository,
@@ -81,7 +83,7 @@ fn article_sources(
     file: &PageFile,
     config: &Config,
     prefix: &str,
-    is_code: impl Fn(&FileLink) -> bool,
+    is_code: impl Fn(&LinkQuery) -> bool,
 ) -> Vec<Source> {
     let Some(prose) = file.document().article() else { return Vec::new() };
     let (fields, text) = (file.front_matter(), &file.document().source);
@@ -93,8 +95,8 @@ fn article_sources(
         Source { pattern: PathPattern::glob(glob), range }
     }));
     let relative = code_links(file, config)
-        .filter(|link| is_code(link))
-        .map(|link| (join(prefix, &link.query.path), file.link(link).range.clone()));
+        .filter(|(_, query)| is_code(query))
+        .map(|(link, query)| (join(prefix, &query.path), link.range.clone()));
     let on_host = (config.repository.iter())
         .flat_map(|repository| repository.linked_files(prose.markdown(), config.branch()));
     for (path, range) in relative.chain(on_host) {
@@ -109,18 +111,32 @@ fn article_sources(
 
 /// The links of an article that leave `pages/`. Where the pages are a whole repository, those to
 /// its other files count too. An image is part of the page, and not its subject.
-fn code_links<'a>(file: &'a PageFile, config: &'a Config) -> impl Iterator<Item = &'a FileLink> {
-    let is_authored = !file.is_talk() && !file.front_matter().is_transcript;
-    let links = if is_authored { file.links() } else { &[] };
-    links.iter().filter(|FileLink { query, place, .. }| {
-        let is_code = match query.path.strip_prefix("../") {
+fn code_links<'a>(
+    file: &'a PageFile,
+    config: &'a Config,
+) -> impl Iterator<Item = (&'a Link, LinkQuery)> {
+    let prose = file.document().article().filter(|_| !file.front_matter().is_transcript);
+    let links = prose.into_iter().flat_map(|prose| &prose.outline().links);
+    let candidates = links.filter(|link| {
+        !link.is_embed && (config.adopted.is_repository || may_leave_pages(file, &link.target))
+    });
+    candidates.map(|link| (link, file.query(link))).filter(|(_, query)| {
+        match query.path.strip_prefix("../") {
             Some(outside) => !outside.starts_with("static/"),
             None => {
                 config.adopted.is_repository
                     && query.form != LinkForm::Wiki
                     && query.is_attachment()
             }
-        };
-        is_code && !query.is_embed && *place == Place::Main
+        }
     })
+}
+
+/// Rules out most links without making their queries. Dots may be percent-encoded.
+fn may_leave_pages(file: &PageFile, target: &str) -> bool {
+    let is_relative = target.starts_with("..");
+    let depth =
+        if is_relative { file.stem.bytes().filter(|&byte| byte == b'/').count() } else { 0 };
+    let steps_up = target.as_bytes().windows(2).filter(|pair| pair == b"..").count();
+    steps_up > depth || has_byte(target, |byte| byte == b'%')
 }

@@ -187,13 +187,15 @@ impl TopicRef {
     pub(crate) fn heading(self, index: &Index) -> Option<&Heading> {
         let article = index.pages[self.page].article()?;
         self.get(index).posts.first()?;
-        let sections = &article.prose(Place::Main).outline().headings
-            [usize::from(article.title_heading().is_some())..];
+        let sections = || {
+            &article.prose(Place::Main).outline().headings
+                [usize::from(article.title_heading().is_some())..]
+        };
         let own = self
             .linked(index, Place::Post(self.position, 0))
             .filter(|(target, ..)| *target == Target::Page(self.page, Side::Article));
         own.filter_map(|(_, anchor, _)| anchor)
-            .find_map(|anchor| sections.iter().find(|heading| heading.id == anchor))
+            .find_map(|anchor| sections().iter().find(|heading| heading.id == anchor))
     }
 
     /// What the links with a fragment at `place` lead to, or in a trailer, all links: each with its
@@ -208,7 +210,7 @@ impl TopicRef {
         links
             .filter(move |link| link.target.contains('#') || matches!(place, Place::Trailer(..)))
             .filter_map(move |link| {
-                let query = origin.file.query(place, link);
+                let query = origin.file.query(link);
                 let found = index.resolve(&query, origin)?;
                 let query = query.interpreted(found.interpretation);
                 let anchor = query

@@ -25,7 +25,7 @@ struct Entry<'a> {
 }
 
 pub(super) fn changes(index: &Index) -> String {
-    let edits = index.catalog().activity.iter().filter(|activity| activity.post.is_none());
+    let edits = index.authors().activity.iter().filter(|activity| activity.post.is_none());
     let entries = edits.map(|activity| {
         let page = &index.pages[activity.page];
         Entry {
@@ -48,7 +48,7 @@ pub(super) fn changes(index: &Index) -> String {
 
 pub(super) fn posts(index: &Index) -> String {
     let entries = index
-        .catalog()
+        .authors()
         .activity
         .iter()
         .filter_map(|activity| activity.topic())
@@ -57,7 +57,7 @@ pub(super) fn posts(index: &Index) -> String {
 }
 
 pub(crate) fn inbox(index: &Index, author: usize) -> String {
-    let named = &index.catalog().authors[author];
+    let named = &index.authors().all[author];
     let inbox = index.catalog().inbox(index, author);
     let entries = inbox.iter().take(MAX_ENTRIES).filter_map(|item| {
         let entry = post(index, item.topic, item.post)?;

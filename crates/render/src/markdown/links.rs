@@ -64,7 +64,7 @@ pub(super) fn destination(
         let href = href.replace("&#x27;", "'").replace("&amp;", "&");
         return if is_allowed { Destination::Outside(href) } else { Destination::Refused };
     }
-    let query = passage.origin.file.query(passage.place, link);
+    let query = passage.origin.file.query(link);
     match index.resolve(&query, passage.origin) {
         Some(resolved) => {
             let href = index.href(
@@ -95,7 +95,7 @@ pub(super) fn destination(
 /// and otherwise the list of wanted pages.
 fn missing_url(renderer: &Renderer<'_>, passage: &Passage<'_>, link: &Link) -> String {
     let urls = renderer.index.urls();
-    let query = passage.origin.file.query(passage.place, link);
+    let query = passage.origin.file.query(link);
     if !renderer.index.theme.is_editable || query.is_attachment() {
         return urls.page(&SpecialList::Wanted.address());
     }

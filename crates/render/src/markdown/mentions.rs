@@ -21,7 +21,7 @@ pub(super) fn rewrite<'a>(
         link_words(events, "mention", |text| {
             let known = mentions(text).filter_map(|found| {
                 let typed = &text[found.start + 1..found.end];
-                let (author, length) = index.catalog().mentioned(index, typed)?;
+                let (author, length) = index.authors().mentioned(index, typed)?;
                 Some((author, found.start..found.start + 1 + length))
             });
             known

@@ -57,7 +57,7 @@ impl RouteTable {
             }
         }
         if index.config.base_url.has_host() {
-            for (position, author) in index.catalog().authors.iter().enumerate() {
+            for (position, author) in index.authors().all.iter().enumerate() {
                 table.add(
                     index,
                     Route { path: inbox_feed(&author.segment), kind: Kind::Inbox(position) },

@@ -184,10 +184,10 @@ fn word_shard(inverted: &InvertedIndex, own: Range<usize>, later: &[usize]) -> V
         } else {
             push_with_length(&mut bytes, format!(" {}", word.text).as_bytes());
         }
-        varint::push(&mut bytes, inverted.postings.count(word.stem));
+        varint::push(&mut bytes, inverted.postings[word.stem].count());
         bytes.push(u8::from(first == position));
         if first == position {
-            push_with_length(&mut bytes, inverted.postings.bytes(word.stem));
+            push_with_length(&mut bytes, inverted.postings[word.stem].bytes());
         } else {
             push_with_length(&mut bytes, inverted.words[first].text.as_bytes());
         }

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use rust_stemmers::{Algorithm, Stemmer};
 
 use super::document::Document;
-use super::postings::DocumentPostings;
+use super::postings::Postings;
 use super::score::{MAX_NAME, Score};
 use super::word_map::WordMap;
 use super::words::{self, Kind};
@@ -30,29 +30,25 @@ pub(super) struct Indexer {
     stemmer: Option<Stemmer>,
     stem_of_word: WordMap,
     /// Each word once, with its stem.
-    words: Vec<(Box<str>, u32)>,
+    pub words: Vec<(Box<str>, u32)>,
     stem_ids: HashMap<Box<str>, u32>,
     pub stems: Vec<Box<str>>,
-    /// The postings of each finished document.
-    pub documents: Vec<Box<[u8]>>,
-    postings: DocumentPostings,
-    /// For each stem, what the current document has of it.
+    /// By stem.
+    pub postings: Vec<Postings>,
+    /// For each stem, its place in `tallies`, which is only valid if the tally there agrees.
+    tally_places: Vec<u32>,
+    /// What the current document has of each of its stems.
     tallies: Vec<Tally>,
-    /// The stems that the current document has.
-    seen_stems: Vec<u32>,
-    /// Each word of the current document: its position, and where in this list its stem occurs
-    /// next. The first entry is a dummy.
-    occurrences: Vec<(u32, u32)>,
+    /// The stems of the text that is being added.
+    tokens: Vec<(u32, Kind)>,
+    document: u32,
     position: u32,
 }
 
-#[derive(Default, Clone, Copy)]
 struct Tally {
+    stem: u32,
     count: f32,
     bonus: f32,
-    /// The stem's first and last entries in `occurrences`, where 0 means none.
-    first: u32,
-    last: u32,
 }
 
 impl Indexer {
@@ -63,22 +59,25 @@ impl Indexer {
             words: Vec::new(),
             stem_ids: HashMap::default(),
             stems: Vec::new(),
-            documents: Vec::new(),
-            postings: DocumentPostings::default(),
+            postings: Vec::new(),
+            tally_places: Vec::new(),
             tallies: Vec::new(),
-            seen_stems: Vec::new(),
-            occurrences: vec![(0, 0)],
+            tokens: Vec::new(),
+            document: 0,
             position: 0,
         }
     }
 
-    /// Each word that was seen, with its stem.
-    pub(super) fn words_with_stems(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.words.iter().map(|(word, stem)| (&**word, &*self.stems[*stem as usize]))
-    }
-
-    /// `relative_length` is the document's length over the average.
-    pub(super) fn add(&mut self, index: &Index, document: Document, relative_length: f32) {
+    /// Adds the document `id`, which follows all that were added before. `relative_length` is its
+    /// length over the average.
+    pub(super) fn add(
+        &mut self,
+        index: &Index,
+        id: usize,
+        document: Document,
+        relative_length: f32,
+    ) {
+        (self.document, self.position) = (id as u32, 0);
         self.add_name(document.title(index), 1.0, TITLE_BONUS);
         match document.topic {
             Some(topic) => {
@@ -92,7 +91,9 @@ impl Indexer {
             }
             None => self.add_article(&index.pages[document.page]),
         }
-        self.finish_document(relative_length);
+        for Tally { stem, count, bonus } in self.tallies.drain(..) {
+            self.postings[stem as usize].set_score(Score::pack(count, relative_length, bonus));
+        }
     }
 
     fn add_article(&mut self, page: &Page) {
@@ -121,60 +122,55 @@ impl Indexer {
         }
     }
 
-    /// Turns the tallies into the document's postings, and clears them for the next.
-    fn finish_document(&mut self, relative_length: f32) {
-        for stem in self.seen_stems.drain(..) {
-            let tally = std::mem::take(&mut self.tallies[stem as usize]);
-            let occurrence = |at: u32| (at > 0).then(|| self.occurrences[at as usize]);
-            let chain =
-                std::iter::successors(occurrence(tally.first), |&(_, next)| occurrence(next));
-            let score = Score::pack(tally.count, relative_length, tally.bonus);
-            self.postings.push(stem, score, chain.map(|(position, _)| position));
-        }
-        self.documents.push(self.postings.take());
-        self.occurrences.truncate(1);
-        self.position = 0;
-    }
-
     /// Counts each word of `text` as `weight` words, and gives it a name score of `bonus`.
     fn add_text(&mut self, text: &str, weight: f32, bonus: f32) {
-        // The gap keeps a phrase from running from one text into the next.
-        self.position += 2;
-        words::split(text, |word, _, kind| {
-            self.position += u32::from(kind == Kind::Whole);
-            let share = if kind == Kind::Whole { 1.0 } else { PIECE_WEIGHT };
-            let stem = self.stem_of_word.get(word).unwrap_or_else(|| self.add_word(word));
-            let tally = &mut self.tallies[stem as usize];
-            let occurrence = self.occurrences.len() as u32;
-            // Whether a stem is new to the document is unpredictable, so it is pushed and then
-            // dropped if it was not, which needs no branch.
-            let is_new = tally.first == 0;
-            self.seen_stems.push(stem);
-            self.seen_stems.truncate(self.seen_stems.len() - usize::from(!is_new));
-            self.occurrences[tally.last as usize].1 = occurrence;
-            self.occurrences.push((self.position, 0));
-            *tally = Tally {
-                count: tally.count + weight * share,
-                bonus: tally.bonus.max(bonus * share),
-                first: if is_new { occurrence } else { tally.first },
-                last: occurrence,
-            };
-        });
+        self.tokenize(text);
+        self.add_tokens(weight, bonus);
     }
 
     /// Adds a title or a heading. The shorter it is, the more of the `bonus` each word gets.
     fn add_name(&mut self, name: &str, weight: f32, bonus: f32) {
-        let mut length = 0.0_f32;
-        words::split(name, |_, _, kind| length += f32::from(kind == Kind::Whole));
-        self.add_text(name, weight, bonus / length.sqrt());
+        self.tokenize(name);
+        let length = self.tokens.iter().filter(|(_, kind)| *kind == Kind::Whole).count();
+        self.add_tokens(weight, bonus / (length as f32).sqrt());
+    }
+
+    fn tokenize(&mut self, text: &str) {
+        words::split(text, |word, _, kind| {
+            let stem = self.stem_of_word.get(word).unwrap_or_else(|| self.add_word(word));
+            self.tokens.push((stem, kind));
+        });
+    }
+
+    fn add_tokens(&mut self, weight: f32, bonus: f32) {
+        // The gap keeps a phrase from running from one text into the next.
+        self.position += 2;
+        for (stem, kind) in self.tokens.drain(..) {
+            self.position += u32::from(kind == Kind::Whole);
+            let share = if kind == Kind::Whole { 1.0 } else { PIECE_WEIGHT };
+            let (count, bonus) = (weight * share, bonus * share);
+            let (postings, place) =
+                (&mut self.postings[stem as usize], &mut self.tally_places[stem as usize]);
+            if let Some(tally) = self.tallies.get_mut(*place as usize).filter(|t| t.stem == stem) {
+                tally.count += count;
+                tally.bonus = tally.bonus.max(bonus);
+            } else {
+                *place = self.tallies.len() as u32;
+                self.tallies.push(Tally { stem, count, bonus });
+                postings.push_document(self.document);
+            }
+            postings.push_position(self.position);
+        }
     }
 
     /// Stems a word that is seen for the first time, and returns the stem's number.
+    #[cold]
     fn add_word(&mut self, word: &str) -> u32 {
         let stem = self.stemmer.as_ref().map_or(word.into(), |stemmer| stemmer.stem(word));
         let id = *self.stem_ids.entry(stem.into()).or_insert_with_key(|stem| {
             self.stems.push(stem.clone());
-            self.tallies.push(Tally::default());
+            self.postings.push(Postings::default());
+            self.tally_places.push(0);
             self.stems.len() as u32 - 1
         });
         self.stem_of_word.insert(word, id);

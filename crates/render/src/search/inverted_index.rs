@@ -38,7 +38,8 @@ pub(super) struct InvertedIndex {
     pub successors: BTreeMap<usize, usize>,
     /// Sorted by their text.
     pub words: Vec<Word>,
-    pub postings: Postings,
+    /// By stem.
+    pub postings: Vec<Postings>,
     /// For each stem, the position of the first word that has it. Its shard holds the postings.
     pub first_words: Vec<usize>,
     /// The words in each of the files that the browser fetches.
@@ -58,10 +59,11 @@ impl InvertedIndex {
         let batch_bytes = total / rayon::current_num_threads() + 1;
         let indexers = batches(lengths.iter().copied(), batch_bytes).into_par_iter().map(|batch| {
             let mut indexer = Indexer::new(language);
-            batch.for_each(|id| indexer.add(index, documents[id], lengths[id] as f32 / average));
+            batch
+                .for_each(|id| indexer.add(index, id, documents[id], lengths[id] as f32 / average));
             indexer
         });
-        let (words, postings) = merge(&Vec::from_par_iter(indexers));
+        let (words, postings) = merge(Vec::from_par_iter(indexers));
 
         let mut first_words = Vec::new();
         let mut sizes = Vec::with_capacity(words.len());
@@ -69,7 +71,7 @@ impl InvertedIndex {
             let mut size = word.text.len() + WORD_OVERHEAD_BYTES;
             if word.stem == first_words.len() {
                 first_words.push(position);
-                size += postings.bytes(word.stem).len();
+                size += postings[word.stem].bytes().len();
             }
             sizes.push(size);
         }
@@ -114,7 +116,7 @@ impl InvertedIndex {
 
     fn commonest_first<'a>(&self, words: impl Iterator<Item = &'a Word>) -> Vec<&'a Word> {
         let mut words = Vec::from_iter(words);
-        words.sort_by_cached_key(|word| Reverse(self.postings.count(word.stem)));
+        words.sort_by_cached_key(|word| Reverse(self.postings[word.stem].count()));
         words
     }
 }
@@ -127,8 +129,11 @@ fn successors(index: &Index, documents: &[Document]) -> BTreeMap<usize, usize> {
 
 /// Joins the work of the indexers, which are in document order. Stems are numbered in the order of
 /// their first words.
-fn merge(indexers: &[Indexer]) -> (Vec<Word>, Postings) {
-    let mut spellings = Vec::from_iter(indexers.iter().flat_map(Indexer::words_with_stems));
+fn merge(mut indexers: Vec<Indexer>) -> (Vec<Word>, Vec<Postings>) {
+    let lists = Vec::from_iter(indexers.iter_mut().map(|own| std::mem::take(&mut own.postings)));
+    let mut spellings = Vec::from_iter(indexers.iter().flat_map(|own| {
+        own.words.iter().map(|(word, stem)| (&**word, &*own.stems[*stem as usize]))
+    }));
     spellings.par_sort_unstable();
     spellings.dedup();
     let mut stem_ids = HashMap::default();
@@ -141,15 +146,13 @@ fn merge(indexers: &[Indexer]) -> (Vec<Word>, Postings) {
         }
     }));
     // Each indexer numbered the stems in its own way.
-    let renumberings = Vec::from_iter(
-        indexers
-            .iter()
-            .map(|indexer| Vec::from_iter(indexer.stems.iter().map(|stem| stem_ids[&**stem]))),
-    );
-    let documents = indexers.iter().zip(&renumberings).flat_map(|(indexer, stems)| {
-        indexer.documents.iter().map(move |entries| (&**entries, &stems[..]))
-    });
-    (words, Postings::new(stem_ids.len(), &Vec::from_iter(documents)))
+    let mut postings = Vec::from_iter((0..stem_ids.len()).map(|_| Postings::default()));
+    for (indexer, lists) in indexers.iter().zip(lists) {
+        for (stem, list) in indexer.stems.iter().zip(lists) {
+            postings[stem_ids[&**stem]].append(list);
+        }
+    }
+    (words, postings)
 }
 
 /// Splits items into consecutive batches. Each but the last has `min_bytes` or more.

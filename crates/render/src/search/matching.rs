@@ -99,7 +99,7 @@ impl Finder<'_> {
             variants.extend(joined.map(|word| (word, JOINED)));
         }
         // The commonest variant sets the weight, so that a rare guess cannot outrank what was typed.
-        let counts = variants.iter().map(|(word, _)| self.inverted.postings.count(word.stem));
+        let counts = variants.iter().map(|(word, _)| self.inverted.postings[word.stem].count());
         MatchedTerm {
             term: term.clone(),
             matches: self.matches(&variants),
@@ -165,7 +165,7 @@ impl Finder<'_> {
     fn matches(&self, variants: &[Variant<'_>]) -> Matches {
         let mut matches = Matches::new();
         for &(word, quality) in variants {
-            for posting in self.inverted.postings.read(word.stem) {
+            for posting in self.inverted.postings[word.stem].read() {
                 let found = matches.entry(posting.document).or_default();
                 let score = Score::unpack(posting.score);
                 if score.total() * quality > found.score.total() * found.quality {

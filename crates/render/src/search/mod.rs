@@ -3,8 +3,8 @@
 //! To build it:
 //!
 //! 1. [`document`] lists what can be found: articles and topics.
-//! 2. [`indexer`] splits each into [`words`], and gives each word a [`score`] in that document.
-//! 3. [`inverted_index`] merges those into [`postings`], and [`files`] writes them for the browser.
+//! 2. [`indexer`] splits each into [`words`], and adds them to their [`postings`] with a [`score`].
+//! 3. [`inverted_index`] joins the threads' lists, and [`files`] writes them for the browser.
 //!
 //! To answer a query:
 //!

@@ -31,7 +31,7 @@ pub(super) fn article<'a>(
             .map(|(position, _)| talk::row(index, shared, TopicRef { page, position }, false))
             .collect()
     };
-    let backlinks = &index.graph.backlinks[page];
+    let backlinks = &index.graph().backlinks[page];
     let staleness = index.staleness(page, &index.codebase);
     Article {
         content,

@@ -34,14 +34,14 @@ impl List {
     pub(crate) fn all(index: &Index) -> impl Iterator<Item = Self> {
         let catalog = index.catalog();
         let has_many_backlinks = |&page: &PageId| {
-            index.graph.backlinks[page].len() > MAX_BACKLINKS
+            index.graph().backlinks[page].len() > MAX_BACKLINKS
                 && index.pages[page].article().is_some()
         };
         (SpecialList::ALL.into_iter().map(Self::Special))
             .chain(TopicFilter::ALL[1..].iter().copied().map(Self::FilteredTopics))
             .chain((0..index.tree.groups.len()).map(Self::Group))
             .chain((0..catalog.tags.len()).map(Self::Tag))
-            .chain((0..catalog.authors.len()).map(Self::Author))
+            .chain((0..index.authors().all.len()).map(Self::Author))
             .chain((0..index.pages.len()).filter(has_many_backlinks).map(Self::Backlinks))
     }
 
@@ -67,7 +67,7 @@ impl List {
                 SpecialList::Tags.subpage(&index.catalog().tags[position].segment)
             }
             Self::Author(position) => {
-                SpecialList::Authors.subpage(&index.catalog().authors[position].segment)
+                SpecialList::Authors.subpage(&index.authors().all[position].segment)
             }
             Self::Backlinks(page) => format!("special/backlinks/{}~links", index.pages[page].slug),
         };
@@ -100,7 +100,7 @@ impl List {
             Self::Group(ROOT) => index.config.title().to_owned(),
             Self::Group(group) => index.tree.groups[group].title.clone(),
             Self::Tag(position) => strings.with_name("tag", &index.catalog().tags[position].name),
-            Self::Author(position) => index.catalog().authors[position].name.clone(),
+            Self::Author(position) => index.authors().all[position].name.clone(),
             Self::Backlinks(page) => strings.with_name("backlinks", index.pages[page].title()),
             Self::FilteredTopics(filter) => strings.with_name(
                 "topics_filtered",
@@ -121,7 +121,7 @@ impl List {
     pub(super) fn len(self, index: &Index) -> usize {
         match self {
             Self::Group(group) => index.tree.groups[group].members.len(),
-            Self::Backlinks(page) => index.graph.backlinks[page].len(),
+            Self::Backlinks(page) => index.graph().backlinks[page].len(),
             Self::Special(SpecialList::AllPages) => index.catalog().all.len(),
             Self::Special(SpecialList::Tags) => index.catalog().tags.len(),
             Self::Tag(position) => index.catalog().tags[position].items.len(),
@@ -131,9 +131,9 @@ impl List {
             Self::Special(SpecialList::Topics) => index.catalog().topics(TopicFilter::All).len(),
             Self::FilteredTopics(filter) => index.catalog().topics(filter).len(),
             Self::Special(SpecialList::Decisions) => index.catalog().decisions.len(),
-            Self::Special(SpecialList::Recent) => index.catalog().recent().len(),
-            Self::Special(SpecialList::Authors) => index.catalog().authors.len(),
-            Self::Author(position) => index.catalog().authors[position].items.len(),
+            Self::Special(SpecialList::Recent) => index.authors().recent().len(),
+            Self::Special(SpecialList::Authors) => index.authors().all.len(),
+            Self::Author(position) => index.authors().all[position].items.len(),
         }
     }
 

@@ -11,8 +11,10 @@ use super::model::{
 use super::page_info::{group_link, tag_link, timestamp};
 use super::{List, SharedVariables, record, talk};
 use crate::addresses::{SpecialList, inbox_feed};
-use crate::index::catalog::{self, NamedList, TopicFilter};
+use crate::index::authors::Activity;
+use crate::index::catalog::TopicFilter;
 use crate::index::decisions::Decision;
+use crate::index::named_list::NamedList;
 use crate::index::topics::{TopicRef, is_superseded};
 use crate::index::{Backlink, Index, Member, PageId, Staleness};
 use crate::text::{excerpt_around, shorten};
@@ -49,7 +51,7 @@ pub(super) fn listing<'a>(
     let topics = |all: &[TopicRef]| {
         all[range.clone()].iter().map(|&topic| talk::row(index, shared, topic, false)).collect()
     };
-    let events = |all: &[catalog::Activity]| {
+    let events = |all: &[Activity]| {
         all[range.clone()].iter().map(|&found| activity_row(index, shared, found)).collect()
     };
     let counted = |kind, name: &str, count, list| {
@@ -70,7 +72,7 @@ pub(super) fn listing<'a>(
                 .collect();
         }
         List::Backlinks(page) => {
-            listing.entries = index.graph.backlinks[page][range]
+            listing.entries = index.graph().backlinks[page][range]
                 .iter()
                 .map(|&link| Value::from_serializable(&backlink(index, link)))
                 .collect();
@@ -90,7 +92,7 @@ pub(super) fn listing<'a>(
                 range.map(|i| counted("tag", &tags[i].name, tags[i].count, List::Tag(i))).collect();
         }
         List::Special(SpecialList::Authors) => {
-            let all = &catalog().authors;
+            let all = &index.authors().all;
             listing.entries = range
                 .map(|i| counted("author", &all[i].name, all[i].count, List::Author(i)))
                 .collect();
@@ -124,9 +126,9 @@ pub(super) fn listing<'a>(
             };
             listing.entries = catalog().stale[range].iter().map(entry).collect();
         }
-        List::Special(SpecialList::Recent) => listing.events = events(catalog().recent()),
+        List::Special(SpecialList::Recent) => listing.events = events(index.authors().recent()),
         List::Author(position) => {
-            listing.events = events(&catalog().authors[position].items);
+            listing.events = events(&index.authors().all[position].items);
             listing.inbox = (number == 1).then(|| inbox(index, shared, position));
         }
     }
@@ -141,7 +143,7 @@ pub(super) fn changed_sources(stale: &Staleness) -> Vec<String> {
 
 fn inbox<'a>(index: &'a Index, shared: &SharedVariables, author: usize) -> Inbox<'a> {
     let all = index.catalog().inbox(index, author);
-    let segment = &index.catalog().authors[author].segment;
+    let segment = &index.authors().all[author].segment;
     let turns = all.iter().take(MAX_INBOX_ROWS).map(|item| {
         let row = item.row(index);
         InboxRow {
@@ -280,7 +282,7 @@ fn wanted_entry(index: &Index, page: &NamedList<Backlink>) -> Entry {
 fn activity_row<'a>(
     index: &'a Index,
     shared: &SharedVariables,
-    activity: catalog::Activity,
+    activity: Activity,
 ) -> ActivityRow<'a> {
     let page = &index.pages[activity.page];
     let mut shown = ActivityRow {

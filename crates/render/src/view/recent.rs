@@ -48,7 +48,7 @@ pub(crate) fn with_changes(
 }
 
 fn row<'a>(index: &Index, change: &'a PageChange) -> ActivityRow<'a> {
-    let has_page = index.catalog().author_named(&change.author).is_some();
+    let has_page = index.authors().named(&change.author).is_some();
     ActivityRow {
         kind: change.kind,
         time: timestamp(index, change.time),

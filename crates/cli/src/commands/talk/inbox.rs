@@ -8,7 +8,7 @@ use crate::wiki::Wiki;
 
 pub fn run(wiki: &Wiki, TalkInbox { author, since, limit, json }: TalkInbox) -> Result {
     let name = Author::find(wiki, author, None, false)?.name;
-    let mut rows = wiki.site(true)?.inbox(&name, true);
+    let mut rows = wiki.skimmed_site()?.inbox(&name, true);
     rows.retain(|row| row.last_activity >= since);
     rows.truncate(limit.unwrap_or(usize::MAX));
     if json {

@@ -9,7 +9,7 @@ use crate::terminal::{self, DIM, count, inert};
 use crate::wiki::{Wiki, find_page};
 
 pub fn run(wiki: &Wiki, arguments: &TalkList) -> Result {
-    let site = wiki.site(true)?;
+    let site = wiki.skimmed_site()?;
     let filter = Filter {
         page: arguments.page.as_deref().map(|name| find_page(site, name)).transpose()?,
         status: arguments.status,

@@ -14,7 +14,7 @@ use crate::terminal::{self, BOLD, inert};
 use crate::wiki::Wiki;
 
 pub fn run(wiki: &Wiki, since: Option<Time>, is_json: bool) -> Result {
-    let site = wiki.site(true)?;
+    let site = wiki.skimmed_site()?;
     let topics = Filter { since, ..Filter::default() }.topics(site);
     let posts =
         topics.iter().flat_map(|(_, topic)| &topic.posts).filter(|post| post.time() >= since);

@@ -75,13 +75,22 @@ impl Normalized {
 /// The letters and digits of `text` alone, normalized. This is much quicker to make than a
 /// [`Normalized`].
 pub(super) fn letters(text: &str) -> String {
+    let is_plain = |byte: u8| byte.is_ascii() && !matches!(byte, b'&' | b'<' | b']');
     let mut letters = Vec::with_capacity(text.len());
     let mut at = 0;
     while let Some(&byte) = text.as_bytes().get(at) {
-        if byte.is_ascii() && !matches!(byte, b'&' | b'<' | b']') {
-            letters.push(CANONICAL_ASCII[usize::from(byte)]);
-            letters.truncate(letters.len() - usize::from(!byte.is_ascii_alphanumeric()));
-            at += 1;
+        let rest = &text.as_bytes()[at..];
+        let plain = &rest[..rest.iter().take_while(|&&byte| is_plain(byte)).count()];
+        if is_plain(byte) {
+            // Each byte is written, and kept only if it counts, so that no branch depends on it.
+            let mut length = letters.len();
+            letters.resize(length + plain.len(), 0);
+            for &byte in plain {
+                letters[length] = CANONICAL_ASCII[usize::from(byte & 0x7F)];
+                length += usize::from(byte.is_ascii_alphanumeric());
+            }
+            letters.truncate(length);
+            at += plain.len();
         } else if let Some((range, character)) = decode_entities(&text[at..]).next() {
             for_each_look_alike(character, |ascii| {
                 letters.extend(ascii.is_ascii_alphanumeric().then_some(ascii as u8))

@@ -7,6 +7,7 @@
 use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
 
+use aho_corasick::{AhoCorasick, MatchKind};
 use regex::bytes::Regex;
 
 use super::context;
@@ -168,11 +169,11 @@ pub(super) struct Phrase {
 
 /// Finds each suspicious phrase in `source`.
 pub(super) fn find(source: &str) -> Vec<Phrase> {
-    static TRIGGERS: LazyLock<Vec<Vec<String>>> = LazyLock::new(|| {
-        RULES
-            .iter()
-            .map(|rule| rule.triggers.split(' ').map(normalize::letters).collect())
-            .collect()
+    static TRIGGERS: LazyLock<[Option<AhoCorasick>; 5]> = LazyLock::new(|| {
+        RULES.each_ref().map(|rule| {
+            let words = rule.triggers.split(' ').map(normalize::letters);
+            AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(words).ok()
+        })
     });
     let letters = normalize::letters(source);
     let normalized_by_mode = [OnceLock::new(), OnceLock::new()];
@@ -181,7 +182,7 @@ pub(super) fn find(source: &str) -> Vec<Phrase> {
         let may_match = rule.kind != TOKEN
             || !source.is_ascii() && source.contains(['＜', '［'])
             || source.contains(['<', '[', '&']);
-        if !may_match || !triggers.iter().any(|trigger| letters.contains(trigger)) {
+        if !may_match || triggers.as_ref().is_some_and(|triggers| !triggers.is_match(&letters)) {
             continue;
         }
         let normalized: &Normalized = normalized_by_mode[rule.keep as usize]
