@@ -2,10 +2,11 @@
 //! bytes, and so its encoding and its line ends.
 
 use std::ops::Range;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
-use similar::{DiffTag, TextDiff};
+use similar::algorithms::{Capture, Compact, Replace, myers};
+use similar::{DiffOp, DiffTag};
 
 use crate::file_format::{SavedFile, encoding_error};
 use crate::front_matter::key_of;
@@ -13,7 +14,7 @@ use crate::source::lines_from;
 use crate::{Diagnostic, Document, Source, Time};
 
 /// After this, a difference is still right, but coarser than it could be.
-const DIFF_TIMEOUT: Duration = Duration::from_secs(1);
+const DIFF_TIMEOUT: Duration = Duration::from_millis(500);
 
 /// Decodes all of a file's text, comments included, with `\n` line ends.
 pub fn whole_text(bytes: &[u8]) -> String {
@@ -181,14 +182,23 @@ pub fn section(whole: &str, anchor: &str) -> Option<Range<usize>> {
     Some(start..start + whole.get(start..end)?.trim_end_matches('\n').len())
 }
 
+/// The steps that turn the pieces `old` into `new`. Only one algorithm is named, since `similar`'s
+/// choice of six takes half a minute to compile.
+#[doc(hidden)]
+pub fn difference(old: &[&str], new: &[&str]) -> Vec<DiffOp> {
+    let mut steps = Compact::new(Replace::new(Capture::new()), old, new);
+    let deadline = Some(Instant::now() + DIFF_TIMEOUT);
+    let Ok(()) = myers::diff_deadline(&mut steps, old, 0..old.len(), new, 0..new.len(), deadline);
+    steps.into_inner().into_inner().into_ops()
+}
+
 /// The ranges of lines in `old` that differ in `new`, each with its new text.
 fn changed_lines(old: &str, new: &str) -> Vec<(Range<usize>, String)> {
     let [old, new] = [old, new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
-    let difference = TextDiff::configure().timeout(DIFF_TIMEOUT).diff_slices(&old, &new);
+    let difference = difference(&old, &new);
     // Each change starts where the last kept line ends.
     let (mut edits, mut from) = (Vec::new(), (0, 0));
     let kept = difference
-        .ops()
         .iter()
         .filter(|step| step.tag() == DiffTag::Equal)
         .map(|step| (step.old_range(), step.new_range()));
@@ -209,11 +219,11 @@ pub fn with_comments_of(bytes: &[u8], text: &str) -> Option<String> {
     let (seen, whole, text) = (published(bytes), whole_text(bytes), whole_text(text.as_bytes()));
     let [old, new] =
         [seen.text(), &text].map(|text| text.split_inclusive([' ', '\n']).collect::<Vec<_>>());
-    let difference = TextDiff::configure().timeout(DIFF_TIMEOUT).diff_slices(&old, &new);
+    let difference = difference(&old, &new);
     let length = |words: &[&str]| words.iter().map(|word| word.len()).sum::<usize>();
     let (mut cuts, mut restored) = (seen.cuts().peekable(), String::new());
     let (mut old_end, mut new_end, mut copied) = (0, 0, 0);
-    for step in difference.ops() {
+    for step in difference {
         old_end += length(&old[step.old_range()]);
         new_end += length(&new[step.new_range()]);
         while let Some((at, comment)) = cuts.next_if(|(at, _)| *at < old_end) {

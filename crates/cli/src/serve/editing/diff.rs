@@ -1,14 +1,12 @@
 //! The difference between two texts, as the templates show it.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 use serde_json::{Value, json};
-use similar::{ChangeTag, TextDiff};
+use similar::{ChangeTag, group_diff_ops};
 use talkwiki_parser::Document;
+use talkwiki_parser::revise::difference;
 
-/// After this, a difference is still right, but coarser than it could be.
-const TIMEOUT: Duration = Duration::from_millis(500);
 const MAX_SECTIONS: usize = 3;
 
 /// The changed lines with `context` lines around them, as runs of words that are `del`, `ins` or
@@ -16,7 +14,7 @@ const MAX_SECTIONS: usize = 3;
 pub fn changed_words(old: &str, new: &str, context: usize) -> Vec<Value> {
     let [old, new] = [old, new].map(|text| Vec::from_iter(text.split_inclusive('\n')));
     let mut lines = Vec::new();
-    for group in TextDiff::configure().timeout(TIMEOUT).diff_slices(&old, &new).grouped_ops(context)
+    for group in group_diff_ops(difference(&old, &new), context)
     {
         lines.extend((!lines.is_empty()).then_some(Value::Null));
         for step in group {
@@ -47,13 +45,25 @@ pub fn each_side(one: &str, other: &str) -> [Vec<Value>; 2] {
 
 fn word_runs(old: &str, new: &str) -> Vec<(ChangeTag, String)> {
     let mut runs: Vec<(ChangeTag, String)> = Vec::new();
-    for word in TextDiff::configure().timeout(TIMEOUT).diff_words(old, new).iter_all_changes() {
+    let [old, new] = [old, new].map(words_and_spaces);
+    for word in difference(&old, &new).iter().flat_map(|step| step.iter_changes(&old, &new)) {
         match runs.last_mut().filter(|(tag, _)| *tag == word.tag()) {
             Some((_, text)) => text.push_str(word.value()),
             None => runs.push((word.tag(), word.value().to_owned())),
         }
     }
     runs
+}
+
+fn words_and_spaces(mut text: &str) -> Vec<&str> {
+    let pieces = std::iter::from_fn(|| {
+        let is_space = text.chars().next()?.is_whitespace();
+        let end = text.find(|c: char| c.is_whitespace() != is_space).unwrap_or(text.len());
+        let piece;
+        (piece, text) = text.split_at(end);
+        Some(piece)
+    });
+    pieces.collect()
 }
 
 /// What a version changed, in brief: the first few sections, and how many words came and went.
