@@ -5,12 +5,14 @@
 //! is set), and follows `HTTPS_PROXY`, `HTTP_PROXY`, `ALL_PROXY` and `NO_PROXY`.
 
 use std::error::Error;
+use std::net::IpAddr;
 use std::time::Duration;
 
 use reqwest::{Client, redirect};
-use url::{Host, Url};
+use url::Url;
 
 use crate::failure::{Result, refusal};
+use crate::listening::{host_name, is_loopback_name};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -47,10 +49,6 @@ pub fn describe(error: reqwest::Error) -> String {
 
 /// Whether `server` is on this machine.
 pub fn is_loopback(server: &Url) -> bool {
-    match server.host() {
-        Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
-        Some(Host::Ipv4(address)) => address.is_loopback() || address.is_unspecified(),
-        Some(Host::Ipv6(address)) => address.is_loopback() || address.is_unspecified(),
-        None => false,
-    }
+    let name = host_name(server.host_str().unwrap_or_default());
+    is_loopback_name(&name) || name.parse().is_ok_and(|address: IpAddr| address.is_unspecified())
 }
