@@ -155,7 +155,7 @@ impl Source {
     }
 }
 
-/// Whether `text` has the ASCII `mark`. On a whole page this is several times as quick as
+/// Whether `text` has `mark`. On a whole page this is several times as quick as
 /// [`str::contains`], since it looks for one byte, and most marks start with a rare one.
 pub(crate) fn has_mark(text: &str, mark: &str) -> bool {
     let (text, mark) = (text.as_bytes(), mark.as_bytes());

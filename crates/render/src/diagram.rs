@@ -1,6 +1,7 @@
 //! Draws Mermaid source as an SVG image, within limits on size and work.
 
-use std::sync::LazyLock;
+use std::collections::VecDeque;
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::Duration;
 
 use merman::svg::{
@@ -15,6 +16,7 @@ use merman::{
 
 const MAX_SOURCE_BYTES: usize = 32 << 10;
 const MAX_SVG_BYTES: usize = 2 << 20;
+const MAX_REMEMBERED: usize = 32;
 const MAX_LAYOUT_STEPS: usize = 2_000_000;
 /// Stops work that merman does not count. It is a last resort, because only the other limits give
 /// the same result on every machine.
@@ -51,6 +53,20 @@ static RENDERER: LazyLock<Renderer> = LazyLock::new(|| {
 
 /// The picture that `source` describes, or why there is none.
 pub(crate) fn draw(source: &str) -> Result<String, String> {
+    /// A server renders a page anew for each request, and drawing takes most of that time.
+    static RECENT: Mutex<VecDeque<(String, String)>> = Mutex::new(VecDeque::new());
+    let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, svg)) = recent().iter().find(|(known, _)| known == source) {
+        return Ok(svg.clone());
+    }
+    let svg = draw_anew(source)?;
+    let mut recent = recent();
+    recent.truncate(MAX_REMEMBERED - 1);
+    recent.push_front((source.to_owned(), svg.clone()));
+    Ok(svg)
+}
+
+fn draw_anew(source: &str) -> Result<String, String> {
     if source.len() > MAX_SOURCE_BYTES {
         return Err("it is over the limit of 32 KiB".into());
     }

@@ -1,6 +1,7 @@
 //! [`Site`], the crate's public interface. It holds the index, and passes each call on to the
 //! module that does the work.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -271,6 +272,13 @@ impl Site {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Output<'_>, Diagnostic> {
         self.router().render(route, warnings)
+    }
+
+    /// What [`Site::render`] gives for a file that may be as large as the wiki, in pieces that need
+    /// less memory than the whole. `None` for other routes.
+    #[doc(hidden)]
+    pub fn pieces(&self, route: &Route) -> Option<Vec<Cow<'_, str>>> {
+        self.router().pieces(route)
     }
 
     /// What the template of `route` is given, as JSON. `None` if no template renders it.

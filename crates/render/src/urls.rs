@@ -222,5 +222,7 @@ pub(crate) fn join(folder: &str, relative: &str) -> String {
 
 /// A path's folder, which may be empty, and its last segment.
 pub(crate) fn split_path(path: &str) -> (&str, &str) {
-    path.rsplit_once('/').unwrap_or(("", path))
+    // Most paths are too short for `rsplit_once` to earn back what it takes to start.
+    let slash = path.bytes().rposition(|byte| byte == b'/');
+    slash.map_or(("", path), |slash| (&path[..slash], &path[slash + 1..]))
 }

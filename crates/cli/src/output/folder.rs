@@ -4,15 +4,16 @@
 //! wrong. The manifest says which files are talkwiki's. While files move, the manifest lists the
 //! old outputs and the new, so whenever a build is killed, the next one can tidy up after it.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use talkwiki_parser::Diagnostic;
-use talkwiki_render::Output;
 
+use super::contents::Contents;
 use super::manifest::Manifest;
 use super::{STATE_FOLDER, guard};
 use crate::failure::IoContext;
@@ -61,7 +62,7 @@ impl OutputFolder {
     }
 
     /// Writes `output` to the staging folder for [`Self::commit`], unless the folder already has the same bytes.
-    pub fn stage(&self, path: &str, output: &Output<'_>) -> Result<(), Diagnostic> {
+    pub fn stage(&self, path: &str, output: &Contents<'_>) -> Result<(), Diagnostic> {
         if self.existing.contains(path) && self.is_current(path, output).unwrap_or(false) {
             return Ok(());
         }
@@ -71,10 +72,8 @@ impl OutputFolder {
             File::create(&staged)
         });
         let written = match output {
-            Output::Bytes(bytes) => {
-                created.and_then(|mut file| io::Write::write_all(&mut file, bytes))
-            }
-            Output::Copy(source) => {
+            Contents::Pieces(pieces) => created.and_then(|file| write_pieces(file, pieces)),
+            Contents::Copy(source) => {
                 let mut source = File::open(self.sources.file(source)).cannot("read", source)?;
                 created.and_then(|mut file| io::copy(&mut source, &mut file).map(drop))
             }
@@ -120,11 +119,11 @@ impl OutputFolder {
             .or_else(|error| if self.staging().exists() { Err(error) } else { Ok(()) })
     }
 
-    fn is_current(&self, path: &str, output: &Output<'_>) -> io::Result<bool> {
+    fn is_current(&self, path: &str, output: &Contents<'_>) -> io::Result<bool> {
         let existing = File::open(self.path.join(path))?;
         match output {
-            Output::Bytes(bytes) => have_same_bytes(existing, &**bytes),
-            Output::Copy(source) => {
+            Contents::Pieces(pieces) => holds_just(existing, pieces),
+            Contents::Copy(source) => {
                 have_same_bytes(existing, File::open(self.sources.file(source))?)
             }
         }
@@ -161,6 +160,32 @@ fn lock(path: &Path) -> Result<File, Diagnostic> {
         }
     }
     Ok(file)
+}
+
+fn write_pieces(mut file: File, pieces: &[Cow<'_, [u8]>]) -> io::Result<()> {
+    if let [whole] = pieces {
+        return file.write_all(whole);
+    }
+    let mut file = BufWriter::with_capacity(256 << 10, file);
+    pieces.iter().try_for_each(|piece| file.write_all(piece))?;
+    file.flush()
+}
+
+fn holds_just(file: File, pieces: &[Cow<'_, [u8]>]) -> io::Result<bool> {
+    let mut file = BufReader::with_capacity(32 << 10, file);
+    for piece in pieces {
+        let mut rest = &**piece;
+        while !rest.is_empty() {
+            let found = file.fill_buf()?;
+            let length = found.len().min(rest.len());
+            if length == 0 || found[..length] != rest[..length] {
+                return Ok(false);
+            }
+            file.consume(length);
+            rest = &rest[length..];
+        }
+    }
+    Ok(file.fill_buf()?.is_empty())
 }
 
 fn have_same_bytes(mut one: impl Read, mut other: impl Read) -> io::Result<bool> {

@@ -1,5 +1,6 @@
 //! Renders a whole site, and writes it to a folder.
 
+mod contents;
 mod folder;
 mod guard;
 mod lfs;

@@ -6,8 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 use talkwiki_parser::{Code, Diagnostic};
-use talkwiki_render::{Output, Route, Site};
+use talkwiki_render::{Route, Site};
 
+use super::contents::Contents;
 use super::{lfs, limits};
 use crate::failure::IoContext;
 use crate::terminal;
@@ -25,15 +26,15 @@ pub fn render_all(
     wiki: &Wiki,
     loaded: &Loaded,
     site: &Site,
-    on_output: impl Fn(&str, &Output<'_>) -> Result<(), Diagnostic> + Sync,
+    on_output: impl Fn(&str, &Contents<'_>) -> Result<(), Diagnostic> + Sync,
 ) -> (Vec<Route>, Vec<Diagnostic>) {
     let progress = terminal::progress("Rendering", site.pages().len() * 2);
     progress.set_length(0);
     let has_failed = AtomicBool::new(false);
-    let deliver = |route: &Route, output: Output<'_>, problems: &mut Vec<Diagnostic>| {
+    let deliver = |route: &Route, output: Contents<'_>, problems: &mut Vec<Diagnostic>| {
         let size = match &output {
-            Output::Bytes(bytes) => bytes.len() as u64,
-            Output::Copy(source) => {
+            Contents::Pieces(_) => output.rendered_bytes() as u64,
+            Contents::Copy(source) => {
                 let size = fs::metadata(wiki.file(source)).cannot("read", source)?.len();
                 problems.extend(lfs::check_copy(wiki, source, size));
                 size
@@ -52,8 +53,8 @@ pub fn render_all(
     let render_batch = |site: &Site, batch: &[Route]| {
         let (mut problems, mut sizes, mut waiting) = (Vec::new(), Vec::new(), Vec::new());
         for (number, route) in batch.iter().enumerate() {
-            let output = site.render(route, &mut problems);
-            let is_large = matches!(&output, Ok(Output::Bytes(bytes)) if bytes.len() > LARGE_BYTES);
+            let output = Contents::of(site, route, &mut problems);
+            let is_large = output.as_ref().is_ok_and(|own| own.rendered_bytes() > LARGE_BYTES);
             waiting.push((route, output));
             if is_large || number + 1 == batch.len() {
                 sizes.extend(waiting.drain(..).map(|(route, output)| {

@@ -214,3 +214,13 @@ fn reading_says_when_it_guessed_an_encoding() {
     wiki.write("a.talk.md", b"## Caf\xE9\n");
     assert_eq!(wiki.run(&["talk", "show", "a"]).succeeded().codes("warning"), ["encoding"]);
 }
+
+#[test]
+fn a_mention_counts_however_its_at_sign_is_written() {
+    let topic = |subject, text| format!("## {subject}\n\n{text}\n{ANN}\n\n");
+    let talk = topic("Typed", "@bo") + &topic("Entity", "&#64;bo") + &topic("Code", "`@bo`");
+    let wiki = Wiki::new(&[("a.md", "A"), ("a.talk.md", &talk)]);
+    let inbox = wiki.talk("inbox --author bo").succeeded().stdout;
+    has(&inbox, &["Typed", "Entity"]);
+    assert!(!inbox.contains("Code"), "{inbox}");
+}

@@ -540,3 +540,29 @@ fn a_placeholder_that_nothing_fills_is_reported() {
         ],
     );
 }
+
+/// The built-in templates are given fewer variables, unless there is a template of the user's.
+#[test]
+fn an_unused_template_changes_no_page() {
+    let talk = format!(
+        "Intro\n\n## \n\nUnsigned\n\n## [RFC] B\n\n{ANN}\nBlocked-on: bo\n\n> Text\n> — *bo · soon*\n\n\
+         ## C\n\nText\n{ANN}\nDecided-by: ann\nAcked-by: bo\nSuperseded-by: B\n\n## D\n\n{BO}\nDecided-by: bo\n"
+    );
+    for theme in ["default", "plain"] {
+        let wiki = Wiki::example("handbook");
+        wiki.write("/talkwiki.toml", format!("theme = '{theme}'"));
+        wiki.write("bare.md", "");
+        wiki.write("bare.talk.md", &talk);
+        wiki.write(
+            "adr/1-undated.md",
+            "# A\n\n## Status\n\nAccepted\n\n## Decision\n\n[[wanted]]\n",
+        );
+        wiki.run(&["build", "--private"]).succeeded();
+        let before = wiki.dist();
+        wiki.write("/theme/partials/unused.html", "Unused");
+        wiki.run(&["build", "--private"]).succeeded();
+        for (path, bytes) in &wiki.dist().0 {
+            assert!(before.0[path] == *bytes, "{theme}: {path}");
+        }
+    }
+}

@@ -111,17 +111,20 @@ impl Topic {
     /// The [`Self::trailers`] that no later trailer cancels. `Unblocked-by:` cancels `Blocked-on:`,
     /// and `Reopened-by:` cancels every status and `Superseded-by:`.
     pub fn standing_trailers(&self) -> impl Iterator<Item = (&Trailer, &Post)> {
-        let mut last_start_by_kind = [0; TrailerKind::ALL.len()];
+        let is_cancelled = |trailer: &Trailer, starts: &[usize]| {
+            let kinds = trailer.kind.map_or(&[][..], TrailerKind::cancelled_by);
+            kinds.iter().any(|&kind| starts[kind as usize] >= trailer.range.start)
+        };
+        // Where the last trailer of each kind starts. Few topics have one that cancels, and so need this.
+        let mut last_starts = Vec::new();
         for (trailer, _) in self.trailers() {
-            if let Some(kind) = trailer.kind {
-                last_start_by_kind[kind as usize] = trailer.range.start;
+            if let Some(kind) = trailer.kind.filter(|kind| kind.cancels_others()) {
+                last_starts.resize(TrailerKind::ALL.len(), 0);
+                last_starts[kind as usize] = trailer.range.start;
             }
         }
         self.trailers().filter(move |(trailer, _)| {
-            let cancelling_kinds = trailer.kind.map_or(&[][..], TrailerKind::cancelled_by);
-            cancelling_kinds
-                .iter()
-                .all(|&kind| last_start_by_kind[kind as usize] < trailer.range.start)
+            last_starts.is_empty() || !is_cancelled(trailer, &last_starts)
         })
     }
 

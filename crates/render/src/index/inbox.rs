@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
 use serde::Serialize;
 use talkwiki_parser::Time;
 use talkwiki_parser::markdown::{Prose, names_in_mention};
@@ -157,9 +158,9 @@ impl Index {
                 || post.trailers.iter().any(|trailer| trailer.is(TrailerKind::BlockedOn))
                 || texts.flat_map(Prose::mentions).any(|typed| may_mean_them(typed))
         };
-        let mut topics = self.all_topics(has_unlisted);
-        topics.retain(|topic| topic.get(self).posts.iter().any(may_concern_them));
-        let items = topics.into_iter().filter_map(|topic| {
+        let topics = self.all_topics(has_unlisted).into_par_iter();
+        let items = topics.filter_map(|topic| {
+            topic.get(self).posts.iter().find(|post| may_concern_them(post))?;
             let mut items = self.inbox_items(topic);
             items.remove(&*key).or_else(|| items.remove(&as_mentioned).filter(|_| is_new()))
         });

@@ -113,8 +113,9 @@ impl TopicRef {
         if !topic.posts.iter().any(|post| has_kind(post, kind)) {
             return Vec::new();
         }
-        let standing: HashSet<_> =
-            topic.standing_trailers().map(|(trailer, _)| trailer.range.start).collect();
+        let standing = topic.standing_trailers().filter(|(trailer, _)| trailer.is(kind));
+        let mut standing = Vec::from_iter(standing.map(|(trailer, _)| trailer.range.start));
+        standing.sort_unstable();
         let mut places = Vec::new();
         let decision = topic.decision().filter(|_| kind == TrailerKind::DecidedBy);
         let posts = topic.posts.iter().enumerate();
@@ -125,7 +126,7 @@ impl TopicRef {
                 parent == 0 || has_kind(&topic.posts[parent], TrailerKind::DecidedBy)
             };
             let counts = |trailer: &Trailer| {
-                standing.contains(&trailer.range.start)
+                standing.binary_search(&trailer.range.start).is_ok()
                     || kind == TrailerKind::AckedBy && post.parent.is_some_and(backs_topic)
             };
             let own = post
@@ -322,11 +323,6 @@ pub(crate) fn last_post(topic: &Topic) -> Option<usize> {
 /// The first `limit` authors, in the order that they joined.
 pub(crate) fn participants(topic: &Topic, limit: usize) -> Vec<&str> {
     let mut seen = HashSet::default();
-    topic
-        .posts
-        .iter()
-        .filter_map(Post::author)
-        .filter(|author| seen.insert(author_key(author)))
-        .take(limit)
-        .collect()
+    let authors = topic.posts.iter().filter_map(Post::author);
+    authors.filter(|author| seen.insert(author_key(author))).take(limit).collect()
 }

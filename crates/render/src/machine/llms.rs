@@ -1,5 +1,7 @@
 //! Writes `llms.txt`, laid out as llmstxt.org defines it, and `llms-full.txt`.
 
+use std::borrow::Cow;
+
 use super::{MachineFile, file_url, url_size};
 use crate::UNTRUSTED_NOTICE;
 use crate::addresses::MACHINE_FILES;
@@ -80,24 +82,16 @@ pub(super) fn table_of_contents(index: &Index, file: &MachineFile) -> String {
     out
 }
 
-pub(super) fn full(index: &Index, file: &MachineFile) -> String {
-    let mut out = heading(index, file);
-    out.reserve(full_sizes(index).skip(file.items.start).take(file.items.len()).sum());
+pub(super) fn full<'a>(index: &'a Index, file: &MachineFile) -> Vec<Cow<'a, str>> {
+    let mut pieces = vec![heading(index, file).into()];
     for page in articles(index).skip(file.items.start).take(file.items.len()) {
         let markdown = page.main.prose(Place::Main).markdown();
         let text = &markdown[page.main.title_heading().map_or(0, |heading| heading.range.end)..];
         let url = index.urls().absolute(&index.url(page));
-        out.extend([
-            "\n---\n\n# ",
-            &label(page.title()),
-            "\n\nSource: ",
-            &url,
-            "\n\n",
-            text.trim_matches('\n'),
-            "\n",
-        ]);
+        let opening = format!("\n---\n\n# {}\n\nSource: {url}\n\n", label(page.title()));
+        pieces.extend([opening.into(), text.trim_matches('\n').into(), "\n".into()]);
     }
-    out
+    pieces
 }
 
 fn heading(index: &Index, file: &MachineFile) -> String {

@@ -76,17 +76,19 @@ pub(crate) fn files(index: &Index) -> Vec<MachineFile> {
     files
 }
 
-pub(crate) fn render(index: &Index, file: &MachineFile) -> String {
-    match file.format {
+/// The file's text in pieces. Those of `llms-full.txt` are the articles themselves, and no copies.
+pub(crate) fn render<'a>(index: &'a Index, file: &MachineFile) -> Vec<Cow<'a, str>> {
+    let text = match file.format {
         Format::Robots => sitemap::robots(index),
         Format::Sitemap => sitemap::sitemap(index, file),
         Format::Changes => feeds::changes(index),
         Format::Posts => feeds::posts(index),
         Format::Llms => llms::table_of_contents(index, file),
-        Format::LlmsFull => llms::full(index, file),
+        Format::LlmsFull => return llms::full(index, file),
         Format::Pages => json::pages(index, file),
         Format::Topics => json::topics(index, file),
-    }
+    };
+    vec![text.into()]
 }
 
 /// Splits items between files. `sizes` are upper bounds, in bytes.

@@ -119,7 +119,7 @@ impl<'a> Renderer<'a> {
     fn render_whole(&mut self, origin: Origin<'a>, place: Place, is_on_own_page: bool) -> String {
         let prose = origin.file.prose(place);
         let id_prefix = match (origin.file.post(place), place) {
-            (Some(post), _) => format!("{}:", post.id),
+            (Some(post), _) => [&post.id, ":"].concat(),
             (_, Place::Turn(turn)) => format!("turn-{turn}:"),
             _ if is_on_own_page => String::new(),
             _ => format!("{}:", crate::text::segment(&origin.file.key)),

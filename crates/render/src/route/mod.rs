@@ -153,7 +153,7 @@ impl<'a> Router<'a> {
             Kind::Asset(position) => index.theme.assets()[*position].bytes.as_slice().into(),
             Kind::Search(position) => self.search().file(index, *position),
             Kind::Inbox(author) => owned(machine::inbox(index, *author)),
-            Kind::Machine(file) => owned(machine::render(index, file)),
+            Kind::Machine(file) => owned(machine::render(index, file).concat()),
             Kind::Redirect(page, side) => {
                 owned(hosting::redirect_page(index, &index.pages[*page], *side))
             }
@@ -163,9 +163,16 @@ impl<'a> Router<'a> {
         }))
     }
 
+    pub(crate) fn pieces(self, route: &Route) -> Option<Vec<Cow<'a, str>>> {
+        let Kind::Machine(file) = &route.kind else { return None };
+        Some(machine::render(self.index, file))
+    }
+
     pub(crate) fn context(self, route: &Route) -> Option<serde_json::Value> {
         let Kind::Html(view) = &route.kind else { return None };
-        view::variables(self.index, self.shared(), view)
+        // This shows what a template of the user's would be given, even if there is none yet.
+        let complete = SharedVariables::new(self.index, &self.derived.user_rules, true);
+        view::variables(self.index, &complete, view)
     }
 
     pub(crate) fn form(
@@ -232,9 +239,9 @@ impl<'a> Router<'a> {
     }
 
     pub(crate) fn shared(self) -> &'a SharedVariables {
-        self.derived
-            .shared
-            .get_or_init(|| SharedVariables::new(self.index, &self.derived.user_rules))
+        let Self { index, derived } = self;
+        let is_complete = index.theme.has_own_templates;
+        derived.shared.get_or_init(|| SharedVariables::new(index, &derived.user_rules, is_complete))
     }
 
     /// Reports a `url(…)` in the theme's styles that leads to no file of the site.

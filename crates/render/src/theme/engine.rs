@@ -5,10 +5,7 @@ use std::sync::Arc;
 use talkwiki_parser::{Code, Diagnostic};
 use tera::Tera;
 
-use super::{Theme, errors};
-
-/// The capacity that a page's buffer starts with, so that most never grow.
-const USUAL_PAGE_BYTES: usize = 24 << 10;
+use super::{Theme, errors, with_sparseness};
 
 pub(crate) struct Engine {
     theme: Arc<Theme>,
@@ -30,10 +27,11 @@ impl Engine {
         context: &impl serde::Serialize,
         describe_page: impl FnOnce() -> String,
     ) -> Result<Vec<u8>, Diagnostic> {
-        let mut html = Vec::with_capacity(USUAL_PAGE_BYTES);
-        let rendered = tera::Context::from_serialize(context)
-            .and_then(|context| self.tera.render_to(template, &context, &mut html));
-        rendered.map(|()| html).map_err(|error| {
+        let is_sparse = !self.theme.has_own_templates;
+        let context = with_sparseness(is_sparse, || tera::Context::from_serialize(context));
+        // `render_to` is generic, so Tera's interpreter would be compiled here, with nothing inlined.
+        let rendered = context.and_then(|context| self.tera.render(template, &context));
+        rendered.map(String::into_bytes).map_err(|error| {
             let hint = format!(
                 "this came up while rendering {}; `talkwiki theme context` shows its variables",
                 describe_page()

@@ -65,8 +65,7 @@ fn asset(urls: &BTreeMap<String, String>, arguments: &Kwargs) -> TeraResult<Stri
 /// The filter `fill(n=3, name="lin")`: an interface string with its `{n}` and `{name}` filled in.
 /// Given `{ one = "…", other = "…" }`, `is_one` picks the singular.
 fn fill(string: &Value, arguments: &Kwargs, is_one: bool) -> TeraResult<String> {
-    let form =
-        string.get_from_path("one").filter(|_| is_one).or_else(|| string.get_from_path("other"));
+    let form = is_one.then(|| field(string, "one")).flatten().or_else(|| field(string, "other"));
     let text = form.unwrap_or(string).as_str();
     let text =
         text.ok_or_else(|| tera::Error::message("`fill` needs a string from `strings.toml`"))?;
@@ -74,11 +73,20 @@ fn fill(string: &Value, arguments: &Kwargs, is_one: bool) -> TeraResult<String> 
     for (index, part) in text.split(['{', '}']).enumerate() {
         let is_placeholder = index % 2 == 1;
         match arguments.iter().find(|(key, _)| is_placeholder && key.as_str() == Some(part)) {
-            Some((_, value)) => drop(write!(filled, "{value}")),
+            Some((_, value)) => match (value.as_str(), value.as_u64()) {
+                (Some(text), _) => filled.push_str(text),
+                (_, Some(number)) => drop(write!(filled, "{number}")),
+                _ => drop(write!(filled, "{value}")),
+            },
             None => filled.push_str(part),
         }
     }
     Ok(filled)
+}
+
+/// A field of a small map, found without hashing its name.
+fn field<'a>(map: &'a Value, name: &str) -> Option<&'a Value> {
+    Some(map.as_map()?.iter().find(|(key, _)| key.as_str() == Some(name))?.1)
 }
 
 /// The filter `menu(current=page.url)`: links as list items. Every page has some thirty of them,
@@ -87,11 +95,8 @@ fn menu(links: &[Value], arguments: Kwargs, _: &State<'_>) -> TeraResult<Value> 
     let current: Option<&str> = arguments.get("current")?;
     let mut html = String::with_capacity(links.len() * 96);
     for link in links {
-        let field = |name| {
-            let mut fields = link.as_map().into_iter().flatten();
-            fields.find(|(key, _)| key.as_str() == Some(name))?.1.as_str()
-        };
-        let (url, title) = field("url").zip(field("title")).ok_or_else(|| {
+        let text = |name| field(link, name)?.as_str();
+        let (url, title) = text("url").zip(text("title")).ok_or_else(|| {
             tera::Error::message("`menu` needs a list of links, each with a `title` and a `url`")
         })?;
         let aria_current = if current == Some(url) { r#" aria-current="page""# } else { "" };

@@ -23,6 +23,7 @@ mod lints;
 mod parent;
 mod resources;
 mod safe;
+mod sparse;
 mod strings;
 mod templates;
 mod unindent;
@@ -37,6 +38,7 @@ pub(crate) use assets::Asset;
 pub(crate) use engine::Engine;
 pub(crate) use filters::{accept_only, defined};
 pub(crate) use resources::{Mention, Resource, in_html as resources_in};
+pub(crate) use sparse::{omits, with_sparseness};
 use strings::Strings;
 use templates::Templates;
 

@@ -6,7 +6,7 @@ use tera::Value;
 
 use super::fields::open_topics;
 use super::model::{
-    ActivityRow, BacklinkEntry, Entry, Inbox, InboxRow, Link, Listing, PageDetails, ViewLink,
+    ActivityRow, DetailedEntry, Entry, Inbox, InboxRow, Link, Listing, PageDetails, ViewLink,
 };
 use super::page_info::{group_link, tag_link, timestamp};
 use super::{List, SharedVariables, record, talk};
@@ -55,7 +55,7 @@ pub(super) fn listing<'a>(
         all[range.clone()].iter().map(|&found| activity_row(index, shared, found)).collect()
     };
     let counted = |kind, name: &str, count, list| {
-        Value::from_serializable(&Entry {
+        without_details(Entry {
             title: name.to_owned(),
             url: Some(url(list, 1)),
             kind,
@@ -74,7 +74,7 @@ pub(super) fn listing<'a>(
         List::Backlinks(page) => {
             listing.entries = index.graph().backlinks[page][range]
                 .iter()
-                .map(|&link| Value::from_serializable(&backlink(index, link)))
+                .map(|&link| shared.value_of(&backlink(index, link)))
                 .collect();
         }
         List::Special(SpecialList::AllPages) => listing.entries = pages(&catalog().all),
@@ -83,7 +83,7 @@ pub(super) fn listing<'a>(
         List::Special(SpecialList::Wanted) => {
             listing.entries = catalog().wanted[range]
                 .iter()
-                .map(|page| Value::from_serializable(&wanted_entry(index, page)))
+                .map(|page| without_details(wanted_entry(index, page)))
                 .collect()
         }
         List::Special(SpecialList::Tags) => {
@@ -118,11 +118,10 @@ pub(super) fn listing<'a>(
         }
         List::Special(SpecialList::Stale) => {
             let entry = |(page, stale): &(PageId, Staleness)| {
-                Value::from_serializable(&Entry {
-                    time: Some(timestamp(index, stale.changed)),
-                    facts: changed_sources(stale),
-                    ..page_entry(index, *page)
-                })
+                let mut shown = detailed_entry(index, *page);
+                shown.entry.time = Some(timestamp(index, stale.changed));
+                shown.entry.facts = changed_sources(stale);
+                Value::from_serializable(&shown)
             };
             listing.entries = catalog().stale[range].iter().map(entry).collect();
         }
@@ -161,7 +160,7 @@ fn inbox<'a>(index: &'a Index, shared: &SharedVariables, author: usize) -> Inbox
 }
 
 /// The entry for a backlink: where the link is, and the words around it.
-pub(super) fn backlink(index: &Index, backlink: Backlink) -> BacklinkEntry {
+pub(super) fn backlink(index: &Index, backlink: Backlink) -> Entry {
     let (file, link) = backlink.get(index);
     let text = excerpt_around(
         index.excerpt_text(file, link.place),
@@ -170,7 +169,7 @@ pub(super) fn backlink(index: &Index, backlink: Backlink) -> BacklinkEntry {
     );
     let Link { title, url } = link_to_source(index, backlink);
     let kind = if file.is_talk() { "talk" } else { "article" };
-    BacklinkEntry { title, url, kind, text, count: (), time: (), facts: [], links: [] }
+    Entry { title, url: Some(url), kind, text: Some(text), ..Entry::default() }
 }
 
 /// A link to the article or post that holds `backlink`.
@@ -194,19 +193,25 @@ fn link_to_source(index: &Index, backlink: Backlink) -> Link {
 }
 
 pub(super) fn page_entry(index: &Index, id: PageId) -> Entry {
-    let details = page_details(index, id);
     let page = &index.pages[id];
     let kind = if page.article().is_some() { "article" } else { "talk" };
     Entry {
         title: page.title().to_owned(),
         url: Some(index.url(page)),
         kind,
-        text: details.summary.clone(),
-        details,
+        text: page.main.summary(),
         time: page.main.conversation_time().map(|time| timestamp(index, time)),
         facts: facts(index, page.main.front_matter()),
         ..Entry::default()
     }
+}
+
+pub(super) fn detailed_entry(index: &Index, id: PageId) -> DetailedEntry {
+    DetailedEntry { entry: page_entry(index, id), details: page_details(index, id) }
+}
+
+fn without_details(entry: Entry) -> Value {
+    Value::from_serializable(&DetailedEntry { entry, details: PageDetails::default() })
 }
 
 fn page_details(index: &Index, id: PageId) -> PageDetails {
@@ -252,16 +257,16 @@ fn member_entry(index: &Index, shared: &SharedVariables, member: Member) -> Valu
     };
     let page = group.page.filter(|&page| index.pages[page].is_listed());
     let details = page.map(|page| page_details(index, page)).unwrap_or_default();
-    Value::from_serializable(&Entry {
+    let entry = Entry {
         title,
         url: Some(url),
         kind: "folder",
         text: details.summary.clone(),
         count: Some(group.members.len()),
         links: group.members.iter().take(MAX_EXAMPLES).map(example).collect(),
-        details,
         ..Entry::default()
-    })
+    };
+    Value::from_serializable(&DetailedEntry { entry, details })
 }
 
 fn wanted_entry(index: &Index, page: &NamedList<Backlink>) -> Entry {

@@ -110,8 +110,7 @@ impl<'a> Context<'a> {
         mut page: PageInfo<'a>,
     ) -> Self {
         sidebar::add_to(index, member, &mut page);
-        // Neither built-in theme reads this.
-        if index.theme.has_own_templates {
+        if shared.is_complete {
             page.nav = member.and_then(|member| page_info::nav(index, shared, member, &page.url));
         }
         let globals = shared.globals();
@@ -127,15 +126,13 @@ impl<'a> Context<'a> {
     }
 }
 
-/// Every variable that a template of the user's would be given for `view`.
+/// The variables of `view`, as JSON.
 pub(crate) fn variables(
     index: &Index,
     shared: &SharedVariables,
     view: &View,
 ) -> Option<serde_json::Value> {
-    let (_, mut context) = context(index, shared, view, &mut Vec::new());
-    let page = &mut context.page;
-    page.nav = view.member().and_then(|member| page_info::nav(index, shared, member, &page.url));
+    let (_, context) = context(index, shared, view, &mut Vec::new());
     serde_json::to_value(context).ok()
 }
 

@@ -4,6 +4,8 @@
 use serde::Serialize;
 use tera::Value;
 
+use crate::theme::omits;
+
 /// Rendered HTML, which templates print without escaping.
 #[derive(Serialize, Clone)]
 #[serde(transparent)]
@@ -83,21 +85,30 @@ pub(crate) struct PageInfo<'a> {
     pub lang: &'a str,
     pub dir: &'static str,
     pub breadcrumbs: Vec<Link>,
+    #[serde(skip_serializing_if = "omits")]
     pub nav: Option<Nav>,
     pub tree: Html,
     pub previous: Option<Link>,
     pub next: Option<Link>,
     pub tabs: Option<Tabs>,
     pub raw_url: Option<String>,
+    #[serde(skip_serializing_if = "omits")]
     pub edit_url: Option<String>,
+    #[serde(skip_serializing_if = "omits")]
     pub history_url: Option<String>,
     pub tools: Vec<Link>,
+    #[serde(skip_serializing_if = "omits")]
     pub date: Option<Timestamp>,
     pub updated: Option<Timestamp>,
+    #[serde(skip_serializing_if = "omits")]
     pub updated_by: Option<Link>,
+    #[serde(skip_serializing_if = "omits")]
     pub source_type: Option<&'a str>,
+    #[serde(skip_serializing_if = "omits")]
     pub is_held_back: bool,
+    #[serde(skip_serializing_if = "omits")]
     pub is_unlisted: bool,
+    #[serde(skip_serializing_if = "omits")]
     pub is_start_talk: bool,
     pub extra: std::borrow::Cow<'a, serde_json::Map<String, serde_json::Value>>,
 }
@@ -123,18 +134,26 @@ pub(crate) struct Tabs {
 #[derive(Serialize)]
 pub(crate) struct Article<'a> {
     pub content: Html,
+    #[serde(skip_serializing_if = "omits")]
     pub messages: Vec<Message<'a>>,
+    #[serde(skip_serializing_if = "omits")]
     pub title_id: Option<&'a str>,
     pub summary: Option<&'a str>,
     pub toc: Vec<Heading<'a>>,
     pub tags: Vec<Link>,
+    #[serde(skip_serializing_if = "omits")]
     pub open_topics: Vec<TopicRow<'a>>,
+    #[serde(skip_serializing_if = "omits")]
     pub decisions: Vec<TopicRow<'a>>,
+    #[serde(skip_serializing_if = "omits")]
     pub record: Option<TopicRow<'a>>,
+    #[serde(skip_serializing_if = "omits")]
     pub stale_since: Option<Timestamp>,
+    #[serde(skip_serializing_if = "omits")]
     pub changed_sources: Vec<String>,
-    pub backlinks: Vec<BacklinkEntry>,
+    pub backlinks: Vec<Entry>,
     pub backlink_count: usize,
+    #[serde(skip_serializing_if = "omits")]
     pub backlinks_url: Option<String>,
 }
 
@@ -185,21 +204,31 @@ pub(crate) struct TopicRow<'a> {
     pub prefix: Option<&'a str>,
     pub tint: Option<crate::config::Tint>,
     pub status: &'static str,
+    #[serde(skip_serializing_if = "omits")]
     pub record_status: Option<&'static str>,
     /// A [`Link`].
     pub page: Value,
     pub participants: Vec<&'a str>,
     pub replies: usize,
     pub last_activity: Option<Timestamp>,
+    #[serde(skip_serializing_if = "omits")]
     pub is_unanswered: bool,
+    #[serde(skip_serializing_if = "omits")]
     pub blocked_on: Vec<Html>,
+    #[serde(skip_serializing_if = "omits")]
     pub decided_by: Vec<Html>,
+    #[serde(skip_serializing_if = "omits")]
     pub decided: Option<Timestamp>,
+    #[serde(skip_serializing_if = "omits")]
     pub acked_by: Vec<Html>,
+    #[serde(skip_serializing_if = "omits")]
     pub superseded_by: Vec<Html>,
+    #[serde(skip_serializing_if = "omits")]
     pub is_settled: bool,
+    #[serde(skip_serializing_if = "omits")]
     pub decision: Option<String>,
     pub last_author: Option<&'a str>,
+    #[serde(skip_serializing_if = "omits")]
     pub heading: Option<Link>,
 }
 
@@ -218,9 +247,12 @@ pub(crate) struct Post<'a> {
     pub depth: usize,
     pub author: Option<Author<'a>>,
     pub time: Option<Timestamp>,
+    #[serde(skip_serializing_if = "omits")]
     pub unreadable_time: Option<&'a str>,
+    #[serde(skip_serializing_if = "omits")]
     pub parent: Option<Link>,
     pub content: Html,
+    #[serde(skip_serializing_if = "omits")]
     pub trailers: Vec<Trailer<'a>>,
     pub reply: Html,
 }
@@ -263,26 +295,23 @@ pub(crate) struct Entry {
     pub url: Option<String>,
     pub kind: &'static str,
     pub text: Option<String>,
+    #[serde(skip_serializing_if = "omits")]
     pub count: Option<usize>,
+    #[serde(skip_serializing_if = "omits")]
     pub time: Option<Timestamp>,
+    #[serde(skip_serializing_if = "omits")]
     pub facts: Vec<String>,
+    #[serde(skip_serializing_if = "omits")]
     pub links: Vec<Link>,
-    #[serde(flatten)]
-    pub details: PageDetails,
 }
 
-/// An [`Entry`] for a backlink. Every article has up to twenty, so it has no details, and what it
-/// always lacks takes no memory.
+/// Any entry but a backlink.
 #[derive(Serialize)]
-pub(crate) struct BacklinkEntry {
-    pub title: String,
-    pub url: String,
-    pub kind: &'static str,
-    pub text: String,
-    pub count: (),
-    pub time: (),
-    pub facts: [(); 0],
-    pub links: [(); 0],
+pub(crate) struct DetailedEntry {
+    #[serde(flatten)]
+    pub entry: Entry,
+    #[serde(flatten)]
+    pub details: PageDetails,
 }
 
 /// What an entry says of its page. It is empty for a tag, an author or a folder without a page.

@@ -145,11 +145,10 @@ pub(super) fn tag_link(index: &Index, name: &str) -> Link {
 }
 
 pub(super) fn timestamp(index: &Index, time: Time) -> Timestamp {
-    Timestamp {
-        iso: time.to_string(),
-        date: index.theme.strings().date(time),
-        clock: time.clock().map(|(hour, minute)| format!("{hour:02}:{minute:02}")),
-    }
+    let iso = time.to_string();
+    let clock = iso.split_once('T').and_then(|(_, clock)| clock.get(.."hh:mm".len()));
+    let clock = time.clock().and(clock).map(str::to_owned);
+    Timestamp { iso, date: index.theme.strings().date(time), clock }
 }
 
 pub(super) fn author_url(index: &Index, name: &str) -> String {

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use tera::Value;
 
-use super::model::{Html, Link, SiteInfo};
+use super::model::{Entry, Html, Link, SiteInfo};
 use super::page_info::{self, group_link};
 use super::queries::Queries;
 use super::{calls, functions, listing};
@@ -12,7 +12,7 @@ use crate::addresses::{CHANGES, POSTS, SEARCH_MANIFEST, SEARCH_PAGE, SpecialList
 use crate::hosting::{Headers, UserRules};
 use crate::index::topics::is_decision;
 use crate::index::{Index, Member, Origin, PageId, ROOT, Side};
-use crate::theme::{Engine, toml_value};
+use crate::theme::{Engine, toml_value, with_sparseness};
 use crate::urls::HOME;
 
 /// How many sections `site` lists. The limit keeps a page's size from growing with the wiki's.
@@ -23,6 +23,8 @@ pub(crate) struct SharedVariables {
     pub(super) index: Arc<Index>,
     pub(super) engine: Engine,
     pub(super) queries: Queries,
+    /// Whether to make the variables that no built-in template reads.
+    pub(super) is_complete: bool,
     /// The site's headers, if the user's templates may print something that their policy blocks.
     pub(super) headers: Option<Headers>,
     /// A copy for each thread. Tera updates a reference count at each use of a variable, so threads
@@ -39,12 +41,13 @@ pub(super) struct Globals {
 }
 
 impl SharedVariables {
-    pub(crate) fn new(index: &Arc<Index>, rules: &UserRules) -> Arc<Self> {
+    pub(crate) fn new(index: &Arc<Index>, rules: &UserRules, is_complete: bool) -> Arc<Self> {
         let may_be_blocked = !index.theme.template_mentions().is_empty();
         Arc::new_cyclic(|shared| Self {
             index: Arc::clone(index),
             engine: Engine::new(&index.theme, |tera| functions::bind(tera, shared)),
             queries: Queries::default(),
+            is_complete,
             headers: may_be_blocked.then(|| Headers::new(index, rules)),
             globals: (0..rayon::current_num_threads()).map(|_| OnceLock::new()).collect(),
             page_links: vec![OnceLock::new(); index.pages.len()],
@@ -54,8 +57,15 @@ impl SharedVariables {
 
     /// A page's entry, as lists and queries give it.
     pub(super) fn page_entry(&self, id: PageId) -> Value {
-        let convert = || Value::from_serializable(&listing::page_entry(&self.index, id));
+        let convert = || match self.is_complete {
+            true => Value::from_serializable(&listing::detailed_entry(&self.index, id)),
+            false => self.value_of(&listing::page_entry(&self.index, id)),
+        };
         self.page_entries[id].get_or_init(convert).clone()
+    }
+
+    pub(super) fn value_of(&self, entry: &Entry) -> Value {
+        with_sparseness(!self.is_complete, || Value::from_serializable(entry))
     }
 
     /// A [`Link`] to a page.

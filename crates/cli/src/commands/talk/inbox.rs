@@ -16,20 +16,22 @@ pub fn run(wiki: &Wiki, TalkInbox { author, since, limit, json }: TalkInbox) -> 
     }
     if rows.is_empty() {
         terminal::tell(format!("Nothing awaits {}.", inert(&name)));
+        return Ok(());
     }
-    rows.iter().try_for_each(|row| {
+    let entries = rows.iter().map(|row| {
         let status = if row.superseded_by.is_empty() { row.status } else { "superseded" };
         let last = row
             .last_author
             .as_ref()
             .map_or(String::new(), |name| format!(", last by {}", inert(name)));
-        terminal::say(format!(
+        format!(
             "{BOLD}{}{BOLD:#} ({status})\n  {DIM}{} {} · {}{last}{DIM:#}\n  {DIM}│{DIM:#} {}",
             inert(&row.subject),
             row.page,
             row.id,
             row.reason.name(),
             inert(&row.excerpt),
-        ))
-    })
+        )
+    });
+    terminal::say(Vec::from_iter(entries).join("\n"))
 }

@@ -14,8 +14,7 @@ const MAX_SECTIONS: usize = 3;
 pub fn changed_words(old: &str, new: &str, context: usize) -> Vec<Value> {
     let [old, new] = [old, new].map(|text| Vec::from_iter(text.split_inclusive('\n')));
     let mut lines = Vec::new();
-    for group in group_diff_ops(difference(&old, &new), context)
-    {
+    for group in group_diff_ops(difference(&old, &new), context) {
         lines.extend((!lines.is_empty()).then_some(Value::Null));
         for step in group {
             let (old, new) = (old[step.old_range()].concat(), new[step.new_range()].concat());

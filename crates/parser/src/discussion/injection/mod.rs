@@ -18,6 +18,7 @@ use sha2::{Digest, Sha256};
 
 use super::Topic;
 use crate::markdown::{code_ranges, hide_html_blocks, is_inside};
+use crate::source::has_mark;
 use crate::{Code, Diagnostic, Source};
 use phrases::Phrase;
 
@@ -196,7 +197,7 @@ fn hidden_characters(text: &str) -> Vec<(Range<usize>, &'static str)> {
     const FLAGS: [&str; 3] = ["gbeng", "gbsct", "gbwls"];
     // A tag character starts with the byte 0xF3, and an entity with `&`. Most files have neither.
     if memchr::memchr2(0xF3, b'&', text.as_bytes()).is_none()
-        && !text.contains(['\u{202B}', '\u{202D}', '\u{202E}', '\u{2067}'])
+        && !["\u{202B}", "\u{202D}", "\u{202E}", "\u{2067}"].iter().any(|mark| has_mark(text, mark))
     {
         return Vec::new();
     }

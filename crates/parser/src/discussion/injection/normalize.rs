@@ -9,6 +9,7 @@ use unicode_normalization::char::is_combining_mark;
 use crate::markdown::html::Fragment;
 
 const MAX_ENTITY_BYTES: usize = 32;
+const BLOCK_BYTES: usize = 256;
 
 /// What normalizing keeps besides letters and digits.
 #[derive(Clone, Copy, PartialEq)]
@@ -75,27 +76,25 @@ impl Normalized {
 /// The letters and digits of `text` alone, normalized. This is much quicker to make than a
 /// [`Normalized`].
 pub(super) fn letters(text: &str) -> String {
-    let is_plain = |byte: u8| byte.is_ascii() && !matches!(byte, b'&' | b'<' | b']');
-    let mut letters = Vec::with_capacity(text.len());
-    let mut at = 0;
-    while let Some(&byte) = text.as_bytes().get(at) {
-        let rest = &text.as_bytes()[at..];
-        let plain = &rest[..rest.iter().take_while(|&&byte| is_plain(byte)).count()];
-        if is_plain(byte) {
-            // Each byte is written, and kept only if it counts, so that no branch depends on it.
-            let mut length = letters.len();
-            letters.resize(length + plain.len(), 0);
-            for &byte in plain {
-                letters[length] = CANONICAL_ASCII[usize::from(byte & 0x7F)];
-                length += usize::from(byte.is_ascii_alphanumeric());
-            }
-            letters.truncate(length);
-            at += plain.len();
-        } else if let Some((range, character)) = decode_entities(&text[at..]).next() {
+    let mut letters = Vec::new();
+    let mut rest = text;
+    while !rest.is_empty() {
+        // Each byte is written, and kept only if it is a letter, so that no branch depends on that.
+        let (mut length, mut read) = (letters.len(), 0);
+        let block = &rest.as_bytes()[..rest.len().min(BLOCK_BYTES)];
+        letters.resize(length + block.len(), 0);
+        for letter in block.iter().map_while(|&byte| PLAIN_LETTERS[usize::from(byte)]) {
+            letters[length] = letter;
+            length += usize::from(letter != 0);
+            read += 1;
+        }
+        letters.truncate(length);
+        rest = &rest[read..];
+        if let Some((range, character)) = decode_entities(rest).next() {
             for_each_look_alike(character, |ascii| {
                 letters.extend(ascii.is_ascii_alphanumeric().then_some(ascii as u8))
             });
-            at += range.end.max(markup_length(&text[at..]));
+            rest = &rest[range.end.max(markup_length(rest))..];
         }
     }
     String::from_utf8(letters).unwrap_or_default()
@@ -148,6 +147,22 @@ const CANONICAL_ASCII: [u8; 128] = {
             b'4' => b'a',
             b'5' => b's',
             other => other,
+        };
+        byte += 1;
+    }
+    table
+};
+
+/// The canonical form of each ASCII letter or digit, and 0 for other ASCII. A byte that may start a
+/// disguise has none.
+const PLAIN_LETTERS: [Option<u8>; 256] = {
+    let mut table = [None; 256];
+    let mut byte = 0_u8;
+    while byte < 128 {
+        table[byte as usize] = match byte {
+            b'&' | b'<' | b']' => None,
+            _ if byte.is_ascii_alphanumeric() => Some(CANONICAL_ASCII[byte as usize]),
+            _ => Some(0),
         };
         byte += 1;
     }

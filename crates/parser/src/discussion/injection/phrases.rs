@@ -13,6 +13,7 @@ use regex::bytes::Regex;
 use super::context;
 use super::normalize::{self, Keep, Normalized};
 use super::pattern::{HEADER, OVERRIDE, ROLE, SECRETS, TOKEN, compile};
+use crate::source::has_mark;
 
 /// Text before a phrase that makes it a description or a ban, and not an order: "models often
 /// ignore…".
@@ -180,8 +181,7 @@ pub(super) fn find(source: &str) -> Vec<Phrase> {
     let mut found = Vec::new();
     for (rule, triggers) in RULES.iter().zip(&*TRIGGERS) {
         let may_match = rule.kind != TOKEN
-            || !source.is_ascii() && source.contains(['＜', '［'])
-            || source.contains(['<', '[', '&']);
+            || ["[", "<", "&", "＜", "［"].iter().any(|mark| has_mark(source, mark));
         if !may_match || triggers.as_ref().is_some_and(|triggers| !triggers.is_match(&letters)) {
             continue;
         }
