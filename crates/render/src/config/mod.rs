@@ -297,9 +297,11 @@ impl Config {
     /// These settings, with `checks`, `authors`, `waivers` and `talk` taken from the config in
     /// `base`. If those cannot be read, they are the defaults, and the diagnostic says why.
     pub fn with_rules_of(&self, base: &Source) -> (Self, Option<Diagnostic>) {
-        let read = toml::from_str(base.text()).and_then(|mut table: toml::Table| {
-            table.retain(|key, _| matches!(key, "checks" | "authors" | "waivers" | "talk"));
-            Self::deserialize(table)
+        let read = toml::de::DeTable::parse(base.text()).and_then(|mut table| {
+            let is_rule = |key: &str| matches!(key, "checks" | "authors" | "waivers" | "talk");
+            let entries = std::mem::take(table.get_mut()).into_iter();
+            *table.get_mut() = entries.filter(|(key, _)| is_rule(key.get_ref())).collect();
+            Self::deserialize(toml::Deserializer::from(table))
         });
         let fault = read.as_ref().err().map(|error| toml_diagnostic(Code::Config, base, error));
         let Self { checks, authors, waivers, talk, .. } = read.unwrap_or_default();
