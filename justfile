@@ -74,9 +74,9 @@ manual: _binary
 pictures: _binary _node _chromium
     node dev/scripts/pictures.js
 
-# Time the packaged binary, or the one that $TALKWIKI names; `just bench --help` lists the parts
+# Time the release binary, or the one that $TALKWIKI names; `just bench --help` lists the parts
 bench *parts: _python _node
-    [ -n "${TALKWIKI:-}" ] || { {{ quote(just_executable()) }} package dist && mkdir -p target/bench && tar -xzf target/packages/*.tar.gz -C target/bench; }
+    [ -n "${TALKWIKI:-}" ] || cargo build --release --locked
     {{ python }} -m pip install --quiet --disable-pip-version-check --requirement dev/bench/requirements.txt
     PATH="{{ tools }}/bin:$PATH" {{ python }} dev/bench/run.py {{ parts }}
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parents[2]
-TALKWIKI = Path(os.environ.get("TALKWIKI", REPOSITORY / "target/bench/talkwiki"))
+TALKWIKI = Path(os.environ.get("TALKWIKI", REPOSITORY / "target/release/talkwiki"))
 TIMEOUT_SECONDS = 120
 
 
@@ -91,6 +91,11 @@ class Server:
 
     def resident_mebibytes(self) -> float:
         return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(self.process.pid)])) / 1024
+
+    def peak_mebibytes(self) -> float:
+        """The most memory that it has held. Only Linux tells this."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) / 1024
 
 
 @contextmanager

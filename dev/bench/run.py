@@ -107,6 +107,24 @@ def talk(scratch: Path, rounds: int) -> None:
     print(f"  The slowest takes {slowest / cold.seconds:.3f} of a cold build")
 
 
+def lookups(scratch: Path, rounds: int) -> None:
+    """The commands that read the whole wiki to answer, beside a build of it."""
+    print(f"Looking things up in {ARTICLES} articles")
+    root = generate_wiki(scratch / "bench", ARTICLES) / "wiki"
+    words = (root / "pages/s012/page-002500.md").read_text().split("\n## ")[1].split()
+    requests: dict[str, list[str | Path]] = {
+        "search": ["search", *words[:2]],
+        "talk inbox": ["talk", "inbox", "--author", "lin"],
+        "brief": ["brief", "--author", "lin"],
+        "why": ["why", root / "pages/s012/page-002500.md"],
+    }
+    commands = {name: Build([TALKWIKI, "--root", root, *request]) for name, request in requests.items()}
+    cold = talkwiki_build(root)
+    run_interleaved({"build": cold, **commands}, rounds, scratch / "out")
+    for name, command in commands.items():
+        print(f"  `{name}` takes {command.seconds / cold.seconds:.2f} of a cold build")
+
+
 def compare_with_own_generator(root: Path, scratch: Path, rounds: int) -> None:
     """Cold builds of a real site, beside the generator that it was written for."""
     print(f"Cold build, {root.name}")
@@ -117,8 +135,9 @@ def compare_with_own_generator(root: Path, scratch: Path, rounds: int) -> None:
 
 
 def example(scratch: Path, rounds: int) -> None:
-    """Cold builds of the example wiki, beside Hugo."""
-    compare_with_own_generator(REPOSITORY / "examples/handbook", scratch, rounds * 4)
+    """Cold builds of the example wiki, beside Hugo. Each has a copy, without talkwiki's git history."""
+    copy = shutil.copytree(REPOSITORY / "examples/handbook", scratch / "handbook")
+    compare_with_own_generator(copy, scratch, rounds * 4)
 
 
 def time_edit(server: Server, file: Path, path: str, number: int) -> float:
@@ -202,7 +221,20 @@ RANKING_PARTS: dict[str, Callable[[Path, list[Path]], None]] = {
 # The other parts that can be named on the command line. Each takes a scratch folder and the number of rounds.
 PARTS: dict[str, Callable[[Path, int], None]] = {
     part.__name__: part
-    for part in [build, example, serve, talk, scale, history, search, linear, limits, importing, record]
+    for part in [
+        build,
+        example,
+        serve,
+        talk,
+        lookups,
+        scale,
+        history,
+        search,
+        linear,
+        limits,
+        importing,
+        record,
+    ]
 }
 
 

@@ -13,7 +13,7 @@ import { launchChromium } from "../tests/browser/chromium.js";
 const SAMPLED_QUERIES = 40;
 const [root, mode] = process.argv.slice(2);
 const binary =
-  process.env.TALKWIKI ?? path.join(import.meta.dirname, "../../target/bench/talkwiki");
+  process.env.TALKWIKI ?? path.join(import.meta.dirname, "../../target/release/talkwiki");
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "talkwiki-"));
 const dist = path.join(scratch, "static");
 execFileSync(binary, ["build", "--root", root, "--out", dist], { stdio: "ignore" });

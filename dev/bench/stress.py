@@ -1,20 +1,25 @@
 """The parts of the benchmark in which talkwiki runs alone, on large or hostile input."""
 
+import gzip
 import os
 import re
 import resource
 import shutil
 import subprocess
+import threading
 import time
 from collections.abc import Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from http.client import HTTPConnection
+from http.server import ThreadingHTTPServer
 from pathlib import Path
 
 import stress_inputs
 from make_wiki import write
 from measure import TALKWIKI, start_server
+from recording import Model
+from stress_repositories import REPOSITORIES
 
 MAX_ADDRESS_BYTES = 3 << 30
 MAX_CPU_SECONDS = 120
@@ -37,7 +42,6 @@ def set_resource_limits() -> None:
 
 def run_with_limits(root: Path, *arguments: str | Path) -> Measurement:
     """Runs talkwiki. GNU time measures its peak memory, since a child of Python starts at Python's size."""
-    (root / "pages").mkdir(parents=True, exist_ok=True)
     command = ["time", "--format=%M", TALKWIKI, *arguments, "--root", root]
     os.sync()
     started = time.perf_counter()
@@ -56,8 +60,14 @@ def measure_build(root: Path, files: stress_inputs.Files) -> Measurement:
     return run_with_limits(root, "build")
 
 
+def measure_repository(root: Path, files: stress_inputs.Files) -> Measurement:
+    for name, text in files.items():
+        write(root / name, text)
+    return run_with_limits(root, "build")
+
+
 def measure_import(root: Path, pieces: Iterable[str]) -> Measurement:
-    root.mkdir()
+    (root / "pages").mkdir(parents=True)
     with (root / "export.json").open("w") as file:
         file.writelines(pieces)
     measurement = run_with_limits(root, "import", root / "export.json", "--public")
@@ -80,7 +90,36 @@ def measure_uploads(root: Path) -> str:
                 statuses.append(connection.getresponse().status)
         if statuses != [200] * 256 + [413]:
             raise SystemExit(f"the uploads were answered with {sorted(set(statuses))}")
-        return str(Measurement(time.perf_counter() - server.started, server.resident_mebibytes(), ""))
+        return str(Measurement(time.perf_counter() - server.started, server.peak_mebibytes(), ""))
+
+
+def measure_recording(root: Path) -> str:
+    """Sends `record` requests that are too large to record, also once unpacked, and too large to pass on."""
+
+    def chat(mebibytes: int) -> bytes:
+        return b'{"messages": [{"role": "user", "content": "%b"}]}' % (b"word" * (mebibytes << 18))
+
+    write(root / "pages/a.md", "A")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Model) as model:
+        threading.Thread(target=model.serve_forever, daemon=True).start()
+        upstream = f"http://127.0.0.1:{model.server_port}/v1"
+        command: list[str | Path] = [TALKWIKI, "record", "--recall", "--upstream", upstream, "--root", root]
+        with start_server(command, set_resource_limits) as server:
+
+            def send(body: bytes, encoding: str = "identity") -> int | None:
+                with closing(HTTPConnection("127.0.0.1", server.port)) as connection, suppress(OSError):
+                    connection.request("POST", "/v1/chat/completions", body, {"Content-Encoding": encoding})
+                    return connection.getresponse().status
+                return None
+
+            while send(chat(0)) is None and server.process.poll() is None:
+                time.sleep(0.01)
+            statuses = [send(chat(60)), send(chat(500)), send(gzip.compress(chat(1000), 1), "gzip")]
+            if statuses != [200] * 3 or send(chat(1100)) == 200 or send(chat(0)) != 200:
+                raise SystemExit(f"`record` answered {statuses}, or took more than its limit, or ended")
+            measurement = Measurement(time.perf_counter() - server.started, server.peak_mebibytes(), "")
+        model.shutdown()
+    return str(measurement)
 
 
 def linear(scratch: Path, _rounds: int) -> None:
@@ -113,6 +152,15 @@ def limits(scratch: Path, _rounds: int) -> None:
     print(f"  {'Uploads of 2 GiB':28}{measure_uploads(scratch / 'uploads')}")
     pieces = ['[{"mapping": {}, "title": "', *["word " * (1 << 20)] * 120, '"}]']
     show("A conversation of 600 MiB", measure_import(scratch / "huge", pieces))
+    pieces = ['{"log": {"version": "1.2", "entries": [{"comment": "', *pieces[1:-1], '"}]}}']
+    show("A HAR file of 600 MiB", measure_import(scratch / "har", pieces))
+    print(f"  {'Chats of up to 1.1 GiB':28}{measure_recording(scratch / 'record')}")
+
+    print("Other tools' repositories, with the same caps")
+    for number, (name, make_files) in enumerate(REPOSITORIES.items()):
+        measurement = measure_repository(scratch / f"repository-{number}", make_files())
+        problem = re.search(r"^(error|warning).*", measurement.output, re.MULTILINE)
+        print(f"  {name:32}{measurement}  {problem[0][:110] if problem else 'It is built.'}")
 
 
 def importing(scratch: Path, _rounds: int) -> None:
