@@ -109,7 +109,9 @@ def measure_recording(root: Path) -> str:
             def send(body: bytes, encoding: str = "identity") -> int | None:
                 with closing(HTTPConnection("127.0.0.1", server.port)) as connection, suppress(OSError):
                     connection.request("POST", "/v1/chat/completions", body, {"Content-Encoding": encoding})
-                    return connection.getresponse().status
+                    response = connection.getresponse()
+                    response.read()
+                    return response.status
                 return None
 
             while send(chat(0)) is None and server.process.poll() is None:

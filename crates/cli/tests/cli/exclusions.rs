@@ -156,6 +156,20 @@ fn an_exclusion_that_cannot_be_read_stops_the_build_until_the_wiki_has_its_own()
 }
 
 #[test]
+fn a_config_that_is_too_large_to_read_may_exclude_anything() {
+    let (script, yaml) = (" ".repeat(5 << 20), "#".repeat(17 << 20));
+    let importing = "import shared from './shared.js'\nexport default shared";
+    for config in [
+        &[("/docs/.vitepress/config.js", importing), ("/docs/.vitepress/shared.js", &script)][..],
+        &[("/docusaurus.config.js", &script)],
+        &[("/mkdocs.yml", &yaml)],
+    ] {
+        let wiki = Wiki::repository(&[config, &[("/docs/a.md", "A")]].concat());
+        wiki.run(&["build"]).failed(&["unread-exclusion", &config[0].0[1..]]);
+    }
+}
+
+#[test]
 fn pages_that_a_book_does_not_list_are_named() {
     let files = [
         ("/book.toml", ""),

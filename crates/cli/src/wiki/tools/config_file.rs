@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 use talkwiki_parser::config_data::{ConfigData, ConfigError};
-use talkwiki_parser::{Code, Diagnostic, Severity, revise};
+use talkwiki_parser::{Code, Diagnostic, MAX_FILE_BYTES, Severity, revise};
 
 /// A parsed YAML, TOML or JSON file.
 pub struct ConfigFile<'a> {
@@ -83,12 +83,19 @@ impl<'a> ConfigFile<'a> {
             let report = if important_keys.contains(&key) { warning } else { note };
             report(self.path, message, hint)
         };
+        if self.text.is_none() {
+            let message = "this file cannot be opened, or is over the limit of 16 MiB";
+            return vec![note(self.path, message, "set `pages` and `title` in `talkwiki.toml`")];
+        }
         self.errors.iter().map(report).collect()
     }
 }
 
 /// The text of a file in any encoding. It is empty if the file cannot be read.
 pub fn read_text(path: &Path) -> String {
+    if is_unreadable(path) {
+        return String::new();
+    }
     revise::whole_text(&fs::read(path).unwrap_or_default())
 }
 
@@ -102,8 +109,12 @@ pub fn note(path: &Path, message: impl Into<String>, hint: &str) -> Diagnostic {
     note
 }
 
+/// Whether the file is there, and cannot be opened or is over the limit on size.
 pub fn is_unreadable(path: &Path) -> bool {
-    fs::File::open(path).is_err() && path.symlink_metadata().is_ok()
+    match fs::File::open(path).and_then(|file| file.metadata()) {
+        Ok(metadata) => metadata.len() > MAX_FILE_BYTES as u64,
+        Err(_) => path.symlink_metadata().is_ok(),
+    }
 }
 
 /// The error that `setting` leaves out pages in a way that talkwiki cannot follow.

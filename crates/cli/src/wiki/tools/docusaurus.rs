@@ -45,7 +45,7 @@ fn read_config(place: &ConfigPath<'_>) -> Option<ToolConfig> {
     for key in ["include", "exclude"] {
         let is_unset = match docs {
             Some(options) if is_known(options) => options[key].is_null(),
-            _ => !script.mentions(key),
+            _ => !script.may_mention(key),
         };
         match strings(&options[key]) {
             Some(globs) if key == "include" => config.excluded.extend(all_pages_but(&globs)),

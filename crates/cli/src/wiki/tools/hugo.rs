@@ -1,6 +1,5 @@
 //! Reads Hugo's config, and finds the pages that Hugo would not publish.
 
-use std::fs;
 use std::path::Path;
 
 use serde_json::Value;
@@ -10,6 +9,7 @@ use walkdir::{DirEntry, WalkDir};
 use super::config_file::{ConfigFile, items, path_regex, texts, unread_exclusion};
 use super::{ConfigPath, Folders, Reader, ToolConfig};
 use crate::wiki::exclusions::{from_glob, pattern_for_contents};
+use crate::wiki::files::read_page;
 use crate::wiki::includes::front_matter_of;
 
 const CONFIG_FILES: [(&str, &str); 11] = [
@@ -139,7 +139,8 @@ fn holds_back_its_folder(file: &DirEntry) -> bool {
     if !is_bundle && file.file_name() != "_index.md" {
         return false;
     }
-    let front_matter = front_matter_of(&fs::read(file.path()).unwrap_or_default());
+    let front_matter =
+        front_matter_of(&read_page(file.path()).map_or(Vec::new(), |(_, bytes)| bytes));
     let cascade = front_matter.extra.get("cascade").unwrap_or(&Value::Null);
     let cascades_draft = cascade["draft"] == true || cascade[0]["draft"] == true;
     cascades_draft || is_bundle && front_matter.held_back.is_some()

@@ -26,7 +26,7 @@ pub(super) const READER: Reader = Reader {
 
 fn read_config(place: &ConfigPath<'_>) -> Option<ToolConfig> {
     let script = Script::open(place.path, place.root);
-    if !script.mentions("@astrojs/starlight") && !script.mentions("starlight") {
+    if !script.may_mention("@astrojs/starlight") && !script.may_mention("starlight") {
         return None;
     }
     let site = &script.value;

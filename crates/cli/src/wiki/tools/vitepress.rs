@@ -33,7 +33,7 @@ fn read_config(place: &ConfigPath<'_>) -> Option<ToolConfig> {
     config.files_read = script.files();
     match strings(&site["srcExclude"]) {
         Some(globs) => config.excluded.extend(globs.iter().map(|glob| from_glob(glob))),
-        None if !script.mentions("srcExclude") => {}
+        None if !script.may_mention("srcExclude") => {}
         None => config.unread_exclusions.push(unread_exclusion(&path, "srcExclude")),
     }
 

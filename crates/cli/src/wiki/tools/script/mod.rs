@@ -15,7 +15,7 @@ use std::rc::Rc;
 
 use serde_json::{Value, json};
 
-use super::config_file::{items, read_text};
+use super::config_file::{is_unreadable, items, read_text};
 use tokens::{Language, Token, tokenize};
 
 /// The key that marks an unknown value, or an object with unknown properties. For a call, its value
@@ -26,12 +26,15 @@ const ARGUMENTS: &str = "<arguments>";
 const MAX_DEPTH: usize = 64;
 const MAX_TOKENS_READ: usize = 20_000_000;
 const MAX_EXPRESSIONS: usize = 200_000;
+/// For a config with all its imports. Their tokens can take 32 times as much memory.
+const MAX_SOURCE_BYTES: usize = 4 << 20;
 
 /// A config, and the files that it imports.
 pub struct Script {
     /// What the file exports.
     pub value: Value,
     modules: BTreeMap<PathBuf, Rc<Module>>,
+    has_unread_file: bool,
 }
 
 impl Script {
@@ -40,6 +43,8 @@ impl Script {
         let mut reader = ScriptReader {
             root,
             modules: BTreeMap::new(),
+            source_bytes: 0,
+            has_unread_file: false,
             depth: 0,
             tokens_read: 0,
             expressions: 0,
@@ -50,13 +55,13 @@ impl Script {
         while let Some(config) = value.pointer_mut(&format!("/{ARGUMENTS}/0")) {
             value = config.take();
         }
-        Self { value, modules: reader.modules }
+        Self { value, modules: reader.modules, has_unread_file: reader.has_unread_file }
     }
 
-    /// Whether `name` is a word or a string anywhere in the files, outside comments.
-    pub fn mentions(&self, name: &str) -> bool {
+    /// Whether `name` is a word or a string in the files, outside comments, or one of them is unread.
+    pub fn may_mention(&self, name: &str) -> bool {
         let mut tokens = self.modules.values().flat_map(|module| &module.tokens);
-        tokens.any(|token| token.text() == Some(name))
+        self.has_unread_file || tokens.any(|token| token.text() == Some(name))
     }
 
     pub fn files(&self) -> Vec<PathBuf> {
@@ -92,6 +97,8 @@ struct Module {
 struct ScriptReader<'a> {
     root: &'a Path,
     modules: BTreeMap<PathBuf, Rc<Module>>,
+    source_bytes: usize,
+    has_unread_file: bool,
     depth: usize,
     tokens_read: usize,
     expressions: usize,
@@ -100,7 +107,11 @@ struct ScriptReader<'a> {
 impl ScriptReader<'_> {
     fn load(&mut self, path: &Path) -> Rc<Module> {
         let module = self.modules.entry(path.to_owned()).or_insert_with(|| {
-            let tokens = tokenize(&read_text(path), Language::JavaScript);
+            let text = read_text(path);
+            self.source_bytes += text.len();
+            let is_read = self.source_bytes <= MAX_SOURCE_BYTES && !is_unreadable(path);
+            self.has_unread_file |= !is_read;
+            let tokens = if is_read { tokenize(&text, Language::JavaScript) } else { Vec::new() };
             Rc::new(Module { path: path.to_owned(), tokens })
         });
         Rc::clone(module)
