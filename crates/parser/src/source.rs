@@ -158,10 +158,23 @@ impl Source {
 /// Whether `text` has `mark`. On a whole page this is several times as quick as
 /// [`str::contains`], since it looks for one byte, and most marks start with a rare one.
 pub(crate) fn has_mark(text: &str, mark: &str) -> bool {
-    let (text, mark) = (text.as_bytes(), mark.as_bytes());
-    mark.first().is_none_or(|&first| {
-        memchr::memchr_iter(first, text).any(|at| text[at..].starts_with(mark))
+    mark.is_empty() || find_mark(text, mark).is_some()
+}
+
+/// The lines of `text` that have `mark`. The other lines cost next to nothing.
+pub(crate) fn lines_with<'a>(mut text: &'a str, mark: &'a str) -> impl Iterator<Item = &'a str> {
+    std::iter::from_fn(move || {
+        let at = find_mark(text, mark)?;
+        let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
+        let line;
+        (line, text) = text[start..].split_once('\n').unwrap_or((&text[start..], ""));
+        Some(line)
     })
+}
+
+fn find_mark(text: &str, mark: &str) -> Option<usize> {
+    let (text, mark) = (text.as_bytes(), mark.as_bytes());
+    memchr::memchr_iter(*mark.first()?, text).find(|&at| text[at..].starts_with(mark))
 }
 
 /// The lines of `text[from..]`, each with its offset in `text` and without its line end.

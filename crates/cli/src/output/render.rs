@@ -76,12 +76,11 @@ pub fn render_all(
         (routes, batches)
     };
     // The search index is built in a copy of the site, so that its memory is freed before pages render.
-    let render_search = || {
+    let search = {
         let copy = loaded.site_after(site);
         render(&copy, copy.search_routes())
     };
-    let (routes, search) = rayon::join(|| site.routes(), render_search);
-    let pages = render(site, routes);
+    let pages = render(site, site.routes());
     progress.finish_and_clear();
     let routes: Vec<_> = pages.0.into_iter().chain(search.0).collect();
     let (sizes, problems): (Vec<_>, Vec<_>) = pages.1.into_iter().chain(search.1).unzip();

@@ -1,7 +1,9 @@
 //! Lists the files of a folder, leaving out what must never be published.
 
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
+use memchr::memmem::Finder;
 use talkwiki_parser::{Code, Diagnostic, FileName};
 use walkdir::{DirEntry, WalkDir};
 
@@ -35,7 +37,7 @@ pub fn is_ignored(name: &str) -> bool {
     let lower = name.to_ascii_lowercase();
     // `plan.md.old` is a copy of a page, and that page may be private.
     let is_copy =
-        (lower.contains(".md.") || lower.contains(".markdown.")) && FileName::parse(name).is_none();
+        FileName::parse(name).is_none() && (lower.contains(".md.") || lower.contains(".markdown."));
     name.starts_with('.')
         || name.starts_with("~$")
         || name.starts_with('#') && name.ends_with('#')
@@ -47,10 +49,11 @@ pub fn is_ignored(name: &str) -> bool {
 /// Whether `name` is that of a copy which a sync tool or a file manager made. `a.talk 2.md` would
 /// be an article, and public even if `a.md` is private.
 pub fn is_stray_copy(name: &str) -> bool {
+    static MARKS: LazyLock<[Finder<'_>; 4]> = LazyLock::new(|| {
+        [".talk ", ".talk(", "conflicted copy", ".sync-conflict-"].map(Finder::new)
+    });
     let name = name.to_lowercase();
-    [".talk ", ".talk(", "conflicted copy", ".sync-conflict-"]
-        .iter()
-        .any(|mark| name.contains(mark))
+    MARKS.iter().any(|mark| mark.find(name.as_bytes()).is_some())
 }
 
 impl Listing {
@@ -74,6 +77,8 @@ impl Listing {
                 path.strip_prefix(folder).unwrap_or(path).iter().map(|s| s.to_string_lossy());
             segments.fold(label.to_owned(), |name, segment| name + "/" + &segment)
         };
+        // The paths of the folders that the walk is in. Joining to one is quicker than `name_of`.
+        let mut ancestors: Vec<String> = Vec::new();
         let mut walk = WalkDir::new(folder).follow_links(true).into_iter();
         while let Some(entry) = walk.next() {
             let entry = match entry {
@@ -87,7 +92,11 @@ impl Listing {
             let name = entry.file_name().to_string_lossy();
             let is_for_host =
                 label == "static" && matches!(&*name, ".well-known" | ".nojekyll" | ".htaccess");
-            let path = name_of(entry.path());
+            ancestors.truncate(entry.depth());
+            let path = ancestors.last().map_or(label.into(), |own| [own, "/", &name].concat());
+            if entry.file_type().is_dir() {
+                ancestors.push(path.clone());
+            }
             let inside = path.get(label.len() + 1..).unwrap_or_default();
             // GitBook keeps its images in `.gitbook/assets`.
             let is_gitbook_folder = label == "pages" && inside == ".gitbook";
@@ -103,12 +112,7 @@ impl Listing {
                 self.reason_to_skip(&entry, root, pages, label == "pages")
             };
             if let Some((message, hint)) = reason_to_skip {
-                self.problems.push(Diagnostic::new(
-                    Code::SkippedFile,
-                    name_of(entry.path()),
-                    message,
-                    hint,
-                ));
+                self.problems.push(Diagnostic::new(Code::SkippedFile, &path, message, hint));
             }
             match (is_skipped || reason_to_skip.is_some(), entry.file_type().is_dir()) {
                 (true, true) => walk.skip_current_dir(),

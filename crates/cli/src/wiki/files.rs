@@ -148,7 +148,7 @@ impl Files {
     pub fn read(&mut self, paths: Vec<String>) -> Vec<String> {
         let fresh: Vec<_> =
             paths.into_par_iter().map(|path| (self.read_entry(&path), path)).collect();
-        let mut changed = Vec::new();
+        let (mut changed, mut found) = (Vec::new(), Vec::new());
         for (entry, path) in fresh {
             let version =
                 |entry: &Entry| entry.page.as_ref().map(|(hash, _)| *hash).ok_or(entry.stamp);
@@ -163,10 +163,11 @@ impl Files {
             self.link_targets
                 .extend(Vec::from_iter(dependencies.filter(|_| old.is_some()).cloned()));
             match entry {
-                Some(entry) => self.entries.insert(path, entry),
-                None => self.entries.remove(&path),
-            };
+                Some(entry) => found.push((path, entry)),
+                None => drop(self.entries.remove(&path)),
+            }
         }
+        self.entries.append(&mut BTreeMap::from_iter(found));
         changed
     }
 

@@ -9,7 +9,7 @@ use super::tag::{self, Tag, TagSyntax};
 use super::{
     Translator, containers, fences, formulas, imports, includes, inline, slash_blocks, tag_blocks,
 };
-use crate::source::has_mark;
+use crate::source::lines_with;
 use crate::tool::Components;
 
 /// Lines that are nested deeper than this are left as they are.
@@ -62,7 +62,7 @@ pub(super) const MARKDOWN_IN_HTML: Trigger = Trigger::Test(|text| {
         let tag = line.find('<').and_then(|start| Tag::at(&line[start..]));
         tag.is_some_and(|tag| has_markdown_attribute(&tag))
     };
-    has_mark(text, "<") && text.contains("markdown") && text.lines().any(has_attribute)
+    lines_with(text, "<").filter(|line| line.contains("markdown")).any(has_attribute)
 });
 
 impl Translator<'_> {

@@ -7,7 +7,7 @@ use super::fences::{FenceMarker, fenced, split_title};
 use super::line::{Line, indented};
 use super::rules::{BlockMatch, BlockRule, Trigger};
 use crate::markdown::is_callout_name;
-use crate::source::has_mark;
+use crate::source::lines_with;
 
 pub(super) const ADMONITION: BlockRule = BlockRule {
     triggers: &[Trigger::Text("!!!"), Trigger::Text("???")],
@@ -18,7 +18,7 @@ pub(super) const INDENTED_TABS: BlockRule = BlockRule {
         let starts_tab = |line: &str| {
             line.find("===").and_then(|start| tab_heading(line[start..].trim_end())).is_some()
         };
-        has_mark(text, "===") && text.lines().any(starts_tab)
+        lines_with(text, "===").any(starts_tab)
     })],
     apply: |translator, at| translator.indented_tabs(at.lines, at.inner_depth),
 };

@@ -10,7 +10,7 @@ use super::line::Line;
 use super::rules::Trigger;
 use crate::anchor;
 use crate::markdown::{is_plain_id, parser};
-use crate::source::{has_mark, lines_from};
+use crate::source::lines_with;
 use crate::tool::AnchorStyle;
 
 /// The trigger for a heading that ends in `{#id}`.
@@ -18,7 +18,7 @@ pub(super) const TRIGGER: Trigger = Trigger::Test(|text| {
     let has_id = |line: &str| {
         explicit_id(line.trim_end()).is_some() && (line.contains("# ") || line.contains("#\t"))
     };
-    has_mark(text, "}") && lines_from(text, 0).any(|(_, line)| has_id(line))
+    lines_with(text, "#").any(has_id)
 });
 
 impl Translator<'_> {

@@ -5,7 +5,7 @@
 use super::line::Line;
 use super::rules::{InlineMatch, InlinePosition, InlineRule, Trigger};
 use super::{Translator, templating};
-use crate::source::has_mark;
+use crate::source::lines_with;
 
 /// The most bytes that inline syntax may take up, except for tags and code spans.
 const MAX_LOOKAHEAD: usize = 512;
@@ -268,7 +268,7 @@ pub(super) fn may_define_abbreviation(text: &str) -> bool {
     let defines_one = |line: &str| {
         line.find("*[").and_then(|start| abbreviation_definition(&line[start..])).is_some()
     };
-    has_mark(text, "*[") && text.lines().any(defines_one)
+    lines_with(text, "*[").any(defines_one)
 }
 
 /// If `text` starts with `open`, the text from there to the next `close`, and the length of all three.

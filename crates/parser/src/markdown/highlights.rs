@@ -20,9 +20,6 @@ pub struct Mark {
 /// Finds the marks in `events` that have a partner in the same element, in order.
 pub fn marks(events: &[Spanned<'_>]) -> Vec<Mark> {
     let mut marks = Vec::new();
-    if !events.iter().any(|(event, _)| matches!(event, Event::Text(text) if has_mark(text, "=="))) {
-        return marks;
-    }
     // For each open element, the opening mark that has no partner yet.
     let mut unmatched: Vec<Option<Mark>> = vec![None];
     let mut is_code = false;
@@ -44,6 +41,9 @@ pub fn marks(events: &[Spanned<'_>]) -> Vec<Mark> {
             }
             continue;
         };
+        if !has_mark(text, "==") {
+            continue;
+        }
         for (offset, _) in text.match_indices("==") {
             let (before, after) =
                 (text[..offset].chars().next_back(), text[offset + 2..].chars().next());

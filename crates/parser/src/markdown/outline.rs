@@ -109,8 +109,9 @@ pub(super) fn scan(events: &[Spanned<'_>], markdown: &str, dialect: Dialect) -> 
     outline.blocks.extend(
         block_names_found.into_iter().map(|name| Block { name: name.name, range: name.block }),
     );
-    outline.text.truncate(outline.text.trim_end().len().max(outline.lead.end));
-    outline.text.push('\n');
+    let end = outline.text.trim_end().len().max(outline.lead.end);
+    // A copy gives back the spare capacity, which an allocator may keep when asked to shrink.
+    outline.text = [&outline.text[..end], "\n"].concat();
     outline.links.shrink_to_fit();
     outline
 }

@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use pulldown_cmark::{Event, Tag};
+use pulldown_cmark::{Event, TagEnd};
 
 use super::events::{self, Dialect, MAX_NESTING, Spanned};
 use super::outline::{self, Outline};
@@ -23,7 +23,7 @@ pub struct Prose {
     origins: Vec<(usize, usize)>,
     dialect: Dialect,
     /// Made when it is first needed, since a command about discussions needs that of few texts.
-    outline: OnceLock<Outline>,
+    outline: OnceLock<Box<Outline>>,
 }
 
 impl Prose {
@@ -149,11 +149,11 @@ impl Prose {
         }));
     }
 
-    fn outline_of(&self, events: &[Spanned<'_>]) -> Outline {
-        match find_excess_nesting(events) {
+    fn outline_of(&self, events: &[Spanned<'_>]) -> Box<Outline> {
+        Box::new(match find_excess_nesting(events) {
             None => outline::scan(events, self.markdown(), self.dialect),
             Some(_) => Outline::default(),
-        }
+        })
     }
 }
 
@@ -176,8 +176,8 @@ fn extra_cells<'a>(
     events: &'a [Spanned<'_>],
     markdown: &'a str,
 ) -> impl Iterator<Item = Range<usize>> + 'a {
-    let row_end = Event::End(Tag::TableRow.to_end());
-    events.windows(2).filter(move |pair| pair[1].0 == row_end).filter_map(|pair| {
+    let ends_row = |pair: &&[Spanned<'_>]| matches!(pair[1].0, Event::End(TagEnd::TableRow));
+    events.windows(2).filter(ends_row).filter_map(|pair| {
         let rest = pair[0].1.end..pair[1].1.end;
         markdown
             .get(rest.clone())?

@@ -42,7 +42,7 @@ impl HiddenPages {
         file.front_matter().held_back.is_some()
             || self.is_discussion(&file.key)
             // `a.mdx` beside a held-back `a.md` is taken for another version of it.
-            || file.path().to_ascii_lowercase().ends_with(".mdx") && self.keys.contains(&*file.key)
+            || self.keys.contains(&*file.key) && file.path().to_ascii_lowercase().ends_with(".mdx")
             || self
                 .suffixes(&file.key)
                 .any(|(word, rest)| ASSET_SUFFIXES.contains(&word) && rest.starts_with('/'))
