@@ -13,6 +13,7 @@ use crate::hosting::{Headers, Redirects, UserRules};
 use crate::index::Index;
 use crate::index::topics::{TopicRef, is_unanswered};
 use crate::route::{Derived, Router};
+use crate::search::SearchIndex;
 use crate::urls::with_fragment;
 use crate::view::personal;
 use crate::view::recent::{self, PageChange};
@@ -300,6 +301,18 @@ impl Site {
         ranks: Range<usize>,
     ) -> (usize, Vec<Hit>) {
         self.search_by_meaning(text, &[], filter, ranks)
+    }
+
+    /// [`Site::search_filtered`] for a caller with only one query, which seldom needs the whole index.
+    #[doc(hidden)]
+    pub fn search_once(
+        &self,
+        text: &str,
+        filter: &SearchFilter,
+        ranks: Range<usize>,
+    ) -> (usize, Vec<Hit>) {
+        SearchIndex::search_once(&self.index, text, filter, ranks.clone())
+            .unwrap_or_else(|| self.search_filtered(text, filter, ranks))
     }
 
     /// The passages that a search by meaning compares with its query, the most useful first.

@@ -49,8 +49,11 @@ fn print_results(
     filter.section = arguments.section.clone();
     filter.tag = arguments.tag.clone();
     filter.status = arguments.status;
-    let (total, hits) =
-        site.search_by_meaning(query, similarities, &filter, 0..arguments.limit.get());
+    let search = |filter: &SearchFilter, limit: usize| match similarities {
+        [] => site.search_once(query, filter, 0..limit),
+        _ => site.search_by_meaning(query, similarities, filter, 0..limit),
+    };
+    let (total, hits) = search(&filter, arguments.limit.get());
 
     if arguments.json {
         terminal::emit_json(&hits)?;
@@ -62,9 +65,8 @@ fn print_results(
             terminal::tell(format!("These are the best {} of {total}.", hits.len()));
         }
     }
-    if total == 0 {
-        let (unfiltered, _) =
-            site.search_by_meaning(query, similarities, &SearchFilter::default(), 0..0);
+    if total == 0 && filter != SearchFilter::default() {
+        let (unfiltered, _) = search(&SearchFilter::default(), 0);
         if unfiltered > 0 {
             terminal::tell(format!(
                 "The filters left out {}.",

@@ -184,10 +184,12 @@ fn word_shard(inverted: &InvertedIndex, own: Range<usize>, later: &[usize]) -> V
         } else {
             push_with_length(&mut bytes, format!(" {}", word.text).as_bytes());
         }
-        varint::push(&mut bytes, inverted.postings[word.stem].count());
+        let postings = &inverted.postings[word.stem];
+        varint::push(&mut bytes, postings.count());
         bytes.push(u8::from(first == position));
         if first == position {
-            push_with_length(&mut bytes, inverted.postings[word.stem].bytes());
+            varint::push(&mut bytes, postings.byte_count());
+            postings.write_to(&mut bytes);
         } else {
             push_with_length(&mut bytes, inverted.words[first].text.as_bytes());
         }

@@ -23,7 +23,7 @@ pub enum Scope {
 }
 
 /// What a result must be, besides matching the query. A topic has the section and tags of its page.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SearchFilter {
     /// Articles, discussions or both.

@@ -1,11 +1,13 @@
 //! Indexes a batch of documents: stems their words, and scores each stem in each document.
 
 use foldhash::HashMap;
-use rust_stemmers::{Algorithm, Stemmer};
+use rust_stemmers::Stemmer;
 
 use super::document::Document;
-use super::postings::Postings;
+use super::initials::Initials;
+use super::postings::PostingsWriter;
 use super::score::{MAX_NAME, Score};
+use super::stemming;
 use super::word_map::WordMap;
 use super::words::{self, Kind};
 use crate::file::Place;
@@ -26,7 +28,8 @@ const FOLDER_BONUS: f32 = 4.0;
 const HEADING_BONUS: f32 = 3.0;
 
 /// Indexes one batch of documents, with its own numbers for the stems.
-pub(super) struct Indexer {
+pub(super) struct Indexer<'a> {
+    initials: &'a Initials,
     stemmer: Option<Stemmer>,
     stem_of_word: WordMap,
     /// Each word once, with its stem.
@@ -34,14 +37,20 @@ pub(super) struct Indexer {
     stem_ids: HashMap<Box<str>, u32>,
     pub stems: Vec<Box<str>>,
     /// By stem.
-    pub postings: Vec<Postings>,
+    pub postings: Vec<PostingsWriter>,
     /// For each stem, its place in `tallies`, which is only valid if the tally there agrees.
     tally_places: Vec<u32>,
     /// What the current document has of each of its stems.
     tallies: Vec<Tally>,
-    /// The stems of the text that is being added.
-    tokens: Vec<(u32, Kind)>,
+    /// The words of the text that is being added.
+    tokens: Vec<Token>,
     document: u32,
+    position: u32,
+}
+
+struct Token {
+    stem: u32,
+    kind: Kind,
     position: u32,
 }
 
@@ -51,10 +60,11 @@ struct Tally {
     bonus: f32,
 }
 
-impl Indexer {
-    pub(super) fn new(language: &str) -> Self {
+impl<'a> Indexer<'a> {
+    pub(super) fn new(language: &str, initials: &'a Initials) -> Self {
         Self {
-            stemmer: stemming_algorithm(language).map(Stemmer::create),
+            initials,
+            stemmer: stemming::stemmer(language),
             stem_of_word: WordMap::default(),
             words: Vec::new(),
             stem_ids: HashMap::default(),
@@ -130,23 +140,31 @@ impl Indexer {
 
     /// Adds a title or a heading. The shorter it is, the more of the `bonus` each word gets.
     fn add_name(&mut self, name: &str, weight: f32, bonus: f32) {
-        self.tokenize(name);
-        let length = self.tokens.iter().filter(|(_, kind)| *kind == Kind::Whole).count();
+        let length = self.tokenize(name);
         self.add_tokens(weight, bonus / (length as f32).sqrt());
     }
 
-    fn tokenize(&mut self, text: &str) {
-        words::split(text, |word, _, kind| {
-            let stem = self.stem_of_word.get(word).unwrap_or_else(|| self.add_word(word));
-            self.tokens.push((stem, kind));
-        });
+    /// Fills `tokens` from `text`, and returns how many words that has.
+    fn tokenize(&mut self, text: &str) -> u32 {
+        // The gap keeps a phrase from running from one text into the next.
+        self.position += 2;
+        let start = self.position;
+        words::split(
+            text,
+            #[inline(always)]
+            |word, _, kind| {
+                self.position += u32::from(kind == Kind::Whole);
+                if self.initials.has_that_of(word) {
+                    let stem = self.stem_of_word.get(word).unwrap_or_else(|| self.add_word(word));
+                    self.tokens.push(Token { stem, kind, position: self.position });
+                }
+            },
+        );
+        self.position - start
     }
 
     fn add_tokens(&mut self, weight: f32, bonus: f32) {
-        // The gap keeps a phrase from running from one text into the next.
-        self.position += 2;
-        for (stem, kind) in self.tokens.drain(..) {
-            self.position += u32::from(kind == Kind::Whole);
+        for Token { stem, kind, position } in self.tokens.drain(..) {
             let share = if kind == Kind::Whole { 1.0 } else { PIECE_WEIGHT };
             let (count, bonus) = (weight * share, bonus * share);
             let (postings, place) =
@@ -159,7 +177,7 @@ impl Indexer {
                 self.tallies.push(Tally { stem, count, bonus });
                 postings.push_document(self.document);
             }
-            postings.push_position(self.position);
+            postings.push_position(position);
         }
     }
 
@@ -169,7 +187,7 @@ impl Indexer {
         let stem = self.stemmer.as_ref().map_or(word.into(), |stemmer| stemmer.stem(word));
         let id = *self.stem_ids.entry(stem.into()).or_insert_with_key(|stem| {
             self.stems.push(stem.clone());
-            self.postings.push(Postings::default());
+            self.postings.push(PostingsWriter::default());
             self.tally_places.push(0);
             self.stems.len() as u32 - 1
         });
@@ -177,28 +195,4 @@ impl Indexer {
         self.words.push((word.into(), id));
         id
     }
-}
-
-fn stemming_algorithm(language: &str) -> Option<Algorithm> {
-    Some(match language {
-        "ar" => Algorithm::Arabic,
-        "da" => Algorithm::Danish,
-        "de" => Algorithm::German,
-        "el" => Algorithm::Greek,
-        "en" => Algorithm::English,
-        "es" => Algorithm::Spanish,
-        "fi" => Algorithm::Finnish,
-        "fr" => Algorithm::French,
-        "hu" => Algorithm::Hungarian,
-        "it" => Algorithm::Italian,
-        "no" => Algorithm::Norwegian,
-        "nl" => Algorithm::Dutch,
-        "pt" => Algorithm::Portuguese,
-        "ro" => Algorithm::Romanian,
-        "ru" => Algorithm::Russian,
-        "sv" => Algorithm::Swedish,
-        "ta" => Algorithm::Tamil,
-        "tr" => Algorithm::Turkish,
-        _ => return None,
-    })
 }

@@ -3,13 +3,17 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::document::Document;
 use super::indexer::Indexer;
+use super::initials::Initials;
 use super::postings::Postings;
+use super::query;
+use super::stemming;
 use super::stop_words::StopWords;
 use crate::index::Index;
 
@@ -45,12 +49,28 @@ pub(super) struct InvertedIndex {
     /// The words in each of the files that the browser fetches.
     pub shards: Vec<Range<usize>>,
     pub stop_words: StopWords,
+    /// Whether it has only the words with some [`Initials`].
+    is_partial: bool,
+    needs_all_words: AtomicBool,
 }
 
 impl InvertedIndex {
     pub(super) fn new(index: &Index) -> Self {
-        let language = index.config.language();
-        let language = if language == "nb" { "no" } else { &language };
+        Self::of_words(index, &Initials::ALL)
+    }
+
+    /// An index that answers the query `text` as the whole one does, unless it
+    /// [needs all words](Self::needs_all_words).
+    pub(super) fn for_query(index: &Index, text: &str) -> Self {
+        let language = language(index);
+        if !stemming::keeps_initials(&language) {
+            return Self::new(index);
+        }
+        Self::of_words(index, &Initials::of(&query::parse(text, &StopWords::of(&language))))
+    }
+
+    fn of_words(index: &Index, initials: &Initials) -> Self {
+        let language = &language(index);
         let documents = Document::all(index);
         let lengths = Vec::from_iter(documents.iter().map(|document| document.length(index)));
         let total: usize = lengths.iter().sum();
@@ -58,7 +78,7 @@ impl InvertedIndex {
         // Each indexer has its own dictionary, so a thread gets one batch of about equal bytes.
         let batch_bytes = total / rayon::current_num_threads() + 1;
         let indexers = batches(lengths.iter().copied(), batch_bytes).into_par_iter().map(|batch| {
-            let mut indexer = Indexer::new(language);
+            let mut indexer = Indexer::new(language, initials);
             batch
                 .for_each(|id| indexer.add(index, id, documents[id], lengths[id] as f32 / average));
             indexer
@@ -66,25 +86,31 @@ impl InvertedIndex {
         let (words, postings) = merge(Vec::from_par_iter(indexers));
 
         let mut first_words = Vec::new();
-        let mut sizes = Vec::with_capacity(words.len());
         for (position, word) in words.iter().enumerate() {
-            let mut size = word.text.len() + WORD_OVERHEAD_BYTES;
             if word.stem == first_words.len() {
                 first_words.push(position);
-                size += postings[word.stem].bytes().len();
             }
-            sizes.push(size);
         }
-        let shard_bytes = (sizes.iter().sum::<usize>() / MAX_SHARDS + 1).max(MIN_SHARD_BYTES);
-        Self {
+        let mut inverted = Self {
             successors: successors(index, &documents),
-            shards: batches(sizes.into_iter(), shard_bytes),
+            shards: Vec::new(),
             stop_words: StopWords::of(language),
+            is_partial: *initials != Initials::ALL,
+            needs_all_words: AtomicBool::new(false),
             documents,
             words,
             postings,
             first_words,
-        }
+        };
+        let sizes = || (0..inverted.words.len()).map(|position| inverted.bytes_in_shard(position));
+        let shard_bytes = (sizes().sum::<usize>() / MAX_SHARDS + 1).max(MIN_SHARD_BYTES);
+        inverted.shards = batches(sizes(), shard_bytes);
+        inverted
+    }
+
+    /// Whether it was asked something that the whole index might have answered otherwise.
+    pub(super) fn needs_all_words(&self) -> bool {
+        self.is_partial && self.needs_all_words.load(Ordering::Relaxed)
     }
 
     pub(super) fn word(&self, text: &str) -> Option<&Word> {
@@ -97,11 +123,16 @@ impl InvertedIndex {
     pub(super) fn completions(&self, prefix: &str) -> Vec<&Word> {
         let starts_before = |shard: &Range<usize>| self.words[shard.start].text.as_str() <= prefix;
         let first = self.shards.partition_point(starts_before).saturating_sub(1);
-        let words =
-            self.shards.iter().skip(first).take(2).flat_map(|shard| &self.words[shard.clone()]);
-        self.commonest_first(
-            words.filter(|word| word.text.starts_with(prefix) && word.text != prefix),
-        )
+        let fetched = self.shards.iter().skip(first).take(2).next_back();
+        let start = self.words.partition_point(|word| word.text.as_str() <= prefix);
+        let end = start + self.words[start..].partition_point(|word| word.text.starts_with(prefix));
+        // They can reach a third shard only if those before the last fill one.
+        let before_last =
+            (start..end.saturating_sub(1)).map(|position| self.bytes_in_shard(position));
+        if before_last.sum::<usize>() >= MIN_SHARD_BYTES {
+            self.needs_all_words.store(true, Ordering::Relaxed);
+        }
+        self.commonest_first(self.words[start..end.min(fetched.map_or(0, |last| last.end))].iter())
     }
 
     /// The words of `length` letters that a typo can be corrected to, the commonest first.
@@ -109,9 +140,19 @@ impl InvertedIndex {
         if !SPELLING_LENGTHS.contains(&length) {
             return Vec::new();
         }
+        // The typo may be in the first letter.
+        self.needs_all_words.store(true, Ordering::Relaxed);
         self.commonest_first(self.words.iter().filter(|word| {
             word.letters == length && !word.text.contains(|c: char| c.is_ascii_digit() || c == '.')
         }))
+    }
+
+    /// About what the word at `position` adds to its shard.
+    fn bytes_in_shard(&self, position: usize) -> usize {
+        let Word { text, stem, .. } = &self.words[position];
+        let has_postings = self.first_words[*stem] == position;
+        let postings = if has_postings { self.postings[*stem].byte_count() } else { 0 };
+        text.len() + WORD_OVERHEAD_BYTES + postings
     }
 
     fn commonest_first<'a>(&self, words: impl Iterator<Item = &'a Word>) -> Vec<&'a Word> {
@@ -119,6 +160,11 @@ impl InvertedIndex {
         words.sort_by_cached_key(|word| Reverse(self.postings[word.stem].count()));
         words
     }
+}
+
+fn language(index: &Index) -> String {
+    let language = index.config.language();
+    if language == "nb" { "no".into() } else { language }
 }
 
 fn successors(index: &Index, documents: &[Document]) -> BTreeMap<usize, usize> {
@@ -129,7 +175,7 @@ fn successors(index: &Index, documents: &[Document]) -> BTreeMap<usize, usize> {
 
 /// Joins the work of the indexers, which are in document order. Stems are numbered in the order of
 /// their first words.
-fn merge(mut indexers: Vec<Indexer>) -> (Vec<Word>, Vec<Postings>) {
+fn merge(mut indexers: Vec<Indexer<'_>>) -> (Vec<Word>, Vec<Postings>) {
     let lists = Vec::from_iter(indexers.iter_mut().map(|own| std::mem::take(&mut own.postings)));
     let mut spellings = Vec::from_iter(indexers.iter().flat_map(|own| {
         own.words.iter().map(|(word, stem)| (&**word, &*own.stems[*stem as usize]))

@@ -13,6 +13,8 @@
 //! 2. [`ranking`] orders the documents that pass the [`filter`].
 //! 3. [`hit`] describes each result, with the section and passage that [`excerpt`] chooses.
 //!
+//! A command with one query indexes only the words with its [`initials`].
+//!
 //! A search by [`meaning`] also ranks by how near each document's [`passages`] are to the query.
 //!
 //! But for that, the default theme's `search-*.js` scripts take the same steps, and a browser test compares them.
@@ -23,6 +25,7 @@ mod files;
 mod filter;
 mod hit;
 mod indexer;
+mod initials;
 mod inverted_index;
 mod matching;
 mod meaning;
@@ -32,6 +35,7 @@ mod query;
 mod ranking;
 mod score;
 mod similar;
+mod stemming;
 mod stop_words;
 mod variants;
 mod varint;
@@ -63,11 +67,23 @@ pub(crate) struct SearchIndex {
 
 impl SearchIndex {
     pub(crate) fn new(index: &Index) -> Self {
-        Self {
-            inverted: InvertedIndex::new(index),
-            files: OnceLock::new(),
-            passages: OnceLock::new(),
-        }
+        Self::of(InvertedIndex::new(index))
+    }
+
+    fn of(inverted: InvertedIndex) -> Self {
+        Self { inverted, files: OnceLock::new(), passages: OnceLock::new() }
+    }
+
+    /// What [`Self::search`] gives, from an index of few words. `None` if the query needs them all.
+    pub(crate) fn search_once(
+        index: &Index,
+        text: &str,
+        filter: &SearchFilter,
+        ranks: Range<usize>,
+    ) -> Option<(usize, Vec<Hit>)> {
+        let partial = Self::of(InvertedIndex::for_query(index, text));
+        let results = partial.search(index, text, &[], filter, ranks);
+        (!partial.inverted.needs_all_words()).then_some(results)
     }
 
     /// The output path of each file that the browser may fetch.

@@ -1,4 +1,7 @@
 //! A postings list: the documents that hold one stem, with its score and positions in each.
+//!
+//! A list is varints. An odd one, `2n + 1`, moves on `n` documents, and a byte with the score follows
+//! it. An even one, `2n`, moves on `n` positions in that document.
 
 use super::varint;
 
@@ -7,14 +10,10 @@ const MAX_OCCURRENCE_BYTES: usize = 11;
 
 #[derive(Default)]
 pub(super) struct Postings {
-    /// Varints. An odd one, `2n + 1`, moves on `n` documents, and a byte with the score follows it.
-    /// An even one, `2n`, moves on `n` positions in that document.
-    bytes: Vec<u8>,
+    /// The list, in the parts that the threads wrote. Joining them would take its memory twice.
+    parts: Vec<Vec<u8>>,
     documents: u32,
     last_document: u32,
-    last_position: u32,
-    /// Where the score in the last document is.
-    last_score: u32,
 }
 
 pub(super) struct Posting {
@@ -25,6 +24,67 @@ pub(super) struct Posting {
 }
 
 impl Postings {
+    /// Adds a part that has only `later` documents.
+    pub(super) fn append(&mut self, later: PostingsWriter) {
+        let mut part = later.bytes;
+        // The part's first step is from document 0, and must be from the last one here.
+        let mut rest = &part[..];
+        let Some(first_step) = varint::read(&mut rest) else { return };
+        let (old_step, mut new_step) = (..part.len() - rest.len(), Vec::new());
+        varint::push(&mut new_step, first_step - self.last_document as usize * 2);
+        part.splice(old_step, new_step);
+
+        self.parts.reserve_exact(1);
+        self.parts.push(part);
+        self.documents += later.documents;
+        self.last_document = later.last_document;
+    }
+
+    /// How many documents hold any form of the stem.
+    pub(super) fn count(&self) -> usize {
+        self.documents as usize
+    }
+
+    pub(super) fn byte_count(&self) -> usize {
+        self.parts.iter().map(Vec::len).sum()
+    }
+
+    pub(super) fn write_to(&self, out: &mut Vec<u8>) {
+        self.parts.iter().for_each(|part| out.extend_from_slice(part));
+    }
+
+    pub(super) fn read(&self) -> Vec<Posting> {
+        let mut all = Vec::<Posting>::new();
+        for mut rest in self.parts.iter().map(Vec::as_slice) {
+            while let Some(number) = varint::read(&mut rest) {
+                match all.last_mut() {
+                    Some(last) if number % 2 == 0 => {
+                        last.positions.push(last.positions.last().unwrap_or(&0) + number / 2)
+                    }
+                    last => {
+                        let document = last.map_or(0, |last| last.document) + number / 2;
+                        let score = rest.split_off_first().copied().unwrap_or_default();
+                        all.push(Posting { document, score, positions: Vec::new() });
+                    }
+                }
+            }
+        }
+        all
+    }
+}
+
+/// Writes one thread's part of a list.
+#[derive(Default)]
+pub(super) struct PostingsWriter {
+    bytes: Vec<u8>,
+    documents: u32,
+    last_document: u32,
+    last_position: u32,
+    /// Where the score in the last document is.
+    last_score: u32,
+}
+
+impl PostingsWriter {
     /// Starts a later document, whose positions and score are still to come.
     pub(super) fn push_document(&mut self, document: u32) {
         self.make_room();
@@ -44,47 +104,6 @@ impl Postings {
     /// Sets the score in the last document.
     pub(super) fn set_score(&mut self, score: u8) {
         self.bytes[self.last_score as usize] = score;
-    }
-
-    /// Adds a list of `later` documents.
-    pub(super) fn append(&mut self, later: Self) {
-        if self.documents == 0 {
-            *self = later;
-            return;
-        }
-        let mut rest = &later.bytes[..];
-        let Some(first_step) = varint::read(&mut rest) else { return };
-        self.bytes.reserve_exact(later.bytes.len());
-        varint::push(&mut self.bytes, first_step - self.last_document as usize * 2);
-        self.bytes.extend_from_slice(rest);
-        self.documents += later.documents;
-        self.last_document = later.last_document;
-    }
-
-    /// How many documents hold any form of the stem.
-    pub(super) fn count(&self) -> usize {
-        self.documents as usize
-    }
-
-    pub(super) fn bytes(&self) -> &[u8] {
-        &self.bytes
-    }
-
-    pub(super) fn read(&self) -> Vec<Posting> {
-        let (mut rest, mut all) = (self.bytes(), Vec::<Posting>::new());
-        while let Some(number) = varint::read(&mut rest) {
-            match all.last_mut() {
-                Some(last) if number % 2 == 0 => {
-                    last.positions.push(last.positions.last().unwrap_or(&0) + number / 2)
-                }
-                last => {
-                    let document = last.map_or(0, |last| last.document) + number / 2;
-                    let score = rest.split_off_first().copied().unwrap_or_default();
-                    all.push(Posting { document, score, positions: Vec::new() });
-                }
-            }
-        }
-        all
     }
 
     /// All lists grow at once, and doubling would leave a third of their memory unused.

@@ -10,6 +10,7 @@ pub(super) struct WordMap {
 }
 
 impl WordMap {
+    #[inline(always)]
     pub fn get(&self, word: &str) -> Option<u32> {
         packed(word).map_or_else(|| self.long.get(word), |key| self.short.get(&key)).copied()
     }

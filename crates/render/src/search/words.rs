@@ -47,16 +47,28 @@ pub(super) fn split(text: &str, mut found: impl FnMut(&str, usize, Kind)) {
                 Kind::Whole,
             );
         }
-        let mut start = run.start.max(consumed);
-        while let Some(word) = next_word(text, start..run.end) {
-            start = word.end;
-            consumed = word.end;
-            normalize(&text[word.clone()], word.start, &mut lower, &mut found);
-            if let Some(name) = dotted_name(text, word.clone()) {
-                found(&name.to_ascii_lowercase(), word.start, Kind::Piece);
-            }
-        }
+        let rest = run.start.max(consumed)..run.end;
+        consumed = split_unusual(text, rest, &mut lower, &mut found);
     });
+}
+
+/// [`split`] for the words that start `within` the text. Returns the end of the last.
+#[inline(never)]
+fn split_unusual(
+    text: &str,
+    within: Range<usize>,
+    lower: &mut String,
+    found: &mut impl FnMut(&str, usize, Kind),
+) -> usize {
+    let mut start = within.start;
+    while let Some(word) = next_word(text, start..within.end) {
+        start = word.end;
+        normalize(&text[word.clone()], word.start, lower, found);
+        if let Some(name) = dotted_name(text, word.clone()) {
+            found(&name.to_ascii_lowercase(), word.start, Kind::Piece);
+        }
+    }
+    start
 }
 
 /// The range in `text` of the `word` that [`split`] found at `offset`.
@@ -150,7 +162,8 @@ fn normalize(
 /// Blocks of bytes become bit masks, so that no branch depends on the length of a word.
 fn for_each_run(bytes: &[u8], mut found: impl FnMut(Range<usize>, bool)) {
     let (mut open, mut is_folded) = (None, true);
-    for (block, offset) in bytes.chunks(64).zip((0..).step_by(64)) {
+    // An empty block ends a run that fills the last one.
+    for (block, offset) in bytes.chunks(64).chain([&[][..]]).zip((0..).step_by(64)) {
         let unfolded = mask(block, |byte| byte.is_ascii_uppercase() || !byte.is_ascii());
         let inside =
             unfolded | mask(block, |byte| byte.is_ascii_lowercase() || byte.is_ascii_digit());
@@ -169,9 +182,6 @@ fn for_each_run(bytes: &[u8], mut found: impl FnMut(Range<usize>, bool)) {
             }
         }
         is_folded &= unseen == 0;
-    }
-    if let Some(start) = open {
-        found(start..bytes.len(), is_folded);
     }
 }
 
