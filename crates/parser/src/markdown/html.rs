@@ -3,25 +3,40 @@
 
 use std::cell::OnceCell;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use foldhash::HashSet;
 use html5gum::{DefaultEmitter, Token, Tokenizer};
 
 /// Elements that, at the start of a line, are markup even when nothing closes them.
-const MARKUP_WITHOUT_END_TAG: &str =
-    "area br center col dd details div dt hr img li p td th tr wbr";
+static MARKUP_WITHOUT_END_TAG: Names =
+    LazyLock::new(|| names("area br center col dd details div dt hr img li p td th tr wbr"));
 /// The other known elements, which are markup only with an end tag or an attribute.
-const OTHER_ELEMENTS: &str = "a abbr acronym address article aside audio b bdi bdo big blockquote \
+static OTHER_ELEMENTS: Names = LazyLock::new(|| {
+    names(
+        "a abbr acronym address article aside audio b bdi bdo big blockquote \
     body button canvas caption cite code colgroup data defs del dfn dialog dl em fieldset \
     figcaption figure font footer form g h1 h2 h3 h4 h5 h6 head header hgroup html i iframe ins kbd \
     label legend main map mark math meter mfrac mi mn mo mrow msqrt msub msup mtext nav nobr \
     noscript object ol option picture pre progress q rp rt ruby s samp script section select small \
     span strike strong style sub summary sup svg table tbody template text textarea tfoot thead \
-    time title tt u ul var video";
+    time title tt u ul var video",
+    )
+});
 
 /// The elements that may stand inside a word. Any other element separates two words.
-const INLINE_ELEMENTS: &str = "a abbr b bdi bdo big cite code data del dfn em font i img ins kbd mark nobr q rp \
-    rt ruby s samp small span strike strong sub sup time tt u var wbr";
+static INLINE_ELEMENTS: Names = LazyLock::new(|| {
+    names(
+        "a abbr b bdi bdo big cite code data del dfn em font i img ins kbd mark nobr q rp \
+    rt ruby s samp small span strike strong sub sup time tt u var wbr",
+    )
+});
+
+type Names = LazyLock<HashSet<&'static str>>;
+
+fn names(list: &str) -> HashSet<&str> {
+    list.split(' ').collect()
+}
 
 /// A start or end tag.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -80,8 +95,8 @@ impl Fragment {
                 }
                 _ => continue,
             };
-            let is_inline_element =
-                INLINE_ELEMENTS.split(' ').any(|known| known.as_bytes() == name.as_slice());
+            let name = string(&name);
+            let is_inline_element = INLINE_ELEMENTS.contains(&*name);
             // Neighbouring elements, such as badges and keys, are separated only by their styles.
             let follows_end_tag = !is_end
                 && fragment
@@ -97,7 +112,7 @@ impl Fragment {
                 attributes.iter().map(|(k, v)| (string(k), string(&v.value))).collect();
             let range = span.start..span.end;
             if html.get(range.clone()).is_some() {
-                fragment.tags.push(Tag { range, name: string(&name), attributes, is_end });
+                fragment.tags.push(Tag { range, name, attributes, is_end });
             }
         }
         fragment
@@ -124,9 +139,10 @@ impl<'a> MarkupDetector<'a> {
             return !inside.starts_with("!--") || inside.contains("-->");
         }
         let name = tag_name(inside.trim_start_matches('/'));
-        let is_among = |names: &str| names.split(' ').any(|known| known.eq_ignore_ascii_case(name));
-        let is_known =
-            is_among(OTHER_ELEMENTS) || is_among(MARKUP_WITHOUT_END_TAG) || name.contains('-');
+        let lower = &*name.to_ascii_lowercase();
+        let is_known = OTHER_ELEMENTS.contains(lower)
+            || MARKUP_WITHOUT_END_TAG.contains(lower)
+            || name.contains('-');
         if inside.split('>').next().is_some_and(|tag| tag.contains('=')) {
             return is_known || !name.starts_with(char::is_uppercase);
         }
@@ -135,8 +151,8 @@ impl<'a> MarkupDetector<'a> {
             "a" => return inside.starts_with('/'),
             "li" if is_inline => is_closed("ul") || is_closed("ol"),
             _ => {
-                is_among("br hr wbr")
-                    || !is_inline && MARKUP_WITHOUT_END_TAG.split(' ').any(|known| known == name)
+                matches!(lower, "br" | "hr" | "wbr")
+                    || !is_inline && MARKUP_WITHOUT_END_TAG.contains(name)
             }
         };
         needs_no_end_tag || is_known && is_closed(name)
