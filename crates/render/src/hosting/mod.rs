@@ -128,11 +128,14 @@ pub(crate) fn lint_rendered(
     authored: &[&str],
 ) -> Vec<Diagnostic> {
     let sent = LazyCell::new(|| policy_at(headers, url));
+    let mentions = index.theme.template_mentions();
+    let resources_in =
+        |html| resources_in(html, |directive| mentions.iter().any(|own| own.may_print(directive)));
     let authored =
         LazyCell::new(|| Vec::from_iter(authored.iter().flat_map(|html| resources_in(html))));
     let warnings = resources_in(html).into_iter().filter_map(|(_, resource)| {
-        let mentions = index.theme.template_mentions().iter();
-        let fitting = mentions.filter_map(|mention| Some((mention.fit(&resource)?, mention)));
+        let fitting =
+            mentions.iter().filter_map(|mention| Some((mention.fit(&resource)?, mention)));
         let (_, mention) = fitting.max_by_key(|(fit, _)| *fit)?;
         let (message, hint) = refusal(index, &sent, &resource)?;
         let is_authored = authored.iter().any(|(_, known)| *known == resource);

@@ -14,9 +14,19 @@ use super::safe;
 /// Stands for each byte of a Tera tag or expression, whose output is not known.
 const UNKNOWN: char = '~';
 
-/// The elements that [`loaded_by`] knows.
-const LOADING_ELEMENTS: [&str; 8] =
-    ["script", "style", "link", "iframe", "img", "audio", "video", "form"];
+/// The elements that may load or hold something, each with the directive that governs it.
+const LOADING_ELEMENTS: [(&str, &str); 8] = [
+    ("script", "script-src-elem"),
+    ("style", "style-src-elem"),
+    ("link", "style-src-elem"),
+    ("iframe", "frame-src"),
+    ("img", "img-src"),
+    ("audio", "media-src"),
+    ("video", "media-src"),
+    ("form", "form-action"),
+];
+/// The directive that governs event handlers and `javascript:` links.
+const HANDLER_DIRECTIVE: &str = "script-src-attr";
 
 #[derive(PartialEq)]
 pub(crate) struct Resource {
@@ -53,6 +63,11 @@ impl Mention {
         warning
     }
 
+    /// Whether this place can have printed a resource that `directive` governs.
+    pub(crate) fn may_print(&self, directive: &str) -> bool {
+        self.resource.as_ref().is_none_or(|typed| typed.directive == directive)
+    }
+
     /// How closely this place fits `rendered`, if it can have printed that.
     pub(crate) fn fit(&self, rendered: &Resource) -> Option<usize> {
         let Some(typed) = &self.resource else { return Some(0) };
@@ -66,7 +81,7 @@ impl Mention {
 /// The places in a template that may print something which a security policy blocks.
 pub(super) fn in_template(template: &Source) -> Vec<Mention> {
     let text = template.text();
-    let typed = in_html(&without_tera(text)).into_iter();
+    let typed = in_html(&without_tera(text), |_| true).into_iter();
     let typed = typed
         .filter(|(tag, resource)| resource.is_inline || !text[tag.clone()].contains("asset("))
         .map(|(tag, resource)| Mention::new(template, tag, Some(resource)));
@@ -77,9 +92,14 @@ pub(super) fn in_template(template: &Source) -> Vec<Mention> {
     typed.chain(printed).collect()
 }
 
-/// Each resource of `html`, with the range of its tag. Every page is read, so only the few tags that
-/// may have one are parsed.
-pub(crate) fn in_html(html: &str) -> Vec<(Range<usize>, Resource)> {
+/// Each resource of `html` whose directive `is_wanted`, with the range of its tag. Every page is read,
+/// so only the few tags that may have one are parsed.
+pub(crate) fn in_html(
+    html: &str,
+    is_wanted: impl Fn(&str) -> bool,
+) -> Vec<(Range<usize>, Resource)> {
+    let elements = Vec::from_iter(LOADING_ELEMENTS.into_iter().filter(|(_, own)| is_wanted(own)));
+    let wants_handlers = is_wanted(HANDLER_DIRECTIVE);
     let mut found = Vec::new();
     let mut from = 0;
     let find = |from: usize, what: &str| html[from..].find(what).map_or(html.len(), |at| from + at);
@@ -97,25 +117,25 @@ pub(crate) fn in_html(html: &str) -> Vec<(Range<usize>, Resource)> {
         from = start + tag_length(&html[start..]);
         let range = start..from;
         let typed = &html[range.clone()];
-        let is_among = |names: &[&str]| names.iter().any(|known| known.eq_ignore_ascii_case(name));
-        if is_among(&["script", "style", "textarea"]) {
+        if ["script", "style", "textarea"].iter().any(|known| known.eq_ignore_ascii_case(name)) {
             from = find(from, &format!("</{name}"));
         }
-        let may_have_handler = typed.contains("javascript:")
-            || typed.as_bytes().windows(3).any(|three| {
-                three[0].is_ascii_whitespace() && three[1..].eq_ignore_ascii_case(b"on")
-            });
-        if !may_have_handler && !is_among(&LOADING_ELEMENTS) {
+        let element = elements.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        if element.is_none() && !(wants_handlers && may_have_handler(typed)) {
             continue;
         }
         let Some(tag) = Fragment::parse(typed).tags.into_iter().next() else { continue };
-        let loaded = loaded_by(&tag).map(|(directive, address)| {
-            (directive, address.is_none(), address.unwrap_or(&html[range.end..from]))
-        });
+        let loaded = element.filter(|(known, _)| *known == tag.name).zip(loaded_by(&tag)).map(
+            |(&(_, directive), address)| {
+                (directive, address.is_none(), address.unwrap_or(&html[range.end..from]))
+            },
+        );
         let handler = tag.attributes.iter().find(|(name, value)| {
             is_event_handler(name) || name == "href" && value.starts_with("javascript:")
         });
-        let handler = handler.map(|(_, code)| ("script-src-attr", true, code.as_str()));
+        let handler = handler
+            .filter(|_| wants_handlers)
+            .map(|(_, code)| (HANDLER_DIRECTIVE, true, code.as_str()));
         found.extend(loaded.into_iter().chain(handler).map(|(directive, is_inline, text)| {
             (range.clone(), Resource { directive, is_inline, text: text.trim().to_owned() })
         }));
@@ -139,32 +159,36 @@ fn tag_length(html: &str) -> usize {
     end.map_or(html.len(), |at| at + 1)
 }
 
+fn may_have_handler(tag: &str) -> bool {
+    let opens_handler =
+        |three: &[u8]| three[0].is_ascii_whitespace() && three[1..].eq_ignore_ascii_case(b"on");
+    tag.contains(':') && tag.contains("javascript:") || tag.as_bytes().windows(3).any(opens_handler)
+}
+
 fn is_event_handler(attribute: &str) -> bool {
     let event = attribute.strip_prefix("on").unwrap_or_default();
     event.len() > 2 && event.bytes().all(|byte| byte.is_ascii_lowercase())
 }
 
-/// The directive that governs what `tag` loads or holds, and the address.
-fn loaded_by(tag: &Tag) -> Option<(&'static str, Option<&str>)> {
+/// If one of the [`LOADING_ELEMENTS`] has a resource: its address, or `None` for inline code.
+fn loaded_by(tag: &Tag) -> Option<Option<&str>> {
     let attribute = |wanted: &str| {
         tag.attributes.iter().find(|(name, _)| name == wanted).map(|(_, value)| value.trim())
     };
-    let (directive, attribute_name) = match tag.name.as_str() {
+    match tag.name.as_str() {
         "script" => {
             // A script of another type, such as JSON-LD, is data.
             let kind = attribute("type").unwrap_or_default();
             let runs = matches!(kind, "" | "module" | "importmap") || kind.ends_with("script");
-            return runs.then(|| ("script-src-elem", attribute("src")));
+            runs.then(|| attribute("src"))
         }
-        "style" => return Some(("style-src-elem", None)),
-        "link" if attribute("rel")?.contains("stylesheet") => ("style-src-elem", "href"),
-        "iframe" => ("frame-src", "src"),
-        "img" => ("img-src", "src"),
-        "audio" | "video" => ("media-src", "src"),
-        "form" => ("form-action", "action"),
-        _ => return None,
-    };
-    Some((directive, Some(attribute(attribute_name)?)))
+        "style" => Some(None),
+        "link" => attribute("href")
+            .filter(|_| attribute("rel").is_some_and(|rel| rel.contains("stylesheet")))
+            .map(Some),
+        "form" => attribute("action").map(Some),
+        _ => attribute("src").map(Some),
+    }
 }
 
 /// `text` with its expressions masked and its other tags and comments blanked, at the same offsets.
