@@ -35,7 +35,7 @@ pub use digest::{Coverage, Digest, Item};
 pub use file::PageFile;
 pub use index::{Awaiting, Change, History, Page, Reason, Reference, Standing, Successor};
 #[doc(hidden)]
-pub use index::{Codebase, LastCommit, Staleness};
+pub use index::{Codebase, HiddenPages, LastCommit, Staleness};
 #[doc(hidden)]
 pub use path_pattern::PathPattern;
 pub use route::{Output, Route};

@@ -15,6 +15,8 @@ pub struct Listing {
     pub paths: Vec<String>,
     /// Where the symbolic links that were followed lead.
     pub link_targets: Vec<PathBuf>,
+    /// Each of those links that leads into the pages, and the path that it leads to there.
+    pub links_to_pages: Vec<(String, String)>,
     pub problems: Vec<Diagnostic>,
 }
 
@@ -113,6 +115,12 @@ impl Listing {
             };
             if let Some((message, hint)) = reason_to_skip {
                 self.problems.push(Diagnostic::new(Code::SkippedFile, &path, message, hint));
+            }
+            let is_followed = !is_skipped && reason_to_skip.is_none() && entry.path_is_symlink();
+            if is_followed && entry.depth() > 0 {
+                let target = self.link_targets.last().and_then(|own| own.strip_prefix(pages).ok());
+                let target = target.map(|own| own.to_string_lossy().replace('\\', "/"));
+                self.links_to_pages.extend(target.map(|target| (path.clone(), target)));
             }
             match (is_skipped || reason_to_skip.is_some(), entry.file_type().is_dir()) {
                 (true, true) => walk.skip_current_dir(),

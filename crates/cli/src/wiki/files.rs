@@ -13,7 +13,7 @@ use std::time::SystemTime;
 
 use rayon::prelude::*;
 use talkwiki_parser::{Code, Diagnostic, Document, FileName, MAX_FILE_BYTES, Source};
-use talkwiki_render::PageFile;
+use talkwiki_render::{HiddenPages, PageFile};
 
 use super::discover::Listing;
 use super::layout::Layout;
@@ -75,6 +75,7 @@ pub struct Files {
     entries: BTreeMap<String, Entry>,
     problems: Vec<Diagnostic>,
     link_targets: Vec<PathBuf>,
+    links_to_pages: Vec<(String, String)>,
     /// Whether each text is left unparsed until it is needed, with its problems unreported.
     pub(super) only_skims: bool,
 }
@@ -87,6 +88,7 @@ impl Files {
             entries: BTreeMap::new(),
             problems: Vec::new(),
             link_targets: Vec::new(),
+            links_to_pages: Vec::new(),
             only_skims: false,
         }
     }
@@ -127,6 +129,7 @@ impl Files {
             listing.add(&wiki.root, &wiki.pages(), &wiki.file(folder), folder, &excludes);
         }
         (self.problems, self.link_targets) = (listing.problems, listing.link_targets);
+        self.links_to_pages = listing.links_to_pages;
         listing.paths = listing.paths.into_par_iter().filter(|path| wanted(path)).collect();
         listing.paths.sort_unstable();
         let gone =
@@ -189,7 +192,27 @@ impl Files {
                 None => others.push(path.clone()),
             }
         }
+        if !private {
+            self.remove_linked_to_held_back(&mut pages, &mut others);
+        }
         (pages, others)
+    }
+
+    /// `a.talk/` is held back with `a.md` by its name, which a symbolic link would replace.
+    fn remove_linked_to_held_back(&self, pages: &mut Vec<Arc<PageFile>>, others: &mut Vec<String>) {
+        if self.links_to_pages.is_empty() {
+            return;
+        }
+        let hidden = HiddenPages::held_back_among(pages);
+        let is_hidden = |path: &str| {
+            self.links_to_pages.iter().any(|(link, target)| {
+                let rest =
+                    path.strip_prefix(link).filter(|rest| rest.is_empty() || rest.starts_with('/'));
+                rest.is_some_and(|rest| hidden.owns(&[target, rest].concat()))
+            })
+        };
+        pages.retain(|page| !is_hidden(page.path()));
+        others.retain(|path| !is_hidden(path));
     }
 
     pub fn pages(&self) -> Vec<Arc<PageFile>> {

@@ -213,6 +213,40 @@ fn links_that_leave_loop_or_dangle_are_named_and_skipped() {
 
 #[cfg(unix)]
 #[test]
+fn what_is_held_back_with_a_page_is_not_published_through_a_link() {
+    let wiki = Wiki::new(&[
+        ("a.md", "---\naccess: private\n---\nqzx"),
+        ("a.talk/2025.md", "qzx"),
+        ("a.assets/plan.txt", "qzx"),
+        ("b.md", "Public"),
+        ("b.talk/2025.md", "Earlier"),
+    ]);
+    let links = [
+        ("old", "a.talk"),
+        ("one.md", "a.talk/2025.md"),
+        ("files", "a.assets"),
+        ("older", "b.talk"),
+    ];
+    for (link, target) in links {
+        std::os::unix::fs::symlink(target, wiki.path(link)).unwrap();
+    }
+    let (site, _) = wiki.build_warning(&[]);
+    assert_eq!(site.holding("qzx"), [""; 0]);
+    has(site.body("older/2025.html"), &["Earlier"]);
+}
+
+#[test]
+fn a_copy_of_a_private_talk_page_is_held_back() {
+    let talk = "## Pay\n\nqzx\n— *ann · 2026-03-02T09:15Z*\n";
+    let copies = ["a b 2", "a b (1)", "a b - Copy (2)", "a b copy", "Copy of Copy of a b"];
+    let copies = copies.map(|name| format!("hr/{name}.talk.md"));
+    let mut files = vec![("b.md", "Public"), ("hr/a b.md", "---\naccess: private\n---\n")];
+    files.extend(copies.iter().map(|path| (path.as_str(), talk)));
+    assert_eq!(Wiki::new(&files).build_warning(&[]).0.holding("qzx"), [""; 0]);
+}
+
+#[cfg(unix)]
+#[test]
 fn pages_may_be_a_link_to_a_vault() {
     let wiki = Wiki::new(&[("/../vault/Note.md", "Kept elsewhere")]);
     fs::remove_dir(wiki.path("/pages")).unwrap();

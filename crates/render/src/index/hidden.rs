@@ -4,10 +4,11 @@
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use talkwiki_parser::FrontMatter;
+use talkwiki_parser::{FileName, FrontMatter};
 
 use super::slugs;
 use crate::PageFile;
+use crate::file::path_slug;
 
 /// The words in names like `a.talk/` that mark a discussion of `a.md`.
 const DISCUSSION_SUFFIXES: [&str; 4] = ["talk", "talks", "comments", "discussion"];
@@ -16,8 +17,9 @@ const DISCUSSION_SUFFIXES: [&str; 4] = ["talk", "talks", "comments", "discussion
 const ASSET_SUFFIXES: [&str; 6] =
     ["assets", "files", "attachments", "resources", "images", "media"];
 
+/// The names of the pages that are hidden.
 #[derive(Default)]
-pub(super) struct HiddenPages {
+pub struct HiddenPages {
     /// The keys of the hidden pages' files.
     keys: HashSet<String>,
     /// The same keys, and also the addresses that the pages would have.
@@ -37,15 +39,28 @@ impl HiddenPages {
         hidden
     }
 
+    /// The pages among `files` that are private or drafts.
+    pub fn held_back_among(files: &[Arc<PageFile>]) -> Self {
+        Self::among(files, |fields| fields.held_back.is_some())
+    }
+
+    /// Whether the file at `path`, from `pages/`, is among a hidden page's discussions or assets.
+    pub fn owns(&self, path: &str) -> bool {
+        self.owns_key(&path_slug(FileName::parse(path).map_or(path, |name| name.stem)))
+    }
+
     /// Whether `file` is held back, or belongs to a page that is.
     pub(super) fn covers(&self, file: &PageFile) -> bool {
         file.front_matter().held_back.is_some()
-            || self.is_discussion(&file.key)
+            || self.owns_key(&file.key)
             // `a.mdx` beside a held-back `a.md` is taken for another version of it.
             || self.keys.contains(&*file.key) && file.path().to_ascii_lowercase().ends_with(".mdx")
-            || self
-                .suffixes(&file.key)
-                .any(|(word, rest)| ASSET_SUFFIXES.contains(&word) && rest.starts_with('/'))
+    }
+
+    fn owns_key(&self, key: &str) -> bool {
+        let is_asset =
+            |(word, rest): (&str, &str)| ASSET_SUFFIXES.contains(&word) && rest.starts_with('/');
+        self.is_discussion(key) || self.suffixes(key).any(is_asset)
     }
 
     /// Whether `key` is a hidden page's discussion, as `a.talk/1` and `a.talk.2024` are of `a.md`.

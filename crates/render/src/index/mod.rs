@@ -52,7 +52,7 @@ use authors::Authors;
 use catalog::Catalog;
 pub(crate) use graph::Backlink;
 use graph::Graph;
-use hidden::HiddenPages;
+pub use hidden::HiddenPages;
 pub use history::{Change, History};
 pub use inbox::{Awaiting, Reason};
 use names::Names;
@@ -97,7 +97,7 @@ impl Index {
         is_private: bool,
     ) -> Self {
         let mut problems = Vec::new();
-        let hidden = HiddenPages::among(files, |fields| fields.held_back.is_some());
+        let hidden = HiddenPages::held_back_among(files);
         let (pairs, held_back) = publish::select(files, &hidden, is_private, &mut problems);
         let private_names = attachments::names_in_private_use(&pairs, &held_back);
         let mut pages = slugs::assign(pairs, &mut problems);

@@ -9,6 +9,7 @@ use super::hidden::HiddenPages;
 use super::slugs;
 use crate::PageFile;
 use crate::file::path_slug;
+use crate::urls::split_path;
 
 /// The files of a page that has no address yet.
 pub(super) struct Pair {
@@ -114,10 +115,11 @@ impl<'a> Articles<'a> {
     /// its folder's page.
     fn discussed_by(&self, talk: &'a PageFile) -> Vec<usize> {
         let siblings = Some(self.siblings(talk).collect::<Vec<_>>()).filter(|s| !s.is_empty());
-        // `talk_for` never pairs a talk page with an article, but naming a private one holds the
-        // talk page back.
+        // Neither `talk_for` nor being a copy pairs a talk page with an article, but a private one
+        // holds the talk page back.
         let private_subjects = || {
-            let claimed = claimed_keys(talk).filter_map(|key| self.named(&key)).flatten();
+            let keys = claimed_keys(talk).chain(key_of_original(talk));
+            let claimed = keys.filter_map(|key| self.named(&key)).flatten();
             claimed
                 .filter(|&article| self.files[article].front_matter().held_back.is_some())
                 .collect()
@@ -128,6 +130,20 @@ impl<'a> Articles<'a> {
             .or_else(of_folder)
             .unwrap_or_else(private_subjects)
     }
+}
+
+/// The key that `talk` would have without what a file manager adds to a copy's name, as in `a 2`,
+/// `a (1)`, `a - Copy` and `Copy of a`.
+fn key_of_original(talk: &PageFile) -> Option<String> {
+    let (folder, name) = split_path(&talk.stem);
+    let name = name.to_lowercase();
+    let is_added = |word: &&str| {
+        matches!(*word, "copy" | "-") || word.trim_matches(['(', ')']).parse::<u16>().is_ok()
+    };
+    let mut words = Vec::from_iter(name.trim_start_matches("copy of ").split(' '));
+    while words.len() > 1 && words.pop_if(|word| is_added(word)).is_some() {}
+    let original = words.join(" ");
+    (original != name).then(|| path_slug(&crate::urls::join(folder, &original)))
 }
 
 /// The keys that `talk_for` may mean: a path from `pages/`, or one from the talk page's folder.
