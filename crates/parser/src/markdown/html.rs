@@ -14,13 +14,13 @@ static MARKUP_WITHOUT_END_TAG: Names =
 /// The other known elements, which are markup only with an end tag or an attribute.
 static OTHER_ELEMENTS: Names = LazyLock::new(|| {
     names(
-        "a abbr acronym address article aside audio b bdi bdo big blockquote \
-    body button canvas caption cite code colgroup data defs del dfn dialog dl em fieldset \
-    figcaption figure font footer form g h1 h2 h3 h4 h5 h6 head header hgroup html i iframe ins kbd \
-    label legend main map mark math meter mfrac mi mn mo mrow msqrt msub msup mtext nav nobr \
-    noscript object ol option picture pre progress q rp rt ruby s samp script section select small \
-    span strike strong style sub summary sup svg table tbody template text textarea tfoot thead \
-    time title tt u ul var video",
+        "a abbr acronym address article aside audio b bdi bdo big blockquote body button canvas \
+         caption cite clippath code colgroup data defs del dfn dialog dl em fieldset figcaption \
+         figure font footer form g h1 h2 h3 h4 h5 h6 head header hgroup html i iframe ins kbd \
+         label legend lineargradient main map mark marker math meter mfrac mi mn mo mrow msqrt \
+         msub msup mtext nav nobr noscript object ol option picture pre progress q radialgradient \
+         rp rt ruby s samp script section select small span strike strong style sub summary sup \
+         svg table tbody template text textarea tfoot thead time title tt u ul var video",
     )
 });
 
@@ -28,7 +28,7 @@ static OTHER_ELEMENTS: Names = LazyLock::new(|| {
 static INLINE_ELEMENTS: Names = LazyLock::new(|| {
     names(
         "a abbr b bdi bdo big cite code data del dfn em font i img ins kbd mark nobr q rp \
-    rt ruby s samp small span strike strong sub sup time tt u var wbr",
+         rt ruby s samp small span strike strong sub sup time tt u var wbr",
     )
 });
 
@@ -163,7 +163,7 @@ impl<'a> MarkupDetector<'a> {
     }
 }
 
-fn tag_name(text: &str) -> &str {
+pub(super) fn tag_name(text: &str) -> &str {
     text.split(|c: char| !c.is_ascii_alphanumeric() && c != '-').next().unwrap_or_default()
 }
 

@@ -10,6 +10,7 @@ use pulldown_cmark::{CowStr, Event, LinkType, RefDefs, Tag};
 
 use super::cjk_emphasis::PAD;
 use super::formulas::is_false_formula;
+use super::html::tag_name;
 use super::syntax::has_scheme;
 use crate::source::{has_mark, lines_from};
 
@@ -44,6 +45,7 @@ impl<'a> Mask<'a> {
         self.masked.as_deref()
     }
 
+    /// Masks the character at each offset. A letter is put in lower case, and stays so.
     pub(super) fn mask_all(&mut self, offsets: Vec<usize>) {
         if offsets.is_empty() {
             return;
@@ -54,6 +56,8 @@ impl<'a> Mask<'a> {
                 PLACEHOLDERS.iter().find(|(b, ..)| bytes.get(offset) == Some(b))
             {
                 bytes[offset] = placeholder;
+            } else if let Some(letter) = bytes.get_mut(offset) {
+                letter.make_ascii_lowercase();
             }
         }
         self.masked = String::from_utf8(bytes).ok();
@@ -126,6 +130,10 @@ pub(super) fn find_misread(
             });
             misread.extend(range.start..range.start + marks.count());
         }
+        Event::Start(Tag::HtmlBlock) => {
+            let found = unseen_end_tags(&text[range.clone()]).into_iter().flatten();
+            misread.extend(found.map(|at| range.start + at));
+        }
         Event::Start(Tag::TableRow) => {
             // `[[page|label]]` in a table: the pipe would end the cell.
             let row = &text[range.clone()];
@@ -143,6 +151,20 @@ pub(super) fn find_misread(
         }
         _ => {}
     }
+}
+
+/// The names of the end tags in an HTML `block` that the parser has passed over. It ends a `<pre>`
+/// and its like only at a tag in lower case, and so takes the rest of the text for HTML.
+fn unseen_end_tags(block: &str) -> Vec<Range<usize>> {
+    const NAMES: [&str; 4] = ["pre", "style", "script", "textarea"];
+    let opening = tag_name(block.trim_start().trim_start_matches('<'));
+    if !NAMES.iter().any(|name| name.eq_ignore_ascii_case(opening)) {
+        return Vec::new();
+    }
+    let names = block.match_indices("</").map(|(at, _)| (at + 2, tag_name(&block[at + 2..])));
+    let is_unseen =
+        |name: &str| NAMES.iter().any(|own| own.eq_ignore_ascii_case(name) && *own != name);
+    names.filter(|(_, name)| is_unseen(name)).map(|(at, name)| at..at + name.len()).collect()
 }
 
 /// Whether the `inside` of `[[name]](inside)` is a link's destination, and not a remark in

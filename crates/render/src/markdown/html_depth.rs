@@ -45,6 +45,10 @@ impl OpenElements {
         self.close(MARKDOWN, "");
     }
 
+    pub fn is_in_svg(&self) -> bool {
+        self.0.iter().any(|name| name == "svg")
+    }
+
     pub fn is_too_deep(&self) -> bool {
         self.0.len() > MAX_DEPTH
     }

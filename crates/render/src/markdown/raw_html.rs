@@ -82,15 +82,13 @@ fn fragment(
         rewritten.push_str(html.get(from..tag.range.start).unwrap_or_default());
         from = tag.range.end;
         let written = &html[tag.range.clone()];
+        let is_allowed = sanitize::allows(&tag.name, open.is_in_svg());
         // Only tags that reach the sanitiser count towards the depth. Trusted HTML skips it, and an
         // unknown tag becomes text.
-        if !is_trusted
-            && !open.is_too_deep()
-            && (sanitize::allows(&tag.name) || sanitize::removes(&tag.name))
-        {
+        if !is_trusted && !open.is_too_deep() && (is_allowed || sanitize::removes(&tag.name)) {
             open.read(&tag, written.ends_with("/>"));
         }
-        if is_trusted || sanitize::allows(&tag.name) {
+        if is_trusted || is_allowed {
             rewritten.push_str(&with_resolved_addresses(renderer, passage, &tag, written));
         } else if sanitize::removes(&tag.name) {
             if !tag.is_end {

@@ -13,7 +13,8 @@ const HTML: &str = "a abbr acronym address article aside audio b bdi bdo big blo
 const MATHML: &str = "math menclose merror mfrac mi mmultiscripts mn mo mover mpadded mphantom \
     mprescripts mroot mrow ms mspace msqrt mstyle msub msubsup msup mtable mtd mtext mtr munder \
     munderover";
-const SVG: &str = "svg g path circle ellipse line polyline polygon rect text tspan";
+const SVG: &str = "svg g path circle ellipse line polyline polygon rect text tspan clipPath defs \
+    linearGradient marker radialGradient stop";
 /// These tags are removed with a warning. Any other tag that is not allowed is taken for prose, and
 /// shown.
 const REMOVED_TAGS: &str =
@@ -27,7 +28,9 @@ const ATTRIBUTES: &str = "abbr align alt aria-hidden aria-label border cellpaddi
     lspace mathvariant maxsize minsize movablelimits notation rspace scriptlevel separator stretchy \
     symmetric voffset \
     cx cy d fill fill-rule font-size points r rx ry stroke stroke-linecap stroke-linejoin \
-    stroke-width text-anchor transform viewBox x x1 x2 y y1 y2";
+    stroke-width text-anchor transform viewBox x x1 x2 y y1 y2 \
+    clip-path clip-rule fill-opacity gradientTransform gradientUnits marker-end marker-start \
+    markerHeight markerWidth offset orient refX refY stop-color stop-opacity stroke-dasharray";
 /// The CSS properties allowed. None of them can load a file, or move an element out of the article.
 const STYLES: &str = "background-color border border-bottom border-collapse border-left \
     border-radius border-right border-top clear color display float font-family font-size font-style \
@@ -77,8 +80,12 @@ pub(super) fn clean(html: &str, other_schemes: &[String]) -> String {
     cleaner().add_url_schemes(schemes.map(String::as_str)).clean(html).to_string()
 }
 
-pub(super) fn allows(tag: &str) -> bool {
-    contains_word(HTML, tag) || is_mathml_or_svg(tag)
+/// Whether `tag` is kept. Outside an `<svg>`, SVG's elements would be dropped with all that they hold.
+pub(super) fn allows(tag: &str, is_in_svg: bool) -> bool {
+    contains_word(HTML, tag)
+        || contains_word(MATHML, tag)
+        || tag == "svg"
+        || is_in_svg && is_svg(tag)
 }
 
 pub(super) fn removes(tag: &str) -> bool {
@@ -87,7 +94,11 @@ pub(super) fn removes(tag: &str) -> bool {
 
 /// Whether `tag` is of MathML or SVG, where `/>` ends an element.
 pub(super) fn is_mathml_or_svg(tag: &str) -> bool {
-    contains_word(MATHML, tag) || contains_word(SVG, tag)
+    contains_word(MATHML, tag) || is_svg(tag)
+}
+
+fn is_svg(tag: &str) -> bool {
+    SVG.split_whitespace().any(|known| known.eq_ignore_ascii_case(tag))
 }
 
 /// Whether `name` is one of the space-separated `names`.
