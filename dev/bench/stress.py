@@ -55,9 +55,7 @@ def run_with_limits(root: Path, *arguments: str | Path) -> Measurement:
 
 
 def measure_build(root: Path, files: stress_inputs.Files) -> Measurement:
-    for name, text in files.items():
-        write(root / "pages" / name, text)
-    return run_with_limits(root, "build")
+    return measure_repository(root, {f"pages/{name}": text for name, text in files.items()})
 
 
 def measure_repository(root: Path, files: stress_inputs.Files) -> Measurement:

@@ -111,16 +111,10 @@ impl Listing {
             let reason_to_skip = if is_skipped {
                 None
             } else {
-                self.reason_to_skip(&entry, root, pages, label == "pages")
+                self.reason_to_skip(&entry, &path, root, pages, label == "pages")
             };
             if let Some((message, hint)) = reason_to_skip {
                 self.problems.push(Diagnostic::new(Code::SkippedFile, &path, message, hint));
-            }
-            let is_followed = !is_skipped && reason_to_skip.is_none() && entry.path_is_symlink();
-            if is_followed && entry.depth() > 0 {
-                let target = self.link_targets.last().and_then(|own| own.strip_prefix(pages).ok());
-                let target = target.map(|own| own.to_string_lossy().replace('\\', "/"));
-                self.links_to_pages.extend(target.map(|target| (path.clone(), target)));
             }
             match (is_skipped || reason_to_skip.is_some(), entry.file_type().is_dir()) {
                 (true, true) => walk.skip_current_dir(),
@@ -134,6 +128,7 @@ impl Listing {
     fn reason_to_skip(
         &mut self,
         entry: &DirEntry,
+        path: &str,
         root: &Path,
         pages: &Path,
         is_in_pages: bool,
@@ -157,7 +152,7 @@ impl Listing {
         if !entry.path_is_symlink() || is_in_pages && entry.depth() == 0 {
             return None;
         }
-        self.reason_to_skip_link(entry, name, root, pages, is_in_pages)
+        self.reason_to_skip_link(entry, path, name, root, pages, is_in_pages)
     }
 
     /// The message and the hint that say why the symbolic link `entry` must not be followed. If it may
@@ -165,6 +160,7 @@ impl Listing {
     fn reason_to_skip_link(
         &mut self,
         entry: &DirEntry,
+        path: &str,
         name: &str,
         root: &Path,
         pages: &Path,
@@ -203,6 +199,9 @@ impl Listing {
                 "this link could publish pages that are held back, so it was skipped",
                 hint,
             ));
+        }
+        if let Ok(in_pages) = target.strip_prefix(pages) {
+            self.links_to_pages.push((path.into(), in_pages.to_string_lossy().replace('\\', "/")));
         }
         self.link_targets.push(target);
         None

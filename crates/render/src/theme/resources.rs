@@ -162,7 +162,7 @@ fn tag_length(html: &str) -> usize {
 fn may_have_handler(tag: &str) -> bool {
     let opens_handler =
         |three: &[u8]| three[0].is_ascii_whitespace() && three[1..].eq_ignore_ascii_case(b"on");
-    tag.contains(':') && tag.contains("javascript:") || tag.as_bytes().windows(3).any(opens_handler)
+    tag.contains("javascript:") || tag.as_bytes().windows(3).any(opens_handler)
 }
 
 fn is_event_handler(attribute: &str) -> bool {
